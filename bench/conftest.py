@@ -1,0 +1,57 @@
+"""``pytest bench`` runs every section; ``--section NAME`` picks some."""
+
+import importlib
+import importlib.metadata
+from pathlib import Path
+
+import cpuinfo
+import cv2
+import diplib
+import numba
+import SimpleITK
+
+SECTIONS = ["gaussian"]
+REPEATS = 3  # each race is run this often, so that a slow spell hits all entrants alike
+OUT = Path(__file__).parent / "out"
+PACKAGES = ["numpy", "numba", "scipy", "scikit-image", "opencv-python-headless", "diplib"]
+
+
+def pytest_addoption(parser):
+    parser.addoption("--section", action="append", choices=SECTIONS)
+
+
+def sections(config):
+    names = config.getoption("section") or SECTIONS
+    return {name: importlib.import_module(f"sections.{name}") for name in names}
+
+
+def pytest_configure(config):
+    threads = numba.get_num_threads()
+    cv2.setNumThreads(threads)
+    diplib.SetNumberOfThreads(threads)
+    SimpleITK.ProcessObject.SetGlobalDefaultNumberOfThreads(threads)
+
+
+def pytest_generate_tests(metafunc):
+    races = [race for section in sections(metafunc.config).values() for race in section.RACES]
+    entrants = [list(race.entrants()) for race in races]
+    cases = [
+        (race, repeat, name)
+        for repeat in range(REPEATS)
+        for race, names in zip(races, entrants, strict=True)
+        for name in names
+    ]
+    ids = [f"{race.name}-{name}-{repeat}" for race, repeat, name in cases]
+    metafunc.parametrize(("race", "repeat", "entrant"), cases, ids=ids)
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    OUT.mkdir(exist_ok=True)
+    versions = ", ".join(f"{name} {importlib.metadata.version(name)}" for name in PACKAGES)
+    processor = cpuinfo.get_cpu_info().get("brand_raw", "unknown processor")
+    terminalreporter.write_line(f"\n{processor}, {numba.get_num_threads()} threads; {versions}")
+    for name, section in sections(config).items():
+        if all(race.seconds for race in section.RACES):
+            report = "\n\n".join(section.report(OUT))
+            (OUT / f"{name}.md").write_text(report + "\n")
+            terminalreporter.write_line(f"\n{report}")

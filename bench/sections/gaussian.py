@@ -1,0 +1,140 @@
+"""The Gaussian against its peers, across scales, shapes and types."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from functools import partial
+
+import cv2
+import diplib
+import matplotlib.figure
+import numpy as np
+import SimpleITK
+import skimage.filters
+from harness import Race, limit_table, noise, peak_bytes, race_table
+
+import rfast
+
+SIDE = 2048
+AIMS = {1: 1.5, 2: 1.5, 4: 2, 8: 4, 16: 10, 64: 10, 256: 10}
+
+
+def entrants(names, shape, sigma, dtype=np.float32, mode="nearest", sparse=False):
+    image = noise(shape, dtype)
+    if sparse:
+        image *= image > 0.99999
+    options = {"mode": mode, "channel_axis": -1 if shape[-1] == 3 else None}
+    ours = partial(rfast.filters.gaussian, image, sigma, **options)
+    calls = {
+        "rfast": ours,
+        "one thread": partial(on_one_thread, ours),
+        "copy": image.copy,
+        "scikit-image": partial(skimage.filters.gaussian, image, sigma, **options),
+        "OpenCV": partial(cv2.GaussianBlur, image, (0, 0), sigma, borderType=cv2.BORDER_REPLICATE),
+        "DIPlib": partial(diplib.GaussIIR, image, [sigma]),
+        "SimpleITK": lambda: SimpleITK.SmoothingRecursiveGaussian(
+            SimpleITK.GetImageFromArray(image), sigma
+        ),
+    }
+    return {name: calls[name] for name in ("rfast", *names)}
+
+
+def on_one_thread(call):
+    with rfast.limit_threads(1):
+        return call()
+
+
+def race(name, names, shape, sigma, aim=None, rivals=("scikit-image",), **options):
+    return Race(name, partial(entrants, names, shape, sigma, **options), aim, rivals)
+
+
+PEERS = ("scikit-image", "OpenCV", "DIPlib", "SimpleITK")
+SQUARE = (SIDE, SIDE)
+SCALES = {
+    sigma: race(f"sigma {sigma}", PEERS, SQUARE, sigma, aim, ("OpenCV", "DIPlib"))
+    for sigma, aim in AIMS.items()
+}
+VOLUME = race("256³, sigma 8", ("scikit-image", "DIPlib"), (256,) * 3, 8, 4, ("DIPlib",))
+SHAPES = [
+    race(f"{name}, sigma {sigma}", PEERS[:peers], shape, sigma, 3, dtype=dtype)
+    for name, shape, dtype, peers in [
+        ("64²", (64, 64), np.float32, 2),
+        ("256²", (256, 256), np.float32, 2),
+        ("1024² RGB", (1024, 1024, 3), np.float32, 2),
+        ("2048² uint8", SQUARE, np.uint8, 2),
+        ("2048² float64", SQUARE, np.float64, 2),
+        ("4 x 1024²", (4, 1024, 1024), np.float32, 1),
+        ("1024² x 4", (1024, 1024, 4), np.float32, 1),
+        ("1-D, 4 million", (4_000_000,), np.float32, 1),
+    ]
+    for sigma in (1, 8)
+]
+FLAT = {
+    "8": race("flat 8", (), SQUARE, 8),
+    "256": race("flat 256", (), SQUARE, 256),
+    "reflect 8": race("reflect 8", (), SQUARE, 8, mode="reflect"),
+    "reflect 256": race("reflect 256", (), SQUARE, 256, mode="reflect"),
+    "empty": race("nearly empty", (), SQUARE, 16, sparse=True),
+    "16": race("flat 16", ("copy", "one thread"), SQUARE, 16),
+    "large": race("ten times the pixels", (), (6476, 6476), 16),
+}
+RACES = [*SCALES.values(), VOLUME, *SHAPES, *FLAT.values()]
+
+
+def first_calls():
+    """Seconds to import and blur in a new process: with an empty cache, then a filled one."""
+    code = "import numpy, rfast; rfast.filters.gaussian(numpy.ones((512, 512), 'f4'), 8)"
+    with tempfile.TemporaryDirectory() as cache:
+        for _ in range(2):
+            start = time.perf_counter()
+            environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+            subprocess.run([sys.executable, "-c", code], env=environment, check=True)
+            yield time.perf_counter() - start
+
+
+def scratch(shape, sigma):
+    image = noise(shape)
+    return peak_bytes(partial(rfast.filters.gaussian, image, sigma)) / image.nbytes - 1
+
+
+def plot(path):
+    figure = matplotlib.figure.Figure((6.4, 4), layout="constrained")
+    axes = figure.subplots()
+    for name in ("rfast", *PEERS):
+        cost = [1e9 * race.time(name) / SIDE**2 for race in SCALES.values()]
+        axes.loglog(list(SCALES), cost, "o-", label=name, linewidth=3 if name == "rfast" else 1.5)
+    axes.set_xticks(list(SCALES), list(SCALES))
+    axes.set(xlabel="sigma", ylabel="ns per pixel", title="Gaussian blur of 2048² float32")
+    axes.tick_params(axis="x", which="minor", bottom=False)
+    axes.legend()
+    figure.savefig(path, dpi=100)
+
+
+def report(out):
+    plot(out / "cost.png")
+    t = {name: race.time() for name, race in FLAT.items()}
+    cold, warm = first_calls()
+    yield "### Across scales\n\n2048² float32. Speed-ups are over the faster of OpenCV and DIPlib."
+    yield race_table([*SCALES.values(), VOLUME])
+    yield "### Other shapes and types\n\nSpeed-ups are over scikit-image."
+    yield race_table(SHAPES)
+    yield "### Flat cost, memory and start-up"
+    yield limit_table(
+        [
+            ("Sigma 256 over sigma 8", t["256"] / t["8"], 1.3),
+            ("The same with `reflect`", t["reflect 256"] / t["reflect 8"], 1.5),
+            ("A nearly empty image over noise", t["empty"] / t["16"], 1.25),
+            ("Time per pixel, 6476² over 2048²", t["large"] / t["16"] * (SIDE / 6476) ** 2, 1.5),
+            ("Sigma 16 over `image.copy()`", t["16"] / FLAT["16"].time("copy"), 3.5),
+            ("All threads over one", t["16"] / FLAT["16"].time("one thread"), round(1 / 1.7, 3)),
+            *(
+                (f"Scratch memory over the image, {name}, sigma {s}", scratch(shape, s), 0.25)
+                for name, shape in (("2048²", SQUARE), ("256³", (256,) * 3))
+                for s in (2, 16)
+            ),
+            ("Seconds to import and blur, the first time ever", cold, 10),
+            ("The same in a later process", warm, 1),
+        ]
+    )

@@ -1,0 +1,32 @@
+"""Calls each kernel once, so that later processes find it in Numba's cache."""
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+import rfast
+
+from .._conventions.arrays import Array
+
+
+def _gaussians(image: Array) -> None:
+    for sigma in (1, 8, 1000):
+        rfast.filters.gaussian(image, sigma)
+        rfast.filters.gaussian(image.ravel(), sigma)
+    for method in ("fir", "vyv3"):
+        rfast.filters.gaussian(image, 8, method=method)
+
+
+_GROUPS: dict[str, Callable[[Array], None]] = {"Gaussians": _gaussians}
+
+
+def warm_up() -> None:
+    """Compile every group of kernels for both float types."""
+    noise = np.random.default_rng(0).random((72, 72))
+    for name, group in _GROUPS.items():
+        print(f"Compiling {name} ...", end=" ", flush=True)
+        start = time.perf_counter()
+        group(noise.astype(np.float32))
+        group(noise)
+        print(f"{time.perf_counter() - start:.1f} s")

@@ -1,0 +1,1 @@
+"""What every function owes its input: dtypes, ranges, channels, borders and checks."""

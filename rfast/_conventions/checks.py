@@ -1,0 +1,122 @@
+"""Argument checks. Each raises before any work, and names the argument and the remedy."""
+
+import math
+import operator
+from collections.abc import Collection
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+T = TypeVar("T")
+MODES = ("nearest", "reflect", "mirror", "wrap", "constant")
+_GRID_MODES = {"grid-mirror": "reflect", "grid-wrap": "wrap", "grid-constant": "constant"}
+
+
+class Refusal(ValueError):
+    """An argument has a value that rfast does not accept."""
+
+
+class WrongType(Refusal, TypeError):
+    """An argument has a type that rfast does not accept."""
+
+
+class Mismatch(Refusal, RuntimeError):
+    """A refusal for which SciPy raises RuntimeError, so that either can be caught."""
+
+
+def number(
+    value: Any, name: str, *, least: float = 0.0, positive: bool = False, finite: bool = True
+) -> float:
+    """Return a real number that is at least `least`."""
+    if type(value) not in (float, int):
+        array = np.asarray(value)
+        if array.size != 1 or array.dtype.kind not in "buif":
+            raise WrongType(f"{name} must be a real number; got {value!r}")
+        value = array.item()
+    if finite and not math.isfinite(value):
+        raise Refusal(f"{name} must be finite; got {value}")
+    if value < least or (positive and value == 0):
+        raise Refusal(
+            f"{name} must be {'above' if positive else 'at least'} {least:g}; got {value}"
+        )
+    return float(value)
+
+
+def real(value: Any, name: str, *, finite: bool = True) -> float:
+    """Return a real number of either sign."""
+    return number(value, name, least=-math.inf, finite=finite)
+
+
+def integer(value: Any, name: str, *, least: int = 0, most: float = math.inf) -> int:
+    """Return a whole number within limits."""
+    try:
+        whole = operator.index(value)
+    except TypeError:
+        raise WrongType(f"{name} must be an integer; got {value!r}") from None
+    if not least <= whole <= most:
+        span = f"at least {least}" if most == math.inf else f"from {least} to {most}"
+        raise Refusal(f"{name} must be {span}; got {whole}")
+    return whole
+
+
+def one_of(value: T, name: str, choices: Collection[T]) -> T:
+    """Return `value` if it is among `choices`."""
+    if isinstance(value, np.ndarray) or value not in tuple(choices):
+        raise Refusal(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}")
+    return value
+
+
+def mode(value: Any, extra: tuple[str, ...] = ()) -> str:
+    """Return a border mode under its usual name."""
+    if isinstance(value, str) and (name := _GRID_MODES.get(value, value)) in MODES + extra:
+        return name
+    raise Mismatch(f"boundary mode not supported: {value!r}; use one of {', '.join(MODES + extra)}")
+
+
+def each(value: Any, name: str, count: int) -> tuple[Any, ...]:
+    """Return one item for each of `count` axes, from a sequence or a single value."""
+    if value is None or isinstance(value, int | float | str) or not np.iterable(value):
+        return (value,) * count
+    items = tuple(value)
+    if len(items) != count:
+        raise Mismatch(
+            f"{name} must be one value, or a sequence with length equal to input rank: "
+            f"one for each of the {count} filtered axes; got {len(items)}"
+        )
+    return items
+
+
+def scales(value: Any, name: str, count: int, *, positive: bool = False) -> tuple[float, ...]:
+    """Return a finite number that is not negative for each of `count` axes."""
+    if type(value) in (float, int):
+        return (number(value, name, positive=positive),) * count
+    return tuple(number(item, name, positive=positive) for item in each(value, name, count))
+
+
+def spacing(value: Any, count: int) -> tuple[float, ...]:
+    """Return the size of a voxel along each axis."""
+    return (1.0,) * count if value is None else scales(value, "spacing", count, positive=True)
+
+
+def field(
+    value: Any, name: str, shape: tuple[int, ...] | None = None, *, signed: bool = False
+) -> NDArray[Any]:
+    """Return a finite number as a 0-D float array, or a map of this shape as a float array."""
+    array = np.asarray(value)
+    if array.dtype.kind not in "buif":
+        raise WrongType(f"{name} must be a real number or an array of them; got {array.dtype}")
+    if array.ndim and shape is not None and array.shape != shape:
+        # A column or a row may stand for the map, but a bare vector could be either.
+        if array.ndim != len(shape) or any(
+            n not in (1, m) for n, m in zip(array.shape, shape, strict=True)
+        ):
+            raise Refusal(f"{name} must be a number or a map of shape {shape}; got {array.shape}")
+        array = np.broadcast_to(array, shape)
+    array = np.require(array, np.float32 if array.dtype == np.float32 else np.float64, ["C", "A"])
+    low, high = array.min(initial=0), array.max(initial=0)
+    if not (np.isfinite(low) and np.isfinite(high)):
+        raise Refusal(f"{name} must be finite; replace its NaN and infinite values")
+    if low < 0 and not signed:
+        raise Refusal(f"{name} must be at least 0; got {low:g}")
+    return array

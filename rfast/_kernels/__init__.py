@@ -1,0 +1,1 @@
+"""The Numba kernels. They take flat arrays and numbers, and check nothing."""

@@ -1,0 +1,45 @@
+"""How kernels are compiled and cached."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from numba import njit
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Function = Callable[..., Any]
+
+# Numba's cache watches only the file of the function called, not those of its
+# callees, so the name of every entry carries a digest of all the kernels.
+_DIGEST = hashlib.sha256(
+    b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+).hexdigest()[:8]
+
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+_PRIVATE: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function, **options: Any) -> Function:
+    """Compile, at its first call, a function that Python calls."""
+    function.__qualname__ += f"_{_DIGEST}"
+    try:
+        return njit(cache=True, **_OPTIONS, **options)(function)
+    except RuntimeError:  # no cache folder is writable
+        return njit(**_OPTIONS, **options)(function)
+
+
+def routine(function: Function) -> Function:
+    """Compile a function that only kernels call. It rounds as NumPy does."""
+    return njit(fastmath=False, **_OPTIONS, **_PRIVATE)(function)
+
+
+def inline(function: Function) -> Function:
+    """Like `routine`, and always inlined, so that vectors stay in registers."""
+    return njit(fastmath=False, forceinline=True, **_OPTIONS, **_PRIVATE)(function)
+
+
+def fused(function: Function) -> Function:
+    """Like `inline`, and ``a * b + c`` may be one instruction with one rounding."""
+    return njit(fastmath={"contract"}, forceinline=True, **_OPTIONS, **_PRIVATE)(function)

@@ -1,0 +1,476 @@
+"""All the LLVM plumbing: a vector type for Numba, and calls through a pointer.
+
+A vector is a stack of `depth` rows of `lanes` numbers. Operators work lane by
+lane and broadcast as NumPy's do: a number fills the vector, a tuple gives one
+number to each row, and a single row serves every row of a stack. The vectors
+are LLVM's generic ones, which it splits or joins to suit the processor.
+
+Nothing here checks bounds. Arrays are flat and contiguous.
+"""
+
+import operator
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+Vec = Any  # annotates a vector in a kernel
+Typed = tuple[Any, Callable[..., Any]]
+
+REGISTER = 64  # bytes; a cache line, and the widest register in common use
+_I8, _I32, _I64 = ir.IntType(8), ir.IntType(32), ir.IntType(64)
+
+
+class Vector(types.Type):
+    """The Numba type of `depth` rows of `lanes` numbers."""
+
+    def __init__(self, dtype: Any, lanes: int, depth: int = 1) -> None:
+        self.dtype, self.lanes, self.depth = dtype, lanes, depth
+        super().__init__(f"Vector({dtype}, {lanes}, {depth})")
+
+
+@register_model(Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: Vector) -> None:
+        row = ir.VectorType(manager.lookup(vector.dtype).get_value_type(), vector.lanes)
+        super().__init__(manager, vector, ir.ArrayType(row, vector.depth))
+
+
+class _Emitter:
+    """Writes vector instructions at the builder's position."""
+
+    def __init__(self, context: Any, builder: Any) -> None:
+        self.context, self.builder = context, builder
+
+    def row_type(self, dtype: Any, lanes: int) -> Any:
+        return ir.VectorType(self.context.get_value_type(dtype), lanes)
+
+    def shuffle(self, a: Any, b: Any, order: Sequence[int]) -> Any:
+        return self.builder.shuffle_vector(a, b, ir.VectorType(_I32, len(order))(list(order)))
+
+    def splat(self, scalar: Any, lanes: int) -> Any:
+        row = self.builder.insert_element(ir.VectorType(scalar.type, 1)(None), scalar, _I32(0))
+        return self.shuffle(row, row, [0] * lanes)
+
+    def cast(self, row: Any, old: Any, new: Any) -> Any:
+        if old == new:
+            return row
+        wider = old == types.boolean or new.bitwidth > old.bitwidth
+        if isinstance(old, types.Float):
+            name = ("fpext" if wider else "fptrunc") if isinstance(new, types.Float) else "fptosi"
+        elif isinstance(new, types.Float):
+            name = "sitofp" if getattr(old, "signed", False) else "uitofp"
+        else:
+            name = ("sext" if getattr(old, "signed", False) else "zext") if wider else "trunc"
+        return getattr(self.builder, name)(row, self.row_type(new, row.type.count))
+
+    def rows(self, value: Any, given: Any, wanted: Vector) -> list[Any]:
+        """Broadcast a number, a tuple or a vector to the rows of `wanted`."""
+        if isinstance(given, Vector):
+            rows = cgutils.unpack_tuple(self.builder, value, given.depth)
+            rows = [self.cast(row, given.dtype, wanted.dtype) for row in rows]
+        else:
+            stacked = isinstance(given, types.UniTuple)
+            scalars = cgutils.unpack_tuple(self.builder, value) if stacked else [value]
+            old = given.dtype if stacked else given
+            scalars = [self.context.cast(self.builder, s, old, wanted.dtype) for s in scalars]
+            rows = [self.splat(scalar, wanted.lanes) for scalar in scalars]
+        return rows * (wanted.depth // len(rows))
+
+    def stack(self, rows: Sequence[Any]) -> Any:
+        return cgutils.pack_array(self.builder, rows)
+
+    def call(self, name: str, row_type: Any, result: Any, *args: Any, tail: str = "") -> Any:
+        """Call the LLVM intrinsic `name` that is overloaded on `row_type`."""
+        name = f"llvm.{name}.v{row_type.count}{row_type.element.intrinsic_name}{tail}"
+        function = ir.FunctionType(result, [arg.type for arg in args])
+        return self.builder.call(
+            cgutils.get_or_insert_function(self.builder.module, function, name), args
+        )
+
+    def pointer(self, array: Any, array_type: Any, index: Any, lanes: int) -> Any:
+        data = self.context.make_array(array_type)(self.context, self.builder, array).data
+        row = ir.VectorType(self.context.get_data_type(array_type.dtype), lanes)
+        return self.builder.bitcast(self.builder.gep(data, [index]), row.as_pointer())
+
+    def first_lanes(self, count: Any, lanes: int) -> Any:
+        ramp = ir.VectorType(_I32, lanes)(list(range(lanes)))
+        return self.builder.icmp_signed(
+            "<", ramp, self.splat(self.builder.trunc(count, _I32), lanes)
+        )
+
+    def zip_rows(self, rows: list[Any]) -> list[Any]:
+        """Interleave the first half of the rows with the second: a step of a transposition."""
+        half, lanes = len(rows) // 2, rows[0].type.count
+        order = [i // 2 + i % 2 * lanes for i in range(2 * lanes)]
+        return [
+            self.shuffle(a, b, part)
+            for a, b in zip(rows[:half], rows[half:], strict=True)
+            for part in (order[:lanes], order[lanes:])
+        ]
+
+
+def _emit(signature: Any, write: Callable[..., Any]) -> Typed:
+    return signature, lambda context, builder, _, args: write(_Emitter(context, builder), *args)
+
+
+def _joint(*operands: Any) -> Vector | None:
+    """Return the type to which operands broadcast; the first vector gives the dtype."""
+    vectors = [x for x in operands if isinstance(x, Vector)]
+    if not vectors:
+        return None
+    depths = [len(x) if isinstance(x, types.UniTuple) else getattr(x, "depth", 1) for x in operands]
+    return Vector(vectors[0].dtype, vectors[0].lanes, max(depths))
+
+
+# Operators
+
+
+def _define(function: Any, write: Callable[..., Any], *, boolean: bool = False) -> None:
+    def result(a: Any, b: Any) -> Vector | None:
+        joint = _joint(a, b)
+        return Vector(types.boolean, joint.lanes, joint.depth) if joint and boolean else joint
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        emit, joint = _Emitter(context, builder), _joint(*signature.args)
+        assert joint is not None
+        a, b = (emit.rows(*operand, joint) for operand in zip(args, signature.args, strict=True))
+        real = isinstance(joint.dtype, types.Float)
+        return emit.stack([write(builder, real, x, y) for x, y in zip(a, b, strict=True)])
+
+    type_callable(function)(lambda _: result)
+    lower_builtin(function, Vector, Vector)(lower)
+    for other in (types.Number, types.UniTuple):
+        lower_builtin(function, Vector, other)(lower)
+        lower_builtin(function, other, Vector)(lower)
+
+
+def _arithmetic(name: str) -> Callable[..., Any]:
+    return lambda builder, real, a, b: getattr(builder, "f" * real + name)(a, b)
+
+
+def _comparison(symbol: str) -> Callable[..., Any]:
+    def write(builder: Any, real: bool, a: Any, b: Any) -> Any:
+        ordered = builder.fcmp_unordered if symbol == "!=" else builder.fcmp_ordered
+        return (ordered if real else builder.icmp_signed)(symbol, a, b)
+
+    return write
+
+
+def _choice(symbol: str) -> Callable[..., Any]:
+    compare = _comparison(symbol)
+    return lambda builder, real, a, b: builder.select(compare(builder, real, a, b), a, b)
+
+
+def maximum(a: Vec, b: Vec) -> Vec:
+    """Return the greater in each lane, and `b` where either is NaN."""
+    raise TypeError("only kernels can call this")
+
+
+def minimum(a: Vec, b: Vec) -> Vec:
+    """Return the lesser in each lane, and `b` where either is NaN."""
+    raise TypeError("only kernels can call this")
+
+
+_INSTRUCTIONS = {"add": "add", "sub": "sub", "mul": "mul", "truediv": "div"}
+_INSTRUCTIONS |= {"and": "and_", "or": "or_", "lshift": "shl", "rshift": "ashr"}
+for _name, _instruction in _INSTRUCTIONS.items():
+    _define(getattr(operator, f"__{_name}__"), _arithmetic(_instruction))
+    _define(getattr(operator, f"__i{_name}__"), _arithmetic(_instruction))
+for _name, _symbol in {
+    "lt": "<",
+    "le": "<=",
+    "gt": ">",
+    "ge": ">=",
+    "eq": "==",
+    "ne": "!=",
+}.items():
+    _define(getattr(operator, _name), _comparison(_symbol), boolean=True)
+_define(maximum, _choice(">"))
+_define(minimum, _choice("<"))
+
+
+def _rowwise(name: str) -> Any:
+    def typer(_: Any, v: Vector) -> Typed:
+        def write(emit: _Emitter, value: Any) -> Any:
+            return emit.stack([emit.call(name, r.type, r.type, r) for r in emit.rows(value, v, v)])
+
+        return _emit(v(v), write)
+
+    return intrinsic(typer)
+
+
+absolute, sqrt, rint = _rowwise("fabs"), _rowwise("sqrt"), _rowwise("rint")
+
+
+@intrinsic
+def where(_: Any, mask: Vector, a: Any, b: Any) -> Typed:
+    """Return `a` in the lanes that `mask` sets, and `b` in the others."""
+    joint = _joint(a, b)
+    assert joint is not None
+
+    def write(emit: _Emitter, *values: Any) -> Any:
+        kinds = ((mask, Vector(mask.dtype, mask.lanes, joint.depth)), (a, joint), (b, joint))
+        columns = [emit.rows(value, *kind) for value, kind in zip(values, kinds, strict=True)]
+        return emit.stack([emit.builder.select(*row) for row in zip(*columns, strict=True)])
+
+    return _emit(joint(mask, a, b), write)
+
+
+@intrinsic
+def dot(_: Any, weights: Any, v: Vector, start: Any) -> Typed:
+    """Return `start` plus the rows of `v`, each times its weight."""
+    result = Vector(v.dtype, v.lanes)
+
+    def write(emit: _Emitter, weight_values: Any, value: Any, total: Any) -> Any:
+        [total] = emit.rows(total, start, result)
+        for w, row in zip(
+            emit.rows(weight_values, weights, v), emit.rows(value, v, v), strict=True
+        ):
+            total = emit.call("fmuladd", row.type, row.type, w, row, total)
+        return emit.stack([total])
+
+    return _emit(result(weights, v, start), write)
+
+
+@intrinsic
+def lane_bits(_: Any, mask: Vector) -> Typed:
+    """Return an integer whose bit k is lane k of `mask`."""
+
+    def write(emit: _Emitter, value: Any) -> Any:
+        packed = emit.builder.bitcast(emit.rows(value, mask, mask)[0], ir.IntType(mask.lanes))
+        return emit.builder.zext(packed, _I64)
+
+    return _emit(types.int64(mask), write)
+
+
+@intrinsic
+def lane(_: Any, v: Vector, index: Any) -> Typed:
+    """Return one lane of a single row."""
+    return _emit(
+        v.dtype(v, types.intp),
+        lambda emit, value, i: emit.builder.extract_element(emit.rows(value, v, v)[0], i),
+    )
+
+
+# Making and converting vectors
+
+
+def _zero(result: Vector, *args: Any) -> Typed:
+    return _emit(result(*args), lambda emit, *_: emit.context.get_constant_null(result))
+
+
+@intrinsic
+def zeros(_: Any, like: Any) -> Typed:
+    """Return a row of zeros: a lane for each item of a tuple, or else one register's worth."""
+    lanes = 8 * REGISTER // like.dtype.bitwidth
+    if isinstance(like, types.UniTuple):
+        lanes = len(like)
+    return _zero(Vector(like.dtype, min(lanes, getattr(like, "lanes", lanes))), like)
+
+
+@intrinsic
+def stack(_: Any, rows: Any) -> Typed:
+    """Stack a tuple of single rows."""
+
+    def write(emit: _Emitter, values: Any) -> Any:
+        singles = cgutils.unpack_tuple(emit.builder, values)
+        return emit.stack([emit.builder.extract_value(single, 0) for single in singles])
+
+    return _emit(Vector(rows.dtype.dtype, rows.dtype.lanes, len(rows))(rows), write)
+
+
+@intrinsic
+def unstack(_: Any, v: Vector) -> Typed:
+    """Return the rows of a stack as a tuple."""
+    return _emit(
+        types.UniTuple(Vector(v.dtype, v.lanes), v.depth)(v),
+        lambda emit, value: emit.stack([emit.stack([row]) for row in emit.rows(value, v, v)]),
+    )
+
+
+@intrinsic
+def width(_: Any, v: Vector) -> Typed:
+    """Return the number of lanes."""
+    return _emit(types.intp(v), lambda *_: _I64(v.lanes))
+
+
+@intrinsic
+def lane_numbers(_: Any, like: Vector) -> Typed:
+    """Return 0, 1, 2, ... in as many lanes as `like` has."""
+    row = ir.VectorType(_I64, like.lanes)(list(range(like.lanes)))
+    return _emit(Vector(types.int64, like.lanes)(like), lambda emit, _: emit.stack([row]))
+
+
+@intrinsic
+def convert(_: Any, v: Vector, like: Any) -> Typed:
+    """Convert to the dtype of a vector or an array, or to a NumPy scalar type."""
+    result = Vector(like.dtype, v.lanes, v.depth)
+    return _emit(result(v, like), lambda emit, value, _: emit.stack(emit.rows(value, v, result)))
+
+
+@intrinsic
+def reinterpret(_: Any, v: Vector) -> Typed:
+    """Read floats as the integers with the same bits, or the reverse."""
+    kind = "int" if isinstance(v.dtype, types.Float) else "float"
+    result = Vector(getattr(types, f"{kind}{v.dtype.bitwidth}"), v.lanes, v.depth)
+
+    def write(emit: _Emitter, value: Any) -> Any:
+        row_type = emit.row_type(result.dtype, v.lanes)
+        return emit.stack([emit.builder.bitcast(r, row_type) for r in emit.rows(value, v, v)])
+
+    return _emit(result(v), write)
+
+
+# Memory. Loads convert to the dtype of `like`, and stores to that of the array.
+
+
+@intrinsic
+def load(_: Any, array: Any, index: Any, like: Vector) -> Typed:
+    """Return ``array[index : index + lanes]``."""
+
+    def write(emit: _Emitter, data: Any, i: Any, _: Any) -> Any:
+        row = emit.builder.load(emit.pointer(data, array, i, like.lanes), align=1)
+        return emit.stack([emit.cast(row, array.dtype, like.dtype)])
+
+    return _emit(Vector(like.dtype, like.lanes)(array, types.intp, like), write)
+
+
+@intrinsic
+def store(_: Any, array: Any, index: Any, v: Vector) -> Typed:
+    """Set ``array[index : index + lanes]``."""
+
+    def write(emit: _Emitter, data: Any, i: Any, value: Any) -> None:
+        [row] = emit.rows(value, v, Vector(array.dtype, v.lanes))
+        emit.builder.store(row, emit.pointer(data, array, i, v.lanes), align=1)
+
+    return _emit(types.void(array, types.intp, v), write)
+
+
+@intrinsic
+def load_first(_: Any, array: Any, index: Any, like: Vector, count: Any) -> Typed:
+    """Load `count` lanes, and leave the rest zero."""
+
+    def write(emit: _Emitter, data: Any, i: Any, _: Any, n: Any) -> Any:
+        kind = emit.row_type(array.dtype, like.lanes)
+        args = emit.pointer(data, array, i, like.lanes), _I32(1), emit.first_lanes(n, like.lanes)
+        row = emit.call("masked.load", kind, kind, *args, kind(None), tail=".p0")
+        return emit.stack([emit.cast(row, array.dtype, like.dtype)])
+
+    return _emit(Vector(like.dtype, like.lanes)(array, types.intp, like, types.intp), write)
+
+
+@intrinsic
+def store_first(_: Any, array: Any, index: Any, v: Vector, count: Any) -> Typed:
+    """Store `count` lanes."""
+
+    def write(emit: _Emitter, data: Any, i: Any, value: Any, n: Any) -> None:
+        [row] = emit.rows(value, v, Vector(array.dtype, v.lanes))
+        args = emit.pointer(data, array, i, v.lanes), _I32(1), emit.first_lanes(n, v.lanes)
+        emit.call("masked.store", row.type, ir.VoidType(), row, *args, tail=".p0")
+
+    return _emit(types.void(array, types.intp, v, types.intp), write)
+
+
+def _lanes_of(emit: _Emitter, value: Any, indices: Vector) -> list[Any]:
+    [row] = emit.rows(value, indices, Vector(types.int64, indices.lanes))
+    return [emit.builder.extract_element(row, _I32(k)) for k in range(indices.lanes)]
+
+
+@intrinsic
+def load_columns(_: Any, array: Any, starts: Vector, like: Vector) -> Typed:
+    """Return a square whose lane k, down the rows, is the run of numbers at ``starts[k]``."""
+    result = Vector(like.dtype, like.lanes, like.lanes)
+
+    def write(emit: _Emitter, data: Any, indices: Any, _: Any) -> Any:
+        places = [
+            emit.pointer(data, array, i, like.lanes) for i in _lanes_of(emit, indices, starts)
+        ]
+        rows = [emit.cast(emit.builder.load(p, align=1), array.dtype, like.dtype) for p in places]
+        for _ in range(like.lanes.bit_length() - 1):
+            rows = emit.zip_rows(rows)
+        return emit.stack(rows)
+
+    return _emit(result(array, starts, like), write)
+
+
+@intrinsic
+def store_rows(_: Any, array: Any, starts: Vector, v: Vector) -> Typed:
+    """Store row k of a stack at ``starts[k]``."""
+
+    def write(emit: _Emitter, data: Any, indices: Any, value: Any) -> None:
+        rows = emit.rows(value, v, Vector(array.dtype, v.lanes, v.depth))
+        for i, row in zip(_lanes_of(emit, indices, starts), rows, strict=True):
+            emit.builder.store(row, emit.pointer(data, array, i, v.lanes), align=1)
+
+    return _emit(types.void(array, starts, v), write)
+
+
+@intrinsic
+def readonly(_: Any, array: Any) -> Typed:
+    """Return the array typed as an input is, so that one compilation serves both."""
+
+    def write(emit: _Emitter, value: Any) -> Any:
+        emit.context.nrt.incref(emit.builder, array, value)
+        return value
+
+    return _emit(array.copy(readonly=True)(array), write)
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Typed:
+    """Ask for the cache line of ``array[index]``, which may lie out of bounds."""
+
+    def write(emit: _Emitter, data: Any, i: Any) -> None:
+        place = emit.builder.bitcast(emit.pointer(data, array, i, 1), _I8.as_pointer())
+        kind = ir.FunctionType(ir.VoidType(), [place.type, _I32, _I32, _I32])
+        function = cgutils.get_or_insert_function(emit.builder.module, kind, "llvm.prefetch.p0")
+        emit.builder.call(function, [place, _I32(0), _I32(3), _I32(1)])
+
+    return _emit(types.void(array, types.intp), write)
+
+
+# Calls through a pointer, so that one compiled parallel loop can run every kernel.
+
+_TASK = ir.FunctionType(_I64, [_I64] * 3)
+
+
+@intrinsic
+def bind(typing: Any, function: Any, args: Any) -> Typed:
+    """Pack ``function(worker, workers, *args)`` into two addresses, for `invoke`.
+
+    They hold until the calling kernel returns.
+    """
+    signature = function.get_call_type(typing, (types.intp, types.intp, *args), {})
+    compiled = function.dispatcher.overloads[signature.args]
+    result = types.UniTuple(types.int64, 2)
+
+    def write(emit: _Emitter, _: Any, values: Any) -> Any:
+        context, builder = emit.context, emit.builder
+        payload = cgutils.alloca_once_value(builder, values)
+        task = ir.Function(builder.module, _TASK, f"task.{compiled.fndesc.mangled_name}")
+        task.linkage = "internal"
+        inner = ir.IRBuilder(task.append_basic_block())
+        address, *position = task.args
+        given = cgutils.unpack_tuple(inner, inner.load(inner.inttoptr(address, payload.type)))
+        status, _ = context.call_internal_no_propagate(
+            inner, compiled.fndesc, signature, [*position, *given]
+        )
+        inner.ret(inner.zext(status.is_error, _I64))
+        context.add_linking_libs([compiled.library])
+        return emit.stack([builder.ptrtoint(task, _I64), builder.ptrtoint(payload, _I64)])
+
+    return _emit(result(function, args), write)
+
+
+@intrinsic
+def invoke(_: Any, task: Any, payload: Any, worker: Any, workers: Any) -> Typed:
+    """Call what `bind` packed. Return 1 if it raised, and 0 if not."""
+
+    def write(emit: _Emitter, address: Any, *args: Any) -> Any:
+        return emit.builder.call(emit.builder.inttoptr(address, _TASK.as_pointer()), args)
+
+    return _emit(types.int64(*[types.int64] * 4), write)

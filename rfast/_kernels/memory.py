@@ -1,0 +1,77 @@
+"""Buffers, border indices, and loads and stores that respect the end of a line."""
+
+from typing import Any
+
+import numpy as np
+
+from .compiling import Array, inline, routine
+from .llvm import REGISTER, Vec, load, load_first, store, store_first, width, zeros
+
+NEAREST, REFLECT, MIRROR, WRAP, CONSTANT = range(5)
+MODE_CODES = {
+    "nearest": NEAREST,
+    "reflect": REFLECT,
+    "mirror": MIRROR,
+    "wrap": WRAP,
+    "constant": CONSTANT,
+}
+
+
+def lanes(dtype: Any, registers: int) -> tuple[Any, ...]:
+    """Return the tuple that tells a kernel in which vectors to work."""
+    dtype = np.dtype(dtype)
+    return (dtype.type(0),) * (registers * REGISTER // dtype.itemsize)
+
+
+def frozen(array: Array) -> Array:
+    """Return a flat, read-only view, so that writable inputs need no second compilation."""
+    view = array.reshape(-1)
+    view.flags.writeable = False
+    return view
+
+
+@routine
+def buffer(size: int, like: Any) -> Array:
+    """Allocate `size` numbers of the type of `like`, from the start of a cache line."""
+    raw = np.empty(size + REGISTER, type(like))
+    skip = -np.intp(raw.ctypes.data) % REGISTER // raw.itemsize
+    return raw[skip : skip + size]
+
+
+@routine
+def fold(index: int, size: int, mode: int) -> int:
+    """Return the sample that the extension of a line has at `index`, or -1 for the constant."""
+    if 0 <= index < size:
+        return index
+    if mode == CONSTANT:
+        return -1
+    if mode == NEAREST or size == 1:
+        return 0 if index < 0 else size - 1
+    if mode == WRAP:
+        return index % size
+    period = 2 * size if mode == REFLECT else 2 * size - 2
+    index %= period
+    return index if index < size else period - index - (mode == REFLECT)
+
+
+@inline
+def fetch(array: Array, index: int, like: Vec, count: int) -> Vec:
+    """Load a vector, of which only `count` lanes may exist."""
+    if count >= width(like):
+        return load(array, index, like)
+    return load_first(array, index, like, count)
+
+
+@inline
+def put(array: Array, index: int, value: Vec, count: int) -> None:
+    """Store at most `count` lanes."""
+    if count >= width(value):
+        store(array, index, value)
+    else:
+        store_first(array, index, value, count)
+
+
+@inline
+def is_single(v: Vec) -> bool:
+    """Tell, at compile time, whether a vector that fills a register holds float32."""
+    return width(zeros(v)) == REGISTER // 4

@@ -1,0 +1,148 @@
+"""The recursive engine: a sum of second-order sections, run forward and backward.
+
+Each section keeps a level and a slope, and is a row of a vector stack. In this
+form a constant passes through exactly however the coefficients are rounded,
+which is what lets float32 serve at scales of hundreds of pixels.
+"""
+
+from typing import Any, NamedTuple
+
+from .bundles import Layout, Lines, count_bundles, locate, transpose_in, transpose_out
+from .compiling import Array, fused, routine
+from .llvm import Vec, dot, load, maximum, minimum, prefetch, readonly, store, width, zeros
+from .memory import CONSTANT, MIRROR, NEAREST, buffer, fetch, put
+from .threads import parallel, share
+
+Numbers = tuple[Any, ...]  # one for each section
+State = tuple[Vec, Vec]
+_AHEAD = 16  # samples to prefetch; the processor does not follow strides across pages
+
+
+class Recursion(NamedTuple):
+    """A filter and its borders, for lines of one length."""
+
+    damping: Numbers
+    pull: Numbers
+    level_weight: Numbers
+    slope_weight: Numbers
+    direct: float  # the weight of the sample itself
+    parity: float  # 1 if the filter is even, -1 if it is odd
+    gain: float  # the response to a constant
+    near: tuple[Numbers, ...]  # 2x2 matrices that turn sums from each end into a starting state
+    far: tuple[Numbers, ...]
+    reach: int  # the samples that count in those sums
+    mode: int
+    cval: float
+
+
+@fused
+def _advance(f: Recursion, state: State, x: Vec) -> State:
+    level, slope = state
+    slope = f.damping * slope + x - level
+    return level + f.pull * slope, slope
+
+
+@fused
+def _output(f: Recursion, state: State, start: Vec) -> Vec:
+    return dot(f.level_weight, state[0], dot(f.slope_weight, state[1], start))
+
+
+@fused
+def _at_rest(f: Recursion, x: Vec) -> State:
+    zero = (x - x) * f.pull
+    return zero + x, zero
+
+
+@fused
+def _combine(f: Recursion, near: State, far: State) -> State:
+    level = f.near[0] * near[0] + f.near[1] * near[1] + f.far[0] * far[0] + f.far[1] * far[1]
+    slope = f.near[2] * near[0] + f.near[3] * near[1] + f.far[2] * far[0] + f.far[3] * far[1]
+    return level, slope
+
+
+@fused
+def _sample(source: Array, lines: Lines, i: int, anchor: Vec, tiny: float) -> Vec:
+    return fetch(source, lines.start + i * lines.step, anchor, lines.used) - anchor + tiny
+
+
+@fused
+def _starting_states(
+    f: Recursion, source: Array, lines: Lines, anchor: Vec, tiny: float
+) -> tuple[State, State]:
+    """Return the states in which the line's extension leaves the two sweeps."""
+    last, zero = lines.size - 1, anchor - anchor
+    if f.mode == NEAREST:
+        return _at_rest(f, zero), _at_rest(f, _sample(source, lines, last, anchor, tiny))
+    if f.mode == CONSTANT:
+        return _at_rest(f, f.cval - anchor), _at_rest(f, f.cval - anchor)
+    skip = int(f.mode == MIRROR)
+    head = tail = _at_rest(f, zero)
+    for i in range(skip + f.reach - 1, skip - 1, -1):
+        head = _advance(f, head, _sample(source, lines, i, anchor, tiny))
+        tail = _advance(f, tail, _sample(source, lines, last - i, anchor, tiny))
+    return _combine(f, head, tail), _combine(f, tail, head)
+
+
+@routine
+def _sweep(
+    f: Recursion,
+    source: Array,
+    target: Array,
+    lines: Lines,
+    scratch: Array,
+    tiny: float,
+    bounds: tuple[float, float],
+    like: Vec,
+) -> None:
+    """Filter one bundle. Differences from the first sample keep an offset out of the sums."""
+    start, step, size, count = lines
+    lanes = width(like)
+    anchor = fetch(source, start, like, count)
+    state, turning = _starting_states(f, source, lines, anchor, tiny)
+    for i in range(size):
+        prefetch(source, start + (i + _AHEAD) * step)
+        prefetch(source, start + (i + _AHEAD) * step + lanes - 1)
+        x = _sample(source, lines, i, anchor, tiny)
+        state = _advance(f, state, x)
+        store(scratch, 2 * i * lanes, x)
+        store(scratch, (2 * i + 1) * lanes, f.parity * _output(f, state, f.direct * x))
+    state, offset = turning, f.gain * anchor
+    for i in range(size - 1, -1, -1):
+        prefetch(target, start + (i - _AHEAD) * step)
+        prefetch(target, start + (i - _AHEAD) * step + lanes - 1)
+        state = _advance(f, state, load(scratch, 2 * i * lanes, like))
+        y = _output(f, state, load(scratch, (2 * i + 1) * lanes, like)) + offset
+        put(target, start + i * step, minimum(bounds[1], maximum(bounds[0], y)), count)
+
+
+@parallel
+def recurse(
+    worker: int,
+    workers: int,
+    source: Array,
+    target: Array,
+    layout: Layout,
+    f: Recursion,
+    tiny: float,
+    bounds: tuple[float, float],
+    bundle: Numbers,
+) -> None:
+    """Filter every line of `source` into `target`, which may be the same array.
+
+    `tiny` is added to the input, so that no state decays into slow denormal
+    numbers. Results are clamped to `bounds`.
+    """
+    like, lanes = zeros(bundle), len(bundle)
+    _, size, inner, transposed = layout
+    scratch = buffer(2 * size * lanes, bundle[0])
+    staged = buffer(size * inner * lanes * transposed, target[0])
+    for task in range(*share(worker, workers, count_bundles(layout, target, lanes))):
+        start, count = locate(layout, target, lanes, task)
+        if transposed:
+            transpose_in(source, start, size * inner, count, staged, like, 1.0)
+            for k in range(inner):
+                lines = Lines(k * lanes, inner * lanes, size, lanes)
+                _sweep(f, readonly(staged), staged, lines, scratch, tiny, bounds, like)
+            transpose_out(staged, target, start, size * inner, count, like)
+        else:
+            _sweep(f, source, target, Lines(start, inner, size, count), scratch, tiny, bounds, like)

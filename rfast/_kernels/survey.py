@@ -1,0 +1,70 @@
+"""One look at an image's values, to learn whether recursion is safe for them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .compiling import Array
+from .llvm import lane, lane_numbers, load, maximum, minimum, reinterpret, where, width, zeros
+from .memory import fetch, frozen
+from .threads import parallel, share
+
+_BLOCK = 1 << 16
+_SWAMPING = 14  # powers of two between the largest magnitude and the typical one
+
+
+class Survey(NamedTuple):
+    """What an image holds."""
+
+    low: float  # NaN is ignored
+    high: float
+    finite: bool
+    typical: float  # about the geometric mean of the magnitudes that are not zero
+
+    @property
+    def peak(self) -> float:
+        """The largest magnitude."""
+        return max(-self.low, self.high)
+
+    @property
+    def swamped(self) -> bool:
+        """Whether rounding errors of the largest values would drown the typical ones."""
+        return self.peak > self.typical * 2.0**_SWAMPING or self.peak > 1e290
+
+
+@parallel
+def _survey(worker: int, workers: int, image: Array, table: Array, shift: int, mask: int) -> None:
+    like = zeros(image)
+    for block in range(*share(worker, workers, len(table))):
+        stop = min((block + 1) * _BLOCK, len(image))
+        low, high = like + np.inf, like - np.inf
+        top = exponents = nonzero = reinterpret(like)
+        for i in range(block * _BLOCK, stop, width(like)):
+            if i + width(like) <= stop:
+                x = extreme = load(image, i, like)
+            else:
+                x = fetch(image, i, like, stop - i)
+                extreme = where(lane_numbers(like) < stop - i, x, np.nan)
+            low, high = minimum(extreme, low), maximum(extreme, high)
+            exponent = (reinterpret(x) >> shift) & mask
+            top = maximum(top, exponent)
+            exponents += exponent
+            nonzero += minimum(exponent, 1)
+        row = table[block]
+        for k in range(width(like)):
+            row[0] = max(row[0], -lane(low, k)) if k else -lane(low, 0)
+            row[1] = max(row[1], lane(high, k)) if k else lane(high, 0)
+            row[2] = max(row[2], lane(top, k))
+            row[3] += lane(exponents, k)
+            row[4] += lane(nonzero, k)
+
+
+def survey(image: Array) -> Survey:
+    """Survey a contiguous float array that is not empty."""
+    info = np.finfo(image.dtype)
+    table = np.zeros((-(-image.size // _BLOCK), 5))
+    _survey(image.size // 4, frozen(image), table, info.nmant, 2**info.nexp - 1)
+    low, high, top = table[:, :3].max(axis=0).tolist()
+    exponents, nonzero = table[:, 3:].sum(axis=0).tolist()
+    exponent = min(exponents / nonzero - info.maxexp + 1.5, 1023) if nonzero else 0.0
+    return Survey(-low, high, top < 2**info.nexp - 1, 2.0**exponent)

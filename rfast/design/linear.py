@@ -1,0 +1,125 @@
+"""Even and odd 1-D filters, in the two forms that the kernels run.
+
+Weights are for correlation: the output at i is the sum of ``w[k] * x[i + k]``.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Taps:
+    """A finite filter: ``w[k] = half[k]`` and ``w[-k] = parity * half[k]``."""
+
+    half: Array
+    parity: int = 1
+    bounded: bool = False  # whether rounding must not lift an average of ones above 1
+
+    def folded(self, size: int, mode: str) -> Array:
+        """Return a `half` no longer than a line of `size` samples, with the same effect on it."""
+        radius = len(self.half) - 1
+        if radius <= size:
+            return self.half
+        if mode in ("nearest", "constant"):
+            return np.append(self.half[:size], self.half[size:].sum())
+        period = {"wrap": size, "reflect": 2 * size, "mirror": max(2 * size - 2, 1)}[mode]
+        ahead = np.append(self.half, np.zeros(-len(self.half) % period)).reshape(-1, period).sum(0)
+        half = (ahead + self.parity * np.roll(ahead[::-1], 1))[: period // 2 + 1]
+        half[0] -= self.parity * self.half[0]
+        if period % 2 == 0:
+            half[-1] /= 2  # both ends of the window fall on the same sample
+        return half
+
+
+@dataclass(frozen=True, eq=False)
+class Exponentials:
+    """An infinite filter: ``w[k] = Re sum(amplitudes * exp(-rates * k))`` for k > 0.
+
+    ``w[-k] = parity * w[k]``, and ``w[0]`` brings the sum of all weights to
+    `gain`. A conjugate pair of poles is one term.
+    """
+
+    amplitudes: Array
+    rates: Array
+    parity: int = 1
+    gain: float = 1.0
+
+    def moment(self, power: int) -> float:
+        """Return the sum of ``k**power * w[k]`` over k > 0, for a power up to 2."""
+        z, gap = np.exp(-self.rates), -np.expm1(-self.rates)
+        sums = (z / gap, z / gap**2, z * (1 + z) / gap**3)[power]
+        return float((self.amplitudes * sums).real.sum())
+
+    def weights(self, offsets: ArrayLike) -> Array:
+        """Return w at integer offsets."""
+        k = np.asarray(offsets)
+        w = (self.amplitudes * np.exp(-self.rates * np.abs(k)[..., None])).real.sum(-1)
+        centre = self.gain - (1 + self.parity) * self.moment(0)
+        return np.where(k == 0, centre, np.where(k < 0, self.parity * w, w))
+
+    def scaled(self, factor: float) -> "Exponentials":
+        """Multiply the weights."""
+        return replace(self, amplitudes=self.amplitudes * factor, gain=self.gain * factor)
+
+    def differenced(self, order: int) -> "Exponentials":
+        """Follow a sum of two-sided exponentials by the central difference of an order up to 2."""
+        if order == 0:
+            return self
+        factor = np.sinh(self.rates) if order == 1 else 4 * np.sinh(self.rates / 2) ** 2
+        return Exponentials(self.amplitudes * factor, self.rates, (-1) ** order, 0.0)
+
+    def sections(self) -> tuple[Array, Array, Array, Array]:
+        """Return the damping, pull, level weight and slope weight of each term's recursion.
+
+        With ``slope = damping * slope + x - level`` and ``level += pull * slope``,
+        the weighted level and slope sum to the term's one-sided response.
+        """
+        z, gap = np.exp(-self.rates), -np.expm1(-self.rates)
+        a = self.amplitudes
+        return np.abs(z) ** 2, np.abs(gap) ** 2, (a / gap).real, (a * z.conj()).real
+
+
+def rate_of(root: ArrayLike) -> Array:
+    """Return the s with Re s > 0 at which ``2 - z - 1/z = root``, for ``z = exp(-s)``."""
+    rate = 2 * np.arcsinh(np.sqrt(-np.asarray(root, complex)) / 2)
+    return np.where(rate.real < 0, -rate, rate)
+
+
+def partial_fractions(roots: Array, numerators: ArrayLike = 1.0) -> Exponentials:
+    """Expand ``N(D) / prod(1 - D / roots)``, with ``D = 2 - z - 1/z``: Unser's second theorem.
+
+    `roots` are distinct, and real or in exact conjugate pairs. `numerators`
+    holds N at each root, and N(0) = 1.
+    """
+    roots = np.asarray(roots, complex)
+    others = (roots - roots[:, None]) / roots + np.eye(len(roots))
+    rates = rate_of(roots)
+    amplitudes = -roots * numerators / (others.prod(axis=1) * 2 * np.sinh(rates))
+    kept = roots.imag >= 0
+    return Exponentials((amplitudes * (1 + (roots.imag > 0)))[kept], rates[kept])
+
+
+def border_matrices(damping: Array, pull: Array, size: int, mode: str) -> tuple[Array, Array]:
+    """Return what turns sums from a line's near and far ends into a sweep's starting state.
+
+    A sum is the state after running into that end from rest. A periodic
+    extension repeats them in a geometric series of the step matrix A.
+    """
+    # Powers are kept as A**n - I, which stays accurate where A is close to I.
+    step = np.array([[-pull, pull * damping], [-np.ones_like(pull), damping - 1]]).transpose(
+        2, 0, 1
+    )
+    power = np.zeros_like(step)
+    for bit in f"{max(size - (mode == 'mirror'), 1):b}":
+        power = 2 * power + power @ power
+        if bit == "1":
+            power = power + step + power @ step
+    if mode == "wrap":
+        return np.zeros_like(power), np.linalg.inv(-power)
+    near = np.linalg.inv(-2 * power - power @ power)
+    return near, near + near @ power

@@ -1,0 +1,1 @@
+"""Gaussian smoothing and derivatives."""

@@ -1,0 +1,116 @@
+"""Gaussian smoothing of data with gaps."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._conventions import arrays, checks
+from .._conventions.arrays import Array
+from .derivative import exact_gaussians
+from .engine import Gaussian, blur, prefer_fir
+
+# Coverage below this share of the best coverage is mostly the kernel's error.
+TRUSTED = 1e-3
+# Recursion is accurate relative to the largest weight, so FIR takes wider ranges.
+UNEVEN = 100.0
+
+
+def observed(image: ArrayLike, preserve_range: bool) -> Array:
+    """Return a clean float array, with NaN where a masked array is masked."""
+    values = arrays.as_float(image, preserve_range)
+    if isinstance(image, np.ma.MaskedArray):
+        return np.where(np.ma.getmaskarray(image), values.dtype.type(np.nan), values)
+    return values
+
+
+def check_weights(weights: ArrayLike, shape: tuple[int, ...], axes: tuple[int, ...]) -> Array:
+    """Return weights that broadcast against the image, from ones with or without channels."""
+    weights = np.ma.filled(weights, 0) if np.ma.is_masked(weights) else np.asarray(weights)
+    if weights.ndim == len(shape):
+        return checks.field(weights, "weights", shape)
+    weights = checks.field(weights, "weights", tuple(shape[axis] for axis in axes))
+    channels = tuple(set(range(len(shape))) - set(axes))
+    return np.expand_dims(weights, channels) if weights.ndim else weights
+
+
+def weighted_average(
+    image: Array, weights: Array | None, gaussians: tuple[Gaussian, ...], cval: float, uneven: bool
+) -> tuple[Array, Array]:
+    """Return the average under weights of at most 1, and the share of each window that is known."""
+    gaussians = prefer_fir(gaussians) if uneven else gaussians
+    outside, cval = (1.0, cval) if math.isfinite(cval) else (0.0, 0.0)
+    known = np.isfinite(image) if weights is None else np.isfinite(image) & (weights > 0)
+    # Few samples leave sums too small for float32.
+    dtype = image.dtype if np.count_nonzero(known) > known.size / 16 else arrays.FLOAT64
+    values, mass = np.where(known, image, 0).astype(dtype, copy=False), known.astype(dtype)
+    total = coverage = blur(mass, gaussians, outside)
+    if weights is not None:
+        mass *= weights
+        values *= mass
+        total = blur(mass, gaussians, outside, mass)
+    with np.errstate(all="ignore"):
+        average = np.divide(blur(values, gaussians, cval, values), total, out=values)
+    border = [cval] if outside and any(g.mode == "constant" for g in gaussians) else []
+    low = min([image.min(where=known, initial=np.inf), *border])
+    high = max([image.max(where=known, initial=-np.inf), *border])
+    np.clip(average, low, high, out=average)
+    return average.astype(image.dtype, copy=False), coverage
+
+
+def masked_gaussian(
+    image: ArrayLike,
+    sigma: ArrayLike,
+    weights: ArrayLike | None = None,
+    *,
+    spacing: ArrayLike | None = None,
+    method: str = "auto",
+    mode: str = "reflect",
+    cval: float = 0,
+    channel_axis: int | None = None,
+    preserve_range: bool = False,
+    out: Array | None = None,
+) -> Array:
+    """Average the known pixels under a Gaussian, and so fill gaps.
+
+    Parameters
+    ----------
+    image : array_like
+        NaN, infinite and masked values are missing.
+    sigma : float or sequence of float
+        The standard deviation along each axis.
+    weights : array_like, optional
+        The confidence in each pixel; 0 or False marks it as missing. One map
+        may serve all channels.
+    spacing, method
+        As in :func:`rfast.gaussian_derivative`.
+    mode, cval, channel_axis, preserve_range, out
+        As in :func:`skimage.filters.gaussian`. A constant border has the
+        largest weight, and is missing if `cval` is NaN.
+
+    Returns
+    -------
+    ndarray
+        NaN where the known pixels fill less than a thousandth as much of the
+        window as they do at best: from about 3 sigma into a hole.
+
+    Examples
+    --------
+    >>> import numpy as np, rfast
+    >>> rfast.masked_gaussian([1.0, np.nan, 3.0], 0.5).round(2)
+    array([1., 2., 3.])
+    """
+    shape = arrays.numeric(image).shape
+    axes = arrays.spatial_axes(len(shape), channel_axis)
+    gaussians = exact_gaussians(axes, sigma, 0, spacing, mode, method)
+    cval = checks.real(cval, "cval", finite=False)
+    arrays.check_out(out, shape)
+    uneven = False
+    if weights is not None:
+        weights = check_weights(weights, shape, axes)
+        weights = weights / (weights.max(initial=0) or 1)
+        uneven = bool(weights.min(where=weights > 0, initial=1) < 1 / UNEVEN)
+    image = observed(image, preserve_range)
+    average, coverage = weighted_average(image, weights, gaussians, cval, uneven)
+    average[coverage <= TRUSTED * coverage.max(axes, keepdims=True, initial=0)] = np.nan
+    return arrays.deliver(average, out)

@@ -1,0 +1,147 @@
+"""What every function owes its input."""
+
+import numpy as np
+import pytest
+from oracles import MODES, gap, noise
+
+import rfast
+
+# Each takes an image, a scale and the usual keywords, and keeps a constant.
+SMOOTHERS = {
+    "gaussian": rfast.filters.gaussian,
+    "gaussian_derivative": lambda x, s, **k: rfast.gaussian_derivative(x, s, 0, **k),
+    "masked_gaussian": rfast.masked_gaussian,
+}
+FILTERS = SMOOTHERS | {
+    "derivative": lambda x, s, **k: rfast.gaussian_derivative(x, s, 1, **k),
+}
+smoothers = pytest.mark.parametrize("function", SMOOTHERS.values(), ids=SMOOTHERS)
+filters = pytest.mark.parametrize("function", FILTERS.values(), ids=FILTERS)
+scales = pytest.mark.parametrize("scale", [1.5, 6])
+
+
+@filters
+@scales
+def test_awkward_arrays_give_the_clean_result(function, scale, tmp_path):
+    image = noise((21, 34))
+    expected = function(image, scale)
+    np.save(tmp_path / "image.npy", image)
+    unaligned = np.frombuffer(b"." + image.tobytes(), float, offset=1).reshape(image.shape)
+    for form in [
+        image.tolist(),
+        image.astype(">f8"),
+        np.asfortranarray(image),
+        np.repeat(image[::-1], 2, axis=1)[::-1, ::2],
+        np.load(tmp_path / "image.npy", mmap_mode="r"),
+        unaligned,
+    ]:
+        np.testing.assert_array_equal(function(form, scale), expected)
+    np.testing.assert_array_equal(image, noise((21, 34)))
+
+
+@filters
+@pytest.mark.parametrize("dtype", [bool, "u1", "i1", ">u2", "i4", "u8", "f2", "f4"])
+def test_types_and_ranges(function, dtype):
+    image = (noise((12, 15)) * 4).astype(int).astype(dtype)
+    kind = np.float32 if image.dtype.kind == "f" else np.float64
+    top = np.iinfo(dtype).max if image.dtype.kind in "iu" else 1
+    kept = function(image, 2, preserve_range=True)
+    assert kept.dtype == kind
+    np.testing.assert_array_equal(kept, function(image.astype(kind), 2))
+    assert gap(function(image, 2) * top, kept) < 1e-6
+
+
+@filters
+@scales
+def test_out(function, scale):
+    image = noise((24, 30))
+    expected = function(image, scale)
+    shifted = np.concatenate([image, image[:1]])
+    for source, out in [
+        (image, np.empty((30, 24)).T),
+        (image, np.empty(image.shape, np.float32)),
+        (shifted[:-1], shifted[1:]),
+        (image, image),
+    ]:
+        assert function(source, scale, out=out) is out
+        assert gap(out, expected) < 1e-6
+
+
+@filters
+@scales
+@pytest.mark.parametrize("channel_axis", [0, 1, -1])
+def test_channels_are_filtered_apart(function, scale, channel_axis):
+    planes = noise((3, 20, 26))
+    result = function(np.moveaxis(planes, 0, channel_axis), scale, channel_axis=channel_axis)
+    assert gap(np.moveaxis(result, channel_axis, 0), [function(p, scale) for p in planes]) < 1e-6
+
+
+@smoothers
+@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize("shape", [(0, 4), (3, 0), (1, 1), (2, 3), (1, 40), (25, 30)])
+@pytest.mark.parametrize("scale", [0, 0.7, 6, 1e6])
+def test_constants_stay_at_any_size_and_scale(function, mode, shape, scale):
+    image = np.full(shape, 0.75, np.float32)
+    result = function(image, scale, mode=mode, cval=0.75)
+    assert result.dtype == np.float32
+    assert gap(result, image) < 1e-6
+
+
+@smoothers
+def test_scale_zero_changes_nothing(function):
+    image = noise((9, 11))
+    result = function(image, 0)
+    assert gap(result, image) < 1e-14
+    assert not np.shares_memory(result, image)
+
+
+@filters
+@scales
+@pytest.mark.parametrize("bad", [np.nan, np.inf])
+def test_bad_values_stay_near(function, scale, bad):
+    image = noise((70, 80))
+    image[30, 40] = bad
+    result, reach = function(image, scale), int(4 * scale + 0.5)
+    result[30 - reach : 31 + reach, 40 - reach : 41 + reach] = 0
+    assert np.isfinite(result).all()
+
+
+@filters
+@pytest.mark.parametrize(
+    ("scale", "options", "named"),
+    [
+        (-1, {}, "sigma|lam|scales"),
+        (np.nan, {}, "sigma|lam|scales"),
+        (np.inf, {}, "sigma|lam|scales"),
+        ("wide", {}, "sigma|lam|scales"),
+        (np.ones(7), {}, "sigma|lam|scales"),
+        (1, {"mode": "edge"}, "mode"),
+        (1, {"cval": "zero"}, "cval"),
+        (1, {"channel_axis": 5}, "channel_axis"),
+    ],
+)
+def test_bad_arguments_are_named_and_out_is_untouched(function, scale, options, named):
+    out = np.full((8, 9), 5.0)
+    with pytest.raises((ValueError, TypeError), match=named):
+        function(noise((8, 9)), scale, out=out, **options)
+    assert (out == 5).all()
+
+
+@filters
+def test_bad_arrays_are_refused(function):
+    image = noise((8, 9))
+    for out in (np.empty((9, 8)), np.empty((8, 9), int), np.broadcast_to(0.0, (8, 9)), [0]):
+        with pytest.raises((ValueError, TypeError), match="out"):
+            function(image, 1, out=out)
+    for bad in (image * 1j, image.astype(str)):
+        with pytest.raises((ValueError, TypeError), match="image"):
+            function(bad, 1)
+
+
+@filters
+@scales
+def test_bits_do_not_depend_on_threads(function, scale):
+    image = noise((300, 400), np.float32)
+    with rfast.limit_threads(1):
+        expected = function(image, scale)
+    np.testing.assert_array_equal(function(image, scale), expected)
