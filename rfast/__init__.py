@@ -8,9 +8,14 @@ __version__ = "0.1.0"
 # Names load at first use, so that importing rfast does not even import Numba.
 _MODULES = ("design", "filters", "ndimage")
 _HOMES = {
+    "adaptive_smooth": "elliptical.adaptive",
+    "box_spline_filter": "elliptical.box_spline",
+    "box_spline_scales": "elliptical.scales",
+    "elliptical_filter": "elliptical.filter",
     "gaussian_derivative": "gaussian.derivative",
     "limit_threads": "_threads",
     "masked_gaussian": "gaussian.masked",
+    "mexican_hat": "gaussian.mexican_hat",
 }
 __all__ = sorted([*_MODULES, *_HOMES])
 
@@ -19,8 +24,13 @@ if _typing.TYPE_CHECKING:
     from . import filters as filters
     from . import ndimage as ndimage
     from ._threads import limit_threads as limit_threads
+    from .elliptical.adaptive import adaptive_smooth as adaptive_smooth
+    from .elliptical.box_spline import box_spline_filter as box_spline_filter
+    from .elliptical.filter import elliptical_filter as elliptical_filter
+    from .elliptical.scales import box_spline_scales as box_spline_scales
     from .gaussian.derivative import gaussian_derivative as gaussian_derivative
     from .gaussian.masked import masked_gaussian as masked_gaussian
+    from .gaussian.mexican_hat import mexican_hat as mexican_hat
 
 
 def __getattr__(name: str) -> _typing.Any:

@@ -31,7 +31,7 @@ def main() -> None:
         image = pictures.read(args.image)
     except (OSError, ValueError) as error:
         demo.error(str(error))
-    pictures.write(demonstration.run(image, own=args.image is not None), args.out)
+    pictures.write(demonstration.run(image), args.out)
     print(f"Wrote {args.out}")
 
 

@@ -106,8 +106,15 @@ def _ring_pass(
     return _Pass(correlate_planes, (sizes, *windows, tile), lanes(work, 4))
 
 
-def _is_short(step: Step) -> bool:
-    return isinstance(step.filter, Taps) and len(step.filter.half) <= _RING_RADIUS + 1
+def _fits_ring(shape: tuple[int, ...], steps: Sequence[Step], count: int) -> bool:
+    if len(steps) < count or not all(
+        isinstance(s.filter, Taps) and len(s.filter.half) <= _RING_RADIUS + 1 for s in steps
+    ):
+        return False
+    _, size, inner, _ = _layout(shape, steps[-1].axis)
+    return size * inner >= 16 and (
+        count == 1 or (steps[0].axis + 1 == steps[1].axis and inner < 16)
+    )
 
 
 @functools.lru_cache(maxsize=256)
@@ -122,18 +129,12 @@ def _plan(
     # Steps commute unless a derivative meets a border value that is not zero.
     commute = cval == 0 or all(isinstance(s.filter, Taps) and s.filter.bounded for s in steps)
     if not in_place:
-        pair = steps[-2:] if commute else steps[:2]
-        if (
-            len(pair) == 2
-            and all(map(_is_short, pair))
-            and pair[0].axis + 1 == pair[1].axis
-            and math.prod(shape[pair[1].axis + 1 :]) < 16
-        ):
-            passes.append(_ring_pass(shape, pair, cval, work))
-            steps = steps[:-2] if commute else steps[2:]
-        elif _is_short(steps[0]):
-            passes.append(_ring_pass(shape, steps[:1], cval, work))
-            steps = steps[1:]
+        starts = range(len(steps) - 1, -1, -1) if commute else [0]
+        for k, count in [(k, 2) for k in starts] + [(0, 1)]:
+            if _fits_ring(shape, steps[k : k + count], count):
+                passes.append(_ring_pass(shape, steps[k : k + count], cval, work))
+                steps = steps[:k] + steps[k + count :]
+                break
     for step in steps:
         layout = _layout(shape, step.axis)
         if isinstance(step.filter, Exponentials):
@@ -169,9 +170,7 @@ def run(
         return target
     bounds, tiny = _UNBOUNDED, 0.0
     if seen is not None:
-        low, high = seen.low, seen.high
-        if any(step.mode == "constant" for step in steps):
-            low, high = min(low, cval), max(high, cval)
+        low, high, *_ = seen.including(cval) if any(s.mode == "constant" for s in steps) else seen
         bounds, tiny = (low, high) if clamp else _UNBOUNDED, 1e-20 * high - 1e-20 * low
         precise = precise or max(-low, high) > 1e30
     source, flat = frozen(image), target.reshape(-1)

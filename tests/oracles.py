@@ -48,3 +48,31 @@ def true_gaussian(image, sigma, mode, cval=0.0):
 def gap(a, b):
     assert np.shape(a) == np.shape(b) or np.ndim(b) == 0
     return np.abs(np.asarray(a, float) - b).max(initial=0)
+
+
+def shared_area(scales, x, y):
+    """The area that an upright a1 by a3 rectangle shares with a turned a2 by a4 one at (x, y).
+
+    The height of the overlap is linear between known columns, so midpoints integrate it exactly.
+    """
+    a1, a2, a3, a4 = scales
+    b, d = a2 / np.sqrt(2), a4 / np.sqrt(2)
+    x, y = (np.asarray(v, float)[..., None] for v in np.broadcast_arrays(x, y))
+    knots = [x + (p * b + q * d) / 2 for p in (1, -1) for q in (1, -1)]
+    knots += [x + y + p * b + q * a3 / 2 for p in (1, -1) for q in (1, -1)]
+    knots += [x - y + p * d + q * a3 / 2 for p in (1, -1) for q in (1, -1)]
+    knots = np.sort(np.concatenate(knots, -1).clip(-a1 / 2, a1 / 2))
+    s = (knots[..., 1:] + knots[..., :-1]) / 2 - x
+    top = np.minimum(y + np.minimum(b - s, d + s), a3 / 2)
+    bottom = np.maximum(y + np.maximum(-b - s, -d + s), -a3 / 2)
+    return (np.diff(knots) * (top - bottom).clip(0)).sum(-1)
+
+
+def box_average(image, scales, row, column, mode="reflect", cval=0.0):
+    a1, a2, a3, a4 = scales = np.asarray(scales, float)
+    high, wide = (int(a / 2 + (a2 + a4) / 8**0.5) + 1 for a in (a3, a1))
+    weights = shared_area(scales, *np.meshgrid(range(-wide, wide + 1), range(-high, high + 1)))
+    rows = extend(np.arange(image.shape[0]), high, mode, -1)[row : row + 2 * high + 1, None]
+    columns = extend(np.arange(image.shape[1]), wide, mode, -1)[column : column + 2 * wide + 1]
+    values = np.where((rows < 0) | (columns < 0), cval, image[rows, columns])
+    return np.average(values[weights > 0], weights=weights[weights > 0])

@@ -6,13 +6,23 @@ from oracles import MODES, gap, noise
 
 import rfast
 
+
+def half(scale):
+    return scale / 2 if isinstance(scale, int | float) else scale
+
+
 # Each takes an image, a scale and the usual keywords, and keeps a constant.
 SMOOTHERS = {
     "gaussian": rfast.filters.gaussian,
     "gaussian_derivative": lambda x, s, **k: rfast.gaussian_derivative(x, s, 0, **k),
     "masked_gaussian": rfast.masked_gaussian,
+    "fixed ellipse": lambda x, s, **k: rfast.elliptical_filter(x, s, half(s), 0.5, **k),
+    "mapped ellipse": lambda x, s, **k: rfast.elliptical_filter(x, s, half(s), [[0.5]], **k),
+    "box_spline_filter": lambda x, s, **k: rfast.box_spline_filter(x, [s] * 4, **k),
 }
 FILTERS = SMOOTHERS | {
+    "mexican_hat": rfast.mexican_hat,
+    "mapped hat": lambda x, s, **k: rfast.mexican_hat(x, [[s]], **k),
     "derivative": lambda x, s, **k: rfast.gaussian_derivative(x, s, 1, **k),
 }
 smoothers = pytest.mark.parametrize("function", SMOOTHERS.values(), ids=SMOOTHERS)

@@ -18,7 +18,14 @@ def _gaussians(image: Array) -> None:
         rfast.filters.gaussian(image, 8, method=method)
 
 
-_GROUPS: dict[str, Callable[[Array], None]] = {"Gaussians": _gaussians}
+def _box_splines(image: Array) -> None:
+    rfast.elliptical_filter(image, 3 * image)
+    rfast.box_spline_filter(image, np.multiply.outer(image, [4.0] * 4))
+    rfast.adaptive_smooth(image)
+    rfast.mexican_hat(image, image + 1)
+
+
+_GROUPS: dict[str, Callable[[Array], None]] = {"Gaussians": _gaussians, "box splines": _box_splines}
 
 
 def warm_up() -> None:

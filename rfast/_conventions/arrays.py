@@ -1,5 +1,6 @@
 """From whatever the user holds to a clean float array, and back into `out`."""
 
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -52,6 +53,17 @@ def spatial_axes(ndim: int, channel_axis: int | None) -> tuple[int, ...]:
     return tuple(axis for axis in range(ndim) if axis != channel)
 
 
+def spatial_shape(image: Array, channel_axis: int | None, ranks: Sequence[int]) -> tuple[int, ...]:
+    """Return the shape without channels, which must have one of these numbers of axes."""
+    shape = tuple(image.shape[axis] for axis in spatial_axes(image.ndim, channel_axis))
+    if len(shape) not in ranks:
+        wanted = " or ".join(f"{n}-D" for n in ranks) if len(ranks) < 4 else "at least 1-D"
+        raise checks.Refusal(
+            f"image must be {wanted}, besides any channel_axis; got shape {image.shape}"
+        )
+    return shape
+
+
 def channels_first(image: Array, channel_axis: int | None) -> Array:
     """Return a view whose first axis counts the channels."""
     spatial_axes(image.ndim, channel_axis)
@@ -101,3 +113,15 @@ def deliver(result: Array, out: Array | None) -> Array:
     elif not np.may_share_memory(result, out):
         out[...] = result
     return out
+
+
+def by_channel(function: Callable[[Array], Array], image: Array, channel_axis: int | None) -> Array:
+    """Apply a function of clean arrays to each channel of one."""
+    if channel_axis is None:
+        return function(image)
+    result = np.empty_like(image)
+    for plane, filtered in zip(
+        *(channels_first(a, channel_axis) for a in (image, result)), strict=True
+    ):
+        filtered[...] = function(clean(plane, plane.dtype))
+    return result

@@ -74,6 +74,12 @@ def mode(value: Any, extra: tuple[str, ...] = ()) -> str:
     raise Mismatch(f"boundary mode not supported: {value!r}; use one of {', '.join(MODES + extra)}")
 
 
+def border(value: Any, cval: Any, extra: tuple[str, ...] = ()) -> tuple[str, float]:
+    """Return a border mode and its value, which is 0 unless the mode is constant."""
+    name, cval = mode(value, extra), real(cval, "cval", finite=False)
+    return name, cval if name == "constant" else 0.0
+
+
 def each(value: Any, name: str, count: int) -> tuple[Any, ...]:
     """Return one item for each of `count` axes, from a sequence or a single value."""
     if value is None or isinstance(value, int | float | str) or not np.iterable(value):

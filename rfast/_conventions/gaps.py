@@ -12,6 +12,8 @@ Reach = tuple[int, int, str]  # axis, radius, mode
 def filled(image: Array) -> Array:
     """Return a copy with the median of a sample of the finite values in place of the others."""
     finite = np.isfinite(image)
+    if finite.all():
+        return image.copy()
     values = image[finite]
     middle = (
         np.quantile(values[:: len(values) // 4096 + 1], 0.5, method="lower") if len(values) else 0
@@ -23,27 +25,30 @@ def widen(mask: Array, reaches: Sequence[Reach]) -> Array:
     """Return the pixels whose window holds a pixel of `mask`."""
     from scipy import ndimage
 
-    if mask.any():
-        for axis, radius, mode in reaches:
-            size = 2 * min(radius, mask.shape[axis]) + 1
-            mask = ndimage.maximum_filter1d(mask, size, axis, mode=mode)
+    for axis, radius, mode in reaches:
+        mask = ndimage.maximum_filter1d(
+            mask, 2 * min(radius, mask.shape[axis]) + 1, axis, mode=mode
+        )
     return mask
 
 
 def confine(
-    function: Callable[[Array], Array], image: Array, reaches: Sequence[Reach], *, signs: bool
+    function: Callable[[Array], Array],
+    image: Array,
+    reached: Callable[[Array], Array],
+    *,
+    signs: bool,
 ) -> Array:
-    """Filter an image with non-finite values, and mark the pixels within reach of one.
+    """Filter an image with non-finite values, and mark the pixels that one has `reached`.
 
     With `signs`, as for an average, an infinity stays one unless it meets its opposite.
     """
+    masks = [np.isnan(image), image == np.inf, image == -np.inf] if signs else [~np.isfinite(image)]
     result = function(filled(image))
-    if signs:
-        above, below = widen(image == np.inf, reaches), widen(image == -np.inf, reaches)
-        result[above], result[below] = np.inf, -np.inf
-        result[widen(np.isnan(image), reaches) | above & below] = np.nan
-    else:
-        result[widen(~np.isfinite(image), reaches)] = np.nan
+    with np.errstate(invalid="ignore"):
+        for mask, value in zip(masks, (np.nan, np.inf, -np.inf), strict=False):
+            if mask.any():
+                result[reached(mask)] += value
     return result
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .compiling import Array, inline, routine
-from .llvm import Vec, lane_numbers, load_columns, minimum, store_rows, width, zeros
+from .llvm import REGISTER, Vec, load_columns, store_rows, width, zeros
 
 
 class Layout(NamedTuple):
@@ -33,11 +33,16 @@ class Lines(NamedTuple):
 
 
 @inline
+def _misalignment(array: Array, lanes: int) -> int:
+    return int(np.intp(array.ctypes.data)) // array.itemsize % lanes
+
+
+@inline
 def _lead(layout: Layout, array: Array, lanes: int) -> int:
     """Return the lanes that the first bundle leaves out, so that the rest are aligned."""
-    if layout.inner < 8 * lanes or layout.inner % lanes:
+    if layout.inner < 8 * lanes or layout.inner * array.itemsize % REGISTER:
         return 0
-    return int(np.intp(array.ctypes.data)) // array.itemsize % lanes
+    return _misalignment(array, lanes)
 
 
 @routine
@@ -66,18 +71,18 @@ def transpose_in(
 ) -> None:
     """Copy `count` rows, scaled, into the lanes of `staged`. Spare lanes repeat the last row."""
     lanes, square = width(like), zeros(like)
-    side, numbers = width(square), lane_numbers(square)
+    side = width(square)
     if length < side:
         for i in range(length):
             for k in range(lanes):
                 staged[i * lanes + k] = scale * source[start + min(k, count - 1) * length + i]
         return
     for k in range(0, lanes, side):
-        rows = minimum(numbers + k, count - 1) * length + start
-        for column in range(0, length, side):
-            i = min(column, length - side)
-            columns = scale * load_columns(source, rows + i, square)
-            store_rows(staged, numbers * lanes + (i * lanes + k), columns)
+        top = min(k, count - 1)
+        for column in range(-_misalignment(source, side) * (length > 8 * side), length, side):
+            i = min(max(column, 0), length - side)
+            columns = load_columns(source, start + top * length + i, length, count - top, square)
+            store_rows(staged, i * lanes + k, lanes, side, scale * columns)
 
 
 @routine
@@ -86,15 +91,14 @@ def transpose_out(
 ) -> None:
     """Undo `transpose_in`."""
     lanes, square = width(like), zeros(like)
-    side, numbers = width(square), lane_numbers(square)
+    side = width(square)
     if length < side:
         for k in range(count):
             for i in range(length):
                 target[start + k * length + i] = staged[i * lanes + k]
         return
     for k in range(0, count, side):
-        rows = minimum(numbers + k, count - 1) * length + start
-        for column in range(0, length, side):
-            i = min(column, length - side)
-            columns = load_columns(staged, numbers * lanes + (i * lanes + k), square)
-            store_rows(target, rows + i, columns)
+        for column in range(-_misalignment(target, side) * (length > 8 * side), length, side):
+            i = min(max(column, 0), length - side)
+            rows = load_columns(staged, i * lanes + k, lanes, side, square)
+            store_rows(target, start + k * length + i, length, count - k, rows)

@@ -102,15 +102,28 @@ class _Emitter:
             "<", ramp, self.splat(self.builder.trunc(count, _I32), lanes)
         )
 
-    def zip_rows(self, rows: list[Any]) -> list[Any]:
-        """Interleave the first half of the rows with the second: a step of a transposition."""
-        half, lanes = len(rows) // 2, rows[0].type.count
-        order = [i // 2 + i % 2 * lanes for i in range(2 * lanes)]
-        return [
-            self.shuffle(a, b, part)
-            for a, b in zip(rows[:half], rows[half:], strict=True)
-            for part in (order[:lanes], order[lanes:])
-        ]
+    def transpose(self, rows: list[Any], group: int) -> list[Any]:
+        """Transpose a square: within groups of lanes, where shuffles are cheap, then across."""
+        side, group = len(rows), min(group, len(rows))
+        order = [(i // group * group + i % group // 2, i % 2 * side) for i in range(side)]
+        zips = [[i + other + half for i, other in order] for half in (0, group // 2)]
+        unzips = [[i for i in range(2 * side) if i // group % 2 == odd] for odd in (0, 1)]
+        sets = [rows[k : k + group] for k in range(0, side, group)]
+        for _ in range(group.bit_length() - 1):
+            pairs = [zip(s[: group // 2], s[group // 2 :], strict=True) for s in sets]
+            sets = [[self.shuffle(a, b, z) for a, b in each for z in zips] for each in pairs]
+        for _ in range(len(sets).bit_length() - 1):
+            sets = [
+                [self.shuffle(a, b, u) for a, b in zip(sets[k], sets[k + 1], strict=True)]
+                for u in unzips
+                for k in range(0, len(sets), 2)
+            ]
+        return [row for each in sets for row in each]
+
+    def row_starts(self, start: Any, step: Any, count: Any, rows: int) -> list[Any]:
+        b, last = self.builder, self.builder.sub(count, _I64(1))
+        clamped = [b.select(b.icmp_signed("<", _I64(k), last), _I64(k), last) for k in range(rows)]
+        return [b.add(start, b.mul(step, k)) for k in clamped]
 
 
 def _emit(signature: Any, write: Callable[..., Any]) -> Typed:
@@ -375,38 +388,56 @@ def store_first(_: Any, array: Any, index: Any, v: Vector, count: Any) -> Typed:
     return _emit(types.void(array, types.intp, v, types.intp), write)
 
 
-def _lanes_of(emit: _Emitter, value: Any, indices: Vector) -> list[Any]:
-    [row] = emit.rows(value, indices, Vector(types.int64, indices.lanes))
-    return [emit.builder.extract_element(row, _I32(k)) for k in range(indices.lanes)]
-
-
 @intrinsic
-def load_columns(_: Any, array: Any, starts: Vector, like: Vector) -> Typed:
-    """Return a square whose lane k, down the rows, is the run of numbers at ``starts[k]``."""
+def load_columns(_: Any, array: Any, start: Any, step: Any, count: Any, like: Vector) -> Typed:
+    """Load a square whose rows are `step` apart, and transpose it. Rows past `count` repeat."""
     result = Vector(like.dtype, like.lanes, like.lanes)
 
-    def write(emit: _Emitter, data: Any, indices: Any, _: Any) -> Any:
-        places = [
-            emit.pointer(data, array, i, like.lanes) for i in _lanes_of(emit, indices, starts)
+    def write(emit: _Emitter, data: Any, first: Any, stride: Any, n: Any, _: Any) -> Any:
+        starts = emit.row_starts(first, stride, n, like.lanes)
+        rows = [
+            emit.builder.load(emit.pointer(data, array, i, like.lanes), align=1) for i in starts
         ]
-        rows = [emit.cast(emit.builder.load(p, align=1), array.dtype, like.dtype) for p in places]
-        for _ in range(like.lanes.bit_length() - 1):
-            rows = emit.zip_rows(rows)
-        return emit.stack(rows)
+        rows = [emit.cast(row, array.dtype, like.dtype) for row in rows]
+        return emit.stack(emit.transpose(rows, 128 // like.dtype.bitwidth))
 
-    return _emit(result(array, starts, like), write)
+    return _emit(result(array, *[types.intp] * 3, like), write)
 
 
 @intrinsic
-def store_rows(_: Any, array: Any, starts: Vector, v: Vector) -> Typed:
-    """Store row k of a stack at ``starts[k]``."""
+def store_rows(_: Any, array: Any, start: Any, step: Any, count: Any, v: Vector) -> Typed:
+    """Store the first `count` rows of a stack, `step` apart."""
 
-    def write(emit: _Emitter, data: Any, indices: Any, value: Any) -> None:
+    def write(emit: _Emitter, data: Any, first: Any, stride: Any, n: Any, value: Any) -> None:
         rows = emit.rows(value, v, Vector(array.dtype, v.lanes, v.depth))
-        for i, row in zip(_lanes_of(emit, indices, starts), rows, strict=True):
+        places = zip(emit.row_starts(first, stride, n, v.depth), rows, strict=True)
+        for i, row in reversed(list(places)):  # the last row that counts overwrites the others
             emit.builder.store(row, emit.pointer(data, array, i, v.lanes), align=1)
 
-    return _emit(types.void(array, starts, v), write)
+    return _emit(types.void(array, *[types.intp] * 3, v), write)
+
+
+@intrinsic
+def gather_four(_: Any, array: Any, offset: Any, starts: Any, first: Any, like: Vector) -> Typed:
+    """Return four rows, whose lane k holds the run at ``offset + starts[first + k]``."""
+    lanes = like.lanes
+
+    def write(emit: _Emitter, data: Any, shift: Any, table: Any, k0: Any, _: Any) -> Any:
+        b, rows = emit.builder, []
+        for k in range(lanes):
+            start = b.load(emit.pointer(table, starts, b.add(k0, _I64(k)), 1))
+            index = b.add(shift, b.extract_element(start, _I32(0)))
+            rows.append(b.load(emit.pointer(data, array, index, 4), align=1))
+        while len(rows) > 4:
+            both = range(2 * rows[0].type.count)
+            rows = [emit.shuffle(a, b, both) for a, b in zip(rows[::2], rows[1::2], strict=True)]
+        rows = [emit.cast(row, array.dtype, like.dtype) for row in rows]
+        for _ in range(2):
+            orders = [range(odd, 2 * lanes, 2) for odd in (0, 1)]
+            rows = [emit.shuffle(rows[k], rows[k + 1], order) for order in orders for k in (0, 2)]
+        return emit.stack(rows)
+
+    return _emit(Vector(like.dtype, lanes, 4)(array, types.intp, starts, types.intp, like), write)
 
 
 @intrinsic

@@ -23,6 +23,9 @@ def lanes(dtype: Any, registers: int) -> tuple[Any, ...]:
     return (dtype.type(0),) * (registers * REGISTER // dtype.itemsize)
 
 
+DOUBLES = lanes(np.float64, 1)
+
+
 def frozen(array: Array) -> Array:
     """Return a flat, read-only view, so that writable inputs need no second compilation."""
     view = array.reshape(-1)

@@ -8,14 +8,14 @@ which is what lets float32 serve at scales of hundreds of pixels.
 from typing import Any, NamedTuple
 
 from .bundles import Layout, Lines, count_bundles, locate, transpose_in, transpose_out
-from .compiling import Array, fused, routine
+from .compiling import Array, fused, inline, routine
 from .llvm import Vec, dot, load, maximum, minimum, prefetch, readonly, store, width, zeros
-from .memory import CONSTANT, MIRROR, NEAREST, buffer, fetch, put
+from .memory import CONSTANT, MIRROR, NEAREST, REFLECT, WRAP, buffer, fetch, put
 from .threads import parallel, share
 
 Numbers = tuple[Any, ...]  # one for each section
 State = tuple[Vec, Vec]
-_AHEAD = 16  # samples to prefetch; the processor does not follow strides across pages
+_AHEAD = 12  # samples to prefetch; the processor does not follow strides across pages
 
 
 class Recursion(NamedTuple):
@@ -65,22 +65,11 @@ def _sample(source: Array, lines: Lines, i: int, anchor: Vec, tiny: float) -> Ve
     return fetch(source, lines.start + i * lines.step, anchor, lines.used) - anchor + tiny
 
 
-@fused
-def _starting_states(
-    f: Recursion, source: Array, lines: Lines, anchor: Vec, tiny: float
-) -> tuple[State, State]:
-    """Return the states in which the line's extension leaves the two sweeps."""
-    last, zero = lines.size - 1, anchor - anchor
-    if f.mode == NEAREST:
-        return _at_rest(f, zero), _at_rest(f, _sample(source, lines, last, anchor, tiny))
-    if f.mode == CONSTANT:
-        return _at_rest(f, f.cval - anchor), _at_rest(f, f.cval - anchor)
-    skip = int(f.mode == MIRROR)
-    head = tail = _at_rest(f, zero)
-    for i in range(skip + f.reach - 1, skip - 1, -1):
-        head = _advance(f, head, _sample(source, lines, i, anchor, tiny))
-        tail = _advance(f, tail, _sample(source, lines, last - i, anchor, tiny))
-    return _combine(f, head, tail), _combine(f, tail, head)
+@inline
+def _foresee(array: Array, lines: Lines, i: int, like: Vec) -> None:
+    for j in range(0, width(like), width(zeros(like))):
+        prefetch(array, lines.start + i * lines.step + j)
+    prefetch(array, lines.start + i * lines.step + width(like) - 1)
 
 
 @routine
@@ -89,30 +78,60 @@ def _sweep(
     source: Array,
     target: Array,
     lines: Lines,
+    coming: tuple[Array, Lines, Array, Lines],
     scratch: Array,
     tiny: float,
     bounds: tuple[float, float],
     like: Vec,
 ) -> None:
-    """Filter one bundle. Differences from the first sample keep an offset out of the sums."""
-    start, step, size, count = lines
-    lanes = width(like)
-    anchor = fetch(source, start, like, count)
-    state, turning = _starting_states(f, source, lines, anchor, tiny)
+    """Filter one bundle, and prefetch the lines that are `coming` to be read and written.
+
+    Working on differences from the first sample keeps an offset out of the sums.
+    """
+    start, step, size, used = lines
+    lanes, skip = width(like), int(f.mode == MIRROR)
+    anchor = fetch(source, start, like, used)
+    head = tail = _at_rest(f, like)
+    staged = 0
+    if f.mode == NEAREST:
+        state, turning = head, _at_rest(f, _sample(source, lines, size - 1, anchor, tiny))
+    elif f.mode == CONSTANT:
+        state = turning = _at_rest(f, f.cval - anchor)
+    else:
+        staged = f.reach + skip
+        for i in range(staged - 1, -1, -1):
+            _foresee(source, lines, i - _AHEAD, like)
+            x = _sample(source, lines, i, anchor, tiny)
+            store(scratch, 2 * i * lanes, x)
+            if i >= skip:
+                head = _advance(f, head, x)
+        if f.mode == WRAP or staged == size:
+            for i in range(size - staged, size - skip):
+                if i < staged:
+                    tail = _advance(f, tail, load(scratch, 2 * i * lanes, like))
+                else:
+                    tail = _advance(f, tail, _sample(source, lines, i, anchor, tiny))
+        state, turning = _combine(f, head, tail), _combine(f, tail, head)
+
     for i in range(size):
-        prefetch(source, start + (i + _AHEAD) * step)
-        prefetch(source, start + (i + _AHEAD) * step + lanes - 1)
-        x = _sample(source, lines, i, anchor, tiny)
+        if i < staged:
+            x = load(scratch, 2 * i * lanes, like)
+        else:
+            x = _sample(source, lines, i, anchor, tiny)
+            store(scratch, 2 * i * lanes, x)
+        _foresee(coming[0], coming[1], i, like)
+        if f.mode == MIRROR and i == size - 1:
+            turning = state
         state = _advance(f, state, x)
-        store(scratch, 2 * i * lanes, x)
         store(scratch, (2 * i + 1) * lanes, f.parity * _output(f, state, f.direct * x))
-    state, offset = turning, f.gain * anchor
+
+    # A reflected line comes back as it went out, so the forward state carries on.
+    state, offset = state if f.mode == REFLECT else turning, f.gain * anchor
     for i in range(size - 1, -1, -1):
-        prefetch(target, start + (i - _AHEAD) * step)
-        prefetch(target, start + (i - _AHEAD) * step + lanes - 1)
+        _foresee(coming[2], coming[3], i, like)
         state = _advance(f, state, load(scratch, 2 * i * lanes, like))
         y = _output(f, state, load(scratch, (2 * i + 1) * lanes, like)) + offset
-        put(target, start + i * step, minimum(bounds[1], maximum(bounds[0], y)), count)
+        put(target, start + i * step, minimum(bounds[1], maximum(bounds[0], y)), used)
 
 
 @parallel
@@ -142,7 +161,14 @@ def recurse(
             transpose_in(source, start, size * inner, count, staged, like, 1.0)
             for k in range(inner):
                 lines = Lines(k * lanes, inner * lanes, size, lanes)
-                _sweep(f, readonly(staged), staged, lines, scratch, tiny, bounds, like)
+                reads = Lines(start + (inner + k) * size * lanes, lanes, size, lanes)
+                writes = Lines(start + (k + 1) * size * lanes, -lanes, size, lanes)
+                coming = source, reads, target, writes
+                _sweep(f, readonly(staged), staged, lines, coming, scratch, tiny, bounds, like)
             transpose_out(staged, target, start, size * inner, count, like)
         else:
-            _sweep(f, source, target, Lines(start, inner, size, count), scratch, tiny, bounds, like)
+            lines = Lines(start, inner, size, count)
+            reads = Lines(start + _AHEAD * inner, inner, size, count)
+            writes = Lines(start - _AHEAD * inner, inner, size, count)
+            coming = source, reads, target, writes
+            _sweep(f, source, target, lines, coming, scratch, tiny, bounds, like)

@@ -27,9 +27,18 @@ class Survey(NamedTuple):
         return max(-self.low, self.high)
 
     @property
+    def enormous(self) -> float:
+        """The magnitude whose rounding errors would drown typical values."""
+        return min(self.typical * 2.0**_SWAMPING, 1e290)
+
+    def including(self, value: float) -> "Survey":
+        """Widen the range to hold a value."""
+        return self._replace(low=min(self.low, value), high=max(self.high, value))
+
+    @property
     def swamped(self) -> bool:
-        """Whether rounding errors of the largest values would drown the typical ones."""
-        return self.peak > self.typical * 2.0**_SWAMPING or self.peak > 1e290
+        """Whether some values are enormous."""
+        return self.peak > self.enormous
 
 
 @parallel

@@ -100,7 +100,8 @@ def parallel(function: Function) -> Function:
     job is. Results must not depend on the number of workers.
     """
     # A closure over the kernel would defeat Numba's cache; a global does not.
-    entry = types.FunctionType(_entry.__code__, {**globals(), "_body": routine(function)})
+    code = _entry.__code__.replace(co_name=function.__name__)  # profilers show this name
+    entry = types.FunctionType(code, {**globals(), "_body": routine(function)})
     entry.__qualname__ = f"{function.__module__.rpartition('.')[2]}_{function.__name__}"
     compiled = kernel(entry)
 

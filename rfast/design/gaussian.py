@@ -55,3 +55,12 @@ def recursive_gaussian(sigma: float, order: int) -> Exponentials:
     return Exponentials(
         amplitudes * math.factorial(order) / moment, fitted.rates, fitted.parity, float(order == 0)
     )
+
+
+def sigma_with_variance(variance: float) -> float:
+    """Return the sigma whose *sampled* Gaussian has this variance; narrow ones have too little."""
+    if variance > 1:
+        return math.sqrt(variance)
+    sigmas, k = np.linspace(_NARROWEST, 1, 400), np.arange(-7, 8)
+    bells = np.exp(-0.5 * (k / sigmas[:, None]) ** 2)
+    return float(np.interp(math.log(variance), np.log(bells @ k**2 / bells.sum(1)), sigmas))

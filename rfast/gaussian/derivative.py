@@ -1,6 +1,5 @@
 """Gaussian derivatives with exact moments."""
 
-import math
 from collections.abc import Sequence
 
 from numpy.typing import ArrayLike
@@ -82,6 +81,4 @@ def gaussian_derivative(
     cval = checks.real(cval, "cval", finite=False)
     arrays.check_out(out, image.shape)
     image = arrays.as_float(image, preserve_range)
-    if cval and math.isfinite(cval) and any(g.order and g.mode == "constant" for g in gaussians):
-        image, cval = image - cval, 0.0  # beyond the border a derivative is 0, not cval
     return arrays.deliver(blur(image, gaussians, cval, arrays.target_for(image, out)), out)

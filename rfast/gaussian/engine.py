@@ -139,6 +139,8 @@ def blur(
     steps = _steps(gaussians, not bitwise)
     if not any(g.mode == "constant" for g in gaussians):
         cval = 0.0
+    if cval and math.isfinite(cval) and any(g.order and g.corrected for g in gaussians):
+        image, cval = image - cval, 0.0  # beyond the border a derivative is 0, where SciPy has cval
     if not image.size or not needs_survey(gaussians):
         return _separable.run(image, steps, cval, target, precise=bitwise)
 
@@ -147,7 +149,7 @@ def blur(
     seen = survey(image) if seen is None or not seen.finite else seen
     if not (seen.finite and math.isfinite(cval)):
         return _blur_with_gaps(image, gaussians, cval, target, average)
-    if seen._replace(low=min(seen.low, cval), high=max(seen.high, cval)).swamped:
+    if seen.including(cval).swamped:
         steps = _steps(prefer_fir(gaussians), not bitwise)
     return _separable.run(image, steps, cval, target, seen=seen, clamp=clamp, precise=bitwise)
 
@@ -160,7 +162,8 @@ def _blur_with_gaps(
         return blur(image, windowed, cval, target)
     reaches = [(g.axis, g.window, g.mode) for g in gaussians]
     border = cval if math.isfinite(cval) else 0.0
-    result = gaps.confine(lambda x: blur(x, gaussians, border, x), image, reaches, signs=average)
+    reached = functools.partial(gaps.widen, reaches=reaches)
+    result = gaps.confine(lambda x: blur(x, gaussians, border, x), image, reached, signs=average)
     if border != cval:
         gaps.blank_margins(result, reaches, cval if average else np.nan)
     if target is None:
@@ -169,13 +172,25 @@ def _blur_with_gaps(
     return target
 
 
-def over_axes(
-    axes: tuple[int, ...], sigmas: tuple[float, ...], **options: Any
+def differentiated(
+    gaussians: tuple[Gaussian, ...], axis: int, order: int, size: float = 1.0
 ) -> tuple[Gaussian, ...]:
-    """Return a smoothing Gaussian for each axis."""
-    return tuple([Gaussian(a, s, **options) for a, s in zip(axes, sigmas, strict=True)])
+    """Return the same Gaussians, with a derivative along one axis whose samples have this size."""
+    return tuple(
+        [g._replace(order=order, factor=size**-order) if g.axis == axis else g for g in gaussians]
+    )
 
 
-def differentiated(gaussians: tuple[Gaussian, ...], axis: int, order: int) -> tuple[Gaussian, ...]:
-    """Return the same Gaussians, with a derivative along one axis."""
-    return tuple([g._replace(order=order) if g.axis == axis else g for g in gaussians])
+def sum_terms(terms: list[tuple[Gaussian, ...]], image: Array, cval: float, squared: bool) -> Array:
+    """Return the sum of several Gaussian derivatives, or of their squares."""
+    total, term = None, None
+    for gaussians in terms:
+        term = blur(image, gaussians, cval, term)
+        if squared:
+            term *= term
+        if total is None:
+            total, term = term, None
+        else:
+            with np.errstate(invalid="ignore"):
+                total += term
+    return image.copy() if total is None else total

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks
 from .._conventions.arrays import FLOAT32, FLOAT64, Array
-from .engine import FAITHFUL_SIGMA, FIR_SIGMA, Gaussian, blur, check_method
+from .engine import FAITHFUL_SIGMA, FIR_SIGMA, Gaussian, blur, check_method, sum_terms
 
 Operator = Callable[[Array, float, Array], Array]  # (image, cval, target) -> result
 
@@ -162,21 +162,6 @@ def _terms(
         )
         for axis, m in zip(axes, checks.each(mode, "mode", len(axes)), strict=True)
     ]
-
-
-def sum_terms(terms: list[tuple[Gaussian, ...]], image: Array, cval: float, squared: bool) -> Array:
-    """Return the sum of several Gaussian derivatives, or of their squares."""
-    total, term = None, None
-    for gaussians in terms:
-        term = blur(image, gaussians, cval, term)
-        if squared:
-            term *= term
-        if total is None:
-            total, term = term, None
-        else:
-            with np.errstate(invalid="ignore"):
-                total += term
-    return image.copy() if total is None else total
 
 
 def gaussian_laplace(

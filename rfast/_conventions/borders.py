@@ -1,0 +1,43 @@
+"""An image's extension past its borders: in full, or summed over windows of any size."""
+
+from typing import Any
+
+import numpy as np
+
+from .arrays import Array
+
+_NUMPY_MODES = {"nearest": "edge", "reflect": "symmetric", "mirror": "reflect", "wrap": "wrap"}
+
+
+def extend(image: Array, margins: Any, mode: str, cval: float = 0.0) -> Array:
+    """Pad as `numpy.pad` does, under SciPy's names for the modes."""
+    if mode == "constant":
+        return np.pad(image, margins, constant_values=cval)
+    return np.pad(image, margins, _NUMPY_MODES[mode])  # type: ignore[call-overload]
+
+
+def window_sums(lines: Array, first: Array, stop: Array, mode: str, cval: float) -> Array:
+    """Sum the extension along axis 0 from each of `first` up to `stop`, however far they lie."""
+    if mode in ("reflect", "mirror"):
+        lines = np.concatenate([lines, lines[::-1] if mode == "reflect" else lines[-2:0:-1]])
+    size, column = len(lines), (slice(None), *[None] * (lines.ndim - 1))
+    running = np.zeros((size + 1, *lines.shape[1:]))
+    np.cumsum(lines, axis=0, dtype=float, out=running[1:])
+    if mode not in ("nearest", "constant"):
+        turns = (stop // size - first // size)[column]
+        return running[stop % size] - running[first % size] + turns * running[-1]
+    before = (np.minimum(stop, 0) - np.minimum(first, 0))[column]
+    after = (np.maximum(stop, size) - np.maximum(first, size))[column]
+    head, tail = (lines[0], lines[-1]) if mode == "nearest" else (cval, cval)
+    return running[stop.clip(0, size)] - running[first.clip(0, size)] + before * head + after * tail
+
+
+def coarsen(image: Array, cell: int, margin: int, mode: str, cval: float) -> tuple[Array, float]:
+    """Average the extension over square cells, to `margin` cells beyond the image.
+
+    Return the averages, and the position among them of the first pixel.
+    """
+    for _ in range(2):
+        first = np.arange(-margin, len(image) // cell + margin + 1) * cell
+        image = (window_sums(image, first, first + cell, mode, cval) / cell).T
+    return np.ascontiguousarray(image), margin - (cell - 1) / (2 * cell)

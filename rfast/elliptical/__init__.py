@@ -1,0 +1,1 @@
+"""Elliptical smoothing, with one ellipse or with another at every pixel."""
