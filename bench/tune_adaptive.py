@@ -8,28 +8,40 @@ from harness import grey
 from scipy import optimize
 
 from rfast._noise import estimate_noise
-from rfast.elliptical.adaptive import Rule, denoise
+from rfast.elliptical.adaptive import Probe, Rule, denoise
 
-PHOTOGRAPHS = ["astronaut", "coins", "brick", "grass", "text", "rocket"]
-DECIBELS = [14, 20, 28]
+PHOTOGRAPHS = ["astronaut", "coins", "brick", "grass", "text", "rocket", "cell", "clock"]
+DECIBELS = [14, 20, 26]
+
+
+def striped(image):
+    """Weave curved stripes, 2.5 to 7 pixels apart, into the bright half of a photograph."""
+    radius = np.hypot(*np.indices(image.shape))
+    stripes = np.sin(2 * np.pi * np.log(2.5 + radius / 100) * 100)
+    return image + 0.13 * stripes * (image > np.median(image))
+
+
+def rule_from(logs):
+    widest, *rest = np.exp(logs).tolist()
+    return Rule(widest, Probe(*rest[:6]), Probe(*rest[6:]))
 
 
 def main():
     rng = np.random.default_rng(0)
     truths = [grey(name)[:320, 60:380] for name in PHOTOGRAPHS]
+    truths += [striped(truths[0]), striped(truths[5])]
     pairs = [(t, rng.normal(t, 10 ** (-db / 20))) for t in truths for db in DECIBELS]
     cases = [(truth, noisy, estimate_noise(noisy)) for truth, noisy in pairs]
 
     def loss(logs):
-        rule = Rule(*np.exp(logs).tolist())
+        rule = rule_from(logs)
         errors = [denoise(x, noise, rule, "reflect", 0.0, None) - t for t, x, noise in cases]
         return np.mean([10 * np.log10(np.mean(error**2)) for error in errors])
 
-    start = np.log(Rule())
-    simplex = np.vstack([start, start + 0.3 * np.eye(len(start))])
-    options = {"initial_simplex": simplex, "maxfev": 250}
-    best = optimize.minimize(loss, start, method="Nelder-Mead", options=options)
-    print(Rule(*np.exp(best.x).round(3).tolist()), f"{-loss(start):.2f} -> {-best.fun:.2f} dB")
+    start = np.log(np.hstack(Rule()))
+    bounds = np.transpose([start - 1.2, start + 1.2])
+    best = optimize.minimize(loss, start, bounds=bounds, options={"eps": 0.003, "maxiter": 14})
+    print(np.exp(best.x).round(3), f"{-loss(start):.2f} -> {-best.fun:.2f} dB")
 
 
 if __name__ == "__main__":

@@ -11,11 +11,22 @@ _HOMES = {
     "adaptive_smooth": "elliptical.adaptive",
     "box_spline_filter": "elliptical.box_spline",
     "box_spline_scales": "elliptical.scales",
+    "choose_lambda": "regularize.choice",
+    "edge_points": "edges.detect",
+    "edge_strength": "edges.detect",
     "elliptical_filter": "elliptical.filter",
+    "find_edges": "edges.detect",
+    "fingerprint": "edges.crossings",
     "gaussian_derivative": "gaussian.derivative",
+    "gradient_masks": "design.azaria",
+    "isotropic_smooth": "regularize.isotropic",
     "limit_threads": "_threads",
+    "mask_gradient": "edges.masks",
     "masked_gaussian": "gaussian.masked",
     "mexican_hat": "gaussian.mexican_hat",
+    "r_filter": "regularize.r_filter",
+    "smoothing_spline": "regularize.spline",
+    "zero_crossings": "edges.crossings",
 }
 __all__ = sorted([*_MODULES, *_HOMES])
 
@@ -24,6 +35,13 @@ if _typing.TYPE_CHECKING:
     from . import filters as filters
     from . import ndimage as ndimage
     from ._threads import limit_threads as limit_threads
+    from .design.azaria import gradient_masks as gradient_masks
+    from .edges.crossings import fingerprint as fingerprint
+    from .edges.crossings import zero_crossings as zero_crossings
+    from .edges.detect import edge_points as edge_points
+    from .edges.detect import edge_strength as edge_strength
+    from .edges.detect import find_edges as find_edges
+    from .edges.masks import mask_gradient as mask_gradient
     from .elliptical.adaptive import adaptive_smooth as adaptive_smooth
     from .elliptical.box_spline import box_spline_filter as box_spline_filter
     from .elliptical.filter import elliptical_filter as elliptical_filter
@@ -31,6 +49,10 @@ if _typing.TYPE_CHECKING:
     from .gaussian.derivative import gaussian_derivative as gaussian_derivative
     from .gaussian.masked import masked_gaussian as masked_gaussian
     from .gaussian.mexican_hat import mexican_hat as mexican_hat
+    from .regularize.choice import choose_lambda as choose_lambda
+    from .regularize.isotropic import isotropic_smooth as isotropic_smooth
+    from .regularize.r_filter import r_filter as r_filter
+    from .regularize.spline import smoothing_spline as smoothing_spline
 
 
 def __getattr__(name: str) -> _typing.Any:

@@ -16,11 +16,15 @@ SMOOTHERS = {
     "gaussian": rfast.filters.gaussian,
     "gaussian_derivative": lambda x, s, **k: rfast.gaussian_derivative(x, s, 0, **k),
     "masked_gaussian": rfast.masked_gaussian,
+    "r_filter": rfast.r_filter,
+    "smoothing_spline": rfast.smoothing_spline,
+    "isotropic_smooth": rfast.isotropic_smooth,
     "fixed ellipse": lambda x, s, **k: rfast.elliptical_filter(x, s, half(s), 0.5, **k),
     "mapped ellipse": lambda x, s, **k: rfast.elliptical_filter(x, s, half(s), [[0.5]], **k),
     "box_spline_filter": lambda x, s, **k: rfast.box_spline_filter(x, [s] * 4, **k),
 }
 FILTERS = SMOOTHERS | {
+    "edge_strength": rfast.edge_strength,
     "mexican_hat": rfast.mexican_hat,
     "mapped hat": lambda x, s, **k: rfast.mexican_hat(x, [[s]], **k),
     "derivative": lambda x, s, **k: rfast.gaussian_derivative(x, s, 1, **k),

@@ -138,6 +138,6 @@ def test_adaptive_smooth_of_awkward_images():
         assert gap(adaptive_smooth(image), image) == 0
     image = noise((60, 60), np.float32)
     image[30, 30] = np.nan
-    assert 0 < np.isnan(adaptive_smooth(image, out=image)).sum() < 21**2
+    assert 0 < np.isnan(adaptive_smooth(image, out=image)).sum() < 41**2  # the widest kernel
     with pytest.raises(ValueError, match="noise_sigma"):
         adaptive_smooth(image, -1)

@@ -166,7 +166,7 @@ def table_iii(path):
         rows.append([f"Printed: {name}", *(f"{row[k]:.2f}" for row in PRINTED.values()), ""])
     gain = scores[18]["rfast"][0] - scores[18]["Gaussian"][0]
     yield table(["Barbara, input dB", *PRINTED, "ms"], rows)
-    yield f"At 18 dB rfast gains {gain:.2f} dB over the best Gaussian (1.2: {verdict(gain >= 1.2)})."
+    yield f"At 18 dB rfast beats the Gaussian by {gain:.2f} dB (1.2: {verdict(gain >= 1.2)})."
 
 
 def report(out):
@@ -185,7 +185,7 @@ def report(out):
             ("Scratch memory at sigma 64, in float64 images", memory, 4),
         ]
     )
-    yield "### Denoising\n\nPSNR in dB. Rivals are tuned on the clean image; rfast has its defaults."
+    yield "### Denoising\n\nPSNR in dB. Rivals are tuned on the clean image, and rfast is not."
     rows = []
     for decibels in (14, 20):
         scores = [contest(grey(name), decibels, ["Gaussian"]) for name in HELD_OUT]

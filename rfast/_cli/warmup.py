@@ -25,7 +25,20 @@ def _box_splines(image: Array) -> None:
     rfast.mexican_hat(image, image + 1)
 
 
-_GROUPS: dict[str, Callable[[Array], None]] = {"Gaussians": _gaussians, "box splines": _box_splines}
+def _edges(image: Array) -> None:
+    for order in (2, 4):
+        rfast.r_filter(image, 1, order=order)
+        rfast.r_filter(image.ravel(), 1, order=order)
+    rfast.r_filter(image, 1, mode="natural")
+    rfast.find_edges(image)
+    rfast.mask_gradient(image)
+
+
+_GROUPS: dict[str, Callable[[Array], None]] = {
+    "Gaussians": _gaussians,
+    "box splines": _box_splines,
+    "R-filters and edges": _edges,
+}
 
 
 def warm_up() -> None:

@@ -115,11 +115,15 @@ def deliver(result: Array, out: Array | None) -> Array:
     return out
 
 
-def by_channel(function: Callable[[Array], Array], image: Array, channel_axis: int | None) -> Array:
-    """Apply a function of clean arrays to each channel of one."""
+def by_channel(
+    function: Callable[[Array], Array], image: Array, channel_axis: int | None, dtype: Any = None
+) -> Array:
+    """Apply a function of clean arrays to each channel of one that is not empty."""
+    if not image.size:
+        return np.empty_like(image, dtype)
     if channel_axis is None:
         return function(image)
-    result = np.empty_like(image)
+    result = np.empty_like(image, dtype)
     for plane, filtered in zip(
         *(channels_first(a, channel_axis) for a in (image, result)), strict=True
     ):

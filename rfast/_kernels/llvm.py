@@ -97,10 +97,9 @@ class _Emitter:
         return self.builder.bitcast(self.builder.gep(data, [index]), row.as_pointer())
 
     def first_lanes(self, count: Any, lanes: int) -> Any:
-        ramp = ir.VectorType(_I32, lanes)(list(range(lanes)))
-        return self.builder.icmp_signed(
-            "<", ramp, self.splat(self.builder.trunc(count, _I32), lanes)
-        )
+        b, ramp = self.builder, ir.VectorType(_I32, lanes)(list(range(lanes)))
+        count = b.select(b.icmp_signed("<", count, _I64(lanes)), count, _I64(lanes))
+        return b.icmp_signed("<", ramp, self.splat(b.trunc(count, _I32), lanes))
 
     def transpose(self, rows: list[Any], group: int) -> list[Any]:
         """Transpose a square: within groups of lanes, where shuffles are cheap, then across."""
@@ -364,16 +363,18 @@ def store(_: Any, array: Any, index: Any, v: Vector) -> Typed:
 
 
 @intrinsic
-def load_first(_: Any, array: Any, index: Any, like: Vector, count: Any) -> Typed:
-    """Load `count` lanes, and leave the rest zero."""
+def load_between(_: Any, array: Any, index: Any, like: Vector, first: Any, stop: Any) -> Typed:
+    """Load the lanes from `first` up to `stop`, and leave the rest zero."""
+    lanes = like.lanes
 
-    def write(emit: _Emitter, data: Any, i: Any, _: Any, n: Any) -> Any:
-        kind = emit.row_type(array.dtype, like.lanes)
-        args = emit.pointer(data, array, i, like.lanes), _I32(1), emit.first_lanes(n, like.lanes)
-        row = emit.call("masked.load", kind, kind, *args, kind(None), tail=".p0")
+    def write(emit: _Emitter, data: Any, i: Any, _: Any, low: Any, high: Any) -> Any:
+        b, kind = emit.builder, emit.row_type(array.dtype, lanes)
+        mask = b.and_(emit.first_lanes(high, lanes), b.not_(emit.first_lanes(low, lanes)))
+        args = emit.pointer(data, array, i, lanes), _I32(1), mask, kind(None)
+        row = emit.call("masked.load", kind, kind, *args, tail=".p0")
         return emit.stack([emit.cast(row, array.dtype, like.dtype)])
 
-    return _emit(Vector(like.dtype, like.lanes)(array, types.intp, like, types.intp), write)
+    return _emit(Vector(like.dtype, lanes)(array, types.intp, like, types.intp, types.intp), write)
 
 
 @intrinsic

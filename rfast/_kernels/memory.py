@@ -5,7 +5,18 @@ from typing import Any
 import numpy as np
 
 from .compiling import Array, inline, routine
-from .llvm import REGISTER, Vec, load, load_first, store, store_first, width, zeros
+from .llvm import (
+    REGISTER,
+    Vec,
+    lane_numbers,
+    load,
+    load_between,
+    store,
+    store_first,
+    where,
+    width,
+    zeros,
+)
 
 NEAREST, REFLECT, MIRROR, WRAP, CONSTANT = range(5)
 MODE_CODES = {
@@ -62,7 +73,22 @@ def fetch(array: Array, index: int, like: Vec, count: int) -> Vec:
     """Load a vector, of which only `count` lanes may exist."""
     if count >= width(like):
         return load(array, index, like)
-    return load_first(array, index, like, count)
+    return load_between(array, index, like, 0, count)
+
+
+@routine
+def _fetch_past_ends(array: Array, start: int, size: int, index: int, like: Vec) -> Vec:
+    at = lane_numbers(like) + index
+    inside = load_between(array, start + index, like, -index, size - index)
+    return where(at < 0, array[start], where(at >= size, array[start + size - 1], inside))
+
+
+@inline
+def fetch_clamped(array: Array, start: int, size: int, index: int, like: Vec) -> Vec:
+    """Load from `index` in the row at `start`, whose first and last samples go on for ever."""
+    if 0 <= index <= size - width(like):
+        return load(array, start + index, like)
+    return _fetch_past_ends(array, start, size, index, like)
 
 
 @inline

@@ -69,7 +69,9 @@ def _survey(worker: int, workers: int, image: Array, table: Array, shift: int, m
 
 
 def survey(image: Array) -> Survey:
-    """Survey a contiguous float array that is not empty."""
+    """Survey a contiguous float array."""
+    if not image.size:
+        return Survey(0.0, 0.0, True, 1.0)
     info = np.finfo(image.dtype)
     table = np.zeros((-(-image.size // _BLOCK), 5))
     _survey(image.size // 4, frozen(image), table, info.nmant, 2**info.nexp - 1)

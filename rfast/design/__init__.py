@@ -1,5 +1,6 @@
 """The mathematics of the five papers, without images."""
 
+from .azaria import derivative_estimator
 from .box_splines import (
     axes_from_covariance,
     axes_from_shape,
@@ -9,6 +10,24 @@ from .box_splines import (
     elongation_bound,
     selling_decomposition,
     shape_from_axes,
+)
+from .r_filters import (
+    first_order_closed_form,
+    lambda_from_sigma,
+    r_filter_coefficients,
+    r_filter_exponentials,
+    r_filter_frequency_response,
+    r_filter_impulse_response,
+    r_filter_poles,
+    second_order_closed_form,
+    sigma_from_lambda,
+)
+from .splines import (
+    continuous_frequency_response,
+    continuous_kernel_1d,
+    continuous_kernel_2d,
+    spline_frequency_response,
+    spline_impulse_response,
 )
 from .van_vliet import (
     vyv_coefficients,
@@ -24,10 +43,25 @@ __all__ = [
     "axes_from_shape",
     "box_spline_covariance",
     "box_spline_kernel",
+    "continuous_frequency_response",
+    "continuous_kernel_1d",
+    "continuous_kernel_2d",
     "covariance_from_axes",
+    "derivative_estimator",
     "elongation_bound",
+    "first_order_closed_form",
+    "lambda_from_sigma",
+    "r_filter_coefficients",
+    "r_filter_exponentials",
+    "r_filter_frequency_response",
+    "r_filter_impulse_response",
+    "r_filter_poles",
+    "second_order_closed_form",
     "selling_decomposition",
     "shape_from_axes",
+    "sigma_from_lambda",
+    "spline_frequency_response",
+    "spline_impulse_response",
     "vyv_coefficients",
     "vyv_frequency_response",
     "vyv_impulse_response",

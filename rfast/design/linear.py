@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]
+LARGEST_SIGMA = 1e13  # wider filters give the same result on any line that fits in memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,18 +91,25 @@ def rate_of(root: ArrayLike) -> Array:
     return np.where(rate.real < 0, -rate, rate)
 
 
-def partial_fractions(roots: Array, numerators: ArrayLike = 1.0) -> Exponentials:
-    """Expand ``N(D) / prod(1 - D / roots)``, with ``D = 2 - z - 1/z``: Unser's second theorem.
+def residues(roots: Array) -> Array:
+    """Return the r for which ``1 / prod(1 - D / roots)`` is ``sum(r / (1 - D / roots))``."""
+    return 1 / ((roots - roots[:, None]) / roots + np.eye(len(roots))).prod(axis=1)
 
-    `roots` are distinct, and real or in exact conjugate pairs. `numerators`
-    holds N at each root, and N(0) = 1.
+
+def all_pole_amplitudes(roots: Array) -> Array:
+    """Return the a for which that filter is ``sum(a * z**abs(k))``, if ``D = 2 - z - 1/z``."""
+    return -roots * residues(roots) / (2 * np.sinh(rate_of(roots)))
+
+
+def partial_fractions(roots: Array, numerators: ArrayLike = 1.0) -> Exponentials:
+    """Expand ``N(D) / prod(1 - D / roots)``: Unser's second theorem.
+
+    `roots` are distinct, and real or in conjugate pairs. `numerators` holds N
+    at each root, and N(0) = 1.
     """
     roots = np.asarray(roots, complex)
-    others = (roots - roots[:, None]) / roots + np.eye(len(roots))
-    rates = rate_of(roots)
-    amplitudes = -roots * numerators / (others.prod(axis=1) * 2 * np.sinh(rates))
-    kept = roots.imag >= 0
-    return Exponentials((amplitudes * (1 + (roots.imag > 0)))[kept], rates[kept])
+    amplitudes = all_pole_amplitudes(roots) * numerators * (1 + (roots.imag > 0))
+    return Exponentials(amplitudes[roots.imag >= 0], rate_of(roots[roots.imag >= 0]))
 
 
 def border_matrices(damping: Array, pull: Array, size: int, mode: str) -> tuple[Array, Array]:

@@ -15,40 +15,70 @@ from ..gaussian.engine import blur
 from .box_spline import smoother
 from .scales import Ellipse, scales_for
 
+_DETAIL_SIGMA, _DETAIL_FLOOR = 4.0, 1.1
+
+
+class Probe(NamedTuple):
+    """A structure tensor, and how strongly it narrows the ellipse."""
+
+    gradient_sigma: float
+    window_sigma: float
+    floor: float  # the eigenvalue, over that of noise, at which an axis starts to shrink
+    weight: float
+    power: float
+    coupling: float  # the share of the strong eigenvalue that also shortens the long axis
+
 
 class Rule(NamedTuple):
-    """How the structure tensor sets the ellipse. ``bench/tune_adaptive.py`` finds the values."""
+    """The constants of the denoiser, as ``bench/tune_adaptive.py`` finds them."""
 
-    gradient_sigma: float = 0.72
-    window_sigma: float = 3.5
-    widest: float = 2.6  # the sigma where there is only noise
-    floor: float = 1.24  # the eigenvalue, over that of noise, at which an axis starts to shrink
-    steepness: float = 32.0
-    power: float = 0.3
-    coupling: float = 0.047  # the share of the strong eigenvalue that also shortens the long axis
+    widest: float = 6.8  # the sigma where there is only noise
+    fine: Probe = Probe(0.67, 3.8, 1.39, 1.08, 0.62, 0.13)
+    coarse: Probe = Probe(1.5, 13.0, 1.15, 0.16, 0.36, 0.1)
+
+
+def _sharpness(planes: Array, probe: Probe, mode: str) -> Array:
+    """Return the xx, xy and yy of the inverse covariance that one tensor asks for."""
+    taps = [corrected_taps(probe.gradient_sigma, order, 20) for order in (0, 1)]
+    noise_gain = math.prod(2 * (half**2).sum() - half[0] ** 2 for half in taps)
+    dx, dy = (
+        blur(planes, exact_gaussians((1, 2), probe.gradient_sigma, order, mode=mode))
+        for order in ((0, 1), (1, 0))
+    )
+    tensor = np.stack([np.einsum("c...,c...", a, b) for a, b in ((dx, dx), (dx, dy), (dy, dy))])
+    tensor /= float(noise_gain) * len(planes)
+    xx, xy, yy = blur(tensor, exact_gaussians((1, 2), probe.window_sigma, mode=mode), 0.0, tensor)
+    mean, skew = (xx + yy) / 2 - probe.floor, (xx - yy) / 2
+    radius = np.sqrt(skew**2 + xy**2) + 1e-9
+    strong, weak = (
+        probe.weight * np.maximum(mean + share * radius, 1e-9) ** probe.power
+        for share in (1, 2 * probe.coupling - 1)
+    )
+    middle, stretch = (strong + weak) / 2, (strong - weak) / (2 * radius)
+    return np.stack([middle + stretch * skew, stretch * xy, middle - stretch * skew])
 
 
 def steer(planes: Array, noise: float, rule: Rule, mode: str) -> Ellipse:
-    """Return each pixel's ellipse. An axis shrinks as its eigenvalue rises above the noise."""
-    taps = [corrected_taps(rule.gradient_sigma, order, 8) for order in (0, 1)]
-    gain = math.prod(2 * (half**2).sum() - half[0] ** 2 for half in taps)
-    slopes = [exact_gaussians((0, 1), rule.gradient_sigma, n, mode=mode) for n in ((0, 1), (1, 0))]
-    tensor = np.zeros((3, *planes.shape[1:]), np.float32)
-    for plane in planes:
-        plane = arrays.clean(gaps.filled(plane), float)
-        with np.errstate(over="ignore"):
-            dx, dy = ((blur(plane, g) / noise).clip(-1e6, 1e6).astype(np.float32) for g in slopes)
-        tensor += dx * dx, dx * dy, dy * dy
-    window = exact_gaussians((1, 2), rule.window_sigma, mode=mode)
-    xx, xy, yy = blur(tensor, window) / (float(gain) * len(planes))
-    mean, radius = (xx + yy) / 2, np.hypot((xx - yy) / 2, xy)
+    """Return each pixel's ellipse. An axis shrinks as its eigenvalues rise above the noise."""
+    known = gaps.filled(planes)
+    with np.errstate(over="ignore"):
+        known = (known - np.median(known[:, ::8, ::8])) / noise
+    known = arrays.clean(known.clip(-1e7, 1e7), np.float32)
+    xx, xy, yy = _sharpness(known, rule.fine, mode) + _sharpness(known, rule.coarse, mode)
+    mean, radius = (xx + yy) / 2, np.sqrt(((xx - yy) / 2) ** 2 + xy**2)
+    across, along = (
+        1 / np.sqrt(np.maximum(mean + sign * radius, 0) + rule.widest**-2) for sign in (1, -1)
+    )
+    return across, along, np.arctan2(2 * xy, xx - yy) / 2
 
-    def sigma(eigenvalue: Array) -> Array:
-        excess = np.maximum(eigenvalue - rule.floor, 0)
-        return rule.widest * (1 + rule.steepness * excess) ** -rule.power
 
-    along = sigma(mean - radius + 2 * rule.coupling * radius)
-    return sigma(mean + radius), along, np.arctan2(2 * xy, xx - yy) / 2
+def _restore_detail(planes: Array, smooth: Array, noise: float) -> None:
+    """Give back what was removed, where that is more than noise explains: a local Wiener filter."""
+    with np.errstate(all="ignore"):
+        removed = np.nan_to_num(planes - smooth, posinf=0, neginf=0)
+        energy = np.square((removed / noise).clip(-30, 30)).sum(axis=0) / len(planes)
+    energy = blur(arrays.clean(energy, np.float32), exact_gaussians((0, 1), _DETAIL_SIGMA))
+    smooth += removed * (1 - _DETAIL_FLOOR / np.maximum(energy, _DETAIL_FLOOR))
 
 
 def denoise(
@@ -58,7 +88,9 @@ def denoise(
     planes = arrays.channels_first(image, axis)
     ellipse = steer(planes, noise, rule, "nearest" if mode == "constant" else mode)
     scales = scales_for(ellipse, planes.shape[1:], np.float32, "ignore")
-    return arrays.by_channel(smoother(scales, planes.shape[1:], 1, mode, cval), image, axis)
+    result = arrays.by_channel(smoother(scales, planes.shape[1:], 1, mode, cval), image, axis)
+    _restore_detail(planes, arrays.channels_first(result, axis), noise)
+    return result
 
 
 def adaptive_smooth(
@@ -74,7 +106,8 @@ def adaptive_smooth(
     """Remove noise by smoothing along edges and stripes, and widely where the image is flat.
 
     This is the denoiser of [1]_, with a rule for the size of the ellipse that
-    does not depend on the grey scale.
+    does not depend on the grey scale. Texture that the ellipses remove is put
+    back where it stands clear of the noise.
 
     Parameters
     ----------

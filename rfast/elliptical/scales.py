@@ -26,7 +26,7 @@ def check_ellipse(
 def scales_for(ellipse: Ellipse, shape: tuple[int, ...], dtype: DTypeLike, on_limit: str) -> Array:
     """Return (*shape, 4) scales, and report the ellipses that had to be widened."""
     scales, widened = np.empty((*shape, 4), dtype), np.empty(shape, np.uint8)
-    kind = np.result_type(*[p for p in ellipse if p.ndim] or [float])
+    kind = np.result_type(*[p for p in ellipse if p.ndim] or ellipse)
     with np.errstate(over="ignore"):
         parameters = [frozen(arrays.clean(p, kind)) for p in ellipse]
     design_scales(8 * widened.size, *parameters, scales.reshape(-1), widened.reshape(-1))

@@ -11,7 +11,7 @@ from .._conventions import checks, gaps
 from .._conventions.arrays import Array
 from .._kernels.survey import Survey, survey
 from ..design import gaussian, van_vliet
-from ..design.linear import Exponentials, Taps
+from ..design.linear import LARGEST_SIGMA, Exponentials, Taps
 
 METHODS = ("auto", "fir", "recursive", "vyv", "vyv3", "vyv4", "vyv5")
 FIR_SIGMA = 4.0  # "auto" recurses above this
@@ -20,7 +20,6 @@ FIR_SIGMA = 4.0  # "auto" recurses above this
 FAITHFUL_SIGMA = 64.0
 MAX_RADIUS = 2**24
 _NAN_RADIUS = 512  # up to here, FIR is the quickest way to keep a NaN in its window
-_LARGEST_SIGMA = 1e13  # wider Gaussians give the same result on any line that fits in memory
 
 
 class Gaussian(NamedTuple):
@@ -90,7 +89,7 @@ def _design(g: Gaussian, bounded: bool) -> Taps | Exponentials:
         taps = gaussian.corrected_taps if g.corrected else gaussian.sampled_taps
         half = taps(g.sigma, g.order, _fir_radius(g)) * g.factor
         return Taps(half, (-1) ** g.order, bounded and g.order == 0 and g.factor == 1)
-    sigma = min(g.sigma, _LARGEST_SIGMA)
+    sigma = min(g.sigma, LARGEST_SIGMA)
     if g.method.startswith("vyv"):
         poles = int(g.method[3:] or 3 + g.order)
         return van_vliet.vyv_filter(sigma, poles, g.order).scaled(g.factor)

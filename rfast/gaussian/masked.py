@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
+from .._conventions.missing import check_weights, observed
 from .derivative import exact_gaussians
 from .engine import Gaussian, blur, prefer_fir
 
@@ -14,24 +15,6 @@ from .engine import Gaussian, blur, prefer_fir
 TRUSTED = 1e-3
 # Recursion is accurate relative to the largest weight, so FIR takes wider ranges.
 UNEVEN = 100.0
-
-
-def observed(image: ArrayLike, preserve_range: bool) -> Array:
-    """Return a clean float array, with NaN where a masked array is masked."""
-    values = arrays.as_float(image, preserve_range)
-    if isinstance(image, np.ma.MaskedArray):
-        return np.where(np.ma.getmaskarray(image), values.dtype.type(np.nan), values)
-    return values
-
-
-def check_weights(weights: ArrayLike, shape: tuple[int, ...], axes: tuple[int, ...]) -> Array:
-    """Return weights that broadcast against the image, from ones with or without channels."""
-    weights = np.ma.filled(weights, 0) if np.ma.is_masked(weights) else np.asarray(weights)
-    if weights.ndim == len(shape):
-        return checks.field(weights, "weights", shape)
-    weights = checks.field(weights, "weights", tuple(shape[axis] for axis in axes))
-    channels = tuple(set(range(len(shape))) - set(axes))
-    return np.expand_dims(weights, channels) if weights.ndim else weights
 
 
 def weighted_average(

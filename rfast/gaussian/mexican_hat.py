@@ -100,8 +100,8 @@ def mexican_hat(
     arrays.check_out(out, image.shape)
 
     def hat(plane: Array) -> Array:
-        if not scale.ndim or not plane.size:
-            result = _laplacian(plane, float(scale.max(initial=0)), sizes, mode, cval)
+        if not scale.ndim:
+            result = _laplacian(plane, float(scale), sizes, mode, cval)
         else:
             laplacian = partial(_interpolated, sigma=scale, spacing=sizes, mode=mode, cval=cval)
             reached = partial(_reached, sigma=scale, spacing=sizes, mode=mode)

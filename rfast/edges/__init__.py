@@ -1,0 +1,1 @@
+"""Edges, zero crossings and gradient masks."""

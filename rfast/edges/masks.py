@@ -1,0 +1,68 @@
+"""Derivatives by Azaria's masks."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._conventions import arrays, borders, checks
+from .._conventions.arrays import Array
+from .._kernels.masks import correlate_pair
+from .._kernels.memory import frozen, lanes
+from ..design.azaria import gradient_masks
+
+
+def mask_gradient(
+    image: ArrayLike,
+    estimator: str | ArrayLike = "grd7",
+    *,
+    derivative: int = 1,
+    rays: int = 16,
+    spacing: ArrayLike | None = None,
+    mode: str = "reflect",
+    cval: float = 0,
+    channel_axis: int | None = None,
+    preserve_range: bool = False,
+    out: Array | None = None,
+) -> Array:
+    """Correlate a 2-D image with the two masks of :func:`rfast.gradient_masks`.
+
+    Parameters
+    ----------
+    image : array_like
+    estimator, derivative, rays
+        As in :func:`rfast.gradient_masks`.
+    spacing : float or sequence of float, optional
+        The size of a pixel. Derivatives are then in its units.
+    mode, cval, channel_axis, preserve_range, out
+        As in :func:`skimage.filters.gaussian`.
+
+    Returns
+    -------
+    ndarray, shape (2, *image.shape)
+        The derivatives with respect to the row index and the column index.
+
+    Examples
+    --------
+    >>> import numpy as np, rfast
+    >>> row, column = np.mgrid[:20, :20] * 1.0
+    >>> rfast.mask_gradient(row**3 + 5 * column)[:, 10, 10].round(6)
+    array([300.,   5.])
+    """
+    image = arrays.numeric(image)
+    shape = arrays.spatial_shape(image, channel_axis, (2,))
+    masks = np.stack(gradient_masks(estimator, rays=rays, derivative=derivative))
+    masks /= np.reshape(checks.spacing(spacing, 2), (2, 1, 1)) ** derivative
+    mode, cval = checks.border(mode, cval)
+    arrays.check_out(out, (2, *image.shape))
+    planes = arrays.channels_first(arrays.as_float(image, preserve_range), channel_axis)
+    sums = masks.sum(axis=(1, 2))
+    sums[np.abs(sums) < 1e-12 * np.abs(masks).sum()] = 0
+    result = np.empty((len(planes), 2, *shape), planes.dtype)
+    for plane, pair in zip(planes if image.size else [], result, strict=False):
+        padded = arrays.clean(borders.extend(plane, len(masks[0]) // 2, mode, cval), plane.dtype)
+        weights, bundle = masks.astype(plane.dtype), lanes(plane.dtype, 4)
+        correlate_pair(
+            4 * plane.size, frozen(padded), weights, tuple(sums), pair.reshape(-1), shape, bundle
+        )
+    if channel_axis is None:
+        return arrays.deliver(result[0], out)
+    return arrays.deliver(np.moveaxis(result, 0, channel_axis % image.ndim + 1), out)

@@ -1,0 +1,1 @@
+"""Regularization filters: Unser's R-filters, and Poggio's splines."""

@@ -1,0 +1,102 @@
+"""Poggio's rotationally symmetric regularization filter."""
+
+import math
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._conventions import arrays, borders, checks, gaps
+from .._conventions.arrays import Array
+from .spectra import frequencies, transform
+
+_MOST_CELLS = 2**27
+
+
+def _margins(shape: tuple[int, ...], scales: list[float], order: int) -> list[int]:
+    """Return the padding over which the kernel decays to 1e-7."""
+    margins = [math.ceil(16 * scale / math.sin(math.pi / (2 * order))) + 16 for scale in scales]
+    cells = math.prod(n + 2 * margin for n, margin in zip(shape, margins, strict=True))
+    if cells > _MOST_CELLS + 8 * math.prod(shape):
+        raise checks.Refusal(
+            f"so wide a filter is past the limit of {_MOST_CELLS} cells of padding; "
+            "make it narrower, or use mode 'reflect', 'mirror' or 'wrap'"
+        )
+    return margins
+
+
+def smooth_isotropically(
+    image: Array, scales: list[float], order: int, mode: str, cval: float
+) -> Array:
+    """Apply the gain ``1 / (1 + |scales * w|**(2 * order))`` to a clean, finite array."""
+    if not image.size or not any(scales):
+        return image.copy()
+    if mode in ("nearest", "constant"):
+        margins = _margins(image.shape, scales, order)
+        padded = borders.extend(image, [(n, n) for n in margins], mode, cval)
+        padded = smooth_isotropically(padded, scales, order, "reflect", 0.0)
+        return padded[tuple(slice(n, -n) for n in margins)].copy()
+    axes = [scale * frequencies(n, mode) for n, scale in zip(image.shape, scales, strict=True)]
+    offset = image.flat[0]  # so that a constant comes through exactly
+    spectrum = transform(image - offset, mode)
+    with np.errstate(over="ignore"):
+        spectrum /= 1 + sum(np.ix_(*[(w**2).astype(image.dtype) for w in axes])) ** order
+    return transform(spectrum, mode, inverse=True) + offset
+
+
+def isotropic_smooth(
+    image: ArrayLike,
+    lam: float,
+    *,
+    order: int = 3,
+    spacing: ArrayLike | None = None,
+    mode: str = "reflect",
+    cval: float = 0,
+    channel_axis: int | None = None,
+    preserve_range: bool = False,
+    out: Array | None = None,
+) -> Array:
+    """Smooth with the gain ``1 / (1 + lam * |w|**(2 * order))``, the same in every direction.
+
+    Parameters
+    ----------
+    image : array_like
+        An n-D image. A NaN spreads over four times the filter's scale.
+    lam : float
+        The strength; see :func:`rfast.design.lambda_from_sigma`.
+    order : int
+        2 gives the thin-plate spline. 3 is the least that leaves second
+        derivatives smooth in 2-D [1]_.
+    spacing : float or sequence of float, optional
+        The size of a voxel. The frequency w is then in its units.
+    mode, cval, channel_axis, preserve_range, out
+        As in :func:`skimage.filters.gaussian`. Only ``nearest`` and
+        ``constant`` need padding, and so cost more as `lam` grows.
+
+    References
+    ----------
+    .. [1] T. Poggio, H. Voorhees and A. Yuille, "A regularized solution to edge
+       detection", J. Complexity 4(2), 1988.
+
+    Examples
+    --------
+    >>> import numpy as np, rfast
+    >>> wave = np.cos(np.pi / 2 * np.arange(4))
+    >>> rfast.isotropic_smooth(wave, (2 / np.pi) ** 6, mode="wrap").round(6)[::2]
+    array([ 0.5, -0.5])
+    """
+    image = arrays.numeric(image)
+    shape = arrays.spatial_shape(image, channel_axis, range(1, 33))
+    lam, order = checks.number(lam, "lam"), checks.integer(order, "order", least=1, most=16)
+    scales = [lam ** (0.5 / order) / size for size in checks.spacing(spacing, len(shape))]
+    mode, cval = checks.border(mode, cval)
+    checks.real(cval, "cval")
+    arrays.check_out(out, image.shape)
+    smooth = partial(smooth_isotropically, scales=scales, order=order, mode=mode, cval=cval)
+    reaches = [
+        (a, int(4 * 2 ** (0.5 / order) * scale + 0.5), mode) for a, scale in enumerate(scales)
+    ]
+    reached = partial(gaps.widen, reaches=reaches)
+    function = partial(gaps.confine, smooth, reached=reached, signs=False)
+    result = arrays.by_channel(function, arrays.as_float(image, preserve_range), channel_axis)
+    return arrays.deliver(result, out)
