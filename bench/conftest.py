@@ -10,7 +10,7 @@ import diplib
 import numba
 import SimpleITK
 
-SECTIONS = ["gaussian", "ellipses", "edges"]
+SECTIONS = ["gaussian", "ellipses", "edges", "twins"]
 REPEATS = 3  # each race is run this often, so that a slow spell hits all entrants alike
 OUT = Path(__file__).parent / "out"
 PACKAGES = ["numpy", "numba", "scipy", "scikit-image", "opencv-python-headless", "diplib"]

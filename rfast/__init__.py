@@ -6,7 +6,7 @@ import typing as _typing
 __version__ = "0.1.0"
 
 # Names load at first use, so that importing rfast does not even import Numba.
-_MODULES = ("design", "filters", "ndimage")
+_MODULES = ("design", "feature", "filters", "ndimage")
 _HOMES = {
     "adaptive_smooth": "elliptical.adaptive",
     "box_spline_filter": "elliptical.box_spline",
@@ -24,16 +24,21 @@ _HOMES = {
     "mask_gradient": "edges.masks",
     "masked_gaussian": "gaussian.masked",
     "mexican_hat": "gaussian.mexican_hat",
+    "patch": "_patching",
     "r_filter": "regularize.r_filter",
     "smoothing_spline": "regularize.spline",
+    "unpatch": "_patching",
     "zero_crossings": "edges.crossings",
 }
 __all__ = sorted([*_MODULES, *_HOMES])
 
 if _typing.TYPE_CHECKING:
     from . import design as design
+    from . import feature as feature
     from . import filters as filters
     from . import ndimage as ndimage
+    from ._patching import patch as patch
+    from ._patching import unpatch as unpatch
     from ._threads import limit_threads as limit_threads
     from .design.azaria import gradient_masks as gradient_masks
     from .edges.crossings import fingerprint as fingerprint

@@ -9,6 +9,7 @@ import numpy as np
 
 from ._conventions.arrays import FLOAT64, Array
 from ._kernels.bundles import Layout
+from ._kernels.compiling import REGISTER
 from ._kernels.fir import Window, correlate_lines, correlate_planes
 from ._kernels.memory import MODE_CODES, frozen, lanes
 from ._kernels.recursion import Recursion, recurse
@@ -84,7 +85,7 @@ def _recursive_pass(shape: tuple[int, ...], step: Step, cval: float, work: np.dt
     )
     if _is_sparse(layout):
         return _Pass(recurse, (layout._replace(transposed=False), recursion), (work.type(0),))
-    return _Pass(recurse, (layout, recursion), lanes(work, 2))
+    return _Pass(recurse, (layout, recursion), lanes(work, 128 // REGISTER))
 
 
 def _ring_pass(
@@ -124,12 +125,13 @@ def _plan(
     cval: float,
     work: np.dtype[Any],
     in_place: bool,
+    in_order: bool,
 ) -> list[_Pass]:
     passes = []
     # Steps commute unless a derivative meets a border value that is not zero.
     commute = cval == 0 or all(isinstance(s.filter, Taps) and s.filter.bounded for s in steps)
     if not in_place:
-        starts = range(len(steps) - 1, -1, -1) if commute else [0]
+        starts = range(len(steps) - 1, -1, -1) if commute and not in_order else [0]
         for k, count in [(k, 2) for k in starts] + [(0, 1)]:
             if _fits_ring(shape, steps[k : k + count], count):
                 passes.append(_ring_pass(shape, steps[k : k + count], cval, work))
@@ -155,20 +157,20 @@ def run(
     *,
     seen: Survey | None = None,
     clamp: bool = False,
-    precise: bool = False,
+    bitwise: bool = False,
 ) -> Array:
     """Filter `image` into `target`, a clean array like it that may be the image itself.
 
     Recursive steps need finite values, and `seen`, a survey that gives their
-    range. With `clamp` they keep to that range. With `precise`, float32 is
-    summed in float64.
+    range. With `clamp` they keep to that range. With `bitwise`, sums are
+    SciPy's: in float64, and axis after axis.
     """
     if target is None:
         target = np.empty(image.shape, image.dtype)
     if not steps or not image.size:
         target[...] = image
         return target
-    bounds, tiny = _UNBOUNDED, 0.0
+    bounds, tiny, precise = _UNBOUNDED, 0.0, bitwise
     if seen is not None:
         low, high, *_ = seen.including(cval) if any(s.mode == "constant" for s in steps) else seen
         bounds, tiny = (low, high) if clamp else _UNBOUNDED, 1e-20 * high - 1e-20 * low
@@ -176,7 +178,7 @@ def run(
     source, flat = frozen(image), target.reshape(-1)
     in_place = np.may_share_memory(image, target)
     work = FLOAT64 if precise else image.dtype
-    for kernel, args, bundle in _plan(image.shape, steps, cval, work, in_place):
+    for kernel, args, bundle in _plan(image.shape, steps, cval, work, in_place, bitwise):
         if kernel is recurse:
             kernel(image.size, source, flat, *args, tiny, bounds, bundle)
         elif kernel is correlate_planes and in_place:

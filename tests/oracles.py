@@ -1,6 +1,7 @@
 """Slow, plain references that share no code with rfast."""
 
 import numpy as np
+import skimage
 from hypothesis import strategies as st
 
 MODES = ["nearest", "reflect", "mirror", "wrap", "constant"]
@@ -76,3 +77,17 @@ def box_average(image, scales, row, column, mode="reflect", cval=0.0):
     columns = extend(np.arange(image.shape[1]), wide, mode, -1)[column : column + 2 * wide + 1]
     values = np.where((rows < 0) | (columns < 0), cval, image[rows, columns])
     return np.average(values[weights > 0], weights=weights[weights > 0])
+
+
+def photograph(name, dtype):
+    image = getattr(skimage.data, name)()[:256, :301]
+    return (
+        skimage.img_as_ubyte(image) if dtype == "u1" else skimage.img_as_float(image).astype(dtype)
+    )
+
+
+def volume(dtype):
+    """A photograph that drifts and fades from slice to slice."""
+    image = photograph("camera", "f8")
+    slices = [image[90 + z : 130 + z, 200 - 2 * z : 245 - 2 * z] * (1 - z / 50) for z in range(24)]
+    return (slices + 0.1 * noise((24, 40, 45))).astype(dtype)

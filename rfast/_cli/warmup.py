@@ -34,10 +34,21 @@ def _edges(image: Array) -> None:
     rfast.mask_gradient(image)
 
 
+def _twins(image: Array) -> None:
+    rfast.filters.unsharp_mask(image)
+    rfast.filters.frangi(image)
+    rfast.feature.canny(image)
+    rfast.feature.corner_harris(image)
+    rfast.feature.shape_index(image, 8)
+    rfast.feature.blob_dog(image)
+    rfast.feature.multiscale_basic_features(image)
+
+
 _GROUPS: dict[str, Callable[[Array], None]] = {
     "Gaussians": _gaussians,
     "box splines": _box_splines,
     "R-filters and edges": _edges,
+    "ridges, blobs and features": _twins,
 }
 
 

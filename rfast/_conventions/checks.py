@@ -25,6 +25,10 @@ class Mismatch(Refusal, RuntimeError):
     """A refusal for which SciPy raises RuntimeError, so that either can be caught."""
 
 
+class WrongShape(Refusal, IndexError):
+    """A refusal for which scikit-image raises IndexError."""
+
+
 def number(
     value: Any, name: str, *, least: float = 0.0, positive: bool = False, finite: bool = True
 ) -> float:

@@ -34,7 +34,7 @@ from .llvm import (
     zeros,
 )
 from .memory import DOUBLES, buffer, fold, put
-from .threads import parallel, share
+from .threads import parallel, vectors
 
 # For each level, the side of its tiles and the farthest that its kernels reach.
 TILES = (64, 128, 256, 512, 1024, 1024)
@@ -74,8 +74,7 @@ def classify(worker: int, workers: int, scales: Array, levels: Array, extents: A
     like = zeros(DOUBLES)
     lanes = width(like)
     starts = buffer(lanes, np.int64(0))
-    first, stop = share(worker, workers, -(-len(levels) // lanes))
-    for i in range(first * lanes, stop * lanes, lanes):
+    for i in vectors(worker, workers, len(levels), like):
         store(starts, 0, 4 * minimum(lane_numbers(like) + i, len(levels) - 1))
         a, b, c, d = _sides(scales, starts, 1.0, 0.0)
         reach = 0.5 * (maximum(a, c) + b + d)

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiling import Array, inline, routine
-from .llvm import REGISTER, Vec, load_columns, store_rows, width, zeros
+from .compiling import REGISTER, Array, inline, routine
+from .llvm import Vec, load_columns, store_rows, width, zeros
 
 
 class Layout(NamedTuple):

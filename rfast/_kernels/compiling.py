@@ -1,15 +1,23 @@
 """How kernels are compiled and cached."""
 
 import hashlib
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from numba import njit
+from numba import config, njit
+from numba.core.codegen import get_host_cpu_features
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
 Function = Callable[..., Any]
+
+LINE = 64  # bytes in a cache line
+_FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+# Bytes in a vector. Wider ones than the processor's would spill from its registers.
+# The variable lets the tests run either width on any processor.
+REGISTER = int(os.environ.get("_RFAST_REGISTER", 64 if "+avx512f" in _FEATURES else 32))
 
 # Numba's cache watches only the file of the function called, not those of its
 # callees, so the name of every entry carries a digest of all the kernels.
@@ -19,11 +27,13 @@ _DIGEST = hashlib.sha256(
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 _PRIVATE: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+# Counting references to arrays takes atomic instructions, which no inner loop can afford.
+_INLINE: dict[str, Any] = {"forceinline": True, "_nrt": False, **_OPTIONS, **_PRIVATE}
 
 
 def kernel(function: Function, **options: Any) -> Function:
     """Compile, at its first call, a function that Python calls."""
-    function.__qualname__ += f"_{_DIGEST}"
+    function.__qualname__ += f"_{_DIGEST}_{REGISTER}"
     try:
         return njit(cache=True, **_OPTIONS, **options)(function)
     except RuntimeError:  # no cache folder is writable
@@ -36,10 +46,10 @@ def routine(function: Function) -> Function:
 
 
 def inline(function: Function) -> Function:
-    """Like `routine`, and always inlined, so that vectors stay in registers."""
-    return njit(fastmath=False, forceinline=True, **_OPTIONS, **_PRIVATE)(function)
+    """Like `routine`, and always inlined, so that vectors stay in registers. No allocation."""
+    return njit(fastmath=False, **_INLINE)(function)
 
 
 def fused(function: Function) -> Function:
     """Like `inline`, and ``a * b + c`` may be one instruction with one rounding."""
-    return njit(fastmath={"contract"}, forceinline=True, **_OPTIONS, **_PRIVATE)(function)
+    return njit(fastmath={"contract"}, **_INLINE)(function)

@@ -2,12 +2,17 @@
 
 import math
 
+import numpy as np
+
 from .compiling import fused
-from .llvm import Vec, rint
+from .llvm import Vec, convert, reinterpret, rint, where
+from .memory import is_single
 
 # Taylor coefficients, the highest first; enough for float64 up to a right angle.
 _SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(10, -1, -1))
 _COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(10, -1, -1))
+_EXPONENTIAL = tuple(1 / math.factorial(k) for k in range(13, -1, -1))  # up to log(2) / 2
+_LOG_2 = 0.693359375, math.log(2) - 0.693359375 + 2.3190468138463e-17  # a short part, and the rest
 
 
 @fused
@@ -25,3 +30,21 @@ def double_angle(theta: Vec) -> tuple[Vec, Vec]:
     t = theta - math.pi * rint(theta * (1 / math.pi))
     cosine, sine = polynomial(_COSINE, t * t), t * polynomial(_SINE, t * t)
     return cosine * cosine - sine * sine, 2 * sine * cosine
+
+
+@fused
+def _power_of_two(n: Vec) -> Vec:
+    digits, bias = (23, 127) if is_single(n) else (52, 1023)
+    return reinterpret(convert(convert(n + bias, np.int32), reinterpret(n)) << digits)
+
+
+@fused
+def decay(t: Vec) -> Vec:
+    """Return exp(-t) for t >= 0."""
+    vanishes = t > (104 if is_single(t) else 746)
+    t = where(vanishes, 0, t)
+    n = rint(t * (-1 / math.log(2)))
+    r = (0 - t) - n * _LOG_2[0] - n * _LOG_2[1]
+    near = polynomial(_EXPONENTIAL[6:], r) if is_single(t) else polynomial(_EXPONENTIAL, r)
+    # In two steps, since the result may be a denormal number.
+    return where(vanishes, 0, near * _power_of_two(n + 60) * 2.0**-60)

@@ -7,7 +7,7 @@ from .compiling import Array, routine
 from .llvm import convert, lane_bits, load, where, width, zeros
 from .memory import fetch, frozen, put
 from .stencil import Shape, as_volume
-from .threads import parallel, share
+from .threads import parallel, share, vectors
 
 STRONG, WEAK = 1, 2
 
@@ -42,8 +42,7 @@ def _trace(worker: int, workers: int, state: Array, shape: Shape) -> None:
     like, pending = zeros(state), np.empty(1024, np.intp)
     lanes, columns = width(like), shape[2]
     plane = shape[1] * columns if shape[0] > 1 else 0
-    first, stop = share(worker, workers, -(-len(state) // lanes))
-    for i in range(first * lanes, stop * lanes, lanes):
+    for i in vectors(worker, workers, len(state), like):
         seeds = lane_bits(fetch(state, i, like, len(state) - i) == STRONG)
         if not seeds:
             continue
@@ -64,8 +63,7 @@ def _trace(worker: int, workers: int, state: Array, shape: Shape) -> None:
 @parallel
 def _grade(worker: int, workers: int, strength: Array, high: float, state: Array) -> None:
     like = zeros(strength)
-    first, stop = share(worker, workers, -(-len(state) // width(like)))
-    for i in range(first * width(like), stop * width(like), width(like)):
+    for i in vectors(worker, workers, len(state), like):
         m = fetch(strength, i, like, len(state) - i)
         grade = where(m > 0, where(m >= high, STRONG, like + WEAK), 0)
         put(state, i, convert(grade, np.int32), len(state) - i)

@@ -17,10 +17,11 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
+from .compiling import REGISTER
+
 Vec = Any  # annotates a vector in a kernel
 Typed = tuple[Any, Callable[..., Any]]
 
-REGISTER = 64  # bytes; a cache line, and the widest register in common use
 _I8, _I32, _I64 = ir.IntType(8), ir.IntType(32), ir.IntType(64)
 
 

@@ -4,9 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .compiling import Array, inline, routine
+from .compiling import LINE, REGISTER, Array, inline, routine
 from .llvm import (
-    REGISTER,
     Vec,
     lane_numbers,
     load,
@@ -47,8 +46,8 @@ def frozen(array: Array) -> Array:
 @routine
 def buffer(size: int, like: Any) -> Array:
     """Allocate `size` numbers of the type of `like`, from the start of a cache line."""
-    raw = np.empty(size + REGISTER, type(like))
-    skip = -np.intp(raw.ctypes.data) % REGISTER // raw.itemsize
+    raw = np.empty(size + LINE, type(like))
+    skip = -np.intp(raw.ctypes.data) % LINE // raw.itemsize
     return raw[skip : skip + size]
 
 
@@ -77,18 +76,24 @@ def fetch(array: Array, index: int, like: Vec, count: int) -> Vec:
 
 
 @routine
-def _fetch_past_ends(array: Array, start: int, size: int, index: int, like: Vec) -> Vec:
+def _fetch_past_ends(array: Array, start: int, size: int, index: int, like: Vec, mode: int) -> Vec:
     at = lane_numbers(like) + index
     inside = load_between(array, start + index, like, -index, size - index)
-    return where(at < 0, array[start], where(at >= size, array[start + size - 1], inside))
+    if mode == CONSTANT:
+        return inside
+    before, after = array[start + fold(-1, size, mode)], array[start + fold(size, size, mode)]
+    return where(at < 0, before, where(at >= size, after, inside))
 
 
 @inline
-def fetch_clamped(array: Array, start: int, size: int, index: int, like: Vec) -> Vec:
-    """Load from `index` in the row at `start`, whose first and last samples go on for ever."""
+def fetch_extended(array: Array, start: int, size: int, index: int, like: Vec, mode: int) -> Vec:
+    """Load from `index` in the row at `start`. The first sample past each end goes on for ever.
+
+    The constant is 0.
+    """
     if 0 <= index <= size - width(like):
         return load(array, start + index, like)
-    return _fetch_past_ends(array, start, size, index, like)
+    return _fetch_past_ends(array, start, size, index, like, mode)
 
 
 @inline

@@ -8,7 +8,7 @@ which is what lets float32 serve at scales of hundreds of pixels.
 from typing import Any, NamedTuple
 
 from .bundles import Layout, Lines, count_bundles, locate, transpose_in, transpose_out
-from .compiling import Array, fused, inline, routine
+from .compiling import LINE, REGISTER, Array, fused, inline, routine
 from .llvm import Vec, dot, load, maximum, minimum, prefetch, readonly, store, width, zeros
 from .memory import CONSTANT, MIRROR, NEAREST, REFLECT, WRAP, buffer, fetch, put
 from .threads import parallel, share
@@ -67,7 +67,7 @@ def _sample(source: Array, lines: Lines, i: int, anchor: Vec, tiny: float) -> Ve
 
 @inline
 def _foresee(array: Array, lines: Lines, i: int, like: Vec) -> None:
-    for j in range(0, width(like), width(zeros(like))):
+    for j in range(0, width(like), width(zeros(like)) * (LINE // REGISTER)):
         prefetch(array, lines.start + i * lines.step + j)
     prefetch(array, lines.start + i * lines.step + width(like) - 1)
 

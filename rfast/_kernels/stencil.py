@@ -1,8 +1,10 @@
 """A volume's rows, and their neighbours. An image is a volume with one plane."""
 
+from typing import Any
+
 from .compiling import Array, inline
-from .llvm import Vec
-from .memory import fetch_clamped
+from .llvm import Vec, convert
+from .memory import NEAREST, fetch_extended
 
 Shape = tuple[int, int, int]
 Rows = tuple[int, int, int, int, int]
@@ -38,6 +40,12 @@ def neighbours(
     """Return the vectors before and after the one at column j, on each of the three axes."""
 
     def at(row: int, shift: int) -> Vec:
-        return fetch_clamped(array, rows[row], columns, j + shift, like)
+        return fetch_extended(array, rows[row], columns, j + shift, like, NEAREST)
 
     return (at(1, 0), at(2, 0)), (at(3, 0), at(4, 0)), (at(0, -1), at(0, 1))
+
+
+@inline
+def binomial(before: Vec, centre: Vec, after: Vec, precision: Any) -> Vec:
+    """Weigh by 1, 2, 1. With a `precision` of float64, this rounds as SciPy's Sobel does."""
+    return convert(2 * convert(centre, precision) + (convert(before, precision) + after), centre)

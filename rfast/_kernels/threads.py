@@ -14,7 +14,7 @@ import numba
 from numba import prange
 
 from .compiling import Function, inline, kernel, routine
-from .llvm import bind, invoke
+from .llvm import Vec, bind, invoke, width
 
 _PIXELS_PER_WORKER = 1 << 14  # waking a thread costs about as much as filtering these
 _limit: contextvars.ContextVar[int | None] = contextvars.ContextVar("limit", default=None)
@@ -126,3 +126,10 @@ def parallel(function: Function) -> Function:
 def share(worker: int, workers: int, tasks: int) -> tuple[int, int]:
     """Return the start and the stop of one worker's tasks."""
     return tasks * worker // workers, tasks * (worker + 1) // workers
+
+
+@inline
+def vectors(worker: int, workers: int, size: int, like: Vec) -> range:
+    """Return where each of one worker's vectors starts, in a flat array."""
+    first, stop = share(worker, workers, -(-size // width(like)))
+    return range(first * width(like), stop * width(like), width(like))

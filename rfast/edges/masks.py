@@ -3,11 +3,30 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, borders, checks
+from .._conventions import arrays, checks
 from .._conventions.arrays import Array
 from .._kernels.masks import correlate_pair
-from .._kernels.memory import frozen, lanes
+from .._kernels.memory import MODE_CODES, frozen, lanes
 from ..design.azaria import gradient_masks
+
+
+def _correlate(plane: Array, masks: Array, mode: str, cval: float, target: Array) -> None:
+    """Apply the masks' odd part and their even part. Most have only one."""
+    kind, negligible = plane.dtype.type, 1e-12 * np.abs(masks).sum()
+    parts = {parity: (masks + parity * masks[:, ::-1, ::-1]) / 2 for parity in (-1, 1)}
+    present = [p for p, part in parts.items() if np.abs(part).sum() > negligible] or [1]
+    for k, parity in enumerate(present):
+        sums = tuple(kind(s * (abs(s) > negligible)) for s in parts[parity].sum(axis=(1, 2)))
+        term = np.empty_like(target) if k else target
+        correlate_pair(
+            4 * plane.size,
+            frozen(plane).reshape(plane.shape),
+            *(parts[parity].astype(kind), kind(parity), sums, MODE_CODES[mode], kind(cval)),
+            term.reshape(-1),
+            lanes(kind, 4),
+        )
+        if k:
+            target += term
 
 
 def mask_gradient(
@@ -54,15 +73,9 @@ def mask_gradient(
     mode, cval = checks.border(mode, cval)
     arrays.check_out(out, (2, *image.shape))
     planes = arrays.channels_first(arrays.as_float(image, preserve_range), channel_axis)
-    sums = masks.sum(axis=(1, 2))
-    sums[np.abs(sums) < 1e-12 * np.abs(masks).sum()] = 0
     result = np.empty((len(planes), 2, *shape), planes.dtype)
     for plane, pair in zip(planes if image.size else [], result, strict=False):
-        padded = arrays.clean(borders.extend(plane, len(masks[0]) // 2, mode, cval), plane.dtype)
-        weights, bundle = masks.astype(plane.dtype), lanes(plane.dtype, 4)
-        correlate_pair(
-            4 * plane.size, frozen(padded), weights, tuple(sums), pair.reshape(-1), shape, bundle
-        )
+        _correlate(arrays.clean(plane, plane.dtype), masks, mode, cval, pair)
     if channel_axis is None:
         return arrays.deliver(result[0], out)
     return arrays.deliver(np.moveaxis(result, 0, channel_axis % image.ndim + 1), out)

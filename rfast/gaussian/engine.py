@@ -141,7 +141,7 @@ def blur(
     if cval and math.isfinite(cval) and any(g.order and g.corrected for g in gaussians):
         image, cval = image - cval, 0.0  # beyond the border a derivative is 0, where SciPy has cval
     if not image.size or not needs_survey(gaussians):
-        return _separable.run(image, steps, cval, target, precise=bitwise)
+        return _separable.run(image, steps, cval, target, bitwise=bitwise)
 
     average = all(g.order == 0 for g in gaussians)
     clamp = average and seen is None
@@ -150,7 +150,7 @@ def blur(
         return _blur_with_gaps(image, gaussians, cval, target, average)
     if seen.including(cval).swamped:
         steps = _steps(prefer_fir(gaussians), not bitwise)
-    return _separable.run(image, steps, cval, target, seen=seen, clamp=clamp, precise=bitwise)
+    return _separable.run(image, steps, cval, target, seen=seen, clamp=clamp, bitwise=bitwise)
 
 
 def _blur_with_gaps(

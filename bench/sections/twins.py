@@ -1,0 +1,159 @@
+"""Each twin against its original, and what `patch` gains for functions built on them."""
+
+from functools import partial
+
+import cv2
+import numpy as np
+import scipy.ndimage
+import skimage
+from harness import Race, grey, limit_table, noise, peak_bytes, photograph, race_table, table
+
+import rfast
+
+PAIRS = [
+    (rfast.filters, skimage.filters),
+    (rfast.feature, skimage.feature),
+    (rfast.ndimage, scipy.ndimage),
+]
+PHOTOGRAPHS = ("camera", "coins", "astronaut", "brick", "moon")
+
+
+def both(name):
+    return next(
+        (vars(ours)[name], getattr(theirs, name)) for ours, theirs in PAIRS if name in vars(ours)
+    )
+
+
+def hessian_of(image):
+    return rfast.feature.hessian_matrix(image, 2, use_gaussian_derivatives=False)
+
+
+def volume(side):
+    return rfast.filters.gaussian(noise((side,) * 3), 1.5)
+
+
+def entrants(name, source, options):
+    image = source()
+    twin, original = (partial(function, image, **options) for function in both(name))
+    calls = {"rfast": twin, "original": original}
+    if name == "canny":
+        small = skimage.img_as_ubyte(image)
+        calls["OpenCV, uint8"] = lambda: cv2.Canny(
+            cv2.GaussianBlur(small, (0, 0), 3), 25, 51, L2gradient=True
+        )
+    return calls
+
+
+def race(label, name, source, aim=None, **options):
+    return Race(f"`{name}`, {label}", partial(entrants, name, source, options), aim, ("original",))
+
+
+MILLION = partial(photograph, 1024)
+HEADLINES = [
+    race("2048², sigma 3", "canny", partial(photograph, 2048), 30, sigma=3),
+    race("1024²", "frangi", MILLION, 50),
+    race("96³, sigmas 1, 2, 4", "frangi", partial(volume, 96), 50, sigmas=(1, 2, 4)),
+    race(
+        "Hubble deep field, `max_sigma=30`, `threshold=0.1`",
+        *("blob_log", partial(grey, "hubble_deep_field"), 30),
+        max_sigma=30,
+        threshold=0.1,
+    ),
+    race("1024², sigma 4", "structure_tensor", MILLION, 20, sigma=4),
+    race("1024², defaults", "multiscale_basic_features", MILLION, 16),
+]
+CALLS = [
+    ("gaussian", {"sigma": 8}),
+    ("difference_of_gaussians", {"low_sigma": 4}),
+    ("unsharp_mask", {"radius": 5}),
+    ("threshold_local", {"block_size": 51}),
+    ("frangi", {}),
+    ("sato", {}),
+    ("meijering", {}),
+    ("hessian", {}),
+    ("canny", {"sigma": 3}),
+    ("structure_tensor", {"sigma": 8}),
+    ("structure_tensor_eigenvalues", {}),
+    ("hessian_matrix", {"sigma": 4, "use_gaussian_derivatives": False}),
+    ("hessian_matrix", {"sigma": 8, "use_gaussian_derivatives": True}),
+    ("hessian_matrix_eigvals", {}),
+    ("shape_index", {"sigma": 4}),
+    ("corner_harris", {}),
+    ("corner_shi_tomasi", {}),
+    ("blob_log", {"max_sigma": 30, "threshold": 0.1}),
+    ("blob_dog", {"max_sigma": 30, "threshold": 0.1}),
+    ("multiscale_basic_features", {}),
+    ("gaussian_filter", {"sigma": 8}),
+    ("gaussian_filter1d", {"sigma": 8}),
+    ("gaussian_laplace", {"sigma": 8}),
+    ("gaussian_gradient_magnitude", {"sigma": 8}),
+]
+
+
+def input_for(name, source):
+    return hessian_of(source()) if "_eig" in name else source()
+
+
+EVERY = [
+    race(f"call {k}", name, partial(input_for, name, MILLION), **options)
+    for k, (name, options) in enumerate(CALLS)
+]
+
+
+def patched(program):
+    def call():
+        with rfast.patch():
+            return program()
+
+    return {"rfast": call, "original": program}
+
+
+def sift():
+    finder = skimage.feature.SIFT()
+    finder.detect_and_extract(photograph(512))
+    return finder
+
+
+PROGRAMS = {
+    "`resize`, 2048² to 128²": lambda: skimage.transform.resize(photograph(2048), (128, 128)),
+    "`SIFT`, 512²": sift,
+    "`slic`, 512² RGB, sigma 3": partial(
+        skimage.segmentation.slic, skimage.img_as_float32(skimage.data.astronaut()), sigma=3
+    ),
+}
+PATCHED = [Race(name, partial(patched, f), None, ("original",)) for name, f in PROGRAMS.items()]
+RACES = [*HEADLINES, *EVERY, *PATCHED]
+
+
+def difference(name, options, picture):
+    """A share of the original's range; of its edge pixels, or its blobs, for those."""
+    ours, theirs = (f(input_for(name, partial(grey, picture)), **options) for f in both(name))
+    if name == "canny":
+        return (ours != theirs).sum() / max(theirs.sum(), 1)
+    if name.startswith("blob"):
+        return len(set(map(tuple, ours)) ^ set(map(tuple, theirs))) / max(len(theirs), 1)
+    if name == "multiscale_basic_features":
+        ours, theirs = list(ours.T), list(theirs.T)
+    planes = zip(ours, theirs, strict=True) if isinstance(ours, list) else [(ours, theirs)]
+    return max(np.nanmax(abs(a - b)) / (np.nanmax(b) - np.nanmin(b)) for a, b in planes)
+
+
+def report(out):
+    yield "### Against scikit-image\n\nfloat32."
+    yield race_table(HEADLINES)
+    image = volume(256)
+    memory = peak_bytes(partial(rfast.filters.frangi, image)) / image.nbytes
+    yield limit_table([("`frangi` on 256³: peak memory over the input's", memory, 9)])
+    yield "### Under `patch()`"
+    yield race_table(PATCHED)
+    yield "### Every twin"
+    rows = [
+        [
+            f"`{name}`",
+            ", ".join(f"`{key}={value}`" for key, value in options.items()),
+            f"{timed.speedup:.0f}x",
+            f"{max(difference(name, options, picture) for picture in PHOTOGRAPHS):.1g}",
+        ]
+        for (name, options), timed in zip(CALLS, EVERY, strict=True)
+    ]
+    yield table(["Twin", "Arguments", "Speed-up", "Largest difference"], rows)

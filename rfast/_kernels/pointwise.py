@@ -1,0 +1,48 @@
+"""Arithmetic on whole images in one trip through memory, rounded as NumPy rounds it."""
+
+from .compiling import Array
+from .llvm import maximum, minimum, zeros
+from .memory import fetch, frozen, put
+from .threads import parallel, vectors
+
+
+@parallel
+def _add(
+    worker: int, workers: int, a: Array, b: Array, sign: float, gain: float, target: Array
+) -> None:
+    like = zeros(target)
+    for i in vectors(worker, workers, len(target), like):
+        count = len(target) - i
+        put(target, i, (fetch(a, i, like, count) + sign * fetch(b, i, like, count)) * gain, count)
+
+
+def add(a: Array, b: Array, target: Array, *, sign: float = 1.0, gain: float = 1.0) -> Array:
+    """Put ``(a + sign * b) * gain`` into `target`, which may be either."""
+    _add(a.size // 4, frozen(a), frozen(b), float(sign), float(gain), target.reshape(-1))
+    return target
+
+
+@parallel
+def sharpen(
+    worker: int, workers: int, image: Array, amount: float, low: float, high: float, blurred: Array
+) -> None:
+    """Overwrite `blurred` with the image plus `amount` of its detail, within bounds."""
+    like = zeros(image)
+    for i in vectors(worker, workers, len(image), like):
+        count = len(image) - i
+        x = fetch(image, i, like, count)
+        y = x + (x - fetch(blurred, i, like, count)) * amount
+        put(blurred, i, minimum(high, maximum(low, y)), count)
+
+
+@parallel
+def harris(
+    worker: int, workers: int, a: Array, b: Array, c: Array, noble: bool, k: float, eps: float
+) -> None:
+    """Overwrite `a` with Harris's or Noble's measure of the tensor [[a, b], [b, c]]."""
+    like = zeros(a)
+    for i in vectors(worker, workers, len(a), like):
+        count = len(a) - i
+        p, q, r = fetch(a, i, like, count), fetch(b, i, like, count), fetch(c, i, like, count)
+        det, trace = p * r - q * q, p + r
+        put(a, i, 2 * det / (trace + eps) if noble else det - k * (trace * trace), count)

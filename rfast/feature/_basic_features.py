@@ -1,0 +1,92 @@
+"""The twin of scikit-image's features for pixel classifiers."""
+
+import contextlib
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._conventions import arrays, checks, twins
+from .._conventions.arrays import FLOAT32, Array
+from .._kernels import threads
+from .._kernels.differences import describe
+from .._kernels.stencil import as_volume
+from ..gaussian.engine import blur
+from ..gaussian.twins import twin_gaussians
+from ._hessian import differenced
+from ._matrices import eigenvalues
+
+
+def _describe_any_rank(blurs: Array, wanted: tuple[bool, ...]) -> Array:
+    from skimage.filters import sobel
+
+    features = []
+    for blurred in blurs:
+        features += [blurred] if wanted[0] else []
+        features += [sobel(blurred)] if wanted[1] else []
+        features += list(eigenvalues(differenced(blurred), "Hessian")) if wanted[2] else []
+    return np.stack(features, axis=-1)
+
+
+def _describe(blurs: Array, wanted: tuple[bool, ...]) -> Array:
+    shape = blurs.shape[1:]
+    if len(shape) not in (2, 3):
+        return _describe_any_rank(blurs, wanted)
+    count = len(blurs) * (wanted[0] + wanted[1] + wanted[2] * len(shape))
+    result = np.empty((*shape, count), FLOAT32)
+    if result.size:
+        rows = blurs.reshape(len(blurs), -1)
+        describe(result.size, rows, as_volume(shape), len(shape) == 3, wanted, result.reshape(-1))
+    return result
+
+
+def multiscale_basic_features(
+    image: ArrayLike,
+    intensity: bool = True,
+    edges: bool = True,
+    texture: bool = True,
+    sigma_min: float = 0.5,
+    sigma_max: float = 16,
+    num_sigma: int | None = None,
+    workers: int | None = None,
+    *,
+    channel_axis: int | None = None,
+    method: str = "auto",
+) -> Array:
+    """Describe each pixel, as :func:`skimage.feature.multiscale_basic_features` does.
+
+    `workers` limits the threads. `method` is that of :func:`rfast.filters.gaussian`;
+    with `edges` or `texture`, ``"auto"`` keeps SciPy's window up to sigma 64.
+
+    Examples
+    --------
+    >>> from skimage import data
+    >>> from rfast import feature
+    >>> feature.multiscale_basic_features(data.coins()).shape
+    (303, 384, 24)
+    """
+    wanted = bool(intensity), bool(edges), bool(texture)
+    if not any(wanted):
+        raise checks.Refusal("At least one of intensity, edges and texture must be True")
+    channels = arrays.channels_first(arrays.numeric(image), channel_axis)
+    shape = channels.shape[1:]
+    first = math.log2(checks.number(sigma_min, "sigma_min", positive=True))
+    last = math.log2(checks.number(sigma_max, "sigma_max", positive=True))
+    if num_sigma is None and last < first:
+        raise checks.Refusal(f"sigma_max must be at least sigma_min; got {sigma_max}")
+    count = int(last - first + 1) if num_sigma is None else num_sigma
+    scales = [
+        twin_gaussians(len(shape), sigma, "nearest", method, faithful=any(wanted[1:]))
+        for sigma in np.logspace(first, last, checks.integer(count, "num_sigma", least=1), base=2)
+    ]
+    if texture:
+        twins.check_differentiable(shape)
+    limit = None if workers is None else threads.limit(checks.integer(workers, "workers", least=1))
+
+    blurs = np.empty((len(channels), len(scales), *shape), FLOAT32)
+    with limit or contextlib.nullcontext():
+        for channel, targets in zip(channels, blurs, strict=True):
+            values = arrays.clean(arrays.as_float(channel), FLOAT32)
+            for gaussians, target in zip(scales, targets, strict=True):
+                blur(values, gaussians, target=target)
+        return _describe(blurs.reshape(len(channels) * len(scales), *shape), wanted)

@@ -1,0 +1,111 @@
+"""The twin of Canny's edge detector."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._conventions import arrays, checks, twins
+from .._conventions.arrays import Array
+from .._kernels.canny import grade_edges
+from .._kernels.hysteresis import trace
+from .._kernels.memory import frozen
+from ..gaussian.engine import Gaussian, blur
+from ..gaussian.twins import twin_gaussians
+
+
+def _threshold(value: Any, name: str, default: float, image: Array, quantile: bool) -> Any:
+    if value is None:
+        return default
+    number = checks.real(value, name, finite=False)
+    if quantile and not 0 <= number <= 1:
+        raise checks.Refusal(f"Quantile thresholds must be between 0 and 1; got {name}={value}")
+    if np.isnan(number):
+        raise checks.Refusal(f"{name} must not be NaN; pass None for the default")
+    value = value if isinstance(value, np.floating) else number  # its type decides a rounding
+    return value if quantile or image.dtype.kind in "bf" else value / np.iinfo(image.dtype).max
+
+
+def _coverage(
+    values: Array, mask: Array | None, gaussians: tuple[Gaussian, ...], cval: float
+) -> tuple[Array, Array]:
+    """Return the distinct rows of the blurred mask, and the one that serves each image row."""
+    rows, columns = (np.arange(size) for size in values.shape)
+    if mask is None and all(g.mode != "constant" for g in gaussians):
+        return np.empty((1, 0), values.dtype), 0 * rows
+    if mask is None:
+        # Only pixels within a window of the border differ, so a small image stands for the whole.
+        rows, columns = (
+            index
+            if g.method not in ("auto", "fir") or g.recursive
+            else index - np.clip(index - g.window, 0, max(len(index) - 2 * g.window - 1, 0))
+            for index, g in zip((rows, columns), gaussians, strict=True)
+        )
+    weights = np.ones((rows[-1] + 1, columns[-1] + 1)) if mask is None else mask
+    covered = blur(arrays.clean(weights, values.dtype), gaussians, cval, bitwise=True)
+    covered += np.finfo(values.dtype).eps
+    return covered.take(columns, axis=1) if mask is None else covered, rows
+
+
+def _erase_rim(state: Array, mask: Array | None) -> None:
+    state[[0, -1]] = state[:, [0, -1]] = 0
+    if mask is not None:
+        tall = mask[:-2] & mask[1:-1] & mask[2:]
+        state[1:-1, 1:-1] *= tall[:, :-2] & tall[:, 1:-1] & tall[:, 2:]
+
+
+def canny(
+    image: ArrayLike,
+    sigma: ArrayLike = 1.0,
+    low_threshold: float | None = None,
+    high_threshold: float | None = None,
+    mask: ArrayLike | None = None,
+    use_quantiles: bool = False,
+    *,
+    mode: str = "constant",
+    cval: float = 0.0,
+    method: str = "auto",
+) -> Array:
+    """Find edges, as :func:`skimage.feature.canny` does.
+
+    `method` is that of :func:`rfast.filters.gaussian`. ``"auto"`` rounds as
+    SciPy does up to sigma 64, so that even ties fall as in the original.
+
+    Examples
+    --------
+    >>> import skimage
+    >>> from rfast import feature
+    >>> coins = skimage.data.coins()
+    >>> bool((feature.canny(coins, 3) == skimage.feature.canny(coins, 3)).all())
+    True
+    """
+    image = twins.image_of_rank(image, (2,))
+    if image.dtype.kind in "iu" and image.itemsize == 8:
+        raise checks.Refusal("64-bit integer images are not supported; convert image to float")
+    low = _threshold(low_threshold, "low_threshold", 0.1, image, use_quantiles)
+    high = _threshold(high_threshold, "high_threshold", 0.2, image, use_quantiles)
+    if high < low:
+        raise checks.Refusal("low_threshold should be lower than high_threshold")
+    gaussians = twin_gaussians(2, sigma, mode, method, faithful=True)
+    cval = checks.real(cval, "cval", finite=False)
+    if mask is not None:
+        mask = arrays.numeric(mask, "mask").astype(bool, copy=False)
+        if mask.shape != image.shape:
+            raise checks.WrongShape(f"mask must have shape {image.shape}; got {mask.shape}")
+        image = np.where(mask, image, image.dtype.type(0))
+
+    values = arrays.as_float(image)
+    smoothed = blur(values, gaussians, cval, bitwise=True)
+    inputs = 4 * image.size, frozen(smoothed).reshape(image.shape)
+    inputs += _coverage(values, mask, gaussians, cval)  # type: ignore[assignment]
+    state, magnitude = np.empty(image.shape, np.uint8), np.empty(0, values.dtype)
+    if use_quantiles:
+        magnitude = np.empty(image.size, values.dtype)
+        grade_edges(*inputs, 0.0, 0.0, np.empty(0, np.uint8), magnitude)
+        low, high = np.percentile(magnitude, [100.0 * low, 100.0 * high], overwrite_input=True)
+    with np.errstate(over="ignore"):
+        low = float(np.float32(np.float32(low) or 1e-14))
+        high = float(np.result_type(values.dtype, high).type(high))
+    grade_edges(*inputs, low, high, state.reshape(-1), magnitude)
+    _erase_rim(state, mask)
+    return trace(state)
