@@ -33,6 +33,7 @@ _HOMES = {
 __all__ = sorted([*_MODULES, *_HOMES])
 
 if _typing.TYPE_CHECKING:
+    from . import chunked as chunked
     from . import design as design
     from . import feature as feature
     from . import filters as filters
@@ -61,7 +62,7 @@ if _typing.TYPE_CHECKING:
 
 
 def __getattr__(name: str) -> _typing.Any:
-    if name in _MODULES:
+    if name in _MODULES or name == "chunked":  # not in __all__, since it needs an extra
         return _importlib.import_module(f".{name}", __name__)
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

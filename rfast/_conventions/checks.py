@@ -2,7 +2,10 @@
 
 import math
 import operator
+import sys
+import warnings
 from collections.abc import Collection
+from types import FrameType
 from typing import Any, TypeVar
 
 import numpy as np
@@ -130,3 +133,12 @@ def field(
     if low < 0 and not signed:
         raise Refusal(f"{name} must be at least 0; got {low:g}")
     return array
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Warn at the first caller outside rfast, however deep the call."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame and frame.f_globals.get("__name__", "").startswith("rfast."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)

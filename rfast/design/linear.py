@@ -21,6 +21,10 @@ class Taps:
     parity: int = 1
     bounded: bool = False  # whether rounding must not lift an average of ones above 1
 
+    def reach(self, most: int) -> int:
+        """Return the farthest offset that counts, but at `most` this."""
+        return min(len(self.half) - 1, most)
+
     def folded(self, size: int, mode: str) -> Array:
         """Return a `half` no longer than a line of `size` samples, with the same effect on it."""
         radius = len(self.half) - 1
@@ -62,6 +66,15 @@ class Exponentials:
         w = (self.amplitudes * np.exp(-self.rates * np.abs(k)[..., None])).real.sum(-1)
         centre = self.gain - (1 + self.parity) * self.moment(0)
         return np.where(k == 0, centre, np.where(k < 0, self.parity * w, w))
+
+    def reach(self, most: int) -> int:
+        """Return the offset past which a millionth of the weight lies, but at `most` this."""
+        bound = 25 / self.rates.real.min()
+        if bound > 16 * most:
+            return most
+        step = int(bound // 4096) + 1
+        tail = np.abs(self.weights(np.arange(step, bound + step, step)))[::-1].cumsum()[::-1]
+        return min(step * (1 + int(np.count_nonzero(tail > 2e-6 * tail[0]))), most)
 
     def scaled(self, factor: float) -> "Exponentials":
         """Multiply the weights."""

@@ -1,7 +1,5 @@
 """From sigmas and angles to box-spline scales."""
 
-import warnings
-
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
@@ -23,22 +21,32 @@ def check_ellipse(
     return along, across, checks.field(theta, "theta", shape, signed=True)
 
 
-def scales_for(ellipse: Ellipse, shape: tuple[int, ...], dtype: DTypeLike, on_limit: str) -> Array:
-    """Return (*shape, 4) scales, and report the ellipses that had to be widened."""
+def designed(ellipse: Ellipse, shape: tuple[int, ...], dtype: DTypeLike) -> tuple[Array, Array]:
+    """Return (*shape, 4) scales, and a mark for each ellipse that had to be widened."""
     scales, widened = np.empty((*shape, 4), dtype), np.empty(shape, np.uint8)
     kind = np.result_type(*[p for p in ellipse if p.ndim] or ellipse)
     with np.errstate(over="ignore"):
         parameters = [frozen(arrays.clean(p, kind)) for p in ellipse]
     design_scales(8 * widened.size, *parameters, scales.reshape(-1), widened.reshape(-1))
-    if on_limit != "ignore" and (count := np.count_nonzero(widened)):
-        problem = (
-            f"{count} of {widened.size} pixels ask for more elongation than four directions give "
-            "(a sigma ratio of 2.41 at 22.5 degrees)"
-        )
-        if on_limit == "raise":
-            raise checks.Refusal(f"{problem}; raise sigma_across, or pass on_limit='ignore'")
-        message = f"{problem}, so their short axis was widened; on_limit='ignore' silences this"
-        warnings.warn(message, stacklevel=3)
+    return scales, widened
+
+
+def report_widened(count: int, total: int, on_limit: str) -> None:
+    """Warn or refuse, as `on_limit` says."""
+    problem = (
+        f"{count} of {total} pixels ask for more elongation than four directions give "
+        "(a sigma ratio of 2.41 at 22.5 degrees)"
+    )
+    if count and on_limit == "raise":
+        raise checks.Refusal(f"{problem}; raise sigma_across, or pass on_limit='ignore'")
+    if count and on_limit == "warn":
+        checks.warn(f"{problem}, so their short axis was widened; on_limit='ignore' silences this")
+
+
+def scales_for(ellipse: Ellipse, shape: tuple[int, ...], dtype: DTypeLike, on_limit: str) -> Array:
+    """Return (*shape, 4) scales, and report the ellipses that had to be widened."""
+    scales, widened = designed(ellipse, shape, dtype)
+    report_widened(int(np.count_nonzero(widened)), widened.size, on_limit)
     return scales
 
 

@@ -110,7 +110,7 @@ def hessian_matrix(
     twins.check_order(order, image.ndim)
     cval = checks.real(cval, "cval", finite=False)
     if use_gaussian_derivatives is None:
-        twins.warn(
+        checks.warn(
             "use_gaussian_derivatives currently defaults to False, and scikit-image means to "
             "change that to True. Pass it explicitly.",
             FutureWarning,

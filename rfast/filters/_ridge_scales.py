@@ -74,7 +74,7 @@ def plan(kind: int, image: Any, given: dict[str, Any], *, fill: bool = False) ->
 
 
 def _hessians(image: Array, search: Search) -> Iterator[tuple[Scale, list[Array]]]:
-    elements = new_elements(image)
+    elements = new_elements(image) if search.scales else []
     seen = survey(image) if any(needs_survey(s.slopes[0]) for s in search.scales) else None
     for scale in search.scales:
         fill_hessian(image, scale.slopes, search.cval, elements, seen)
@@ -103,26 +103,26 @@ def _measure(search: Search, scale: Scale, elements: list[Array], target: Array)
     return target
 
 
-def maxima(image: Array, search: Search, region: Any = ...) -> list[float]:
-    """Return each scale's largest measure in a region of a clean image."""
-    return [
-        survey(np.ascontiguousarray(_measure(search, scale, elements, elements[0])[region])).high
-        for scale, elements in _hessians(image, search)
-    ]
+def measures(image: Array, search: Search) -> Iterator[Array]:
+    """Yield each scale's measure of a clean image. The next overwrites it."""
+    for scale, elements in _hessians(image, search):
+        yield _measure(search, scale, elements, elements[0])
 
 
 def _with_gamma(search: Search, norms: Sequence[float]) -> Search:
-    return search._replace(gamma=max([0, *norms]) / 2 or 1.0)
+    return search._replace(gamma=float(max([0, *norms])) / 2 or 1.0)
 
 
 def respond(image: Array, search: Search, tops: Sequence[float] | None = None) -> Any:
     """Return the best response at each pixel, and perhaps its scale.
 
-    `tops` are the `maxima` of ``search.gauges``, if the image is part of a larger one.
+    `tops` are the greatest `measures` of ``search.gauges``, if the image is part of a larger one.
     """
     image = arrays.as_float(image, preserve_range=True)
-    if search.kind == FRANGI and search.gamma is None and (tops is not None or search.normalize):
-        search = _with_gamma(search, maxima(image, search.gauges) if tops is None else tops)
+    if tops is None and search.normalize:
+        tops = [survey(values).high for values in measures(image, search.gauges)]
+    if tops is not None and search.kind == FRANGI and search.gamma is None:
+        search = _with_gamma(search, tops)
     best = np.zeros(image.shape, image.dtype)
     winners = np.zeros(image.shape if search.return_scale else 0, image.dtype)
     for k, (scale, elements) in enumerate(_hessians(image, search)):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import twins
+from .._conventions import checks, twins
 from .._kernels.ridges import FRANGI, MEIJERING, SATO
 from ._ridge_scales import Search, plan, respond
 
@@ -21,10 +21,7 @@ def ranks(name: str) -> Sequence[int]:
 def search_for(name: str, image: Any, given: dict[str, Any]) -> Search:
     """Check all the arguments of a ridge filter but its image."""
     if given.get("scale_range") is not None and given["scale_step"] is not None:
-        twins.warn(
-            "Use keyword parameter `sigmas`; scikit-image has deprecated `scale_range`.",
-            UserWarning,
-        )
+        checks.warn("Use keyword parameter `sigmas`; scikit-image has deprecated `scale_range`.")
         first, stop = given["scale_range"][:2]
         given = given | {"sigmas": np.arange(first, stop, given["scale_step"])}
     return plan(_KINDS[name], image, given, fill=name == "hessian")

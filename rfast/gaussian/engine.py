@@ -106,6 +106,11 @@ def _steps(gaussians: tuple[Gaussian, ...], bounded: bool) -> tuple[_separable.S
     )
 
 
+def reach(g: Gaussian, most: int) -> int:
+    """Return how far a sample's influence goes, whatever the data, but at `most` this."""
+    return 0 if g.idle else min(max(_steps((g,), True)[0].filter.reach(most), g.window), most)
+
+
 def prefer_fir(gaussians: tuple[Gaussian, ...], radius: int = MAX_RADIUS) -> tuple[Gaussian, ...]:
     """Turn "auto" into FIR wherever the window is no wider than `radius`."""
     return tuple(

@@ -15,30 +15,48 @@ from .engine import Gaussian, blur, prefer_fir
 TRUSTED = 1e-3
 # Recursion is accurate relative to the largest weight, so FIR takes wider ranges.
 UNEVEN = 100.0
+_THIN = 0.05  # under this coverage, the sums are too small for float32
+
+
+def covered(
+    image: Array,
+    weights: Array | None,
+    gaussians: tuple[Gaussian, ...],
+    border: float,
+    uneven: bool,
+) -> tuple[Array, Array]:
+    """Return which pixels are known, and the share of each window that they fill."""
+    known = np.isfinite(image) if weights is None else np.isfinite(image) & (weights > 0)
+    gaussians = prefer_fir(gaussians) if uneven else gaussians
+    return known, blur(known.astype(image.dtype), gaussians, float(math.isfinite(border)))
 
 
 def weighted_average(
-    image: Array, weights: Array | None, gaussians: tuple[Gaussian, ...], cval: float, uneven: bool
+    image: Array,
+    weights: Array | None,
+    gaussians: tuple[Gaussian, ...],
+    border: float,
+    uneven: bool,
 ) -> tuple[Array, Array]:
     """Return the average under weights of at most 1, and the share of each window that is known."""
+    known, coverage = covered(image, weights, gaussians, border, uneven)
+    if image.dtype == arrays.FLOAT32 and coverage.min(initial=1) < _THIN:
+        wide = weighted_average(image.astype(float), weights, gaussians, border, uneven)
+        return wide[0].astype(image.dtype), wide[1].astype(image.dtype)
     gaussians = prefer_fir(gaussians) if uneven else gaussians
-    outside, cval = (1.0, cval) if math.isfinite(cval) else (0.0, 0.0)
-    known = np.isfinite(image) if weights is None else np.isfinite(image) & (weights > 0)
-    # Few samples leave sums too small for float32.
-    dtype = image.dtype if np.count_nonzero(known) > known.size / 16 else arrays.FLOAT64
-    values, mass = np.where(known, image, 0).astype(dtype, copy=False), known.astype(dtype)
-    total = coverage = blur(mass, gaussians, outside)
+    outside, cval = (1.0, border) if math.isfinite(border) else (0.0, 0.0)
+    values, total = np.where(known, image, 0), coverage
     if weights is not None:
-        mass *= weights
+        mass = np.multiply(known, weights, dtype=image.dtype)
         values *= mass
         total = blur(mass, gaussians, outside, mass)
     with np.errstate(all="ignore"):
         average = np.divide(blur(values, gaussians, cval, values), total, out=values)
-    border = [cval] if outside and any(g.mode == "constant" for g in gaussians) else []
-    low = min([image.min(where=known, initial=np.inf), *border])
-    high = max([image.max(where=known, initial=-np.inf), *border])
+    beyond = [cval] if outside and any(g.mode == "constant" for g in gaussians) else []
+    low = min([image.min(where=known, initial=np.inf), *beyond])
+    high = max([image.max(where=known, initial=-np.inf), *beyond])
     np.clip(average, low, high, out=average)
-    return average.astype(image.dtype, copy=False), coverage
+    return average, coverage
 
 
 def masked_gaussian(

@@ -25,8 +25,9 @@ def _axes(axes: Any, ndim: int) -> tuple[int, ...]:
     return found
 
 
-def _gaussians(
-    axes: tuple[int, ...],
+def scipy_gaussians(
+    ndim: int,
+    axes: Any,
     sigma: Any,
     order: Any,
     mode: Any,
@@ -34,6 +35,7 @@ def _gaussians(
     radius: Any = None,
     method: Any = "auto",
 ) -> tuple[Gaussian, ...]:
+    axes = _axes(axes, ndim)
     count, method = len(axes), check_method(method)
     sigmas, radii = checks.scales(sigma, "sigma", count), checks.each(radius, "radius", count)
     orders = [checks.integer(n, "order") for n in checks.each(order, "order", count)]
@@ -112,7 +114,7 @@ def gaussian_filter(
     array([ 6, 24, 40, 24,  6])
     """
     image = np.asarray(input)
-    gaussians = _gaussians(_axes(axes, image.ndim), sigma, order, mode, truncate, radius, method)
+    gaussians = scipy_gaussians(image.ndim, axes, sigma, order, mode, truncate, radius, method)
     return _apply(lambda x, border, y: blur(x, gaussians, border, y), image, output, cval)
 
 
@@ -137,11 +139,11 @@ def gaussian_filter1d(
     if not -image.ndim <= axis < image.ndim:
         raise AxisError(axis, image.ndim)
     sigma = checks.number(sigma, "sigma")
-    gaussians = _gaussians(_axes(axis, image.ndim), sigma, order, mode, truncate, radius, method)
+    gaussians = scipy_gaussians(image.ndim, axis, sigma, order, mode, truncate, radius, method)
     return _apply(lambda x, border, y: blur(x, gaussians, border, y), image, output, cval)
 
 
-def _terms(
+def derivative_terms(
     ndim: int, axes: Any, sigma: Any, order: int, mode: Any, options: dict[str, Any]
 ) -> list[tuple[Gaussian, ...]]:
     """Return the Gaussians of each axis's derivative. As in SciPy, a term has one mode."""
@@ -153,8 +155,9 @@ def _terms(
     sigmas = dict(zip(smoothed, checks.each(sigma, "sigma", len(smoothed)), strict=True))
     every = tuple(range(ndim))
     return [
-        _gaussians(
-            every,
+        scipy_gaussians(
+            ndim,
+            None,
             [sigmas.get(a, 0) for a in every],
             [order * (a == axis) for a in every],
             m,
@@ -180,7 +183,7 @@ def gaussian_laplace(
     a constant image with a small Laplacian; ``method="recursive"`` does not.
     """
     image = np.asarray(input)
-    terms = _terms(image.ndim, axes, sigma, 2, mode, kwargs)
+    terms = derivative_terms(image.ndim, axes, sigma, 2, mode, kwargs)
     return _apply(lambda x, border, _: sum_terms(terms, x, border, False), image, output, cval)
 
 
@@ -199,7 +202,7 @@ def gaussian_gradient_magnitude(
     `kwargs` may hold `truncate`, `radius` and `method`.
     """
     image = np.asarray(input)
-    terms = _terms(image.ndim, axes, sigma, 1, mode, kwargs)
+    terms = derivative_terms(image.ndim, axes, sigma, 1, mode, kwargs)
     if image.dtype.kind == "c" and terms:
         result = _output(output, image)
         parts = [_apply(lambda x, c, y, g=g: blur(x, g, c, y), image, None, cval) for g in terms]  # type: ignore[misc]

@@ -1,0 +1,88 @@
+"""Filters one large Zarr volume into another, beside dask-image, and deletes both.
+
+Run ``python bench/zarr_volume.py``. It needs about 17 GB of disk.
+"""
+
+import argparse
+import multiprocessing
+import resource
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import dask.array as da
+import dask_image.ndfilters
+import numpy as np
+import zarr
+from dask.diagnostics import ProgressBar
+from harness import table
+
+import rfast.chunked
+
+SIDE, CHUNK, SIGMA = 1024, 128, 4
+FILTERS = {
+    "rfast": lambda volume: rfast.chunked.gaussian(volume, SIGMA),
+    "dask-image": lambda volume: dask_image.ndfilters.gaussian_filter(
+        volume, SIGMA, mode="nearest"
+    ),
+    "copy only": lambda volume: volume,
+}
+
+
+def save(volume, path):
+    """Noise does not compress, so no time goes to trying."""
+    target = zarr.create_array(
+        path,
+        shape=volume.shape,
+        chunks=volume.chunksize,
+        dtype="f4",
+        compressors=None,
+        overwrite=True,
+    )
+    with ProgressBar(dt=1):
+        da.store(volume, target, lock=False)
+
+
+def generate(path, planes):
+    save(da.random.default_rng(0).random((planes, SIDE, SIDE), "f4", chunks=CHUNK), path)
+
+
+def run(name, folder):
+    """Return the seconds, the peak memory of the whole process, and a sample of the result."""
+    FILTERS[name](da.ones((64,) * 3, dtype="f4", chunks=32)).compute()
+    start = time.perf_counter()
+    save(FILTERS[name](da.from_zarr(folder / "in")), folder / "out")
+    seconds = time.perf_counter() - start
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
+        1 if sys.platform == "darwin" else 1024
+    )
+    return seconds, peak, zarr.open_array(folder / "out")[:160, :160, :160]
+
+
+def in_new_process(function, *args):
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *args).result()
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--planes", type=int, default=2048, help="of 1024² float32")
+    parser.add_argument("--folder", help="where the temporary volumes go")
+    options = parser.parse_args()
+    size, rows, samples = 4 * options.planes * SIDE**2, [], {}
+    with tempfile.TemporaryDirectory(dir=options.folder) as folder:
+        in_new_process(generate, Path(folder) / "in", options.planes)
+        for name in FILTERS:
+            print(name)
+            seconds, peak, samples[name] = in_new_process(run, name, Path(folder))
+            rows.append(
+                [name, f"{seconds:.0f}", f"{size / seconds / 1e6:.0f}", f"{peak / 1e9:.2f}"]
+            )
+    print(table([f"{size / 1e9:.1f} GB, sigma {SIGMA}", "Seconds", "MB/s", "Peak GB"], rows))
+    print(f"The results differ by {np.abs(samples['rfast'] - samples['dask-image']).max():.1g}.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,181 @@
+"""`rfast.chunked` against the whole-array functions."""
+
+import inspect
+
+import dask
+import dask.array as da
+import distributed
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from oracles import MODES, gap, modes, noise, photograph, volume
+
+import rfast
+from rfast import chunked
+from rfast._kernels import threads
+
+IMAGE = photograph("camera", "f4")[40:230, 60:275]
+ROW, COLUMN = np.indices(IMAGE.shape)
+HOLED = np.where(np.hypot(ROW - 90, COLUMN - 100) < 35, np.float32(np.nan), IMAGE)
+MAPS = {"sigma": ROW / 25, "sigma_across": ROW / 50, "theta": COLUMN / 30}
+CALLS = [
+    ("gaussian", {"sigma": 2}),
+    ("gaussian", {"sigma": (6, 9)}),
+    ("gaussian", {"sigma": 5, "method": "vyv3"}),
+    ("gaussian", {"sigma": (300, 0)}),
+    ("gaussian_derivative", {"sigma": 2.5, "order": (2, 1), "spacing": (0.5, 2)}),
+    ("gaussian_filter", {"sigma": 5, "order": (0, 1)}),
+    ("gaussian_filter1d", {"sigma": 5, "axis": 0}),
+    ("gaussian_laplace", {"sigma": 3, "truncate": 5}),
+    ("gaussian_gradient_magnitude", {"sigma": 5}),
+    ("masked_gaussian", {"sigma": 2, "weights": (COLUMN > 50) * (ROW + 20.0)}),
+    ("r_filter", {"lam": 30}),
+    ("r_filter", {"sigma": 1.5, "order": 4, "iterations": 2}),
+    ("elliptical_filter", {"sigma": 6, "sigma_across": 1, "theta": 0.4}),
+    ("elliptical_filter", MAPS),
+    ("elliptical_filter", {"sigma": ROW[:, :1] / 30, "iterations": 2}),
+    ("structure_tensor", {"sigma": 5, "order": "xy"}),
+    ("hessian_matrix", {"sigma": 2, "use_gaussian_derivatives": False}),
+    ("hessian_matrix", {"sigma": 6, "use_gaussian_derivatives": True}),
+    ("frangi", {"sigmas": (1, 3, 6)}),
+    ("frangi", {"sigmas": (3, 1), "normalize": True, "return_scale": True}),
+    ("sato", {"sigmas": (1, 6), "black_ridges": False}),
+    ("meijering", {"sigmas": (1, 3)}),
+    ("hessian", {"sigmas": (1, 2)}),
+]
+
+
+def whole(name):
+    homes = (vars(rfast.filters), vars(rfast.feature), vars(rfast.ndimage))
+    return next((home[name] for home in homes if name in home), None) or getattr(rfast, name)
+
+
+def assert_agrees(name, image, chunks, **options):
+    lazy = {k: da.from_array(v, 70) if np.ndim(v) > 1 else v for k, v in options.items()}
+    source = da.from_array(image, chunks)
+    results = getattr(chunked, name)(source, **lazy)
+    expected = whole(name)(image, **options)
+    if isinstance(expected, np.ndarray):
+        results, expected = [results], [expected]
+    for promised, result, wanted in zip(results, dask.compute(*results), expected, strict=True):
+        assert promised.chunks == source.chunks
+        assert promised.dtype == result.dtype == wanted.dtype
+        np.testing.assert_array_equal(np.isnan(result), np.isnan(wanted))
+        result, wanted = np.nan_to_num(result), np.nan_to_num(wanted)
+        within = 1e-3 * np.ptp(wanted) if "sigmas" in options else 2e-5
+        assert gap(result, wanted) <= within
+
+
+@pytest.mark.parametrize(("name", "options"), CALLS)
+@pytest.mark.parametrize("mode", MODES)
+def test_results_do_not_depend_on_chunks(name, options, mode):
+    assert_agrees(name, IMAGE, ((100, 3, 87), 20), mode=mode, cval=0.3, **options)
+
+
+@given(
+    st.lists(st.tuples(st.integers(1, 40), st.integers(3, 20)), min_size=1, max_size=3),
+    st.sampled_from([0, 0.6, 2, 4.5]),
+    modes,
+)
+def test_any_chunks(axes, sigma, mode):
+    shape, chunks = zip(*axes, strict=True)
+    assert_agrees("gaussian", noise(shape).round(), chunks, sigma=sigma, mode=mode, cval=1)
+
+
+@pytest.mark.parametrize("order", [1, 2, 3, 4])
+def test_natural_ends(order):
+    steps = np.repeat(noise(60).round(), 25)
+    assert_agrees("r_filter", steps, 100, sigma=4, order=order, mode="natural")
+
+
+@pytest.mark.parametrize("sigma", [2, 5])
+def test_gaps(sigma):
+    assert_agrees("masked_gaussian", HOLED, 48, sigma=sigma)
+    assert_agrees("masked_gaussian", np.ma.masked_less(IMAGE, 0.1), 48, sigma=sigma)
+    assert_agrees("masked_gaussian", IMAGE, 48, sigma=sigma, weights=np.exp(-ROW / 20))
+    assert_agrees("gaussian_derivative", HOLED, 48, sigma=sigma, order=0)
+    assert_agrees("frangi", HOLED, 48, sigmas=[sigma / 2])
+
+
+@pytest.mark.parametrize("channel_axis", [0, -1])
+def test_integer_channels(channel_axis):
+    image = np.stack([(255 * IMAGE**k).astype("u1") for k in (1, 2, 3)], channel_axis)
+    chunks = np.roll([1, 64, 64], channel_axis).tolist()
+    assert_agrees("gaussian", image, chunks, sigma=5, channel_axis=channel_axis)
+    assert_agrees("elliptical_filter", image, chunks, channel_axis=channel_axis, **MAPS)
+    options = {"sigma": 2, "weights": ROW > 30, "channel_axis": channel_axis}
+    assert_agrees("masked_gaussian", image, chunks, **options)
+
+
+def test_volumes_and_eigenvalues():
+    assert_agrees("frangi", volume("f4"), 12, sigmas=[0.5, 1], spacing=(2, 1, 1))
+    tensor = chunked.structure_tensor(da.from_array(volume("f8"), 12))
+    expected = rfast.feature.structure_tensor_eigenvalues(dask.compute(*tensor))
+    assert gap(chunked.structure_tensor_eigenvalues(tensor).compute(), expected) == 0
+    assert chunked.gaussian(da.zeros((0, 5))).compute().shape == (0, 5)
+
+
+@pytest.mark.parametrize("name", chunked.__all__)
+def test_signatures_are_those_of_the_whole_array_functions(name):
+    ours, theirs = (inspect.signature(f).parameters for f in (getattr(chunked, name), whole(name)))
+    assert list(ours) == list(theirs)
+
+
+def unreadable(block):
+    raise AssertionError("the image was read")
+
+
+@pytest.mark.parametrize(("name", "options"), CALLS)
+def test_calls_are_lazy_and_check_their_arguments_at_once(name, options):
+    image = da.from_array(IMAGE, 50).map_blocks(unreadable, meta=IMAGE[:0, :0])
+    getattr(chunked, name)(image, **options)
+    with pytest.raises(ValueError, match="mode"):
+        getattr(chunked, name)(image, mode="periodic", **options)
+
+
+def test_what_cannot_be_chunked_is_refused():
+    image = da.from_array(HOLED, 50)
+    for call, named in [
+        (lambda: chunked.r_filter(image), "lam"),
+        (lambda: chunked.r_filter(image, 1, weights=ROW), "weights"),
+        (lambda: chunked.r_filter(image, 1).compute(), "missing"),
+        (lambda: chunked.gaussian(image, out=np.empty(image.shape)), "out"),
+        (lambda: chunked.gaussian(image[image > 0]), "chunk sizes"),
+        (lambda: chunked.masked_gaussian(image, 1, -ROW), "weights"),
+        (lambda: chunked.masked_gaussian(image, 1, da.ones((3, 3))), "weights"),
+        (lambda: chunked.elliptical_filter(image, image), "sigma"),
+        (lambda: chunked.elliptical_filter(image, 1, theta=ROW[1:]), "theta"),
+    ]:
+        with pytest.raises(ValueError, match=named):
+            call()
+
+
+def test_widened_ellipses_are_reported_once():
+    theta = da.full(IMAGE.shape, np.pi / 8, chunks=50)
+    with pytest.warns(UserWarning, match=f"{IMAGE.size} of {IMAGE.size}") as caught:
+        chunked.elliptical_filter(da.from_array(IMAGE, 50), 4, 1, theta).compute()
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_a_block_takes_one_thread(monkeypatch):
+    counts, available = [], threads.available
+    blurred = chunked.gaussian(da.ones((600, 600), chunks=300), 2)
+    monkeypatch.setattr(threads, "available", lambda: counts.append(available()) or counts[-1])
+    blurred.compute(scheduler="threads")
+    assert set(counts) == {1}
+
+
+@pytest.mark.parametrize("processes", [True, False])
+def test_on_a_cluster(processes):
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp://"}
+    with (
+        distributed.LocalCluster(
+            n_workers=2, threads_per_worker=2, processes=processes, **options
+        ) as cluster,
+        distributed.Client(cluster),
+    ):
+        for name, arguments in CALLS:
+            assert_agrees(name, IMAGE, 80, mode="wrap", **arguments)
+        held = da.from_array(IMAGE, 80).persist()
+        assert gap(chunked.frangi(held, [1]).compute(), rfast.filters.frangi(IMAGE, [1])) < 1e-6
