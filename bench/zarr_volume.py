@@ -1,9 +1,10 @@
 """Filters one large Zarr volume into another, beside dask-image, and deletes both.
 
-Run ``python bench/zarr_volume.py``. It needs about 17 GB of disk.
+Run ``python bench/zarr_volume.py``. It needs about 20 GB of disk.
 """
 
 import argparse
+import logging
 import multiprocessing
 import resource
 import sys
@@ -12,16 +13,26 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+import dask
 import dask.array as da
 import dask_image.ndfilters
+import distributed
 import numpy as np
 import zarr
-from dask.diagnostics import ProgressBar
 from harness import table
 
 import rfast.chunked
 
 SIDE, CHUNK, SIGMA = 1024, 128, 4
+CLUSTER = {
+    "processes": False,  # so that one process holds all the memory
+    "n_workers": 1,
+    "memory_limit": "1.8GB",
+    "protocol": "tcp://",
+    "host": "127.0.0.1",
+    "dashboard_address": "127.0.0.1:0",
+    "silence_logs": logging.ERROR,
+}
 FILTERS = {
     "rfast": lambda volume: rfast.chunked.gaussian(volume, SIGMA),
     "dask-image": lambda volume: dask_image.ndfilters.gaussian_filter(
@@ -41,8 +52,14 @@ def save(volume, path):
         compressors=None,
         overwrite=True,
     )
-    with ProgressBar(dt=1):
-        da.store(volume, target, lock=False)
+    # Overlaps keep chunks waiting for their neighbours. A cluster spills those to disk.
+    with (
+        dask.config.set({"temporary-directory": str(path.parent)}),
+        distributed.Client(**CLUSTER) as client,
+    ):
+        job = client.compute(da.store(volume, target, lock=False, compute=False))
+        distributed.progress(job)
+        job.result()
 
 
 def generate(path, planes):

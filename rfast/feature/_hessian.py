@@ -24,6 +24,8 @@ from ..gaussian.twins import correct_coarse_axes, twin_blur, twin_gaussians
 from ._matrices import as_six, eigenvalues, new_elements, pairs
 
 Slopes = list[tuple[Gaussian, ...]]  # for each axis, the Gaussians of the derivative along it
+# Ridge measures magnify errors, so the usual scales, up to 10, take FIR. It is as quick there.
+_FIR_SIGMA = 7.1
 
 
 def half_derivatives(
@@ -37,9 +39,10 @@ def half_derivatives(
     # The original truncates at 8, or at 100 up to sigma 1. Taps beyond these are lost in rounding.
     rough = arrays.float_type(image.dtype) == FLOAT32 and method != "fir" and not faithful
     truncate = 6 if rough else 8 if all(g.sigma > 1 for g in whole) else 12
-    halves = tuple(g._replace(sigma=g.sigma / math.sqrt(2), truncate=truncate) for g in whole)
+    options: dict[str, Any] = {"truncate": truncate, "fir_sigma": _FIR_SIGMA}
+    halves = tuple(g._replace(sigma=g.sigma / math.sqrt(2), **options) for g in whole)
     if faithful:
-        halves = prefer_fir(halves, int(truncate * FAITHFUL_SIGMA / math.sqrt(2)))
+        halves = prefer_fir(halves, int(truncate * FAITHFUL_SIGMA / math.sqrt(2)) + 1)
     halves, sizes = correct_coarse_axes(halves, spacing), checks.spacing(spacing, image.ndim)
     return [differentiated(halves, axis, 1, size) for axis, size in enumerate(sizes)]
 

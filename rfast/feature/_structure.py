@@ -11,6 +11,7 @@ from .._kernels import pointwise
 from .._kernels.differences import gradient_products
 from .._kernels.memory import MODE_CODES, frozen
 from .._kernels.stencil import as_volume
+from .._kernels.survey import survey
 from ..gaussian.engine import blur, needs_survey
 from ..gaussian.twins import twin_gaussians
 from ._matrices import as_six, eigenvalues, new_elements, pairs
@@ -37,10 +38,12 @@ def tensor_elements(
     """Check the options of :func:`structure_tensor`, and apply it to all axes of an image."""
     gaussians = twin_gaussians(image.ndim, sigma, mode, method, spacing=spacing)
     cval, sizes = checks.real(cval, "cval", finite=False), checks.spacing(spacing, image.ndim)
-    bitwise = (bitwise or image.dtype.char not in "ef") and not needs_survey(gaussians)
+    image, recursive = arrays.as_float(image), needs_survey(gaussians)
+    bitwise = (bitwise or image.dtype == arrays.FLOAT64) and not recursive
+    peaky = recursive and not survey(image).including(cval).swamped
     elements, spare = [], None
-    for product in _products(arrays.as_float(image), [g.mode for g in gaussians], cval, sizes):
-        elements.append(blur(product, gaussians, cval, spare, bitwise=bitwise))
+    for product in _products(image, [g.mode for g in gaussians], cval, sizes):
+        elements.append(blur(product, gaussians, cval, spare, bitwise=bitwise, peaky=peaky))
         spare = product
     return elements
 

@@ -132,12 +132,14 @@ def blur(
     *,
     seen: Survey | None = None,
     bitwise: bool = False,
+    peaky: bool = False,
 ) -> Array:
     """Apply Gaussians to a clean array, into `target`, which may be the image.
 
     `seen` may be the survey of an image from which this one was derived, to
     save another. With `bitwise`, FIR rounds exactly as SciPy does, also where
-    that lifts an average of ones above 1.
+    that lifts an average of ones above 1. A `peaky` image, such as a squared
+    gradient, has no typical value, and so nothing counts as enormous.
     """
     gaussians = tuple([g for g in gaussians if not g.idle])
     steps = _steps(gaussians, not bitwise)
@@ -153,7 +155,7 @@ def blur(
     seen = survey(image) if seen is None or not seen.finite else seen
     if not (seen.finite and math.isfinite(cval)):
         return _blur_with_gaps(image, gaussians, cval, target, average)
-    if seen.including(cval).swamped:
+    if seen.including(cval).swamped and not peaky:
         steps = _steps(prefer_fir(gaussians), not bitwise)
     return _separable.run(image, steps, cval, target, seen=seen, clamp=clamp, bitwise=bitwise)
 
