@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ from ._kernels.survey import Survey
 from .design.linear import Exponentials, Taps, border_matrices
 
 _IDENTITY = Taps(np.ones(1))
-_RING_RADIUS = 16  # beyond this, a ring of rows outgrows the nearest caches
+_RING_RADIUS = 24  # beyond this, a ring of rows outgrows the nearest caches
 _RING_COLUMNS = 4096
 _FEW_LINES = 8  # too few to be worth a buffer with a full bundle's lanes
 _SLOWEST_FLOAT32_RATE = 0.006  # slower decays drown in rounding; about sigma 300
@@ -61,12 +61,41 @@ def _is_sparse(layout: Layout) -> bool:
     return layout.outer * layout.inner < _FEW_LINES and layout.size > 4096
 
 
+def _piece(margin: int) -> int:
+    return max(8 * margin, 1000)
+
+
+def _recurse_in_pieces(
+    source: Array, target: Array, layout: Layout, step: Step, margin: int, run: Callable[..., Array]
+) -> None:
+    """Fill the lanes from a few long lines: filter pieces, then mend their seams and the ends."""
+    outer, size, inner, _ = layout
+    length, ends_step, inner_step = (
+        _piece(margin),
+        step._replace(axis=0),
+        Step(1, step.filter, "nearest"),
+    )
+    whole = size // length * length
+    seams = np.arange(length, whole, length)[:, None] + np.arange(-2 * margin, 2 * margin)
+    tail = size - whole + margin
+    for line, result in zip(
+        *(a.reshape(outer, size, inner) for a in (source, target)), strict=True
+    ):
+        mended = run(line[seams], (inner_step,))
+        ends = run(np.concatenate([line[: 2 * margin], line[-tail - margin :]]), (ends_step,))
+        pieces = (-1, length, inner)
+        run(line[:whole].reshape(pieces), (inner_step,), target=result[:whole].reshape(pieces))
+        result[seams[:, margin:-margin]] = mended[:, margin:-margin]
+        result[:margin], result[-tail:] = ends[:margin], ends[-tail:]
+
+
 def _recursive_pass(shape: tuple[int, ...], step: Step, cval: float, work: np.dtype[Any]) -> _Pass:
     f, layout = step.filter, _layout(shape, step.axis)
     assert isinstance(f, Exponentials)
     slowest = f.rates.real.min()
     if slowest < _SLOWEST_FLOAT32_RATE or np.abs(f.sections()[2]).sum() > 10 * max(f.gain, 1):
         work = FLOAT64
+    margin = 2 - int(math.log(np.finfo(work).eps) / slowest)  # farther samples are lost in rounding
     damping, pull, level, slope = (c.astype(work) for c in f.sections())
     mode = "nearest" if step.mode == "mirror" and layout.size == 1 else step.mode
     near, far = border_matrices(damping.astype(float), pull.astype(float), layout.size, mode)
@@ -77,12 +106,12 @@ def _recursive_pass(shape: tuple[int, ...], step: Step, cval: float, work: np.dt
         gain=work.type(f.gain),
         near=tuple(map(tuple, near.reshape(-1, 4).T.astype(work))),
         far=tuple(map(tuple, far.reshape(-1, 4).T.astype(work))),
-        reach=int(
-            min(layout.size - (mode == "mirror"), 2 - math.log(np.finfo(work).eps) / slowest)
-        ),
+        reach=min(layout.size - (mode == "mirror"), margin),
         mode=MODE_CODES[mode],
         cval=work.type(cval),
     )
+    if _is_sparse(layout) and layout.size > 16 * _piece(margin):
+        return _Pass(_recurse_in_pieces, (layout, step, margin), ())
     if _is_sparse(layout):
         return _Pass(recurse, (layout._replace(transposed=False), recursion), (work.type(0),))
     return _Pass(recurse, (layout, recursion), lanes(work, 128 // REGISTER))
@@ -129,15 +158,17 @@ def _plan(
 ) -> list[_Pass]:
     passes = []
     # Steps commute unless a derivative meets a border value that is not zero.
-    commute = cval == 0 or all(isinstance(s.filter, Taps) and s.filter.bounded for s in steps)
+    commute = cval == 0 or all(s.filter.bounded for s in steps)
+    commute &= not in_order
     if not in_place:
-        starts = range(len(steps) - 1, -1, -1) if commute and not in_order else [0]
+        starts = range(len(steps) - 1, -1, -1) if commute else [0]
         for k, count in [(k, 2) for k in starts] + [(0, 1)]:
             if _fits_ring(shape, steps[k : k + count], count):
                 passes.append(_ring_pass(shape, steps[k : k + count], cval, work))
                 steps = steps[:k] + steps[k + count :]
                 break
-    for step in steps:
+    # Fresh memory is cheapest to write row after row, as a pass along the last axis does.
+    for step in steps[::-1] if commute else steps:
         layout = _layout(shape, step.axis)
         if isinstance(step.filter, Exponentials):
             passes.append(_recursive_pass(shape, step, cval, work))
@@ -181,6 +212,9 @@ def run(
     for kernel, args, bundle in _plan(image.shape, steps, cval, work, in_place, bitwise):
         if kernel is recurse:
             kernel(image.size, source, flat, *args, tiny, bounds, bundle)
+        elif kernel is _recurse_in_pieces:
+            again = functools.partial(run, cval=cval, seen=seen, clamp=clamp, bitwise=bitwise)
+            kernel(source, flat, *args, again)
         elif kernel is correlate_planes and in_place:
             kernel(image.size, frozen(source.copy()), flat, *args, bundle)
         else:

@@ -159,3 +159,21 @@ def test_other_names_fall_through():
     assert "median" in dir(rfast.filters)
     with pytest.raises(AttributeError):
         _ = rfast.filters.no_such_filter
+
+
+@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize(("shape", "axis"), [((20_011,), 0), ((17_000, 2), 0), ((3, 40_999), 1)])
+@pytest.mark.parametrize("sigma", [5, 14])
+def test_long_lines_have_no_seams(mode, shape, axis, sigma):
+    signal = noise(shape, np.float32).round()
+    expected = ndimage.correlate1d(signal.astype(float), bell(sigma), axis, None, mode, 0.5)
+    rfast.ndimage.gaussian_filter1d(signal, sigma, axis, 0, signal, mode, 0.5)
+    assert gap(signal, expected) < 1e-5
+
+
+@pytest.mark.parametrize("dtype", ["u1", "u2"])
+@pytest.mark.parametrize("preserve_range", [False, True])
+def test_large_integer_images_convert_exactly(dtype, preserve_range):
+    image = (noise((601, 603)) * np.iinfo(dtype).max).astype(dtype)
+    expected = image if preserve_range else skimage.img_as_float(image)
+    np.testing.assert_array_equal(gaussian(image, 0, preserve_range=preserve_range), expected)

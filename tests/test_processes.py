@@ -13,6 +13,7 @@ from skimage import io
 
 import rfast
 from rfast._kernels import threads
+from rfast._kernels.compiling import REGISTER
 
 
 def python(*args, cwd=None, **environment):
@@ -71,10 +72,11 @@ def test_import_in_a_child_whose_parent_ran_a_parallel_loop(layer):
     assert script(code, **layer) == "0"
 
 
-def test_generic_processor():
-    tests = Path(__file__).parent
+def test_generic_processor_and_the_other_vector_width():
+    tests, other = Path(__file__).parent, {32: "64", 64: "32"}[REGISTER]
     chosen = "any_shape or inside_their_buffers"
-    done = python("-m", "pytest", "-q", str(tests), "-k", chosen, NUMBA_CPU_NAME="generic")
+    environment = {"NUMBA_CPU_NAME": "generic", "_RFAST_REGISTER": other}
+    done = python("-m", "pytest", "-q", str(tests), "-k", chosen, **environment)
     assert done.returncode == 0, done.stdout
 
 

@@ -14,6 +14,8 @@ def _gaussians(image: Array) -> None:
     for sigma in (1, 8, 1000):
         rfast.filters.gaussian(image, sigma)
         rfast.filters.gaussian(image.ravel(), sigma)
+    for dtype in (np.uint8, np.uint16):
+        rfast.filters.gaussian(np.zeros((600, 600), dtype))
     for method in ("fir", "vyv3"):
         rfast.filters.gaussian(image, 8, method=method)
 

@@ -6,10 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
+from .._kernels.memory import frozen
+from .._kernels.pointwise import rescale
 from . import checks
 
 Array = NDArray[Any]
 FLOAT32, FLOAT64 = np.dtype(np.float32), np.dtype(np.float64)
+_LARGE = 1 << 18  # pixels; a camera's larger images are worth a kernel to convert
 
 
 def numeric(image: ArrayLike, name: str = "image") -> Array:
@@ -38,6 +41,15 @@ def clean(array: Array, dtype: DTypeLike) -> Array:
 def as_float(image: ArrayLike, preserve_range: bool = False) -> Array:
     """Return a clean float array. Integers are scaled as ``img_as_float`` scales them."""
     array = numeric(image)
+    if (
+        array.dtype.char in "BH"
+        and array.size > _LARGE
+        and array.flags.c_contiguous
+        and array.flags.aligned
+    ):
+        scaled, top = np.empty(array.shape), 1 if preserve_range else np.iinfo(array.dtype).max
+        rescale(array.size // 4, frozen(array), 1 / top, scaled.reshape(-1))
+        return scaled
     if preserve_range or array.dtype.kind in "bf":
         return clean(array, float_type(array.dtype))
     scaled = np.empty(array.shape)

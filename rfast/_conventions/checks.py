@@ -1,17 +1,20 @@
 """Argument checks. Each raises before any work, and names the argument and the remedy."""
 
+import functools
 import math
 import operator
 import sys
 import warnings
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from types import FrameType
-from typing import Any, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+P = ParamSpec("P")
 T = TypeVar("T")
+_PLAIN = frozenset([bool, float, int, str, type(None)])
 MODES = ("nearest", "reflect", "mirror", "wrap", "constant")
 _GRID_MODES = {"grid-mirror": "reflect", "grid-wrap": "wrap", "grid-constant": "constant"}
 
@@ -142,3 +145,15 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
     while frame and frame.f_globals.get("__name__", "").startswith("rfast."):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
+
+
+def remembered(function: Callable[P, T]) -> Callable[P, T]:
+    """Cache a check for plain numbers and names; on a small image it costs as much as the filter."""
+    cached = functools.lru_cache(maxsize=256, typed=True)(function)
+
+    @functools.wraps(function)
+    def call(*args: P.args, **options: P.kwargs) -> T:
+        plain = _PLAIN.issuperset(map(type, (*args, *options.values())))
+        return (cached if plain else function)(*args, **options)  # type: ignore[arg-type]
+
+    return call

@@ -205,7 +205,8 @@ def filter_level(
     lanes, across = width(like), -(-columns // tile)
     listed = np.empty((2, min(tile, rows) * min(tile, columns) + lanes), np.int32)
     ys, xs, table = listed[0], listed[1], buffer(0, 0.0)
-    corners, within = buffer(16 * lanes, np.int64(0)), buffer(32 * lanes, 0.0)
+    corners, within = buffer(16 * lanes, np.int32(0)), buffer(32 * lanes, 0.0)
+    starts = buffer(lanes, np.int64(0))
     thinnest = 1.0 if zoom < 1 else 0.0  # a cell, where kernels span hundreds of them
     for task in range(worker, across * -(-rows // tile), workers):
         count, extent, x_low, x_high = 0, 0, columns, 0
@@ -231,8 +232,8 @@ def filter_level(
         for first in range(0, count, lanes):
             x, y = load(xs, first, like), load(ys, first, like)
             pixels = convert(y * columns + x, np.int64)
-            store(corners, 0, pixels * (4 if len(scales) > 4 else 0))
-            sides = _sides(scales, corners, zoom, thinnest)
+            store(starts, 0, pixels * (4 if len(scales) > 4 else 0))
+            sides = _sides(scales, starts, zoom, thinnest)
             x, y = x * zoom + (source.origin - left), y * zoom + (source.origin - top)
             average = _mesh(table, pitch, x, y, sides, corners, within) + mean
             average = minimum(bounds[1], maximum(bounds[0], average))

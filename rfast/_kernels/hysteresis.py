@@ -3,9 +3,9 @@
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from .compiling import Array, routine
-from .llvm import convert, lane_bits, load, where, width, zeros
-from .memory import fetch, frozen, put
+from .compiling import Array, inline, routine
+from .llvm import Vec, convert, lane_bits, load, where, width, zeros
+from .memory import NEAREST, fetch, fetch_extended, frozen, put
 from .stencil import Shape, as_volume
 from .threads import parallel, share, vectors
 
@@ -83,32 +83,50 @@ def trace(state: Array) -> Array:
     return state.view(bool)
 
 
+@inline
+def _unconfirmed(
+    magnitude: Array, shape: Shape, reach: Shape, line: int, j: int, like: Vec, lanes: int
+) -> int:
+    """Clear the bits of those `lanes` from which the magnitude falls on both sides of some axis."""
+    planes, rows, columns = shape
+    z, y = divmod(line, rows)
+    foot = 0.8 * fetch(magnitude, line * columns + j, like, columns - j)
+
+    def falls(lines: int, shift: int) -> int:
+        start = (line + lines) * columns
+        return lane_bits(fetch_extended(magnitude, start, columns, j + shift, like, NEAREST) < foot)
+
+    left = right = up = down = front = back = 0
+    for k in range(1, max(reach) + 1):
+        if k <= reach[2]:
+            left, right = left | falls(0, -k), right | falls(0, k)
+        if k <= reach[1]:
+            up, down = up | falls(-min(k, y), 0), down | falls(min(k, rows - 1 - y), 0)
+        if k <= reach[0]:
+            front |= falls(-rows * min(k, z), 0)
+            back |= falls(rows * min(k, planes - 1 - z), 0)
+        lanes &= ~(left & right | up & down | front & back)
+        if not lanes:
+            break
+    return lanes
+
+
 @parallel
 def _demote_plateaus(
     worker: int, workers: int, magnitude: Array, shape: Shape, reach: Shape, state: Array
 ) -> None:
-    strides = shape[1] * shape[2], shape[2], 1
+    like, columns = zeros(magnitude), shape[2]
     for line in range(*share(worker, workers, shape[0] * shape[1])):
-        for x in range(shape[2]):
-            i = line * shape[2] + x
-            if state[np.uintp(i)] != STRONG:
-                continue
-            at, foot, stands = (line // shape[1], line % shape[1], x), 0.8 * magnitude[i], False
-            for axis in range(2, -1, -1):
-                sides = 0
-                for sign, room in ((-1, at[axis]), (1, shape[axis] - 1 - at[axis])):
-                    for k in range(1, min(reach[axis], room) + 1):
-                        if magnitude[i + sign * k * strides[axis]] < foot:
-                            sides += 1
-                            break
-                if sides == 2:
-                    stands = True
-                    break
-            if not stands:
-                state[i] = WEAK
+        for j in range(0, columns, width(like)):
+            lanes = lane_bits(fetch(state, line * columns + j, like, columns - j) == STRONG)
+            if lanes:
+                lanes = _unconfirmed(magnitude, shape, reach, line, j, like, lanes)
+            while lanes:
+                state[line * columns + j + trailing_zeros(lanes)] = WEAK
+                lanes &= lanes - 1
 
 
 def demote_plateaus(state: Array, magnitude: Array, reach: tuple[int, ...]) -> None:
     """Weaken strong pixels unless the magnitude falls by a fifth, within reach, on both sides."""
-    volume = as_volume(state.shape), as_volume(reach)
+    volume = as_volume(state.shape), as_volume(tuple(map(min, reach, state.shape)))
     _demote_plateaus(state.size, frozen(magnitude), *volume, state.reshape(-1))

@@ -426,10 +426,18 @@ def gather_four(_: Any, array: Any, offset: Any, starts: Any, first: Any, like: 
 
     def write(emit: _Emitter, data: Any, shift: Any, table: Any, k0: Any, _: Any) -> Any:
         b, rows = emit.builder, []
+        halves: list[list[Any]] = [[], []]
         for k in range(lanes):
             start = b.load(emit.pointer(table, starts, b.add(k0, _I64(k)), 1))
-            index = b.add(shift, b.extract_element(start, _I32(0)))
+            index = b.add(shift, b.sext(b.extract_element(start, _I32(0)), _I64))
             rows.append(b.load(emit.pointer(data, array, index, 4), align=1))
+            for half, pieces in enumerate(halves):
+                place = emit.pointer(data, array, b.add(index, _I64(2 * half)), 2)
+                pieces.append(b.load(place, align=1))
+        if lanes == 4:  # loading by halves saves AVX2's slow shuffles across a register's middle
+            pairs = [[emit.shuffle(h[k], h[k + 2], range(4)) for k in (0, 1)] for h in halves]
+            rows = [emit.shuffle(*p, z) for p in pairs for z in ([0, 4, 2, 6], [1, 5, 3, 7])]
+            return emit.stack([emit.cast(row, array.dtype, like.dtype) for row in rows])
         while len(rows) > 4:
             both = range(2 * rows[0].type.count)
             rows = [emit.shuffle(a, b, both) for a, b in zip(rows[::2], rows[1::2], strict=True)]

@@ -39,7 +39,7 @@ DOUBLES = lanes(np.float64, 1)
 def frozen(array: Array) -> Array:
     """Return a flat, read-only view, so that writable inputs need no second compilation."""
     view = array.reshape(-1)
-    view.flags.writeable = False
+    view.setflags(write=False)
     return view
 
 

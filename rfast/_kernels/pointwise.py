@@ -23,6 +23,14 @@ def add(a: Array, b: Array, target: Array, *, sign: float = 1.0, gain: float = 1
 
 
 @parallel
+def rescale(worker: int, workers: int, image: Array, gain: float, target: Array) -> None:
+    """Convert integers to floats, times `gain`."""
+    like = zeros(target)
+    for i in vectors(worker, workers, len(target), like):
+        put(target, i, gain * fetch(image, i, like, len(target) - i), len(target) - i)
+
+
+@parallel
 def sharpen(
     worker: int, workers: int, image: Array, amount: float, low: float, high: float, blurred: Array
 ) -> None:

@@ -72,10 +72,9 @@ def survey(image: Array) -> Survey:
     """Survey a contiguous float array."""
     if not image.size:
         return Survey(0.0, 0.0, True, 1.0)
-    info = np.finfo(image.dtype)
+    digits, top_exponent = (23, 255) if image.itemsize == 4 else (52, 2047)
     table = np.zeros((-(-image.size // _BLOCK), 5))
-    _survey(image.size // 4, frozen(image), table, info.nmant, 2**info.nexp - 1)
-    low, high, top = table[:, :3].max(axis=0).tolist()
-    exponents, nonzero = table[:, 3:].sum(axis=0).tolist()
-    exponent = min(exponents / nonzero - info.maxexp + 1.5, 1023) if nonzero else 0.0
-    return Survey(-low, high, top < 2**info.nexp - 1, 2.0**exponent)
+    _survey(image.size // 4, frozen(image), table, digits, top_exponent)
+    lows, highs, tops, sums, counts = table.T.tolist()
+    exponent = sum(sums) / sum(counts) - top_exponent / 2 + 1 if any(counts) else 0.0
+    return Survey(-max(lows), max(highs), max(tops) < top_exponent, 2.0 ** min(exponent, 1023))

@@ -107,8 +107,9 @@ def parallel(function: Function) -> Function:
 
     @functools.wraps(function)
     def run(pixels: int, *args: Any) -> None:
-        workers = min(available(), pixels // _PIXELS_PER_WORKER)
-        lock = _region.lock
+        workers, lock = pixels // _PIXELS_PER_WORKER, _region.lock
+        if workers > 1:
+            workers = min(workers, available())
         if workers > 1 and lock.acquire(blocking=False):
             try:
                 failures = compiled(workers, *args)

@@ -54,6 +54,11 @@ class Exponentials:
     parity: int = 1
     gain: float = 1.0
 
+    @property
+    def bounded(self) -> bool:
+        """Whether a constant passes unchanged."""
+        return self.gain == 1
+
     def moment(self, power: int) -> float:
         """Return the sum of ``k**power * w[k]`` over k > 0, for a power up to 2."""
         z, gap = np.exp(-self.rates), -np.expm1(-self.rates)

@@ -11,7 +11,7 @@ from .._conventions.arrays import Array
 from .._kernels import pointwise
 from .._kernels.memory import frozen
 from .._kernels.survey import survey
-from ..gaussian.engine import blur
+from ..gaussian.engine import blur, needs_survey
 from ..gaussian.twins import twin_gaussians
 
 
@@ -59,8 +59,9 @@ def gaussian(
     values = arrays.as_float(image, preserve_range)
     if out is not None and out.itemsize > values.itemsize:
         values = values.astype(float)
-    converted = out is None and values is not image and values.size > 1 << 20
-    target = values if converted else arrays.target_for(values, out)
+    # Recursion is quickest in place, which a converted copy allows.
+    spare = out is None and values is not image and needs_survey(gaussians)
+    target = values if spare else arrays.target_for(values, out)
     return arrays.deliver(blur(values, gaussians, cval, target), out)
 
 

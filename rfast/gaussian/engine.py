@@ -106,6 +106,23 @@ def _steps(gaussians: tuple[Gaussian, ...], bounded: bool) -> tuple[_separable.S
     )
 
 
+class _Plan(NamedTuple):
+    """What `blur` can work out without the image."""
+
+    active: tuple[Gaussian, ...]
+    steps: tuple[_separable.Step, ...]
+    constant: bool  # whether some border is
+    surveyed: bool
+    average: bool
+
+
+@functools.lru_cache(maxsize=128)
+def _plan(gaussians: tuple[Gaussian, ...], bitwise: bool) -> _Plan:
+    active = tuple(g for g in gaussians if not g.idle)
+    constant, average = any(g.mode == "constant" for g in active), not any(g.order for g in active)
+    return _Plan(active, _steps(active, not bitwise), constant, needs_survey(active), average)
+
+
 def reach(g: Gaussian, most: int) -> int:
     """Return how far a sample's influence goes, whatever the data, but at `most` this."""
     return 0 if g.idle else min(max(_steps((g,), True)[0].filter.reach(most), g.window), most)
@@ -141,21 +158,18 @@ def blur(
     that lifts an average of ones above 1. A `peaky` image, such as a squared
     gradient, has no typical value, and so nothing counts as enormous.
     """
-    gaussians = tuple([g for g in gaussians if not g.idle])
-    steps = _steps(gaussians, not bitwise)
-    if not any(g.mode == "constant" for g in gaussians):
-        cval = 0.0
+    gaussians, steps, constant, surveyed, average = _plan(gaussians, bitwise)
+    cval = cval if constant else 0.0
     if cval and math.isfinite(cval) and any(g.order and g.corrected for g in gaussians):
         image, cval = image - cval, 0.0  # beyond the border a derivative is 0, where SciPy has cval
-    if not image.size or not needs_survey(gaussians):
+    if not image.size or not surveyed:
         return _separable.run(image, steps, cval, target, bitwise=bitwise)
 
-    average = all(g.order == 0 for g in gaussians)
     clamp = average and seen is None
     seen = survey(image) if seen is None or not seen.finite else seen
     if not (seen.finite and math.isfinite(cval)):
         return _blur_with_gaps(image, gaussians, cval, target, average)
-    if seen.including(cval).swamped and not peaky:
+    if max(seen.peak, abs(cval)) > seen.enormous and not peaky:
         steps = _steps(prefer_fir(gaussians), not bitwise)
     return _separable.run(image, steps, cval, target, seen=seen, clamp=clamp, bitwise=bitwise)
 

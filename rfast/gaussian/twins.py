@@ -9,6 +9,7 @@ from .._conventions.arrays import FLOAT64, Array
 from .engine import FAITHFUL_SIGMA, FIR_SIGMA, Gaussian, blur, check_method
 
 
+@checks.remembered
 def twin_gaussians(
     ndim: int,
     sigma: Any,
