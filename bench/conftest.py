@@ -11,7 +11,7 @@ import numba
 import SimpleITK
 
 SECTIONS = ["gaussian", "ellipses", "edges", "twins"]
-REPEATS = 3  # each race is run this often, so that a slow spell hits all entrants alike
+REPEATS = 8  # each race is run this often, so that a slow spell hits all entrants alike
 OUT = Path(__file__).parent / "out"
 PACKAGES = ["numpy", "numba", "scipy", "scikit-image", "opencv-python-headless", "diplib"]
 

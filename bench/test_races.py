@@ -4,17 +4,18 @@ import time
 
 import pytest
 
-SLOW = 1.0  # seconds; a call this long is timed in the first repeat only
+SLOW = 0.5  # seconds; a call this long is timed in two of the repeats only
 
 
 def test_race(race, repeat, entrant, benchmark):
-    if repeat and race.time(entrant) > SLOW:
+    if repeat % 4 and race.time(entrant) > SLOW:
         pytest.skip("slow")
     call = race.entrants()[entrant]
-    call()
+    if not repeat or race.time(entrant) < SLOW:
+        call()
     start = time.perf_counter()
     result = call()
-    rounds = int(min(max(0.25 / (time.perf_counter() - start), 1), 500))
+    rounds = int(min(max(0.1 / (time.perf_counter() - start), 1), 500))
     assert result is not None
     del result
     benchmark.group = race.name

@@ -4,6 +4,7 @@ Run ``python bench/zarr_volume.py``. It needs about 20 GB of disk.
 """
 
 import argparse
+import itertools
 import logging
 import multiprocessing
 import resource
@@ -19,6 +20,7 @@ import dask_image.ndfilters
 import distributed
 import numpy as np
 import zarr
+from dask.diagnostics import ProgressBar
 from harness import table
 
 import rfast.chunked
@@ -27,11 +29,11 @@ SIDE, CHUNK, SIGMA = 1024, 128, 4
 CLUSTER = {
     "processes": False,  # so that one process holds all the memory
     "n_workers": 1,
-    "memory_limit": "1.8GB",
+    "memory_limit": "2.3GB",  # a worker starts to spill at 60% of this
     "protocol": "tcp://",
     "host": "127.0.0.1",
     "dashboard_address": "127.0.0.1:0",
-    "silence_logs": logging.ERROR,
+    "silence_logs": logging.CRITICAL,
 }
 FILTERS = {
     "rfast": lambda volume: rfast.chunked.gaussian(volume, SIGMA),
@@ -42,16 +44,13 @@ FILTERS = {
 }
 
 
-def save(volume, path):
+def save(volume, path, scheduler="threads"):
     """Noise does not compress, so no time goes to trying."""
-    target = zarr.create_array(
-        path,
-        shape=volume.shape,
-        chunks=volume.chunksize,
-        dtype="f4",
-        compressors=None,
-        overwrite=True,
-    )
+    layout = {"shape": volume.shape, "chunks": volume.chunksize, "dtype": "f4"}
+    target = zarr.create_array(path, **layout, compressors=None, overwrite=True)
+    if scheduler == "threads":
+        with ProgressBar(dt=1):
+            return da.store(volume, target, lock=False)
     # Overlaps keep chunks waiting for their neighbours. A cluster spills those to disk.
     with (
         dask.config.set({"temporary-directory": str(path.parent)}),
@@ -59,18 +58,18 @@ def save(volume, path):
     ):
         job = client.compute(da.store(volume, target, lock=False, compute=False))
         distributed.progress(job)
-        job.result()
+        return job.result()
 
 
 def generate(path, planes):
     save(da.random.default_rng(0).random((planes, SIDE, SIDE), "f4", chunks=CHUNK), path)
 
 
-def run(name, folder):
+def run(name, scheduler, folder):
     """Return the seconds, the peak memory of the whole process, and a sample of the result."""
     FILTERS[name](da.ones((64,) * 3, dtype="f4", chunks=32)).compute()
     start = time.perf_counter()
-    save(FILTERS[name](da.from_zarr(folder / "in")), folder / "out")
+    save(FILTERS[name](da.from_zarr(folder / "in")), folder / "out", scheduler)
     seconds = time.perf_counter() - start
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
         1 if sys.platform == "darwin" else 1024
@@ -91,13 +90,23 @@ def main():
     size, rows, samples = 4 * options.planes * SIDE**2, [], {}
     with tempfile.TemporaryDirectory(dir=options.folder) as folder:
         in_new_process(generate, Path(folder) / "in", options.planes)
-        for name in FILTERS:
-            print(name)
-            seconds, peak, samples[name] = in_new_process(run, name, Path(folder))
+        for scheduler, name in itertools.product(("cluster", "threads"), FILTERS):
+            print(f"\n{name} on {scheduler}")
+            seconds, peak, samples[name] = in_new_process(run, name, scheduler, Path(folder))
             rows.append(
-                [name, f"{seconds:.0f}", f"{size / seconds / 1e6:.0f}", f"{peak / 1e9:.2f}"]
+                [
+                    name,
+                    scheduler,
+                    f"{seconds:.0f}",
+                    f"{size / seconds / 1e6:.0f}",
+                    f"{peak / 1e9:.2f}",
+                ]
             )
-    print(table([f"{size / 1e9:.1f} GB, sigma {SIGMA}", "Seconds", "MB/s", "Peak GB"], rows))
+    print(
+        table(
+            [f"{size / 1e9:.1f} GB, sigma {SIGMA}", "Scheduler", "Seconds", "MB/s", "Peak GB"], rows
+        )
+    )
     print(f"The results differ by {np.abs(samples['rfast'] - samples['dask-image']).max():.1g}.")
 
 

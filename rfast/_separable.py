@@ -2,18 +2,19 @@
 
 import functools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ._conventions.arrays import FLOAT64, Array
 from ._kernels.bundles import Layout
-from ._kernels.compiling import REGISTER
+from ._kernels.compiling import LINE, REGISTER
 from ._kernels.fir import Window, correlate_lines, correlate_planes
 from ._kernels.memory import MODE_CODES, frozen, lanes
 from ._kernels.recursion import Recursion, recurse
 from ._kernels.survey import Survey
+from ._long_lines import filter_in_pieces, worth_cutting
 from .design.linear import Exponentials, Taps, border_matrices
 
 _IDENTITY = Taps(np.ones(1))
@@ -61,34 +62,6 @@ def _is_sparse(layout: Layout) -> bool:
     return layout.outer * layout.inner < _FEW_LINES and layout.size > 4096
 
 
-def _piece(margin: int) -> int:
-    return max(8 * margin, 1000)
-
-
-def _recurse_in_pieces(
-    source: Array, target: Array, layout: Layout, step: Step, margin: int, run: Callable[..., Array]
-) -> None:
-    """Fill the lanes from a few long lines: filter pieces, then mend their seams and the ends."""
-    outer, size, inner, _ = layout
-    length, ends_step, inner_step = (
-        _piece(margin),
-        step._replace(axis=0),
-        Step(1, step.filter, "nearest"),
-    )
-    whole = size // length * length
-    seams = np.arange(length, whole, length)[:, None] + np.arange(-2 * margin, 2 * margin)
-    tail = size - whole + margin
-    for line, result in zip(
-        *(a.reshape(outer, size, inner) for a in (source, target)), strict=True
-    ):
-        mended = run(line[seams], (inner_step,))
-        ends = run(np.concatenate([line[: 2 * margin], line[-tail - margin :]]), (ends_step,))
-        pieces = (-1, length, inner)
-        run(line[:whole].reshape(pieces), (inner_step,), target=result[:whole].reshape(pieces))
-        result[seams[:, margin:-margin]] = mended[:, margin:-margin]
-        result[:margin], result[-tail:] = ends[:margin], ends[-tail:]
-
-
 def _recursive_pass(shape: tuple[int, ...], step: Step, cval: float, work: np.dtype[Any]) -> _Pass:
     f, layout = step.filter, _layout(shape, step.axis)
     assert isinstance(f, Exponentials)
@@ -110,11 +83,11 @@ def _recursive_pass(shape: tuple[int, ...], step: Step, cval: float, work: np.dt
         mode=MODE_CODES[mode],
         cval=work.type(cval),
     )
-    if _is_sparse(layout) and layout.size > 16 * _piece(margin):
-        return _Pass(_recurse_in_pieces, (layout, step, margin), ())
+    if _is_sparse(layout) and worth_cutting(layout.size, margin):
+        return _Pass(filter_in_pieces, (layout[:3], margin, step._replace(axis=1)), ())
     if _is_sparse(layout):
         return _Pass(recurse, (layout._replace(transposed=False), recursion), (work.type(0),))
-    return _Pass(recurse, (layout, recursion), lanes(work, 128 // REGISTER))
+    return _Pass(recurse, (layout, recursion), lanes(work, 2 * LINE // REGISTER))
 
 
 def _ring_pass(
@@ -212,9 +185,12 @@ def run(
     for kernel, args, bundle in _plan(image.shape, steps, cval, work, in_place, bitwise):
         if kernel is recurse:
             kernel(image.size, source, flat, *args, tiny, bounds, bundle)
-        elif kernel is _recurse_in_pieces:
-            again = functools.partial(run, cval=cval, seen=seen, clamp=clamp, bitwise=bitwise)
-            kernel(source, flat, *args, again)
+        elif kernel is filter_in_pieces:
+            shape, margin, step = args
+            again = functools.partial(
+                run, steps=(step,), cval=cval, seen=seen, clamp=clamp, bitwise=bitwise
+            )
+            filter_in_pieces(source.reshape(shape), flat.reshape(shape), margin, again)
         elif kernel is correlate_planes and in_place:
             kernel(image.size, frozen(source.copy()), flat, *args, bundle)
         else:

@@ -79,8 +79,8 @@ def box_average(image, scales, row, column, mode="reflect", cval=0.0):
     return np.average(values[weights > 0], weights=weights[weights > 0])
 
 
-def photograph(name, dtype):
-    image = getattr(skimage.data, name)()[:256, :301]
+def photograph(name, dtype, whole=False):
+    image = getattr(skimage.data, name)()[np.s_[:] if whole else np.s_[:256, :301]]
     return (
         skimage.img_as_ubyte(image) if dtype == "u1" else skimage.img_as_float(image).astype(dtype)
     )

@@ -55,6 +55,7 @@ def test_symmetric_discs_tie_as_in_the_original(name):
     discs = (np.hypot(y - 20.5, x - 20.5) < 6) | (np.hypot(y - 40, x - 50.5) < 9)
     assert assert_same(name, discs, max_sigma=12, threshold=0.1) >= 2
     assert assert_same(name, np.zeros((9, 9)), threshold=-1) == 0
+    assert assert_same(name, np.zeros((0, 9))) == 0
 
 
 def test_logarithmic_scales():
@@ -69,3 +70,16 @@ def test_spacing_finds_a_ball_in_thick_slices(name):
     assert tuple(blob[:3]) == (7, 24, 26)
     # The normalised Laplacian peaks at sqrt(2/3) of the width; a difference names its lower sigma.
     assert blob[3] == pytest.approx(3 * (2 / 3) ** 0.5, rel=0.1 if name == "blob_log" else 0.4)
+
+
+@finders
+@pytest.mark.parametrize("options", [{"threshold": 0.1}, {"threshold": 0.03, "overlap": 0.9}])
+def test_float32_blobs_that_nearly_tie_keep_their_order(name, options):
+    assert assert_same(name, photograph("coins", "f4", whole=True), max_sigma=30, **options)
+
+
+@finders
+def test_float32_blobs_on_flat_ridges_are_the_same(name):
+    image, options = photograph("brick", "f4", whole=True), {"threshold": 0.03, "overlap": 0.9}
+    ours, theirs = (getattr(m.feature, name)(image, 1, 30, **options) for m in (rfast, skimage))
+    assert sorted(ours.tolist()) == sorted(theirs.tolist())

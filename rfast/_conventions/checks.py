@@ -148,7 +148,7 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
 
 
 def remembered(function: Callable[P, T]) -> Callable[P, T]:
-    """Cache a check for plain numbers and names; on a small image it costs as much as the filter."""
+    """Cache a check of plain numbers and names, which would outlast a small image's filter."""
     cached = functools.lru_cache(maxsize=256, typed=True)(function)
 
     @functools.wraps(function)

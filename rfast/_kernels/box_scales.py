@@ -22,13 +22,11 @@ from .llvm import (
     zeros,
 )
 from .memory import DOUBLES, buffer, fetch, put
-from .threads import parallel, share
+from .threads import parallel, vectors
 
 # No box is narrower than both this share of the kernel and this many pixels.
 # That keeps the mesh's differences accurate, and adds a variance of 0.02 at most.
 _THINNEST_SHARE, _THINNEST = 0.01, 0.25
-
-
 _WIDE = DOUBLES * 4  # several registers hide the wait for divisions and roots
 
 
@@ -72,8 +70,7 @@ def design_scales(
     """Fill four `scales` a pixel, and mark the ellipses that four directions cannot make."""
     lanes = len(_WIDE)
     found = buffer(4 * lanes, 0.0)
-    first, stop = share(worker, workers, -(-len(widened) // lanes))
-    for i in range(first * lanes, stop * lanes, lanes):
+    for i in vectors(worker, workers, len(widened), zeros(_WIDE)):
         count = min(lanes, len(widened) - i)
         along = minimum(_parameter(sigma, i, count), 1e13)
         across = minimum(_parameter(sigma_across, i, count), 1e13)

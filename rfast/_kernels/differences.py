@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .bundles import transpose_out
 from .compiling import Array, inline
-from .eigen import Elements, Matrix, eigenvalues_2d, eigenvalues_3d
-from .llvm import Vec, convert, lane_numbers, sqrt, store, where, width, zeros
-from .memory import NEAREST, buffer, fetch_extended, fold, put
+from .eigen import Elements, Matrix
+from .llvm import Vec, convert, lane_numbers, where, width, zeros
+from .memory import NEAREST, fetch_extended, fold, put
 from .stencil import Shape, binomial
 from .threads import parallel, share
 
@@ -19,10 +18,11 @@ Place = tuple[int, int, int, Vec]  # the length of a row, a column, the mode, an
 Triple = tuple[Vec, Vec, Vec]
 _REACH = 2
 _SIDE = 2 * _REACH + 1
+ROWS_ROUND = _SIDE**2
 
 
 @inline
-def _find_rows(shape: Shape, line: int, mode: int, starts: Array) -> None:
+def find_rows(shape: Shape, line: int, mode: int, starts: Array) -> None:
     """List where the rows round one start, with -1 for those past a constant border."""
     planes, rows, columns = shape
     for k in range(_SIDE):
@@ -33,7 +33,7 @@ def _find_rows(shape: Shape, line: int, mode: int, starts: Array) -> None:
 
 
 @inline
-def _near(image: Array, starts: Array, place: Place, z: int, y: int, x: int) -> Vec:
+def near(image: Array, starts: Array, place: Place, z: int, y: int, x: int) -> Vec:
     """Return the vector at an offset from a `place`."""
     columns, j, mode, like = place
     start = starts[(z + _REACH) * _SIDE + y + _REACH]
@@ -45,7 +45,7 @@ def _sobel_plane(image: Array, starts: Array, place: Place, z: int, precision: A
     """Return one plane's smoothed value and its two derivatives."""
 
     def at(y: int, x: int) -> Vec:
-        return _near(image, starts, place, z, y, x)
+        return near(image, starts, place, z, y, x)
 
     nw, n, ne, w, e = at(-1, -1), at(-1, 0), at(-1, 1), at(0, -1), at(0, 1)
     sw, s, se = at(1, -1), at(1, 0), at(1, 1)
@@ -57,7 +57,8 @@ def _sobel_plane(image: Array, starts: Array, place: Place, z: int, precision: A
 
 
 @inline
-def _sobel(image: Array, starts: Array, place: Place, solid: bool, precision: Any) -> Triple:
+def sobel(image: Array, starts: Array, place: Place, solid: bool, precision: Any) -> Triple:
+    """Return the three derivatives, smoothed in the type of `precision`."""
     _, y, x = _sobel_plane(image, starts, place, 0, precision)
     z = zeros(y)
     if solid:
@@ -80,12 +81,12 @@ def gradient_products(
     targets: Elements,
 ) -> None:
     """Multiply Sobel's derivatives, each times its axis's factor, two by two."""
-    like, columns, starts = zeros(image), shape[2], np.empty(_SIDE**2, np.intp)
+    like, columns, starts = zeros(image), shape[2], np.empty(ROWS_ROUND, np.intp)
     a, b, c, d, e, f = targets
     for line in range(*share(worker, workers, shape[0] * shape[1])):
-        _find_rows(shape, line, mode, starts)
+        find_rows(shape, line, mode, starts)
         for j in range(0, columns, width(like)):
-            z, y, x = _sobel(image, starts, (columns, j, mode, like), solid, np.float64)
+            z, y, x = sobel(image, starts, (columns, j, mode, like), solid, np.float64)
             z, y, x = factors[0] * z, factors[1] * y, factors[2] * x
             i, count = line * columns + j, columns - j
             if solid:
@@ -111,7 +112,7 @@ def _weight(room: tuple[Vec, Vec], shift: int) -> Vec:
 
 
 @inline
-def _hessian(
+def hessian(
     image: Array, starts: Array, shape: Shape, line: int, j: int, like: Vec, solid: bool
 ) -> Matrix:
     """Return what `numpy.gradient` gives when applied twice."""
@@ -121,7 +122,7 @@ def _hessian(
     wide = _room(j, columns, convert(convert(lane_numbers(like), np.int32), like))
 
     def at(z: int, y: int, x: int) -> Vec:
-        return _near(image, starts, place, z, y, x)
+        return near(image, starts, place, z, y, x)
 
     def pure(z: int, y: int, x: int, room: tuple[Vec, Vec]) -> Vec:
         centre = at(0, 0, 0)
@@ -147,12 +148,12 @@ def second_differences(
     worker: int, workers: int, image: Array, shape: Shape, solid: bool, targets: Elements
 ) -> None:
     """Fill the elements of the Hessian."""
-    like, columns, starts = zeros(image), shape[2], np.empty(_SIDE**2, np.intp)
+    like, columns, starts = zeros(image), shape[2], np.empty(ROWS_ROUND, np.intp)
     a, b, c, d, e, f = targets
     for line in range(*share(worker, workers, shape[0] * shape[1])):
-        _find_rows(shape, line, NEAREST, starts)
+        find_rows(shape, line, NEAREST, starts)
         for j in range(0, columns, width(like)):
-            m = _hessian(image, starts, shape, line, j, like, solid)
+            m = hessian(image, starts, shape, line, j, like, solid)
             i, count = line * columns + j, columns - j
             if solid:
                 put(a, i, m[0], count)
@@ -161,46 +162,3 @@ def second_differences(
             put(d, i, m[3], count)
             put(e, i, m[4], count)
             put(f, i, m[5], count)
-
-
-@parallel
-def describe(
-    worker: int,
-    workers: int,
-    blurs: Array,
-    shape: Shape,
-    solid: bool,
-    wanted: tuple[bool, bool, bool],
-    target: Array,
-) -> None:
-    """Give each pixel the intensity, edges and texture that are `wanted` of each row of `blurs`."""
-    like, columns, starts = zeros(target), shape[2], np.empty(_SIDE**2, np.intp)
-    lanes, features = width(like), len(target) // blurs.shape[1]
-    staged = buffer((columns + lanes) * features, target[0])
-    sobel_gain = 1 / (16 * np.sqrt(3)) if solid else 1 / (4 * np.sqrt(2))
-    for line in range(*share(worker, workers, shape[0] * shape[1])):
-        _find_rows(shape, line, NEAREST, starts)
-        for k in range(len(blurs)):
-            image = blurs[k]
-            for j in range(0, columns, lanes):
-                place = columns, j, NEAREST, like
-                i = j * features + k * (features // len(blurs)) * lanes
-                if wanted[0]:
-                    store(staged, i, _near(image, starts, place, 0, 0, 0))
-                    i += lanes
-                if wanted[1]:
-                    z, y, x = _sobel(image, starts, place, solid, like)
-                    store(staged, i, sobel_gain * sqrt(z * z + y * y + x * x))
-                    i += lanes
-                if wanted[2]:
-                    m = _hessian(image, starts, shape, line, j, like, solid)
-                    if solid:
-                        first, second, third = eigenvalues_3d(m)
-                        store(staged, i + 2 * lanes, third)
-                    else:
-                        first, second = eigenvalues_2d(m[3], m[4], m[5])
-                    store(staged, i, first)
-                    store(staged, i + lanes, second)
-        for j in range(0, columns, lanes):
-            start, count = (line * columns + j) * features, min(lanes, columns - j)
-            transpose_out(staged[j * features :], target, start, features, count, like)

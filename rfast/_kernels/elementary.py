@@ -5,13 +5,14 @@ import math
 import numpy as np
 
 from .compiling import fused
-from .llvm import Vec, convert, reinterpret, rint, where
+from .llvm import Vec, absolute, convert, reinterpret, rint, sqrt, where
 from .memory import is_single
 
 # Taylor coefficients, the highest first; enough for float64 up to a right angle.
 _SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(10, -1, -1))
 _COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(10, -1, -1))
 _EXPONENTIAL = tuple(1 / math.factorial(k) for k in range(13, -1, -1))  # up to log(2) / 2
+_ARCTANGENT = tuple((-1) ** k / (2 * k + 1) for k in range(10, -1, -1))  # up to tan(pi / 16)
 _LOG_2 = 0.693359375, math.log(2) - 0.693359375 + 2.3190468138463e-17  # a short part, and the rest
 
 
@@ -48,3 +49,14 @@ def decay(t: Vec) -> Vec:
     near = polynomial(_EXPONENTIAL[6:], r) if is_single(t) else polynomial(_EXPONENTIAL, r)
     # In two steps, since the result may be a denormal number.
     return where(vanishes, 0, near * _power_of_two(n + 60) * 2.0**-60)
+
+
+@fused
+def arctangent(x: Vec) -> Vec:
+    """Return the angle, which is halved twice to suit the series."""
+    steep = absolute(x) > 1
+    t = where(steep, 1 / x, x)
+    for _ in range(2):
+        t = t / (1 + sqrt(1 + t * t))
+    angle = 4 * t * polynomial(_ARCTANGENT, t * t)
+    return where(steep, where(x > 0, math.pi / 2 - angle, -math.pi / 2 - angle), angle)

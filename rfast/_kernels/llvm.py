@@ -436,7 +436,7 @@ def gather_four(_: Any, array: Any, offset: Any, starts: Any, first: Any, like: 
                 pieces.append(b.load(place, align=1))
         if lanes == 4:  # loading by halves saves AVX2's slow shuffles across a register's middle
             pairs = [[emit.shuffle(h[k], h[k + 2], range(4)) for k in (0, 1)] for h in halves]
-            rows = [emit.shuffle(*p, z) for p in pairs for z in ([0, 4, 2, 6], [1, 5, 3, 7])]
+            rows = [emit.shuffle(p, q, z) for p, q in pairs for z in ([0, 4, 2, 6], [1, 5, 3, 7])]
             return emit.stack([emit.cast(row, array.dtype, like.dtype) for row in rows])
         while len(rows) > 4:
             both = range(2 * rows[0].type.count)

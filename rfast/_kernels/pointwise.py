@@ -1,6 +1,10 @@
 """Arithmetic on whole images in one trip through memory, rounded as NumPy rounds it."""
 
+import math
+
 from .compiling import Array
+from .eigen import eigenvalues_2d
+from .elementary import arctangent
 from .llvm import maximum, minimum, zeros
 from .memory import fetch, frozen, put
 from .threads import parallel, vectors
@@ -54,3 +58,14 @@ def harris(
         p, q, r = fetch(a, i, like, count), fetch(b, i, like, count), fetch(c, i, like, count)
         det, trace = p * r - q * q, p + r
         put(a, i, 2 * det / (trace + eps) if noble else det - k * (trace * trace), count)
+
+
+@parallel
+def shape_index(worker: int, workers: int, a: Array, b: Array, c: Array) -> None:
+    """Overwrite `a` with Koenderink's index of the Hessian [[a, b], [b, c]]."""
+    like = zeros(a)
+    for i in vectors(worker, workers, len(a), like):
+        count = len(a) - i
+        p, q, r = fetch(a, i, like, count), fetch(b, i, like, count), fetch(c, i, like, count)
+        high, low = eigenvalues_2d(p, q, r)
+        put(a, i, (2 / math.pi) * arctangent((low + high) / (low - high)), count)

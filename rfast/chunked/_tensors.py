@@ -10,11 +10,11 @@ import numpy as np
 from .. import feature, filters
 from .._conventions import arrays, checks, twins
 from .._conventions.arrays import Array
-from ..feature._hessian import half_derivatives
+from ..feature._hessian import blur_to_difference, half_derivatives
 from ..feature._structure import squeezed, tensor_elements
 from ..filters._ridge_scales import Search, measures, respond
 from ..filters._ridges import ranks, search_for
-from ..gaussian.twins import twin_blur, twin_gaussians
+from ..gaussian.twins import twin_gaussians
 from ._overlap import Given, Halo, Lazy, after, chunked_form, halos, lazy, overlapped, specimen
 
 
@@ -42,17 +42,13 @@ def hessian_matrix(image: Lazy, given: Given) -> list[Lazy]:
         return list(overlapped(call, [image], halo, trial[0].dtype, len(trial)))
     # Differences are one-sided at the array's edge even where the blur wraps, so they come apart.
     gaussians = twin_gaussians(image.ndim, sigma, mode, method, spacing=spacing, faithful=True)
-    smooth = partial(_blurred, gaussians=gaussians, cval=float(given["cval"]))
+    smooth = partial(blur_to_difference, gaussians=gaussians, cval=float(given["cval"]))
     blurred = overlapped(smooth, [image], halos(image.shape, gaussians), trial[0].dtype)
     given.update(sigma=0, use_gaussian_derivatives=False)
     call = partial(feature.hessian_matrix, **given)
     return list(
         overlapped(call, [blurred], [Halo(2, False)] * image.ndim, blurred.dtype, len(trial))
     )
-
-
-def _blurred(block: Array, gaussians: Any, cval: float) -> Array:
-    return twin_blur(arrays.as_float(block), gaussians, cval)
 
 
 def _solved(*blocks: Array) -> list[Array]:

@@ -55,9 +55,7 @@ class FixedEllipse:
         self, sigma: float, sigma_across: float, theta: float, shape: tuple[int, ...], mode: str
     ) -> None:
         sigmas = np.clip([sigma, sigma_across], _THINNEST, 1e13)
-        self.covariance = covariance_from_axes(sigmas[0], sigmas[1], theta)[
-            ::-1, ::-1
-        ]  # rows first
+        self.covariance = np.flip(covariance_from_axes(sigmas[0], sigmas[1], theta))  # rows first
         self.mode, spread = mode, np.sqrt(self.covariance.diagonal())
         self.reaches = [(axis, int(4 * s + 0.5), mode) for axis, s in enumerate(spread)]
         margins, self.cell = _MARGIN * spread, 1

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .._conventions import arrays, checks, twins
 from .._conventions.arrays import FLOAT32, Array
 from .._kernels import threads
-from .._kernels.differences import describe
+from .._kernels.features import describe
 from .._kernels.stencil import as_volume
 from ..gaussian.engine import blur
 from ..gaussian.twins import twin_gaussians
@@ -32,8 +32,8 @@ def _describe(blurs: Array, wanted: tuple[bool, ...]) -> Array:
     shape = blurs.shape[1:]
     if len(shape) not in (2, 3):
         return _describe_any_rank(blurs, wanted)
-    count = len(blurs) * (wanted[0] + wanted[1] + wanted[2] * len(shape))
-    result = np.empty((*shape, count), FLOAT32)
+    wanted = (*wanted, wanted[2], wanted[2] and len(shape) == 3)
+    result = np.empty((*shape, len(blurs) * sum(wanted)), FLOAT32)
     if result.size:
         rows = blurs.reshape(len(blurs), -1)
         describe(result.size, rows, as_volume(shape), len(shape) == 3, wanted, result.reshape(-1))

@@ -1,9 +1,9 @@
-"""The twins of the blob finders. They hold three scales at a time."""
+"""The twins of the blob finders."""
 
 import itertools
-import math
-from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,39 +11,11 @@ from numpy.typing import ArrayLike
 from .._conventions import arrays, checks, twins
 from .._conventions.arrays import Array
 from .._kernels import pointwise
-from .._kernels.memory import frozen
-from .._kernels.peaks import mark_peaks
-from .._kernels.survey import survey
-from ..gaussian.engine import Gaussian, differentiated
-from ..gaussian.twins import correct_coarse_axes, twin_blur, twin_gaussians
-from ._pruning import survivors
+from ..gaussian.engine import Gaussian, blur, differentiated
+from ..gaussian.twins import correct_coarse_axes, twin_gaussians
+from ._scale_space import Stack, check_rules, find_blobs
 
-_RANKS = range(1, 9)
-
-
-class _Rules(NamedTuple):
-    """Which maxima count as blobs."""
-
-    threshold: float | None
-    relative: float | None
-    overlap: float
-    border: tuple[int, ...]
-    sizes: tuple[float, ...]
-
-
-def _rules(
-    ndim: int, threshold: Any, relative: Any, overlap: Any, border: Any, spacing: Any
-) -> _Rules:
-    if not isinstance(border, tuple | int):
-        raise checks.Refusal(f"exclude_border must be an int or a tuple of ints; got {border!r}")
-    widths = checks.each(border, "exclude_border", ndim)
-    return _Rules(
-        None if threshold is None else checks.real(threshold, "threshold"),
-        None if relative is None else checks.real(relative, "threshold_rel"),
-        checks.real(overlap, "overlap"),
-        tuple(checks.integer(width, "exclude_border") for width in widths),
-        checks.spacing(spacing, ndim),
-    )
+Blurs = list[tuple[Gaussian, ...]]
 
 
 def _sigma_range(image: Array, low: Any, high: Any, positive: bool) -> list[Array]:
@@ -55,60 +27,33 @@ def _sigma_range(image: Array, low: Any, high: Any, positive: bool) -> list[Arra
     ]
 
 
-def _peaks(responses: Iterable[Array], rules: _Rules) -> tuple[Array, Array]:
-    """Return the flat index and the scale of each maximum, strongest first."""
-    found, lowest, highest, total = [], math.inf, -math.inf, 0
-    floor = -math.inf if rules.threshold is None else rules.threshold
-    below, level, marks = None, None, None
-    for scale, above in enumerate(itertools.chain(responses, [None]), -1):
-        if above is not None and (rules.threshold is None or rules.relative is not None):
-            low, high, *_ = survey(above)
-            lowest, highest = min(lowest, low), max(highest, high)
-            if rules.relative is not None and rules.relative >= 0:
-                floor = max(floor, rules.relative * highest)
-        if level is not None:
-            marks = np.zeros(level.size, bool) if marks is None else marks
-            three = [frozen(level if a is None else a) for a in (below, level, above)]
-            rows, columns = (1, *level.shape)[-2:]
-            volume = level.size // (rows * columns), rows, columns
-            mark_peaks(level.size // 2, *three, np.array(level.shape), volume, floor, marks)
-            pixels = np.flatnonzero(marks)
-            marks[pixels], total = False, total + level.size
-            found.append((pixels, np.full(len(pixels), scale), three[1][pixels]))
-        below, level = level, above
-
-    pixels, scales, values = (np.concatenate(column) for column in zip(*found, strict=True))
-    floor = lowest if rules.threshold is None else rules.threshold
-    if rules.relative is not None:
-        floor = max(floor, rules.relative * highest)
-    order = np.lexsort((scales, pixels, -values))
-    # Where every sample is a maximum the response is flat, and none counts.
-    order = order[(values[order] > floor) & (len(values) < total or total == 1)]
-    return pixels[order], scales[order]
+def _blurs(sigmas: Array, method: Any, spacing: Any) -> Blurs:
+    options = {"spacing": spacing, "faithful": True}
+    return [twin_gaussians(len(sigma), sigma, "reflect", method, **options) for sigma in sigmas]
 
 
-def _blobs(image: Array, responses: Iterable[Array], sigmas: Array, rules: _Rules) -> Array:
-    pixels, scales = _peaks(responses, rules)
-    centres = np.stack(np.unravel_index(pixels, image.shape), axis=1)
-    inside = ((centres >= rules.border) & (centres < np.subtract(image.shape, rules.border))).all(1)
-    if not inside.any():
-        return np.empty((0, image.ndim + sigmas.shape[1]))
-    blobs = np.hstack([centres[inside].astype(image.dtype), sigmas[scales[inside]]])
-    positions, widths = blobs[:, : image.ndim] * rules.sizes, blobs[:, image.ndim :]
-    return blobs[survivors(positions, widths, rules.overlap)]
+def _reported(sigmas: Array, low: Any, high: Any) -> Array:
+    """Round blobs have one sigma, and others one for each axis."""
+    return sigmas[:, :1] if np.ndim(low) == np.ndim(high) == 0 else sigmas
 
 
 def _laplacians(
-    image: Array, scales: list[tuple[Gaussian, ...]], sigmas: Array, sizes: tuple[float, ...]
+    blurs: Blurs,
+    sigmas: Array,
+    sizes: tuple[float, ...],
+    image: Array,
+    scales: range,
+    bitwise: bool,
 ) -> Iterator[Array]:
     """Yield each scale's response. It is overwritten three scales later."""
     term, *totals = (np.empty_like(image) for _ in range(4))
-    for gaussians, sigma, total in zip(scales, sigmas, itertools.cycle(totals), strict=False):
-        gain = -(np.mean(sigma) ** 2)
-        twin_blur(image, differentiated(gaussians, 0, 2, sizes[0]), target=total)
-        for axis in range(1, image.ndim):
-            twin_blur(image, differentiated(gaussians, axis, 2, sizes[axis]), target=term)
-            pointwise.add(total, term, total, gain=gain if axis == image.ndim - 1 else 1)
+    for k, total in zip(scales, itertools.cycle(totals), strict=False):
+        gain = -(np.mean(sigmas[k]) ** 2)
+        for axis, size in enumerate(sizes):
+            gaussians = differentiated(blurs[k], axis, 2, size)
+            blur(image, gaussians, target=term if axis else total, bitwise=bitwise)
+            if axis:
+                pointwise.add(total, term, total, gain=gain if axis == image.ndim - 1 else 1)
         yield total if image.ndim > 1 else np.multiply(total, gain, out=total)
 
 
@@ -150,7 +95,7 @@ def blob_log(
     >>> feature.blob_log(spot, 1, 10)
     array([[20., 40.,  4.]])
     """
-    image = twins.image_of_rank(image, _RANKS)
+    image = twins.image_of_rank(image, twins.ANY_RANK, empty=True)
     low, high = _sigma_range(image, min_sigma, max_sigma, positive=bool(log_scale))
     count = checks.integer(num_sigma, "num_sigma", least=1)
     sigmas = (
@@ -158,22 +103,24 @@ def blob_log(
         if log_scale
         else np.linspace(low, high, count)
     )
-    rules = _rules(image.ndim, threshold, threshold_rel, overlap, exclude_border, spacing)
-    scales = [
-        twin_gaussians(image.ndim, sigma, "reflect", method, spacing=spacing, faithful=True)
-        for sigma in sigmas
-    ]
-    scales = [correct_coarse_axes(gaussians, spacing) for gaussians in scales]
-    values, round_blobs = arrays.as_float(image), np.ndim(min_sigma) == np.ndim(max_sigma) == 0
-    responses = _laplacians(values, scales, sigmas, rules.sizes)
-    return _blobs(values, responses, sigmas[:, :1] if round_blobs else sigmas, rules)
+    rules = check_rules(image.ndim, threshold, threshold_rel, overlap, exclude_border, spacing)
+    blurs = _blurs(sigmas, method, spacing)
+    blurs = [correct_coarse_axes(gaussians, spacing) for gaussians in blurs]
+    responses = partial(_laplacians, blurs, sigmas, rules.sizes)
+    stack = Stack(_reported(sigmas, min_sigma, max_sigma), blurs, responses, quick=True)
+    return find_blobs(arrays.as_float(image), stack, rules)
 
 
-def _differences(image: Array, scales: list[tuple[Gaussian, ...]], gain: float) -> Iterator[Array]:
+def _differences(
+    blurs: Blurs, gain: float, image: Array, scales: range, bitwise: bool
+) -> Iterator[Array]:
     """Yield each scale's response. It is overwritten three scales later."""
     buffers = itertools.cycle([np.empty_like(image) for _ in range(4)])
-    blurs = (twin_blur(image, gaussians, target=next(buffers)) for gaussians in scales)
-    for fine, coarse in itertools.pairwise(blurs):
+    levels = blurs[scales.start : scales.stop + 1]
+    blurred = (
+        blur(image, gaussians, target=next(buffers), bitwise=bitwise) for gaussians in levels
+    )
+    for fine, coarse in itertools.pairwise(blurred):
         yield pointwise.add(fine, coarse, fine, sign=-1, gain=gain)
 
 
@@ -194,7 +141,7 @@ def blob_dog(
 
     `spacing` and `method` are those of :func:`blob_log`.
     """
-    image = twins.image_of_rank(image, _RANKS)
+    image = twins.image_of_rank(image, twins.ANY_RANK, empty=True)
     low, high = _sigma_range(image, min_sigma, max_sigma, positive=True)
     if checks.real(sigma_ratio, "sigma_ratio") <= 1:
         raise checks.Refusal(f"sigma_ratio must be > 1.0; got {sigma_ratio}")
@@ -202,11 +149,9 @@ def blob_dog(
     if count < 1:
         raise checks.Refusal(f"max_sigma must be at least min_sigma; got {max_sigma!r}")
     sigmas = np.array([low * sigma_ratio**k for k in range(count + 1)])
-    rules = _rules(image.ndim, threshold, threshold_rel, overlap, exclude_border, spacing)
-    scales = [
-        twin_gaussians(image.ndim, sigma, "reflect", method, spacing=spacing, faithful=True)
-        for sigma in sigmas
-    ]
-    values, round_blobs = arrays.as_float(image), np.ndim(min_sigma) == np.ndim(max_sigma) == 0
-    responses = _differences(values, scales, 1 / (sigma_ratio - 1))
-    return _blobs(values, responses, sigmas[:, :1] if round_blobs else sigmas, rules)
+    rules = check_rules(image.ndim, threshold, threshold_rel, overlap, exclude_border, spacing)
+    blurs = _blurs(sigmas, method, spacing)
+    # A difference of wide blurs is so flat at its peak that SciPy's last bits place the blob.
+    responses = partial(_differences, blurs, 1 / (sigma_ratio - 1))
+    stack = Stack(_reported(sigmas, min_sigma, max_sigma), blurs[1:], responses, quick=False)
+    return find_blobs(arrays.as_float(image), stack, rules)

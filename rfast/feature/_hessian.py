@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks, twins
 from .._conventions.arrays import FLOAT32, Array
+from .._kernels import pointwise
 from .._kernels.differences import second_differences
 from .._kernels.memory import frozen
 from .._kernels.stencil import as_volume
@@ -20,8 +21,8 @@ from ..gaussian.engine import (
     needs_survey,
     prefer_fir,
 )
-from ..gaussian.twins import correct_coarse_axes, twin_blur, twin_gaussians
-from ._matrices import as_six, eigenvalues, new_elements, pairs
+from ..gaussian.twins import correct_coarse_axes, twin_gaussians
+from ._matrices import as_six, new_elements, pairs
 
 Slopes = list[tuple[Gaussian, ...]]  # for each axis, the Gaussians of the derivative along it
 # Ridge measures magnify errors, so the usual scales, up to 10, take FIR. It is as quick there.
@@ -58,6 +59,12 @@ def fill_hessian(
         if first == second:
             blur(image, slopes[first], cval, elements[-1], seen=seen, bitwise=bitwise)
         blur(elements[-1], slopes[second], cval, element, seen=seen, bitwise=bitwise)
+
+
+def blur_to_difference(image: Array, gaussians: tuple[Gaussian, ...], cval: float) -> Array:
+    """Blur any image, and round as SciPy does where that is free."""
+    values = arrays.as_float(image)
+    return blur(values, gaussians, cval, bitwise=values.dtype != FLOAT32)
 
 
 def differenced(blurred: Array) -> list[Array]:
@@ -109,7 +116,7 @@ def hessian_matrix(
     >>> float(h[1][20, 20].round(6))
     1.0
     """
-    image = arrays.numeric(image)
+    image = twins.image_of_rank(image, twins.ANY_RANK, empty=True)
     twins.check_order(order, image.ndim)
     cval = checks.real(cval, "cval", finite=False)
     if use_gaussian_derivatives is None:
@@ -128,7 +135,7 @@ def hessian_matrix(
         return elements
     gaussians = twin_gaussians(image.ndim, sigma, mode, method, spacing=spacing, faithful=True)
     twins.check_differentiable(image.shape)
-    elements = differenced(twin_blur(arrays.as_float(image), gaussians, cval))
+    elements = differenced(blur_to_difference(image, gaussians, cval))
     return _in_units(elements, checks.spacing(spacing, image.ndim))[:: -1 if swap else 1]
 
 
@@ -151,8 +158,6 @@ def shape_index(
     twins.check_differentiable(image.shape)
     # Where the image is nearly flat the index is a ratio of rounding errors: SciPy's, here.
     blurred = blur(arrays.as_float(image), gaussians, cval, bitwise=True)
-    high, low = eigenvalues(_in_units(differenced(blurred), checks.spacing(spacing, 2)), "Hessian")
-    with np.errstate(divide="ignore", invalid="ignore"):
-        index = np.add(low, high, out=blurred)
-        index /= np.subtract(low, high, out=low)
-    return np.multiply(np.arctan(index, out=index), 2 / np.pi, out=index)
+    elements = _in_units(differenced(blurred), checks.spacing(spacing, 2))
+    pointwise.shape_index(image.size, *as_six(elements)[3:])
+    return elements[0]

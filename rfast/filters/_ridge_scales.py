@@ -84,8 +84,11 @@ def _hessians(image: Array, search: Search) -> Iterator[tuple[Scale, list[Array]
 @functools.cache
 def _dead_zone(dtype: np.dtype[Any]) -> np.float64:
     """Return the largest t for which NumPy's exp(-t) is 1 here; `hessian` jumps at it."""
-    t = np.linspace(0, 2 * np.finfo(dtype).eps, 1 << 16, dtype=dtype)
-    return np.float64(t[np.exp(-t) == 1].max())
+    low, high = 0.0, 2 * np.finfo(dtype).eps
+    for _ in range(4):
+        t = np.linspace(low, high, 1024, dtype=dtype)
+        low, high = t[np.exp(-t) == 1].max(), t[np.exp(-t) < 1].min()
+    return np.float64(low)
 
 
 def _measure(search: Search, scale: Scale, elements: list[Array], target: Array) -> Array:

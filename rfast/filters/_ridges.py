@@ -15,7 +15,7 @@ _KINDS = {"frangi": FRANGI, "hessian": FRANGI, "sato": SATO, "meijering": MEIJER
 
 def ranks(name: str) -> Sequence[int]:
     """Return the numbers of axes that a ridge filter takes."""
-    return range(1, 9) if name == "meijering" else (2, 3)
+    return twins.ANY_RANK if name == "meijering" else (2, 3)
 
 
 def search_for(name: str, image: Any, given: dict[str, Any]) -> Search:

@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._conventions import arrays, checks
-from .._conventions.arrays import FLOAT64, Array
-from .engine import FAITHFUL_SIGMA, FIR_SIGMA, Gaussian, blur, check_method
+from .engine import FAITHFUL_SIGMA, FIR_SIGMA, Gaussian, check_method
 
 
 @checks.remembered
@@ -47,10 +46,3 @@ def correct_coarse_axes(gaussians: tuple[Gaussian, ...], spacing: Any) -> tuple[
         g._replace(corrected=size > min(sizes) and g.sigma < 1)
         for g, size in zip(gaussians, sizes, strict=True)
     )
-
-
-def twin_blur(
-    image: Array, gaussians: tuple[Gaussian, ...], cval: float = 0.0, target: Array | None = None
-) -> Array:
-    """Blur, and round as SciPy does where that is free, so that symmetric images tie alike."""
-    return blur(image, gaussians, cval, target, bitwise=image.dtype == FLOAT64)

@@ -1,7 +1,5 @@
 """Unser's regularization filter."""
 
-import warnings
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -129,5 +127,5 @@ def r_filter(
         filtered[...] = plane
     if not converged:
         message = f"r_filter did not converge in {max_steps} steps; raise max_steps or lam"
-        warnings.warn(message, RuntimeWarning, stacklevel=2)
+        checks.warn(message, RuntimeWarning)
     return arrays.deliver(result, out)
