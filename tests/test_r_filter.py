@@ -218,3 +218,14 @@ def test_lambda_is_chosen_despite_gaps(mode, rng):
 def test_lambda_of_tiny_and_flat_images(shape, mode):
     assert 0 <= choose_lambda(noise(shape), mode=mode) < np.inf
     assert gap(r_filter(np.ones(shape), mode=mode, cval=1), 1) < 1e-12
+
+
+def test_chosen_lambda_is_near_the_best_with_natural_ends(rng):
+    y, x = np.mgrid[0:1:200j, 0:1:200j]
+    truth = np.sin(9 * x**2) * np.cos(3 * y + 1) + 2 * x  # steep at the borders
+    noisy = rng.normal(truth, 0.25)
+
+    def error(lam):
+        return np.mean((r_filter(noisy, lam, mode="natural") - truth) ** 2)
+
+    assert error(None) < 1.1 * min(map(error, np.logspace(0, 6, 31)))

@@ -84,6 +84,12 @@ def _spread(task: int, payload: int, workers: int) -> int:
     return failures
 
 
+@functools.cache
+def _load_threading_layer() -> None:
+    """A kernel from the cache links to Numba's threading layer, and crashes if that is absent."""
+    numba.get_num_threads()
+
+
 def _body(worker: int, workers: int, *args: Any) -> None:
     """Stand for the kernel in `_entry`; `parallel` rebinds this name."""
 
@@ -107,6 +113,7 @@ def parallel(function: Function) -> Function:
 
     @functools.wraps(function)
     def run(pixels: int, *args: Any) -> None:
+        _load_threading_layer()
         workers, lock = pixels // _PIXELS_PER_WORKER, _region.lock
         if workers > 1:
             workers = min(workers, available())

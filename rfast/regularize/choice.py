@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
 from .._conventions.missing import check_weights, observed, weights_of
+from .._kernels.survey import survey
 from ..design.stabilizer import Stabilizer
 from .smoothers import RFilter
 
@@ -18,15 +19,12 @@ _SMALLEST = 1e-5
 
 
 def _spectral_fit(planes: Array, h: Stabilizer, mode: str) -> Fit:
-    from .natural import Whittaker
     from .spectra import frequencies, transform
 
-    mode, natural = "wrap" if mode == "wrap" else "reflect", mode == "natural"
+    mode = "wrap" if mode == "wrap" else "reflect"
     energy = np.zeros(planes.shape[1:])
     for plane in planes:
         plane = np.subtract(plane, plane.mean(), dtype=float)
-        for axis in range(plane.ndim * natural):
-            plane = plane - Whittaker(axis, np.ones(plane.shape[axis]), h, 1.0).trend(plane)
         energy += transform(plane, mode, norm="ortho") ** 2 / planes.size
     powers = [h.power(frequencies(size, mode)) for size in planes.shape[1:]]
 
@@ -41,6 +39,18 @@ def _spectral_fit(planes: Array, h: Stabilizer, mode: str) -> Fit:
             a, b = a.sum(-1), a @ loss + b @ gain
             left = loss.mean() + gain.mean() * left
         return float(c), left
+
+    return fit
+
+
+def _natural_fit(planes: Array, h: Stabilizer) -> Fit:
+    """Natural ends change the residual, so solve. They hardly change the trace."""
+    reflected, planes = _spectral_fit(planes, h, "reflect"), arrays.clean(planes, float)
+    seen = survey(planes)
+
+    def fit(lams: tuple[float, ...]) -> tuple[float, float]:
+        smooth = RFilter((0.0, *lams), h, "natural").operator(planes.shape, 0.0, seen)
+        return float(np.mean((planes - smooth(planes)) ** 2)), reflected(lams)[1]
 
     return fit
 
@@ -80,7 +90,9 @@ def best_lambda(
     if noise == 0 or not image.size or max(planes.shape[1:], default=0) < 2:
         return 0.0
     if weights is None and np.isfinite(image).all():
-        fit, step = _spectral_fit(planes, h, mode), 1.0
+        natural = mode == "natural"
+        fit = _natural_fit(planes, h) if natural else _spectral_fit(planes, h, mode)
+        step = 2.0 if natural else 1.0
     elif (weights := weights_of(image, weights)).any():
         fit, step = _sampled_fit(planes, arrays.channels_first(weights, channel_axis), h, mode), 3.0
     else:

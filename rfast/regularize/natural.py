@@ -27,10 +27,6 @@ class Whittaker:
         shape = np.moveaxis(like, self.axis, 0).shape
         return np.ascontiguousarray(np.moveaxis(lines.reshape(shape), 0, self.axis), like.dtype)
 
-    def trend(self, image: Array) -> Array:
-        """Return the polynomial part, which the smoother leaves as it is."""
-        return self._image(self.basis @ (self.fit @ self._lines(image)), image)
-
     def __call__(self, image: Array) -> Array:
         lines = self._lines(image)
         trend = self.basis @ (self.fit @ lines)
