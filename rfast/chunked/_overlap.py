@@ -126,7 +126,6 @@ def overlapped(
         chunks=(*lead, *chunks),
         new_axis=[0] * bool(parts) or None,
         meta=np.empty((0,) * (len(lead) + image.ndim), dtype),
-        token="rfast",
         **values,
     )
     return result.rechunk((*lead, *image.chunks))

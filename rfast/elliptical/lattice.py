@@ -45,7 +45,7 @@ def _on_coarse_grid(image: Array, covariance: Array, cell: int, mode: str, cval:
     margin = math.ceil(_MARGIN * math.sqrt(covariance.max())) + 2
     coarse, origin = borders.coarsen(image, cell, margin, mode, cval)
     smooth = _along_lattice(coarse, covariance, "nearest", 0.0, survey(coarse))
-    return ndimage.affine_transform(smooth, [1 / cell] * 2, origin, image.shape, image.dtype, 1)
+    return ndimage.affine_transform(smooth, np.eye(2) / cell, origin, image.shape, image.dtype, 1)
 
 
 class FixedEllipse:
