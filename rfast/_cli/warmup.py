@@ -1,4 +1,4 @@
-"""Calls each kernel once, so that later processes find it in Numba's cache."""
+"""Calls the usual kernels once, so that later processes find them in Numba's cache."""
 
 import time
 from collections.abc import Callable
