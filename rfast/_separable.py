@@ -69,6 +69,8 @@ def _recursive_pass(shape: tuple[int, ...], step: Step, cval: float, work: np.dt
     if slowest < _SLOWEST_FLOAT32_RATE or np.abs(f.sections()[2]).sum() > 10 * max(f.gain, 1):
         work = FLOAT64
     margin = 2 - int(math.log(np.finfo(work).eps) / slowest)  # farther samples are lost in rounding
+    if _is_sparse(layout) and worth_cutting(layout.size, margin):
+        return _Pass(filter_in_pieces, (layout[:3], margin, step._replace(axis=1)), ())
     damping, pull, level, slope = (c.astype(work) for c in f.sections())
     mode = "nearest" if step.mode == "mirror" and layout.size == 1 else step.mode
     near, far = border_matrices(damping.astype(float), pull.astype(float), layout.size, mode)
@@ -83,8 +85,6 @@ def _recursive_pass(shape: tuple[int, ...], step: Step, cval: float, work: np.dt
         mode=MODE_CODES[mode],
         cval=work.type(cval),
     )
-    if _is_sparse(layout) and worth_cutting(layout.size, margin):
-        return _Pass(filter_in_pieces, (layout[:3], margin, step._replace(axis=1)), ())
     if _is_sparse(layout):
         return _Pass(recurse, (layout._replace(transposed=False), recursion), (work.type(0),))
     return _Pass(recurse, (layout, recursion), lanes(work, 2 * LINE // REGISTER))

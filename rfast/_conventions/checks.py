@@ -115,6 +115,11 @@ def spacing(value: Any, count: int) -> tuple[float, ...]:
     return (1.0,) * count if value is None else scales(value, "spacing", count, positive=True)
 
 
+def fits(given: tuple[int, ...], shape: tuple[int, ...]) -> bool:
+    """Tell whether a map serves a shape. A column or a row does; a bare vector could be either."""
+    return len(given) == len(shape) and all(n in (1, m) for n, m in zip(given, shape, strict=True))
+
+
 def field(
     value: Any, name: str, shape: tuple[int, ...] | None = None, *, signed: bool = False
 ) -> NDArray[Any]:
@@ -123,10 +128,7 @@ def field(
     if array.dtype.kind not in "buif":
         raise WrongType(f"{name} must be a real number or an array of them; got {array.dtype}")
     if array.ndim and shape is not None and array.shape != shape:
-        # A column or a row may stand for the map, but a bare vector could be either.
-        if array.ndim != len(shape) or any(
-            n not in (1, m) for n, m in zip(array.shape, shape, strict=True)
-        ):
+        if not fits(array.shape, shape):
             raise Refusal(f"{name} must be a number or a map of shape {shape}; got {array.shape}")
         array = np.broadcast_to(array, shape)
     array = np.require(array, np.float32 if array.dtype == np.float32 else np.float64, ["C", "A"])

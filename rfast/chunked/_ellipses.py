@@ -31,9 +31,7 @@ def _filter(image: Array, *blocks: Array, names: list[str], given: Given) -> Arr
 
 def _map(value: Any, name: str, plane: Lazy) -> Lazy:
     array = lazy(value, name)
-    if array.ndim != 2 or any(
-        n not in (1, m) for n, m in zip(array.shape, plane.shape, strict=True)
-    ):
+    if not checks.fits(array.shape, plane.shape):
         raise checks.Refusal(
             f"{name} must be a number or a map of shape {plane.shape}; got {array.shape}"
         )

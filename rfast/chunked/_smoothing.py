@@ -129,8 +129,7 @@ def _weights(weights: Any, image: Lazy, axes: tuple[int, ...]) -> Lazy:
     given = weights = lazy(weights, "weights")
     if weights.ndim == len(axes):
         weights = weights[tuple(slice(None) if k in axes else None for k in range(image.ndim))]
-    sizes = zip(weights.shape, image.shape, strict=False)
-    if weights.ndim not in (0, image.ndim) or any(n not in (1, m) for n, m in sizes):
+    if weights.ndim and not checks.fits(weights.shape, image.shape):
         raise checks.Refusal(f"weights must be a map of shape {image.shape}; got {given.shape}")
     meta = _checked_weights(specimen(weights))[(slice(0),) * weights.ndim + (...,)]
     return da.broadcast_to(weights.map_blocks(_checked_weights, meta=meta), image.shape)
@@ -149,13 +148,13 @@ def masked_gaussian(image: Lazy, given: Given) -> Lazy:
         if not isinstance(weights, da.Array):
             weights = _checked_weights(weights)
         weights = _weights(weights, image, axes)
-    if weights is not None and image.size:
+    if not image.size:
+        return image.astype(dtype)
+    if weights is not None:
         top, least = weights.max(), da.where(weights > 0, weights, np.inf).min()
         uneven = least * masked.UNEVEN < top
         image, weights = after(uneven, image, weights)
         inputs = [image, weights / da.where(top > 0, top, 1)]
-    if not image.size:
-        return image.astype(dtype)
     # Where little is known, far samples weigh a thousand times more than usual.
     halo = halos(image.shape, gaussians, times=1.7)
     args = gaussians, checks.real(given["cval"], "cval", finite=False)

@@ -10,6 +10,7 @@ from .._conventions.arrays import Array
 from .._kernels.survey import Survey, survey
 from ..design.box_splines import covariance_from_axes, selling_decomposition
 from ..design.gaussian import sigma_with_variance
+from ..design.linear import LARGEST_SIGMA
 from ..gaussian.engine import Gaussian, blur
 
 _THINNEST = 0.25  # a thinner oblique line would skip over pixels
@@ -54,7 +55,7 @@ class FixedEllipse:
     def __init__(
         self, sigma: float, sigma_across: float, theta: float, shape: tuple[int, ...], mode: str
     ) -> None:
-        sigmas = np.clip([sigma, sigma_across], _THINNEST, 1e13)
+        sigmas = np.clip([sigma, sigma_across], _THINNEST, LARGEST_SIGMA)
         self.covariance = np.flip(covariance_from_axes(sigmas[0], sigmas[1], theta))  # rows first
         self.mode, spread = mode, np.sqrt(self.covariance.diagonal())
         self.reaches = [(axis, int(4 * s + 0.5), mode) for axis, s in enumerate(spread)]

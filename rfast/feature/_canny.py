@@ -10,7 +10,7 @@ from .._conventions.arrays import Array
 from .._kernels.canny import grade_edges
 from .._kernels.hysteresis import trace
 from .._kernels.memory import frozen
-from ..gaussian.engine import Gaussian, blur
+from ..gaussian.engine import Gaussian, blur, needs_survey
 from ..gaussian.twins import twin_gaussians
 
 
@@ -37,7 +37,7 @@ def _coverage(
         # Only pixels within a window of the border differ, so a small image stands for the whole.
         rows, columns = (
             index
-            if g.method not in ("auto", "fir") or g.recursive
+            if needs_survey((g,))
             else index - np.clip(index - g.window, 0, max(len(index) - 2 * g.window - 1, 0))
             for index, g in zip((rows, columns), gaussians, strict=True)
         )

@@ -169,7 +169,7 @@ def blur(
     seen = survey(image) if seen is None or not seen.finite else seen
     if not (seen.finite and math.isfinite(cval)):
         return _blur_with_gaps(image, gaussians, cval, target, average)
-    if max(seen.peak, abs(cval)) > seen.enormous and not peaky:
+    if seen.including(cval).swamped and not peaky:
         steps = _steps(prefer_fir(gaussians), not bitwise)
     return _separable.run(image, steps, cval, target, seen=seen, clamp=clamp, bitwise=bitwise)
 

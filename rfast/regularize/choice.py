@@ -18,39 +18,52 @@ Fit = Callable[[tuple[float, ...]], tuple[float, float]]
 _SMALLEST = 1e-5
 
 
+def _powers(shape: tuple[int, ...], h: Stabilizer, mode: str) -> list[Array]:
+    from .spectra import frequencies
+
+    return [h.power(frequencies(size, mode)) for size in shape]
+
+
+def _freedom_left(lams: tuple[float, ...], powers: list[Array]) -> float:
+    """Return the mean of 1 - G over the spectrum, axis by axis and free of cancellation."""
+    left = 0.0
+    for lam, power in zip(lams[::-1], powers[::-1], strict=True):
+        gain = 1 / (1 + lam * power)
+        left = (lam * power * gain).mean() + gain.mean() * left
+    return left
+
+
 def _spectral_fit(planes: Array, h: Stabilizer, mode: str) -> Fit:
-    from .spectra import frequencies, transform
+    from .spectra import transform
 
     mode = "wrap" if mode == "wrap" else "reflect"
     energy = np.zeros(planes.shape[1:])
     for plane in planes:
         plane = np.subtract(plane, plane.mean(), dtype=float)
         energy += transform(plane, mode, norm="ortho") ** 2 / planes.size
-    powers = [h.power(frequencies(size, mode)) for size in planes.shape[1:]]
+    powers = _powers(planes.shape[1:], h, mode)
 
     def fit(lams: tuple[float, ...]) -> tuple[float, float]:
         # Sums of the energy times 1, 1 - G and (1 - G)^2, axis by axis and free of cancellation.
         *gains, gain = (1 / (1 + lam * power) for lam, power in zip(lams, powers, strict=True))
         *losses, loss = (x * p * g for x, p, g in zip(lams, powers, [*gains, gain], strict=True))
         a, b, c = np.moveaxis(energy @ np.stack([gain + loss, loss, loss**2], -1), -1, 0)
-        left = loss.mean()
         for gain, loss in zip(gains[::-1], losses[::-1], strict=True):
             c = a @ loss**2 + b @ (2 * loss * gain) + c @ gain**2
             a, b = a.sum(-1), a @ loss + b @ gain
-            left = loss.mean() + gain.mean() * left
-        return float(c), left
+        return float(c), _freedom_left(lams, powers)
 
     return fit
 
 
 def _natural_fit(planes: Array, h: Stabilizer) -> Fit:
     """Natural ends change the residual, so solve. They hardly change the trace."""
-    reflected, planes = _spectral_fit(planes, h, "reflect"), arrays.clean(planes, float)
+    powers, planes = _powers(planes.shape[1:], h, "reflect"), arrays.clean(planes, float)
     seen = survey(planes)
 
     def fit(lams: tuple[float, ...]) -> tuple[float, float]:
         smooth = RFilter((0.0, *lams), h, "natural").operator(planes.shape, 0.0, seen)
-        return float(np.mean((planes - smooth(planes)) ** 2)), reflected(lams)[1]
+        return float(np.mean((planes - smooth(planes)) ** 2)), _freedom_left(lams, powers)
 
     return fit
 
