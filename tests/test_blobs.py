@@ -83,3 +83,9 @@ def test_float32_blobs_on_flat_ridges_are_the_same(name):
     image, options = photograph("brick", "f4", whole=True), {"threshold": 0.03, "overlap": 0.9}
     ours, theirs = (getattr(m.feature, name)(image, 1, 30, **options) for m in (rfast, skimage))
     assert sorted(ours.tolist()) == sorted(theirs.tolist())
+
+
+@pytest.mark.parametrize("dtype", ["u1", "f4"])
+def test_blobs_that_just_touch(dtype):
+    coins = photograph("coins", dtype, whole=True)
+    assert assert_same("blob_log", coins, max_sigma=8, threshold=0.05, overlap=0) > 500

@@ -63,7 +63,7 @@ def assert_agrees(name, image, chunks, **options):
         assert promised.dtype == result.dtype == wanted.dtype
         np.testing.assert_array_equal(np.isnan(result), np.isnan(wanted))
         result, wanted = np.nan_to_num(result), np.nan_to_num(wanted)
-        within = 1e-3 * np.ptp(wanted) if "sigmas" in options else 2e-5
+        within = 1e-4 * np.ptp(wanted) if "sigmas" in options else 2e-5
         assert gap(result, wanted) <= within
 
 

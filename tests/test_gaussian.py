@@ -1,3 +1,7 @@
+import importlib
+import sys
+import tracemalloc
+
 import numpy as np
 import pytest
 import skimage.filters
@@ -28,7 +32,7 @@ def test_recursive_matches_the_untruncated_sum(shape, sigma, mode, dtype):
 @pytest.mark.parametrize("lines", [1, 9])
 def test_float32_holds_on_long_smooth_lines(sigma, lines):
     line = np.clip(np.sin(np.arange(30_000) / 1500) * 2, 0, 1).astype(np.float32)
-    result = gaussian(np.tile(line, (lines, 1)), (0, sigma), mode="reflect")
+    result = gaussian(np.tile(line, (lines, 1)), (0, sigma), mode="reflect", method="recursive")
     assert gap(result[-1], ndimage.correlate1d(line.astype(float), bell(sigma))) < 2e-5
 
 
@@ -133,19 +137,20 @@ def test_nan_border(method):
 def test_sentinels_do_not_swamp_distant_pixels(sentinel, rows):
     image = noise((200, 300), np.float32)
     image[:rows, :150] = sentinel
-    np.testing.assert_allclose(gaussian(image, 8), skimage.filters.gaussian(image, 8), rtol=1e-5)
+    result, expected = gaussian(image, 8), skimage.filters.gaussian(image, 8)
+    distant = np.ones(image.shape, bool)
+    distant[: rows + 32, : 150 + 32] = False
+    np.testing.assert_allclose(result[distant], expected[distant], rtol=1e-5)
+    assert gap(result, expected) < 2e-6 * abs(sentinel)
 
 
-def test_auto_follows_its_rule():
-    image, sparse = noise((60, 70)), np.eye(60)
-    for data, sigma, truncate, method in [
-        (image, 3, 4, "fir"),
-        (image, 9, 3, "fir"),
-        (image, 9, 4, "recursive"),
-        (sparse, 9, 4, "recursive"),
-    ]:
-        chosen = gaussian(data, sigma, truncate=truncate, method=method)
-        np.testing.assert_array_equal(gaussian(data, sigma, truncate=truncate), chosen)
+@pytest.mark.parametrize("sigma", [3, 9, 70])
+def test_the_values_elsewhere_do_not_change_how_a_pixel_is_computed(sigma):
+    image = noise((12, 700), np.float32)
+    expected = gaussian(image, sigma)[:, 4 * sigma + 5 :]
+    for value in (np.nan, np.inf, -3e38, 0):
+        image[:, :5] = value
+        np.testing.assert_array_equal(gaussian(image, sigma)[:, 4 * sigma + 5 :], expected)
 
 
 def test_fir_radius_limit():
@@ -161,14 +166,35 @@ def test_other_names_fall_through():
         _ = rfast.filters.no_such_filter
 
 
+@pytest.mark.parametrize("name", ["filters.rank", "filters.rank.generic", "feature.peak"])
+def test_submodules_fall_through(name):
+    assert importlib.import_module(f"rfast.{name}") is importlib.import_module(f"skimage.{name}")
+    assert sys.modules[f"skimage.{name}"].__spec__.name == f"skimage.{name}"
+    with pytest.raises(ModuleNotFoundError):
+        importlib.import_module(f"rfast.{name}.absent")
+
+
 @pytest.mark.parametrize("mode", MODES)
 @pytest.mark.parametrize(("shape", "axis"), [((20_011,), 0), ((17_000, 2), 0), ((3, 40_999), 1)])
 @pytest.mark.parametrize("sigma", [5, 14])
-def test_long_lines_have_no_seams(mode, shape, axis, sigma):
-    signal = noise(shape, np.float32).round()
-    expected = ndimage.correlate1d(signal.astype(float), bell(sigma), axis, None, mode, 0.5)
-    rfast.ndimage.gaussian_filter1d(signal, sigma, axis, 0, signal, mode, 0.5)
+@pytest.mark.parametrize(("method", "truncate"), [("recursive", 12), ("auto", 4)])
+def test_long_lines_have_no_seams(mode, shape, axis, sigma, method, truncate):
+    signal, weights = noise(shape, np.float32).round(), bell(sigma, 0, truncate * sigma)
+    expected = ndimage.correlate1d(signal.astype(float), weights, axis, None, mode, 0.5)
+    rfast.ndimage.gaussian_filter1d(signal, sigma, axis, 0, signal, mode, 0.5, method=method)
     assert gap(signal, expected) < 1e-5
+
+
+def test_a_long_line_needs_little_scratch():
+    rows = noise((8, 1_500_000), np.float32)
+    expected = ndimage.gaussian_filter1d(rows[3], 9)
+    rfast.ndimage.gaussian_filter1d(rows[:, :50_000], 9)
+    tracemalloc.start()
+    rfast.ndimage.gaussian_filter1d(rows, 9, output=rows)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < rows.nbytes / 4
+    assert gap(rows[3], expected) < 1e-6
 
 
 @pytest.mark.parametrize("dtype", ["u1", "u2"])

@@ -33,7 +33,7 @@ def test_gaussian_filter_equals_scipy(shape, data, cval):
 def test_composites_match_scipy(name, sigma, options):
     image = noise((60, 70)).cumsum(0)
     expected = getattr(ndimage, name)(image, sigma, **options)
-    assert gap(getattr(twin, name)(image, sigma, **options), expected) < 1e-3 * np.ptp(expected)
+    assert gap(getattr(twin, name)(image, sigma, **options), expected) < 2e-9 * np.ptp(image)
     assert gap(getattr(twin, name)(image, sigma, method="fir", **options), expected) < 1e-12
 
 

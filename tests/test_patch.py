@@ -1,17 +1,20 @@
 """`rfast.patch` and `rfast.unpatch`."""
 
+import functools
 import importlib
 import pickle
 import sys
+import types
 
 import numpy as np
 import pytest
 import scipy.ndimage
 import skimage
+from hard_images import hard_images
 from oracles import gap, noise, photograph
 
 import rfast
-from rfast import _separable
+from rfast import _patching, _separable
 
 
 def functions():
@@ -48,7 +51,7 @@ def test_programs_run_through_rfast_with_the_same_result(program, calls):
     expected = program(image)
     assert not calls
     with rfast.patch():
-        assert gap(program(image), expected) < 1e-4
+        assert gap(program(image), expected) < 1e-12
     assert calls
 
 
@@ -97,3 +100,92 @@ def test_twins_do_not_change_under_a_patch():
         skimage.feature.hessian_matrix(image)
     np.testing.assert_array_equal(results, expected)
     assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize("dtype", [bool, "u1", "i2", "i8"])
+@pytest.mark.parametrize("name", ["gaussian_filter", "gaussian_filter1d", "gaussian_laplace"])
+def test_integers_and_booleans_are_scipys_exactly(name, dtype):
+    image = (noise((30, 40)) * 200 * (noise((30, 40), seed=1) > 0.5)).astype(dtype)
+    expected = getattr(scipy.ndimage, name)(image, 1.5)
+    with rfast.patch():
+        np.testing.assert_array_equal(getattr(scipy.ndimage, name)(image, 1.5), expected)
+
+
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+@pytest.mark.parametrize("picture", ["mask", "plateau", "hole of NaN", "integer ramp"])
+def test_ties_and_gaps_fall_as_in_the_original_at_any_scale(picture, dtype):
+    image = np.asfortranarray(hard_images(dtype)[picture])
+
+    def programs():
+        yield skimage.feature.canny(image, 20, 0.002, 0.005)
+        yield skimage.feature.blob_log(image, 10, 30, 5, 0.02)
+        yield image > skimage.filters.threshold_local(image, 121)
+        yield np.nan_to_num(skimage.filters.frangi(image, [1, 14]), nan=-1)
+
+    expected = list(programs())
+    with rfast.patch():
+        *exact, ridges = programs()
+        assert scipy.ndimage.gaussian_filter(image, 3).flags.c_contiguous
+    for result, wanted in zip(exact, expected, strict=False):
+        np.testing.assert_array_equal(result, wanted)
+    assert gap(ridges, expected[-1]) < 1e-6
+
+
+def test_scipys_faults_are_kept():
+    image = noise((20, 30))
+
+    def programs():
+        again = image.copy()
+        scipy.ndimage.gaussian_laplace(again, 2, again)
+        return again, scipy.ndimage.gaussian_laplace(image, (1, 3), axes=(1, 0))
+
+    expected = programs()
+    with rfast.patch():
+        np.testing.assert_array_equal(programs(), expected)
+
+
+def test_functions_pickle_whenever_they_were_imported():
+    earlier = skimage.filters.gaussian, scipy.ndimage.gaussian_filter
+    with rfast.patch():
+        assert pickle.loads(pickle.dumps(earlier)) == earlier
+        during = skimage.filters.gaussian, scipy.ndimage.gaussian_filter
+    assert pickle.loads(pickle.dumps(during)) == earlier
+
+
+def test_a_newer_original_serves_what_the_twin_does_not_know(monkeypatch, calls):
+    def blob_log(image, min_sigma=1, max_sigma=50, *, prescale="legacy"):
+        return prescale
+
+    def blob_dog(image, min_sigma=2):
+        return "another default"
+
+    newer = types.ModuleType("_skimage2.filters")
+    newer.gaussian_filter = original = scipy.ndimage.gaussian_filter
+    monkeypatch.setitem(sys.modules, newer.__name__, newer)
+    monkeypatch.setattr(skimage.feature, "blob_log", blob_log)
+    monkeypatch.setattr(skimage.feature, "blob_dog", blob_dog)
+    monkeypatch.setattr(_patching, "_routers", functools.cache(_patching._routers.__wrapped__))
+    with rfast.patch():
+        assert skimage.feature.blob_log(noise((9, 9)), prescale="minmax") == "minmax"
+        assert skimage.feature.blob_dog(noise((9, 9))) == "another default"
+        assert not calls
+        newer.gaussian_filter(noise((9, 9)), 1)
+        assert calls
+    assert newer.gaussian_filter is original
+
+
+class Foreign:
+    """Stands for an array of another library."""
+
+    __dlpack__ = None
+
+    def __array__(self, dtype=None, copy=None):
+        return noise((8, 9))
+
+
+@pytest.mark.parametrize("image", [Foreign(), np.ma.masked_less(noise((8, 9)), 0.2)])
+def test_foreign_arrays_go_to_the_original(image, calls):
+    expected = scipy.ndimage.gaussian_filter(image, 1)
+    with rfast.patch():
+        np.testing.assert_array_equal(scipy.ndimage.gaussian_filter(image, 1), expected)
+    assert not calls

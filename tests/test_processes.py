@@ -146,3 +146,18 @@ def test_a_cached_kernel_runs_first_on_a_small_image(tmp_path):
     for dtype in ("f4", "f8", "f8"):
         call = f"print(survey(np.ones(3, '{dtype}')).high)"
         assert script(code + call, NUMBA_CACHE_DIR=str(tmp_path)) == "1.0"
+
+
+def test_without_the_jit_a_patch_stands_aside_and_a_twin_says_why():
+    code = """
+        import numpy as np, rfast, scipy.ndimage
+        with rfast.patch():
+            print(scipy.ndimage.gaussian_filter(np.ones(5), 1).sum().round(6))
+        try:
+            rfast.filters.gaussian(np.ones(5))
+        except RuntimeError as error:
+            print(error)
+    """
+    served, message = script(code, NUMBA_DISABLE_JIT="1").splitlines()
+    assert served == "5.0"
+    assert "NUMBA_DISABLE_JIT" in message

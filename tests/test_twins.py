@@ -5,24 +5,14 @@ import warnings
 
 import numpy as np
 import pytest
-import scipy.ndimage
 import skimage
 from hypothesis import given
 from hypothesis import strategies as st
 from oracles import MODES, floats, gap, modes, noise, photograph, volume
+from twins import STATED, TWINS, assert_alike, both
 
 import rfast
 
-TWINS = {
-    name: (twin, getattr(theirs, name))
-    for ours, theirs in [
-        (rfast.filters, skimage.filters),
-        (rfast.feature, skimage.feature),
-        (rfast.ndimage, scipy.ndimage),
-    ]
-    for name, twin in vars(ours).items()
-    if not name.startswith("_")
-}
 BY_DIFFERENCES = {"use_gaussian_derivatives": False}
 BY_DERIVATIVES = {"use_gaussian_derivatives": True}
 ANY_RANK = [
@@ -55,26 +45,6 @@ PLANE_ONLY = [
     ("hessian_matrix", ((1, 3),), {"order": "xy", **BY_DERIVATIVES}),
     ("hessian_matrix", (2,), {"order": "xy", **BY_DIFFERENCES}),
 ]
-
-
-def both(name, *args, **options):
-    twin, original = TWINS[name]
-    known = inspect.signature(original).parameters
-    return twin(*args, **options), original(*args, **{k: options[k] for k in options if k in known})
-
-
-def assert_alike(name, *args, within=1e-3, floor=0, **options):
-    ours, theirs = both(name, *args, **options)
-    assert type(ours) is type(theirs)
-    if name == "multiscale_basic_features":
-        ours, theirs = list(np.moveaxis(ours, -1, 0)), list(np.moveaxis(theirs, -1, 0))
-    if not isinstance(ours, list):
-        ours, theirs = [ours], [theirs]
-    for a, b in zip(ours, theirs, strict=True):
-        assert a.dtype == b.dtype
-        np.testing.assert_array_equal(np.isnan(a), np.isnan(b))
-        a, b = np.nan_to_num(a), np.nan_to_num(b)
-        assert gap(a, b) <= within * np.ptp(b) + floor
 
 
 @pytest.mark.parametrize("name", TWINS)
@@ -142,7 +112,7 @@ def test_tensors_of_any_shape(shape, dtype, mode, flipped):
     for how in (BY_DIFFERENCES, BY_DERIVATIVES):
         assert_alike("hessian_matrix", image, 1.2, mode, 0.3, **how, **close)
     assert_alike("multiscale_basic_features", image, sigma_max=1, **close)
-    assert_alike("sato", image, [1], False, mode, 0.3, within=1e-3, floor=1e-4)
+    assert_alike("sato", image, [1], False, mode, 0.3, within=1e-4, floor=1e-4)
 
 
 @pytest.mark.parametrize("shape", [(40,), (6, 7, 5, 8)])
@@ -285,3 +255,40 @@ def test_a_bad_pixel_spoils_only_its_surroundings(name, bad, mode):
     assert spoiled[100, 100]
     spoiled[30:171, 30:171] = False
     assert not spoiled.any()
+
+
+def test_canny_follows_the_originals_quirks():
+    camera, board = photograph("camera", "u1"), skimage.data.checkerboard()
+    assert edge_share(camera, 2, mode="grid-constant") == 0
+    assert edge_share(board, np.float32(2.3)) == 0
+
+
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("sato", {"sigmas": np.arange(1, 4)}),
+        ("sato", {"sigmas": np.arange(1, 4, dtype="f4")}),
+        ("unsharp_mask", {"amount": 3 * noise((40, 50))}),
+        ("unsharp_mask", {"amount": np.float64(2)}),
+        ("unsharp_mask", {"amount": noise(50), "channel_axis": 0}),
+        ("frangi", {"beta": np.inf, "sigmas": [2]}),
+        ("frangi", {"gamma": 0.01 + noise((40, 50)) / 20, "sigmas": [2, 3]}),
+        ("frangi", {"beta": 0.3 + noise(50), "sigmas": [2]}),
+        ("corner_harris", {"k": np.float64(0.1)}),
+        ("corner_harris", {"method": "eps", "eps": 0.1 + noise((40, 50))}),
+        ("gaussian_filter", {"sigma": 2, "order": np.zeros(2)}),
+        ("gaussian_filter", {"sigma": np.float32(22.3)}),
+    ],
+)
+def test_arguments_that_the_originals_leave_to_numpy(name, options, dtype):
+    assert_alike(name, noise((40, 50), dtype), **options)
+
+
+def test_frangi_takes_maps_in_three_dimensions():
+    maps = {"alpha": 0.3 + noise((24, 40, 45)), "gamma": 0.01 + noise(45) / 50}
+    assert_alike("frangi", volume("f8"), [1.5], **maps)
+
+
+def test_the_manual_states_a_difference_for_every_twin():
+    assert STATED.keys() == TWINS.keys()

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from .._kernels.memory import frozen
+from .._kernels.memory import flat, frozen
 from .._kernels.pointwise import rescale
-from . import checks
+from . import checks, layouts
 
 Array = NDArray[Any]
 FLOAT32, FLOAT64 = np.dtype(np.float32), np.dtype(np.float64)
-_LARGE = 1 << 18  # pixels; a camera's larger images are worth a kernel to convert
+_LARGE = 1 << 18  # pixels
+_CAMERA_TYPES = tuple(map(np.dtype, (np.uint8, np.uint16, np.int16)))
 
 
 def numeric(image: ArrayLike, name: str = "image") -> Array:
@@ -32,29 +33,49 @@ def float_type(dtype: np.dtype[Any]) -> np.dtype[Any]:
 
 
 def clean(array: Array, dtype: DTypeLike) -> Array:
-    """Return a contiguous, aligned array of this type, copying only if need be."""
+    """Return a C-contiguous, aligned array of this type, copying only if need be."""
     if array.dtype == dtype and array.flags.c_contiguous and array.flags.aligned:
         return array
-    return np.array(array, dtype, order="C")
+    return layouts.in_rows(array, dtype)
 
 
-def as_float(image: ArrayLike, preserve_range: bool = False) -> Array:
-    """Return a clean float array. Integers are scaled as ``img_as_float`` scales them."""
+def dense(array: Array, dtype: DTypeLike) -> Array:
+    """Like `clean`, but the axes may lie in memory in any order."""
+    if array.dtype == dtype and layouts.is_dense(array):
+        return array
+    return np.array(array, dtype, order="K" if all(array.strides) else "C")
+
+
+def empty_like(array: Array, dtype: DTypeLike) -> Array:
+    """Return a new array that lies in memory as a `dense` form of this one does."""
+    return np.empty_like(array, dtype, "K" if all(array.strides) else "C", subok=False)
+
+
+def is_large_and_small_integers(array: Array) -> bool:
+    """Tell whether an image is worth the compilation of kernels that read its own type."""
+    return array.size > _LARGE and array.dtype in _CAMERA_TYPES and layouts.is_dense(array)
+
+
+def unit_of(dtype: np.dtype[Any], preserve_range: bool) -> float:
+    """Return what an integer 1 becomes as a float."""
+    return 1.0 if preserve_range or dtype.kind in "bf" else 1 / np.iinfo(dtype).max
+
+
+def as_float(image: ArrayLike, preserve_range: bool = False, *, any_order: bool = False) -> Array:
+    """Return a `clean` float array, or a `dense` one. Integers are scaled as by scikit-image."""
     array = numeric(image)
-    if (
-        array.dtype.char in "BH"
-        and array.size > _LARGE
-        and array.flags.c_contiguous
-        and array.flags.aligned
-    ):
-        scaled, top = np.empty(array.shape), 1 if preserve_range else np.iinfo(array.dtype).max
-        rescale(array.size // 4, frozen(array), 1 / top, scaled.reshape(-1))
+    convert, unit = dense if any_order else clean, unit_of(array.dtype, preserve_range)
+    if array.dtype.kind == "u" and is_large_and_small_integers(array):
+        array = convert(array, array.dtype)
+        scaled = np.empty_like(array, float)
+        rescale(array.size // 4, frozen(array), unit, flat(scaled))
         return scaled
-    if preserve_range or array.dtype.kind in "bf":
-        return clean(array, float_type(array.dtype))
-    scaled = np.empty(array.shape)
-    np.multiply(array, 1 / np.iinfo(array.dtype).max, out=scaled)
-    return np.maximum(scaled, -1, out=scaled) if array.dtype.kind == "i" else scaled
+    scaled = convert(array, float_type(array.dtype))
+    if unit != 1:
+        scaled *= unit
+        if array.dtype.kind == "i":
+            np.maximum(scaled, -1, out=scaled)
+    return scaled
 
 
 def spatial_axes(ndim: int, channel_axis: int | None) -> tuple[int, ...]:
@@ -97,24 +118,22 @@ def check_out(out: Any, shape: tuple[int, ...], name: str = "out", kinds: str = 
         raise checks.Refusal(f"{name} is read-only; pass a writable array")
 
 
-def target_for(image: Array, out: Array | None) -> Array:
-    """Return where a kernel may write: `out` if it is clean and is or avoids `image`."""
-    if (
-        out is not None
-        and out.dtype == image.dtype
-        and out.flags.c_contiguous
-        and out.flags.aligned
-        and (not np.may_share_memory(out, image) or out.ctypes.data == image.ctypes.data)
-    ):
-        return np.asarray(out)
-    return np.empty(image.shape, image.dtype)
+def target_for(image: Array, out: Array | None, dtype: np.dtype[Any]) -> Array:
+    """Return where a kernel may write: `out` if it lies as `image` does, and is or avoids it."""
+    if out is not None and out.dtype == dtype and layouts.lie_alike(image, out):
+        same = out.ctypes.data == image.ctypes.data and out.dtype == image.dtype
+        if same or not np.may_share_memory(out, image):
+            return np.asarray(out)
+    return np.empty_like(image, dtype)
 
 
 def deliver(result: Array, out: Array | None) -> Array:
     """Return the result, in `out` if there is one. Integers are rounded and saturated."""
     if out is None:
         return result
-    if out.dtype.kind == "b" and result.dtype.kind != "b":
+    if out.dtype == result.dtype:
+        out[...] = result  # NumPy skips a copy onto the same memory
+    elif out.dtype.kind == "b":
         out[...] = result >= 0.5
     elif out.dtype.kind in "iu":
         info = np.iinfo(out.dtype)
@@ -122,7 +141,7 @@ def deliver(result: Array, out: Array | None) -> Array:
         # The largest 64-bit integers are not floats, so they are set apart.
         out[...] = np.clip(whole, info.min, np.nextafter(info.max + 1.0, 0))
         out[whole >= info.max] = info.max
-    elif not np.may_share_memory(result, out):
+    else:
         out[...] = result
     return out
 

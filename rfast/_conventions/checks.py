@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 P = ParamSpec("P")
 T = TypeVar("T")
-_PLAIN = frozenset([bool, float, int, str, type(None)])
+_PLAIN = (bool, float, int, str, type(None))
 MODES = ("nearest", "reflect", "mirror", "wrap", "constant")
 _GRID_MODES = {"grid-mirror": "reflect", "grid-wrap": "wrap", "grid-constant": "constant"}
 
@@ -56,6 +56,13 @@ def number(
 def real(value: Any, name: str, *, finite: bool = True) -> float:
     """Return a real number of either sign."""
     return number(value, name, least=-math.inf, finite=finite)
+
+
+def limit(value: Any, name: str) -> float:
+    """Return a number to compare with, which may be infinite."""
+    if math.isnan(found := real(value, name, finite=False)):
+        raise Refusal(f"{name} must not be NaN")
+    return found
 
 
 def integer(value: Any, name: str, *, least: int = 0, most: float = math.inf) -> int:
@@ -155,7 +162,7 @@ def remembered(function: Callable[P, T]) -> Callable[P, T]:
 
     @functools.wraps(function)
     def call(*args: P.args, **options: P.kwargs) -> T:
-        plain = _PLAIN.issuperset(map(type, (*args, *options.values())))
+        plain = all(isinstance(value, _PLAIN) for value in (*args, *options.values()))
         return (cached if plain else function)(*args, **options)  # type: ignore[arg-type]
 
     return call

@@ -12,10 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .box_support import SQRT_HALF, THIN, THIN_SHARE, direct_average, sides_at
-from .compiling import Array, fused, inline, routine
+from .compiling import Array, allocating, fused, inline
 from .llvm import (
     Vec,
     absolute,
+    address_of,
     convert,
     gather_four,
     lane,
@@ -97,7 +98,7 @@ def classify(worker: int, workers: int, scales: Array, levels: Array, extents: A
         put(extents, i, convert(minimum(reach, REACHES[-1]) + 1, np.int32), len(levels) - i)
 
 
-@routine
+@allocating
 def _integrate(
     values: Array, source: Source, top: int, left: int, height: int, pitch: int, table: Array
 ) -> float:
@@ -181,7 +182,9 @@ def _mesh(
     for tap in range(16):
         s1, s2, s3 = _SIGNS[tap >> 1]
         u, v = load(within, 2 * tap * lanes, x), load(within, (2 * tap + 1) * lanes, x)
-        prefetch(table, corners[tap * lanes] + 4 * pitch)  # for the rows of pixels to come
+        prefetch(
+            address_of(table, corners[tap * lanes] + 4 * pitch)
+        )  # for the rows of pixels to come
         total += s1 * s2 * s3 * _interpolate(table, pitch, corners, tap * lanes, u, v)
     return total / (2 * weight)
 

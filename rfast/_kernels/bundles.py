@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .compiling import REGISTER, Array, inline, routine
-from .llvm import Vec, load_columns, store_rows, width, zeros
+from .llvm import Vec, lane, load, load_columns, storable, store, store_rows, width, zeros
 
 
 class Layout(NamedTuple):
@@ -65,40 +65,61 @@ def locate(layout: Layout, array: Array, lanes: int, task: int) -> tuple[int, in
     return plane * size * inner + first, stop - first
 
 
+@inline
+def whole_squares(array: Array, rows: Lines, column: int, like: Vec) -> int:
+    """Return the first column, from this one on, at which a transposition had best pause."""
+    side = width(zeros(like))
+    column += -(_misalignment(array, side) + rows.start + column) % side
+    return column if column + side <= rows.size else rows.size
+
+
+@inline
+def _squares(array: Array, rows: Lines, first: int, stop: int, side: int) -> range:
+    """Return columns at which loads are aligned. The first and the last must be clipped."""
+    lead = (_misalignment(array, side) + rows.start + first) % side
+    return range(first - lead * (rows.size > 8 * side), stop, side)
+
+
 @routine
 def transpose_in(
-    source: Array, start: int, length: int, count: int, staged: Array, like: Vec, scale: float
+    source: Array, rows: Lines, first: int, stop: int, staged: Array, like: Vec, gain: float
 ) -> None:
-    """Copy `count` rows, scaled, into the lanes of `staged`. Spare lanes repeat the last row."""
-    lanes, square = width(like), zeros(like)
+    """Copy columns, times `gain`, into the lanes of `staged`. Spare lanes repeat the last row."""
+    start, pitch, _, count = rows
+    lanes, square, one = width(like), zeros(like), zeros((lane(like, 0),))
     side = width(square)
-    if length < side:
-        for i in range(length):
+    if stop - first < side:
+        for i in range(first, stop):
             for k in range(lanes):
-                staged[i * lanes + k] = scale * source[start + min(k, count - 1) * length + i]
+                x = load(source, start + min(k, count - 1) * pitch + i, one)
+                store(staged, i * lanes + k, gain * x)
         return
     for k in range(0, lanes, side):
         top = min(k, count - 1)
-        for column in range(-_misalignment(source, side) * (length > 8 * side), length, side):
-            i = min(max(column, 0), length - side)
-            columns = load_columns(source, start + top * length + i, length, count - top, square)
-            store_rows(staged, i * lanes + k, lanes, side, scale * columns)
+        for column in _squares(source, rows, first, stop, side):
+            i = min(max(column, first), stop - side)
+            columns = load_columns(source, start + top * pitch + i, pitch, count - top, square)
+            store_rows(staged, i * lanes + k, lanes, side, gain * columns)
 
 
 @routine
 def transpose_out(
-    staged: Array, target: Array, start: int, length: int, count: int, like: Vec
+    staged: Array, target: Array, rows: Lines, first: int, stop: int, like: Vec
 ) -> None:
     """Undo `transpose_in`."""
-    lanes, square = width(like), zeros(like)
+    start, pitch, _, count = rows
+    lanes, square, one = width(like), zeros(like), zeros((lane(like, 0),))
     side = width(square)
-    if length < side:
+    if stop - first < side:
         for k in range(count):
-            for i in range(length):
-                target[start + k * length + i] = staged[i * lanes + k]
+            for i in range(first, stop):
+                x = load(staged, i * lanes + k, one)
+                store(target, start + k * pitch + i, storable(x, target))
         return
     for k in range(0, count, side):
-        for column in range(-_misalignment(target, side) * (length > 8 * side), length, side):
-            i = min(max(column, 0), length - side)
-            rows = load_columns(staged, i * lanes + k, lanes, side, square)
-            store_rows(target, start + k * length + i, length, count - k, rows)
+        for column in _squares(target, rows, first, stop, side):
+            i = min(max(column, first), stop - side)
+            square_rows = load_columns(staged, i * lanes + k, lanes, side, square)
+            store_rows(
+                target, start + k * pitch + i, pitch, count - k, storable(square_rows, target)
+            )

@@ -26,9 +26,9 @@ _DIGEST = hashlib.sha256(
 ).hexdigest()[:8]
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
-_PRIVATE: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_PRIVATE: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **_OPTIONS}
 # Counting references to arrays takes atomic instructions, which no inner loop can afford.
-_INLINE: dict[str, Any] = {"forceinline": True, "_nrt": False, **_OPTIONS, **_PRIVATE}
+_UNCOUNTED: dict[str, Any] = {"_nrt": False, **_PRIVATE}
 
 
 def kernel(function: Function, **options: Any) -> Function:
@@ -41,15 +41,20 @@ def kernel(function: Function, **options: Any) -> Function:
 
 
 def routine(function: Function) -> Function:
-    """Compile a function that only kernels call. It rounds as NumPy does."""
-    return njit(fastmath=False, **_OPTIONS, **_PRIVATE)(function)
+    """Compile a function that only kernels call. It rounds as NumPy does, and cannot allocate."""
+    return njit(fastmath=False, **_UNCOUNTED)(function)
+
+
+def allocating(function: Function) -> Function:
+    """Like `routine`, for a function that makes arrays."""
+    return njit(fastmath=False, _nrt=True, **_PRIVATE)(function)
 
 
 def inline(function: Function) -> Function:
-    """Like `routine`, and always inlined, so that vectors stay in registers. No allocation."""
-    return njit(fastmath=False, **_INLINE)(function)
+    """Like `routine`, and always inlined, so that vectors stay in registers."""
+    return njit(fastmath=False, forceinline=True, **_UNCOUNTED)(function)
 
 
 def fused(function: Function) -> Function:
     """Like `inline`, and ``a * b + c`` may be one instruction with one rounding."""
-    return njit(fastmath={"contract"}, **_INLINE)(function)
+    return njit(fastmath={"contract"}, forceinline=True, **_UNCOUNTED)(function)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .bundles import transpose_out
+from .bundles import Lines, transpose_out
 from .compiling import Array, inline
 from .differences import ROWS_ROUND, find_rows, hessian, near, sobel
 from .eigen import eigenvalues_2d, eigenvalues_3d
@@ -76,5 +76,5 @@ def describe(
                         store(staged, i, features[n])
                         i += lanes
         for j in range(0, columns, lanes):
-            start, used = (line * columns + j) * count, min(lanes, columns - j)
-            transpose_out(staged[j * count :], target, start, count, used, like)
+            pixels = Lines((line * columns + j) * count, count, count, min(lanes, columns - j))
+            transpose_out(staged[j * count :], target, pixels, 0, count, like)

@@ -3,7 +3,7 @@
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from .compiling import Array, inline, routine
+from .compiling import Array, allocating, inline
 from .llvm import Vec, convert, lane_bits, load, where, width, zeros
 from .memory import NEAREST, fetch, fetch_extended, frozen, put
 from .stencil import Shape, as_volume
@@ -12,7 +12,7 @@ from .threads import parallel, share, vectors
 STRONG, WEAK = 1, 2
 
 
-@routine
+@allocating
 def _flood(state: Array, shape: Shape, seed: int, pending: Array) -> Array:
     """Strengthen all that a seed reaches. Return the stack, which may have grown."""
     planes, rows, columns = shape

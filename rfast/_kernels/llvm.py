@@ -326,6 +326,26 @@ def convert(_: Any, v: Vector, like: Any) -> Typed:
 
 
 @intrinsic
+def storable(_: Any, v: Vector, array: Any) -> Typed:
+    """Round and saturate for an array of integers of up to 16 bits; NaN gives 0. Floats pass."""
+    if isinstance(array.dtype, types.Float):
+        return _emit(v(v, array), lambda _, value, __: value)
+    result = Vector(types.int32, v.lanes, v.depth)
+
+    def write(emit: _Emitter, value: Any, _: Any) -> Any:
+        b, rows = emit.builder, []
+        for row in emit.rows(value, v, v):
+            if array.dtype.signed:
+                row = b.select(b.fcmp_ordered("==", row, row), row, row.type(None))
+            for symbol, limit in ((">", array.dtype.minval), ("<", array.dtype.maxval)):
+                row = _choice(symbol)(b, True, row, row.type([float(limit)] * v.lanes))
+            rows.append(emit.cast(emit.call("rint", row.type, row.type, row), v.dtype, types.int32))
+        return emit.stack(rows)
+
+    return _emit(result(v, array), write)
+
+
+@intrinsic
 def reinterpret(_: Any, v: Vector) -> Typed:
     """Read floats as the integers with the same bits, or the reverse."""
     kind = "int" if isinstance(v.dtype, types.Float) else "float"
@@ -350,6 +370,18 @@ def load(_: Any, array: Any, index: Any, like: Vector) -> Typed:
         return emit.stack([emit.cast(row, array.dtype, like.dtype)])
 
     return _emit(Vector(like.dtype, like.lanes)(array, types.intp, like), write)
+
+
+@intrinsic
+def load_numbers(_: Any, array: Any, index: Any, like: Vector) -> Typed:
+    """Return a tuple from ``array[index]`` on, with a number for each row of `like`."""
+
+    def write(emit: _Emitter, data: Any, i: Any, _: Any) -> Any:
+        b = emit.builder
+        places = [emit.pointer(data, array, b.add(i, _I64(k)), 1) for k in range(like.depth)]
+        return emit.stack([b.extract_element(b.load(place), _I32(0)) for place in places])
+
+    return _emit(types.UniTuple(array.dtype, like.depth)(array, types.intp, like), write)
 
 
 @intrinsic
@@ -455,23 +487,33 @@ def readonly(_: Any, array: Any) -> Typed:
     """Return the array typed as an input is, so that one compilation serves both."""
 
     def write(emit: _Emitter, value: Any) -> Any:
-        emit.context.nrt.incref(emit.builder, array, value)
+        if emit.context.enable_nrt:
+            emit.context.nrt.incref(emit.builder, array, value)
         return value
 
     return _emit(array.copy(readonly=True)(array), write)
 
 
 @intrinsic
-def prefetch(_: Any, array: Any, index: Any) -> Typed:
-    """Ask for the cache line of ``array[index]``, which may lie out of bounds."""
+def address_of(_: Any, array: Any, index: Any) -> Typed:
+    """Return the address of ``array[index]``, which may lie out of bounds."""
+    return _emit(
+        types.intp(array, types.intp),
+        lambda emit, data, i: emit.builder.ptrtoint(emit.pointer(data, array, i, 1), _I64),
+    )
 
-    def write(emit: _Emitter, data: Any, i: Any) -> None:
-        place = emit.builder.bitcast(emit.pointer(data, array, i, 1), _I8.as_pointer())
+
+@intrinsic
+def prefetch(_: Any, address: Any) -> Typed:
+    """Ask for the cache line at any address."""
+
+    def write(emit: _Emitter, value: Any) -> None:
+        place = emit.builder.inttoptr(value, _I8.as_pointer())
         kind = ir.FunctionType(ir.VoidType(), [place.type, _I32, _I32, _I32])
         function = cgutils.get_or_insert_function(emit.builder.module, kind, "llvm.prefetch.p0")
         emit.builder.call(function, [place, _I32(0), _I32(3), _I32(1)])
 
-    return _emit(types.void(array, types.intp), write)
+    return _emit(types.void(types.intp), write)
 
 
 # Calls through a pointer, so that one compiled parallel loop can run every kernel.

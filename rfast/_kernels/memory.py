@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .compiling import LINE, REGISTER, Array, inline, routine
+from .compiling import LINE, REGISTER, Array, allocating, inline, routine
 from .llvm import (
     Vec,
     lane_numbers,
@@ -36,14 +36,19 @@ def lanes(dtype: Any, registers: int) -> tuple[Any, ...]:
 DOUBLES = lanes(np.float64, 1)
 
 
+def flat(array: Array) -> Array:
+    """Return a 1-D view of a dense array, in the order of its memory."""
+    return array.ravel("K")
+
+
 def frozen(array: Array) -> Array:
     """Return a flat, read-only view, so that writable inputs need no second compilation."""
-    view = array.reshape(-1)
+    view = flat(array)
     view.setflags(write=False)
     return view
 
 
-@routine
+@allocating
 def buffer(size: int, like: Any) -> Array:
     """Allocate `size` numbers of the type of `like`, from the start of a cache line."""
     raw = np.empty(size + LINE, type(like))
@@ -109,3 +114,10 @@ def put(array: Array, index: int, value: Vec, count: int) -> None:
 def is_single(v: Vec) -> bool:
     """Tell, at compile time, whether a vector that fills a register holds float32."""
     return width(zeros(v)) == REGISTER // 4
+
+
+@inline
+def fill(array: Array, first: int, stop: int, value: float) -> None:
+    """Set a run of numbers. A slice would take several times as long to compile."""
+    for j in range(first, stop):
+        array[np.uintp(j)] = value

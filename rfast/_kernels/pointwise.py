@@ -6,7 +6,7 @@ from .compiling import Array
 from .eigen import eigenvalues_2d
 from .elementary import arctangent
 from .llvm import maximum, minimum, zeros
-from .memory import fetch, frozen, put
+from .memory import fetch, flat, frozen, put
 from .threads import parallel, vectors
 
 
@@ -21,8 +21,8 @@ def _add(
 
 
 def add(a: Array, b: Array, target: Array, *, sign: float = 1.0, gain: float = 1.0) -> Array:
-    """Put ``(a + sign * b) * gain`` into `target`, which may be either."""
-    _add(a.size // 4, frozen(a), frozen(b), float(sign), float(gain), target.reshape(-1))
+    """Put ``(a + sign * b) * gain`` into `target`, which may be either. All lie alike."""
+    _add(a.size // 4, frozen(a), frozen(b), float(sign), float(gain), flat(target))
     return target
 
 
@@ -49,7 +49,7 @@ def sharpen(
 
 @parallel
 def harris(
-    worker: int, workers: int, a: Array, b: Array, c: Array, noble: bool, k: float, eps: float
+    worker: int, workers: int, a: Array, b: Array, c: Array, noble: bool, constant: float
 ) -> None:
     """Overwrite `a` with Harris's or Noble's measure of the tensor [[a, b], [b, c]]."""
     like = zeros(a)
@@ -57,7 +57,9 @@ def harris(
         count = len(a) - i
         p, q, r = fetch(a, i, like, count), fetch(b, i, like, count), fetch(c, i, like, count)
         det, trace = p * r - q * q, p + r
-        put(a, i, 2 * det / (trace + eps) if noble else det - k * (trace * trace), count)
+        put(
+            a, i, 2 * det / (trace + constant) if noble else det - constant * (trace * trace), count
+        )
 
 
 @parallel

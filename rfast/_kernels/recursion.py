@@ -9,7 +9,19 @@ from typing import Any, NamedTuple
 
 from .bundles import Layout, Lines, count_bundles, locate, transpose_in, transpose_out
 from .compiling import LINE, REGISTER, Array, fused, inline, routine
-from .llvm import Vec, dot, load, maximum, minimum, prefetch, readonly, store, width, zeros
+from .llvm import (
+    Vec,
+    address_of,
+    dot,
+    load,
+    maximum,
+    minimum,
+    prefetch,
+    readonly,
+    store,
+    width,
+    zeros,
+)
 from .memory import CONSTANT, MIRROR, NEAREST, REFLECT, WRAP, buffer, fetch, put
 from .threads import parallel, share
 
@@ -68,8 +80,8 @@ def _sample(source: Array, lines: Lines, i: int, anchor: Vec, tiny: float) -> Ve
 @inline
 def _foresee(array: Array, lines: Lines, i: int, like: Vec) -> None:
     for j in range(0, width(like), width(zeros(like)) * (LINE // REGISTER)):
-        prefetch(array, lines.start + i * lines.step + j)
-    prefetch(array, lines.start + i * lines.step + width(like) - 1)
+        prefetch(address_of(array, lines.start + i * lines.step + j))
+    prefetch(address_of(array, lines.start + i * lines.step + width(like) - 1))
 
 
 @routine
@@ -158,14 +170,15 @@ def recurse(
     for task in range(*share(worker, workers, count_bundles(layout, target, lanes))):
         start, count = locate(layout, target, lanes, task)
         if transposed:
-            transpose_in(source, start, size * inner, count, staged, like, 1.0)
+            rows = Lines(start, size * inner, size * inner, count)
+            transpose_in(source, rows, 0, rows.size, staged, like, 1.0)
             for k in range(inner):
                 lines = Lines(k * lanes, inner * lanes, size, lanes)
                 reads = Lines(start + (inner + k) * size * lanes, lanes, size, lanes)
                 writes = Lines(start + (k + 1) * size * lanes, -lanes, size, lanes)
                 coming = source, reads, target, writes
                 _sweep(f, readonly(staged), staged, lines, coming, scratch, tiny, bounds, like)
-            transpose_out(staged, target, start, size * inner, count, like)
+            transpose_out(staged, target, rows, 0, rows.size, like)
         else:
             lines = Lines(start, inner, size, count)
             reads = Lines(start + _AHEAD * inner, inner, size, count)

@@ -10,7 +10,7 @@ from .memory import fetch, put
 from .threads import parallel, vectors
 
 NORM, FRANGI, SATO, MEIJERING = range(4)
-_FLOOR = 1e-10  # scikit-image's least curvature across a ridge
+FLOOR = 1e-10  # scikit-image's least curvature across a ridge
 
 
 @inline
@@ -27,12 +27,12 @@ def _frangi(high: Vec, middle: Vec, low: Vec, solid: bool, weights: tuple[float,
         along, across = _by_magnitude(high, middle)
         across, steepest = _by_magnitude(across, low)
         along, across = _by_magnitude(along, across)
-        across, steepest = maximum(_FLOOR, across), maximum(_FLOOR, steepest)
+        across, steepest = maximum(FLOOR, across), maximum(FLOOR, steepest)
         plate, blob = across / steepest, (along / across) * (along / steepest)
         shape = (1 - decay(weights[0] * plate * plate)) * decay(weights[1] * blob)
     else:
         along, across = _by_magnitude(high, low)
-        blob = along / maximum(_FLOOR, across)
+        blob = along / maximum(FLOOR, across)
         shape = decay(weights[1] * blob * blob)
     return shape * where(energy <= weights[3], 0, maximum(weights[3], 1 - decay(energy)))
 

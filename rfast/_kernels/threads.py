@@ -13,7 +13,7 @@ from typing import Any
 import numba
 from numba import prange
 
-from .compiling import Function, inline, kernel, routine
+from .compiling import Function, allocating, inline, kernel
 from .llvm import Vec, bind, invoke, width
 
 _PIXELS_PER_WORKER = 1 << 14  # waking a thread costs about as much as filtering these
@@ -107,12 +107,16 @@ def parallel(function: Function) -> Function:
     """
     # A closure over the kernel would defeat Numba's cache; a global does not.
     code = _entry.__code__.replace(co_name=function.__name__)  # profilers show this name
-    entry = types.FunctionType(code, {**globals(), "_body": routine(function)})
+    entry = types.FunctionType(code, {**globals(), "_body": allocating(function)})
     entry.__qualname__ = f"{function.__module__.rpartition('.')[2]}_{function.__name__}"
     compiled = kernel(entry)
 
     @functools.wraps(function)
     def run(pixels: int, *args: Any) -> None:
+        if numba.config.DISABLE_JIT:
+            raise RuntimeError(
+                "rfast's kernels cannot run as plain Python; unset NUMBA_DISABLE_JIT"
+            )
         _load_threading_layer()
         workers, lock = pixels // _PIXELS_PER_WORKER, _region.lock
         if workers > 1:

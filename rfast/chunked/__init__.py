@@ -9,23 +9,20 @@ if _util.find_spec("dask") is None:
     raise ImportError("rfast.chunked needs Dask; install rfast with its extra 'dask'")
 
 from ._ellipses import elliptical_filter
-from ._smoothing import (
+from ._gaussians import (
     gaussian,
     gaussian_derivative,
     gaussian_filter,
     gaussian_filter1d,
     gaussian_gradient_magnitude,
     gaussian_laplace,
-    masked_gaussian,
-    r_filter,
 )
+from ._masked import masked_gaussian
+from ._r_filter import r_filter
+from ._ridges import frangi, hessian, meijering, sato
 from ._tensors import (
-    frangi,
-    hessian,
     hessian_matrix,
     hessian_matrix_eigvals,
-    meijering,
-    sato,
     structure_tensor,
     structure_tensor_eigenvalues,
 )

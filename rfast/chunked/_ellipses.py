@@ -10,60 +10,88 @@ import numpy as np
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
 from ..elliptical import filter as whole
-from ..elliptical.scales import check_ellipse, designed, report_widened
-from ._overlap import Given, Halo, Lazy, chunked_form, lazy, overlapped, specimen
-
-_NAMES = ("sigma", "sigma_across", "theta")
+from ..elliptical.scales import ON_LIMIT, check_ellipse, designed, report_widened
+from ._overlap import Function, Halo, Lazy, lazy, overlapped, specimen
 
 
-def _survey(*blocks: Array, names: list[str], numbers: Given) -> Array:
+def _survey(sigma: Array, sigma_across: Array, theta: Array) -> Array:
     """Check one block of the maps. Return its largest sigma, and its count of widened ellipses."""
-    shape, given = blocks[0].shape, numbers | dict(zip(names, blocks, strict=True))
-    ellipse = check_ellipse(given["sigma"], given["sigma_across"], given["theta"], shape)
+    ellipse = check_ellipse(sigma, sigma_across, theta, sigma.shape)
     largest = max(ellipse[0].max(initial=0), ellipse[1].max(initial=0))
-    return np.array([[[largest, np.count_nonzero(designed(ellipse, shape, np.float32)[1])]]])
+    return np.array([[[largest, np.count_nonzero(designed(ellipse, sigma.shape, np.float32)[1])]]])
 
 
-def _filter(image: Array, *blocks: Array, names: list[str], given: Given) -> Array:
-    maps = (arrays.channels_first(block, given["channel_axis"])[0] for block in blocks)
-    return whole.elliptical_filter(image, **given | dict(zip(names, maps, strict=True)))
+def _with_maps(call: Function, channel_axis: int | None, image: Array, *maps: Array) -> Array:
+    return call(image, *(arrays.channels_first(block, channel_axis)[0] for block in maps))
 
 
-def _map(value: Any, name: str, plane: Lazy) -> Lazy:
-    array = lazy(value, name)
-    if not checks.fits(array.shape, plane.shape):
+def lazy_map(value: Any, name: str, shape: tuple[int, ...], chunks: Any) -> Lazy:
+    """Return a number or a map as a Dask array of this shape."""
+    array = lazy(value if np.ndim(value) else checks.field(value, name, signed=True), name)
+    if array.ndim and not checks.fits(array.shape, shape):
         raise checks.Refusal(
-            f"{name} must be a number or a map of shape {plane.shape}; got {array.shape}"
+            f"{name} must be a number or a map of shape {shape}; got {array.shape}"
         )
-    return da.broadcast_to(array, plane.shape).rechunk(plane.chunks)
+    if not array.ndim:
+        return da.broadcast_to(array, shape, chunks)
+    return da.broadcast_to(array, shape).rechunk(chunks)
 
 
-@chunked_form(whole.elliptical_filter)
-def elliptical_filter(image: Lazy, given: Given) -> Lazy:
+def elliptical_filter(
+    image: Any,
+    sigma: Any,
+    sigma_across: Any = None,
+    theta: Any = 0.0,
+    *,
+    iterations: int = 1,
+    on_limit: str = "warn",
+    mode: str = "reflect",
+    cval: float = 0,
+    channel_axis: int | None = None,
+    preserve_range: bool = False,
+    out: None = None,
+) -> Lazy:
     """The lazy :func:`rfast.elliptical_filter`. Maps may be Dask arrays.
 
     The maps are read once at the call, since their largest sigma sets the overlap.
     """
-    names, channel = [name for name in _NAMES if np.ndim(given[name])], given["channel_axis"]
-    trial: Given = given | dict.fromkeys(_NAMES if names else (), 0.0)
-    dtype = whole.elliptical_filter(specimen(image), **trial).dtype
-    axes = arrays.spatial_axes(image.ndim, channel)
-    plane = da.empty([image.shape[k] for k in axes], chunks=[image.chunks[k] for k in axes])
-    maps = [_map(given.pop(name), name, plane) for name in names]
-    if maps:
-        survey = partial(_survey, names=names, numbers=given)
-        table = da.map_blocks(survey, *maps, chunks=(1, 1, 2), new_axis=2, meta=np.empty((0, 0, 0)))
-        sigmas, counts = table.compute().T
-        report_widened(int(counts.sum()), plane.size, given["on_limit"])
-        # A box spline ends within 3 sigma.
-        passes, given["on_limit"] = given["iterations"], "ignore"
-        depth = passes * (math.ceil(3 * sigmas.max() / math.sqrt(passes)) + 1)
-    else:
-        depth = math.ceil(6 * max(float(given["sigma"]), float(given["sigma_across"] or 0))) + 8
-    wraps = checks.mode(given["mode"]) == "wrap"
-    halo = [Halo(depth * (k in axes), wraps) for k in range(image.ndim)]
-    if channel is not None:
+    image, across = lazy(image, out=out), sigma if sigma_across is None else sigma_across
+    checks.one_of(on_limit, "on_limit", ON_LIMIT)
+    call = partial(
+        whole.elliptical_filter,
+        iterations=iterations,
+        on_limit="ignore",
+        mode=mode,
+        cval=cval,
+        channel_axis=channel_axis,
+        preserve_range=preserve_range,
+    )
+    dtype = call(specimen(image), 0.0).dtype
+    axes, wraps = arrays.spatial_axes(image.ndim, channel_axis), checks.mode(mode) == "wrap"
+
+    def halo(depth: float) -> list[Halo]:
+        return [Halo(math.ceil(depth) * (k in axes), wraps) for k in range(image.ndim)]
+
+    if not any(map(np.ndim, (sigma, across, theta))):
+        largest = max(map(float, check_ellipse(sigma, across, theta, ())[:2]))
+        fixed = partial(call, sigma=sigma, sigma_across=across, theta=theta)
+        return overlapped(fixed, [image], halo(6 * largest + 8), dtype)
+
+    plane = tuple(image.shape[k] for k in axes), tuple(image.chunks[k] for k in axes)
+    maps = [
+        lazy_map(sigma, "sigma", *plane),
+        lazy_map(across, "sigma_across", *plane),
+        lazy_map(theta, "theta", *plane),
+    ]
+    table = da.map_blocks(_survey, *maps, chunks=(1, 1, 2), new_axis=2, meta=np.empty((0, 0, 0)))
+    sigmas, counts = table.compute().T
+    report_widened(int(counts.sum()), maps[0].size, on_limit)
+    depth = iterations * (
+        math.ceil(3 * sigmas.max() / math.sqrt(iterations)) + 1
+    )  # a box spline ends within 3 sigma
+    if channel_axis is not None:
         maps = [
-            da.broadcast_to(da.expand_dims(m, channel), image.shape, image.chunks) for m in maps
+            da.broadcast_to(da.expand_dims(m, channel_axis), image.shape, image.chunks)
+            for m in maps
         ]
-    return overlapped(partial(_filter, names=names, given=given), [image, *maps], halo, dtype)
+    return overlapped(partial(_with_maps, call, channel_axis), [image, *maps], halo(depth), dtype)

@@ -1,7 +1,6 @@
 """Runs a local filter over the overlapping blocks of a Dask array."""
 
 import functools
-import inspect
 import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
@@ -9,16 +8,15 @@ from typing import Any, NamedTuple
 import dask.array as da
 import numpy as np
 from dask.array.overlap import ensure_minimum_chunksize
-from dask.graph_manipulation import bind
 
 from .._conventions import checks
 from .._conventions.arrays import Array
 from .._kernels import threads
-from ..gaussian.engine import Gaussian, reach
+from ..gaussian.choice import Gaussian
 
 Lazy = Any  # a Dask array
 Function = Callable[..., Any]
-Given = dict[str, Any]  # a call's arguments by name, but for its image
+Core = tuple[slice, ...]  # the part of a block that is not overlap
 
 
 class Halo(NamedTuple):
@@ -34,13 +32,15 @@ def halos(
     """Return the reach of the widest of these, so many `times` over, and `extra` samples."""
     found = [Halo(0, False)] * len(shape)
     for g in gaussians:
-        depth = max(found[g.axis].depth, math.ceil(times * reach(g, shape[g.axis])) + extra)
+        depth = max(found[g.axis].depth, math.ceil(times * g.reach(shape[g.axis])) + extra)
         found[g.axis] = Halo(depth, found[g.axis].wraps or g.mode == "wrap")
     return found
 
 
-def lazy(image: Any, name: str = "image") -> Lazy:
-    """Return a Dask array of known shape."""
+def lazy(image: Any, name: str = "image", *, out: Any = None) -> Lazy:
+    """Return a Dask array of known shape, for a call that has no array as `out`."""
+    if out is not None and (name == "image" or hasattr(out, "__setitem__")):
+        raise checks.Refusal("a lazy result cannot go to out; use dask.array.store")
     array = da.asanyarray(image)
     if any(map(math.isnan, array.shape)):
         raise checks.Refusal(f"{name} has unknown chunk sizes; call its compute_chunk_sizes()")
@@ -52,41 +52,54 @@ def specimen(image: Lazy) -> Array:
     return np.zeros([min(size, 2) for size in image.shape], image.dtype)
 
 
-def after(gauge: Lazy, *arrays: Lazy) -> tuple[Lazy, ...]:
-    """Read the arrays again once `gauge` is known, so that no chunk waits in memory for it."""
-    return tuple(bind(arrays, gauge))
-
-
-def chunked_form(whole: Function) -> Callable[[Callable[[Lazy, Given], Any]], Function]:
-    """Give ``function(image, given)`` the name and the signature of a whole-array function."""
-    signature = inspect.signature(whole)
-
-    def decorate(function: Callable[[Lazy, Given], Any]) -> Function:
-        @functools.wraps(function)
-        def public(*args: Any, **kwargs: Any) -> Any:
-            call = signature.bind(*args, **kwargs)
-            call.apply_defaults()
-            (_, image), *rest = call.arguments.items()
-            given = dict(rest)
-            given |= given.pop("kwargs", {})
-            if given.pop("out", None) is not None or hasattr(given.get("output"), "__setitem__"):
-                raise checks.Refusal("a lazy result cannot go to out; use dask.array.store")
-            return function(lazy(image), given)
-
-        public.__signature__ = signature.replace(return_annotation=signature.empty)  # type: ignore[attr-defined]
-        return public
-
-    return decorate
-
-
 def _on_block(
-    *blocks: Array, function: Function, trims: Any, block_id: tuple[int, ...], **values: Any
+    *blocks: Array, function: Function, cores: Any, block_id: tuple[int, ...], **values: Any
 ) -> Array:
-    # Dask gives each core a block, so a block must not ask for more.
+    places = block_id[len(block_id) - len(cores) :]
+    core = tuple(axis[place] for axis, place in zip(cores, places, strict=True))
+    # Dask gives each processor a block, so a block must not ask for more.
     with threads.limit(1):
-        result = function(*blocks, **values)
-    places = block_id[len(block_id) - len(trims) :]
-    core = tuple(axis[place] for axis, place in zip(trims, places, strict=True))
+        return function(core, *blocks, **values)
+
+
+def _map_blocks(
+    function: Function,
+    arrays: Sequence[Lazy],
+    halo: Sequence[Halo],
+    dtype: Any,
+    parts: int,
+    sizes_of: Callable[[int, tuple[int, ...]], tuple[int, ...]],
+    **values: Any,
+) -> Lazy:
+    """Map ``function(core, *blocks, **values)``. `sizes_of` gives each axis's output chunks.
+
+    Only wrapping is left to Dask. Every other border is the function's own,
+    which is right at the array's edge and lies outside the core elsewhere.
+    """
+    image, chunks, depths, boundaries, cores = arrays[0], [], {}, {}, []
+    for axis, (sizes, (depth, wraps)) in enumerate(zip(image.chunks, halo, strict=True)):
+        sizes = ensure_minimum_chunksize(min(max(depth, 1), sum(sizes)), sizes)
+        depth, wraps = (depth, wraps) if len(sizes) > 1 else (0, False)
+        depths[axis], boundaries[axis] = depth, "periodic" if wraps else "none"
+        starts = [depth * (wraps or k > 0) for k in range(len(sizes))]
+        cores.append(tuple(slice(s, s + size) for s, size in zip(starts, sizes, strict=True)))
+        chunks.append(sizes)
+    lead = ((parts,),) * bool(parts)
+    return da.map_overlap(
+        functools.partial(_on_block, function=function, cores=tuple(cores)),
+        *(array.rechunk(tuple(chunks)) for array in arrays),
+        depth=depths,
+        boundary=boundaries,
+        trim=False,
+        chunks=(*lead, *(sizes_of(axis, sizes) for axis, sizes in enumerate(chunks))),
+        new_axis=[0] * bool(parts) or None,
+        meta=np.empty((0,) * (len(lead) + image.ndim), dtype),
+        **values,
+    )
+
+
+def _trimmed(function: Function, core: Core, *blocks: Array, **values: Any) -> Array:
+    result = function(*blocks, **values)
     if isinstance(result, np.ndarray):
         return np.ascontiguousarray(result[core])
     return np.stack([part[core] for part in result])
@@ -102,30 +115,31 @@ def overlapped(
 ) -> Lazy:
     """Map ``function(*blocks, **values)`` over arrays of one shape. `values` may be lazy.
 
-    Only wrapping is left to Dask. Every other border is the function's own,
-    which is right at the array's edge and trimmed off elsewhere. If the
-    function returns several `parts`, they are stacked along a new first axis.
+    If the function returns several `parts`, they are stacked along a new first axis.
     """
-    image, chunks, depths, boundaries, trims = arrays[0], [], {}, {}, []
-    lead = ((parts,),) * bool(parts)
+    image, lead = arrays[0], (parts,) * bool(parts)
     if not image.size:
-        return da.empty((parts,) * bool(parts) + image.shape, dtype=dtype)
-    for axis, (sizes, (depth, wraps)) in enumerate(zip(image.chunks, halo, strict=True)):
-        sizes = ensure_minimum_chunksize(min(max(depth, 1), sum(sizes)), sizes)
-        depth, wraps = (depth, wraps) if len(sizes) > 1 else (0, False)
-        depths[axis], boundaries[axis] = depth, "periodic" if wraps else "none"
-        starts = [depth * (wraps or k > 0) for k in range(len(sizes))]
-        trims.append(tuple(slice(s, s + size) for s, size in zip(starts, sizes, strict=True)))
-        chunks.append(sizes)
-    result = da.map_overlap(
-        functools.partial(_on_block, function=function, trims=tuple(trims)),
-        *(array.rechunk(tuple(chunks)) for array in arrays),
-        depth=depths,
-        boundary=boundaries,
-        trim=False,
-        chunks=(*lead, *chunks),
-        new_axis=[0] * bool(parts) or None,
-        meta=np.empty((0,) * (len(lead) + image.ndim), dtype),
-        **values,
-    )
+        return da.empty(lead + image.shape, dtype=dtype)
+    trimmed = functools.partial(_trimmed, function)
+    result = _map_blocks(trimmed, arrays, halo, dtype, parts, lambda _, sizes: sizes, **values)
     return result.rechunk((*lead, *image.chunks))
+
+
+def maxima(
+    function: Function,
+    arrays: Sequence[Lazy],
+    halo: Sequence[Halo],
+    parts: int,
+    axes: tuple[int, ...],
+) -> Lazy:
+    """Return, as one chunk, the maxima over `axes` of several measures of overlapping blocks.
+
+    ``function(core, *blocks)`` gives a block's: the `parts` along a new first
+    axis, and `axes` of length 1.
+    """
+
+    def sizes_of(axis: int, sizes: tuple[int, ...]) -> tuple[int, ...]:
+        return (1,) * len(sizes) if axis in axes else sizes
+
+    by_block = _map_blocks(function, arrays, halo, float, parts, sizes_of)
+    return by_block.max(tuple(axis + 1 for axis in axes), keepdims=True).rechunk(-1)

@@ -1,54 +1,84 @@
-"""The chunked structure tensor, Hessian and ridge filters."""
+"""The chunked structure tensor and Hessian."""
 
 import itertools
 from functools import partial
 from typing import Any
 
-import dask.array as da
-import numpy as np
+from numpy.typing import ArrayLike
 
-from .. import feature, filters
-from .._conventions import arrays, checks, twins
+from .. import feature
+from .._conventions import checks
 from .._conventions.arrays import Array
 from ..feature._hessian import blur_to_difference, half_derivatives
 from ..feature._structure import squeezed, tensor_elements
-from ..filters._ridge_scales import Search, measures, respond
-from ..filters._ridges import ranks, search_for
+from ..gaussian.choice import Purpose
 from ..gaussian.twins import twin_gaussians
-from ._overlap import Given, Halo, Lazy, after, chunked_form, halos, lazy, overlapped, specimen
+from ._overlap import Halo, Lazy, halos, lazy, overlapped, specimen
 
 
-@chunked_form(feature.structure_tensor)
-def structure_tensor(image: Lazy, given: Given) -> list[Lazy]:
+def structure_tensor(
+    image: Any,
+    sigma: ArrayLike = 1,
+    mode: str = "constant",
+    cval: float = 0,
+    order: str = "rc",
+    *,
+    spacing: ArrayLike | None = None,
+    method: str = "auto",
+) -> list[Lazy]:
     """The lazy :func:`rfast.feature.structure_tensor`."""
-    trial, order = feature.structure_tensor(specimen(image), **given), given.pop("order")
-    image, sigma, spacing = squeezed(image, given["sigma"], given["spacing"])
-    gaussians = twin_gaussians(image.ndim, sigma, given["mode"], given["method"], spacing=spacing)
-    call = partial(tensor_elements, **given | {"sigma": sigma, "spacing": spacing})
-    halo = halos(image.shape, gaussians, times=1.3, extra=1)  # products reach 16 times the range
+    image = lazy(image)
+    trial = feature.structure_tensor(
+        specimen(image), sigma, mode, cval, order, spacing=spacing, method=method
+    )
+    image, sigma, spacing = squeezed(image, sigma, spacing)
+    gaussians = twin_gaussians(image.ndim, sigma, mode, method, spacing=spacing)
+    call = partial(
+        tensor_elements, sigma=sigma, mode=mode, cval=cval, spacing=spacing, method=method
+    )
+    # Products reach 16 times the range, so more of a recursion's tail counts.
+    halo = halos(image.shape, gaussians, 1.3 if any(g.recursive for g in gaussians) else 1, extra=1)
     elements = list(overlapped(call, [image], halo, trial[0].dtype, len(trial)))
     return elements[::-1] if order == "xy" else elements
 
 
-@chunked_form(feature.hessian_matrix)
-def hessian_matrix(image: Lazy, given: Given) -> list[Lazy]:
+def hessian_matrix(
+    image: Any,
+    sigma: ArrayLike = 1,
+    mode: str = "constant",
+    cval: float = 0,
+    order: str = "rc",
+    use_gaussian_derivatives: bool | None = None,
+    *,
+    spacing: ArrayLike | None = None,
+    method: str = "auto",
+) -> list[Lazy]:
     """The lazy :func:`rfast.feature.hessian_matrix`."""
-    trial = feature.hessian_matrix(specimen(image), **given)
-    sigma, mode, spacing, method = (given[k] for k in ("sigma", "mode", "spacing", "method"))
-    if given["use_gaussian_derivatives"]:
+    image = lazy(image)
+    call = partial(
+        feature.hessian_matrix,
+        sigma=sigma,
+        mode=mode,
+        cval=cval,
+        order=order,
+        use_gaussian_derivatives=use_gaussian_derivatives,
+        spacing=spacing,
+        method=method,
+    )
+    trial = call(specimen(image))
+    dtype, parts = trial[0].dtype, len(trial)
+    if use_gaussian_derivatives:
         slopes = half_derivatives(image, sigma, mode, spacing, method)
         halo = halos(image.shape, itertools.chain(*slopes), times=2)
-        call = partial(feature.hessian_matrix, **given)
-        return list(overlapped(call, [image], halo, trial[0].dtype, len(trial)))
+        return list(overlapped(call, [image], halo, dtype, parts))
     # Differences are one-sided at the array's edge even where the blur wraps, so they come apart.
-    gaussians = twin_gaussians(image.ndim, sigma, mode, method, spacing=spacing, faithful=True)
-    smooth = partial(blur_to_difference, gaussians=gaussians, cval=float(given["cval"]))
-    blurred = overlapped(smooth, [image], halos(image.shape, gaussians), trial[0].dtype)
-    given.update(sigma=0, use_gaussian_derivatives=False)
-    call = partial(feature.hessian_matrix, **given)
-    return list(
-        overlapped(call, [blurred], [Halo(2, False)] * image.ndim, blurred.dtype, len(trial))
+    gaussians = twin_gaussians(
+        image.ndim, sigma, mode, method, spacing=spacing, purpose=Purpose.DIFFERENCES
     )
+    smooth = partial(blur_to_difference, gaussians=gaussians, cval=float(cval))
+    blurred = overlapped(smooth, [image], halos(image.shape, gaussians), dtype)
+    differences = partial(call, sigma=0, use_gaussian_derivatives=False)
+    return list(overlapped(differences, [blurred], [Halo(2, False)] * image.ndim, dtype, parts))
 
 
 def _solved(*blocks: Array) -> list[Array]:
@@ -73,51 +103,3 @@ def hessian_matrix_eigvals(H_elems: Any) -> Lazy:
 def structure_tensor_eigenvalues(A_elems: Any) -> Lazy:
     """The lazy :func:`rfast.feature.structure_tensor_eigenvalues`."""
     return _eigenvalues(A_elems, feature.structure_tensor_eigenvalues)
-
-
-def _halo(image: Lazy, search: Search) -> list[Halo]:
-    return halos(image.shape, (g for s in search.scales for slope in s.slopes for g in slope), 2)
-
-
-def _measured(block: Array, search: Search) -> Array:
-    [values] = measures(arrays.as_float(block, preserve_range=True), search)
-    return np.fmax(values, 0, out=values)
-
-
-def _ridges(name: str, image: Lazy, given: Given) -> Any:
-    """Measure the whole array first where the filter needs its maxima."""
-    search = search_for(name, twins.image_of_rank(specimen(image), ranks(name)), given)
-    dtype, tops = arrays.float_type(image.dtype), None
-    gauges = [search.gauges._replace(scales=(scale,)) for scale in search.gauges.scales]
-    if gauges:
-        halo = _halo(image, search.gauges)
-        each = [overlapped(partial(_measured, search=g), [image], halo, dtype) for g in gauges]
-        tops = da.stack([values.max() for values in each]).rechunk(-1)
-        [image] = after(tops, image)
-    call, parts = partial(respond, search=search), 2 * search.return_scale
-    result = overlapped(call, [image], _halo(image, search), dtype, parts, tops=tops)
-    return tuple(result) if parts else result
-
-
-@chunked_form(filters.frangi)
-def frangi(image: Lazy, given: Given) -> Any:
-    """The lazy :func:`rfast.filters.frangi`. Without `gamma`, the image is read twice."""
-    return _ridges("frangi", image, given)
-
-
-@chunked_form(filters.hessian)
-def hessian(image: Lazy, given: Given) -> Any:
-    """The lazy :func:`rfast.filters.hessian`."""
-    return _ridges("hessian", image, given)
-
-
-@chunked_form(filters.sato)
-def sato(image: Lazy, given: Given) -> Any:
-    """The lazy :func:`rfast.filters.sato`."""
-    return _ridges("sato", image, given)
-
-
-@chunked_form(filters.meijering)
-def meijering(image: Lazy, given: Given) -> Any:
-    """The lazy :func:`rfast.filters.meijering`. The image is read twice."""
-    return _ridges("meijering", image, given)

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from numpy.polynomial import hermite_e
+from numpy.polynomial import polynomial
 
 from .linear import Array, Exponentials
 
@@ -28,14 +28,23 @@ _TERMS = (
 _NARROWEST = 0.1  # below this, corrected taps are the central differences
 
 
-def sampled_taps(sigma: float, order: int, radius: int) -> Array:
-    """Return SciPy's weights at offsets 0 to `radius`: a normalised bell times a polynomial."""
-    k = np.arange(-radius, radius + 1)
-    bell = np.exp(-0.5 / (sigma * sigma) * k**2)
+def sampled_taps(sigma: float | np.floating, order: int, radius: int) -> Array:
+    """Return SciPy's weights at offsets 0 to `radius`, to the last bit.
+
+    A float32 `sigma` is squared in float32, as it is there.
+    """
+    k, variance = np.arange(-radius, radius + 1), sigma * sigma
+    bell = np.exp(-0.5 / variance * k**2)
     half = bell[radius:] / bell.sum()
-    if order:
-        half *= hermite_e.hermeval(k[radius:] / sigma, [0] * order + [1]) / sigma**order
-    return half
+    if not order:
+        return half
+    # Each derivative turns p(k) * bell into (k p(k) / variance - p'(k)) * bell.
+    series = np.ones(1)
+    for _ in range(order):
+        slope = polynomial.polyder(series)
+        series = np.append(0, series) * (1 / float(variance))
+        series[: len(slope)] -= slope
+    return half * (polynomial.polyvander(k, order).copy() @ series)[radius:]
 
 
 def corrected_taps(sigma: float, order: int, radius: int) -> Array:

@@ -10,7 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]
+_SHORT = 1024  # taps; so few are not folded, which would change their rounding
 LARGEST_SIGMA = 1e13  # wider filters give the same result on any line that fits in memory
+
+
+def period_of(size: int, mode: str) -> int:
+    """Return the period of a line's extension, or 0 if that levels off instead."""
+    return {"wrap": size, "reflect": 2 * size, "mirror": max(2 * size - 2, 1)}.get(mode, 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,20 +25,14 @@ class Taps:
 
     half: Array
     parity: int = 1
-    bounded: bool = False  # whether rounding must not lift an average of ones above 1
-
-    def reach(self, most: int) -> int:
-        """Return the farthest offset that counts, but at `most` this."""
-        return min(len(self.half) - 1, most)
+    gain: float | None = 1.0  # the response to a constant; None sums as SciPy does
 
     def folded(self, size: int, mode: str) -> Array:
-        """Return a `half` no longer than a line of `size` samples, with the same effect on it."""
-        radius = len(self.half) - 1
-        if radius <= size:
+        """Return a `half` not much longer than a line of `size` samples, with the same effect."""
+        if len(self.half) <= max(size, _SHORT) + 1:
             return self.half
-        if mode in ("nearest", "constant"):
+        if not (period := period_of(size, mode)):
             return np.append(self.half[:size], self.half[size:].sum())
-        period = {"wrap": size, "reflect": 2 * size, "mirror": max(2 * size - 2, 1)}[mode]
         ahead = np.append(self.half, np.zeros(-len(self.half) % period)).reshape(-1, period).sum(0)
         half = (ahead + self.parity * np.roll(ahead[::-1], 1))[: period // 2 + 1]
         half[0] -= self.parity * self.half[0]
@@ -53,11 +53,6 @@ class Exponentials:
     rates: Array
     parity: int = 1
     gain: float = 1.0
-
-    @property
-    def bounded(self) -> bool:
-        """Whether a constant passes unchanged."""
-        return self.gain == 1
 
     def moment(self, power: int) -> float:
         """Return the sum of ``k**power * w[k]`` over k > 0, for a power up to 2."""

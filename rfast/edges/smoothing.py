@@ -57,7 +57,7 @@ class Smoother(NamedTuple):
             return gaps.confine(lambda x: self(x, survey(x)), image, reached, signs=False)
         if self.name == "gaussian":
             gaussians = exact_gaussians(tuple(range(image.ndim)), self.sigmas, mode=self.mode)
-            return blur(image, gaussians, self.cval, seen=seen)
+            return blur(image, gaussians, self.cval)
         if self.name == "isotropic":
             from ..regularize.isotropic import smooth_isotropically
 

@@ -7,11 +7,12 @@ import numpy as np
 
 from .._conventions import borders, checks, gaps
 from .._conventions.arrays import Array
-from .._kernels.survey import Survey, survey
+from .._kernels.survey import survey
 from ..design.box_splines import covariance_from_axes, selling_decomposition
 from ..design.gaussian import sigma_with_variance
 from ..design.linear import LARGEST_SIGMA
-from ..gaussian.engine import Gaussian, blur
+from ..gaussian.choice import Gaussian
+from ..gaussian.engine import blur
 
 _THINNEST = 0.25  # a thinner oblique line would skip over pixels
 _MARGIN = 4.5  # in sigmas; 3e-6 of the kernel lies beyond
@@ -19,22 +20,25 @@ _WIDEST_MARGIN = 1024  # for wider ones, work on a coarser grid
 _MOST_CELLS = 2**27
 
 
-def _along_lattice(image: Array, covariance: Array, mode: str, cval: float, seen: Survey) -> Array:
+def _along_lattice(image: Array, covariance: Array, mode: str, cval: float) -> Array:
     """In the flattened image a direction is a stride, and so an axis of some reshaping.
 
-    Lines then run off one side and in at the other, which only the margin sees.
+    Lines then run off one side and in at the other, so the side margins hold the whole kernel.
     """
-    terms = [(w, step) for w, step in selling_decomposition(covariance) if w > 1e-9]
-    sigmas = np.sqrt(covariance.diagonal())
-    longest = np.abs([step for _, step in terms]).max(axis=0)
-    top, left = np.ceil(_MARGIN * sigmas + longest + 1).astype(int).tolist()
+    terms = [
+        (Gaussian(0, sigma_with_variance(variance), mode="nearest", corrected=True), step)
+        for variance, step in selling_decomposition(covariance)
+        if variance > 1e-9
+    ]
+    longest = max(abs(down) for _, (down, _) in terms)
+    top = math.ceil(_MARGIN * math.sqrt(covariance[0, 0]) + longest + 1)
+    left = 1 + sum(g.last_tap * int(abs(right)) for g, (_, right) in terms)
     padded = np.ascontiguousarray(borders.extend(image, ((top, top), (left, left)), mode, cval))
-    for variance, (down, right) in terms:
+    for gaussian, (down, right) in terms:
         stride = abs(down * padded.shape[1] + right)
         lines = padded.reshape(-1)[: padded.size // stride * stride].reshape(-1, stride)
         lines, axis = (padded, 1) if stride == 1 else (lines, 0)
-        gaussian = Gaussian(axis, sigma_with_variance(variance), mode="nearest", corrected=True)
-        blur(lines, (gaussian,), 0.0, lines, seen=seen)
+        blur(lines, (gaussian._replace(axis=axis),), 0.0, lines)
     return padded[top:-top, left:-left]
 
 
@@ -45,7 +49,7 @@ def _on_coarse_grid(image: Array, covariance: Array, cell: int, mode: str, cval:
     covariance = covariance / cell**2 - np.eye(2) / 4
     margin = math.ceil(_MARGIN * math.sqrt(covariance.max())) + 2
     coarse, origin = borders.coarsen(image, cell, margin, mode, cval)
-    smooth = _along_lattice(coarse, covariance, "nearest", 0.0, survey(coarse))
+    smooth = _along_lattice(coarse, covariance, "nearest", 0.0)
     return ndimage.affine_transform(smooth, np.eye(2) / cell, origin, image.shape, image.dtype, 1)
 
 
@@ -81,14 +85,8 @@ class FixedEllipse:
         seen = seen.including(cval) if self.mode == "constant" else seen
         if self.cell > 1:
             result = _on_coarse_grid(image, self.covariance, self.cell, self.mode, cval)
-        elif seen.swamped:
-            # A sentinel must not come round from the other side, so widen the margin.
-            extra = [(2 * radius,) * 2 for _, radius, _ in self.reaches]
-            wide = borders.extend(image, extra, self.mode, cval)
-            result = _along_lattice(wide, self.covariance, "nearest", cval, seen)
-            result = result[tuple(slice(n, -n) for n, _ in extra)]
         else:
-            result = _along_lattice(image, self.covariance, self.mode, cval, seen)
+            result = _along_lattice(image, self.covariance, self.mode, cval)
         return np.clip(result, seen.low, seen.high)
 
     def reached(self, mask: Array) -> Array:
@@ -96,8 +94,6 @@ class FixedEllipse:
         near = gaps.widen(mask, self.reaches)
         if self.cell == 1:
             peak = 1 / (2 * math.pi * math.sqrt(np.linalg.det(self.covariance)))
-            marks = mask.astype(float)
-            exact = Survey(0.0, 1.0, True, 0.0)  # swamped, so that FIR keeps zeros zero
-            weight = _along_lattice(marks, self.covariance, self.mode, 0.0, exact)
+            weight = _along_lattice(mask.astype(float), self.covariance, self.mode, 0.0)
             near &= weight > min(peak, 1) * math.exp(-8)
         return near

@@ -13,4 +13,4 @@ from ._structure import corner_harris as corner_harris
 from ._structure import corner_shi_tomasi as corner_shi_tomasi
 from ._structure import structure_tensor as structure_tensor
 
-__getattr__, __dir__ = _fall_through(globals(), "skimage.feature")
+__getattr__, __dir__ = _fall_through(__name__, "skimage.feature")

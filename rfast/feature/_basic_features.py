@@ -11,6 +11,7 @@ from .._conventions.arrays import FLOAT32, Array
 from .._kernels import threads
 from .._kernels.features import describe
 from .._kernels.stencil import as_volume
+from ..gaussian.choice import Purpose
 from ..gaussian.engine import blur
 from ..gaussian.twins import twin_gaussians
 from ._hessian import differenced
@@ -55,8 +56,7 @@ def multiscale_basic_features(
 ) -> Array:
     """Describe each pixel, as :func:`skimage.feature.multiscale_basic_features` does.
 
-    `workers` limits the threads. `method` is that of :func:`rfast.filters.gaussian`;
-    with `edges` or `texture`, ``"auto"`` keeps SciPy's window up to sigma 64.
+    `workers` limits the threads. `method` is that of :func:`rfast.filters.gaussian`.
 
     Examples
     --------
@@ -76,7 +76,7 @@ def multiscale_basic_features(
         raise checks.Refusal(f"sigma_max must be at least sigma_min; got {sigma_max}")
     count = int(last - first + 1) if num_sigma is None else num_sigma
     scales = [
-        twin_gaussians(len(shape), sigma, "nearest", method, faithful=any(wanted[1:]))
+        twin_gaussians(len(shape), sigma, "nearest", method, purpose=Purpose.DIFFERENCES)
         for sigma in np.logspace(first, last, checks.integer(count, "num_sigma", least=1), base=2)
     ]
     if texture:
@@ -88,5 +88,5 @@ def multiscale_basic_features(
         for channel, targets in zip(channels, blurs, strict=True):
             values = arrays.clean(arrays.as_float(channel), FLOAT32)
             for gaussians, target in zip(scales, targets, strict=True):
-                blur(values, gaussians, target=target)
+                blur(values, gaussians, out=target)
         return _describe(blurs.reshape(len(channels) * len(scales), *shape), wanted)

@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Iterator
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,9 +10,10 @@ from numpy.typing import ArrayLike
 from .._conventions import arrays, checks, twins
 from .._conventions.arrays import Array
 from .._kernels import pointwise
-from ..gaussian.engine import Gaussian, blur, differentiated
+from ..gaussian.choice import Gaussian, Purpose
+from ..gaussian.engine import blur, differentiated, sum_terms
 from ..gaussian.twins import correct_coarse_axes, twin_gaussians
-from ._scale_space import Stack, check_rules, find_blobs
+from ._scale_space import check_rules, find_blobs
 
 Blurs = list[tuple[Gaussian, ...]]
 
@@ -28,8 +28,10 @@ def _sigma_range(image: Array, low: Any, high: Any, positive: bool) -> list[Arra
 
 
 def _blurs(sigmas: Array, method: Any, spacing: Any) -> Blurs:
-    options = {"spacing": spacing, "faithful": True}
-    return [twin_gaussians(len(sigma), sigma, "reflect", method, **options) for sigma in sigmas]
+    return [
+        twin_gaussians(len(sigma), sigma, "reflect", method, spacing=spacing, purpose=Purpose.TIES)
+        for sigma in sigmas
+    ]
 
 
 def _reported(sigmas: Array, low: Any, high: Any) -> Array:
@@ -38,23 +40,13 @@ def _reported(sigmas: Array, low: Any, high: Any) -> Array:
 
 
 def _laplacians(
-    blurs: Blurs,
-    sigmas: Array,
-    sizes: tuple[float, ...],
-    image: Array,
-    scales: range,
-    bitwise: bool,
+    image: Array, blurs: Blurs, sigmas: Array, sizes: tuple[float, ...]
 ) -> Iterator[Array]:
     """Yield each scale's response. It is overwritten three scales later."""
-    term, *totals = (np.empty_like(image) for _ in range(4))
-    for k, total in zip(scales, itertools.cycle(totals), strict=False):
-        gain = -(np.mean(sigmas[k]) ** 2)
-        for axis, size in enumerate(sizes):
-            gaussians = differentiated(blurs[k], axis, 2, size)
-            blur(image, gaussians, target=term if axis else total, bitwise=bitwise)
-            if axis:
-                pointwise.add(total, term, total, gain=gain if axis == image.ndim - 1 else 1)
-        yield total if image.ndim > 1 else np.multiply(total, gain, out=total)
+    totals = itertools.cycle([np.empty_like(image) for _ in range(3)])
+    for gaussians, sigma in zip(blurs, sigmas, strict=True):
+        terms = [differentiated(gaussians, axis, 2, size) for axis, size in enumerate(sizes)]
+        yield sum_terms(terms, image, 0.0, gain=-(np.mean(sigma) ** 2), out=next(totals))
 
 
 def blob_log(
@@ -83,8 +75,7 @@ def blob_log(
         The size of a voxel. Sigmas, given and returned, are then in its units.
         Positions stay array indices.
     method : str
-        As in :func:`rfast.filters.gaussian`. ``"auto"`` keeps SciPy's window
-        up to sigma 64, and so the original's blobs.
+        As in :func:`rfast.filters.gaussian`.
 
     Examples
     --------
@@ -106,20 +97,15 @@ def blob_log(
     rules = check_rules(image.ndim, threshold, threshold_rel, overlap, exclude_border, spacing)
     blurs = _blurs(sigmas, method, spacing)
     blurs = [correct_coarse_axes(gaussians, spacing) for gaussians in blurs]
-    responses = partial(_laplacians, blurs, sigmas, rules.sizes)
-    stack = Stack(_reported(sigmas, min_sigma, max_sigma), blurs, responses, quick=True)
-    return find_blobs(arrays.as_float(image), stack, rules)
+    image = arrays.as_float(image)
+    responses = _laplacians(image, blurs, sigmas, rules.sizes)
+    return find_blobs(image, responses, _reported(sigmas, min_sigma, max_sigma), rules)
 
 
-def _differences(
-    blurs: Blurs, gain: float, image: Array, scales: range, bitwise: bool
-) -> Iterator[Array]:
+def _differences(image: Array, blurs: Blurs, gain: float) -> Iterator[Array]:
     """Yield each scale's response. It is overwritten three scales later."""
     buffers = itertools.cycle([np.empty_like(image) for _ in range(4)])
-    levels = blurs[scales.start : scales.stop + 1]
-    blurred = (
-        blur(image, gaussians, target=next(buffers), bitwise=bitwise) for gaussians in levels
-    )
+    blurred = (blur(image, gaussians, out=next(buffers)) for gaussians in blurs)
     for fine, coarse in itertools.pairwise(blurred):
         yield pointwise.add(fine, coarse, fine, sign=-1, gain=gain)
 
@@ -151,7 +137,6 @@ def blob_dog(
     sigmas = np.array([low * sigma_ratio**k for k in range(count + 1)])
     rules = check_rules(image.ndim, threshold, threshold_rel, overlap, exclude_border, spacing)
     blurs = _blurs(sigmas, method, spacing)
-    # A difference of wide blurs is so flat at its peak that SciPy's last bits place the blob.
-    responses = partial(_differences, blurs, 1 / (sigma_ratio - 1))
-    stack = Stack(_reported(sigmas, min_sigma, max_sigma), blurs[1:], responses, quick=False)
-    return find_blobs(arrays.as_float(image), stack, rules)
+    image = arrays.as_float(image)
+    responses = _differences(image, blurs, 1 / (sigma_ratio - 1))
+    return find_blobs(image, responses, _reported(sigmas, min_sigma, max_sigma), rules)

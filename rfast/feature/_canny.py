@@ -10,41 +10,39 @@ from .._conventions.arrays import Array
 from .._kernels.canny import grade_edges
 from .._kernels.hysteresis import trace
 from .._kernels.memory import frozen
-from ..gaussian.engine import Gaussian, blur, needs_survey
+from ..gaussian.choice import Gaussian, Purpose
+from ..gaussian.engine import blur
 from ..gaussian.twins import twin_gaussians
 
 
 def _threshold(value: Any, name: str, default: float, image: Array, quantile: bool) -> Any:
     if value is None:
         return default
-    number = checks.real(value, name, finite=False)
+    number = checks.limit(value, name)
     if quantile and not 0 <= number <= 1:
         raise checks.Refusal(f"Quantile thresholds must be between 0 and 1; got {name}={value}")
-    if np.isnan(number):
-        raise checks.Refusal(f"{name} must not be NaN; pass None for the default")
     value = value if isinstance(value, np.floating) else number  # its type decides a rounding
     return value if quantile or image.dtype.kind in "bf" else value / np.iinfo(image.dtype).max
 
 
 def _coverage(
-    values: Array, mask: Array | None, gaussians: tuple[Gaussian, ...], cval: float
+    smoothed: Array, mask: Array | None, gaussians: tuple[Gaussian, ...], cval: float
 ) -> tuple[Array, Array]:
     """Return the distinct rows of the blurred mask, and the one that serves each image row."""
-    rows, columns = (np.arange(size) for size in values.shape)
-    if mask is None and all(g.mode != "constant" for g in gaussians):
-        return np.empty((1, 0), values.dtype), 0 * rows
-    if mask is None:
-        # Only pixels within a window of the border differ, so a small image stands for the whole.
-        rows, columns = (
-            index
-            if needs_survey((g,))
-            else index - np.clip(index - g.window, 0, max(len(index) - 2 * g.window - 1, 0))
-            for index, g in zip((rows, columns), gaussians, strict=True)
-        )
-    weights = np.ones((rows[-1] + 1, columns[-1] + 1)) if mask is None else mask
-    covered = blur(arrays.clean(weights, values.dtype), gaussians, cval, bitwise=True)
-    covered += np.finfo(values.dtype).eps
-    return covered.take(columns, axis=1) if mask is None else covered, rows
+    rows, kind = np.arange(len(smoothed)), smoothed.dtype
+    if mask is not None:
+        covered = arrays.clean(blur(mask, gaussians, cval, kind=kind), kind)
+    else:
+        # Down an image of ones, every column gives the same few values.
+        column = blur(np.ones((len(rows), 1), kind), gaussians[:1], cval)[:, 0]
+        levels, rows = np.unique(column, return_inverse=True)
+        # Only pixels within reach of a border differ, so short rows stand for whole ones.
+        columns, reach = np.arange(smoothed.shape[1]), gaussians[1].reach(smoothed.shape[1])
+        columns -= np.clip(columns - reach, 0, max(len(columns) - 2 * reach - 1, 0))
+        short = np.repeat(levels[:, None], columns[-1] + 1, axis=1)
+        covered = blur(short, gaussians[1:], cval, short).take(columns, axis=1)
+    covered += np.finfo(kind).eps
+    return covered, rows
 
 
 def _erase_rim(state: Array, mask: Array | None) -> None:
@@ -68,8 +66,8 @@ def canny(
 ) -> Array:
     """Find edges, as :func:`skimage.feature.canny` does.
 
-    `method` is that of :func:`rfast.filters.gaussian`. ``"auto"`` rounds as
-    SciPy does up to sigma 64, so that even ties fall as in the original.
+    `method` is that of :func:`rfast.filters.gaussian`. Above sigma 16, where
+    the two sides of an edge tie exactly, ``"auto"`` may mark the other side.
 
     Examples
     --------
@@ -86,7 +84,7 @@ def canny(
     high = _threshold(high_threshold, "high_threshold", 0.2, image, use_quantiles)
     if high < low:
         raise checks.Refusal("low_threshold should be lower than high_threshold")
-    gaussians = twin_gaussians(2, sigma, mode, method, faithful=True)
+    gaussians = twin_gaussians(2, sigma, mode, method, purpose=Purpose.TIES)
     cval = checks.real(cval, "cval", finite=False)
     if mask is not None:
         mask = arrays.numeric(mask, "mask").astype(bool, copy=False)
@@ -94,18 +92,19 @@ def canny(
             raise checks.WrongShape(f"mask must have shape {image.shape}; got {mask.shape}")
         image = np.where(mask, image, image.dtype.type(0))
 
-    values = arrays.as_float(image)
-    smoothed = blur(values, gaussians, cval, bitwise=True)
-    inputs = 4 * image.size, frozen(smoothed).reshape(image.shape)
-    inputs += _coverage(values, mask, gaussians, cval)  # type: ignore[assignment]
-    state, magnitude = np.empty(image.shape, np.uint8), np.empty(0, values.dtype)
+    smoothed = blur(arrays.clean(image, image.dtype), gaussians, cval, preserve_range=False)
+    divisors = np.empty((1, 0), smoothed.dtype), np.zeros(len(image), np.intp)
+    if mask is not None or (isinstance(mode, str) and mode == "constant"):  # not its other names
+        divisors = _coverage(smoothed, mask, gaussians, cval)
+    inputs = 4 * image.size, frozen(smoothed).reshape(image.shape), *divisors
+    state, magnitude = np.empty(image.shape, np.uint8), np.empty(0, smoothed.dtype)
     if use_quantiles:
-        magnitude = np.empty(image.size, values.dtype)
+        magnitude = np.empty(image.size, smoothed.dtype)
         grade_edges(*inputs, 0.0, 0.0, np.empty(0, np.uint8), magnitude)
         low, high = np.percentile(magnitude, [100.0 * low, 100.0 * high], overwrite_input=True)
     with np.errstate(over="ignore"):
         low = float(np.float32(np.float32(low) or 1e-14))
-        high = float(np.result_type(values.dtype, high).type(high))
+        high = float(np.result_type(smoothed.dtype, high).type(high))
     grade_edges(*inputs, low, high, state.reshape(-1), magnitude)
     _erase_rim(state, mask)
     return trace(state)

@@ -6,65 +6,54 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, twins
-from .._conventions.arrays import FLOAT32, Array
+from .._conventions import arrays, checks, patched, twins
+from .._conventions.arrays import Array
 from .._kernels import pointwise
 from .._kernels.differences import second_differences
 from .._kernels.memory import frozen
 from .._kernels.stencil import as_volume
-from .._kernels.survey import Survey, survey
-from ..gaussian.engine import (
-    FAITHFUL_SIGMA,
-    Gaussian,
-    blur,
-    differentiated,
-    needs_survey,
-    prefer_fir,
-)
+from ..gaussian.choice import Gaussian, Purpose
+from ..gaussian.engine import blur, differentiated
 from ..gaussian.twins import correct_coarse_axes, twin_gaussians
 from ._matrices import as_six, new_elements, pairs
 
 Slopes = list[tuple[Gaussian, ...]]  # for each axis, the Gaussians of the derivative along it
-# Ridge measures magnify errors, so the usual scales, up to 10, take FIR. It is as quick there.
-_FIR_SIGMA = 7.1
 
 
 def half_derivatives(
-    image: Array, sigma: Any, mode: Any, spacing: Any, method: Any, faithful: bool = False
+    image: Array,
+    sigma: Any,
+    mode: Any,
+    spacing: Any,
+    method: Any,
+    purpose: Purpose = Purpose.DIFFERENCES,
 ) -> Slopes:
-    """Check the options, and return the first derivatives that scikit-image applies twice.
-
-    A `faithful` Hessian has the original's roundings, for measures that jump.
-    """
-    whole = twin_gaussians(image.ndim, sigma, mode, method, spacing=spacing)
-    # The original truncates at 8, or at 100 up to sigma 1. Taps beyond these are lost in rounding.
-    rough = arrays.float_type(image.dtype) == FLOAT32 and method != "fir" and not faithful
-    truncate = 6 if rough else 8 if all(g.sigma > 1 for g in whole) else 12
-    options: dict[str, Any] = {"truncate": truncate, "fir_sigma": _FIR_SIGMA}
-    halves = tuple(g._replace(sigma=g.sigma / math.sqrt(2), **options) for g in whole)
-    if faithful:
-        halves = prefer_fir(halves, int(truncate * FAITHFUL_SIGMA / math.sqrt(2)) + 1)
+    """Check the options, and return the first derivatives that scikit-image applies twice."""
+    whole = twin_gaussians(image.ndim, sigma, mode, method, spacing=spacing, purpose=purpose)
+    # Up to sigma 1 the original truncates at 100, far past the last weight that a float can hold.
+    cutoff = int(math.sqrt(-2 * math.log(np.finfo(arrays.float_type(image.dtype)).tiny)))
+    truncate = 8 if all(g.sigma > 1 for g in whole) else 100 if method in ("auto", "fir") else 12
+    halves = tuple(
+        g._replace(
+            sigma=float(1 / math.sqrt(2) * g.sigma_type(g.sigma)), truncate=truncate, cutoff=cutoff
+        )
+        for g in whole
+    )
     halves, sizes = correct_coarse_axes(halves, spacing), checks.spacing(spacing, image.ndim)
     return [differentiated(halves, axis, 1, size) for axis, size in enumerate(sizes)]
 
 
-def fill_hessian(
-    image: Array, slopes: Slopes, cval: float, elements: list[Array], seen: Survey | None = None
-) -> None:
+def fill_hessian(image: Array, slopes: Slopes, cval: float, elements: list[Array]) -> None:
     """Differentiate twice. The last element holds each first derivative meanwhile."""
-    bitwise = slopes[0][0].method == "fir" or image.dtype != FLOAT32
-    if seen is None and needs_survey(slopes[0]):
-        seen = survey(image)
     for (first, second), element in zip(pairs(image.ndim), elements, strict=True):
         if first == second:
-            blur(image, slopes[first], cval, elements[-1], seen=seen, bitwise=bitwise)
-        blur(elements[-1], slopes[second], cval, element, seen=seen, bitwise=bitwise)
+            blur(image, slopes[first], cval, elements[-1])
+        blur(elements[-1], slopes[second], cval, element)
 
 
 def blur_to_difference(image: Array, gaussians: tuple[Gaussian, ...], cval: float) -> Array:
-    """Blur any image, and round as SciPy does where that is free."""
-    values = arrays.as_float(image)
-    return blur(values, gaussians, cval, bitwise=values.dtype != FLOAT32)
+    """Blur any image into a clean array."""
+    return blur(arrays.clean(image, image.dtype), gaussians, cval, preserve_range=False)
 
 
 def differenced(blurred: Array) -> list[Array]:
@@ -104,8 +93,7 @@ def hessian_matrix(
     spacing : float or sequence of float, optional
         The size of a voxel. `sigma` and the derivatives are then in its units.
     method : str
-        As in :func:`rfast.filters.gaussian`. Without Gaussian derivatives,
-        ``"auto"`` keeps SciPy's window up to sigma 64.
+        As in :func:`rfast.filters.gaussian`.
 
     Examples
     --------
@@ -129,11 +117,14 @@ def hessian_matrix(
     swap = order == "xy" and image.ndim == 2
     if use_gaussian_derivatives:
         slopes = half_derivatives(image, sigma, mode, spacing, method)
-        values = arrays.as_float(image)
+        patched.leave_gaps_to_original(image)
+        values = arrays.as_float(image, any_order=True)
         elements = new_elements(values)
         fill_hessian(values, slopes[::-1] if swap else slopes, cval, elements)
         return elements
-    gaussians = twin_gaussians(image.ndim, sigma, mode, method, spacing=spacing, faithful=True)
+    gaussians = twin_gaussians(
+        image.ndim, sigma, mode, method, spacing=spacing, purpose=Purpose.DIFFERENCES
+    )
     twins.check_differentiable(image.shape)
     elements = differenced(blur_to_difference(image, gaussians, cval))
     return _in_units(elements, checks.spacing(spacing, image.ndim))[:: -1 if swap else 1]
@@ -153,11 +144,11 @@ def shape_index(
     `spacing` and `method` are those of :func:`hessian_matrix`.
     """
     image = twins.image_of_rank(image, (2,))
-    gaussians = twin_gaussians(2, sigma, mode, method, spacing=spacing, faithful=True)
+    # Where the image is nearly flat the index is a ratio of rounding errors: SciPy's, here.
+    gaussians = twin_gaussians(2, sigma, mode, method, spacing=spacing, purpose=Purpose.TIES)
     cval = checks.real(cval, "cval", finite=False)
     twins.check_differentiable(image.shape)
-    # Where the image is nearly flat the index is a ratio of rounding errors: SciPy's, here.
-    blurred = blur(arrays.as_float(image), gaussians, cval, bitwise=True)
+    blurred = blur_to_difference(image, gaussians, cval)
     elements = _in_units(differenced(blurred), checks.spacing(spacing, 2))
     pointwise.shape_index(image.size, *as_six(elements)[3:])
     return elements[0]

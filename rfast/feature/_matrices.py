@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
 from .._kernels import eigen
-from .._kernels.memory import frozen
+from .._kernels.memory import flat, frozen
 
 
 def pairs(ndim: int) -> list[tuple[int, int]]:
@@ -19,13 +19,12 @@ def pairs(ndim: int) -> list[tuple[int, int]]:
 
 def new_elements(image: Array) -> list[Array]:
     """Allocate the elements for an image."""
-    return [np.empty(image.shape, image.dtype) for _ in pairs(image.ndim)]
+    return [np.empty_like(image) for _ in pairs(image.ndim)]
 
 
 def as_six(elements: Sequence[Array], *, readonly: bool = False) -> tuple[Array, ...]:
     """Return the elements of 2x2 or 3x3 matrices as the kernels take them."""
-    flat = tuple([frozen(e) if readonly else e.reshape(-1) for e in elements])
-    return flat * (6 // len(flat))
+    return tuple(map(frozen if readonly else flat, elements)) * (6 // len(elements))
 
 
 def eigenvalues(elements: Sequence[ArrayLike], name: str) -> Array:

@@ -7,20 +7,21 @@ import numpy as np
 from .._conventions.arrays import Array
 
 
-def _shared_fraction(distance: Array, radius: Array, ndim: int) -> Array:
-    """Return how much of a small disc or ball lies within a unit one."""
-    d, r = distance, radius
-    with np.errstate(divide="ignore", invalid="ignore"):
-        # The lens is two caps, cut by a plane this far from each centre.
-        far = ((d * d + 1 - r * r) / (2 * d)).clip(-1, 1)
-        near = ((d * d - 1 + r * r) / (2 * d * r)).clip(-1, 1)
-        if ndim == 2:
-            big, small = ((np.arccos(t) - t * np.sqrt(1 - t * t)) / np.pi for t in (far, near))
-            lens = small + big / r**2
-        else:  # scikit-image takes a signal's blobs for balls too
-            big, small = ((1 - t) ** 2 * (2 + t) / 4 for t in (far, near))
-            lens = small + big / r**3
-    return np.where(d > 1 + r, 0, np.where(d <= 1 - r, 1, lens))
+def _shared_fraction(d: Array, p: Array, q: Array, ndim: int) -> Array:
+    """Return how much of the smaller of two discs or balls, `d` apart, lies within the other.
+
+    Blobs on a grid often just touch. Rounding then decides whether they
+    overlap at all, so these are the textbook's lens formulas, term for term.
+    """
+    if ndim == 2:
+        cosines = ((d**2 + a**2 - b**2) / (2 * d * a) for a, b in ((p, q), (q, p)))
+        first, second = (np.arccos(c.clip(-1, 1), dtype=float).astype(d.dtype) for c in cosines)
+        kite = np.sqrt(np.abs((q - d + p) * (d - q + p) * (d + q - p) * (d + q + p))) / 2
+        share = (p**2 * first + q**2 * second - kite) / (math.pi * np.minimum(p, q) ** 2)
+    else:  # scikit-image takes a signal's blobs for balls too
+        lens = (p + q - d) ** 2 * (d**2 + 2 * d * (p + q) - 3 * (p**2 + q**2) + 6 * p * q)
+        share = lens / (16 * d * np.minimum(p, q) ** 3)
+    return np.where(d > p + q, 0, np.where(d <= abs(p - q), 1, share))
 
 
 def survivors(centres: Array, sigmas: Array, overlap: float) -> Array:
@@ -31,16 +32,16 @@ def survivors(centres: Array, sigmas: Array, overlap: float) -> Array:
     tree, reach = cKDTree(centres), 2 * sigmas.max() * math.sqrt(ndim)
     first, second = tree.query_pairs(reach, output_type="ndarray").T
     if overlap >= 0:  # one coordinate rules out most pairs
-        limit = 2 * math.sqrt(ndim) * np.maximum(sigmas[:, 0][first], sigmas[:, 0][second])
+        limit = 2.01 * math.sqrt(ndim) * np.maximum(sigmas[:, 0][first], sigmas[:, 0][second])
         close = np.abs(centres[:, 0][first] - centres[:, 0][second]) <= limit
         first, second = first[close], second[close]
     winner = np.where(size[first] > size[second], first, second)
     loser = first + second - winner
     with np.errstate(divide="ignore", invalid="ignore"):
-        offsets = np.subtract(centres[first], centres[second], dtype=float) / sigmas[winner]
-        radius = np.divide(size[loser], size[winner], dtype=float)
-    distance = np.sqrt((offsets**2).sum(axis=1) / ndim)
-    clash = _shared_fraction(distance, radius, ndim) * (ndim <= 3) > overlap
+        unit = sigmas[winner] * math.sqrt(ndim)
+        distance = np.sqrt(((centres[second] / unit - centres[first] / unit) ** 2).sum(axis=1))
+        radii = size[first] / size[winner], size[second] / size[winner]
+        clash = _shared_fraction(distance, *radii, ndim) * (ndim <= 3) > overlap
     first, second, winner, loser = first[clash], second[clash], winner[clash], loser[clash]
 
     alive, threatened = np.ones(len(size), bool), np.isin(winner, loser)

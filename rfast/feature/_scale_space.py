@@ -2,27 +2,17 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._conventions import checks
-from .._conventions.arrays import FLOAT32, Array
+from .._conventions import checks, patched
+from .._conventions.arrays import Array
 from .._kernels.memory import frozen
 from .._kernels.peaks import mark_peaks
 from .._kernels.survey import survey
-from ..gaussian.engine import Gaussian, needs_survey
 from ._pruning import survivors
-
-
-class Stack(NamedTuple):
-    """A blob finder's scales."""
-
-    sigmas: Array  # a row for each scale
-    widest: list[tuple[Gaussian, ...]]  # the widest blur of each scale
-    responses: Callable[[Array, range, bool], Iterable[Array]]  # of (image, scales, bitwise)
-    quick: bool  # whether float32 sums may serve, but for ties
 
 
 class Rules(NamedTuple):
@@ -43,9 +33,9 @@ def check_rules(
         raise checks.Refusal(f"exclude_border must be an int or a tuple of ints; got {border!r}")
     widths = checks.each(border, "exclude_border", ndim)
     return Rules(
-        None if threshold is None else checks.real(threshold, "threshold"),
-        None if relative is None else checks.real(relative, "threshold_rel"),
-        checks.real(overlap, "overlap"),
+        None if threshold is None else checks.limit(threshold, "threshold"),
+        None if relative is None else checks.limit(relative, "threshold_rel"),
+        checks.limit(overlap, "overlap"),
         tuple(checks.integer(width, "exclude_border") for width in widths),
         checks.spacing(spacing, ndim),
     )
@@ -82,44 +72,25 @@ def _maxima(responses: Iterable[Array], rules: Rules) -> tuple[Array, Array, Arr
     return pixels[kept], scales[kept], values[kept]
 
 
-def _settle_ties(image: Array, stack: Stack, centres: Array, scales: Array, values: Array) -> None:
-    """Give values that nearly tie SciPy's own rounding: their order decides which blobs stay."""
-    order = np.argsort(values)
-    close = np.diff(values[order]) < 8 * np.finfo(FLOAT32).eps * survey(image).peak
-    tied = np.union1d(order[:-1][close], order[1:][close])
-    for scale in np.unique(scales[tied]).tolist():
-        chosen, only = tied[scales[tied] == scale], range(scale, scale + 1)
-        radii = np.array([g.window for g in stack.widest[scale]])
-        if needs_survey(stack.widest[scale]):
-            continue
-        # A call costs as much as some ten thousand pixels do.
-        if len(chosen) * (np.prod(2.0 * radii + 1) + 2e4) > image.size:
-            [response] = stack.responses(image, only, True)
-            values[chosen] = response[*centres[chosen].T]
-            continue
-        for k in chosen:
-            corner = np.maximum(centres[k] - radii, 0)
-            window = image[*map(slice, corner, centres[k] + radii + 1)].copy()
-            [response] = stack.responses(window, only, True)
-            values[k] = response[*(centres[k] - corner)]
+def find_blobs(image: Array, responses: Iterable[Array], sigmas: Array, rules: Rules) -> Array:
+    """Return a row of indices and sigmas for each blob of a clean image, strongest first.
 
-
-def find_blobs(image: Array, stack: Stack, rules: Rules) -> Array:
-    """Return a row of indices and sigmas for each blob of a clean image, strongest first."""
-    nothing = np.empty((0, image.ndim + stack.sigmas.shape[1]))
+    `sigmas` has a row for each of the `responses`.
+    """
+    nothing = np.empty((0, image.ndim + sigmas.shape[1]))
     if not image.size:
         return nothing
-    quick = stack.quick and image.dtype == FLOAT32
-    responses = stack.responses(image, range(len(stack.widest)), not quick)
+    patched.leave_gaps_to_original(image)
     pixels, scales, values = _maxima(responses, rules)
     centres = np.stack(np.unravel_index(pixels, image.shape), axis=1)
-    if quick:
-        _settle_ties(image, stack, centres, scales, values)
     inside = np.minimum(centres, np.subtract(image.shape, 1) - centres) >= rules.border
     order = np.lexsort((scales, pixels, -values))
     order = order[inside[order].all(axis=1)]
     if not len(order):
         return nothing
-    blobs = np.hstack([centres[order].astype(image.dtype), stack.sigmas[scales[order]]])
-    positions, widths = blobs[:, : image.ndim] * rules.sizes, blobs[:, image.ndim :]
+    blobs = np.hstack([centres[order].astype(image.dtype), sigmas[scales[order]]])
+    positions, widths = (
+        blobs[:, : image.ndim] * np.array(rules.sizes, blobs.dtype),
+        blobs[:, image.ndim :],
+    )
     return blobs[survivors(positions, widths, rules.overlap)]

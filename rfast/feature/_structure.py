@@ -11,8 +11,8 @@ from .._kernels import pointwise
 from .._kernels.differences import gradient_products
 from .._kernels.memory import MODE_CODES, frozen
 from .._kernels.stencil import as_volume
-from .._kernels.survey import survey
-from ..gaussian.engine import blur, needs_survey
+from ..gaussian.choice import Purpose
+from ..gaussian.engine import blur
 from ..gaussian.twins import twin_gaussians
 from ._matrices import as_six, eigenvalues, new_elements, pairs
 
@@ -33,17 +33,20 @@ def _products(image: Array, modes: list[str], cval: float, sizes: tuple[float, .
 
 
 def tensor_elements(
-    image: Array, sigma: Any, mode: Any, cval: Any, spacing: Any, method: Any, bitwise: bool = False
+    image: Array,
+    sigma: Any,
+    mode: Any,
+    cval: Any,
+    spacing: Any,
+    method: Any,
+    purpose: Purpose = Purpose.DIFFERENCES,
 ) -> list[Array]:
     """Check the options of :func:`structure_tensor`, and apply it to all axes of an image."""
-    gaussians = twin_gaussians(image.ndim, sigma, mode, method, spacing=spacing)
+    gaussians = twin_gaussians(image.ndim, sigma, mode, method, spacing=spacing, purpose=purpose)
     cval, sizes = checks.real(cval, "cval", finite=False), checks.spacing(spacing, image.ndim)
-    image, recursive = arrays.as_float(image), needs_survey(gaussians)
-    bitwise = (bitwise or image.dtype == arrays.FLOAT64) and not recursive
-    peaky = recursive and not survey(image).including(cval).swamped
     elements, spare = [], None
-    for product in _products(image, [g.mode for g in gaussians], cval, sizes):
-        elements.append(blur(product, gaussians, cval, spare, bitwise=bitwise, peaky=peaky))
+    for product in _products(arrays.as_float(image), [g.mode for g in gaussians], cval, sizes):
+        elements.append(blur(product, gaussians, cval, spare))
         spare = product
     return elements
 
@@ -97,14 +100,14 @@ def _plane_tensor(image: ArrayLike, sigma: Any, spacing: Any) -> list[Array]:
     """Round as the original does, since the corners of a symmetric shape tie."""
     array, sigma, spacing = squeezed(arrays.numeric(image), sigma, spacing)
     array = twins.image_of_rank(array, (2,))
-    return tensor_elements(array, sigma, "constant", 0, spacing, "auto", bitwise=True)
+    return tensor_elements(array, sigma, "constant", 0, spacing, "auto", Purpose.TIES)
 
 
 def corner_harris(
     image: ArrayLike,
     method: str = "k",
-    k: float = 0.05,
-    eps: float = 1e-6,
+    k: ArrayLike = 0.05,
+    eps: ArrayLike = 1e-6,
     sigma: ArrayLike = 1,
     *,
     spacing: ArrayLike | None = None,
@@ -114,9 +117,13 @@ def corner_harris(
     `spacing` is that of :func:`structure_tensor`.
     """
     noble = checks.one_of(method, "method", ("k", "eps")) == "eps"
-    k, eps = checks.real(k, "k"), checks.real(eps, "eps")
-    tensor = _plane_tensor(image, sigma, spacing)
-    pointwise.harris(tensor[0].size // 2, *as_six(tensor)[3:], noble, k, eps)
+    shape = np.squeeze(arrays.numeric(image)).shape
+    constant = twins.parameter(eps, "eps", shape) if noble else twins.parameter(k, "k", shape)
+    tensor = a, b, c = _plane_tensor(image, sigma, spacing)
+    if not twins.is_plain(constant, a.dtype):
+        det, trace = a * c - b * b, a + c
+        return 2 * det / (trace + constant) if noble else det - constant * trace**2
+    pointwise.harris(a.size // 2, *as_six(tensor)[3:], noble, float(constant))
     return tensor[0]
 
 

@@ -10,4 +10,4 @@ from ._ridges import hessian as hessian
 from ._ridges import meijering as meijering
 from ._ridges import sato as sato
 
-__getattr__, __dir__ = _fall_through(globals(), "skimage.filters")
+__getattr__, __dir__ = _fall_through(__name__, "skimage.filters")

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks
+from .._conventions import arrays, checks, patched, twins
 from .._conventions.arrays import Array
 from .._kernels import pointwise
-from .._kernels.memory import frozen
+from .._kernels.memory import flat, frozen
 from .._kernels.survey import survey
-from ..gaussian.engine import blur, needs_survey
+from ..gaussian.choice import Purpose
+from ..gaussian.engine import blur
 from ..gaussian.twins import twin_gaussians
 
 
@@ -34,11 +35,11 @@ def gaussian(
     image, sigma, mode, cval, preserve_range, truncate, channel_axis, out
         As in the original.
     method : {"auto", "fir", "recursive", "vyv", "vyv3", "vyv4", "vyv5"}
-        ``"fir"`` uses SciPy's taps. ``"recursive"`` costs the same at every
-        sigma, and is within 2e-5 of the data's range of the untruncated
-        Gaussian. ``"auto"`` takes FIR up to sigma 4, where `truncate` is under
-        4, and where a few enormous values would swamp the rest. The others
-        are the filters of [1]_.
+        ``"auto"`` computes SciPy's window, at a cost that stops growing at
+        about sigma 6. ``"fir"`` always takes SciPy's taps one by one.
+        ``"recursive"`` is within 2e-5 of the data's range of the untruncated
+        Gaussian, and the others are the filters of [1]_; the tails of these
+        ripple and never end.
 
     References
     ----------
@@ -56,13 +57,11 @@ def gaussian(
     gaussians = twin_gaussians(image.ndim, sigma, mode, method, truncate, channel_axis)
     cval = checks.real(cval, "cval", finite=False)
     arrays.check_out(out, image.shape)
-    values = arrays.as_float(image, preserve_range)
-    if out is not None and out.itemsize > values.itemsize:
-        values = values.astype(float)
-    # Recursion is quickest in place, which a converted copy allows.
-    spare = out is None and values is not image and needs_survey(gaussians)
-    target = values if spare else arrays.target_for(values, out)
-    return arrays.deliver(blur(values, gaussians, cval, target), out)
+    kind = arrays.float_type(image.dtype)
+    if out is not None and out.dtype != kind:
+        patched.leave_to_original("SciPy rounds to the type of out after every axis")
+        kind = arrays.FLOAT64 if out.itemsize > 4 else kind
+    return blur(image, gaussians, cval, out, preserve_range=preserve_range, kind=kind)
 
 
 def difference_of_gaussians(
@@ -101,15 +100,15 @@ def difference_of_gaussians(
         twin_gaussians(image.ndim, sigma, mode, method, truncate, channel_axis)
         for sigma in (low, high)
     ]
-    cval, values = checks.real(cval, "cval", finite=False), arrays.as_float(image)
-    fine, coarse = (blur(values, gaussians, cval) for gaussians in both)
+    cval = checks.real(cval, "cval", finite=False)
+    fine, coarse = (blur(image, gaussians, cval, preserve_range=False) for gaussians in both)
     return pointwise.add(fine, coarse, fine, sign=-1)
 
 
 def unsharp_mask(
     image: ArrayLike,
     radius: ArrayLike = 1.0,
-    amount: float = 1.0,
+    amount: ArrayLike = 1.0,
     preserve_range: bool = False,
     *,
     channel_axis: int | None = None,
@@ -128,12 +127,20 @@ def unsharp_mask(
     """
     image = arrays.numeric(image)
     gaussians = twin_gaussians(image.ndim, radius, "reflect", method, 4.0, channel_axis, "radius")
-    amount, values = checks.real(amount, "amount"), arrays.as_float(image, preserve_range)
-    seen = survey(values)
-    bounds = (-np.inf, np.inf) if preserve_range else (-1.0 if seen.low < 0 else 0.0, 1.0)
-    result = blur(values, gaussians, seen=seen)
-    pointwise.sharpen(values.size // 4, frozen(values), amount, *bounds, result.reshape(-1))
-    return result
+    if channel_axis is not None and channel_axis < 0:
+        patched.leave_to_original("scikit-image leaves most of the result uninitialised")
+    plane = tuple(image.shape[axis] for axis in arrays.spatial_axes(image.ndim, channel_axis))
+    amount = twins.parameter(amount, "amount", plane)
+    values = arrays.as_float(image, preserve_range, any_order=True)
+    bounds = (-np.inf, np.inf) if preserve_range else (-1.0 if survey(values).low < 0 else 0.0, 1.0)
+    result = blur(values, gaussians)
+    if twins.is_plain(amount, values.dtype):
+        pointwise.sharpen(values.size // 4, frozen(values), float(amount), *bounds, flat(result))
+        return result
+    if channel_axis is not None:
+        amount = np.expand_dims(np.broadcast_to(amount, plane), channel_axis)
+    sharp = np.clip(values + (values - result) * amount, *bounds)
+    return sharp if channel_axis is None else sharp.astype(values.dtype, copy=False)
 
 
 def threshold_local(
@@ -163,15 +170,18 @@ def threshold_local(
     sides = checks.each(block_size, "block_size", image.ndim)
     if any(checks.number(side, "block_size", least=1) % 2 == 0 for side in sides):
         raise checks.Refusal(f"block_size must be odd; got {block_size}")
-    cval, values = checks.real(cval, "cval", finite=False), arrays.as_float(image, True)
+    cval = checks.real(cval, "cval", finite=False)
     if method == "gaussian":
         sigma = [(side - 1) / 6 for side in sides] if param is None else param
-        gaussians = twin_gaussians(image.ndim, sigma, mode, "auto", name="param")
-        # A flat region ties with its own threshold, so SciPy's last bit decides.
-        result = blur(values, gaussians, cval, bitwise=not any(g.recursive for g in gaussians))
+        # A flat region ties with its own threshold.
+        gaussians = twin_gaussians(
+            image.ndim, sigma, mode, "auto", name="param", purpose=Purpose.TIES
+        )
+        result = blur(image, gaussians, cval)
     else:
         from scipy import ndimage
 
+        values = arrays.as_float(image, preserve_range=True)
         name = "uniform" if method == "mean" else method
         args = (param, sides) if method == "generic" else (sides,)
         result = getattr(ndimage, f"{name}_filter")(values, *args, mode=mode, cval=cval)

@@ -3,33 +3,11 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import checks, twins
-from .._kernels.ridges import FRANGI, MEIJERING, SATO
-from ._ridge_scales import Search, plan, respond
-
-_KINDS = {"frangi": FRANGI, "hessian": FRANGI, "sato": SATO, "meijering": MEIJERING}
-
-
-def ranks(name: str) -> Sequence[int]:
-    """Return the numbers of axes that a ridge filter takes."""
-    return twins.ANY_RANK if name == "meijering" else (2, 3)
-
-
-def search_for(name: str, image: Any, given: dict[str, Any]) -> Search:
-    """Check all the arguments of a ridge filter but its image."""
-    if given.get("scale_range") is not None and given["scale_step"] is not None:
-        checks.warn("Use keyword parameter `sigmas`; scikit-image has deprecated `scale_range`.")
-        first, stop = given["scale_range"][:2]
-        given = given | {"sigmas": np.arange(first, stop, given["scale_step"])}
-    return plan(_KINDS[name], image, given, fill=name == "hessian")
-
-
-def _run(name: str, given: dict[str, Any]) -> Any:
-    image = twins.image_of_rank(given["image"], ranks(name))
-    return respond(image, search_for(name, image, given))
+from .._conventions import arrays
+from ._ridge_measures import Sato
+from ._ridge_scales import frangi_measure, listed_sigmas, meijering_measure, plan, respond
 
 
 def frangi(
@@ -37,9 +15,9 @@ def frangi(
     sigmas: Iterable[ArrayLike] = range(1, 10, 2),
     scale_range: Sequence[float] | None = None,
     scale_step: float | None = None,
-    alpha: float = 0.5,
-    beta: float = 0.5,
-    gamma: float | None = None,
+    alpha: ArrayLike = 0.5,
+    beta: ArrayLike = 0.5,
+    gamma: ArrayLike | None = None,
     black_ridges: bool = True,
     mode: str = "reflect",
     cval: float = 0,
@@ -89,7 +67,22 @@ def frangi(
     >>> float(scale[40, 40])
     7.0
     """
-    return _run("frangi", locals())
+    image = arrays.numeric(image)
+    measure = frangi_measure(image.shape, alpha, beta, gamma)
+    sigmas = listed_sigmas(sigmas, scale_range, scale_step)
+    search = plan(
+        image,
+        measure,
+        sigmas,
+        black_ridges=black_ridges,
+        mode=mode,
+        cval=cval,
+        spacing=spacing,
+        method=method,
+        return_scale=return_scale,
+        normalize=normalize,
+    )
+    return respond(image, search)
 
 
 def hessian(
@@ -97,9 +90,9 @@ def hessian(
     sigmas: Iterable[ArrayLike] = range(1, 10, 2),
     scale_range: Sequence[float] | None = None,
     scale_step: float | None = None,
-    alpha: float = 0.5,
-    beta: float = 0.5,
-    gamma: float | None = 15,
+    alpha: ArrayLike = 0.5,
+    beta: ArrayLike = 0.5,
+    gamma: ArrayLike | None = 15,
     black_ridges: bool = True,
     mode: str = "reflect",
     cval: float = 0,
@@ -111,10 +104,25 @@ def hessian(
 ) -> Any:
     """Apply the hybrid Hessian filter, as :func:`skimage.filters.hessian` does.
 
-    The further keywords are those of :func:`frangi`. The result jumps to 1
-    where no scale responds, so ``"auto"`` means ``"fir"`` up to sigma 64.
+    The further keywords are those of :func:`frangi`.
     """
-    return _run("hessian", locals())
+    image = arrays.numeric(image)
+    measure = frangi_measure(image.shape, alpha, beta, gamma)
+    sigmas = listed_sigmas(sigmas, scale_range, scale_step)
+    search = plan(
+        image,
+        measure,
+        sigmas,
+        black_ridges=black_ridges,
+        mode=mode,
+        cval=cval,
+        spacing=spacing,
+        method=method,
+        return_scale=return_scale,
+        normalize=normalize,
+        fill=True,
+    )
+    return respond(image, search)
 
 
 def sato(
@@ -132,7 +140,19 @@ def sato(
 
     The further keywords are those of :func:`frangi`.
     """
-    return _run("sato", locals())
+    image = arrays.numeric(image)
+    search = plan(
+        image,
+        Sato(),
+        sigmas,
+        black_ridges=black_ridges,
+        mode=mode,
+        cval=cval,
+        spacing=spacing,
+        method=method,
+        return_scale=return_scale,
+    )
+    return respond(image, search)
 
 
 def meijering(
@@ -151,7 +171,18 @@ def meijering(
 
     The further keywords are those of :func:`frangi`. As in the original,
     `alpha` defaults to ``1 / (ndim + 1)``, though its manual gives the
-    negative of that; pass the value to get it. The result jumps where the
-    largest eigenvalue changes sign, so ``"auto"`` means ``"fir"`` up to sigma 64.
+    negative of that; pass the value to get it.
     """
-    return _run("meijering", locals())
+    image = arrays.numeric(image)
+    search = plan(
+        image,
+        meijering_measure(image.ndim, alpha),
+        sigmas,
+        black_ridges=black_ridges,
+        mode=mode,
+        cval=cval,
+        spacing=spacing,
+        method=method,
+        return_scale=return_scale,
+    )
+    return respond(image, search)

@@ -6,7 +6,8 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
-from .engine import Gaussian, blur, check_method
+from .choice import Gaussian, check_method
+from .engine import blur
 
 
 def exact_gaussians(
@@ -53,8 +54,9 @@ def gaussian_derivative(
     spacing : float or sequence of float, optional
         The size of a voxel. `sigma` and the result are then in its units.
     method : {"auto", "fir", "recursive", "vyv", "vyv3", "vyv4", "vyv5"}
-        Taps with exact moments, a recursion within 2e-4 of the true
-        derivative, or the filters of [1]_.
+        The first two have a window with exact moments, which ends at 5 to 6
+        sigma; ``"auto"`` sums it at constant cost. ``"recursive"`` is within
+        2e-4 of the true derivative. The others are the filters of [1]_.
     mode, cval, channel_axis, preserve_range, out
         As in :func:`skimage.filters.gaussian`.
 
@@ -80,5 +82,4 @@ def gaussian_derivative(
     gaussians = exact_gaussians(axes, sigma, order, spacing, mode, method)
     cval = checks.real(cval, "cval", finite=False)
     arrays.check_out(out, image.shape)
-    image = arrays.as_float(image, preserve_range)
-    return arrays.deliver(blur(image, gaussians, cval, arrays.target_for(image, out)), out)
+    return blur(image, gaussians, cval, out, preserve_range=preserve_range)

@@ -8,42 +8,31 @@ from numpy.typing import ArrayLike
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
 from .._conventions.missing import check_weights, observed
+from .choice import Gaussian
 from .derivative import exact_gaussians
-from .engine import Gaussian, blur, prefer_fir
+from .engine import blur
 
-# Coverage below this share of the best coverage is mostly the kernel's error.
+# Coverage below this share of the best coverage rests on the kernel's far tail alone.
 TRUSTED = 1e-3
-# Recursion is accurate relative to the largest weight, so FIR takes wider ranges.
-UNEVEN = 100.0
-_THIN = 0.05  # under this coverage, the sums are too small for float32
 
 
 def covered(
-    image: Array,
-    weights: Array | None,
-    gaussians: tuple[Gaussian, ...],
-    border: float,
-    uneven: bool,
+    image: Array, weights: Array | None, gaussians: tuple[Gaussian, ...], border: float
 ) -> tuple[Array, Array]:
     """Return which pixels are known, and the share of each window that they fill."""
     known = np.isfinite(image) if weights is None else np.isfinite(image) & (weights > 0)
-    gaussians = prefer_fir(gaussians) if uneven else gaussians
-    return known, blur(known.astype(image.dtype), gaussians, float(math.isfinite(border)))
+    return known, blur(known, gaussians, float(math.isfinite(border)), kind=image.dtype)
 
 
 def weighted_average(
-    image: Array,
-    weights: Array | None,
-    gaussians: tuple[Gaussian, ...],
-    border: float,
-    uneven: bool,
+    image: Array, weights: Array | None, gaussians: tuple[Gaussian, ...], border: float
 ) -> tuple[Array, Array]:
     """Return the average under weights of at most 1, and the share of each window that is known."""
-    known, coverage = covered(image, weights, gaussians, border, uneven)
-    if image.dtype == arrays.FLOAT32 and coverage.min(initial=1) < _THIN:
-        wide = weighted_average(image.astype(float), weights, gaussians, border, uneven)
+    if image.dtype == arrays.FLOAT32 and any(g.recursive for g in gaussians):
+        # A recursion's rounding is a share of the largest sum, and would drown the small ones.
+        wide = weighted_average(image.astype(float), weights, gaussians, border)
         return wide[0].astype(image.dtype), wide[1].astype(image.dtype)
-    gaussians = prefer_fir(gaussians) if uneven else gaussians
+    known, coverage = covered(image, weights, gaussians, border)
     outside, cval = (1.0, border) if math.isfinite(border) else (0.0, 0.0)
     values, total = np.where(known, image, 0), coverage
     if weights is not None:
@@ -106,12 +95,10 @@ def masked_gaussian(
     gaussians = exact_gaussians(axes, sigma, 0, spacing, mode, method)
     cval = checks.real(cval, "cval", finite=False)
     arrays.check_out(out, shape)
-    uneven = False
     if weights is not None:
         weights = check_weights(weights, shape, axes)
         weights = weights / (weights.max(initial=0) or 1)
-        uneven = bool(weights.min(where=weights > 0, initial=1) < 1 / UNEVEN)
     image = observed(image, preserve_range)
-    average, coverage = weighted_average(image, weights, gaussians, cval, uneven)
+    average, coverage = weighted_average(image, weights, gaussians, cval)
     average[coverage <= TRUSTED * coverage.max(axes, keepdims=True, initial=0)] = np.nan
     return arrays.deliver(average, out)

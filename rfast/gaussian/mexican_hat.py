@@ -30,7 +30,7 @@ def _laplacian(
 ) -> Array:
     gaussians = exact_gaussians(tuple(range(image.ndim)), sigma, 0, spacing, mode)
     terms = [differentiated(gaussians, axis, 2, size) for axis, size in enumerate(spacing)]
-    return sum_terms(terms, image, cval, squared=False)
+    return sum_terms(terms, image, cval)
 
 
 def _interpolated(

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.exceptions import AxisError
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks
+from .._conventions import arrays, checks, patched
 from .._conventions.arrays import FLOAT32, FLOAT64, Array
-from .engine import FAITHFUL_SIGMA, FIR_SIGMA, Gaussian, blur, check_method, sum_terms
+from .choice import Gaussian, check_method, type_of
+from .engine import blur, sum_terms
 
-Operator = Callable[[Array, float, Array], Array]  # (image, cval, target) -> result
+Operator = Callable[[Array, float, Array, np.dtype[Any]], Any]  # of (image, cval, out, float type)
 
 
 def _axes(axes: Any, ndim: int) -> tuple[int, ...]:
@@ -25,6 +26,16 @@ def _axes(axes: Any, ndim: int) -> tuple[int, ...]:
     return found
 
 
+def _order(order: Any) -> int:
+    """SciPy takes a float 0 too, as ``np.zeros(ndim)`` gives."""
+    return (
+        0
+        if isinstance(order, float | np.floating) and order == 0
+        else checks.integer(order, "order")
+    )
+
+
+@checks.remembered
 def scipy_gaussians(
     ndim: int,
     axes: Any,
@@ -37,15 +48,22 @@ def scipy_gaussians(
 ) -> tuple[Gaussian, ...]:
     axes = _axes(axes, ndim)
     count, method = len(axes), check_method(method)
-    sigmas, radii = checks.scales(sigma, "sigma", count), checks.each(radius, "radius", count)
-    orders = [checks.integer(n, "order") for n in checks.each(order, "order", count)]
+    sigmas, radii = checks.each(sigma, "sigma", count), checks.each(radius, "radius", count)
+    orders = [_order(n) for n in checks.each(order, "order", count)]
     modes = [checks.mode(m) for m in checks.each(mode, "mode", count)]
     if any(r is not None and not (isinstance(r, int | np.integer) and r >= 0) for r in radii):
         raise checks.Refusal(f"Radius must be a nonnegative integer. Got radius={radius!r}")
     truncate = checks.number(truncate, "truncate")
     return tuple(
         Gaussian(
-            a, s, n, m, method, truncate, r and int(r), FAITHFUL_SIGMA if n == 2 else FIR_SIGMA
+            a,
+            checks.number(s, "sigma"),
+            n,
+            m,
+            method,
+            truncate,
+            r and int(r),
+            sigma_type=type_of(s),
         )
         for a, s, n, m, r in zip(axes, sigmas, orders, modes, radii, strict=True)
     )
@@ -56,9 +74,9 @@ def _output(output: Any, image: Array) -> Array:
     if isinstance(output, np.ndarray):
         result = output
     elif output is None:
-        result = np.empty(image.shape, image.dtype.newbyteorder("="))
+        result = arrays.empty_like(image, image.dtype.newbyteorder("="))
     elif isinstance(output, type | np.dtype | str):
-        result = np.empty(image.shape, output)
+        result = arrays.empty_like(image, np.dtype(output))
     else:
         raise checks.WrongType(f"output must be an array or a dtype; got {type(output).__name__}")
     if result.dtype.kind not in "buifc":
@@ -77,16 +95,39 @@ def _apply(operator: Operator, image: Array, output: Any, cval: Any) -> Array:
     if image.dtype.kind not in "buifc":
         raise checks.Mismatch(f"data type not supported: input must be numeric; got {image.dtype}")
     result = _output(output, image)
+    if result.dtype.char not in "fdFD" or image.dtype.char == "e":
+        patched.leave_to_original("SciPy truncates integers after every axis, and refuses float16")
     if image.dtype.kind == "c":
         cval = complex(cval)
         real = _apply(operator, image.real, result.real.dtype, cval.real)
         result.imag = _apply(operator, image.imag, result.real.dtype, cval.imag)
         result.real = real
         return result
-    cval = checks.real(cval, "cval", finite=False)
-    single = result.dtype.char in "ef" and np.can_cast(image.dtype, FLOAT32)
-    image = arrays.clean(image, FLOAT32 if single else FLOAT64)
-    return arrays.deliver(operator(image, cval, arrays.target_for(image, result)), result)
+    # float32 holds integers of 16 bits, and their sums to a hundredth of a unit.
+    single = all(np.can_cast(a.dtype, FLOAT32) for a in (image, result)) and result.dtype != bool
+    if result.dtype == FLOAT32 and not single:
+        patched.leave_to_original("SciPy rounds to the output's type after every axis")
+    operator(image, checks.real(cval, "cval", finite=False), result, FLOAT32 if single else FLOAT64)
+    return result
+
+
+def _filter(gaussians: tuple[Gaussian, ...]) -> Operator:
+    if all(g.idle for g in gaussians):  # a float would lose digits of a 64-bit integer
+        return lambda image, _, out, __: arrays.deliver(image, out)
+    return lambda image, cval, out, kind: blur(image, gaussians, cval, out, kind=kind)
+
+
+def _combine(terms: list[tuple[Gaussian, ...]], squared: bool) -> Operator:
+    def operator(image: Array, cval: float, out: Array, kind: np.dtype[Any]) -> None:
+        if np.may_share_memory(image, out):
+            patched.leave_to_original("SciPy reads its own first term as the input of the next")
+        values = arrays.dense(image, kind)
+        target = None if np.may_share_memory(values, out) else arrays.target_for(values, out, kind)
+        with np.errstate(over="ignore"):
+            total = sum_terms(terms, values, cval, squared=squared, out=target)
+        arrays.deliver(np.sqrt(total, out=total) if squared else total, out)
+
+    return operator if terms else _filter(())
 
 
 def gaussian_filter(
@@ -115,7 +156,7 @@ def gaussian_filter(
     """
     image = np.asarray(input)
     gaussians = scipy_gaussians(image.ndim, axes, sigma, order, mode, truncate, radius, method)
-    return _apply(lambda x, border, y: blur(x, gaussians, border, y), image, output, cval)
+    return _apply(_filter(gaussians), image, output, cval)
 
 
 def gaussian_filter1d(
@@ -138,9 +179,9 @@ def gaussian_filter1d(
     image = np.asarray(input)
     if not -image.ndim <= axis < image.ndim:
         raise AxisError(axis, image.ndim)
-    sigma = checks.number(sigma, "sigma")
+    sigma = type_of(sigma)(checks.number(sigma, "sigma"))
     gaussians = scipy_gaussians(image.ndim, axis, sigma, order, mode, truncate, radius, method)
-    return _apply(lambda x, border, y: blur(x, gaussians, border, y), image, output, cval)
+    return _apply(_filter(gaussians), image, output, cval)
 
 
 def derivative_terms(
@@ -148,12 +189,14 @@ def derivative_terms(
 ) -> list[tuple[Gaussian, ...]]:
     """Return the Gaussians of each axis's derivative. As in SciPy, a term has one mode."""
     if unknown := options.keys() - {"truncate", "radius", "method"}:
-        raise TypeError(f"unexpected keyword argument {unknown.pop()!r}")
+        raise checks.WrongType(f"unexpected keyword argument {unknown.pop()!r}")
     axes = _axes(axes, ndim)
     # SciPy's Laplacian smooths only along `axes`, and its gradient along all.
     smoothed = axes if order == 2 else tuple(range(ndim))
     sigmas = dict(zip(smoothed, checks.each(sigma, "sigma", len(smoothed)), strict=True))
     every = tuple(range(ndim))
+    if smoothed != every and len(smoothed) == ndim:
+        patched.leave_to_original("SciPy pairs the sigmas with the axes in ascending order")
     return [
         scipy_gaussians(
             ndim,
@@ -184,7 +227,7 @@ def gaussian_laplace(
     """
     image = np.asarray(input)
     terms = derivative_terms(image.ndim, axes, sigma, 2, mode, kwargs)
-    return _apply(lambda x, border, _: sum_terms(terms, x, border, False), image, output, cval)
+    return _apply(_combine(terms, squared=False), image, output, cval)
 
 
 def gaussian_gradient_magnitude(
@@ -205,10 +248,6 @@ def gaussian_gradient_magnitude(
     terms = derivative_terms(image.ndim, axes, sigma, 1, mode, kwargs)
     if image.dtype.kind == "c" and terms:
         result = _output(output, image)
-        parts = [_apply(lambda x, c, y, g=g: blur(x, g, c, y), image, None, cval) for g in terms]  # type: ignore[misc]
+        parts = [_apply(_filter(gaussians), image, result.dtype, cval) for gaussians in terms]
         return np.sqrt(sum(part**2 for part in parts), out=result)
-
-    def magnitude(x: Array, border: float, target: Array) -> Array:
-        return np.sqrt(sum_terms(terms, x, border, True), out=target) if terms else x.copy()
-
-    return _apply(magnitude, image, output, cval)
+    return _apply(_combine(terms, squared=True), image, output, cval)

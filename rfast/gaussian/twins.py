@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._conventions import arrays, checks
-from .engine import FAITHFUL_SIGMA, FIR_SIGMA, Gaussian, check_method
+from .choice import Gaussian, Purpose, check_method, type_of
 
 
 @checks.remembered
@@ -19,23 +19,25 @@ def twin_gaussians(
     name: str = "sigma",
     *,
     spacing: Any = None,
-    faithful: bool = False,
+    purpose: Purpose = Purpose.VALUES,
 ) -> tuple[Gaussian, ...]:
-    """Check the arguments of scikit-image's Gaussian, and return one for each axis.
-
-    A blur that will be differenced should be `faithful` to SciPy's window.
-    """
+    """Check the arguments of scikit-image's Gaussian, and return one for each axis."""
     axes = arrays.spatial_axes(ndim, channel_axis)
     if type(sigma) not in (int, float) and np.shape(sigma) == (ndim,):
         axes = tuple(range(ndim))  # a full sequence may smooth across channels too
-    sigmas, modes = checks.scales(sigma, name, len(axes)), checks.each(mode, "mode", ndim)
+    sigmas, modes = checks.each(sigma, name, len(axes)), checks.each(mode, "mode", ndim)
     method, truncate = check_method(method), checks.number(truncate, "truncate")
-    sizes, limit = checks.spacing(spacing, len(axes)), FAITHFUL_SIGMA if faithful else FIR_SIGMA
     return tuple(
-        [
-            Gaussian(axis, s / size, 0, checks.mode(modes[axis]), method, truncate, None, limit)
-            for axis, s, size in zip(axes, sigmas, sizes, strict=True)
-        ]
+        Gaussian(
+            axis,
+            checks.number(given, name) / size,
+            mode=checks.mode(modes[axis]),
+            method=method,
+            truncate=truncate,
+            purpose=purpose,
+            sigma_type=type_of(given) if size == 1 else float,
+        )
+        for axis, given, size in zip(axes, sigmas, checks.spacing(spacing, len(axes)), strict=True)
     )
 
 

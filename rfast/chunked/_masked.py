@@ -1,0 +1,100 @@
+"""The chunked Gaussian of data with gaps."""
+
+from functools import partial
+from typing import Any
+
+import dask
+import dask.array as da
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._conventions import arrays, checks
+from .._conventions.arrays import Array
+from .._conventions.missing import observed
+from ..gaussian import masked
+from ..gaussian.choice import Gaussian
+from ..gaussian.derivative import exact_gaussians
+from ._overlap import Core, Lazy, halos, lazy, maxima, overlapped, specimen
+from ._second_read import read_after
+
+
+def _checked(weights: Any) -> Array:
+    return checks.field(np.ma.filled(weights, 0), "weights")
+
+
+def lazy_weights(weights: Any, image: Lazy, axes: tuple[int, ...]) -> Lazy:
+    """Return a checked weight for every pixel."""
+    given = weights = lazy(
+        weights if dask.is_dask_collection(weights) else _checked(weights), "weights"
+    )
+    if weights.ndim == len(axes):
+        weights = weights[tuple(slice(None) if k in axes else None for k in range(image.ndim))]
+    if weights.ndim and not checks.fits(weights.shape, image.shape):
+        raise checks.Refusal(f"weights must be a map of shape {image.shape}; got {given.shape}")
+    meta = _checked(specimen(weights))[(slice(0),) * weights.ndim + (...,)]
+    return da.broadcast_to(weights.map_blocks(_checked, meta=meta), image.shape)
+
+
+def _best(
+    core: Core,
+    image: Array,
+    weights: Array | None = None,
+    *,
+    gaussians: tuple[Gaussian, ...],
+    cval: float,
+) -> Array:
+    """Return a block's best coverage in each channel, and its largest weight."""
+    _, coverage = masked.covered(observed(image, True), weights, gaussians, cval)
+    best = coverage[core].max(tuple(g.axis for g in gaussians), keepdims=True)
+    return np.stack([best, np.full(best.shape, 1.0 if weights is None else weights.max())])
+
+
+def _average(
+    image: Array,
+    weights: Array | None = None,
+    *,
+    tops: Array,
+    gaussians: tuple[Gaussian, ...],
+    cval: float,
+    preserve_range: bool,
+) -> Array:
+    weights = None if weights is None else weights / (tops[1].max() or 1)
+    average, coverage = masked.weighted_average(
+        observed(image, preserve_range), weights, gaussians, cval
+    )
+    average[coverage <= masked.TRUSTED * tops[0].astype(coverage.dtype)] = np.nan
+    return average
+
+
+def masked_gaussian(
+    image: Any,
+    sigma: ArrayLike,
+    weights: Any = None,
+    *,
+    spacing: ArrayLike | None = None,
+    method: str = "auto",
+    mode: str = "reflect",
+    cval: float = 0,
+    channel_axis: int | None = None,
+    preserve_range: bool = False,
+    out: None = None,
+) -> Lazy:
+    """The lazy :func:`rfast.masked_gaussian`. `weights` may be a Dask array.
+
+    The image is read twice: first to find the best coverage anywhere.
+    """
+    image = lazy(image, out=out)
+    axes = arrays.spatial_axes(image.ndim, channel_axis)
+    gaussians = exact_gaussians(axes, sigma, 0, spacing, mode, method)
+    cval = checks.real(cval, "cval", finite=False)
+    dtype = arrays.float_type(arrays.numeric(specimen(image)).dtype)
+    inputs = [image] if weights is None else [image, lazy_weights(weights, image, axes)]
+    if not image.size:
+        return image.astype(dtype)
+    # Where little is known, a recursion's far samples weigh a thousand times more than usual.
+    halo = halos(image.shape, gaussians, times=1.7 if any(g.recursive for g in gaussians) else 1)
+    tops = maxima(partial(_best, gaussians=gaussians, cval=cval), inputs, halo, 2, axes)
+    average = partial(_average, gaussians=gaussians, cval=cval, preserve_range=preserve_range)
+    whole_channels = {axis: -1 for axis in range(image.ndim) if axis not in axes}
+    inputs = [read_after(tops, array).rechunk(whole_channels) for array in inputs]
+    return overlapped(average, inputs, halo, dtype, tops=tops).rechunk(image.chunks)

@@ -1,0 +1,127 @@
+"""Every twin on every hard image, and what programs do next with the result."""
+
+import numpy as np
+import pytest
+from hard_images import hard_images
+from oracles import gap
+from scipy import ndimage
+from skimage.feature import corner_peaks, peak_local_max
+from twins import STATED, TWINS, assert_alike, both
+
+RIDGES = ["frangi", "sato", "meijering", "hessian"]
+BLURS = ["gaussian", "gaussian_filter", "gaussian_filter1d", "threshold_local"]
+PICTURES = list(hard_images("f4"))
+pytestmark = [
+    pytest.mark.parametrize("dtype", ["f4", "f8"]),
+    pytest.mark.parametrize("sigma", [2, 9, 20]),
+    pytest.mark.filterwarnings("ignore::RuntimeWarning"),  # the originals meet NaN and 0 / 0
+]
+each_picture = pytest.mark.parametrize("picture", PICTURES)
+
+
+def scaled(name, sigma):
+    """The arguments that put a twin at this scale."""
+    if name in RIDGES:
+        return {"sigmas": [sigma / 2, sigma]}
+    if name.startswith("blob"):
+        return {"min_sigma": sigma / 2, "max_sigma": 1.5 * sigma, "threshold": 0.02}
+    return {
+        "difference_of_gaussians": {"low_sigma": sigma},
+        "unsharp_mask": {"radius": sigma, "preserve_range": True},
+        "threshold_local": {"param": sigma},
+        "canny": {"sigma": sigma, "low_threshold": 0.05 / sigma, "high_threshold": 0.1 / sigma},
+        "hessian_matrix": {"sigma": sigma, "use_gaussian_derivatives": sigma == 9},
+        "multiscale_basic_features": {"sigma_min": sigma, "sigma_max": sigma},
+    }.get(name, {"sigma": sigma})
+
+
+def image_for(name, picture, dtype):
+    image = hard_images(dtype)[picture]
+    # SciPy truncates integer results, where its twins round them.
+    return image.astype(dtype) if name.startswith("gaussian_") else image
+
+
+PLAIN = [
+    n for n in STATED if n not in (*RIDGES, "canny", "blob_log", "blob_dog") and "_eig" not in n
+]
+
+
+@each_picture
+@pytest.mark.parametrize("name", PLAIN)
+def test_values_are_within_the_stated_difference(name, picture, sigma, dtype):
+    image = image_for(name, picture, dtype)
+    # A plane that is nothing but the rounding of the image's own level has no digits to compare.
+    floor = np.finfo("f4").eps * (name == "multiscale_basic_features") * (picture == "integer ramp")
+    assert_alike(name, image, floor=floor, **scaled(name, sigma))
+
+
+@pytest.mark.parametrize("picture", [p for p in PICTURES if p != "hole of NaN"])
+@pytest.mark.parametrize("name", RIDGES)
+def test_ridges_differ_only_where_their_measure_jumps(name, picture, sigma, dtype):
+    image = hard_images(dtype)[picture]
+    ours, theirs = both(name, image, **scaled(name, sigma))
+    jumped = abs(ours - theirs) > STATED[name][theirs.itemsize] * abs(theirs).max()
+    assert jumped.mean() <= (0.005 if name == "frangi" and image.dtype == "f4" else 0)
+
+
+@each_picture
+def test_canny_finds_the_same_edges(picture, sigma, dtype):
+    image = hard_images(dtype)[picture]
+    ours, theirs = both("canny", image, **scaled("canny", sigma))
+    if sigma > 16 and image.dtype != "f4":  # an exact tie may fall to the other side
+        for some, others in ((ours, theirs), (theirs, ours)):
+            strays = some & ~ndimage.binary_dilation(others, np.ones((3, 3)))
+            assert strays.sum() <= 0.05 * some.sum()
+        ours = both("canny", image, method="fir", **scaled("canny", sigma))[0]
+    np.testing.assert_array_equal(ours, theirs)
+
+
+@pytest.mark.parametrize("picture", [p for p in PICTURES if p != "hole of NaN"])
+@pytest.mark.parametrize("name", ["blob_log", "blob_dog"])
+def test_the_same_blobs(name, picture, sigma, dtype):
+    image = hard_images(dtype)[picture]
+    ties = sigma > 2 and image.dtype != "f4" and picture in ("plateau", "integer ramp")
+    method = "fir" if ties else "auto"
+    np.testing.assert_array_equal(*both(name, image, method=method, **scaled(name, sigma)))
+
+
+@each_picture
+@pytest.mark.parametrize("name", BLURS)
+def test_blurs_can_be_compared_divided_and_labelled(name, picture, sigma, dtype):
+    image = image_for(name, picture, dtype)
+    ours, theirs = both(name, image, **scaled(name, sigma))
+    np.testing.assert_array_equal(ours > 0, theirs > 0)
+    np.testing.assert_allclose(np.log(ours), np.log(theirs), rtol=0, atol=3e-3)
+    np.testing.assert_allclose(image / ours, image / theirs, rtol=3e-3)
+    level = 0.37 * np.nanmin(theirs) + 0.63 * np.nanmax(theirs)
+    assert ndimage.label(ours > level)[1] == ndimage.label(theirs > level)[1]
+
+
+@pytest.mark.parametrize("picture", ["dots", "mask", "hole of zeros"])
+@pytest.mark.parametrize(
+    "name", ["difference_of_gaussians", "gaussian_laplace", "gaussian_gradient_magnitude"]
+)
+def test_derivatives_are_zero_where_the_originals_are(name, picture, sigma, dtype):
+    ours, theirs = both(name, hard_images(dtype)[picture], **scaled(name, sigma))
+    silent = ndimage.minimum_filter(theirs == 0, 3) & (hard_images(dtype)[picture] == 0)
+    assert not ours[silent].any()
+    assert ours[abs(theirs) > 1e-7 * abs(theirs).max()].all()
+
+
+def test_dots_and_corners_have_the_same_peaks(sigma, dtype):
+    pictures = hard_images(dtype)
+    for name in ("gaussian", "difference_of_gaussians"):
+        ours, theirs = both(name, pictures["dots"], **scaled(name, sigma))
+        np.testing.assert_array_equal(*(peak_local_max(x, threshold_abs=0) for x in (ours, theirs)))
+    for name in ("corner_harris", "corner_shi_tomasi"):
+        found = both(name, pictures["plateau"], sigma=sigma)
+        ours, theirs = (sorted(corner_peaks(x, threshold_rel=0.1).tolist()) for x in found)
+        assert ours == theirs
+
+
+@pytest.mark.parametrize("picture", [p for p in PICTURES if p != "hole of NaN"])
+def test_eigenvalues(picture, sigma, dtype):
+    tensor = TWINS["structure_tensor"][1](hard_images(dtype)[picture], sigma)
+    for name in ("hessian_matrix_eigvals", "structure_tensor_eigenvalues"):
+        ours, theirs = both(name, tensor)
+        assert gap(ours, theirs) <= STATED[name][ours.itemsize] * abs(theirs).max()
