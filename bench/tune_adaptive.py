@@ -7,8 +7,8 @@ import numpy as np
 from harness import grey
 from scipy import optimize
 
-from rfast._noise import estimate_noise
-from rfast.elliptical.adaptive import Probe, Rule, denoise
+from rfast._ellipses.adaptive import Probe, Rule, denoise
+from rfast._engine.noise import estimate_noise
 
 PHOTOGRAPHS = ["astronaut", "coins", "brick", "grass", "text", "rocket", "cell", "clock"]
 DECIBELS = [14, 20, 26]

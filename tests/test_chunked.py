@@ -13,7 +13,7 @@ from oracles import MODES, gap, modes, noise, photograph, volume
 
 import rfast
 from rfast import chunked
-from rfast._kernels import threads
+from rfast._kernels.runtime import threads
 
 IMAGE = photograph("camera", "f4")[40:230, 60:275]
 ROW, COLUMN = np.indices(IMAGE.shape)

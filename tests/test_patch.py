@@ -14,7 +14,8 @@ from hard_images import hard_images
 from oracles import gap, noise, photograph
 
 import rfast
-from rfast import _patching, _separable
+from rfast import _patching
+from rfast._engine import separable
 
 
 def functions():
@@ -29,8 +30,8 @@ def functions():
 @pytest.fixture
 def calls(monkeypatch):
     """Counts the engine's runs."""
-    made, run = [], _separable.run
-    monkeypatch.setattr(_separable, "run", lambda *a, **k: made.append(1) or run(*a, **k))
+    made, run = [], separable.run
+    monkeypatch.setattr(separable, "run", lambda *a, **k: made.append(1) or run(*a, **k))
     return made
 
 

@@ -12,8 +12,8 @@ import pytest
 from skimage import io
 
 import rfast
-from rfast._kernels import threads
-from rfast._kernels.compiling import REGISTER
+from rfast._kernels.runtime import threads
+from rfast._kernels.runtime.compiling import REGISTER
 
 
 def python(*args, cwd=None, **environment):

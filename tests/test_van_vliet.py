@@ -4,7 +4,7 @@ from oracles import bell, gap, noise
 from scipy import signal
 
 from rfast import design, gaussian_derivative
-from rfast.design import _fit, gaussian
+from rfast._design import fit, gaussian
 
 # (derivative, norm): the largest and the root-square errors, times 1000, for N = 3, 4, 5.
 TABLES = {
@@ -62,5 +62,5 @@ def test_scaling_holds_at_large_sigma():
 
 
 def test_the_fit_gives_the_constants():
-    amplitudes, rates, _ = _fit.fit(0)
+    amplitudes, rates, _ = fit.fit(0)
     np.testing.assert_allclose(np.transpose([amplitudes, rates]), gaussian._TERMS[0], atol=1e-2)

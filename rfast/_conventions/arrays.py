@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from .._kernels.memory import flat, frozen
-from .._kernels.pointwise import rescale
+from .._kernels.pointwise.arithmetic import rescale
+from .._kernels.runtime.memory import flat, frozen
 from . import checks, layouts
 
 Array = NDArray[Any]

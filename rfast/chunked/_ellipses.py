@@ -9,8 +9,8 @@ import numpy as np
 
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
-from ..elliptical import filter as whole
-from ..elliptical.scales import ON_LIMIT, check_ellipse, designed, report_widened
+from .._ellipses import filter as whole
+from .._ellipses.scales import ON_LIMIT, check_ellipse, designed, report_widened
 from ._overlap import Function, Halo, Lazy, lazy, overlapped, specimen
 
 

@@ -9,10 +9,9 @@ from numpy.typing import ArrayLike
 
 from .. import filters, ndimage
 from .._conventions import arrays, checks
-from ..gaussian import derivative
-from ..gaussian.choice import Gaussian
-from ..gaussian.scipy_twins import derivative_terms, scipy_gaussians
-from ..gaussian.twins import twin_gaussians
+from .._engine.arguments import derivative_terms, exact_gaussians, scipy_gaussians, twin_gaussians
+from .._engine.gaussians import Gaussian
+from .._smoothing import derivative
 from ._overlap import Function, Lazy, halos, lazy, overlapped, specimen
 
 
@@ -92,7 +91,7 @@ def gaussian_derivative(
         channel_axis=channel_axis,
         preserve_range=preserve_range,
     )
-    return _blur(call, image, derivative.exact_gaussians(axes, sigma, order, spacing, mode, method))
+    return _blur(call, image, exact_gaussians(axes, sigma, order, spacing, mode, method))
 
 
 def gaussian_filter(

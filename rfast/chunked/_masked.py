@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
 from .._conventions.missing import observed
-from ..gaussian import masked
-from ..gaussian.choice import Gaussian
-from ..gaussian.derivative import exact_gaussians
+from .._engine.arguments import exact_gaussians
+from .._engine.gaussians import Gaussian
+from .._smoothing import masked
 from ._overlap import Core, Lazy, halos, lazy, maxima, overlapped, specimen
 from ._second_read import read_after
 

@@ -11,8 +11,8 @@ from dask.array.overlap import ensure_minimum_chunksize
 
 from .._conventions import checks
 from .._conventions.arrays import Array
-from .._kernels import threads
-from ..gaussian.choice import Gaussian
+from .._engine.gaussians import Gaussian
+from .._kernels.runtime import threads
 
 Lazy = Any  # a Dask array
 Function = Callable[..., Any]

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
-from ..design.stabilizer import Stabilizer
-from ..regularize import r_filter as whole
+from .._design.stabilizer import Stabilizer
+from .._smoothing import r_filter as whole
 from ._overlap import Function, Halo, Lazy, lazy, overlapped, specimen
 
 _NOT_LOCAL = "With gaps or weights r_filter is not local; use rfast.chunked.masked_gaussian"

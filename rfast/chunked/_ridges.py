@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
-from ..filters._ridge_measures import Frangi, Sato
-from ..filters._ridge_scales import (
+from .._engine.ridge_measures import Frangi, Sato
+from .._engine.ridge_search import (
     Search,
     frangi_measure,
     largest_measures,

@@ -1,7 +1,7 @@
 """The mathematics of the five papers, without images."""
 
-from .azaria import derivative_estimator
-from .box_splines import (
+from .._design.azaria import derivative_estimator
+from .._design.box_splines import (
     axes_from_covariance,
     axes_from_shape,
     box_spline_covariance,
@@ -11,7 +11,7 @@ from .box_splines import (
     selling_decomposition,
     shape_from_axes,
 )
-from .r_filters import (
+from .._design.r_filters import (
     first_order_closed_form,
     lambda_from_sigma,
     r_filter_coefficients,
@@ -22,14 +22,14 @@ from .r_filters import (
     second_order_closed_form,
     sigma_from_lambda,
 )
-from .splines import (
+from .._design.splines import (
     continuous_frequency_response,
     continuous_kernel_1d,
     continuous_kernel_2d,
     spline_frequency_response,
     spline_impulse_response,
 )
-from .van_vliet import (
+from .._design.van_vliet import (
     vyv_coefficients,
     vyv_frequency_response,
     vyv_impulse_response,

@@ -8,14 +8,14 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks, twins
 from .._conventions.arrays import FLOAT32, Array
-from .._kernels import threads
-from .._kernels.features import describe
-from .._kernels.stencil import as_volume
-from ..gaussian.choice import Purpose
-from ..gaussian.engine import blur
-from ..gaussian.twins import twin_gaussians
-from ._hessian import differenced
-from ._matrices import eigenvalues
+from .._engine.arguments import twin_gaussians
+from .._engine.blur import blur
+from .._engine.gaussians import Purpose
+from .._engine.hessians import differenced
+from .._engine.matrices import eigenvalues
+from .._kernels.features.features import describe
+from .._kernels.features.stencil import as_volume
+from .._kernels.runtime import threads
 
 
 def _describe_any_rank(blurs: Array, wanted: tuple[bool, ...]) -> Array:

@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks, twins
 from .._conventions.arrays import Array
-from .._kernels import pointwise
-from ..gaussian.choice import Gaussian, Purpose
-from ..gaussian.engine import blur, differentiated, sum_terms
-from ..gaussian.twins import correct_coarse_axes, twin_gaussians
+from .._engine.arguments import correct_coarse_axes, twin_gaussians
+from .._engine.blur import blur, differentiated, sum_terms
+from .._engine.gaussians import Gaussian, Purpose
+from .._kernels.pointwise import arithmetic
 from ._scale_space import check_rules, find_blobs
 
 Blurs = list[tuple[Gaussian, ...]]
@@ -107,7 +107,7 @@ def _differences(image: Array, blurs: Blurs, gain: float) -> Iterator[Array]:
     buffers = itertools.cycle([np.empty_like(image) for _ in range(4)])
     blurred = (blur(image, gaussians, out=next(buffers)) for gaussians in blurs)
     for fine, coarse in itertools.pairwise(blurred):
-        yield pointwise.add(fine, coarse, fine, sign=-1, gain=gain)
+        yield arithmetic.add(fine, coarse, fine, sign=-1, gain=gain)
 
 
 def blob_dog(

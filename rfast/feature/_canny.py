@@ -7,12 +7,12 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks, twins
 from .._conventions.arrays import Array
-from .._kernels.canny import grade_edges
-from .._kernels.hysteresis import trace
-from .._kernels.memory import frozen
-from ..gaussian.choice import Gaussian, Purpose
-from ..gaussian.engine import blur
-from ..gaussian.twins import twin_gaussians
+from .._engine.arguments import twin_gaussians
+from .._engine.blur import blur
+from .._engine.gaussians import Gaussian, Purpose
+from .._kernels.features.canny import grade_edges
+from .._kernels.features.hysteresis import trace
+from .._kernels.runtime.memory import frozen
 
 
 def _threshold(value: Any, name: str, default: float, image: Array, quantile: bool) -> Any:

@@ -9,9 +9,9 @@ import numpy as np
 
 from .._conventions import checks, patched
 from .._conventions.arrays import Array
-from .._kernels.memory import frozen
-from .._kernels.peaks import mark_peaks
-from .._kernels.survey import survey
+from .._kernels.features.peaks import mark_peaks
+from .._kernels.pointwise.survey import survey
+from .._kernels.runtime.memory import frozen
 from ._pruning import survivors
 
 

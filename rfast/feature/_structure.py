@@ -7,58 +7,10 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks, twins
 from .._conventions.arrays import Array
-from .._kernels import pointwise
-from .._kernels.differences import gradient_products
-from .._kernels.memory import MODE_CODES, frozen
-from .._kernels.stencil import as_volume
-from ..gaussian.choice import Purpose
-from ..gaussian.engine import blur
-from ..gaussian.twins import twin_gaussians
-from ._matrices import as_six, eigenvalues, new_elements, pairs
-
-
-def _products(image: Array, modes: list[str], cval: float, sizes: tuple[float, ...]) -> list[Array]:
-    """Multiply Sobel's derivatives two by two."""
-    if image.ndim > 3 or len(set(modes)) > 1 or (cval != 0 and modes[0] == "constant"):
-        from scipy import ndimage
-
-        slopes = [ndimage.sobel(image, k, None, modes, cval) / s for k, s in enumerate(sizes)]
-        return [arrays.clean(slopes[i] * slopes[j], image.dtype) for i, j in pairs(image.ndim)]
-    products, factors = new_elements(image), tuple([1 / size for size in (1.0, *sizes)[-3:]])
-    volume = as_volume(image.shape), image.ndim == 3
-    gradient_products(
-        image.size, frozen(image), *volume, MODE_CODES[modes[0]], factors, as_six(products)
-    )
-    return products
-
-
-def tensor_elements(
-    image: Array,
-    sigma: Any,
-    mode: Any,
-    cval: Any,
-    spacing: Any,
-    method: Any,
-    purpose: Purpose = Purpose.DIFFERENCES,
-) -> list[Array]:
-    """Check the options of :func:`structure_tensor`, and apply it to all axes of an image."""
-    gaussians = twin_gaussians(image.ndim, sigma, mode, method, spacing=spacing, purpose=purpose)
-    cval, sizes = checks.real(cval, "cval", finite=False), checks.spacing(spacing, image.ndim)
-    elements, spare = [], None
-    for product in _products(arrays.as_float(image), [g.mode for g in gaussians], cval, sizes):
-        elements.append(blur(product, gaussians, cval, spare))
-        spare = product
-    return elements
-
-
-def squeezed(image: Any, sigma: Any, spacing: Any) -> tuple[Any, Any, Any]:
-    """Drop the axes of length 1, from an image and from the options that count its axes."""
-    kept = [axis for axis, size in enumerate(image.shape) if size != 1]
-    sigma, spacing = (
-        value if np.ndim(value) == 0 else [checks.each(value, name, image.ndim)[k] for k in kept]
-        for value, name in ((sigma, "sigma"), (spacing, "spacing"))
-    )
-    return image.squeeze(), sigma, spacing
+from .._engine.gaussians import Purpose
+from .._engine.matrices import as_six, eigenvalues
+from .._engine.structure import squeezed, tensor_elements
+from .._kernels.features import corners
 
 
 def structure_tensor(
@@ -123,7 +75,7 @@ def corner_harris(
     if not twins.is_plain(constant, a.dtype):
         det, trace = a * c - b * b, a + c
         return 2 * det / (trace + constant) if noble else det - constant * trace**2
-    pointwise.harris(a.size // 2, *as_six(tensor)[3:], noble, float(constant))
+    corners.harris(a.size // 2, *as_six(tensor)[3:], noble, float(constant))
     return tensor[0]
 
 

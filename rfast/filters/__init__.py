@@ -1,6 +1,6 @@
 """scikit-image's filters, accelerated. Any other name is `skimage.filters`' own."""
 
-from .._fallthrough import fall_through as _fall_through
+from .._conventions.fallthrough import fall_through as _fall_through
 from ._gaussian import difference_of_gaussians as difference_of_gaussians
 from ._gaussian import gaussian as gaussian
 from ._gaussian import threshold_local as threshold_local

@@ -8,12 +8,12 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks, patched, twins
 from .._conventions.arrays import Array
-from .._kernels import pointwise
-from .._kernels.memory import flat, frozen
-from .._kernels.survey import survey
-from ..gaussian.choice import Purpose
-from ..gaussian.engine import blur
-from ..gaussian.twins import twin_gaussians
+from .._engine.arguments import twin_gaussians
+from .._engine.blur import blur
+from .._engine.gaussians import Purpose
+from .._kernels.pointwise import arithmetic
+from .._kernels.pointwise.survey import survey
+from .._kernels.runtime.memory import flat, frozen
 
 
 def gaussian(
@@ -102,7 +102,7 @@ def difference_of_gaussians(
     ]
     cval = checks.real(cval, "cval", finite=False)
     fine, coarse = (blur(image, gaussians, cval, preserve_range=False) for gaussians in both)
-    return pointwise.add(fine, coarse, fine, sign=-1)
+    return arithmetic.add(fine, coarse, fine, sign=-1)
 
 
 def unsharp_mask(
@@ -135,7 +135,7 @@ def unsharp_mask(
     bounds = (-np.inf, np.inf) if preserve_range else (-1.0 if survey(values).low < 0 else 0.0, 1.0)
     result = blur(values, gaussians)
     if twins.is_plain(amount, values.dtype):
-        pointwise.sharpen(values.size // 4, frozen(values), float(amount), *bounds, flat(result))
+        arithmetic.sharpen(values.size // 4, frozen(values), float(amount), *bounds, flat(result))
         return result
     if channel_axis is not None:
         amount = np.expand_dims(np.broadcast_to(amount, plane), channel_axis)

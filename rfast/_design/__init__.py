@@ -1,0 +1,1 @@
+"""Poles, taps, tables and masks, in plain NumPy."""

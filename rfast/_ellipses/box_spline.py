@@ -1,0 +1,211 @@
+"""Filtering with a box spline of its own at every pixel."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._conventions import arrays, borders, checks, gaps
+from .._conventions.arrays import Array
+from .._kernels.ellipses import box_mesh
+from .._kernels.ellipses.box_mesh import (
+    DIRECT,
+    FAR,
+    FAR_REACH,
+    IDENTITY,
+    REACHES,
+    TILES,
+    TOO_THIN,
+    Source,
+)
+from .._kernels.ellipses.box_support import keep_reached
+from .._kernels.pointwise.survey import Survey, survey
+from .._kernels.runtime.memory import MODE_CODES, frozen
+
+_LONGEST = 1e14  # longer boxes give the same result on any image that fits in memory
+
+
+class Octagons:
+    """The 2-D kernels of every pixel, ready for any number of channels and passes."""
+
+    def __init__(self, scales: Array, shape: tuple[int, ...], mode: str) -> None:
+        self.scales, self.mode = frozen(scales), mode
+        levels = np.empty(shape if scales.size > 4 else (1, 1), np.uint8)
+        extents = np.empty(levels.shape, np.uint16)
+        box_mesh.classify(4 * levels.size, self.scales, levels.reshape(-1), extents.reshape(-1))
+        self.present = [n for n in range(levels.min(), levels.max() + 1) if (levels == n).any()]
+        self.levels = levels if scales.size > 4 else np.full(shape, levels[0, 0])
+        self.extents = extents if scales.size > 4 else np.full(shape, extents[0, 0])
+        if TOO_THIN in self.present:
+            raise checks.Refusal(
+                f"a kernel that reaches past {REACHES[-1]} pixels is past the limit unless its "
+                f"sigma ratio is under {box_mesh.FAR_ASPECT:g}; make it shorter or wider"
+            )
+
+    def average(self, image: Array, cval: float, seen: Survey) -> Array:
+        """Filter an image of ordinary values."""
+        result, work = np.empty_like(image), 32 * image.size
+        flat, code = result.reshape(-1), MODE_CODES[self.mode]
+        whole = Source(image.shape[0], image.shape[1], 1.0, 0.0, code, cval)
+        if IDENTITY in self.present or DIRECT in self.present:
+            box_mesh.filter_directly(work, frozen(image), whole, self.scales, self.levels, flat)
+        for level in self.present:
+            if level < len(TILES):
+                values, source = image, whole
+                tile = min(TILES[level], max(math.ceil(max(image.shape) / 2), TILES[0]))
+            elif level >= FAR:
+                cell = 4 ** (level - FAR + 1)
+                values, origin = borders.coarsen(image, cell, FAR_REACH + 8, self.mode, cval)
+                values, tile = values.astype(image.dtype), min(cell * TILES[-1], max(image.shape))
+                source = Source(values.shape[0], values.shape[1], 1 / cell, origin, code, cval)
+            else:
+                continue
+            bounds = seen.low, seen.high
+            box_mesh.filter_level(
+                work,
+                frozen(values),
+                source,
+                self.scales,
+                self.levels,
+                self.extents,
+                level,
+                tile,
+                bounds,
+                flat,
+            )
+        return result
+
+    def reached(self, mask: Array, outside: bool = False) -> Array:
+        """Return the pixels whose kernel covers one of `mask`, or the `outside` of the image."""
+        margin = min(math.ceil(1.21 * self.scales.max()), max(mask.shape))
+        marks = borders.extend(mask, margin, self.mode, outside)
+        counts = np.zeros((marks.shape[0], marks.shape[1] + 1), np.int32)
+        np.cumsum(marks, axis=1, out=counts[:, 1:])
+        near = gaps.widen(mask, [(0, margin, self.mode), (1, margin, self.mode)]) | outside
+        keep_reached(8 * mask.size, counts, margin, self.scales, near)
+        return near
+
+
+class Boxes:
+    """The 1-D kernels of every sample: the half-open boxes of the paper's section II."""
+
+    def __init__(self, widths: Array, shape: tuple[int, ...], mode: str) -> None:
+        centres, half = np.arange(shape[0]), np.maximum(widths, 1) / 2
+        self.first = centres - np.floor(half).astype(np.int64)
+        self.stop = centres + np.ceil(half).astype(np.int64)
+        self.mode = mode
+
+    def average(self, image: Array, cval: float, seen: Survey) -> Array:
+        """Filter a signal of ordinary values."""
+        mean, count = image.mean(dtype=float), self.stop - self.first
+        sums = borders.window_sums(image - mean, self.first, self.stop, self.mode, cval - mean)
+        average = np.clip(sums / count + mean, seen.low, seen.high)
+        return np.where(count == 1, image, average.astype(image.dtype))
+
+    def reached(self, mask: Array, outside: bool = False) -> Array:
+        """Return the samples whose box covers one of `mask`, or the `outside` of the signal."""
+        return borders.window_sums(mask, self.first, self.stop, self.mode, outside) > 0
+
+
+def _one_pass(kernels: Octagons | Boxes, image: Array, cval: float) -> Array:
+    """Filter any values. Running sums would carry NaN and enormous ones far past the kernel."""
+    constant, seen = kernels.mode == "constant", survey(image)
+    if constant and not math.isfinite(cval):
+        result = _one_pass(kernels, image, 0.0)
+        with np.errstate(invalid="ignore"):
+            result[kernels.reached(np.zeros(image.shape, bool), True)] += cval
+        return result
+    if not seen.finite:
+        finite = partial(_one_pass, kernels, cval=cval)
+        return gaps.confine(finite, image, kernels.reached, signs=True)
+    seen, cval = (seen.including(cval), cval) if constant else (seen, 0.0)
+    if not seen.swamped:
+        return kernels.average(image, cval, seen)
+    large, outside = np.abs(image) > seen.enormous, abs(cval) > seen.enormous
+    result = kernels.average(np.where(large, 0, image), cval * (not outside), seen.including(0))
+    unit = Survey(-1.0, 1.0, True, 1.0)
+    excess = kernels.average(
+        np.where(large, image / seen.peak, 0), cval * outside / seen.peak, unit
+    )
+    np.add(result, excess * seen.peak, out=result, where=kernels.reached(large, outside))
+    return np.clip(result, seen.low, seen.high, out=result)
+
+
+def smoother(
+    scales: Array, shape: tuple[int, ...], iterations: int, mode: str, cval: float
+) -> Callable[[Array], Array]:
+    """Return the function that filters one channel. `scales` are those of a single pass."""
+    if not math.prod(shape):
+        return np.copy
+    kernels = (Boxes if len(shape) == 1 else Octagons)(scales, shape, mode)
+
+    def smooth(image: Array) -> Array:
+        for _ in range(iterations):
+            image = _one_pass(kernels, image, cval)
+        return image
+
+    return smooth
+
+
+def box_spline_filter(
+    image: ArrayLike,
+    scales: ArrayLike,
+    *,
+    iterations: int = 1,
+    mode: str = "reflect",
+    cval: float = 0,
+    channel_axis: int | None = None,
+    preserve_range: bool = False,
+    out: Array | None = None,
+) -> Array:
+    """Average round each pixel with a box spline, at a cost that does not depend on its size.
+
+    Each result is ``sum(f * b) / sum(b)`` over the samples f, where b is the
+    kernel of the output pixel.
+
+    Parameters
+    ----------
+    image : array_like
+        An image or a 1-D signal. Channels share the kernels.
+    scales : array_like, shape (4,) or (rows, columns, 4)
+        The lengths a1 to a4 of the boxes at 0, 45, 90 and 135 degrees; see
+        :func:`rfast.box_spline_scales`. For a signal, one width or a width for
+        each sample: the box at n covers ``n - a / 2 <= k < n + a / 2``.
+    iterations : int
+        Make this many passes with ``scales / sqrt(iterations)``. The
+        covariance stays, and the kernel comes closer to a Gaussian.
+    mode, cval, channel_axis, preserve_range, out
+        As in :func:`skimage.filters.gaussian`.
+
+    References
+    ----------
+    .. [1] K. N. Chaudhury, A. Muñoz-Barrutia and M. Unser, "Fast space-variant
+       elliptical filtering using box splines", IEEE Trans. Image Process. 19(9), 2010.
+
+    Examples
+    --------
+    >>> import rfast
+    >>> rfast.box_spline_filter([0.0, 3.0, 6.0, 0.0, 3.0], [1, 3, 3, 1, 1])
+    array([0., 3., 3., 0., 3.])
+    """
+    image = arrays.numeric(image)
+    shape = arrays.spatial_shape(image, channel_axis, (1, 2))
+    if len(shape) == 1:
+        scales = checks.field(scales, "scales", shape)
+    elif np.shape(scales) == (4,):
+        scales = checks.field(scales, "scales")
+    elif np.shape(scales)[2:] == (4,):
+        scales = checks.field(scales, "scales", (*shape, 4))
+    else:
+        wanted = f"(4,) or {(*shape, 4)}"
+        raise checks.Refusal(f"scales must have shape {wanted}; got {np.shape(scales)}")
+    iterations = checks.integer(iterations, "iterations", least=1)
+    mode, cval = checks.border(mode, cval)
+    arrays.check_out(out, image.shape)
+    if iterations > 1 or scales.max(initial=0) > _LONGEST:
+        scales = np.minimum(scales / math.sqrt(iterations), _LONGEST)
+    smooth = smoother(np.asarray(scales), shape, iterations, mode, cval)
+    result = arrays.by_channel(smooth, arrays.as_float(image, preserve_range), channel_axis)
+    return arrays.deliver(result, out)

@@ -1,0 +1,97 @@
+"""The elliptical Gaussian blur, in terms of sigmas and an angle."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._conventions import arrays, checks
+from .._conventions.arrays import Array
+from .._engine.arguments import exact_gaussians
+from .._engine.blur import blur
+from .box_spline import smoother
+from .lattice import FixedEllipse
+from .scales import ON_LIMIT, check_ellipse, scales_for
+
+
+def _fixed(
+    along: float, across: float, theta: float, shape: tuple[int, ...], mode: str, cval: float
+) -> Callable[[Array], Array]:
+    if along == across or abs(math.sin(2 * theta)) < 1e-6 or not math.prod(shape):
+        sigmas = (across, along) if math.cos(2 * theta) > 0 else (along, across)
+        gaussians = exact_gaussians((0, 1), sigmas, mode=mode)
+        return lambda image: blur(image, gaussians, cval)
+    ellipse = FixedEllipse(along, across, theta, shape, mode)
+    return lambda image: ellipse.filter(image, cval)
+
+
+def elliptical_filter(
+    image: ArrayLike,
+    sigma: ArrayLike,
+    sigma_across: ArrayLike | None = None,
+    theta: ArrayLike = 0.0,
+    *,
+    iterations: int = 1,
+    on_limit: str = "warn",
+    mode: str = "reflect",
+    cval: float = 0,
+    channel_axis: int | None = None,
+    preserve_range: bool = False,
+    out: Array | None = None,
+) -> Array:
+    """Blur with an ellipse that may change at every pixel, at a cost that ignores its size.
+
+    With three numbers the kernel is a true Gaussian of any elongation. If one
+    of them is a map, each pixel takes the box spline [1]_ with its covariance.
+
+    Parameters
+    ----------
+    image : array_like
+        A 2-D image. Channels share the maps.
+    sigma : float or array_like
+        The standard deviation along `theta`. At 0 a pixel is left as it is.
+    sigma_across : float or array_like, optional
+        The standard deviation across `theta`; `sigma` by default.
+    theta : float or array_like
+        In radians. The direction is (row, column) = (sin theta, cos theta).
+    iterations : int
+        With maps, make this many smaller passes, to come closer to a Gaussian.
+    on_limit : {"warn", "ignore", "raise"}
+        Box splines reach a sigma ratio of only 2.41 at 22.5 degrees. Past that
+        the short axis is widened, with one warning, or silently, or not at all.
+    mode, cval, channel_axis, preserve_range, out
+        As in :func:`skimage.filters.gaussian`.
+
+    References
+    ----------
+    .. [1] K. N. Chaudhury, A. Muñoz-Barrutia and M. Unser, "Fast space-variant
+       elliptical filtering using box splines", IEEE Trans. Image Process. 19(9), 2010.
+
+    Examples
+    --------
+    Sharp in the middle and ever softer outward:
+
+    >>> import numpy as np, rfast
+    >>> from skimage import data
+    >>> distance = np.hypot(*np.mgrid[-256:256, -256:256])
+    >>> foveated = rfast.elliptical_filter(data.camera(), distance / 30)
+    >>> bool(foveated[256, 256] == data.camera()[256, 256] * (1 / 255))
+    True
+    """
+    image = arrays.numeric(image)
+    shape = arrays.spatial_shape(image, channel_axis, (2,))
+    along, across, angle = ellipse = check_ellipse(sigma, sigma_across, theta, shape)
+    iterations = checks.integer(iterations, "iterations", least=1)
+    checks.one_of(on_limit, "on_limit", ON_LIMIT)
+    mode, cval = checks.border(mode, cval)
+    arrays.check_out(out, image.shape)
+    if any(p.ndim for p in ellipse):
+        scales = scales_for(ellipse, shape, np.float32, on_limit)
+        if iterations > 1:
+            scales /= math.sqrt(iterations)
+        smooth = smoother(scales, shape, iterations, mode, cval)
+    else:
+        smooth = _fixed(float(along), float(across), float(angle), shape, mode, cval)
+    result = arrays.by_channel(smooth, arrays.as_float(image, preserve_range), channel_axis)
+    return arrays.deliver(result, out)

@@ -1,0 +1,1 @@
+"""What the public functions share, on checked arguments."""

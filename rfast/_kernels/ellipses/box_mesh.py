@@ -1,0 +1,266 @@
+"""Space-variant box splines by running sums and a mesh of 16 taps (Chaudhury et al., III-A).
+
+The sums grow as the fourth power of their extent, and the mesh must cancel
+them. So each pixel is given a level by the size of its kernel, and each level
+sums over tiles only a few kernels wide.
+"""
+
+import itertools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..runtime.compiling import Array, allocating, fused, inline
+from ..runtime.llvm import (
+    Vec,
+    absolute,
+    address_of,
+    convert,
+    gather_four,
+    lane,
+    lane_bits,
+    lane_numbers,
+    load,
+    maximum,
+    minimum,
+    prefetch,
+    rint,
+    sqrt,
+    store,
+    unstack,
+    where,
+    width,
+    zeros,
+)
+from ..runtime.memory import DOUBLES, buffer, fold, put
+from ..runtime.threads import parallel, vectors
+from .box_support import SQRT_HALF, THIN, THIN_SHARE, direct_average, sides_at
+
+# For each level, the side of its tiles and the farthest that its kernels reach.
+TILES = (64, 128, 256, 512, 1024, 1024)
+REACHES = (16, 48, 128, 320, 768, 2048)
+IDENTITY, DIRECT, TOO_THIN, FAR = 6, 7, 8, 9  # FAR + k is served by a grid 4**(k + 1) times coarser
+FAR_REACH = 1024  # in cells of that grid
+FAR_ASPECT = 10.0
+# The mesh errs by up to 3e-18 times the tile's side**4 over the product of the scales.
+_CANCELLATION = 2e11
+_MARGIN = 4  # cells round the supports, for interpolation and for the sums to start
+_SIGNS = tuple(itertools.product((1.0, -1.0), repeat=3))
+
+
+class Source(NamedTuple):
+    """What is filtered: the image, or its extension on a coarser grid."""
+
+    rows: int
+    columns: int
+    zoom: float  # cells to a pixel
+    origin: float  # the cell of the first pixel
+    mode: int
+    cval: float
+
+
+@inline
+def _sides(scales: Array, starts: Array, zoom: float, thinnest: float) -> tuple[Vec, Vec, Vec, Vec]:
+    """Return, in cells, what `sides_at` does for the scales at each of `starts`."""
+    a, b, c, d = unstack(zoom * gather_four(scales, 0, starts, 0, zeros(DOUBLES)))
+    b, d = b * SQRT_HALF, d * SQRT_HALF
+    floor = minimum(THIN_SHARE * maximum(maximum(a, b), maximum(c, d)), THIN) + thinnest
+    return maximum(a, floor), maximum(b, floor), maximum(c, floor), maximum(d, floor)
+
+
+@parallel
+def classify(worker: int, workers: int, scales: Array, levels: Array, extents: Array) -> None:
+    """Give each pixel its level, and the cells that its kernel reaches."""
+    like = zeros(DOUBLES)
+    lanes = width(like)
+    starts = buffer(lanes, np.int64(0))
+    for i in vectors(worker, workers, len(levels), like):
+        store(starts, 0, 4 * minimum(lane_numbers(like) + i, len(levels) - 1))
+        a, b, c, d = _sides(scales, starts, 1.0, 0.0)
+        reach = 0.5 * (maximum(a, c) + b + d)
+        level, side = like + TOO_THIN, like
+        for k in range(len(TILES) - 1, -1, -1):
+            level = where(reach <= REACHES[k], k, level)
+            side = where(reach <= REACHES[k], TILES[k] + 2 * REACHES[k], side)
+        side *= side
+        level = where(side * side > 2 * _CANCELLATION * a * b * c * d, DIRECT, level)
+        level = where(reach <= 1, IDENTITY, level)
+        if lane_bits(reach > REACHES[-1]):
+            far, p1, p2, p3, p4 = like + FAR - 1, a * a, 2 * b * b, c * c, 2 * d * d
+            size, skew = p1 + p2 + p3 + p4, sqrt((p1 - p3) * (p1 - p3) + (p2 - p4) * (p2 - p4))
+            wide = (reach > REACHES[-1]) & (size + skew <= FAR_ASPECT**2 * (size - skew))
+            for _ in range(24):
+                coarser = wide & (reach > FAR_REACH)
+                far, reach = where(coarser, far + 1, far), where(coarser, reach / 4, reach)
+            level = where(wide, far, level)
+        put(levels, i, convert(level, np.int32), len(levels) - i)
+        put(extents, i, convert(minimum(reach, REACHES[-1]) + 1, np.int32), len(levels) - i)
+
+
+@allocating
+def _integrate(
+    values: Array, source: Source, top: int, left: int, height: int, pitch: int, table: Array
+) -> float:
+    """Fill `table` with the four running sums of the values less their mean, and return that."""
+    known = np.empty(pitch, np.intp)
+    for j in range(pitch):
+        known[j] = fold(left + j, source.columns, source.mode)
+    mean = 0.0
+    for k in range(64):
+        r = fold(top + height * (2 * (k // 8) + 1) // 16, source.rows, source.mode)
+        c = known[pitch * (2 * (k % 8) + 1) // 16]
+        x = source.cval if r < 0 or c < 0 else values[r * source.columns + c]
+        mean += (x - mean) / (k + 1)
+    # Sliding a view along these arrays moves a sum along its diagonal.
+    sums = np.zeros(4 * pitch + 2 * height)
+    for i in range(height):
+        r, row, running = fold(top + i, source.rows, source.mode), table[i * pitch :], 0.0
+        line = values[max(r, 0) * source.columns :]
+        for j in range(pitch):
+            c = known[j]
+            running += (source.cval if r < 0 or c < 0 else line[np.uintp(c)]) - mean
+            row[j] = running
+        rising, upright = sums[height - i :], sums[pitch + height :]
+        falling = sums[2 * pitch + height + i :]
+        for j in range(pitch):
+            rising[j] += row[j]
+        for j in range(pitch):
+            upright[j] += rising[j]
+        for j in range(pitch):
+            row[j] = falling[j] = falling[j] + upright[j]
+    return mean
+
+
+@fused
+def _interpolate(table: Array, pitch: int, corners: Array, first: int, u: Vec, v: Vec) -> Vec:
+    """Apply the Zwart-Powell element to 3x3 cells, at (u, v) from the middle one."""
+    nw, n, ne, _ = unstack(gather_four(table, 0, corners, first, u))
+    w, c, e, _ = unstack(gather_four(table, pitch, corners, first, u))
+    sw, s, se, _ = unstack(gather_four(table, 2 * pitch, corners, first, u))
+    w, e, n, s = w - c, e - c, n - c, s - c
+    p, m = u + v, u - v
+    along = (e + w) * (u * u + 0.25) + u * (e - w)
+    down = (s + n) * (v * v + 0.25) + v * (s - n)
+    rising = where(p > 0, se - e - s, nw - w - n) - c
+    falling = where(m > 0, ne - e - n, sw - w - s) - c
+    return 0.5 * (along + down + 0.5 * (p * p * rising + m * m * falling)) + c
+
+
+@fused
+def _interpolate_ones(x: Vec, y: Vec) -> Vec:
+    """Interpolate i * j**3 / 6 at half-integers, the running sums of an image of ones."""
+    i, j = rint(x - 0.5) + 0.5, rint(y - 0.5) + 0.5
+    u, v = x - i, y - j
+    twist = 0.125 * ((u + v) * absolute(u + v) + (u - v) * absolute(u - v))
+    return x * (j * j * (j * (1 / 6) + 0.5 * v) + v * (1 / 6)) + j * (
+        i * (0.5 * v * v + 0.125) + twist
+    )
+
+
+@fused
+def _mesh(
+    table: Array, pitch: int, x: Vec, y: Vec, sides: tuple[Vec, ...], corners: Array, within: Array
+) -> Vec:
+    """Return the normalised average at (x, y) in the table.
+
+    Taps are placed first and read afterwards, so that no load waits for its address.
+    """
+    a, b, c, d = sides
+    lanes, column, row = width(x), rint(x), rint(y)
+    base, total, weight = (row - 1) * pitch + column - 1, zeros(x), zeros(x)
+    x, y = x - column - 0.5, y - row - 1.5
+    for k in range(8):
+        s1, s2, s3 = _SIGNS[k]
+        dx, dy = 0.5 * (s1 * a + s2 * b - d), 0.5 * (s2 * b + s3 * c + d)
+        weight += s1 * s2 * s3 * _interpolate_ones(dx, dy)  # the opposite tap gives the same
+        for tap, (tap_x, tap_y) in enumerate(((x + dx, y + dy), (x - dx, y - dy))):
+            i, j, slot = rint(tap_x), rint(tap_y), (2 * k + tap) * lanes
+            store(corners, slot, base + j * pitch + i)
+            store(within, 2 * slot, tap_x - i)
+            store(within, 2 * slot + lanes, tap_y - j)
+    for tap in range(16):
+        s1, s2, s3 = _SIGNS[tap >> 1]
+        u, v = load(within, 2 * tap * lanes, x), load(within, (2 * tap + 1) * lanes, x)
+        prefetch(
+            address_of(table, corners[tap * lanes] + 4 * pitch)
+        )  # for the rows of pixels to come
+        total += s1 * s2 * s3 * _interpolate(table, pitch, corners, tap * lanes, u, v)
+    return total / (2 * weight)
+
+
+@parallel
+def filter_level(
+    worker: int,
+    workers: int,
+    values: Array,
+    source: Source,
+    scales: Array,
+    levels: Array,
+    extents: Array,
+    level: int,
+    tile: int,
+    bounds: tuple[float, float],
+    target: Array,
+) -> None:
+    """Filter the pixels of one level into `target`."""
+    like, (rows, columns), zoom = zeros(DOUBLES), levels.shape, source.zoom
+    lanes, across = width(like), -(-columns // tile)
+    listed = np.empty((2, min(tile, rows) * min(tile, columns) + lanes), np.int32)
+    ys, xs, table = listed[0], listed[1], buffer(0, 0.0)
+    corners, within = buffer(16 * lanes, np.int32(0)), buffer(32 * lanes, 0.0)
+    starts = buffer(lanes, np.int64(0))
+    thinnest = 1.0 if zoom < 1 else 0.0  # a cell, where kernels span hundreds of them
+    for task in range(worker, across * -(-rows // tile), workers):
+        count, extent, x_low, x_high = 0, 0, columns, 0
+        for row in range(task // across * tile, min((task // across + 1) * tile, rows)):
+            for column in range(task % across * tile, min((task % across + 1) * tile, columns)):
+                if levels[np.uintp(row), np.uintp(column)] == level:
+                    ys[np.uintp(count)], xs[np.uintp(count)] = row, column
+                    count += 1
+                    extent = max(extent, extents[np.uintp(row), np.uintp(column)])
+                    x_low, x_high = min(x_low, column), max(x_high, column)
+        if not count:
+            continue
+        y_low, y_high, margin = ys[0], ys[count - 1], extent + _MARGIN + 2 * thinnest
+        for k in range(count, count + lanes):
+            ys[k], xs[k] = ys[0], xs[0]
+        left = math.floor(x_low * zoom + source.origin - margin)
+        top = math.floor(y_low * zoom + source.origin - margin)
+        pitch = math.ceil(x_high * zoom + source.origin + margin) - left | 1
+        height = math.ceil(y_high * zoom + source.origin + margin) - top
+        if len(table) < height * pitch:
+            table = buffer(height * pitch * 5 // 4, 0.0)
+        mean = _integrate(values, source, top, left, height, pitch, table)
+        for first in range(0, count, lanes):
+            x, y = load(xs, first, like), load(ys, first, like)
+            pixels = convert(y * columns + x, np.int64)
+            store(starts, 0, pixels * (4 if len(scales) > 4 else 0))
+            sides = _sides(scales, starts, zoom, thinnest)
+            x, y = x * zoom + (source.origin - left), y * zoom + (source.origin - top)
+            average = _mesh(table, pitch, x, y, sides, corners, within) + mean
+            average = minimum(bounds[1], maximum(bounds[0], average))
+            for k in range(lanes):
+                target[lane(pixels, k)] = lane(average, k)
+
+
+@parallel
+def filter_directly(
+    worker: int,
+    workers: int,
+    values: Array,
+    source: Source,
+    scales: Array,
+    levels: Array,
+    target: Array,
+) -> None:
+    """Filter the pixels whose kernels are too small or too thin for a mesh."""
+    shape = levels.shape
+    for y in range(worker, shape[0], workers):
+        for x in range(shape[1]):
+            pixel = y * shape[1] + x
+            if levels[y, x] == IDENTITY:
+                target[pixel] = values[pixel]
+            elif levels[y, x] == DIRECT:
+                sides = sides_at(scales, pixel)
+                target[pixel] = direct_average(values, shape, y, x, sides, source.mode, source.cval)

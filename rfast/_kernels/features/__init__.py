@@ -1,0 +1,1 @@
+"""Gradients, eigenvalues, ridges, edges and peaks."""

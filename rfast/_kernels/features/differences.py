@@ -1,0 +1,164 @@
+"""Sobel's gradient and NumPy's repeated differences, of images and volumes.
+
+An image is a volume that is not `solid`: it has one plane, and nothing along the first axis.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ..runtime.compiling import Array, inline
+from ..runtime.llvm import Vec, convert, lane_numbers, where, width, zeros
+from ..runtime.memory import NEAREST, fetch_extended, fold, put
+from ..runtime.threads import parallel, share
+from .eigen import Elements, Matrix
+from .stencil import Shape, binomial
+
+Place = tuple[int, int, int, Vec]  # the length of a row, a column, the mode, and a zero vector
+Triple = tuple[Vec, Vec, Vec]
+_REACH = 2
+_SIDE = 2 * _REACH + 1
+ROWS_ROUND = _SIDE**2
+
+
+@inline
+def find_rows(shape: Shape, line: int, mode: int, starts: Array) -> None:
+    """List where the rows round one start, with -1 for those past a constant border."""
+    planes, rows, columns = shape
+    for k in range(_SIDE):
+        z = fold(line // rows + k - _REACH, planes, mode)
+        for n in range(_SIDE):
+            y = fold(line % rows + n - _REACH, rows, mode)
+            starts[k * _SIDE + n] = -1 if min(z, y) < 0 else (z * rows + y) * columns
+
+
+@inline
+def near(image: Array, starts: Array, place: Place, z: int, y: int, x: int) -> Vec:
+    """Return the vector at an offset from a `place`."""
+    columns, j, mode, like = place
+    start = starts[(z + _REACH) * _SIDE + y + _REACH]
+    return like if start < 0 else fetch_extended(image, start, columns, j + x, like, mode)
+
+
+@inline
+def _sobel_plane(image: Array, starts: Array, place: Place, z: int, precision: Any) -> Triple:
+    """Return one plane's smoothed value and its two derivatives."""
+
+    def at(y: int, x: int) -> Vec:
+        return near(image, starts, place, z, y, x)
+
+    nw, n, ne, w, e = at(-1, -1), at(-1, 0), at(-1, 1), at(0, -1), at(0, 1)
+    sw, s, se = at(1, -1), at(1, 0), at(1, 1)
+    return (
+        4 * at(0, 0) + 2 * ((n + s) + (w + e)) + ((nw + se) + (ne + sw)),
+        binomial(sw - nw, s - n, se - ne, precision),
+        binomial(ne - nw, e - w, se - sw, precision),
+    )
+
+
+@inline
+def sobel(image: Array, starts: Array, place: Place, solid: bool, precision: Any) -> Triple:
+    """Return the three derivatives, smoothed in the type of `precision`."""
+    _, y, x = _sobel_plane(image, starts, place, 0, precision)
+    z = zeros(y)
+    if solid:
+        y, x = 2 * y, 2 * x
+        for side in range(-1, 2, 2):
+            value, down, across = _sobel_plane(image, starts, place, side, precision)
+            z, y, x = z + side * value, y + down, x + across
+    return z, y, x
+
+
+@parallel
+def gradient_products(
+    worker: int,
+    workers: int,
+    image: Array,
+    shape: Shape,
+    solid: bool,
+    mode: int,
+    factors: tuple[float, float, float],
+    targets: Elements,
+) -> None:
+    """Multiply Sobel's derivatives, each times its axis's factor, two by two."""
+    like, columns, starts = zeros(image), shape[2], np.empty(ROWS_ROUND, np.intp)
+    a, b, c, d, e, f = targets
+    for line in range(*share(worker, workers, shape[0] * shape[1])):
+        find_rows(shape, line, mode, starts)
+        for j in range(0, columns, width(like)):
+            z, y, x = sobel(image, starts, (columns, j, mode, like), solid, np.float64)
+            z, y, x = factors[0] * z, factors[1] * y, factors[2] * x
+            i, count = line * columns + j, columns - j
+            if solid:
+                put(a, i, z * z, count)
+                put(b, i, z * y, count)
+                put(c, i, z * x, count)
+            put(d, i, y * y, count)
+            put(e, i, y * x, count)
+            put(f, i, x * x, count)
+
+
+@inline
+def _room(index: int, size: int, offsets: Vec) -> tuple[Vec, Vec]:
+    """Count the samples before and after each lane; only small counts need be right."""
+    return offsets + min(index, 64), min(size - 1 - index, 64) - offsets
+
+
+@inline
+def _weight(room: tuple[Vec, Vec], shift: int) -> Vec:
+    """A difference is central, but one-sided at the ends."""
+    before, after = room
+    return where((before + shift > 0) & (after - shift > 0), 0.5, zeros(before) + 1)
+
+
+@inline
+def hessian(
+    image: Array, starts: Array, shape: Shape, line: int, j: int, like: Vec, solid: bool
+) -> Matrix:
+    """Return what `numpy.gradient` gives when applied twice."""
+    planes, rows, columns = shape
+    place = columns, j, NEAREST, like
+    deep, high = _room(line // rows, planes, like), _room(line % rows, rows, like)
+    wide = _room(j, columns, convert(convert(lane_numbers(like), np.int32), like))
+
+    def at(z: int, y: int, x: int) -> Vec:
+        return near(image, starts, place, z, y, x)
+
+    def pure(z: int, y: int, x: int, room: tuple[Vec, Vec]) -> Vec:
+        centre = at(0, 0, 0)
+        ahead = (at(2 * z, 2 * y, 2 * x) - centre) * _weight(room, 1)
+        behind = (centre - at(-2 * z, -2 * y, -2 * x)) * _weight(room, -1)
+        ahead = where(room[1] > 0, ahead, centre - at(-z, -y, -x))
+        behind = where(room[0] > 0, behind, at(z, y, x) - centre)
+        return (ahead - behind) * _weight(room, 0)
+
+    def mixed(z: int, y: int, y2: int, x2: int, first: Any, second: Any) -> Vec:
+        ahead = at(z, y + y2, x2) - at(-z, y2 - y, x2)
+        behind = at(z, y - y2, -x2) - at(-z, -y - y2, -x2)
+        return (ahead - behind) * (_weight(first, 0) * _weight(second, 0))
+
+    a = b = c = like
+    if solid:
+        a, b, c = pure(1, 0, 0, deep), mixed(1, 0, 1, 0, deep, high), mixed(1, 0, 0, 1, deep, wide)
+    return a, b, c, pure(0, 1, 0, high), mixed(0, 1, 0, 1, high, wide), pure(0, 0, 1, wide)
+
+
+@parallel
+def second_differences(
+    worker: int, workers: int, image: Array, shape: Shape, solid: bool, targets: Elements
+) -> None:
+    """Fill the elements of the Hessian."""
+    like, columns, starts = zeros(image), shape[2], np.empty(ROWS_ROUND, np.intp)
+    a, b, c, d, e, f = targets
+    for line in range(*share(worker, workers, shape[0] * shape[1])):
+        find_rows(shape, line, NEAREST, starts)
+        for j in range(0, columns, width(like)):
+            m = hessian(image, starts, shape, line, j, like, solid)
+            i, count = line * columns + j, columns - j
+            if solid:
+                put(a, i, m[0], count)
+                put(b, i, m[1], count)
+                put(c, i, m[2], count)
+            put(d, i, m[3], count)
+            put(e, i, m[4], count)
+            put(f, i, m[5], count)

@@ -1,0 +1,1 @@
+"""One trip through an image, pixel by pixel."""

@@ -1,0 +1,90 @@
+"""One look at an image's values, to learn whether recursion is safe for them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..runtime.compiling import Array
+from ..runtime.llvm import (
+    lane,
+    lane_numbers,
+    load,
+    maximum,
+    minimum,
+    reinterpret,
+    where,
+    width,
+    zeros,
+)
+from ..runtime.memory import fetch, frozen
+from ..runtime.threads import parallel, share
+
+_BLOCK = 1 << 16
+_SWAMPING = 14  # powers of two between the largest magnitude and the typical one
+
+
+class Survey(NamedTuple):
+    """What an image holds."""
+
+    low: float  # NaN is ignored
+    high: float
+    finite: bool
+    typical: float  # about the geometric mean of the magnitudes that are not zero
+
+    @property
+    def peak(self) -> float:
+        """The largest magnitude."""
+        return max(-self.low, self.high)
+
+    @property
+    def enormous(self) -> float:
+        """The magnitude whose rounding errors would drown typical values."""
+        return min(self.typical * 2.0**_SWAMPING, 1e290)
+
+    def including(self, value: float) -> "Survey":
+        """Widen the range to hold a value."""
+        return self._replace(low=min(self.low, value), high=max(self.high, value))
+
+    @property
+    def swamped(self) -> bool:
+        """Whether some values are enormous."""
+        return self.peak > self.enormous
+
+
+@parallel
+def _survey(worker: int, workers: int, image: Array, table: Array, shift: int, mask: int) -> None:
+    like = zeros(image)
+    for block in range(*share(worker, workers, len(table))):
+        stop = min((block + 1) * _BLOCK, len(image))
+        low, high = like + np.inf, like - np.inf
+        top = exponents = nonzero = reinterpret(like)
+        for i in range(block * _BLOCK, stop, width(like)):
+            if i + width(like) <= stop:
+                x = extreme = load(image, i, like)
+            else:
+                x = fetch(image, i, like, stop - i)
+                extreme = where(lane_numbers(like) < stop - i, x, np.nan)
+            low, high = minimum(extreme, low), maximum(extreme, high)
+            exponent = (reinterpret(x) >> shift) & mask
+            top = maximum(top, exponent)
+            exponents += exponent
+            nonzero += minimum(exponent, 1)
+        row = table[block]
+        for k in range(width(like)):
+            row[0] = max(row[0], -lane(low, k)) if k else -lane(low, 0)
+            row[1] = max(row[1], lane(high, k)) if k else lane(high, 0)
+            row[2] = max(row[2], lane(top, k))
+            row[3] += lane(exponents, k)
+            row[4] += lane(nonzero, k)
+
+
+def survey(image: Array) -> Survey:
+    """Survey a contiguous float array."""
+    if not image.size:
+        return Survey(0.0, 0.0, True, 1.0)
+    digits, top_exponent = (23, 255) if image.itemsize == 4 else (52, 2047)
+    table = np.zeros((-(-image.size // _BLOCK), 5))
+    _survey(image.size // 4, frozen(image), table, digits, top_exponent)
+    lows, highs, tops, sums, counts = table.T.tolist()
+    exponent = sum(sums) / sum(counts) - top_exponent / 2 + 1 if any(counts) else 0.0
+    return Survey(-max(lows), max(highs), max(tops) < top_exponent, 2.0 ** min(exponent, 1023))

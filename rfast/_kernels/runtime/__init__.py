@@ -1,0 +1,1 @@
+"""Vectors, memory, threads, compiling and the cache: all that other kernels share."""

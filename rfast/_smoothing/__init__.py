@@ -1,0 +1,1 @@
+"""rfast's own smoothers and derivatives."""

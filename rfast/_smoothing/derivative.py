@@ -1,0 +1,67 @@
+"""Gaussian derivatives with exact moments."""
+
+from collections.abc import Sequence
+
+from numpy.typing import ArrayLike
+
+from .._conventions import arrays, checks
+from .._conventions.arrays import Array
+from .._engine.arguments import exact_gaussians
+from .._engine.blur import blur
+
+
+def gaussian_derivative(
+    image: ArrayLike,
+    sigma: ArrayLike,
+    order: int | Sequence[int],
+    *,
+    spacing: ArrayLike | None = None,
+    method: str = "auto",
+    mode: str = "reflect",
+    cval: float = 0,
+    channel_axis: int | None = None,
+    preserve_range: bool = False,
+    out: Array | None = None,
+) -> Array:
+    """Differentiate an n-D image at a scale, exactly for constants, ramps and parabolas.
+
+    Parameters
+    ----------
+    image : array_like
+    sigma : float or sequence of float
+        The standard deviation along each axis. At 0 a derivative is the
+        central difference.
+    order : int or sequence of int
+        The order of the derivative along each axis, from 0 to 2.
+    spacing : float or sequence of float, optional
+        The size of a voxel. `sigma` and the result are then in its units.
+    method : {"auto", "fir", "recursive", "vyv", "vyv3", "vyv4", "vyv5"}
+        The first two have a window with exact moments, which ends at 5 to 6
+        sigma; ``"auto"`` sums it at constant cost. ``"recursive"`` is within
+        2e-4 of the true derivative. The others are the filters of [1]_.
+    mode, cval, channel_axis, preserve_range, out
+        As in :func:`skimage.filters.gaussian`.
+
+    Returns
+    -------
+    ndarray
+        float32 for float32 or float16 input, and float64 otherwise.
+
+    References
+    ----------
+    .. [1] L. J. van Vliet, I. T. Young and P. W. Verbeek, "Recursive Gaussian
+       derivative filters", Proc. 14th ICPR, 1998.
+
+    Examples
+    --------
+    >>> import numpy as np, rfast
+    >>> parabola = np.arange(400.0) ** 2
+    >>> float(rfast.gaussian_derivative(parabola, 8, 2)[200].round(6))
+    2.0
+    """
+    image = arrays.numeric(image)
+    axes = arrays.spatial_axes(image.ndim, channel_axis)
+    gaussians = exact_gaussians(axes, sigma, order, spacing, mode, method)
+    cval = checks.real(cval, "cval", finite=False)
+    arrays.check_out(out, image.shape)
+    return blur(image, gaussians, cval, out, preserve_range=preserve_range)

@@ -1,0 +1,104 @@
+"""Gaussian smoothing of data with gaps."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._conventions import arrays, checks
+from .._conventions.arrays import Array
+from .._conventions.missing import check_weights, observed
+from .._engine.arguments import exact_gaussians
+from .._engine.blur import blur
+from .._engine.gaussians import Gaussian
+
+# Coverage below this share of the best coverage rests on the kernel's far tail alone.
+TRUSTED = 1e-3
+
+
+def covered(
+    image: Array, weights: Array | None, gaussians: tuple[Gaussian, ...], border: float
+) -> tuple[Array, Array]:
+    """Return which pixels are known, and the share of each window that they fill."""
+    known = np.isfinite(image) if weights is None else np.isfinite(image) & (weights > 0)
+    return known, blur(known, gaussians, float(math.isfinite(border)), kind=image.dtype)
+
+
+def weighted_average(
+    image: Array, weights: Array | None, gaussians: tuple[Gaussian, ...], border: float
+) -> tuple[Array, Array]:
+    """Return the average under weights of at most 1, and the share of each window that is known."""
+    if image.dtype == arrays.FLOAT32 and any(g.recursive for g in gaussians):
+        # A recursion's rounding is a share of the largest sum, and would drown the small ones.
+        wide = weighted_average(image.astype(float), weights, gaussians, border)
+        return wide[0].astype(image.dtype), wide[1].astype(image.dtype)
+    known, coverage = covered(image, weights, gaussians, border)
+    outside, cval = (1.0, border) if math.isfinite(border) else (0.0, 0.0)
+    values, total = np.where(known, image, 0), coverage
+    if weights is not None:
+        mass = np.multiply(known, weights, dtype=image.dtype)
+        values *= mass
+        total = blur(mass, gaussians, outside, mass)
+    with np.errstate(all="ignore"):
+        average = np.divide(blur(values, gaussians, cval, values), total, out=values)
+    beyond = [cval] if outside and any(g.mode == "constant" for g in gaussians) else []
+    low = min([image.min(where=known, initial=np.inf), *beyond])
+    high = max([image.max(where=known, initial=-np.inf), *beyond])
+    np.clip(average, low, high, out=average)
+    return average, coverage
+
+
+def masked_gaussian(
+    image: ArrayLike,
+    sigma: ArrayLike,
+    weights: ArrayLike | None = None,
+    *,
+    spacing: ArrayLike | None = None,
+    method: str = "auto",
+    mode: str = "reflect",
+    cval: float = 0,
+    channel_axis: int | None = None,
+    preserve_range: bool = False,
+    out: Array | None = None,
+) -> Array:
+    """Average the known pixels under a Gaussian, and so fill gaps.
+
+    Parameters
+    ----------
+    image : array_like
+        NaN, infinite and masked values are missing.
+    sigma : float or sequence of float
+        The standard deviation along each axis.
+    weights : array_like, optional
+        The confidence in each pixel; 0 or False marks it as missing. One map
+        may serve all channels.
+    spacing, method
+        As in :func:`rfast.gaussian_derivative`.
+    mode, cval, channel_axis, preserve_range, out
+        As in :func:`skimage.filters.gaussian`. A constant border has the
+        largest weight, and is missing if `cval` is NaN.
+
+    Returns
+    -------
+    ndarray
+        NaN where the known pixels fill less than a thousandth as much of the
+        window as they do at best: from about 3 sigma into a hole.
+
+    Examples
+    --------
+    >>> import numpy as np, rfast
+    >>> rfast.masked_gaussian([1.0, np.nan, 3.0], 0.5).round(2)
+    array([1., 2., 3.])
+    """
+    shape = arrays.numeric(image).shape
+    axes = arrays.spatial_axes(len(shape), channel_axis)
+    gaussians = exact_gaussians(axes, sigma, 0, spacing, mode, method)
+    cval = checks.real(cval, "cval", finite=False)
+    arrays.check_out(out, shape)
+    if weights is not None:
+        weights = check_weights(weights, shape, axes)
+        weights = weights / (weights.max(initial=0) or 1)
+    image = observed(image, preserve_range)
+    average, coverage = weighted_average(image, weights, gaussians, cval)
+    average[coverage <= TRUSTED * coverage.max(axes, keepdims=True, initial=0)] = np.nan
+    return arrays.deliver(average, out)

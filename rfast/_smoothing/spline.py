@@ -1,0 +1,80 @@
+"""The cubic smoothing spline, as a recursive filter."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from numpy.typing import ArrayLike
+
+from .._conventions import arrays, checks, gaps
+from .._conventions.arrays import Array
+from .._design.splines import spline_design
+from .._engine import separable
+from .._kernels.pointwise.survey import survey
+
+
+def smoothing_spline(
+    image: ArrayLike,
+    lam: ArrayLike,
+    *,
+    derivative: int | Sequence[int] = 0,
+    spacing: ArrayLike | None = None,
+    mode: str = "reflect",
+    cval: float = 0,
+    channel_axis: int | None = None,
+    preserve_range: bool = False,
+    out: Array | None = None,
+) -> Array:
+    """Evaluate the cubic smoothing spline of each axis, or a derivative, at the samples.
+
+    On a line, the spline f minimises ``sum((x - f)**2) + lam * integral(f''**2)`` [1]_.
+
+    Parameters
+    ----------
+    image : array_like
+        An n-D image. A NaN spreads over four times the filter's scale.
+    lam : float or sequence of float
+        The strength along each axis. At 0 the spline interpolates.
+    derivative : int or sequence of int
+        The order of the derivative along each axis, from 0 to 2.
+    spacing : float or sequence of float, optional
+        The size of a voxel. `lam` and derivatives are then in its units.
+    mode, cval, channel_axis, preserve_range, out
+        As in :func:`skimage.filters.gaussian`.
+
+    References
+    ----------
+    .. [1] T. Poggio, H. Voorhees and A. Yuille, "A regularized solution to edge
+       detection", J. Complexity 4(2), 1988.
+
+    Examples
+    --------
+    >>> import numpy as np, rfast
+    >>> float(rfast.smoothing_spline(np.arange(200.0) ** 2, 5, derivative=1)[100].round(6))
+    200.0
+    """
+    image = arrays.numeric(image)
+    axes = arrays.spatial_axes(image.ndim, channel_axis)
+    lams, sizes = checks.scales(lam, "lam", len(axes)), checks.spacing(spacing, len(axes))
+    orders = checks.each(derivative, "derivative", len(axes))
+    orders = tuple(checks.integer(n, "derivative", most=2) for n in orders)
+    mode, cval = checks.border(mode, cval)
+    checks.real(cval, "cval")
+    arrays.check_out(out, image.shape)
+    image = arrays.as_float(image, preserve_range)
+    if any(orders) and cval:
+        image, cval = image - cval, 0.0  # beyond the border a derivative is 0
+
+    steps, reaches = [], []
+    for axis, strength, order, size in zip(axes, lams, orders, sizes, strict=True):
+        if strength or order:
+            design = spline_design(strength / size**3, order, size**-order)
+            steps.append(separable.Step(axis, design, mode))
+            reaches.append((axis, max(int(4 * (2 * strength / size**3) ** 0.25 + 0.5), 1), mode))
+
+    def smooth(values: Array) -> Array:
+        return separable.run(values, tuple(steps), cval, seen=survey(values))
+
+    if survey(image).finite:
+        return arrays.deliver(smooth(image), out)
+    reached = partial(gaps.widen, reaches=reaches)
+    return arrays.deliver(gaps.confine(smooth, image, reached, signs=False), out)

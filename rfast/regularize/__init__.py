@@ -1,1 +1,0 @@
-"""Regularization filters: Unser's R-filters, and Poggio's splines."""
