@@ -8,7 +8,7 @@ from harness import grey
 from scipy import optimize
 
 from rfast._ellipses.adaptive import Probe, Rule, denoise
-from rfast._engine.noise import estimate_noise
+from rfast._engine.noise import texture_of
 
 PHOTOGRAPHS = ["astronaut", "coins", "brick", "grass", "text", "rocket", "cell", "clock"]
 DECIBELS = [14, 20, 26]
@@ -31,7 +31,7 @@ def main():
     truths = [grey(name)[:320, 60:380] for name in PHOTOGRAPHS]
     truths += [striped(truths[0]), striped(truths[5])]
     pairs = [(t, rng.normal(t, 10 ** (-db / 20))) for t in truths for db in DECIBELS]
-    cases = [(truth, noisy, estimate_noise(noisy)) for truth, noisy in pairs]
+    cases = [(truth, noisy, texture_of(noisy).noise) for truth, noisy in pairs]
 
     def loss(logs):
         rule = rule_from(logs)

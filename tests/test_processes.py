@@ -142,7 +142,7 @@ def test_warmup_fills_the_cache():
 
 def test_a_cached_kernel_runs_first_on_a_small_image(tmp_path):
     """The second process links its kernel to a parallel loop that came from the cache."""
-    code = "import numpy as np; from rfast._kernels.survey import survey; "
+    code = "import numpy as np; from rfast._kernels.pointwise.survey import survey; "
     for dtype in ("f4", "f8", "f8"):
         call = f"print(survey(np.ones(3, '{dtype}')).high)"
         assert script(code + call, NUMBA_CACHE_DIR=str(tmp_path)) == "1.0"

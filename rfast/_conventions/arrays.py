@@ -20,10 +20,10 @@ def numeric(image: ArrayLike, name: str = "image") -> Array:
     """Return an array of real numbers in native byte order."""
     array = np.asarray(image)
     if array.dtype.kind not in "buif":
-        raise checks.WrongType(
-            f"{name} must hold real numbers; got dtype {array.dtype}. "
-            "Filter the parts of a complex image one by one."
-        )
+        remedy = "Convert it with astype(float), which turns None into NaN."
+        if array.dtype.kind == "c":
+            remedy = "Filter the parts of a complex image one by one."
+        raise checks.WrongType(f"{name} must hold real numbers; got dtype {array.dtype}. {remedy}")
     return array if array.dtype.isnative else array.astype(array.dtype.newbyteorder("="))
 
 
@@ -68,7 +68,7 @@ def as_float(image: ArrayLike, preserve_range: bool = False, *, any_order: bool 
     if array.dtype.kind == "u" and is_large_and_small_integers(array):
         array = convert(array, array.dtype)
         scaled = np.empty_like(array, float)
-        rescale(array.size // 4, frozen(array), unit, flat(scaled))
+        rescale(frozen(array), unit, flat(scaled), work=array.size // 4)
         return scaled
     scaled = convert(array, float_type(array.dtype))
     if unit != 1:

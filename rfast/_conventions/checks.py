@@ -16,6 +16,7 @@ P = ParamSpec("P")
 T = TypeVar("T")
 _PLAIN = (bool, float, int, str, type(None))
 MODES = ("nearest", "reflect", "mirror", "wrap", "constant")
+MOST_REPEATS = 10_000
 _GRID_MODES = {"grid-mirror": "reflect", "grid-wrap": "wrap", "grid-constant": "constant"}
 
 
@@ -33,6 +34,61 @@ class Mismatch(Refusal, RuntimeError):
 
 class WrongShape(Refusal, IndexError):
     """A refusal for which scikit-image raises IndexError."""
+
+
+def mask_of(value: Any) -> NDArray[Any] | None:
+    """Return what NumPy's or astropy's masked arrays, or a list of them, hide; None if nothing."""
+    if isinstance(value, list | tuple):
+        if {int, float, bool}.issuperset(map(type, value)):
+            return None
+        masks = [mask_of(item) for item in value]
+        hidden = next((mask for mask in masks if mask is not None), None)
+        return (
+            None
+            if hidden is None
+            else np.array([~(hidden | True) if m is None else m for m in masks])
+        )
+    mask = getattr(value, "mask", None)  # a table's is a method, and xarray's would be a coordinate
+    if isinstance(mask, np.ndarray | np.bool_ | bool) and np.any(mask):
+        return np.broadcast_to(np.asarray(mask, bool), np.shape(without_masks(value)))
+    return None
+
+
+def without_masks(value: Any) -> Any:
+    """Return the numbers under the masks."""
+    if isinstance(value, list | tuple) and not {int, float, bool}.issuperset(map(type, value)):
+        return [without_masks(item) for item in value]
+    return np.asarray(value) if hasattr(value, "mask") else value
+
+
+def check_plain(value: Any, name: str) -> None:
+    """Refuse a scale or an angle that has units or a mask, which NumPy would silently drop."""
+    if isinstance(value, list | tuple):
+        for item in value:
+            if type(item) not in (int, float):
+                check_plain(item, name)
+        return
+    bare = getattr(value, "data", value) if hasattr(value, "attrs") else value  # xarray's contents
+    unit = getattr(bare, "unit", None) or getattr(bare, "units", None)
+    if unit is not None and str(unit) not in ("", "dimensionless"):
+        raise WrongType(
+            f"{name} has the unit {unit}; give a plain number, in radians for an angle and in "
+            "pixels or the unit of `spacing` for a scale"
+        )
+    if mask_of(value) is not None:
+        raise Refusal(f"{name} has masked values; fill them in first")
+
+
+def scale(value: Any, name: str, *, positive: bool = False) -> float:
+    """Return a length or a strength: a plain, finite number that is not negative."""
+    if type(value) not in (float, int):
+        check_plain(value, name)
+    return number(value, name, positive=positive)
+
+
+def count(value: Any, name: str) -> int:
+    """Return how often to repeat a whole filter."""
+    return integer(value, name, least=1, most=MOST_REPEATS)
 
 
 def number(
@@ -72,7 +128,7 @@ def integer(value: Any, name: str, *, least: int = 0, most: float = math.inf) ->
     except TypeError:
         raise WrongType(f"{name} must be an integer; got {value!r}") from None
     if not least <= whole <= most:
-        span = f"at least {least}" if most == math.inf else f"from {least} to {most}"
+        span = f"at least {least}" if most == math.inf else f"from {least} to its limit of {most}"
         raise Refusal(f"{name} must be {span}; got {whole}")
     return whole
 
@@ -113,8 +169,8 @@ def each(value: Any, name: str, count: int) -> tuple[Any, ...]:
 def scales(value: Any, name: str, count: int, *, positive: bool = False) -> tuple[float, ...]:
     """Return a finite number that is not negative for each of `count` axes."""
     if type(value) in (float, int):
-        return (number(value, name, positive=positive),) * count
-    return tuple(number(item, name, positive=positive) for item in each(value, name, count))
+        return (scale(value, name, positive=positive),) * count
+    return tuple(scale(item, name, positive=positive) for item in each(value, name, count))
 
 
 def spacing(value: Any, count: int) -> tuple[float, ...]:
@@ -131,6 +187,7 @@ def field(
     value: Any, name: str, shape: tuple[int, ...] | None = None, *, signed: bool = False
 ) -> NDArray[Any]:
     """Return a finite number as a 0-D float array, or a map of this shape as a float array."""
+    check_plain(value, name)
     array = np.asarray(value)
     if array.dtype.kind not in "buif":
         raise WrongType(f"{name} must be a real number or an array of them; got {array.dtype}")

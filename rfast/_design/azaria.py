@@ -18,6 +18,9 @@ _NAMED = {"grd7": (7, 4), "ramp7": (7, 2), "grd5": (5, 4), "ramp5": (5, 2)}  # l
 LONGEST = 255
 
 
+_LONGEST = 4095  # taps
+
+
 def derivative_estimator(length: int, degree: int, *, derivative: int = 1) -> Array:
     """Return the weights of least noise that differentiate polynomials of a degree exactly.
 
@@ -29,7 +32,7 @@ def derivative_estimator(length: int, degree: int, *, derivative: int = 1) -> Ar
     >>> (252 * derivative_estimator(7, 3)).round()
     array([ 22., -67., -58.,   0.,  58.,  67., -22.])
     """
-    if checks.integer(length, "length", least=3) % 2 == 0:
+    if checks.integer(length, "length", least=3, most=_LONGEST) % 2 == 0:
         raise checks.Refusal(f"length must be odd; got {length}")
     derivative = checks.integer(derivative, "derivative", least=1, most=2)
     degree = checks.integer(degree, "degree", least=derivative, most=length - 1)

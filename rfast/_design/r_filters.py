@@ -19,7 +19,7 @@ from .stabilizer import Stabilizer
 
 
 def _rates(lam: float, order: int, stabilizer: ArrayLike | None) -> Array:
-    return rate_of(Stabilizer.of(order, stabilizer).roots(checks.number(lam, "lam", positive=True)))
+    return rate_of(Stabilizer.of(order, stabilizer).roots(checks.scale(lam, "lam", positive=True)))
 
 
 def r_filter_poles(lam: float, *, order: int = 2, stabilizer: ArrayLike | None = None) -> Array:
@@ -50,7 +50,7 @@ def r_filter_impulse_response(
     lam: float, offsets: ArrayLike, *, order: int = 2, stabilizer: ArrayLike | None = None
 ) -> Array:
     """Return the weights at integer offsets."""
-    lam = checks.number(lam, "lam", positive=True)
+    lam = checks.scale(lam, "lam", positive=True)
     return Stabilizer.of(order, stabilizer).filter(lam).weights(offsets)
 
 
@@ -58,12 +58,12 @@ def r_filter_frequency_response(
     lam: float, omega: ArrayLike, *, order: int = 2, stabilizer: ArrayLike | None = None
 ) -> Array:
     """Return the gain at `omega`, in radians per sample (10)."""
-    return 1 / (1 + checks.number(lam, "lam") * Stabilizer.of(order, stabilizer).power(omega))
+    return 1 / (1 + checks.scale(lam, "lam") * Stabilizer.of(order, stabilizer).power(omega))
 
 
 def first_order_closed_form(lam: float) -> tuple[float, float]:
     """Return alpha (34) and c0 of the order-1 filter ``c0 * alpha**abs(k)`` (35)."""
-    root = math.sqrt(1 + 4 * checks.number(lam, "lam"))
+    root = math.sqrt(1 + 4 * checks.scale(lam, "lam"))
     return 4 * lam / (1 + root) ** 2, 1 / root
 
 
@@ -72,7 +72,7 @@ def second_order_closed_form(lam: float) -> tuple[float, float, float, float]:
 
     It is ``c0 * rho**k * (cos(omega * k) + gamma * sin(omega * k))`` for k >= 0.
     """
-    root = 1 + math.sqrt(1 + 16 * checks.number(lam, "lam", positive=True))
+    root = 1 + math.sqrt(1 + 16 * checks.scale(lam, "lam", positive=True))
     rho = (math.sqrt(root) - math.sqrt(2)) * math.sqrt(1 / (8 * lam) + 1 / root)
     omega = math.atan(math.sqrt(root / (8 * lam)))
     gamma = (1 - rho**2) / ((1 + rho**2) * math.tan(omega))
@@ -91,9 +91,9 @@ def lambda_from_sigma(sigma: float, *, order: int = 2) -> float:
     >>> lambda_from_sigma(3)
     40.5
     """
-    return checks.number(sigma, "sigma") ** (2 * checks.integer(order, "order", least=1)) / 2
+    return checks.scale(sigma, "sigma") ** (2 * checks.integer(order, "order", least=1)) / 2
 
 
 def sigma_from_lambda(lam: float, *, order: int = 2) -> float:
     """Invert :func:`lambda_from_sigma`."""
-    return (2 * checks.number(lam, "lam")) ** (0.5 / checks.integer(order, "order", least=1))
+    return (2 * checks.scale(lam, "lam")) ** (0.5 / checks.integer(order, "order", least=1))

@@ -30,7 +30,7 @@ def spline_design(lam: float, derivative: int, factor: float = 1.0) -> Exponenti
 def spline_impulse_response(lam: float, offsets: ArrayLike, *, derivative: int = 0) -> Array:
     """Return the cubic smoothing spline of a unit impulse, or a derivative, at integer offsets."""
     design = spline_design(
-        checks.number(lam, "lam"), checks.integer(derivative, "derivative", most=2)
+        checks.scale(lam, "lam"), checks.integer(derivative, "derivative", most=2)
     )
     return design.weights(-np.asarray(offsets))
 
@@ -38,18 +38,18 @@ def spline_impulse_response(lam: float, offsets: ArrayLike, *, derivative: int =
 def spline_frequency_response(lam: float, omega: ArrayLike) -> Array:
     """Return the gain of the sampled spline filter at `omega`, in radians per sample."""
     d = 4 * np.sin(np.asarray(omega) / 2) ** 2
-    return (6 - d) / (6 - d + 6 * checks.number(lam, "lam") * d**2)
+    return (6 - d) / (6 - d + 6 * checks.scale(lam, "lam") * d**2)
 
 
 def continuous_frequency_response(lam: float, omega: ArrayLike, *, order: int = 2) -> Array:
     """Return ``1 / (1 + lam * omega**(2 * order))``: order 2 in 1-D, and 3 in the paper's 2-D."""
     power = np.abs(omega, dtype=float) ** (2 * checks.integer(order, "order", least=1))
-    return 1 / (1 + checks.number(lam, "lam") * power)
+    return 1 / (1 + checks.scale(lam, "lam") * power)
 
 
 def continuous_kernel_1d(lam: float, x: ArrayLike) -> Array:
     """Return the Green's function of ``lam * f'''' + f`` (appendix 2)."""
-    scale = checks.number(lam, "lam", positive=True) ** 0.25
+    scale = checks.scale(lam, "lam", positive=True) ** 0.25
     t = np.abs(x) / (math.sqrt(2) * scale)
     return np.exp(-t) * np.cos(t - math.pi / 4) / (2 * scale)
 
@@ -62,7 +62,7 @@ def continuous_kernel_2d(lam: float, radius: ArrayLike, *, order: int = 3) -> Ar
     from scipy.special import kv
 
     order = checks.integer(order, "order", least=2)
-    scale = checks.number(lam, "lam", positive=True) ** (0.5 / order)
+    scale = checks.scale(lam, "lam", positive=True) ** (0.5 / order)
     poles = np.exp(1j * np.pi * (2 * np.arange(order) + 1 - order) / order)
     r = np.maximum(np.abs(radius) / scale, 1e-12)[..., None]
     return (poles * kv(0, np.sqrt(poles) * r)).real.sum(-1) / (2 * np.pi * order * scale**2)

@@ -1,67 +1,70 @@
 """Edges as the zero crossings of a second derivative."""
 
-import itertools
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._conventions import arrays, borders, checks
 from .._conventions.arrays import Array
-from .._kernels.pointwise.survey import survey
-from .smoothing import Smoother
+from .._conventions.missing import observed, with_mask
+from .._engine.noise import texture_of
+from .._kernels.features import crossings
+from .._kernels.runtime.memory import flat, frozen
+from .smoothing import ECHOES, Smoother
 
-# A second derivative below this share of range / sigma**2 has no sign to trust.
+# A second derivative below this share of contrast / sigma**2 has no sign to trust.
 _FAINTEST = 1e-4
 
 
-def _derivatives(smooth: Array, smoother: Smoother, operator: str) -> tuple[Array, Array]:
-    """Return the operator's response and the squared gradient, by central differences."""
-    padded, sizes = borders.extend(smooth, 1, smoother.mode, smoother.cval), smoother.spacing
-    steps, axes = np.eye(smooth.ndim, dtype=int), range(smooth.ndim)
+def _derivatives(
+    smooth: Array, smoother: Smoother, operator: str, cval: float
+) -> tuple[Array, Array]:
+    """Return the operator's response and the size of the gradient, by central differences."""
+    padded = np.ascontiguousarray(borders.extend(smooth, 1, smoother.mode, cval))
+    strides = np.array(padded.strides) // padded.itemsize
+    rows = (
+        stride * np.arange(1, size + 1)
+        for stride, size in zip(strides, smooth.shape[:-1], strict=False)
+    )
+    starts = np.ravel(sum(np.ix_(*rows), 1))
+    response, slope = smooth, np.empty_like(smooth)
+    crossings.differentiate(
+        frozen(padded),
+        starts,
+        strides,
+        np.array(smoother.spacing),
+        operator == "directional",
+        flat(response),
+        flat(slope),
+        work=smooth.size,
+    )
+    return response, slope
 
-    def at(shift: Array) -> Array:
-        return padded[
-            tuple(slice(1 + k, 1 + k + n) for k, n in zip(shift, smooth.shape, strict=True))
-        ]
 
-    first = [(at(steps[a]) - at(-steps[a])) / (2 * sizes[a]) for a in axes]
-    second = [(at(steps[a]) - 2 * smooth + at(-steps[a])) / sizes[a] ** 2 for a in axes]
-    squared = np.sum(np.square(first), axis=0)
-    if operator == "laplacian":
-        return np.sum(second, axis=0), squared
-    response = np.sum(np.square(first) * second, axis=0)
-    for a, b in itertools.combinations(axes, 2):
-        along, across = steps[a] + steps[b], steps[a] - steps[b]
-        mixed = (at(along) + at(-along) - at(across) - at(-across)) / (4 * sizes[a] * sizes[b])
-        response += 2 * first[a] * first[b] * mixed
-    return response / np.where(squared, squared, 1), squared
-
-
-def _sign_changes(response: Array, faintest: float, sigmas: tuple[float, ...]) -> Array:
-    """Mark the pixel nearest to each zero between nearby samples of opposite, trusted signs."""
-    marks = np.zeros(response.shape, bool)
-    for axis, sigma in enumerate(sigmas):
-        values, size = np.moveaxis(response, axis, -1).ravel(), response.shape[axis]
-        trusted = np.flatnonzero(~(np.abs(values) <= faintest))  # NaN is a barrier
-        i, j = trusted[:-1], trusted[1:]
-        crossing = (np.sign(values[i]) == -np.sign(values[j])) & (i // size == j // size)
-        crossing &= j - i <= 2 + sigma
-        i, j = i[crossing], j[crossing]
-        zero = i + np.ceil((j - i) * values[i] / (values[i] - values[j]) - 0.5 - 1e-6).astype(int)
-        lines = np.moveaxis(marks, axis, -1)
-        lines[np.unravel_index(zero, lines.shape)] = True
+def _crossings(image: Array, smoother: Smoother, operator: str, threshold: float | None) -> Array:
+    texture = texture_of(image)
+    smooth = smoother(image.astype(float, copy=False), texture.offset)
+    response, slope = _derivatives(smooth, smoother, operator, smoother.cval - texture.offset)
+    nearby = smoother.strongest_nearby(slope)
+    widest = max(
+        max(s, 1) * size for s, size in zip(smoother.sigmas, smoother.spacing, strict=True)
+    )
+    level = abs(texture.level) + texture.spread
+    least = (_FAINTEST * texture.contrast + 4 * np.finfo(image.dtype).eps * level) / widest**2
+    least += 1e-14 * level / min(smoother.spacing) ** 2
+    # The contrast of a step is its slope times the root of 2 pi times sigma.
+    crossings.silence(
+        flat(response), frozen(nearby), 2.5 * _FAINTEST / widest, float(least), work=image.size // 4
+    )
+    marks = np.zeros(image.shape, bool)
+    for size, stride, sigma in zip(image.shape, marks.strides, smoother.sigmas, strict=True):
+        if size > 1:
+            crossings.mark_crossings(
+                frozen(response), stride, size, int(2 + sigma), flat(marks), work=image.size
+            )
+    if threshold is None:
+        nearby *= ECHOES[smoother.name].share
+    marks &= slope >= (nearby if threshold is None else threshold)
     return marks
-
-
-def _crossings(image: Array, smoother: Smoother, operator: str, threshold: float) -> Array:
-    seen = survey(image)
-    rounding = np.finfo(image.dtype).eps * min(seen.peak, seen.enormous)
-    contrast = min(seen.high - seen.low, seen.enormous)
-    widths = [max(s, 1) * size for s, size in zip(smoother.sigmas, smoother.spacing, strict=True)]
-    faintest = (_FAINTEST * contrast + 4 * rounding) / max(widths) ** 2
-    faintest += 1e-14 * min(seen.peak, seen.enormous) / min(smoother.spacing) ** 2
-    response, squared = _derivatives(smoother(image.astype(float), seen), smoother, operator)
-    return _sign_changes(response, faintest, smoother.sigmas) & (squared >= threshold**2)
 
 
 def zero_crossings(
@@ -70,7 +73,7 @@ def zero_crossings(
     *,
     operator: str = "laplacian",
     smoother: str = "isotropic",
-    threshold: float = 0.0,
+    threshold: float | None = None,
     spacing: ArrayLike | None = None,
     mode: str = "reflect",
     cval: float = 0,
@@ -86,8 +89,10 @@ def zero_crossings(
         An n-D image.
     operator : {"laplacian", "directional"}
         The Laplacian, or the second derivative along the gradient [1]_.
-    threshold : float
-        Drop the crossings at which the gradient is weaker than this.
+    threshold : float, optional
+        Drop the crossings at which the gradient is weaker than this. By default,
+        drop those that may be the smoother's echoes of a stronger edge nearby.
+        At 0 the crossings are the paper's raw ones.
     sigma, smoother, spacing, mode, cval, channel_axis, preserve_range, out
         As in :func:`rfast.edge_strength`.
 
@@ -102,13 +107,13 @@ def zero_crossings(
     >>> np.flatnonzero(rfast.zero_crossings(np.tanh(np.arange(-20, 21)), 2, threshold=0.1))
     array([20])
     """
-    image = arrays.numeric(image)
+    image = with_mask(image)
     ndim = len(arrays.spatial_shape(image, channel_axis, range(1, 33)))
     smooth = Smoother.of(smoother, sigma, spacing, ndim, mode, cval)
     checks.one_of(operator, "operator", ("laplacian", "directional"))
-    threshold = checks.number(threshold, "threshold")
+    threshold = None if threshold is None else checks.number(threshold, "threshold")
     arrays.check_out(out, image.shape, kinds="b")
-    image = arrays.as_float(image, preserve_range)
+    image = observed(image, preserve_range)
     result = arrays.by_channel(
         lambda x: _crossings(x, smooth, operator, threshold), image, channel_axis, bool
     )
@@ -147,14 +152,14 @@ def fingerprint(
     >>> rfast.fingerprint(np.cos(np.pi * (x + 0.5) / 10) + np.tanh(x / 50 - 4), [1, 30]).sum(axis=1)
     array([40,  1])
     """
-    signal = arrays.numeric(signal, "signal")
+    signal = with_mask(signal, "signal")
     ndim = len(arrays.spatial_shape(signal, None, range(1, 33)))
     scales = checks.field(sigmas, "sigmas")
     if scales.ndim != 1:
         raise checks.Refusal(f"sigmas must be a sequence of numbers; got shape {scales.shape}")
     smoothers = [Smoother.of(smoother, sigma, spacing, ndim, mode, cval) for sigma in scales]
     arrays.check_out(out, (len(scales), *signal.shape), kinds="b")
-    signal = arrays.as_float(signal, preserve_range)
+    signal = observed(signal, preserve_range)
     result = np.zeros((len(scales), *signal.shape), bool)
     for k, smooth in enumerate(smoothers if signal.size else []):
         result[k] = _crossings(signal, smooth, "laplacian", 0.0)

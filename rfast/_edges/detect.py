@@ -1,78 +1,37 @@
-"""Edges as the maxima of the gradient: Unser's figure 2, with hysteresis and sub-pixel places."""
+"""Edges as the maxima of the gradient."""
 
-import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
-from .._engine.noise import estimate_noise
-from .._kernels.features import hysteresis, thinning
-from .._kernels.features.stencil import as_volume
-from .._kernels.pointwise.survey import survey
-from .._kernels.runtime.memory import frozen
-from .smoothing import ECHOES, Smoother
-
-_DEVIATIONS = 6.0  # noise alone passes this many deviations of the gradient at 1 pixel in 1e7
+from .._conventions.missing import observed, with_mask
+from .gradient import Gradient
+from .smoothing import Smoother
 
 
-class _Gradient:
-    """One channel, smoothed, and the magnitude of its gradient."""
-
-    def __init__(self, image: Array, smoother: Smoother) -> None:
-        self.image, self.smoother, self.volume = image, smoother, as_volume(image.shape)
-        seen = survey(image)
-        self.smooth = smoother(image, seen)
-        # Working near 1 keeps the squares within range.
-        unit = 2.0 ** round(math.log2(seen.typical))
-        factors = [0.0, 0.0, *(0.5 / size / unit for size in smoother.spacing), unit][-4:]
-        self.magnitude = np.empty_like(image)
-        flat = self.magnitude.reshape(-1)
-        thinning.gradient_magnitude(
-            image.size, frozen(self.smooth), self.volume, tuple(factors), flat
+def _of_gradients(
+    function: Callable[[Gradient], Array],
+    image: Array,
+    smoother: Smoother,
+    channel_axis: int | None,
+    combine_channels: bool,
+    dtype: DTypeLike,
+) -> Array:
+    """Apply a function to the gradient of each channel, or of all together."""
+    if not combine_channels:
+        return arrays.by_channel(
+            lambda x: function(Gradient(x[None], smoother)), image, channel_axis, dtype
         )
-        scale = min(max(seen.peak, 0), 64 * seen.typical) / min(smoother.spacing)
-        self.rounding = 8 * float(np.finfo(image.dtype).eps) * scale
-
-    def maxima(self, least: float = 0.0) -> Array:
-        """Return the magnitude where it peaks across an edge and is at least `least`."""
-        result = np.empty_like(self.image)
-        inputs = frozen(self.smooth), frozen(self.magnitude), self.volume
-        thinning.thin(result.size, *inputs, least, self.rounding, result.reshape(-1))
-        return result
-
-    def edges(self, low: float | None, high: float | None) -> Array:
-        """Return the map of edges."""
-        if low is not None and high is not None:
-            return hysteresis.trace(hysteresis.grade(self.maxima(low), high))
-        noise = estimate_noise(self.image) * self.smoother.gradient_noise()
-        echo = ECHOES[self.smoother.name] * survey(self.magnitude).high
-        high = max(_DEVIATIONS * noise, echo, 0.0)
-        state = hysteresis.grade(self.maxima(max(high / 2, 0.8 * echo)), high)
-        # Noise on a slope, and the overshoot where a slope meets the border, are no edges.
-        reach = tuple(int(min(6 * sigma + 8, 1e9)) for sigma in self.smoother.sigmas)
-        hysteresis.demote_plateaus(state, self.magnitude, reach)
-        return hysteresis.trace(state)
-
-    def locate(self, edges: Array) -> Array:
-        """Move each edge pixel, along the steepest axis on which it peaks, to the true peak."""
-        pixels = np.argwhere(edges)
-        points, steepest = pixels.astype(float), np.zeros(len(pixels))
-        m = self.magnitude[tuple(pixels.T)].astype(float)
-        for axis, step in enumerate(np.eye(edges.ndim, dtype=int)):
-            sides = [
-                tuple((pixels + k * step).clip(0, np.subtract(edges.shape, 1)).T) for k in (-1, 1)
-            ]
-            before, after = (self.magnitude[side] for side in sides)
-            slope = np.abs(self.smooth[sides[1]] - self.smooth[sides[0]])
-            better = (m > before) & (m >= after) & (slope > steepest)
-            # The vertex of a parabola through the logarithms: exact for a Gaussian profile.
-            rise, fall = (-np.log(np.maximum(x[better] / m[better], 0.01)) for x in (before, after))
-            points[better], steepest[better] = pixels[better], slope[better]
-            points[better, axis] += (rise - fall) / (2 * (rise + fall))
-        return points
+    channels = arrays.channels_first(image, channel_axis)
+    return (
+        function(Gradient(channels, smoother))
+        if image.size
+        else np.zeros(channels.shape[1:], dtype)
+    )
 
 
 def _thresholds(low: Any, high: Any) -> tuple[float | None, float | None]:
@@ -94,6 +53,7 @@ def edge_strength(
     mode: str = "reflect",
     cval: float = 0,
     channel_axis: int | None = None,
+    combine_channels: bool = False,
     preserve_range: bool = False,
     out: Array | None = None,
 ) -> Array:
@@ -126,12 +86,15 @@ def edge_strength(
     >>> rfast.edge_strength([0, 0, 0, 0.5, 1, 1, 1], 0)
     array([0. , 0. , 0. , 0.5, 0. , 0. , 0. ])
     """
-    image = arrays.numeric(image)
-    ndim = len(arrays.spatial_shape(image, channel_axis, (1, 2, 3)))
+    image = with_mask(image)
+    shape = arrays.spatial_shape(image, channel_axis, (1, 2, 3))
+    ndim = len(shape)
     smooth = Smoother.of(smoother, sigma, spacing, ndim, mode, cval)
-    arrays.check_out(out, image.shape)
-    image = arrays.as_float(image, preserve_range)
-    result = arrays.by_channel(lambda x: _Gradient(x, smooth).maxima(), image, channel_axis)
+    arrays.check_out(out, shape if combine_channels else image.shape)
+    image = observed(image, preserve_range)
+    result = _of_gradients(
+        Gradient.maxima, image, smooth, channel_axis, combine_channels, image.dtype
+    )
     return arrays.deliver(result, out)
 
 
@@ -146,6 +109,7 @@ def find_edges(
     mode: str = "reflect",
     cval: float = 0,
     channel_axis: int | None = None,
+    combine_channels: bool = False,
     preserve_range: bool = False,
     out: Array | None = None,
 ) -> Array:
@@ -168,13 +132,19 @@ def find_edges(
     >>> int(rfast.find_edges(step, 2).sum())
     30
     """
-    image = arrays.numeric(image)
-    ndim = len(arrays.spatial_shape(image, channel_axis, (1, 2, 3)))
+    image = with_mask(image)
+    shape = arrays.spatial_shape(image, channel_axis, (1, 2, 3))
+    ndim = len(shape)
     smooth, limits = Smoother.of(smoother, sigma, spacing, ndim, mode, cval), _thresholds(low, high)
-    arrays.check_out(out, image.shape, kinds="b")
-    image = arrays.as_float(image, preserve_range)
-    result = arrays.by_channel(
-        lambda x: _Gradient(x, smooth).edges(*limits), image, channel_axis, bool
+    arrays.check_out(out, shape if combine_channels else image.shape, kinds="b")
+    image = observed(image, preserve_range)
+    result = _of_gradients(
+        lambda gradient: gradient.edges(*limits),
+        image,
+        smooth,
+        channel_axis,
+        combine_channels,
+        bool,
     )
     return arrays.deliver(result, out)
 
@@ -205,10 +175,10 @@ def edge_points(
     >>> rfast.edge_points([0.0] * 10 + [0.25] + [1.0] * 10, 2).round(1)
     array([[10.3]])
     """
-    image = arrays.numeric(image)
+    image = with_mask(image)
     ndim = len(arrays.spatial_shape(image, None, (1, 2, 3)))
     smooth, limits = Smoother.of(smoother, sigma, spacing, ndim, mode, cval), _thresholds(low, high)
     if not image.size:
         return np.empty((0, ndim))
-    gradient = _Gradient(arrays.as_float(image, preserve_range), smooth)
+    gradient = Gradient(observed(image, preserve_range)[None], smooth)
     return gradient.locate(gradient.edges(*limits))

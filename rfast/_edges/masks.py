@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
+from .._conventions.missing import observed, with_mask
 from .._design.azaria import gradient_masks
 from .._kernels.linear.masks import correlate_pair
 from .._kernels.runtime.memory import MODE_CODES, frozen, lanes
@@ -19,11 +20,11 @@ def _correlate(plane: Array, masks: Array, mode: str, cval: float, target: Array
         sums = tuple(kind(s * (abs(s) > negligible)) for s in parts[parity].sum(axis=(1, 2)))
         term = np.empty_like(target) if k else target
         correlate_pair(
-            4 * plane.size,
             frozen(plane).reshape(plane.shape),
             *(parts[parity].astype(kind), kind(parity), sums, MODE_CODES[mode], kind(cval)),
             term.reshape(-1),
             lanes(kind, 4),
+            work=4 * plane.size,
         )
         if k:
             target += term
@@ -66,13 +67,13 @@ def mask_gradient(
     >>> rfast.mask_gradient(row**3 + 5 * column)[:, 10, 10].round(6)
     array([300.,   5.])
     """
-    image = arrays.numeric(image)
+    image = with_mask(image)
     shape = arrays.spatial_shape(image, channel_axis, (2,))
     masks = np.stack(gradient_masks(estimator, rays=rays, derivative=derivative))
     masks /= np.reshape(checks.spacing(spacing, 2), (2, 1, 1)) ** derivative
     mode, cval = checks.border(mode, cval)
     arrays.check_out(out, (2, *image.shape))
-    planes = arrays.channels_first(arrays.as_float(image, preserve_range), channel_axis)
+    planes = arrays.channels_first(observed(image, preserve_range), channel_axis)
     result = np.empty((len(planes), 2, *shape), planes.dtype)
     for plane, pair in zip(planes if image.size else [], result, strict=False):
         _correlate(arrays.clean(plane, plane.dtype), masks, mode, cval, pair)

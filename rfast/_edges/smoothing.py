@@ -14,10 +14,27 @@ from .._design.stabilizer import Stabilizer
 from .._engine import separable
 from .._engine.arguments import exact_gaussians
 from .._engine.blur import blur
-from .._kernels.pointwise.survey import Survey, survey
+from .._kernels.features import echoes
+from .._kernels.features.stencil import as_volume
+from .._kernels.pointwise.survey import survey
+from .._kernels.runtime.memory import flat, frozen
 
-# A step's strongest echo in the gradient, as a share of its peak, with room for corners.
-ECHOES = {"r_filter": 0.1, "spline": 0.12, "isotropic": 0.25, "gaussian": 0.02}
+
+class Echo(NamedTuple):
+    """The false gradients that a smoother puts beside a step. Distances are in sigmas."""
+
+    share: float  # of the step's own gradient, with room for corners
+    distance: float  # of the strongest
+    rate: float  # at which they die away beyond that, along any axis
+    endless: float = 0.0  # the share that is left at any distance
+
+
+ECHOES = {
+    "r_filter": Echo(0.1, 4, 0.7),
+    "spline": Echo(0.12, 4, 0.7),
+    "isotropic": Echo(0.25, 5, 0.28, 1e-6),
+    "gaussian": Echo(0.02, 5, 4),
+}
 
 
 class Smoother(NamedTuple):
@@ -47,14 +64,16 @@ class Smoother(NamedTuple):
             checks.one_of(name, "smoother", ECHOES), pixels, sizes, mode, checks.real(cval, "cval")
         )
 
-    def __call__(self, image: Array, seen: Survey) -> Array:
-        """Smooth a clean array. NaN keeps a pixel inside SciPy's window, for the differences."""
+    def __call__(self, image: Array, offset: float = 0.0) -> Array:
+        """Smooth a clean array less an offset. NaN keeps a pixel inside SciPy's window."""
+        if offset:
+            return self._replace(cval=self.cval - offset)(image - image.dtype.type(offset))
+        seen = survey(image)
         if not seen.finite:
             reaches = [
                 (a, max(int(4 * s + 0.5) - 1, 0), self.mode) for a, s in enumerate(self.sigmas)
             ]
-            reached = partial(gaps.widen, reaches=reaches)
-            return gaps.confine(lambda x: self(x, survey(x)), image, reached, signs=False)
+            return gaps.confine(self, image, partial(gaps.widen, reaches=reaches), signs=False)
         if self.name == "gaussian":
             gaussians = exact_gaussians(tuple(range(image.ndim)), self.sigmas, mode=self.mode)
             return blur(image, gaussians, self.cval)
@@ -68,6 +87,35 @@ class Smoother(NamedTuple):
         lams = [(axis, h.lam(sigma)) for axis, sigma in enumerate(self.sigmas)]
         steps = [separable.Step(a, design(lam), self.mode) for a, lam in lams if not h.is_idle(lam)]
         return separable.run(image, tuple(steps), self.cval, seen=seen)
+
+    def strongest_nearby(self, slope: Array, top: float = math.inf) -> Array:
+        """Return the gradient, but at most `top`, whose echoes could reach each pixel.
+
+        A strong edge counts in full as far as its first echo, and then fades as its echoes do.
+        """
+        echo, volume = ECHOES[self.name], (math.prod(slope.shape[:-2]), *as_volume(slope.shape)[1:])
+        sigmas = [max(sigma, 1.0) for sigma in (1.0, 1.0, *self.sigmas)[-3:]]
+        if slope.ndim > 3:  # the leading axes are merged, and then all lie near each other
+            sigmas[0] = volume[0]
+        cell = tuple(
+            min(max(math.ceil((echo.distance * s + 1) / 2), 4), n + 1)
+            for s, n in zip(sigmas, volume, strict=True)
+        )
+        cells = np.empty([-(-n // c) for n, c in zip(volume, cell, strict=True)], slope.dtype)
+        echoes.pool(frozen(slope), volume, cell, float(top), cells, work=slope.size // 4)
+        for axis, (sigma, side) in enumerate(zip(sigmas, cell, strict=True)):
+            lines = cells.reshape(math.prod(cells.shape[:axis]), cells.shape[axis], -1)
+            decay = math.exp(-echo.rate * side / sigma)
+            if self.mode == "wrap" and lines.shape[1] > 1:
+                thrice = np.tile(lines, (1, 3, 1))
+                echoes.fade(thrice, 4, decay, work=4 * thrice.size)
+                lines[...] = np.split(thrice, 3, axis=1)[1]
+            elif lines.shape[1] > 1:
+                echoes.fade(lines, 3, decay, work=4 * lines.size)
+        np.maximum(cells, echo.endless * cells.max(), out=cells)
+        nearby = np.empty_like(slope)
+        echoes.unpool(cells, volume, cell, flat(nearby), work=slope.size // 4)
+        return nearby
 
     def gradient_noise(self) -> float:
         """Return about the deviation of the noisiest central difference, for unit white noise."""

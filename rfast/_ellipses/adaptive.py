@@ -8,10 +8,11 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks, gaps
 from .._conventions.arrays import Array
+from .._conventions.missing import observed, with_mask
 from .._design.gaussian import corrected_taps
 from .._engine.arguments import exact_gaussians
 from .._engine.blur import blur
-from .._engine.noise import estimate_noise
+from .._engine.noise import texture_of
 from .box_spline import smoother
 from .scales import Ellipse, scales_for
 
@@ -62,7 +63,7 @@ def steer(planes: Array, noise: float, rule: Rule, mode: str) -> Ellipse:
     """Return each pixel's ellipse. An axis shrinks as its eigenvalues rise above the noise."""
     known = gaps.filled(planes)
     with np.errstate(over="ignore"):
-        known = (known - np.median(known[:, ::8, ::8])) / noise
+        known = (known - texture_of(known[0]).level) / noise
     known = arrays.clean(known.clip(-1e7, 1e7), np.float32)
     xx, xy, yy = _sharpness(known, rule.fine, mode) + _sharpness(known, rule.coarse, mode)
     mean, radius = (xx + yy) / 2, np.sqrt(((xx - yy) / 2) ** 2 + xy**2)
@@ -134,14 +135,14 @@ def adaptive_smooth(
     >>> bool(np.std(rfast.adaptive_smooth(noisy) - truth) < 0.04)
     True
     """
-    image = arrays.numeric(image)
+    image = with_mask(image)
     arrays.spatial_shape(image, channel_axis, (2,))
     noise = None if noise_sigma is None else checks.number(noise_sigma, "noise_sigma")
     mode, cval = checks.border(mode, cval)
     arrays.check_out(out, image.shape)
-    image = arrays.as_float(image, preserve_range)
+    image = observed(image, preserve_range)
     if noise is None and image.size:
-        levels = [estimate_noise(plane) for plane in arrays.channels_first(image, channel_axis)]
+        levels = [texture_of(plane).noise for plane in arrays.channels_first(image, channel_axis)]
         noise = math.hypot(*levels) / math.sqrt(len(levels))
     if not noise or not image.size:
         return arrays.deliver(image.copy(), out)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, borders, checks, gaps
 from .._conventions.arrays import Array
+from .._conventions.missing import observed, with_mask
 from .._kernels.ellipses import box_mesh
 from .._kernels.ellipses.box_mesh import (
     DIRECT,
@@ -24,6 +25,7 @@ from .._kernels.ellipses.box_support import keep_reached
 from .._kernels.pointwise.survey import Survey, survey
 from .._kernels.runtime.memory import MODE_CODES, frozen
 
+_LONGEST_SIDE = 2**31 - 1
 _LONGEST = 1e14  # longer boxes give the same result on any image that fits in memory
 
 
@@ -31,10 +33,16 @@ class Octagons:
     """The 2-D kernels of every pixel, ready for any number of channels and passes."""
 
     def __init__(self, scales: Array, shape: tuple[int, ...], mode: str) -> None:
+        if max(shape) > _LONGEST_SIDE:
+            raise checks.Refusal(
+                f"a side of {max(shape)} pixels is past the limit of {_LONGEST_SIDE}"
+            )
         self.scales, self.mode = frozen(scales), mode
         levels = np.empty(shape if scales.size > 4 else (1, 1), np.uint8)
         extents = np.empty(levels.shape, np.uint16)
-        box_mesh.classify(4 * levels.size, self.scales, levels.reshape(-1), extents.reshape(-1))
+        box_mesh.classify(
+            self.scales, levels.reshape(-1), extents.reshape(-1), work=4 * levels.size
+        )
         self.present = [n for n in range(levels.min(), levels.max() + 1) if (levels == n).any()]
         self.levels = levels if scales.size > 4 else np.full(shape, levels[0, 0])
         self.extents = extents if scales.size > 4 else np.full(shape, extents[0, 0])
@@ -50,7 +58,9 @@ class Octagons:
         flat, code = result.reshape(-1), MODE_CODES[self.mode]
         whole = Source(image.shape[0], image.shape[1], 1.0, 0.0, code, cval)
         if IDENTITY in self.present or DIRECT in self.present:
-            box_mesh.filter_directly(work, frozen(image), whole, self.scales, self.levels, flat)
+            box_mesh.filter_directly(
+                frozen(image), whole, self.scales, self.levels, flat, work=work
+            )
         for level in self.present:
             if level < len(TILES):
                 values, source = image, whole
@@ -64,7 +74,6 @@ class Octagons:
                 continue
             bounds = seen.low, seen.high
             box_mesh.filter_level(
-                work,
                 frozen(values),
                 source,
                 self.scales,
@@ -74,6 +83,7 @@ class Octagons:
                 tile,
                 bounds,
                 flat,
+                work=work,
             )
         return result
 
@@ -84,7 +94,7 @@ class Octagons:
         counts = np.zeros((marks.shape[0], marks.shape[1] + 1), np.int32)
         np.cumsum(marks, axis=1, out=counts[:, 1:])
         near = gaps.widen(mask, [(0, margin, self.mode), (1, margin, self.mode)]) | outside
-        keep_reached(8 * mask.size, counts, margin, self.scales, near)
+        keep_reached(counts, margin, self.scales, near, work=8 * mask.size)
         return near
 
 
@@ -102,7 +112,10 @@ class Boxes:
         mean, count = image.mean(dtype=float), self.stop - self.first
         sums = borders.window_sums(image - mean, self.first, self.stop, self.mode, cval - mean)
         average = np.clip(sums / count + mean, seen.low, seen.high)
-        return np.where(count == 1, image, average.astype(image.dtype))
+        doubt = 1e-15 * (seen.high - seen.low) * (len(image) / count + 4) + 4e-16 * abs(mean)
+        return np.where(
+            (count == 1) | (abs(average - image) <= doubt), image, average.astype(image.dtype)
+        )
 
     def reached(self, mask: Array, outside: bool = False) -> Array:
         """Return the samples whose box covers one of `mask`, or the `outside` of the signal."""
@@ -121,7 +134,7 @@ def _one_pass(kernels: Octagons | Boxes, image: Array, cval: float) -> Array:
         finite = partial(_one_pass, kernels, cval=cval)
         return gaps.confine(finite, image, kernels.reached, signs=True)
     seen, cval = (seen.including(cval), cval) if constant else (seen, 0.0)
-    if not seen.swamped:
+    if not seen.has_enormous:
         return kernels.average(image, cval, seen)
     large, outside = np.abs(image) > seen.enormous, abs(cval) > seen.enormous
     result = kernels.average(np.where(large, 0, image), cval * (not outside), seen.including(0))
@@ -190,8 +203,9 @@ def box_spline_filter(
     >>> rfast.box_spline_filter([0.0, 3.0, 6.0, 0.0, 3.0], [1, 3, 3, 1, 1])
     array([0., 3., 3., 0., 3.])
     """
-    image = arrays.numeric(image)
+    image = with_mask(image)
     shape = arrays.spatial_shape(image, channel_axis, (1, 2))
+    checks.check_plain(scales, "scales")
     if len(shape) == 1:
         scales = checks.field(scales, "scales", shape)
     elif np.shape(scales) == (4,):
@@ -201,11 +215,11 @@ def box_spline_filter(
     else:
         wanted = f"(4,) or {(*shape, 4)}"
         raise checks.Refusal(f"scales must have shape {wanted}; got {np.shape(scales)}")
-    iterations = checks.integer(iterations, "iterations", least=1)
+    iterations = checks.count(iterations, "iterations")
     mode, cval = checks.border(mode, cval)
     arrays.check_out(out, image.shape)
     if iterations > 1 or scales.max(initial=0) > _LONGEST:
         scales = np.minimum(scales / math.sqrt(iterations), _LONGEST)
     smooth = smoother(np.asarray(scales), shape, iterations, mode, cval)
-    result = arrays.by_channel(smooth, arrays.as_float(image, preserve_range), channel_axis)
+    result = arrays.by_channel(smooth, observed(image, preserve_range), channel_axis)
     return arrays.deliver(result, out)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
+from .._conventions.missing import observed, with_mask
 from .._engine.arguments import exact_gaussians
 from .._engine.blur import blur
 from .box_spline import smoother
@@ -79,10 +80,10 @@ def elliptical_filter(
     >>> bool(foveated[256, 256] == data.camera()[256, 256] * (1 / 255))
     True
     """
-    image = arrays.numeric(image)
+    image = with_mask(image)
     shape = arrays.spatial_shape(image, channel_axis, (2,))
     along, across, angle = ellipse = check_ellipse(sigma, sigma_across, theta, shape)
-    iterations = checks.integer(iterations, "iterations", least=1)
+    iterations = checks.count(iterations, "iterations")
     checks.one_of(on_limit, "on_limit", ON_LIMIT)
     mode, cval = checks.border(mode, cval)
     arrays.check_out(out, image.shape)
@@ -93,5 +94,5 @@ def elliptical_filter(
         smooth = smoother(scales, shape, iterations, mode, cval)
     else:
         smooth = _fixed(float(along), float(across), float(angle), shape, mode, cval)
-    result = arrays.by_channel(smooth, arrays.as_float(image, preserve_range), channel_axis)
+    result = arrays.by_channel(smooth, observed(image, preserve_range), channel_axis)
     return arrays.deliver(result, out)

@@ -27,7 +27,7 @@ def designed(ellipse: Ellipse, shape: tuple[int, ...], dtype: DTypeLike) -> tupl
     kind = np.result_type(*[p for p in ellipse if p.ndim] or ellipse)
     with np.errstate(over="ignore"):
         parameters = [frozen(arrays.clean(p, kind)) for p in ellipse]
-    design_scales(8 * widened.size, *parameters, scales.reshape(-1), widened.reshape(-1))
+    design_scales(*parameters, scales.reshape(-1), widened.reshape(-1), work=8 * widened.size)
     return scales, widened
 
 
@@ -85,6 +85,8 @@ def box_spline_scales(
     array([12.  ,  6.93,  0.15,  6.93])
     """
     checks.one_of(on_limit, "on_limit", ON_LIMIT)
+    for value, name in ((sigma, "sigma"), (sigma_across, "sigma_across"), (theta, "theta")):
+        checks.check_plain(value, name)
     given = [np.asarray(p) for p in (sigma, sigma if sigma_across is None else sigma_across, theta)]
     try:
         shape = np.broadcast_shapes(*(p.shape for p in given))

@@ -9,6 +9,13 @@ from numpy.typing import ArrayLike
 from .._conventions import arrays, checks, patched
 from .gaussians import Gaussian, Purpose, check_method, type_of
 
+_HIGHEST_ORDER = 100
+
+
+def _length(sigma: Any, name: str) -> int | None:
+    checks.check_plain(sigma, name)
+    return len(sigma) if np.ndim(sigma) == 1 else None
+
 
 @checks.remembered
 def twin_gaussians(
@@ -25,14 +32,14 @@ def twin_gaussians(
 ) -> tuple[Gaussian, ...]:
     """Check the arguments of scikit-image's Gaussian, and return one for each axis."""
     axes = arrays.spatial_axes(ndim, channel_axis)
-    if type(sigma) not in (int, float) and np.shape(sigma) == (ndim,):
+    if type(sigma) not in (int, float) and _length(sigma, name) == ndim:
         axes = tuple(range(ndim))  # a full sequence may smooth across channels too
     sigmas, modes = checks.each(sigma, name, len(axes)), checks.each(mode, "mode", ndim)
     method, truncate = check_method(method), checks.number(truncate, "truncate")
     return tuple(
         Gaussian(
             axis,
-            checks.number(given, name) / size,
+            checks.scale(given, name) / size,
             mode=checks.mode(modes[axis]),
             method=method,
             truncate=truncate,
@@ -67,7 +74,7 @@ def _order(order: Any) -> int:
     return (
         0
         if isinstance(order, float | np.floating) and order == 0
-        else checks.integer(order, "order")
+        else checks.integer(order, "order", most=_HIGHEST_ORDER)
     )
 
 
@@ -93,7 +100,7 @@ def scipy_gaussians(
     return tuple(
         Gaussian(
             a,
-            checks.number(s, "sigma"),
+            checks.scale(s, "sigma"),
             n,
             m,
             method,

@@ -60,5 +60,7 @@ def differenced(blurred: Array) -> list[Array]:
         slopes = [np.gradient(blurred, axis=axis) for axis in range(blurred.ndim)]
         return [np.gradient(slopes[first], axis=second) for first, second in pairs(blurred.ndim)]
     elements, volume = new_elements(blurred), as_volume(blurred.shape)
-    second_differences(blurred.size, frozen(blurred), volume, blurred.ndim == 3, as_six(elements))
+    second_differences(
+        frozen(blurred), volume, blurred.ndim == 3, as_six(elements), work=blurred.size
+    )
     return elements

@@ -48,5 +48,5 @@ def eigenvalues(elements: Sequence[ArrayLike], name: str) -> Array:
         return np.moveaxis(values[..., ::-1], -1, 0)
     result = np.empty((side, *shape), dtype)
     six = as_six([arrays.clean(element, dtype) for element in given], readonly=True)
-    eigen.solve(result.size, six, side == 3, result.reshape(-1))
+    eigen.solve(six, side == 3, result.reshape(-1), work=result.size)
     return result.astype(np.float16) if given[0].dtype == np.float16 else result

@@ -13,7 +13,7 @@ from .matrices import as_six, eigenvalues
 
 def _by_kernel(kind: int, elements: list[Array], gain: float, out: Array, *weights: Any) -> Array:
     six, padded = as_six(elements, readonly=True), tuple(map(float, (*weights, 0, 0, 0, 0)[:4]))
-    ridges.measure(4 * out.size, six, out.ndim == 3, kind, gain, padded, flat(out))
+    ridges.measure(six, out.ndim == 3, kind, gain, padded, flat(out), work=4 * out.size)
     return out
 
 

@@ -1,5 +1,6 @@
 """Runs a ridge measure over scales, for the twins and for their chunked forms."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -74,7 +75,9 @@ def listed_sigmas(sigmas: Any, scale_range: Any, scale_step: Any) -> Any:
     if scale_range is None or scale_step is None:
         return sigmas
     checks.warn("Use keyword parameter `sigmas`; scikit-image has deprecated `scale_range`.")
-    return np.arange(scale_range[0], scale_range[1], scale_step)
+    first, stop = scale_range[:2]
+    checks.count(max(int((stop - first) / scale_step), 1), "the number of steps in scale_range")
+    return np.arange(first, stop, scale_step)
 
 
 def plan(
@@ -99,7 +102,9 @@ def plan(
     # These two jump where an eigenvalue changes its sign, in the faintest regions too.
     purpose = Purpose.TIES if fill or isinstance(measure, Meijering) else Purpose.DIFFERENCES
     scales = []
-    for item in sigmas:
+    listed = list(itertools.islice(sigmas, checks.MOST_REPEATS + 1))
+    checks.count(len(listed) or 1, "the number of sigmas")
+    for item in listed:
         by_axis = checks.scales(item, "sigmas", image.ndim)
         sigma = by_axis[0] if len(set(by_axis)) == 1 else float(np.mean(by_axis))
         slopes = half_derivatives(image, item, mode, spacing, method, purpose)
@@ -154,7 +159,7 @@ def respond(image: Array, search: Search, tops: Sequence[float] | None = None) -
         if isinstance(search.measure, Meijering):
             top = max(survey(values).high if tops is None else tops[k], 0) or 1.0
         ridges.keep_best(
-            best.size // 2, frozen(values), float(top), flat(best), scale.sigma, flat(winners)
+            frozen(values), float(top), flat(best), scale.sigma, flat(winners), work=best.size // 2
         )
     if search.fill:
         np.copyto(best, 1, where=best <= 0)

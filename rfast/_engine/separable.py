@@ -122,7 +122,9 @@ def _line_pass(layout: Layout, step: Step, values: Values) -> Pass:
     ready = Filter(
         _window(step, layout.size, work, values), tables, block, _gains(work, values), register
     )
-    return lambda source, target, _: correlate_lines(pixels, source, target, layout, ready, bundle)
+    return lambda source, target, _: correlate_lines(
+        source, target, layout, ready, bundle, work=pixels
+    )
 
 
 def _margin(step: Step, values: Values) -> int:
@@ -156,7 +158,7 @@ def _recursive_pass(layout: Layout, step: Step, values: Values) -> Pass:
     if _is_lone(layout):
         layout, bundle = layout._replace(transposed=False), bundle[:1]
     return lambda source, target, guards: recurse(
-        pixels, source, target, layout, recursion, guards.tiny, guards.bounds, bundle
+        source, target, layout, recursion, guards.tiny, guards.bounds, bundle, work=pixels
     )
 
 
@@ -211,7 +213,9 @@ def _ring_pass(planes: Planes, steps: Sequence[Step], values: Values) -> Pass:
         _window(across, planes.columns, work, values),
     )
     pair, bundle = Pair(*windows, _gains(work, values), np.empty(0, values.kind)), lanes(work, 4)
-    return lambda source, target, _: correlate_planes(pixels, source, target, planes, pair, bundle)
+    return lambda source, target, _: correlate_planes(
+        source, target, planes, pair, bundle, work=pixels
+    )
 
 
 @functools.lru_cache(maxsize=256)
@@ -271,7 +275,9 @@ def run(
     guards, source, result = Guards(), image, target
     if seen is not None:
         low, high, *_ = seen.including(cval) if any(s.mode == "constant" for s in steps) else seen
-        guards = Guards(1e-20 * high - 1e-20 * low, (low, high) if clamp else guards.bounds)
+        guards = Guards(
+            min(1e-20 * high - 1e-20 * low, 1e-22), (low, high) if clamp else guards.bounds
+        )
         if max(-low, high) > 1e30:
             steps = tuple(s._replace(doubles=True) for s in steps)
     if not image.flags.c_contiguous:

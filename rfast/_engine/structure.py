@@ -25,7 +25,7 @@ def _products(image: Array, modes: list[str], cval: float, sizes: tuple[float, .
     products, factors = new_elements(image), tuple([1 / size for size in (1.0, *sizes)[-3:]])
     volume = as_volume(image.shape), image.ndim == 3
     gradient_products(
-        image.size, frozen(image), *volume, MODE_CODES[modes[0]], factors, as_six(products)
+        frozen(image), *volume, MODE_CODES[modes[0]], factors, as_six(products), work=image.size
     )
     return products
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
-from .._conventions.missing import check_weights, observed, weights_of
+from .._conventions.missing import check_weights, observed, weights_of, with_mask
 from .._design.stabilizer import Stabilizer
 from .._kernels.pointwise.survey import survey
 from .r_solvers import RFilter
@@ -174,7 +174,7 @@ def choose_lambda(
     >>> 1e4 < rfast.choose_lambda(noisy) < 1e7
     True
     """
-    shape, h = arrays.numeric(image).shape, Stabilizer.of(order, stabilizer)
+    shape, h = with_mask(image).shape, Stabilizer.of(order, stabilizer)
     axes = arrays.spatial_axes(len(shape), channel_axis)
     noise = None if noise_sigma is None else checks.number(noise_sigma, "noise_sigma")
     sizes, mode = checks.spacing(spacing, len(axes)), checks.mode(mode, ("natural",))

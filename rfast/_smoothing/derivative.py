@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
+from .._conventions.missing import observed, with_mask
 from .._engine.arguments import exact_gaussians
 from .._engine.blur import blur
 
@@ -59,9 +61,11 @@ def gaussian_derivative(
     >>> float(rfast.gaussian_derivative(parabola, 8, 2)[200].round(6))
     2.0
     """
-    image = arrays.numeric(image)
+    image = with_mask(image)
     axes = arrays.spatial_axes(image.ndim, channel_axis)
     gaussians = exact_gaussians(axes, sigma, order, spacing, mode, method)
     cval = checks.real(cval, "cval", finite=False)
     arrays.check_out(out, image.shape)
+    if isinstance(image, np.ma.MaskedArray):
+        image = observed(image, preserve_range)
     return blur(image, gaussians, cval, out, preserve_range=preserve_range)

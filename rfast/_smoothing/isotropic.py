@@ -8,6 +8,9 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, borders, checks, gaps
 from .._conventions.arrays import Array
+from .._conventions.missing import observed, with_mask
+from .._engine.noise import texture_of
+from .._kernels.pointwise.survey import survey
 from .spectra import frequencies, transform
 
 _MOST_CELLS = 2**27
@@ -25,6 +28,21 @@ def _margins(shape: tuple[int, ...], scales: list[float], order: int) -> list[in
     return margins
 
 
+def _by_transform(image: Array, scales: list[float], order: int, mode: str, level: float) -> Array:
+    axes = [scale * frequencies(n, mode) for n, scale in zip(image.shape, scales, strict=True)]
+    spectrum = transform(image - level, mode)  # so that a constant comes through exactly
+    with np.errstate(over="ignore"):
+        squares = sum(np.ix_(*[(w**2).astype(image.dtype) for w in axes]))
+        loss = squares.copy()  # type: ignore[union-attr]
+        for _ in range(order - 1):  # a power takes ten times as long
+            loss *= squares
+    loss += 1
+    spectrum /= loss
+    result = transform(spectrum, mode, inverse=True)
+    result += level
+    return result
+
+
 def smooth_isotropically(
     image: Array, scales: list[float], order: int, mode: str, cval: float
 ) -> Array:
@@ -36,12 +54,23 @@ def smooth_isotropically(
         padded = borders.extend(image, [(n, n) for n in margins], mode, cval)
         padded = smooth_isotropically(padded, scales, order, "reflect", 0.0)
         return padded[tuple(slice(n, -n) for n in margins)].copy()
-    axes = [scale * frequencies(n, mode) for n, scale in zip(image.shape, scales, strict=True)]
-    offset = image.flat[0]  # so that a constant comes through exactly
-    spectrum = transform(image - offset, mode)
-    with np.errstate(over="ignore"):
-        spectrum /= 1 + sum(np.ix_(*[(w**2).astype(image.dtype) for w in axes])) ** order
-    return transform(spectrum, mode, inverse=True) + offset
+    seen = survey(image)
+    if not seen.has_enormous:
+        return _by_transform(image, scales, order, mode, texture_of(image).level)
+    # A transform spreads its rounding everywhere, so enormous values go through it apart.
+    level, large = texture_of(image).level, np.abs(image) > seen.enormous
+    level = level if abs(level) <= seen.enormous else 0.0
+    result = _by_transform(
+        np.where(large, image.dtype.type(level), image), scales, order, mode, level
+    )
+    excess = _by_transform(
+        np.where(large, np.subtract(image, level, dtype=float) / seen.peak, 0),
+        scales,
+        order,
+        mode,
+        0,
+    )
+    return (result + np.where(np.abs(excess) > 1e-14, excess * seen.peak, 0)).astype(image.dtype)
 
 
 def isotropic_smooth(
@@ -85,9 +114,9 @@ def isotropic_smooth(
     >>> rfast.isotropic_smooth(wave, (2 / np.pi) ** 6, mode="wrap").round(6)[::2]
     array([ 0.5, -0.5])
     """
-    image = arrays.numeric(image)
+    image = with_mask(image)
     shape = arrays.spatial_shape(image, channel_axis, range(1, 33))
-    lam, order = checks.number(lam, "lam"), checks.integer(order, "order", least=1, most=16)
+    lam, order = checks.scale(lam, "lam"), checks.integer(order, "order", least=1, most=16)
     scales = [lam ** (0.5 / order) / size for size in checks.spacing(spacing, len(shape))]
     mode, cval = checks.border(mode, cval)
     checks.real(cval, "cval")
@@ -98,5 +127,5 @@ def isotropic_smooth(
     ]
     reached = partial(gaps.widen, reaches=reaches)
     function = partial(gaps.confine, smooth, reached=reached, signs=False)
-    result = arrays.by_channel(function, arrays.as_float(image, preserve_range), channel_axis)
+    result = arrays.by_channel(function, observed(image, preserve_range), channel_axis)
     return arrays.deliver(result, out)

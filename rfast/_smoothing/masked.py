@@ -7,13 +7,14 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
-from .._conventions.missing import check_weights, observed
+from .._conventions.missing import check_weights, observed, with_mask
 from .._engine.arguments import exact_gaussians
 from .._engine.blur import blur
 from .._engine.gaussians import Gaussian
 
 # Coverage below this share of the best coverage rests on the kernel's far tail alone.
 TRUSTED = 1e-3
+_FLAT = 6  # units of the last place
 
 
 def covered(
@@ -45,6 +46,8 @@ def weighted_average(
     low = min([image.min(where=known, initial=np.inf), *beyond])
     high = max([image.max(where=known, initial=-np.inf), *beyond])
     np.clip(average, low, high, out=average)
+    with np.errstate(all="ignore"):  # the division leaves a flat region a few bits off
+        np.copyto(average, image, where=abs(average - image) <= _FLAT * np.spacing(abs(image)))
     return average, coverage
 
 
@@ -90,7 +93,8 @@ def masked_gaussian(
     >>> rfast.masked_gaussian([1.0, np.nan, 3.0], 0.5).round(2)
     array([1., 2., 3.])
     """
-    shape = arrays.numeric(image).shape
+    image = with_mask(image)
+    shape = image.shape
     axes = arrays.spatial_axes(len(shape), channel_axis)
     gaussians = exact_gaussians(axes, sigma, 0, spacing, mode, method)
     cval = checks.real(cval, "cval", finite=False)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks, gaps
 from .._conventions.arrays import Array
+from .._conventions.missing import observed, with_mask
 from .._engine.arguments import exact_gaussians
 from .._engine.blur import differentiated, sum_terms
 from .._kernels.linear.ladder import RUNGS, add_rung
@@ -44,7 +45,7 @@ def _interpolated(
     for k in np.flatnonzero(np.convolve(used, np.ones(RUNGS))):
         rung = lowest + int(k) - RUNGS // 2 + 1
         filtered = _laplacian(image, _scale(rung), spacing, mode, cval)
-        add_rung(4 * image.size, frozen(filtered), frozen(position), rung, total.reshape(-1))
+        add_rung(frozen(filtered), frozen(position), rung, total.reshape(-1), work=4 * image.size)
     return total
 
 
@@ -92,7 +93,7 @@ def mexican_hat(
     >>> float(rfast.mexican_hat(blob, 6)[50, 50].round(3))
     0.5
     """
-    image = arrays.numeric(image)
+    image = with_mask(image)
     shape = arrays.spatial_shape(image, channel_axis, range(1, 33))
     scale, sizes = checks.field(sigma, "sigma", shape), checks.spacing(spacing, len(shape))
     scale = np.minimum(scale, 1e12 * max(sizes))
@@ -109,5 +110,5 @@ def mexican_hat(
         result *= -np.square(scale)
         return result
 
-    result = arrays.by_channel(hat, arrays.as_float(image, preserve_range), channel_axis)
+    result = arrays.by_channel(hat, observed(image, preserve_range), channel_axis)
     return arrays.deliver(result, out)

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
-from .._conventions.missing import check_weights, observed, weights_of
+from .._conventions.missing import check_weights, observed, weights_of, with_mask
 from .._design.stabilizer import Stabilizer
 from .._kernels.pointwise.survey import survey
 from .choose_lambda import best_lambda
@@ -88,11 +88,11 @@ def r_filter(
     >>> rfast.r_filter([1, 2, np.nan, np.nan, 5], 100, mode="natural")
     array([1., 2., 3., 4., 5.])
     """
-    shape, h = arrays.numeric(image).shape, Stabilizer.of(order, stabilizer)
+    shape, h = with_mask(image).shape, Stabilizer.of(order, stabilizer)
     axes = arrays.spatial_axes(len(shape), channel_axis)
     sizes = checks.spacing(spacing, len(axes))
     lams = lambdas(lam, sigma, sizes, h)
-    iterations = checks.integer(iterations, "iterations", least=1)
+    iterations = checks.count(iterations, "iterations")
     max_steps = checks.integer(max_steps, "max_steps", least=1)
     mode, cval = checks.border(mode, cval, ("natural",))
     checks.real(cval, "cval")

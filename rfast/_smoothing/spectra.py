@@ -15,9 +15,9 @@ def frequencies(size: int, mode: str) -> Array:
 
 
 def transform(image: Array, mode: str, *, inverse: bool = False, norm: str | None = None) -> Array:
-    """Return the real coefficients, or with `inverse` the image."""
+    """Return the real coefficients, or with `inverse` the image. The input is spoilt."""
     axes = [axis for axis in range(image.ndim) if image.shape[axis] > 1]
-    options = {"axes": axes, "norm": norm, "workers": threads.available()}
+    options = {"axes": axes, "norm": norm, "workers": threads.available(), "overwrite_x": True}
     if not axes:
         return image.copy()
     if mode == "wrap":  # Hartley's transform: real, and Fourier's for an even filter

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks, gaps
 from .._conventions.arrays import Array
+from .._conventions.missing import observed, with_mask
 from .._design.splines import spline_design
 from .._engine import separable
 from .._kernels.pointwise.survey import survey
@@ -52,7 +53,7 @@ def smoothing_spline(
     >>> float(rfast.smoothing_spline(np.arange(200.0) ** 2, 5, derivative=1)[100].round(6))
     200.0
     """
-    image = arrays.numeric(image)
+    image = with_mask(image)
     axes = arrays.spatial_axes(image.ndim, channel_axis)
     lams, sizes = checks.scales(lam, "lam", len(axes)), checks.spacing(spacing, len(axes))
     orders = checks.each(derivative, "derivative", len(axes))
@@ -60,7 +61,7 @@ def smoothing_spline(
     mode, cval = checks.border(mode, cval)
     checks.real(cval, "cval")
     arrays.check_out(out, image.shape)
-    image = arrays.as_float(image, preserve_range)
+    image = observed(image, preserve_range)
     if any(orders) and cval:
         image, cval = image - cval, 0.0  # beyond the border a derivative is 0
 

@@ -27,6 +27,7 @@ def _with_maps(call: Function, channel_axis: int | None, image: Array, *maps: Ar
 
 def lazy_map(value: Any, name: str, shape: tuple[int, ...], chunks: Any) -> Lazy:
     """Return a number or a map as a Dask array of this shape."""
+    checks.check_plain(value, name)
     array = lazy(value if np.ndim(value) else checks.field(value, name, signed=True), name)
     if array.ndim and not checks.fits(array.shape, shape):
         raise checks.Refusal(

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
-from .._conventions.missing import observed
+from .._conventions.missing import observed, plain_weights
 from .._engine.arguments import exact_gaussians
 from .._engine.gaussians import Gaussian
 from .._smoothing import masked
@@ -18,21 +18,17 @@ from ._overlap import Core, Lazy, halos, lazy, maxima, overlapped, specimen
 from ._second_read import read_after
 
 
-def _checked(weights: Any) -> Array:
-    return checks.field(np.ma.filled(weights, 0), "weights")
-
-
 def lazy_weights(weights: Any, image: Lazy, axes: tuple[int, ...]) -> Lazy:
     """Return a checked weight for every pixel."""
     given = weights = lazy(
-        weights if dask.is_dask_collection(weights) else _checked(weights), "weights"
+        weights if dask.is_dask_collection(weights) else plain_weights(weights), "weights"
     )
     if weights.ndim == len(axes):
         weights = weights[tuple(slice(None) if k in axes else None for k in range(image.ndim))]
     if weights.ndim and not checks.fits(weights.shape, image.shape):
         raise checks.Refusal(f"weights must be a map of shape {image.shape}; got {given.shape}")
-    meta = _checked(specimen(weights))[(slice(0),) * weights.ndim + (...,)]
-    return da.broadcast_to(weights.map_blocks(_checked, meta=meta), image.shape)
+    meta = plain_weights(specimen(weights))[(slice(0),) * weights.ndim + (...,)]
+    return da.broadcast_to(weights.map_blocks(plain_weights, meta=meta), image.shape)
 
 
 def _best(

@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
+import dask
 import dask.array as da
 import numpy as np
 from dask.array.overlap import ensure_minimum_chunksize
@@ -41,6 +42,8 @@ def lazy(image: Any, name: str = "image", *, out: Any = None) -> Lazy:
     """Return a Dask array of known shape, for a call that has no array as `out`."""
     if out is not None and (name == "image" or hasattr(out, "__setitem__")):
         raise checks.Refusal("a lazy result cannot go to out; use dask.array.store")
+    if not dask.is_dask_collection(image) and checks.mask_of(image) is not None:
+        image = np.ma.array(checks.without_masks(image), mask=checks.mask_of(image))
     array = da.asanyarray(image)
     if any(map(math.isnan, array.shape)):
         raise checks.Refusal(f"{name} has unknown chunk sizes; call its compute_chunk_sizes()")

@@ -37,7 +37,9 @@ def _describe(blurs: Array, wanted: tuple[bool, ...]) -> Array:
     result = np.empty((*shape, len(blurs) * sum(wanted)), FLOAT32)
     if result.size:
         rows = blurs.reshape(len(blurs), -1)
-        describe(result.size, rows, as_volume(shape), len(shape) == 3, wanted, result.reshape(-1))
+        describe(
+            rows, as_volume(shape), len(shape) == 3, wanted, result.reshape(-1), work=result.size
+        )
     return result
 
 
@@ -70,14 +72,14 @@ def multiscale_basic_features(
         raise checks.Refusal("At least one of intensity, edges and texture must be True")
     channels = arrays.channels_first(arrays.numeric(image), channel_axis)
     shape = channels.shape[1:]
-    first = math.log2(checks.number(sigma_min, "sigma_min", positive=True))
-    last = math.log2(checks.number(sigma_max, "sigma_max", positive=True))
+    first = math.log2(checks.scale(sigma_min, "sigma_min", positive=True))
+    last = math.log2(checks.scale(sigma_max, "sigma_max", positive=True))
     if num_sigma is None and last < first:
         raise checks.Refusal(f"sigma_max must be at least sigma_min; got {sigma_max}")
     count = int(last - first + 1) if num_sigma is None else num_sigma
     scales = [
         twin_gaussians(len(shape), sigma, "nearest", method, purpose=Purpose.DIFFERENCES)
-        for sigma in np.logspace(first, last, checks.integer(count, "num_sigma", least=1), base=2)
+        for sigma in np.logspace(first, last, checks.count(count, "num_sigma"), base=2)
     ]
     if texture:
         twins.check_differentiable(shape)

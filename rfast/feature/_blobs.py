@@ -88,7 +88,7 @@ def blob_log(
     """
     image = twins.image_of_rank(image, twins.ANY_RANK, empty=True)
     low, high = _sigma_range(image, min_sigma, max_sigma, positive=bool(log_scale))
-    count = checks.integer(num_sigma, "num_sigma", least=1)
+    count = checks.count(num_sigma, "num_sigma")
     sigmas = (
         np.logspace(np.log10(low), np.log10(high), count)
         if log_scale
@@ -134,6 +134,7 @@ def blob_dog(
     count = int(np.mean(np.log(high / low) / np.log(sigma_ratio) + 1))
     if count < 1:
         raise checks.Refusal(f"max_sigma must be at least min_sigma; got {max_sigma!r}")
+    checks.count(count, "the number of scales, which sigma_ratio sets,")
     sigmas = np.array([low * sigma_ratio**k for k in range(count + 1)])
     rules = check_rules(image.ndim, threshold, threshold_rel, overlap, exclude_border, spacing)
     blurs = _blurs(sigmas, method, spacing)

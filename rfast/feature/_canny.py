@@ -96,15 +96,15 @@ def canny(
     divisors = np.empty((1, 0), smoothed.dtype), np.zeros(len(image), np.intp)
     if mask is not None or (isinstance(mode, str) and mode == "constant"):  # not its other names
         divisors = _coverage(smoothed, mask, gaussians, cval)
-    inputs = 4 * image.size, frozen(smoothed).reshape(image.shape), *divisors
+    inputs = frozen(smoothed).reshape(image.shape), *divisors
     state, magnitude = np.empty(image.shape, np.uint8), np.empty(0, smoothed.dtype)
     if use_quantiles:
         magnitude = np.empty(image.size, smoothed.dtype)
-        grade_edges(*inputs, 0.0, 0.0, np.empty(0, np.uint8), magnitude)
+        grade_edges(*inputs, 0.0, 0.0, np.empty(0, np.uint8), magnitude, work=4 * image.size)
         low, high = np.percentile(magnitude, [100.0 * low, 100.0 * high], overwrite_input=True)
     with np.errstate(over="ignore"):
         low = float(np.float32(np.float32(low) or 1e-14))
         high = float(np.result_type(smoothed.dtype, high).type(high))
-    grade_edges(*inputs, low, high, state.reshape(-1), magnitude)
+    grade_edges(*inputs, low, high, state.reshape(-1), magnitude, work=4 * image.size)
     _erase_rim(state, mask)
     return trace(state)

@@ -95,5 +95,5 @@ def shape_index(
     twins.check_differentiable(image.shape)
     blurred = blur_to_difference(image, gaussians, cval)
     elements = _in_units(differenced(blurred), checks.spacing(spacing, 2))
-    corners.shape_index(image.size, *as_six(elements)[3:])
+    corners.shape_index(*as_six(elements)[3:], work=image.size)
     return elements[0]

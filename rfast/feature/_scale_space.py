@@ -57,7 +57,7 @@ def _maxima(responses: Iterable[Array], rules: Rules) -> tuple[Array, Array, Arr
             three = [frozen(level if a is None else a) for a in (below, level, above)]
             rows, columns = (1, *level.shape)[-2:]
             volume = level.size // (rows * columns), rows, columns
-            mark_peaks(level.size // 2, *three, np.array(level.shape), volume, floor, marks)
+            mark_peaks(*three, np.array(level.shape), volume, floor, marks, work=level.size // 2)
             pixels = np.flatnonzero(marks)
             marks[pixels], total = False, total + level.size
             found.append((pixels, np.full(len(pixels), scale), three[1][pixels]))

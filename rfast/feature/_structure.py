@@ -75,7 +75,7 @@ def corner_harris(
     if not twins.is_plain(constant, a.dtype):
         det, trace = a * c - b * b, a + c
         return 2 * det / (trace + constant) if noble else det - constant * trace**2
-    corners.harris(a.size // 2, *as_six(tensor)[3:], noble, float(constant))
+    corners.harris(*as_six(tensor)[3:], noble, float(constant), work=a.size // 2)
     return tensor[0]
 
 

@@ -90,6 +90,7 @@ def difference_of_gaussians(
     count = len(arrays.spatial_axes(image.ndim, channel_axis))
 
     def per_axis(sigma: Any, name: str) -> tuple[float, ...]:
+        checks.check_plain(sigma, name)
         return checks.scales(np.ravel(sigma)[0] if np.size(sigma) == 1 else sigma, name, count)
 
     low = per_axis(low_sigma, "low_sigma")
@@ -135,7 +136,9 @@ def unsharp_mask(
     bounds = (-np.inf, np.inf) if preserve_range else (-1.0 if survey(values).low < 0 else 0.0, 1.0)
     result = blur(values, gaussians)
     if twins.is_plain(amount, values.dtype):
-        arithmetic.sharpen(values.size // 4, frozen(values), float(amount), *bounds, flat(result))
+        arithmetic.sharpen(
+            frozen(values), float(amount), *bounds, flat(result), work=values.size // 4
+        )
         return result
     if channel_axis is not None:
         amount = np.expand_dims(np.broadcast_to(amount, plane), channel_axis)

@@ -127,7 +127,7 @@ def gaussian_filter1d(
     image = np.asarray(input)
     if not -image.ndim <= axis < image.ndim:
         raise AxisError(axis, image.ndim)
-    sigma = type_of(sigma)(checks.number(sigma, "sigma"))
+    sigma = type_of(sigma)(checks.scale(sigma, "sigma"))
     gaussians = scipy_gaussians(image.ndim, axis, sigma, order, mode, truncate, radius, method)
     return _apply(_filter(gaussians), image, output, cval)
 

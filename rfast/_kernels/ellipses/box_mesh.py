@@ -45,6 +45,7 @@ FAR_REACH = 1024  # in cells of that grid
 FAR_ASPECT = 10.0
 # The mesh errs by up to 3e-18 times the tile's side**4 over the product of the scales.
 _CANCELLATION = 2e11
+_ROUNDING = 1e-17  # that error again, with room to spare
 _MARGIN = 4  # cells round the supports, for interpolation and for the sums to start
 _SIGNS = tuple(itertools.product((1.0, -1.0), repeat=3))
 
@@ -101,12 +102,15 @@ def classify(worker: int, workers: int, scales: Array, levels: Array, extents: A
 @allocating
 def _integrate(
     values: Array, source: Source, top: int, left: int, height: int, pitch: int, table: Array
-) -> float:
-    """Fill `table` with the four running sums of the values less their mean, and return that."""
+) -> tuple[float, float]:
+    """Fill `table` with the four running sums of the values less their mean.
+
+    Return that mean, and the farthest that a value lies from it.
+    """
     known = np.empty(pitch, np.intp)
     for j in range(pitch):
         known[j] = fold(left + j, source.columns, source.mode)
-    mean = 0.0
+    mean = farthest = 0.0
     for k in range(64):
         r = fold(top + height * (2 * (k // 8) + 1) // 16, source.rows, source.mode)
         c = known[pitch * (2 * (k % 8) + 1) // 16]
@@ -119,7 +123,8 @@ def _integrate(
         line = values[max(r, 0) * source.columns :]
         for j in range(pitch):
             c = known[j]
-            running += (source.cval if r < 0 or c < 0 else line[np.uintp(c)]) - mean
+            x = (source.cval if r < 0 or c < 0 else line[np.uintp(c)]) - mean
+            running, farthest = running + x, max(farthest, abs(x))
             row[j] = running
         rising, upright = sums[height - i :], sums[pitch + height :]
         falling = sums[2 * pitch + height + i :]
@@ -129,7 +134,7 @@ def _integrate(
             upright[j] += rising[j]
         for j in range(pitch):
             row[j] = falling[j] = falling[j] + upright[j]
-    return mean
+    return mean, farthest
 
 
 @fused
@@ -231,7 +236,8 @@ def filter_level(
         height = math.ceil(y_high * zoom + source.origin + margin) - top
         if len(table) < height * pitch:
             table = buffer(height * pitch * 5 // 4, 0.0)
-        mean = _integrate(values, source, top, left, height, pitch, table)
+        mean, farthest = _integrate(values, source, top, left, height, pitch, table)
+        error = _ROUNDING * farthest * (height * pitch) ** 2.0 if zoom == 1 else -1.0
         for first in range(0, count, lanes):
             x, y = load(xs, first, like), load(ys, first, like)
             pixels = convert(y * columns + x, np.int64)
@@ -240,8 +246,13 @@ def filter_level(
             x, y = x * zoom + (source.origin - left), y * zoom + (source.origin - top)
             average = _mesh(table, pitch, x, y, sides, corners, within) + mean
             average = minimum(bounds[1], maximum(bounds[0], average))
+            doubt = error / (sides[0] * sides[1] * sides[2] * sides[3]) + 1e-14 * abs(mean)
             for k in range(lanes):
-                target[lane(pixels, k)] = lane(average, k)
+                pixel, result = lane(pixels, k), lane(average, k)
+                # Within its own error of the pixel's value, as in a flat region, it is that value.
+                if error >= 0 and abs(result - values[pixel]) <= lane(doubt, k):
+                    result = values[pixel]
+                target[pixel] = result
 
 
 @parallel

@@ -80,14 +80,15 @@ def direct_average(
 ) -> float:
     """Return the kernel's average round a pixel, sample by sample."""
     total = weights = 0.0
+    centre = image[row * shape[1] + column] * 1.0  # differences from it keep a flat region flat
     height = math.ceil(reaches(sides)[1])
     for y in range(1 - height, height):
         r = fold(row + y, shape[0], mode)
         for x in range(*_span(sides, y)):
             c, weight = fold(column + x, shape[1], mode), _weight(sides, x, y)
-            total += weight * (cval if r < 0 or c < 0 else image[r * shape[1] + c])
+            total += weight * ((cval if r < 0 or c < 0 else image[r * shape[1] + c]) - centre)
             weights += weight
-    return total / weights
+    return centre + total / weights
 
 
 @parallel

@@ -1,10 +1,9 @@
 """Keeps the weak edge pixels that touch strong ones, through any chain of neighbours."""
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ..runtime.compiling import Array, allocating, inline
-from ..runtime.llvm import Vec, convert, lane_bits, load, where, width, zeros
+from ..runtime.llvm import Vec, convert, lane_bits, load, lowest_bit, where, width, zeros
 from ..runtime.memory import NEAREST, fetch, fetch_extended, frozen, put
 from ..runtime.threads import parallel, share, vectors
 from .stencil import Shape, as_volume
@@ -56,29 +55,44 @@ def _trace(worker: int, workers: int, state: Array, shape: Shape) -> None:
                     )
             seeds &= lane_bits(near >= WEAK)
         while seeds:
-            pending = _flood(state, shape, i + trailing_zeros(seeds), pending)
+            pending = _flood(state, shape, i + lowest_bit(seeds), pending)
             seeds &= seeds - 1
 
 
 @parallel
-def _grade(worker: int, workers: int, strength: Array, high: float, state: Array) -> None:
+def _grade(
+    worker: int,
+    workers: int,
+    strength: Array,
+    high: float,
+    nearby: Array,
+    echo: float,
+    state: Array,
+) -> None:
     like = zeros(strength)
     for i in vectors(worker, workers, len(state), like):
-        m = fetch(strength, i, like, len(state) - i)
-        grade = where(m > 0, where(m >= high, STRONG, like + WEAK), 0)
-        put(state, i, convert(grade, np.int32), len(state) - i)
+        count = len(state) - i
+        m = fetch(strength, i, like, count)
+        doubt = echo * fetch(nearby, i, like, count) if echo else like
+        grade = where(m > 0.8 * doubt, where((m >= high) & (m >= doubt), STRONG, like + WEAK), 0)
+        put(state, i, convert(grade, np.int32), count)
 
 
-def grade(strength: Array, high: float) -> Array:
-    """Mark the pixels above 0 as weak, or as strong from `high` up."""
-    state = np.empty(strength.shape, np.uint8)
-    _grade(state.size // 4, frozen(strength), high, state.reshape(-1))
+def grade(strength: Array, high: float, nearby: Array | None = None, echo: float = 0.0) -> Array:
+    """Mark the pixels above 0 as weak, or as strong from `high` up.
+
+    A strong one must also reach the share `echo` of the strength `nearby`, and a weak one nearly.
+    """
+    state, nearby = np.empty(strength.shape, np.uint8), strength if nearby is None else nearby
+    _grade(
+        frozen(strength), float(high), frozen(nearby), echo, state.reshape(-1), work=state.size // 4
+    )
     return state
 
 
 def trace(state: Array) -> Array:
     """Turn the grades, in place, into the boolean map of edges."""
-    _trace(state.size // 4, state.reshape(-1), as_volume(state.shape))
+    _trace(state.reshape(-1), as_volume(state.shape), work=state.size // 4)
     state &= STRONG
     return state.view(bool)
 
@@ -122,11 +136,11 @@ def _demote_plateaus(
             if lanes:
                 lanes = _unconfirmed(magnitude, shape, reach, line, j, like, lanes)
             while lanes:
-                state[line * columns + j + trailing_zeros(lanes)] = WEAK
+                state[line * columns + j + lowest_bit(lanes)] = WEAK
                 lanes &= lanes - 1
 
 
 def demote_plateaus(state: Array, magnitude: Array, reach: tuple[int, ...]) -> None:
     """Weaken strong pixels unless the magnitude falls by a fifth, within reach, on both sides."""
     volume = as_volume(state.shape), as_volume(tuple(map(min, reach, state.shape)))
-    _demote_plateaus(state.size, frozen(magnitude), *volume, state.reshape(-1))
+    _demote_plateaus(frozen(magnitude), *volume, state.reshape(-1), work=state.size)

@@ -1,10 +1,7 @@
 """Maxima over position and scale, in any number of dimensions."""
 
-import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
-
 from ..runtime.compiling import Array, routine
-from ..runtime.llvm import lane_bits, width, zeros
+from ..runtime.llvm import lane_bits, lowest_bit, width, zeros
 from ..runtime.memory import fetch
 from ..runtime.threads import parallel, share
 from .stencil import Shape, neighbours, rows_round
@@ -56,6 +53,6 @@ def mark_peaks(
             beaten |= (fetch(below, i, like, count) > x) | (fetch(above, i, like, count) > x)
             found &= ~lane_bits(beaten)
             while found:
-                pixel = i + np.intp(trailing_zeros(found))
+                pixel = i + lowest_bit(found)
                 marks[pixel] = _is_peak(below, level, above, shape, pixel)
                 found &= found - 1

@@ -11,6 +11,7 @@ from ..runtime.bundles import Layout, Lines, count_bundles, locate, transpose_in
 from ..runtime.compiling import LINE, REGISTER, Array, fused, inline, routine
 from ..runtime.llvm import (
     Vec,
+    absolute,
     address_of,
     dot,
     load,
@@ -19,6 +20,7 @@ from ..runtime.llvm import (
     prefetch,
     readonly,
     store,
+    where,
     width,
     zeros,
 )
@@ -78,7 +80,17 @@ def _sample(source: Array, lines: Lines, i: int, anchor: Vec, tiny: float) -> Ve
 
 
 @inline
-def _foresee(array: Array, lines: Lines, i: int, like: Vec) -> None:
+def _anchor(source: Array, lines: Lines, like: Vec) -> Vec:
+    """Return the least of a few samples: a hot or no-data one would take all the others' digits."""
+    anchor = fetch(source, lines.start, like, lines.used)
+    for k in range(1, 5):
+        x = fetch(source, lines.start + (lines.size - 1) * k // 4 * lines.step, like, lines.used)
+        anchor = where(absolute(x) < absolute(anchor), x, anchor)
+    return anchor
+
+
+@inline
+def _prefetch_sample(array: Array, lines: Lines, i: int, like: Vec) -> None:
     for j in range(0, width(like), width(zeros(like)) * (LINE // REGISTER)):
         prefetch(address_of(array, lines.start + i * lines.step + j))
     prefetch(address_of(array, lines.start + i * lines.step + width(like) - 1))
@@ -98,21 +110,22 @@ def _sweep(
 ) -> None:
     """Filter one bundle, and prefetch the lines that are `coming` to be read and written.
 
-    Working on differences from the first sample keeps an offset out of the sums.
+    Working on differences from one sample keeps an offset out of the sums.
     """
     start, step, size, used = lines
     lanes, skip = width(like), int(f.mode == MIRROR)
-    anchor = fetch(source, start, like, used)
+    anchor = _anchor(source, lines, like)
     head = tail = _at_rest(f, like)
     staged = 0
     if f.mode == NEAREST:
-        state, turning = head, _at_rest(f, _sample(source, lines, size - 1, anchor, tiny))
+        state = _at_rest(f, _sample(source, lines, 0, anchor, tiny))
+        turning = _at_rest(f, _sample(source, lines, size - 1, anchor, tiny))
     elif f.mode == CONSTANT:
         state = turning = _at_rest(f, f.cval - anchor)
     else:
         staged = f.reach + skip
         for i in range(staged - 1, -1, -1):
-            _foresee(source, lines, i - _AHEAD, like)
+            _prefetch_sample(source, lines, i - _AHEAD, like)
             x = _sample(source, lines, i, anchor, tiny)
             store(scratch, 2 * i * lanes, x)
             if i >= skip:
@@ -131,7 +144,7 @@ def _sweep(
         else:
             x = _sample(source, lines, i, anchor, tiny)
             store(scratch, 2 * i * lanes, x)
-        _foresee(coming[0], coming[1], i, like)
+        _prefetch_sample(coming[0], coming[1], i, like)
         if f.mode == MIRROR and i == size - 1:
             turning = state
         state = _advance(f, state, x)
@@ -140,7 +153,7 @@ def _sweep(
     # A reflected line comes back as it went out, so the forward state carries on.
     state, offset = state if f.mode == REFLECT else turning, f.gain * anchor
     for i in range(size - 1, -1, -1):
-        _foresee(coming[2], coming[3], i, like)
+        _prefetch_sample(coming[2], coming[3], i, like)
         state = _advance(f, state, load(scratch, 2 * i * lanes, like))
         y = _output(f, state, load(scratch, (2 * i + 1) * lanes, like)) + offset
         put(target, start + i * step, minimum(bounds[1], maximum(bounds[0], y)), used)

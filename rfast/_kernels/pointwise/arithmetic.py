@@ -18,7 +18,7 @@ def _add(
 
 def add(a: Array, b: Array, target: Array, *, sign: float = 1.0, gain: float = 1.0) -> Array:
     """Put ``(a + sign * b) * gain`` into `target`, which may be either. All lie alike."""
-    _add(a.size // 4, frozen(a), frozen(b), float(sign), float(gain), flat(target))
+    _add(frozen(a), frozen(b), float(sign), float(gain), flat(target), work=a.size // 4)
     return target
 
 

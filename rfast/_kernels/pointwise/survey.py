@@ -46,7 +46,7 @@ class Survey(NamedTuple):
         return self._replace(low=min(self.low, value), high=max(self.high, value))
 
     @property
-    def swamped(self) -> bool:
+    def has_enormous(self) -> bool:
         """Whether some values are enormous."""
         return self.peak > self.enormous
 
@@ -84,7 +84,7 @@ def survey(image: Array) -> Survey:
         return Survey(0.0, 0.0, True, 1.0)
     digits, top_exponent = (23, 255) if image.itemsize == 4 else (52, 2047)
     table = np.zeros((-(-image.size // _BLOCK), 5))
-    _survey(image.size // 4, frozen(image), table, digits, top_exponent)
+    _survey(frozen(image), table, digits, top_exponent, work=image.size // 4)
     lows, highs, tops, sums, counts = table.T.tolist()
     exponent = sum(sums) / sum(counts) - top_exponent / 2 + 1 if any(counts) else 0.0
     return Survey(-max(lows), max(highs), max(tops) < top_exponent, 2.0 ** min(exponent, 1023))

@@ -1,29 +1,23 @@
 """How kernels are compiled and cached."""
 
-import hashlib
 import os
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 from numba import config, njit
-from numba.core.codegen import get_host_cpu_features
 from numpy.typing import NDArray
+
+from .cache import Cache
+from .numba_names import host_features
 
 Array = NDArray[Any]
 Function = Callable[..., Any]
 
 LINE = 64  # bytes in a cache line
-_FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+_FEATURES = host_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
 # Bytes in a vector. Wider ones than the processor's would spill from its registers.
 # The variable lets the tests run either width on any processor.
 REGISTER = int(os.environ.get("_RFAST_REGISTER", 64 if "+avx512f" in _FEATURES else 32))
-
-# Numba's cache watches only the file of the function called, not those of its
-# callees, so the name of every entry carries a digest of all the kernels.
-_DIGEST = hashlib.sha256(
-    b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-).hexdigest()[:8]
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 _PRIVATE: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **_OPTIONS}
@@ -33,11 +27,10 @@ _UNCOUNTED: dict[str, Any] = {"_nrt": False, **_PRIVATE}
 
 def kernel(function: Function, **options: Any) -> Function:
     """Compile, at its first call, a function that Python calls."""
-    function.__qualname__ += f"_{_DIGEST}_{REGISTER}"
-    try:
-        return njit(cache=True, **_OPTIONS, **options)(function)
-    except RuntimeError:  # no cache folder is writable
-        return njit(**_OPTIONS, **options)(function)
+    dispatcher = njit(**_OPTIONS, **options)(function)
+    if not config.DISABLE_JIT:
+        dispatcher._cache = Cache(function.__module__, function.__name__, REGISTER)
+    return dispatcher
 
 
 def routine(function: Function) -> Function:

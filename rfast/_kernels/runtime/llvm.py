@@ -5,7 +5,7 @@ lane and broadcast as NumPy's do: a number fills the vector, a tuple gives one
 number to each row, and a single row serves every row of a stack. The vectors
 are LLVM's generic ones, which it splits or joins to suit the processor.
 
-Nothing here checks bounds. Arrays are flat and contiguous.
+Arrays are flat and contiguous. Bounds are checked only under ``NUMBA_BOUNDSCHECK=1``.
 """
 
 import operator
@@ -13,11 +13,11 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from llvmlite import ir
-from numba import types
-from numba.core import cgutils
+from numba import config, types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from .compiling import REGISTER
+from .numba_names import cgutils
 
 Vec = Any  # annotates a vector in a kernel
 Typed = tuple[Any, Callable[..., Any]]
@@ -92,14 +92,27 @@ class _Emitter:
             cgutils.get_or_insert_function(self.builder.module, function, name), args
         )
 
-    def pointer(self, array: Any, array_type: Any, index: Any, lanes: int) -> Any:
-        data = self.context.make_array(array_type)(self.context, self.builder, array).data
-        row = ir.VectorType(self.context.get_data_type(array_type.dtype), lanes)
-        return self.builder.bitcast(self.builder.gep(data, [index]), row.as_pointer())
+    def pointer(self, array: Any, array_type: Any, index: Any, lanes: int, used: Any = None) -> Any:
+        """Return the place of `lanes` numbers, of which a mask says that only some are `used`."""
+        b, fields = (
+            self.builder,
+            self.context.make_array(array_type)(self.context, self.builder, array),
+        )
+        if config.BOUNDSCHECK and lanes:
+            places = b.add(self.splat(index, lanes), ir.VectorType(_I64, lanes)(list(range(lanes))))
+            outside = b.icmp_unsigned(">=", places, self.splat(fields.nitems, lanes))
+            outside = b.bitcast(
+                outside if used is None else b.and_(outside, used), ir.IntType(lanes)
+            )
+            wrong = b.zext(b.icmp_unsigned("!=", outside, outside.type(0)), _I64)
+            cgutils.do_boundscheck(self.context, b, wrong, _I64(1))
+        row = ir.VectorType(self.context.get_data_type(array_type.dtype), lanes or 1)
+        return b.bitcast(b.gep(fields.data, [index]), row.as_pointer())
 
     def first_lanes(self, count: Any, lanes: int) -> Any:
         b, ramp = self.builder, ir.VectorType(_I32, lanes)(list(range(lanes)))
-        count = b.select(b.icmp_signed("<", count, _I64(lanes)), count, _I64(lanes))
+        for symbol, limit in (("<", _I64(lanes)), (">", _I64(0))):  # so that 32 bits hold it
+            count = b.select(b.icmp_signed(symbol, count, limit), count, limit)
         return b.icmp_signed("<", ramp, self.splat(b.trunc(count, _I32), lanes))
 
     def transpose(self, rows: list[Any], group: int) -> list[Any]:
@@ -261,6 +274,14 @@ def lane_bits(_: Any, mask: Vector) -> Typed:
 
 
 @intrinsic
+def lowest_bit(_: Any, bits: Any) -> Typed:
+    """Return the number of the first lane that `lane_bits` has set."""
+    return _emit(
+        types.int64(types.int64), lambda emit, value: emit.builder.cttz(value, ir.IntType(1)(0))
+    )
+
+
+@intrinsic
 def lane(_: Any, v: Vector, index: Any) -> Typed:
     """Return one lane of a single row."""
     return _emit(
@@ -403,7 +424,7 @@ def load_between(_: Any, array: Any, index: Any, like: Vector, first: Any, stop:
     def write(emit: _Emitter, data: Any, i: Any, _: Any, low: Any, high: Any) -> Any:
         b, kind = emit.builder, emit.row_type(array.dtype, lanes)
         mask = b.and_(emit.first_lanes(high, lanes), b.not_(emit.first_lanes(low, lanes)))
-        args = emit.pointer(data, array, i, lanes), _I32(1), mask, kind(None)
+        args = emit.pointer(data, array, i, lanes, mask), _I32(1), mask, kind(None)
         row = emit.call("masked.load", kind, kind, *args, tail=".p0")
         return emit.stack([emit.cast(row, array.dtype, like.dtype)])
 
@@ -416,7 +437,8 @@ def store_first(_: Any, array: Any, index: Any, v: Vector, count: Any) -> Typed:
 
     def write(emit: _Emitter, data: Any, i: Any, value: Any, n: Any) -> None:
         [row] = emit.rows(value, v, Vector(array.dtype, v.lanes))
-        args = emit.pointer(data, array, i, v.lanes), _I32(1), emit.first_lanes(n, v.lanes)
+        mask = emit.first_lanes(n, v.lanes)
+        args = emit.pointer(data, array, i, v.lanes, mask), _I32(1), mask
         emit.call("masked.store", row.type, ir.VoidType(), row, *args, tail=".p0")
 
     return _emit(types.void(array, types.intp, v, types.intp), write)
@@ -499,7 +521,7 @@ def address_of(_: Any, array: Any, index: Any) -> Typed:
     """Return the address of ``array[index]``, which may lie out of bounds."""
     return _emit(
         types.intp(array, types.intp),
-        lambda emit, data, i: emit.builder.ptrtoint(emit.pointer(data, array, i, 1), _I64),
+        lambda emit, data, i: emit.builder.ptrtoint(emit.pointer(data, array, i, 0), _I64),
     )
 
 

@@ -15,17 +15,18 @@ from numba import prange
 
 from .compiling import Function, allocating, inline, kernel
 from .llvm import Vec, bind, invoke, width
+from .numba_names import compiler_lock
 
 _PIXELS_PER_WORKER = 1 << 14  # waking a thread costs about as much as filtering these
 _limit: contextvars.ContextVar[int | None] = contextvars.ContextVar("limit", default=None)
 
 
-def _pool_started() -> bool:
+def _layer() -> str | None:
+    """Return Numba's threading layer, if that has started."""
     try:
-        numba.threading_layer()
+        return numba.threading_layer()
     except ValueError:
-        return False
-    return True
+        return None
 
 
 def _is_fork() -> bool:
@@ -37,25 +38,35 @@ def _is_fork() -> bool:
     return bool(int(flags) & 0x40)  # PF_FORKNOEXEC
 
 
-class _Region:
-    """The right to enter the parallel loop.
-
-    The workqueue layer aborts if two threads enter it, and GNU OpenMP kills a
-    forked child that enters a pool which its parent started.
-    """
+class _Process:
+    """What a fork changes."""
 
     def __init__(self) -> None:
-        self.lock = threading.Lock()
-        self.inherited = _pool_started() and _is_fork()
+        self.busy = threading.Lock()  # while one call has the processors, others run serially
+        # GNU OpenMP kills a child that enters a pool which its parent started.
+        self.inherited = bool(_layer()) and _is_fork()
 
     def after_fork(self) -> None:
-        self.lock = threading.Lock()
-        self.inherited = _pool_started()
+        self.busy, self.inherited = threading.Lock(), bool(_layer())
+        _helpers.cache_clear()
+        compiler_lock.release()
 
 
-_region = _Region()
+@functools.cache
+def _helpers() -> Any:
+    from concurrent.futures import ThreadPoolExecutor
+
+    return ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS, "rfast")
+
+
+_process = _Process()
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_region.after_fork)
+    # A child would wait for ever on a compilation that another thread had begun.
+    os.register_at_fork(
+        before=compiler_lock.acquire,
+        after_in_parent=compiler_lock.release,
+        after_in_child=_process.after_fork,
+    )
 
 
 @contextlib.contextmanager
@@ -69,10 +80,10 @@ def limit(count: int) -> Iterator[None]:
 
 
 def available() -> int:
-    """Return the number of threads that a call from here may use."""
-    if _region.inherited:
+    """Return the number of threads that a call from here may use, and start none."""
+    if _process.inherited:
         return 1
-    allowed = numba.get_num_threads()
+    allowed = numba.get_num_threads() if _layer() else numba.config.NUMBA_NUM_THREADS
     return min(allowed, _limit.get() or allowed)
 
 
@@ -85,49 +96,69 @@ def _spread(task: int, payload: int, workers: int) -> int:
 
 
 @functools.cache
-def _load_threading_layer() -> None:
-    """A kernel from the cache links to Numba's threading layer, and crashes if that is absent."""
-    numba.get_num_threads()
+def _parallel_loop() -> int:
+    """Start Numba's threads, and return the address of the loop that runs on them."""
+    import multiprocessing
+
+    with compiler_lock:
+        undecided = multiprocessing.get_start_method(allow_none=True) is None
+        numba.get_num_threads()
+        if undecided:  # Numba has just settled it, and the program may yet want to choose
+            multiprocessing.set_start_method(None, force=True)
+        _spread.compile(signature := (numba.int64,) * 3)  # type: ignore[attr-defined]
+        compiled = _spread.overloads[signature]  # type: ignore[attr-defined]
+        return compiled.library.get_pointer_to_function(compiled.fndesc.llvm_cfunc_wrapper_name)
 
 
 def _body(worker: int, workers: int, *args: Any) -> None:
     """Stand for the kernel in `_entry`; `parallel` rebinds this name."""
 
 
-def _entry(workers: int, *args: Any) -> int:
+def _entry(loop: int, worker: int, workers: int, *args: Any) -> int:
+    """Run every worker under a `loop`, or without one the given worker. Count the failures."""
     task, payload = bind(_body, args)
-    return _spread(task, payload, workers) if workers > 1 else invoke(task, payload, 0, 1)
+    return invoke(loop, task, payload, workers) if loop else invoke(task, payload, worker, workers)
+
+
+def _run_on_all(entry: Function, workers: int, args: tuple[Any, ...]) -> int:
+    loop = _parallel_loop()
+    if threading.active_count() == 1 or _layer() != "workqueue":
+        return entry(loop, 0, workers, *args)
+    # That layer aborts the process if another thread enters it meanwhile. Python's threads do not.
+    others = [_helpers().submit(entry, 0, worker, workers, *args) for worker in range(1, workers)]
+    return entry(0, 0, workers, *args) + sum(other.result() for other in others)
 
 
 def parallel(function: Function) -> Function:
-    """Turn ``function(worker, workers, *args)`` into ``run(pixels, *args)``.
+    """Turn ``function(worker, workers, *args)`` into ``run(*args, work=...)``.
 
-    Each worker does its `share` of the job, and `pixels` says how large the
-    job is. Results must not depend on the number of workers.
+    Each worker does its `share` of the job. `work` is the job's size, in pixels
+    of a short filter. Results must not depend on the number of workers.
     """
-    # A closure over the kernel would defeat Numba's cache; a global does not.
+    # A closure over the kernel could not be cached; a global can.
     code = _entry.__code__.replace(co_name=function.__name__)  # profilers show this name
     entry = types.FunctionType(code, {**globals(), "_body": allocating(function)})
-    entry.__qualname__ = f"{function.__module__.rpartition('.')[2]}_{function.__name__}"
+    entry.__module__, entry.__qualname__ = function.__module__, f"run_{function.__name__}"
     compiled = kernel(entry)
 
     @functools.wraps(function)
-    def run(pixels: int, *args: Any) -> None:
+    def run(*args: Any, work: int) -> None:
         if numba.config.DISABLE_JIT:
             raise RuntimeError(
                 "rfast's kernels cannot run as plain Python; unset NUMBA_DISABLE_JIT"
             )
-        _load_threading_layer()
-        workers, lock = pixels // _PIXELS_PER_WORKER, _region.lock
+        workers, busy = work // _PIXELS_PER_WORKER, _process.busy
         if workers > 1:
             workers = min(workers, available())
-        if workers > 1 and lock.acquire(blocking=False):
+        if workers > 1 and busy.acquire(blocking=False):
             try:
-                failures = compiled(workers, *args)
+                failures = _run_on_all(compiled, workers, args)
             finally:
-                lock.release()
+                busy.release()
         else:
-            failures = compiled(1, *args)
+            failures = compiled(0, 0, 1, *args)
+        if failures and numba.config.BOUNDSCHECK:
+            raise IndexError(f"{function.__name__} went out of bounds")
         if failures:
             raise MemoryError(f"no memory for the buffers of {function.__name__}")
 

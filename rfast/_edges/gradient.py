@@ -1,0 +1,90 @@
+"""A smoothed image's gradient, and its maxima: Unser's figure 2, with hysteresis."""
+
+import math
+
+import numpy as np
+
+from .._conventions import arrays
+from .._conventions.arrays import Array
+from .._engine.noise import texture_of
+from .._kernels.features import hysteresis, thinning
+from .._kernels.features.stencil import as_volume
+from .._kernels.pointwise.survey import survey
+from .._kernels.runtime.memory import flat, frozen
+from .smoothing import ECHOES, Smoother
+
+_DEVIATIONS = 6.0  # noise alone passes this many deviations of the gradient at 1 pixel in 1e7
+
+
+class Gradient:
+    """Channels, smoothed, and the steepest slope that they have together."""
+
+    def __init__(self, channels: Array, smoother: Smoother) -> None:
+        """`channels` are float images along the first axis."""
+        planes = [arrays.clean(channel, channel.dtype) for channel in channels]
+        textures, seen = [texture_of(p) for p in planes], [survey(p) for p in planes]
+        smooth = [smoother(p, t.offset) for p, t in zip(planes, textures, strict=True)]
+        self.smooth = smooth[0][None] if len(smooth) == 1 else np.stack(smooth)
+        self.smoother, self.volume = smoother, as_volume(planes[0].shape)
+        self.noise = max(t.noise for t in textures)
+        self.steepest = sum(s.high - s.low + abs(smoother.cval) for s in seen) / min(
+            smoother.spacing
+        )
+        # The size of the usual values, once any offset is gone. A sparse image may show none.
+        usual = max(
+            t.spread + abs(t.level - t.offset) if t.spread else min(s.high - s.low, 64 * s.typical)
+            for t, s in zip(textures, seen, strict=True)
+        )
+        self.precision = 8 * float(np.finfo(channels.dtype).eps) / min(smoother.spacing)
+        self.usual = max(usual, 0.0)
+        # Working near 1 keeps the squares within range.
+        unit = max(
+            2.0 ** math.floor(math.log2(self.usual or 1)), float(np.finfo(channels.dtype).tiny)
+        )
+        factors = (0.0, 0.0, *(0.5 / size / unit for size in smoother.spacing), unit)[-4:]
+        self.magnitude = np.empty_like(planes[0])
+        measure = thinning.gradient_magnitude if len(planes) == 1 else thinning.joint_magnitude
+        measure(
+            frozen(self.smooth), self.volume, factors, flat(self.magnitude), work=self.smooth.size
+        )
+
+    def maxima(self, least: float = 0.0) -> Array:
+        """Return the magnitude where it peaks across an edge and is at least `least`."""
+        result, rounding = np.empty_like(self.magnitude), (self.precision, self.usual)
+        inputs = frozen(self.smooth), frozen(self.magnitude), self.volume
+        thinning.thin(*inputs, float(least), rounding, flat(result), work=result.size)
+        return result
+
+    def edges(self, low: float | None, high: float | None) -> Array:
+        """Return the map of edges."""
+        if low is not None and high is not None:
+            return hysteresis.trace(hysteresis.grade(self.maxima(low), high))
+        deviations = _DEVIATIONS + math.sqrt(len(self.smooth)) - 1  # every channel adds noise
+        high = deviations * self.noise * self.smoother.gradient_noise()
+        high = max(high, 2 * self.precision * self.usual)
+        nearby = self.smoother.strongest_nearby(self.magnitude, self.steepest)
+        state = hysteresis.grade(
+            self.maxima(high / 2), high, nearby, ECHOES[self.smoother.name].share
+        )
+        # Noise on a slope, and the overshoot where a slope meets the border, are no edges.
+        reach = tuple(int(min(6 * sigma + 8, 1e9)) for sigma in self.smoother.sigmas)
+        hysteresis.demote_plateaus(state, self.magnitude, reach)
+        return hysteresis.trace(state)
+
+    def locate(self, edges: Array) -> Array:
+        """Move each edge pixel, along the steepest axis on which it peaks, to the true peak."""
+        pixels = np.argwhere(edges)
+        points, steepest = pixels.astype(float), np.zeros(len(pixels))
+        m = self.magnitude[tuple(pixels.T)].astype(float)
+        for axis, step in enumerate(np.eye(edges.ndim, dtype=int)):
+            sides = [
+                tuple((pixels + k * step).clip(0, np.subtract(edges.shape, 1)).T) for k in (-1, 1)
+            ]
+            before, after = (self.magnitude[side] for side in sides)
+            slope = np.abs(self.smooth[0][sides[1]] - self.smooth[0][sides[0]])
+            better = (m > before) & (m >= after) & (slope > steepest)
+            # The vertex of a parabola through the logarithms: exact for a Gaussian profile.
+            rise, fall = (-np.log(np.maximum(x[better] / m[better], 0.01)) for x in (before, after))
+            points[better], steepest[better] = pixels[better], slope[better]
+            points[better, axis] += (rise - fall) / (2 * (rise + fall))
+        return points

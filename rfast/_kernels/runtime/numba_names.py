@@ -1,0 +1,43 @@
+"""The private parts of Numba that rfast uses, checked once so that a change gives one message."""
+
+import pkgutil
+from typing import Any
+
+import numba
+
+_NEEDED = (
+    "numba.core.cgutils:alloca_once_value",
+    "numba.core.cgutils:do_boundscheck",
+    "numba.core.cgutils:get_or_insert_function",
+    "numba.core.cgutils:pack_array",
+    "numba.core.cgutils:unpack_tuple",
+    "numba.core.codegen:JITCPUCodegen.magic_tuple",
+    "numba.core.codegen:get_host_cpu_features",
+    "numba.core.compiler:CompileResult._rebuild",
+    "numba.core.compiler:CompileResult._reduce",
+    "numba.core.compiler_lock:global_compiler_lock",
+    "numba.core.cpu:CPUContext.add_linking_libs",
+    "numba.core.cpu:CPUContext.call_internal_no_propagate",
+    "numba.core.cpu:CPUTargetOptions._nrt",
+    "numba.core.cpu:CPUTargetOptions.no_cfunc_wrapper",
+    "numba.core.cpu:CPUTargetOptions.no_cpython_wrapper",
+    "numba.core.serialize:dumps",
+)
+
+
+def _find(name: str) -> Any:
+    try:
+        return pkgutil.resolve_name(name)
+    except (ImportError, AttributeError):
+        raise ImportError(
+            f"this rfast does not work with Numba {numba.__version__}, which lacks "
+            f"{name.replace(':', '.')}. Upgrade rfast, or install 'numba<{numba.__version__}'."
+        ) from None
+
+
+_FOUND = {name.partition(":")[2]: _find(name) for name in _NEEDED}
+cgutils = _find("numba.core.cgutils")
+compiler_lock = _FOUND["global_compiler_lock"]
+dumps = _FOUND["dumps"]
+host_features = _FOUND["get_host_cpu_features"]
+rebuild, reduce = _FOUND["CompileResult._rebuild"], _FOUND["CompileResult._reduce"]
