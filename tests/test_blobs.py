@@ -45,8 +45,7 @@ def test_photograph_and_volume(name):
 @finders
 @given(st.lists(st.integers(1, 12), min_size=1, max_size=4), floats, st.sampled_from([None, 0.03]))
 def test_blobs_of_any_shape(name, shape, dtype, threshold):
-    if threshold or max(shape) > 3:  # in a flat response, rounding alone makes the maxima
-        assert_same(name, noise(shape, dtype), max_sigma=1.7, threshold=threshold, overlap=0.2)
+    assert_same(name, noise(shape, dtype), max_sigma=1.7, threshold=threshold, overlap=0.2)
 
 
 @finders

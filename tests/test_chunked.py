@@ -1,6 +1,7 @@
 """`rfast.chunked` against the whole-array functions."""
 
 import inspect
+import weakref
 
 import dask
 import dask.array as da
@@ -179,3 +180,51 @@ def test_on_a_cluster(processes):
             assert_agrees(name, IMAGE, 80, mode="wrap", **arguments)
         held = da.from_array(IMAGE, 80).persist()
         assert gap(chunked.frangi(held, [1]).compute(), rfast.filters.frangi(IMAGE, [1])) < 1e-6
+
+
+TWO_PASSES = [
+    ("frangi", {"sigmas": (1, 2), "normalize": True}),
+    ("meijering", {"sigmas": (1, 2)}),
+    ("masked_gaussian", {"sigma": 2}),
+]
+
+
+@pytest.mark.parametrize(("name", "options"), TWO_PASSES)
+@pytest.mark.parametrize(
+    "derive",
+    [
+        lambda x: x[10:100, 5:],
+        lambda x: x.rechunk((70, 33)) - x.mean(),
+        lambda x: da.stack([x, x[::-1]])[1],
+        lambda x: da.concatenate([x[:40], x[100:]]).persist(),
+    ],
+)
+def test_two_passes_take_derived_arrays(name, options, derive):
+    image = derive(da.from_array(IMAGE.astype(float), 50))
+    lazy = {"weights": image**2} if name == "masked_gaussian" else {}
+    result = getattr(chunked, name)(image, **options, **lazy)
+    assert result.name == getattr(chunked, name)(image, **options, **lazy).name
+    expected = whole(name)(image.compute(), **options, **dask.compute(lazy)[0])
+    assert gap(result.compute(), expected) < 1e-9
+
+
+@pytest.mark.parametrize(("name", "options"), TWO_PASSES)
+def test_two_passes_read_twice_and_hold_a_few_chunks(name, options):
+    reads, held = [], weakref.WeakValueDictionary()
+
+    def read(block_id=None):
+        block = held[len(reads)] = noise((40, 40), seed=block_id[0])
+        reads.append(len(held))
+        return block
+
+    image = da.map_blocks(read, chunks=((40,) * 60, (40,)), meta=np.empty((0, 0)))
+    lazy = {"weights": 1 + image} if name == "masked_gaussian" else {}
+    getattr(chunked, name)(image, **options, **lazy).sum().compute(scheduler="synchronous")
+    assert len(reads) == 2 * 60
+    assert max(reads) < 15
+
+
+def test_weights_in_an_xarray_stay_lazy():
+    xarray = pytest.importorskip("xarray")
+    weights = xarray.DataArray(da.from_array(IMAGE, 50).map_blocks(unreadable, meta=IMAGE[:0, :0]))
+    assert chunked.masked_gaussian(da.from_array(IMAGE, 50), 2, weights).shape == IMAGE.shape

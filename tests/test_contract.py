@@ -2,7 +2,9 @@
 
 import numpy as np
 import pytest
-from oracles import MODES, gap, noise
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from oracles import MODES, floats, gap, noise
 
 import rfast
 
@@ -29,6 +31,26 @@ FILTERS = SMOOTHERS | {
     "mapped hat": lambda x, s, **k: rfast.mexican_hat(x, [[s]], **k),
     "derivative": lambda x, s, **k: rfast.gaussian_derivative(x, s, 1, **k),
 }
+OWN = {name: f for name, f in FILTERS.items() if name != "gaussian"} | {
+    "adaptive_smooth": lambda x, s, **k: rfast.adaptive_smooth(x, **k),
+    "mask_gradient": lambda x, s, **k: rfast.mask_gradient(x, **k)[1],
+    "find_edges": rfast.find_edges,
+    "zero_crossings": rfast.zero_crossings,
+    "edge_points": rfast.edge_points,
+    "fingerprint": lambda x, s, **k: rfast.fingerprint(x, [s], **k)[0],
+    "choose_lambda": lambda x, s, **k: np.log(rfast.choose_lambda(x[:12, :16], **k)),
+}
+UNITLESS = ("find_edges", "zero_crossings", "edge_points", "fingerprint", "choose_lambda")
+FINITE = (
+    "gaussian_derivative",
+    "masked_gaussian",
+    "fixed ellipse",
+    "mapped ellipse",
+    "box_spline_filter",
+)
+own = pytest.mark.parametrize("name", OWN)
+few = settings(max_examples=6)
+seeds = st.integers(0, 999)
 smoothers = pytest.mark.parametrize("function", SMOOTHERS.values(), ids=SMOOTHERS)
 filters = pytest.mark.parametrize("function", FILTERS.values(), ids=FILTERS)
 scales = pytest.mark.parametrize("scale", [1.5, 6])
@@ -58,7 +80,8 @@ def test_awkward_arrays_give_the_clean_result(function, scale, tmp_path):
 def test_types_and_ranges(function, dtype):
     image = (noise((12, 15)) * 4).astype(int).astype(dtype)
     kind = np.float32 if image.dtype.kind == "f" else np.float64
-    top = np.iinfo(dtype).max if image.dtype.kind in "iu" else 1
+    scaled = image.dtype.kind in "iu" and (dtype != "u8" or function is rfast.filters.gaussian)
+    top = np.iinfo(dtype).max if scaled else 1
     kept = function(image, 2, preserve_range=True)
     assert kept.dtype == kind
     np.testing.assert_array_equal(kept, function(image.astype(kind), 2))
@@ -159,3 +182,101 @@ def test_bits_do_not_depend_on_threads(function, scale):
     with rfast.limit_threads(1):
         expected = function(image, scale)
     np.testing.assert_array_equal(function(image, scale), expected)
+
+
+def scene(seed, shape=(40, 44)):
+    """Noise, and a step near the right side."""
+    return np.random.default_rng(seed).normal(np.arange(shape[1]) >= shape[1] - 31, 0.1, shape)
+
+
+def test_every_function_of_images_is_in_the_table():
+    others = {"patch", "unpatch", "limit_threads", "box_spline_scales", "gradient_masks"}
+    functions = {name for name in rfast.__all__ if callable(getattr(rfast, name))}
+    assert functions - others - {"elliptical_filter"} <= OWN.keys()
+
+
+@own
+def test_any_array_gives_the_clean_result_and_is_not_changed(name):
+    image = (scene(0) * 100).round()
+    expected, kept = OWN[name](image, 1.5), image.copy()
+    whole = image.astype(np.int64)
+    for form in (whole, np.array(whole.tolist()), image.astype(">f8"), np.asfortranarray(image)):
+        np.testing.assert_array_equal(OWN[name](form, 1.5), expected)
+    np.testing.assert_array_equal(image, kept)
+
+
+class Hidden(np.ndarray):
+    """Carries a mask, as astropy's arrays do."""
+
+
+@own
+@few
+@given(seeds)
+def test_masked_values_are_missing(name, seed):
+    image, mask = scene(seed), noise((40, 44), seed=seed) < 0.004
+    mask[3, 3] = True
+    gappy, masked = (
+        np.where(mask, np.nan, image),
+        np.ma.array(np.where(mask, -9999, image), mask=mask),
+    )
+    foreign, expected = masked.data.view(Hidden), OWN[name](gappy, 1.5)
+    foreign.mask = mask
+    forms = [masked, foreign] + [list(masked), masked.tolist()] * (name != "choose_lambda")
+    for form in forms:
+        np.testing.assert_array_equal(OWN[name](form, 1.5), expected)
+
+
+@own
+@few
+@given(seeds, st.sampled_from([1e-20, 1e-3, 7, 1e20]), st.sampled_from([0, -40, 1e4]))
+def test_scale_and_offset_carry_through(name, seed, factor, offset):
+    image = scene(seed)
+    expected, result = OWN[name](image, 1.5), OWN[name]((image + offset) * factor, 1.5)
+    if name not in UNITLESS:
+        result = result / factor - offset * (name in SMOOTHERS or name == "adaptive_smooth")
+    assert gap(result, expected) < (1e-2 if name == "choose_lambda" else 1e-4)
+
+
+@pytest.mark.parametrize("name", [n for n in OWN if n not in ("choose_lambda", "edge_points")])
+@few
+@given(seeds, st.sampled_from([np.nan, np.inf, 4095, -9999, 1e6]), floats, st.integers(0, 3))
+def test_a_bad_pixel_changes_nothing_far_away(name, seed, bad, dtype, place):
+    image = scene(seed, (40, 260)).astype(dtype)
+    expected = OWN[name](image, 1.5)[:, 200:]
+    image[place, place] = bad
+    result = OWN[name](image, 1.5)[:, 200:]
+    if result.dtype == bool:  # a gap has a stand-in, whose echoes an endless kernel carries
+        assert (result != expected).sum() <= 0.02 * expected.sum()
+    else:  # one tile less among a few hundred moves an estimate of the noise a little
+        assert gap(result, expected) < {"adaptive_smooth": 1e-2, "isotropic_smooth": 1e-2}.get(
+            name, 1e-5
+        )
+
+
+@pytest.mark.parametrize("name", FINITE)
+@few
+@given(seeds, st.sampled_from([0, 0.7, -1e4 / 3]), floats, st.sampled_from([1, 2.5, 8]))
+def test_flat_regions_stay_exactly_flat(name, seed, level, dtype, scale):
+    image = scene(seed, (40, 130)).astype(dtype)
+    image[:, :100] = level
+    np.testing.assert_array_equal(OWN[name](image, scale)[:, :25], image[:, :25])
+
+
+class Quantity(np.ndarray):
+    """Has a unit, as astropy's and pint's numbers do."""
+
+    unit = "deg"
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        *(lambda q, f=f: f(noise((9, 9)), q) for f in FILTERS.values()),
+        lambda q: rfast.elliptical_filter(noise((9, 9)), 2, 1, q),
+        lambda q: rfast.box_spline_scales(2, 1, q),
+        lambda q: rfast.find_edges(noise((9, 9)), spacing=(q, q)),
+    ],
+)
+def test_units_are_refused_with_the_remedy(call):
+    with pytest.raises(TypeError, match="unit deg; give a plain number"):
+        call(np.array(30.0).view(Quantity))

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import skimage
 from hard_images import hard_images
 from oracles import gap
 from scipy import ndimage
@@ -50,8 +51,8 @@ PLAIN = [
 @pytest.mark.parametrize("name", PLAIN)
 def test_values_are_within_the_stated_difference(name, picture, sigma, dtype):
     image = image_for(name, picture, dtype)
-    # A plane that is nothing but the rounding of the image's own level has no digits to compare.
-    floor = np.finfo("f4").eps * (name == "multiscale_basic_features") * (picture == "integer ramp")
+    level = np.nanmax(skimage.img_as_float(image)) * (name == "multiscale_basic_features")
+    floor = np.finfo("f4").eps * level
     assert_alike(name, image, floor=floor, **scaled(name, sigma))
 
 

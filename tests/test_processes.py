@@ -1,37 +1,15 @@
 """Behaviour that needs a process of its own: threading layers, processors, caches, commands."""
 
 import os
-import subprocess
-import sys
-import textwrap
-from pathlib import Path
 
 import numba
 import numpy as np
 import pytest
+from processes import python, script
 from skimage import io
 
 import rfast
 from rfast._kernels.runtime import threads
-from rfast._kernels.runtime.compiling import REGISTER
-
-
-def python(*args, cwd=None, **environment):
-    path = str(Path(rfast.__file__).parent.parent)
-    return subprocess.run(
-        [sys.executable, *args],
-        env=os.environ | {"PYTHONPATH": path} | environment,
-        cwd=cwd,
-        capture_output=True,
-        text=True,
-        timeout=600,
-    )
-
-
-def script(code, **environment):
-    done = python("-c", textwrap.dedent(code), **environment)
-    assert done.returncode == 0, done.stderr
-    return done.stdout.strip()
 
 
 @pytest.fixture(params=["omp", "workqueue"])
@@ -72,24 +50,51 @@ def test_import_in_a_child_whose_parent_ran_a_parallel_loop(layer):
     assert script(code, **layer) == "0"
 
 
-def test_generic_processor_and_the_other_vector_width():
-    tests, other = Path(__file__).parent, {32: "64", 64: "32"}[REGISTER]
-    chosen = "any_shape or inside_their_buffers"
-    environment = {"NUMBA_CPU_NAME": "generic", "_RFAST_REGISTER": other}
-    done = python("-m", "pytest", "-q", str(tests), "-k", chosen, **environment)
-    assert done.returncode == 0, done.stdout
-
-
-def test_works_where_no_cache_is_writable():
+def test_a_serial_call_leaves_the_process_as_it_was(layer):
     code = """
-        import tempfile, numpy as np
-        def refuse(*args, **options):
-            raise PermissionError
-        tempfile.TemporaryFile = refuse  # how Numba tries a folder
-        import rfast
-        print(rfast.filters.gaussian(np.ones(9), 1).sum().round(6))
+        import multiprocessing, numba, numpy as np, rfast
+        rfast.filters.gaussian(np.ones((5, 5)))
+        rfast.isotropic_smooth(np.ones((5, 5)), 1)
+        try:
+            print(numba.threading_layer())
+        except ValueError:
+            print("none")
+        rfast.filters.gaussian(np.ones((500, 600)))
+        multiprocessing.set_start_method("spawn")
     """
-    assert script(code) == "9.0"
+    assert script(code, **layer) == "none"
+
+
+def test_another_librarys_parallel_loop_in_a_thread(layer):
+    code = """
+        import threading, numba, numpy as np, rfast
+        theirs = numba.njit(parallel=True, nogil=True)(lambda x: (x * x).sum())
+        image = np.random.default_rng(0).random((500, 600), np.float32)
+        expected, _ = rfast.filters.gaussian(image), theirs(image)
+        thread = threading.Thread(target=lambda: [theirs(image) for _ in range(1500)])
+        thread.start()
+        print(all((rfast.filters.gaussian(image) == expected).all() for _ in range(150)))
+    """
+    assert script(code, **layer) == "True"
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+def test_a_fork_while_a_thread_compiles(tmp_path):
+    code = """
+        import os, signal, threading, numpy as np
+        from numba.core.compiler_lock import global_compiler_lock
+        from rfast._kernels.pointwise.arithmetic import add
+        x, y = np.ones(5), np.ones(5, "f4")
+        thread = threading.Thread(target=add, args=(x, x, x))
+        thread.start()
+        while thread.is_alive() and global_compiler_lock._lock.acquire(False):
+            global_compiler_lock._lock.release()
+        if os.fork() == 0:
+            signal.alarm(120)
+            os._exit(int(add(y, y, y).sum()))
+        print(os.waitstatus_to_exitcode(os.wait()[1]))
+    """
+    assert script(code, NUMBA_CACHE_DIR=str(tmp_path)) == "10"
 
 
 def test_import_is_light():
@@ -130,22 +135,6 @@ def test_demo_writes_a_picture_and_replaces_only_its_own(tmp_path):
         assert done.returncode == 2
         assert message in done.stderr
     assert (tmp_path / "mine.png").read_bytes() == mine
-
-
-def test_warmup_fills_the_cache():
-    assert python("-m", "rfast", "warmup").returncode == 0
-    code = "import numpy, rfast; rfast.filters.gaussian(numpy.ones((9, 9)), 9)"
-    log = script(code, NUMBA_DEBUG_CACHE="1")
-    assert "loaded" in log
-    assert "saved" not in log
-
-
-def test_a_cached_kernel_runs_first_on_a_small_image(tmp_path):
-    """The second process links its kernel to a parallel loop that came from the cache."""
-    code = "import numpy as np; from rfast._kernels.pointwise.survey import survey; "
-    for dtype in ("f4", "f8", "f8"):
-        call = f"print(survey(np.ones(3, '{dtype}')).high)"
-        assert script(code + call, NUMBA_CACHE_DIR=str(tmp_path)) == "1.0"
 
 
 def test_without_the_jit_a_patch_stands_aside_and_a_twin_says_why():

@@ -104,9 +104,10 @@ def test_weights_and_gaps_solve_the_dense_problem(mode, shape, rng):
     image, weights = noise(shape), rng.uniform(0, 3, shape)
     weights.flat[30:45] = weights.flat[:2] = 0
     units = np.eye(image.size).reshape(-1, *shape)
-    smoother = np.transpose([r_filter(unit, 4, mode=mode).ravel() for unit in units])
-    system = np.eye(image.size) + smoother * (weights.ravel() - 1)
-    expected = np.linalg.solve(system, smoother @ (weights * image).ravel()).reshape(shape)
+    shares, lam = weights / weights.max(), 4 / weights.max()
+    smoother = np.transpose([r_filter(unit, lam, mode=mode).ravel() for unit in units])
+    system = np.eye(image.size) + smoother * (shares.ravel() - 1)
+    expected = np.linalg.solve(system, smoother @ (shares * image).ravel()).reshape(shape)
     assert gap(r_filter(image, 4, weights=weights, mode=mode), expected) < 1e-7
     gappy = np.where(weights > 0, image, np.nan)
     assert gap(r_filter(gappy, 4, weights=weights + (weights == 0), mode=mode), expected) < 1e-7

@@ -11,6 +11,8 @@ import rfast
 
 LINES = (Path(__file__).parent / "released.txt").read_text().splitlines()
 RELEASED = dict(line.split("(", 1) for line in LINES)
+# Defaults that gave wrong results. The upgrade notes list them.
+CORRECTED = {"rfast.zero_crossings": {"threshold": None}}
 
 
 @pytest.mark.parametrize("name", RELEASED)
@@ -22,7 +24,8 @@ def test_every_released_call_still_binds_and_means_the_same(name):
         return [key for key, p in parameters.items() if p.kind is p.POSITIONAL_OR_KEYWORD]
 
     assert positional(now)[: len(positional(then))] == positional(then)
-    assert {key: now[key].default for key in then} == {key: p.default for key, p in then.items()}
+    defaults = {key: p.default for key, p in then.items()} | CORRECTED.get(name, {})
+    assert {key: now[key].default for key in then} == defaults
     assert all(p.default is not p.empty for key, p in now.items() if key not in then)
 
 

@@ -211,7 +211,7 @@ def test_warnings_point_at_the_caller(name, options):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         assert_alike(name, noise((12, 12)), **options)
-    assert [w.filename for w in caught] == [__file__] * 2
+    assert [w.filename for w in caught] == [inspect.getfile(both)] * 2
     assert caught[0].category is caught[1].category
 
 
@@ -242,7 +242,17 @@ def test_what_twins_owe_their_input(name, argument):
     for bad in (np.nan, -1):
         with pytest.raises(ValueError, match=argument):
             call(image, bad)
-    assert np.shape(call(image[:20, :30], 1e6))
+    # So wide a blur leaves no detail, whichever of two such scales it has.
+    wide, wider = (np.nan_to_num(call(image[:20, :30], scale)) for scale in (1e6, 3e6))
+    if name.startswith("blob"):
+        assert {*map(tuple, wide[:, :2])} <= {*np.ndindex(20, 30)}
+    elif name == "multiscale_basic_features":
+        assert gap(wide[..., -4], image[:20:19, :30:29].mean()) < 1e-4
+    elif name in ("unsharp_mask", "threshold_local", "difference_of_gaussians", "structure_tensor"):
+        assert gap(wide, wider) < 1e-4
+    else:
+        assert np.isfinite(wide).all()
+        assert wide.shape == (20, 30)
 
 
 @pytest.mark.parametrize("name", ["frangi", "sato", "meijering"])

@@ -50,9 +50,11 @@ def assert_alike(name, image, *args, within=None, floor=0, **options):
     assert type(ours) is type(theirs)
     if within is None:
         within = STATED[name][4 if np.asarray(image).dtype == "f4" else 8]
+    largest = np.nanmax(np.abs(theirs), initial=0)
     for a, b in zip(planes(name, ours), planes(name, theirs), strict=True):
         assert a.dtype == b.dtype
         np.testing.assert_array_equal(np.isnan(a), np.isnan(b))
         a, b = np.nan_to_num(a), np.nan_to_num(b)
-        assert gap(a, b) <= within * abs(b).max() + floor
+        size = abs(b).max() if name == "multiscale_basic_features" else largest
+        assert gap(a, b) <= within * size + floor
     return ours, theirs

@@ -1,17 +1,20 @@
 """Reads the demo's photograph, and writes its sheet of pictures."""
 
+import contextlib
 import math
 import os
 from pathlib import Path
 
 import numpy as np
-from PIL import Image, ImageDraw, ImageFont, PngImagePlugin
-from skimage import color, data, io, util
+import tifffile
+from PIL import Image, ImageDraw, ImageFont, ImageOps, PngImagePlugin
+from skimage import data, util
 
 from .._conventions.arrays import Array
 
 _MARK = "Written by the rfast demo"
 _SUFFIXES = (".png", ".jpg", ".jpeg")
+_NO_DATA = (-9999, -32767, -32768, -99999)  # that files often use without saying so
 _CELL, _CAPTION = 512, 28
 
 
@@ -35,25 +38,80 @@ def check_destination(out: Path, source: Path | None, force: bool) -> None:
         raise ValueError(f"{out} exists; give another --out, or --force to replace it")
 
 
+def _by_tifffile(path: Path) -> Array:
+    """Read what Pillow cannot: 64-bit floats, say."""
+    with tifffile.TiffFile(path) as file:
+        page = file.pages.first
+        try:
+            values = page.asarray()
+        except (ValueError, ImportError) as error:
+            if page.compression == tifffile.COMPRESSION.NONE:
+                raise
+            raise ValueError(f"cannot decode {path}; try `pip install imagecodecs`") from error
+        return np.moveaxis(values, page.axes.index("S"), -1) if "S" in page.axes else values
+
+
+def _by_pillow(picture: Image.Image) -> Array:
+    picture = ImageOps.exif_transpose(picture)
+    if picture.mode == "F" or picture.mode.startswith("I"):
+        return np.asarray(picture)
+    grey = picture.mode in ("1", "L", "LA")
+    flat = Image.alpha_composite(Image.new("RGBA", picture.size, "white"), picture.convert("RGBA"))
+    return np.asarray(flat.convert("L" if grey else "RGB"))
+
+
+def _first_picture(path: Path) -> tuple[Array, bool, float]:
+    """Return a file's first picture, whether its least value is white, and its no-data value."""
+    inverted, no_data, pages = False, math.nan, 1
+    with contextlib.suppress(tifffile.TiffFileError), tifffile.TiffFile(path) as file:
+        page, pages = file.pages.first, len(file.pages)
+        inverted = page.photometric == tifffile.PHOTOMETRIC.MINISWHITE
+        no_data = float(page.nodata) if "GDAL_NODATA" in page.tags else math.nan
+        if page.sampleformat != tifffile.SAMPLEFORMAT.UINT and page.compression == 1:
+            return _noting(pages, _by_tifffile(path)), inverted, no_data
+    try:
+        with Image.open(path) as picture:
+            values = _by_pillow(picture)
+        inverted &= values.dtype != np.uint8  # Pillow has turned those round itself
+    except OSError:
+        values = _by_tifffile(path)
+    return _noting(pages, values), inverted, no_data
+
+
+def _noting(pages: int, values: Array) -> Array:
+    if pages > 1:
+        print(f"The file has {pages} pages; the demo takes the first.")
+    return values
+
+
 def read(path: Path | None) -> Array:
-    """Return a grey or colour image in [0, 1], as float32 with a last axis of channels."""
+    """Return a picture as a viewer shows it: float32 in [0, 1], with a last axis of channels."""
     if path is not None and not path.is_file():
         raise ValueError(f"no such image file: {path}")
     try:
-        image = data.astronaut() if path is None else np.squeeze(io.imread(path))
+        raw, inverted, no_data = (
+            _first_picture(path) if path else (data.astronaut(), False, math.nan)
+        )
     except Exception as error:  # each reader fails in its own way
-        raise ValueError(f"cannot read {path} as an image; try a PNG, JPEG or TIFF file") from error
-    if image.ndim == 2:
-        image = image[..., None]
-    if image.ndim != 3 or image.shape[2] > 4 or min(image.shape[:2]) < 2:
-        raise ValueError(f"{path} has shape {image.shape}; the demo takes one 2-D picture")
-    image = np.nan_to_num(util.img_as_float32(image), posinf=0, neginf=0)
-    image = color.rgba2rgb(image) if image.shape[2] == 4 else image
-    image = image[..., :1] if image.shape[2] == 2 else image
-    low, high = float(image.min()), float(image.max())
-    if low < 0 or not 0.25 < high <= 1:  # measurements, not display values
-        image = (image - low) / (high - low or 1)
-    return np.ascontiguousarray(image, np.float32)
+        if "imagecodecs" in str(error):
+            raise
+        raise ValueError(
+            f"cannot read {path} as an image ({error}); try PNG, JPEG or TIFF"
+        ) from error
+    raw = raw[..., None] if raw.ndim == 2 else raw
+    if raw.ndim != 3 or raw.shape[2] > 4 or min(raw.shape[:2]) < 2 or raw.dtype.kind == "c":
+        raise ValueError(
+            f"{path} holds {raw.dtype} of shape {raw.shape}; the demo takes a 2-D picture"
+        )
+    raw = raw[..., : 3 if raw.shape[2] > 2 else 1]
+    image = raw / (np.iinfo(raw.dtype).max if raw.dtype.kind == "u" else 1.0)
+    known = (np.abs(image, dtype=float) < 1e20) & (raw != no_data)
+    if raw.dtype.kind != "u" and (known & (image < -1000) & ~np.isin(raw, _NO_DATA)).mean() < 0.01:
+        known &= ~np.isin(raw, _NO_DATA)
+    low, high = (float(f(image[known])) if known.any() else 0.0 for f in (np.min, np.max))
+    if raw.dtype != np.uint8 and (low < 0 or not 0.25 < high <= 1):  # measurements, not shades
+        image = (np.where(known, image, low) - low) / (high - low or 1)
+    return np.ascontiguousarray(np.where(known, 1 - image if inverted else image, 0), np.float32)
 
 
 def write(panels: dict[str, Array], out: Path) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from .._kernels.pointwise.arithmetic import rescale
-from .._kernels.runtime.memory import flat, frozen
+from .._kernels.runtime.memory import flat, flat_input
 from . import checks, layouts
 
 Array = NDArray[Any]
@@ -68,7 +68,7 @@ def as_float(image: ArrayLike, preserve_range: bool = False, *, any_order: bool 
     if array.dtype.kind == "u" and is_large_and_small_integers(array):
         array = convert(array, array.dtype)
         scaled = np.empty_like(array, float)
-        rescale(frozen(array), unit, flat(scaled), work=array.size // 4)
+        rescale(flat_input(array), unit, flat(scaled), work=array.size // 4)
         return scaled
     scaled = convert(array, float_type(array.dtype))
     if unit != 1:

@@ -43,6 +43,8 @@ def confine(
 
     With `signs`, as for an average, an infinity stays one unless it meets its opposite.
     """
+    if np.isfinite(image).all():
+        return function(image)
     masks = [np.isnan(image), image == np.inf, image == -np.inf] if signs else [~np.isfinite(image)]
     result = function(filled(image))
     with np.errstate(invalid="ignore"):

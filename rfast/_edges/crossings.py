@@ -8,7 +8,7 @@ from .._conventions.arrays import Array
 from .._conventions.missing import observed, with_mask
 from .._engine.noise import texture_of
 from .._kernels.features import crossings
-from .._kernels.runtime.memory import flat, frozen
+from .._kernels.runtime.memory import flat, flat_input
 from .smoothing import ECHOES, Smoother
 
 # A second derivative below this share of contrast / sigma**2 has no sign to trust.
@@ -28,7 +28,7 @@ def _derivatives(
     starts = np.ravel(sum(np.ix_(*rows), 1))
     response, slope = smooth, np.empty_like(smooth)
     crossings.differentiate(
-        frozen(padded),
+        flat_input(padded),
         starts,
         strides,
         np.array(smoother.spacing),
@@ -53,13 +53,17 @@ def _crossings(image: Array, smoother: Smoother, operator: str, threshold: float
     least += 1e-14 * level / min(smoother.spacing) ** 2
     # The contrast of a step is its slope times the root of 2 pi times sigma.
     crossings.silence(
-        flat(response), frozen(nearby), 2.5 * _FAINTEST / widest, float(least), work=image.size // 4
+        flat(response),
+        flat_input(nearby),
+        2.5 * _FAINTEST / widest,
+        float(least),
+        work=image.size // 4,
     )
     marks = np.zeros(image.shape, bool)
     for size, stride, sigma in zip(image.shape, marks.strides, smoother.sigmas, strict=True):
         if size > 1:
             crossings.mark_crossings(
-                frozen(response), stride, size, int(2 + sigma), flat(marks), work=image.size
+                flat_input(response), stride, size, int(2 + sigma), flat(marks), work=image.size
             )
     if threshold is None:
         nearby *= ECHOES[smoother.name].share

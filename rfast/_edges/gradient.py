@@ -10,7 +10,7 @@ from .._engine.noise import texture_of
 from .._kernels.features import hysteresis, thinning
 from .._kernels.features.stencil import as_volume
 from .._kernels.pointwise.survey import survey
-from .._kernels.runtime.memory import flat, frozen
+from .._kernels.runtime.memory import flat, flat_input
 from .smoothing import ECHOES, Smoother
 
 _DEVIATIONS = 6.0  # noise alone passes this many deviations of the gradient at 1 pixel in 1e7
@@ -22,18 +22,18 @@ class Gradient:
     def __init__(self, channels: Array, smoother: Smoother) -> None:
         """`channels` are float images along the first axis."""
         planes = [arrays.clean(channel, channel.dtype) for channel in channels]
-        textures, seen = [texture_of(p) for p in planes], [survey(p) for p in planes]
+        textures, extent = [texture_of(p) for p in planes], [survey(p) for p in planes]
         smooth = [smoother(p, t.offset) for p, t in zip(planes, textures, strict=True)]
         self.smooth = smooth[0][None] if len(smooth) == 1 else np.stack(smooth)
         self.smoother, self.volume = smoother, as_volume(planes[0].shape)
         self.noise = max(t.noise for t in textures)
-        self.steepest = sum(s.high - s.low + abs(smoother.cval) for s in seen) / min(
+        self.steepest = sum(s.high - s.low + abs(smoother.cval) for s in extent) / min(
             smoother.spacing
         )
         # The size of the usual values, once any offset is gone. A sparse image may show none.
         usual = max(
             t.spread + abs(t.level - t.offset) if t.spread else min(s.high - s.low, 64 * s.typical)
-            for t, s in zip(textures, seen, strict=True)
+            for t, s in zip(textures, extent, strict=True)
         )
         self.precision = 8 * float(np.finfo(channels.dtype).eps) / min(smoother.spacing)
         self.usual = max(usual, 0.0)
@@ -45,13 +45,17 @@ class Gradient:
         self.magnitude = np.empty_like(planes[0])
         measure = thinning.gradient_magnitude if len(planes) == 1 else thinning.joint_magnitude
         measure(
-            frozen(self.smooth), self.volume, factors, flat(self.magnitude), work=self.smooth.size
+            flat_input(self.smooth),
+            self.volume,
+            factors,
+            flat(self.magnitude),
+            work=self.smooth.size,
         )
 
     def maxima(self, least: float = 0.0) -> Array:
         """Return the magnitude where it peaks across an edge and is at least `least`."""
         result, rounding = np.empty_like(self.magnitude), (self.precision, self.usual)
-        inputs = frozen(self.smooth), frozen(self.magnitude), self.volume
+        inputs = flat_input(self.smooth), flat_input(self.magnitude), self.volume
         thinning.thin(*inputs, float(least), rounding, flat(result), work=result.size)
         return result
 

@@ -8,7 +8,7 @@ from .._conventions.arrays import Array
 from .._conventions.missing import observed, with_mask
 from .._design.azaria import gradient_masks
 from .._kernels.linear.masks import correlate_pair
-from .._kernels.runtime.memory import MODE_CODES, frozen, lanes
+from .._kernels.runtime.memory import MODE_CODES, flat_input, lanes
 
 
 def _correlate(plane: Array, masks: Array, mode: str, cval: float, target: Array) -> None:
@@ -20,7 +20,7 @@ def _correlate(plane: Array, masks: Array, mode: str, cval: float, target: Array
         sums = tuple(kind(s * (abs(s) > negligible)) for s in parts[parity].sum(axis=(1, 2)))
         term = np.empty_like(target) if k else target
         correlate_pair(
-            frozen(plane).reshape(plane.shape),
+            flat_input(plane).reshape(plane.shape),
             *(parts[parity].astype(kind), kind(parity), sums, MODE_CODES[mode], kind(cval)),
             term.reshape(-1),
             lanes(kind, 4),

@@ -17,7 +17,7 @@ from .._engine.blur import blur
 from .._kernels.features import echoes
 from .._kernels.features.stencil import as_volume
 from .._kernels.pointwise.survey import survey
-from .._kernels.runtime.memory import flat, frozen
+from .._kernels.runtime.memory import flat, flat_input
 
 
 class Echo(NamedTuple):
@@ -68,8 +68,8 @@ class Smoother(NamedTuple):
         """Smooth a clean array less an offset. NaN keeps a pixel inside SciPy's window."""
         if offset:
             return self._replace(cval=self.cval - offset)(image - image.dtype.type(offset))
-        seen = survey(image)
-        if not seen.finite:
+        extent = survey(image)
+        if not extent.finite:
             reaches = [
                 (a, max(int(4 * s + 0.5) - 1, 0), self.mode) for a, s in enumerate(self.sigmas)
             ]
@@ -86,7 +86,7 @@ class Smoother(NamedTuple):
         design = h.filter if self.name == "r_filter" else partial(spline_design, derivative=0)
         lams = [(axis, h.lam(sigma)) for axis, sigma in enumerate(self.sigmas)]
         steps = [separable.Step(a, design(lam), self.mode) for a, lam in lams if not h.is_idle(lam)]
-        return separable.run(image, tuple(steps), self.cval, seen=seen)
+        return separable.run(image, tuple(steps), self.cval, extent=extent)
 
     def strongest_nearby(self, slope: Array, top: float = math.inf) -> Array:
         """Return the gradient, but at most `top`, whose echoes could reach each pixel.
@@ -102,7 +102,7 @@ class Smoother(NamedTuple):
             for s, n in zip(sigmas, volume, strict=True)
         )
         cells = np.empty([-(-n // c) for n, c in zip(volume, cell, strict=True)], slope.dtype)
-        echoes.pool(frozen(slope), volume, cell, float(top), cells, work=slope.size // 4)
+        echoes.pool(flat_input(slope), volume, cell, float(top), cells, work=slope.size // 4)
         for axis, (sigma, side) in enumerate(zip(sigmas, cell, strict=True)):
             lines = cells.reshape(math.prod(cells.shape[:axis]), cells.shape[axis], -1)
             decay = math.exp(-echo.rate * side / sigma)

@@ -13,7 +13,7 @@ from .._design.gaussian import corrected_taps
 from .._engine.arguments import exact_gaussians
 from .._engine.blur import blur
 from .._engine.noise import texture_of
-from .box_spline import smoother
+from .box_spline import box_spline_of
 from .scales import Ellipse, scales_for
 
 _DETAIL_SIGMA, _DETAIL_FLOOR = 4.0, 1.1
@@ -89,7 +89,7 @@ def denoise(
     planes = arrays.channels_first(image, axis)
     ellipse = steer(planes, noise, rule, "nearest" if mode == "constant" else mode)
     scales = scales_for(ellipse, planes.shape[1:], np.float32, "ignore")
-    result = arrays.by_channel(smoother(scales, planes.shape[1:], 1, mode, cval), image, axis)
+    result = arrays.by_channel(box_spline_of(scales, planes.shape[1:], 1, mode, cval), image, axis)
     _restore_detail(planes, arrays.channels_first(result, axis), noise)
     return result
 

@@ -23,7 +23,7 @@ from .._kernels.ellipses.box_mesh import (
 )
 from .._kernels.ellipses.box_support import keep_reached
 from .._kernels.pointwise.survey import Survey, survey
-from .._kernels.runtime.memory import MODE_CODES, frozen
+from .._kernels.runtime.memory import MODE_CODES, flat_input
 
 _LONGEST_SIDE = 2**31 - 1
 _LONGEST = 1e14  # longer boxes give the same result on any image that fits in memory
@@ -37,7 +37,7 @@ class Octagons:
             raise checks.Refusal(
                 f"a side of {max(shape)} pixels is past the limit of {_LONGEST_SIDE}"
             )
-        self.scales, self.mode = frozen(scales), mode
+        self.scales, self.mode = flat_input(scales), mode
         levels = np.empty(shape if scales.size > 4 else (1, 1), np.uint8)
         extents = np.empty(levels.shape, np.uint16)
         box_mesh.classify(
@@ -52,14 +52,14 @@ class Octagons:
                 f"sigma ratio is under {box_mesh.FAR_ASPECT:g}; make it shorter or wider"
             )
 
-    def average(self, image: Array, cval: float, seen: Survey) -> Array:
+    def average(self, image: Array, cval: float, extent: Survey) -> Array:
         """Filter an image of ordinary values."""
         result, work = np.empty_like(image), 32 * image.size
         flat, code = result.reshape(-1), MODE_CODES[self.mode]
         whole = Source(image.shape[0], image.shape[1], 1.0, 0.0, code, cval)
         if IDENTITY in self.present or DIRECT in self.present:
             box_mesh.filter_directly(
-                frozen(image), whole, self.scales, self.levels, flat, work=work
+                flat_input(image), whole, self.scales, self.levels, flat, work=work
             )
         for level in self.present:
             if level < len(TILES):
@@ -72,9 +72,9 @@ class Octagons:
                 source = Source(values.shape[0], values.shape[1], 1 / cell, origin, code, cval)
             else:
                 continue
-            bounds = seen.low, seen.high
+            bounds = extent.low, extent.high
             box_mesh.filter_level(
-                frozen(values),
+                flat_input(values),
                 source,
                 self.scales,
                 self.levels,
@@ -107,12 +107,12 @@ class Boxes:
         self.stop = centres + np.ceil(half).astype(np.int64)
         self.mode = mode
 
-    def average(self, image: Array, cval: float, seen: Survey) -> Array:
+    def average(self, image: Array, cval: float, extent: Survey) -> Array:
         """Filter a signal of ordinary values."""
         mean, count = image.mean(dtype=float), self.stop - self.first
         sums = borders.window_sums(image - mean, self.first, self.stop, self.mode, cval - mean)
-        average = np.clip(sums / count + mean, seen.low, seen.high)
-        doubt = 1e-15 * (seen.high - seen.low) * (len(image) / count + 4) + 4e-16 * abs(mean)
+        average = np.clip(sums / count + mean, extent.low, extent.high)
+        doubt = 1e-15 * (extent.high - extent.low) * (len(image) / count + 4) + 4e-16 * abs(mean)
         return np.where(
             (count == 1) | (abs(average - image) <= doubt), image, average.astype(image.dtype)
         )
@@ -124,29 +124,29 @@ class Boxes:
 
 def _one_pass(kernels: Octagons | Boxes, image: Array, cval: float) -> Array:
     """Filter any values. Running sums would carry NaN and enormous ones far past the kernel."""
-    constant, seen = kernels.mode == "constant", survey(image)
+    constant, extent = kernels.mode == "constant", survey(image)
     if constant and not math.isfinite(cval):
         result = _one_pass(kernels, image, 0.0)
         with np.errstate(invalid="ignore"):
             result[kernels.reached(np.zeros(image.shape, bool), True)] += cval
         return result
-    if not seen.finite:
+    if not extent.finite:
         finite = partial(_one_pass, kernels, cval=cval)
         return gaps.confine(finite, image, kernels.reached, signs=True)
-    seen, cval = (seen.including(cval), cval) if constant else (seen, 0.0)
-    if not seen.has_enormous:
-        return kernels.average(image, cval, seen)
-    large, outside = np.abs(image) > seen.enormous, abs(cval) > seen.enormous
-    result = kernels.average(np.where(large, 0, image), cval * (not outside), seen.including(0))
+    extent, cval = (extent.including(cval), cval) if constant else (extent, 0.0)
+    if not extent.has_enormous:
+        return kernels.average(image, cval, extent)
+    large, outside = np.abs(image) > extent.enormous, abs(cval) > extent.enormous
+    result = kernels.average(np.where(large, 0, image), cval * (not outside), extent.including(0))
     unit = Survey(-1.0, 1.0, True, 1.0)
     excess = kernels.average(
-        np.where(large, image / seen.peak, 0), cval * outside / seen.peak, unit
+        np.where(large, image / extent.peak, 0), cval * outside / extent.peak, unit
     )
-    np.add(result, excess * seen.peak, out=result, where=kernels.reached(large, outside))
-    return np.clip(result, seen.low, seen.high, out=result)
+    np.add(result, excess * extent.peak, out=result, where=kernels.reached(large, outside))
+    return np.clip(result, extent.low, extent.high, out=result)
 
 
-def smoother(
+def box_spline_of(
     scales: Array, shape: tuple[int, ...], iterations: int, mode: str, cval: float
 ) -> Callable[[Array], Array]:
     """Return the function that filters one channel. `scales` are those of a single pass."""
@@ -220,6 +220,6 @@ def box_spline_filter(
     arrays.check_out(out, image.shape)
     if iterations > 1 or scales.max(initial=0) > _LONGEST:
         scales = np.minimum(scales / math.sqrt(iterations), _LONGEST)
-    smooth = smoother(np.asarray(scales), shape, iterations, mode, cval)
+    smooth = box_spline_of(np.asarray(scales), shape, iterations, mode, cval)
     result = arrays.by_channel(smooth, observed(image, preserve_range), channel_axis)
     return arrays.deliver(result, out)

@@ -11,7 +11,7 @@ from .._conventions.arrays import Array
 from .._conventions.missing import observed, with_mask
 from .._engine.arguments import exact_gaussians
 from .._engine.blur import blur
-from .box_spline import smoother
+from .box_spline import box_spline_of
 from .lattice import FixedEllipse
 from .scales import ON_LIMIT, check_ellipse, scales_for
 
@@ -91,7 +91,7 @@ def elliptical_filter(
         scales = scales_for(ellipse, shape, np.float32, on_limit)
         if iterations > 1:
             scales /= math.sqrt(iterations)
-        smooth = smoother(scales, shape, iterations, mode, cval)
+        smooth = box_spline_of(scales, shape, iterations, mode, cval)
     else:
         smooth = _fixed(float(along), float(across), float(angle), shape, mode, cval)
     result = arrays.by_channel(smooth, observed(image, preserve_range), channel_axis)

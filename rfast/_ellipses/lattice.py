@@ -75,19 +75,19 @@ class FixedEllipse:
 
     def filter(self, image: Array, cval: float) -> Array:
         """Filter one channel."""
-        seen = survey(image)
+        extent = survey(image)
         if self.mode == "constant" and not math.isfinite(cval):
             result = self.filter(image, 0.0)
             gaps.blank_margins(result, self.reaches, cval)
             return result
-        if not seen.finite:
+        if not extent.finite:
             return gaps.confine(partial(self.filter, cval=cval), image, self.reached, signs=True)
-        seen = seen.including(cval) if self.mode == "constant" else seen
+        extent = extent.including(cval) if self.mode == "constant" else extent
         if self.cell > 1:
             result = _on_coarse_grid(image, self.covariance, self.cell, self.mode, cval)
         else:
             result = _along_lattice(image, self.covariance, self.mode, cval)
-        return np.clip(result, seen.low, seen.high)
+        return np.clip(result, extent.low, extent.high)
 
     def reached(self, mask: Array) -> Array:
         """Return the pixels within about four sigmas of one of `mask`."""

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
 from .._kernels.ellipses.box_scales import design_scales
-from .._kernels.runtime.memory import frozen
+from .._kernels.runtime.memory import flat_input
 
 Ellipse = tuple[Array, Array, Array]  # sigma, sigma across and theta: each 0-D or a map
 ON_LIMIT = ("warn", "ignore", "raise")
@@ -26,7 +26,7 @@ def designed(ellipse: Ellipse, shape: tuple[int, ...], dtype: DTypeLike) -> tupl
     scales, widened = np.empty((*shape, 4), dtype), np.empty(shape, np.uint8)
     kind = np.result_type(*[p for p in ellipse if p.ndim] or ellipse)
     with np.errstate(over="ignore"):
-        parameters = [frozen(arrays.clean(p, kind)) for p in ellipse]
+        parameters = [flat_input(arrays.clean(p, kind)) for p in ellipse]
     design_scales(*parameters, scales.reshape(-1), widened.reshape(-1), work=8 * widened.size)
     return scales, widened
 

@@ -75,9 +75,9 @@ def _blur_wide(
     average = not any(g.order for g in gaussians)
     if cval and math.isfinite(cval) and any(g.order and g.corrected for g in gaussians):
         image, cval = image - cval, 0.0  # beyond the border a derivative is 0, where SciPy has cval
-    seen = survey(image)
-    if seen.finite and math.isfinite(cval):
-        return separable.run(image, steps, cval, target, seen=seen, clamp=average)
+    extent = survey(image)
+    if extent.finite and math.isfinite(cval):
+        return separable.run(image, steps, cval, target, extent=extent, clamp=average)
 
     windows = tuple(
         Gaussian(g.axis, max(g.sigma, 1), 0, g.mode, radius=g.window) for g in gaussians

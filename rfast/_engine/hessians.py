@@ -9,7 +9,7 @@ from .._conventions import arrays, checks
 from .._conventions.arrays import Array
 from .._kernels.features.differences import second_differences
 from .._kernels.features.stencil import as_volume
-from .._kernels.runtime.memory import frozen
+from .._kernels.runtime.memory import flat_input
 from .arguments import correct_coarse_axes, twin_gaussians
 from .blur import blur, differentiated
 from .gaussians import Gaussian, Purpose
@@ -61,6 +61,6 @@ def differenced(blurred: Array) -> list[Array]:
         return [np.gradient(slopes[first], axis=second) for first, second in pairs(blurred.ndim)]
     elements, volume = new_elements(blurred), as_volume(blurred.shape)
     second_differences(
-        frozen(blurred), volume, blurred.ndim == 3, as_six(elements), work=blurred.size
+        flat_input(blurred), volume, blurred.ndim == 3, as_six(elements), work=blurred.size
     )
     return elements

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
 from .._kernels.features import eigen
-from .._kernels.runtime.memory import flat, frozen
+from .._kernels.runtime.memory import flat, flat_input
 
 
 def pairs(ndim: int) -> list[tuple[int, int]]:
@@ -24,7 +24,7 @@ def new_elements(image: Array) -> list[Array]:
 
 def as_six(elements: Sequence[Array], *, readonly: bool = False) -> tuple[Array, ...]:
     """Return the elements of 2x2 or 3x3 matrices as the kernels take them."""
-    return tuple(map(frozen if readonly else flat, elements)) * (6 // len(elements))
+    return tuple(map(flat_input if readonly else flat, elements)) * (6 // len(elements))
 
 
 def eigenvalues(elements: Sequence[ArrayLike], name: str) -> Array:

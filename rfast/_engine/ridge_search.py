@@ -10,7 +10,7 @@ from .._conventions import arrays, checks, patched, twins
 from .._conventions.arrays import Array
 from .._kernels.features import ridges
 from .._kernels.pointwise.survey import survey
-from .._kernels.runtime.memory import flat, frozen
+from .._kernels.runtime.memory import flat, flat_input
 from .gaussians import Purpose
 from .hessians import Slopes, fill_hessian, half_derivatives
 from .matrices import new_elements
@@ -159,7 +159,12 @@ def respond(image: Array, search: Search, tops: Sequence[float] | None = None) -
         if isinstance(search.measure, Meijering):
             top = max(survey(values).high if tops is None else tops[k], 0) or 1.0
         ridges.keep_best(
-            frozen(values), float(top), flat(best), scale.sigma, flat(winners), work=best.size // 2
+            flat_input(values),
+            float(top),
+            flat(best),
+            scale.sigma,
+            flat(winners),
+            work=best.size // 2,
         )
     if search.fill:
         np.copyto(best, 1, where=best <= 0)

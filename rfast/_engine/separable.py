@@ -23,7 +23,7 @@ from .._kernels.linear.recursion import Recursion, recurse
 from .._kernels.pointwise.survey import Survey
 from .._kernels.runtime.bundles import Layout
 from .._kernels.runtime.compiling import LINE, REGISTER
-from .._kernels.runtime.memory import MODE_CODES, frozen, lanes
+from .._kernels.runtime.memory import MODE_CODES, flat_input, lanes
 from .long_lines import filter_in_pieces, piece_length
 
 _RING_RADIUS = 28  # beyond this, a ring of rows outgrows the nearest caches
@@ -175,7 +175,7 @@ def _pieces_pass(layout: Layout, step: Step, values: Values) -> Pass:
     def run_pass(source: Array, target: Array, guards: Guards) -> None:
         def apply(pieces: Array) -> None:
             [whole] = _plan(pieces.shape, steps, values, True, False)
-            whole(frozen(pieces), pieces.reshape(-1), guards)
+            whole(flat_input(pieces), pieces.reshape(-1), guards)
 
         lines, targets = source.reshape(shape), target.reshape(shape)
         filter_in_pieces(lines, targets, margin, step.mode, values.cval, apply)
@@ -259,12 +259,12 @@ def run(
     target: Array | None = None,
     *,
     gain: float = 1.0,
-    seen: Survey | None = None,
+    extent: Survey | None = None,
     clamp: bool = False,
 ) -> Array:
     """Filter `image`, times `gain`, into `target`, which lies as it does or is the image.
 
-    Recursive steps need finite values, and `seen`, a survey that gives their
+    Recursive steps need finite values, and `extent`, a survey that gives their
     range. With `clamp` they keep to that range.
     """
     if target is None:
@@ -273,8 +273,10 @@ def run(
         target[...] = image
         return target
     guards, source, result = Guards(), image, target
-    if seen is not None:
-        low, high, *_ = seen.including(cval) if any(s.mode == "constant" for s in steps) else seen
+    if extent is not None:
+        low, high, *_ = (
+            extent.including(cval) if any(s.mode == "constant" for s in steps) else extent
+        )
         guards = Guards(
             min(1e-20 * high - 1e-20 * low, 1e-22), (low, high) if clamp else guards.bounds
         )
@@ -286,11 +288,11 @@ def run(
         steps = tuple(s._replace(axis=axes.index(s.axis)) for s in steps)
     values = Values(target.dtype if target.dtype.kind == "f" else FLOAT32, cval, gain)
     *earlier, last = _plan(source.shape, steps, values, np.may_share_memory(image, target))
-    source, result = frozen(source), result.reshape(-1)
+    source, result = flat_input(source), result.reshape(-1)
     if earlier:
         between = result if result.dtype == values.kind else np.empty(result.shape, values.kind)
         for run_pass in earlier:
             run_pass(source, between, guards)
-            source = frozen(between)
+            source = flat_input(between)
     last(source, result, guards)
     return target

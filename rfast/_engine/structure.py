@@ -8,7 +8,7 @@ from .._conventions import arrays, checks
 from .._conventions.arrays import Array
 from .._kernels.features.differences import gradient_products
 from .._kernels.features.stencil import as_volume
-from .._kernels.runtime.memory import MODE_CODES, frozen
+from .._kernels.runtime.memory import MODE_CODES, flat_input
 from .arguments import twin_gaussians
 from .blur import blur
 from .gaussians import Purpose
@@ -25,7 +25,7 @@ def _products(image: Array, modes: list[str], cval: float, sizes: tuple[float, .
     products, factors = new_elements(image), tuple([1 / size for size in (1.0, *sizes)[-3:]])
     volume = as_volume(image.shape), image.ndim == 3
     gradient_products(
-        frozen(image), *volume, MODE_CODES[modes[0]], factors, as_six(products), work=image.size
+        flat_input(image), *volume, MODE_CODES[modes[0]], factors, as_six(products), work=image.size
     )
     return products
 

@@ -6,22 +6,32 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks
+from .._conventions import arrays, checks, gaps
 from .._conventions.arrays import Array
 from .._conventions.missing import check_weights, observed, weights_of, with_mask
 from .._design.stabilizer import Stabilizer
-from .._kernels.pointwise.survey import survey
-from .r_solvers import RFilter
+from .._engine.noise import texture_of
+from .._kernels.pointwise.survey import Survey, survey
+from .r_solvers import RFilter, unit_weight
 
 # For lambdas by axis: the mean squared residual, and the share of the freedom that is left to it.
 Fit = Callable[[tuple[float, ...]], tuple[float, float]]
 _SMALLEST = 1e-5
+_SHORT = 400  # samples; so few are worth dense matrices, and so exact traces
+_PROBED = 4000  # samples that an estimate of the trace should rest on
 
 
 def _powers(shape: tuple[int, ...], h: Stabilizer, mode: str) -> list[Array]:
     from .spectra import frequencies
 
-    return [h.power(frequencies(size, mode)) for size in shape]
+    def power(size: int) -> Array:
+        if mode != "natural" or size > _SHORT:  # on a long line the ends hardly change the trace
+            return h.power(frequencies(size, "wrap" if mode == "wrap" else "reflect"))
+        rows = [np.convolve(unit, h.taps, "valid") for unit in np.eye(size)]
+        squares = np.linalg.svdvals(rows) ** 2 if size >= len(h.taps) else np.zeros(0)
+        return np.pad(squares, (0, size - len(squares)))
+
+    return [power(size) for size in shape]
 
 
 def _freedom_left(lams: tuple[float, ...], powers: list[Array]) -> float:
@@ -57,8 +67,8 @@ def _spectral_fit(planes: Array, h: Stabilizer, mode: str) -> Fit:
 
 
 def _natural_fit(planes: Array, h: Stabilizer) -> Fit:
-    """Natural ends change the residual, so solve. They hardly change the trace."""
-    powers, planes = _powers(planes.shape[1:], h, "reflect"), arrays.clean(planes, float)
+    """No transform gives the residual under natural ends, so solve."""
+    powers, planes = _powers(planes.shape[1:], h, "natural"), arrays.clean(planes, float)
     seen = survey(planes)
 
     def fit(lams: tuple[float, ...]) -> tuple[float, float]:
@@ -68,23 +78,76 @@ def _natural_fit(planes: Array, h: Stabilizer) -> Fit:
     return fit
 
 
+def _dense_fit(planes: Array, weights: Array, h: Stabilizer, mode: str) -> Fit:
+    """With weights no transform helps. A short series has its whole matrix, and its exact trace."""
+    size = planes[0].size
+    units, seen = np.eye(size).reshape(size, *planes.shape[1:]), Survey(0.0, 1.0, True, 1.0)
+
+    def fit(lams: tuple[float, ...]) -> tuple[float, float]:
+        smooth = RFilter((0.0, *lams), h, mode).operator(units.shape, 0.0, seen)
+        plain, squares, left = smooth(units).reshape(size, size), 0.0, 0.0
+        rough = np.eye(size) - plain
+        for plane, w in zip(planes.reshape(-1, size), weights.reshape(-1, size), strict=True):
+            if (known := w > 0).any():
+                # This turns the data into residuals. Gaps may leave it open what lies in them.
+                residuals = np.linalg.lstsq(rough + plain * w, rough)[0][np.ix_(known, known)]
+                squares += w[known] @ (residuals @ (plane[known] - plane[known].mean())) ** 2
+                left += np.trace(residuals)
+        return squares / np.count_nonzero(weights), left / np.count_nonzero(weights)
+
+    return fit
+
+
 def _sampled_fit(planes: Array, weights: Array, h: Stabilizer, mode: str) -> Fit:
-    """With weights no transform helps, so solve, and estimate the trace from a random probe."""
-    mode = mode if mode in ("wrap", "natural") else "reflect"
+    """A long series is solved by iteration, and random probes estimate its trace."""
     known = weights > 0
-    probes = np.random.default_rng(0).choice([-1.0, 1.0], planes.shape) * known
+    count = min(math.ceil(_PROBED / known.sum()), 8)
+    probes = np.random.default_rng(0).choice([-1.0, 1.0], (len(planes), count, *planes.shape[1:]))
 
     def fit(lams: tuple[float, ...]) -> tuple[float, float]:
         squares = kept = 0.0
-        for plane, w, probe, seen in zip(planes, weights, probes, known, strict=True):
-            y, z = (
-                RFilter(lams, h, mode).weighted(x, w, 0.0, 1e-6, 100)[0] for x in (plane, probe)
-            )
-            squares += (w * np.where(seen, plane - y, 0) ** 2).sum()
-            kept += np.vdot(probe[seen], z[seen])
+        solve = RFilter(lams, h, mode).weighted
+        for plane, w, signs, seen in zip(planes, weights, probes, known, strict=True):
+            if seen.any():
+                squares += (
+                    w * np.where(seen, plane - solve(plane, w, 0.0, 1e-6, 200)[0], 0) ** 2
+                ).sum()
+                kept += np.mean([z[seen] @ solve(z, w, 0.0, 1e-6, 200)[0][seen] for z in signs])
         return squares / known.sum(), 1 - kept / known.sum()
 
     return fit
+
+
+def _inside_padding(planes: Array) -> tuple[slice, ...]:
+    """Return the box that is left once constant margins are cut off data with noise."""
+    box = [slice(None)] * planes.ndim
+    if any(texture_of(plane).noise for plane in planes):
+        for axis in range(1, planes.ndim):
+            others = tuple(a for a in range(planes.ndim) if a != axis)
+            changes = np.flatnonzero((np.diff(planes, axis=axis) != 0).any(others))
+            if len(changes) > 8:  # a margin counts from three equal slices on
+                first, stop, size = changes[0] + 1, changes[-1] + 1, planes.shape[axis]
+                box[axis] = slice(first if first >= 3 else 0, stop if size - stop >= 3 else size)
+    return tuple(box)
+
+
+def _without_spikes(plane: Array) -> Array:
+    """Give values far outside the usual range the median of their neighbours."""
+    from scipy import ndimage
+
+    sample = plane.ravel()[:: plane.size // 50_000 | 1]
+    if len(sample := np.sort(sample[np.isfinite(sample)])) < 8:
+        return plane
+    spare = max(len(sample) // 20, 1)
+    low, high = float(sample[spare]), float(sample[-1 - spare])
+    spikes = (plane < low - 8 * (high - low)) | (plane > high + 8 * (high - low))
+    if high == low or not spikes.any():
+        return plane
+    return np.where(
+        spikes & np.isfinite(plane),
+        ndimage.median_filter(gaps.filled(plane), 3, mode="mirror"),
+        plane,
+    )
 
 
 def best_lambda(
@@ -96,20 +159,42 @@ def best_lambda(
     mode: str,
     noise: float | None,
 ) -> float:
-    """Return lambda in the units of `spacing`."""
-    from scipy import optimize
-
+    """Return lambda in the units of `spacing`. Padding and hot pixels do not count."""
     planes = arrays.channels_first(image, channel_axis)
     if noise == 0 or not image.size or max(planes.shape[1:], default=0) < 2:
         return 0.0
-    if weights is None and np.isfinite(image).all():
+    box, mode = _inside_padding(planes), mode if mode in ("wrap", "natural") else "reflect"
+    weights = arrays.channels_first(weights_of(image, weights), channel_axis)[box]
+    if not weights.any():
+        return 0.0
+    planes = np.stack(
+        [_without_spikes(plane) for plane in np.where(weights > 0, planes[box], np.nan)]
+    )
+    unit, size = unit_weight(weights), float(np.nanmax(planes) - np.nanmin(planes)) or 1.0
+    planes, weights = np.divide(planes, size, dtype=float), weights / unit
+    if (weights == 1).all():
         natural = mode == "natural"
         fit = _natural_fit(planes, h) if natural else _spectral_fit(planes, h, mode)
         step = 2.0 if natural else 1.0
-    elif (weights := weights_of(image, weights)).any():
-        fit, step = _sampled_fit(planes, arrays.channels_first(weights, channel_axis), h, mode), 3.0
+    elif planes[0].size <= _SHORT:
+        fit, step = _dense_fit(planes, weights, h, mode), 2.0
     else:
-        return 0.0
+        fit, step = _sampled_fit(planes, weights, h, mode), 3.0
+    noise = None if noise is None else noise / size / math.sqrt(unit)
+    return unit * _search(fit, step, planes.shape[1:], spacing, h, noise)
+
+
+def _search(
+    fit: Fit,
+    step: float,
+    shape: tuple[int, ...],
+    spacing: tuple[float, ...],
+    h: Stabilizer,
+    noise: float | None,
+) -> float:
+    """Go through the logarithm of lambda by `step`, and refine the best."""
+    from scipy import optimize
+
     shares = [(min(spacing) / size) ** (2 * h.order) for size in spacing]
 
     def at(log: float) -> tuple[float, float]:
@@ -119,9 +204,7 @@ def best_lambda(
         residual, left = at(log)
         return residual / max(left, 1e-30) ** 2
 
-    widest = h.lam(
-        2 * max(n * size for n, size in zip(planes.shape[1:], spacing, strict=True)) / min(spacing)
-    )
+    widest = h.lam(2 * max(n * size for n, size in zip(shape, spacing, strict=True)) / min(spacing))
     logs = np.arange(math.log(_SMALLEST * h.lam(1)), math.log(widest) + step, step)
     if noise is None:
         best = logs[np.argmin([score(log) for log in logs])]
@@ -174,7 +257,8 @@ def choose_lambda(
     >>> 1e4 < rfast.choose_lambda(noisy) < 1e7
     True
     """
-    shape, h = with_mask(image).shape, Stabilizer.of(order, stabilizer)
+    image = with_mask(image)
+    shape, h = image.shape, Stabilizer.of(order, stabilizer)
     axes = arrays.spatial_axes(len(shape), channel_axis)
     noise = None if noise_sigma is None else checks.number(noise_sigma, "noise_sigma")
     sizes, mode = checks.spacing(spacing, len(axes)), checks.mode(mode, ("natural",))

@@ -54,23 +54,23 @@ def smooth_isotropically(
         padded = borders.extend(image, [(n, n) for n in margins], mode, cval)
         padded = smooth_isotropically(padded, scales, order, "reflect", 0.0)
         return padded[tuple(slice(n, -n) for n in margins)].copy()
-    seen = survey(image)
-    if not seen.has_enormous:
+    extent = survey(image)
+    if not extent.has_enormous:
         return _by_transform(image, scales, order, mode, texture_of(image).level)
     # A transform spreads its rounding everywhere, so enormous values go through it apart.
-    level, large = texture_of(image).level, np.abs(image) > seen.enormous
-    level = level if abs(level) <= seen.enormous else 0.0
+    level, large = texture_of(image).level, np.abs(image) > extent.enormous
+    level = level if abs(level) <= extent.enormous else 0.0
     result = _by_transform(
         np.where(large, image.dtype.type(level), image), scales, order, mode, level
     )
     excess = _by_transform(
-        np.where(large, np.subtract(image, level, dtype=float) / seen.peak, 0),
+        np.where(large, np.subtract(image, level, dtype=float) / extent.peak, 0),
         scales,
         order,
         mode,
         0,
     )
-    return (result + np.where(np.abs(excess) > 1e-14, excess * seen.peak, 0)).astype(image.dtype)
+    return (result + np.where(np.abs(excess) > 1e-14, excess * extent.peak, 0)).astype(image.dtype)
 
 
 def isotropic_smooth(

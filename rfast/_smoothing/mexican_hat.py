@@ -12,7 +12,7 @@ from .._conventions.missing import observed, with_mask
 from .._engine.arguments import exact_gaussians
 from .._engine.blur import differentiated, sum_terms
 from .._kernels.linear.ladder import RUNGS, add_rung
-from .._kernels.runtime.memory import frozen
+from .._kernels.runtime.memory import flat_input
 
 _RUNGS_PER_OCTAVE = 4
 _LOWEST = 0.2  # below this sigma, the Laplacian is the second difference
@@ -45,7 +45,9 @@ def _interpolated(
     for k in np.flatnonzero(np.convolve(used, np.ones(RUNGS))):
         rung = lowest + int(k) - RUNGS // 2 + 1
         filtered = _laplacian(image, _scale(rung), spacing, mode, cval)
-        add_rung(frozen(filtered), frozen(position), rung, total.reshape(-1), work=4 * image.size)
+        add_rung(
+            flat_input(filtered), flat_input(position), rung, total.reshape(-1), work=4 * image.size
+        )
     return total
 
 

@@ -88,12 +88,13 @@ def r_filter(
     >>> rfast.r_filter([1, 2, np.nan, np.nan, 5], 100, mode="natural")
     array([1., 2., 3., 4., 5.])
     """
-    shape, h = with_mask(image).shape, Stabilizer.of(order, stabilizer)
+    image = with_mask(image)
+    shape, h = image.shape, Stabilizer.of(order, stabilizer)
     axes = arrays.spatial_axes(len(shape), channel_axis)
     sizes = checks.spacing(spacing, len(axes))
     lams = lambdas(lam, sigma, sizes, h)
     iterations = checks.count(iterations, "iterations")
-    max_steps = checks.integer(max_steps, "max_steps", least=1)
+    max_steps = checks.integer(max_steps, "max_steps", least=1, most=10**9)
     mode, cval = checks.border(mode, cval, ("natural",))
     checks.real(cval, "cval")
     arrays.check_out(out, shape)
@@ -106,11 +107,11 @@ def r_filter(
         lams = lambdas(best, None, sizes, h)
     assert lams is not None
 
-    seen = survey(image)
-    if weights is None and seen.finite:
+    extent = survey(image)
+    if weights is None and extent.finite:
         by_axis = dict(zip(axes, lams, strict=True))
         whole = RFilter(tuple(by_axis.get(a, 0.0) for a in range(image.ndim)), h, mode)
-        smooth = whole.operator(shape, cval, seen)
+        smooth = whole.operator(shape, cval, extent)
         for _ in range(iterations):
             image = smooth(image)
         return arrays.deliver(image, out)
@@ -126,6 +127,9 @@ def r_filter(
             converged &= done
         filtered[...] = plane
     if not converged:
-        message = f"r_filter did not converge in {max_steps} steps; raise max_steps or lam"
+        message = (
+            f"r_filter did not converge in {max_steps} steps, so its result is only an estimate "
+            "within the range of the data; raise max_steps or lam"
+        )
         checks.warn(message, RuntimeWarning)
     return arrays.deliver(result, out)

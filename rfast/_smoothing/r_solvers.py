@@ -10,9 +10,17 @@ from .._conventions import gaps
 from .._conventions.arrays import Array
 from .._design.stabilizer import Stabilizer
 from .._engine import separable
+from .._engine.arguments import exact_gaussians
 from .._kernels.pointwise.survey import Survey, survey
+from .masked import weighted_average
 
 Operator = Callable[[Array], Array]
+
+
+def unit_weight(weights: Array) -> float:
+    """Return the weight that counts as 1: the largest, unless that is far above the usual."""
+    positive = weights[weights > 0]
+    return float(min(positive.max(), 16 * np.median(positive))) if positive.size else 1.0
 
 
 class RFilter(NamedTuple):
@@ -22,51 +30,89 @@ class RFilter(NamedTuple):
     stabilizer: Stabilizer
     mode: str
 
-    def operator(self, shape: tuple[int, ...], cval: float, seen: Survey) -> Operator:
-        """Return the filter of finite arrays whose values are of the order of those `seen`."""
-        active = [(a, lam) for a, lam in enumerate(self.lams) if not self.stabilizer.is_idle(lam)]
+    @property
+    def axes(self) -> tuple[int, ...]:
+        """The axes along which it does anything."""
+        return tuple(a for a, lam in enumerate(self.lams) if not self.stabilizer.is_idle(lam))
+
+    def operator(self, shape: tuple[int, ...], cval: float, extent: Survey) -> Operator:
+        """Return the filter of finite arrays whose values are of the order of those `extent`."""
         if self.mode != "natural":
             steps = tuple(
-                separable.Step(a, self.stabilizer.filter(x), self.mode) for a, x in active
+                separable.Step(a, self.stabilizer.filter(self.lams[a]), self.mode)
+                for a in self.axes
             )
-            return lambda image: separable.run(image, steps, cval, seen=seen)
-        from .natural import Whittaker
+            return lambda image: separable.run(image, steps, cval, extent=extent)
+        from .natural import Whittaker, along
 
-        solvers = [Whittaker(a, np.ones(shape[a]), self.stabilizer, lam) for a, lam in active]
+        solvers = {
+            a: Whittaker(np.ones(shape[a]), self.stabilizer, self.lams[a]) for a in self.axes
+        }
 
         def solve(image: Array) -> Array:
-            for solver in solvers:
-                image = solver(image)
+            for axis, solver in solvers.items():
+                image = along(axis, solver, image)
             return image if solvers else image.copy()
 
         return solve
 
     def weighted(
-        self, image: Array, weights: Array, cval: float, tolerance: float, iterations: int
+        self, image: Array, weights: Array, cval: float, tolerance: float, steps: int
     ) -> tuple[Array, bool]:
         """Solve ``y = R(w * x + (1 - w) * y)``. Return y, and whether it converged.
 
-        The image is finite wherever the weights are above 0.
+        Weights and lambdas are first divided by `unit_weight`. The image is
+        finite wherever the weights are above 0.
         """
-        known = weights > 0
-        if not known.any() or all(map(self.stabilizer.is_idle, self.lams)):
+        unit, known = unit_weight(weights), weights > 0
+        scaled = self._replace(lams=tuple(lam / unit for lam in self.lams))
+        if not known.any() or not scaled.axes:
             return np.where(known, image, np.nan), True
-        start = gaps.filled(np.where(known, image, np.nan).astype(float, order="C"))
-        weights = np.ascontiguousarray(weights)
-        if self.mode == "natural" and image.ndim == 1:
-            from .natural import Whittaker
+        # Nothing reaches a line without data, across axes that are not smoothed.
+        empty = ~known.any(scaled.axes, keepdims=True)
+        values = np.where(known, image, np.nan).astype(float, order="C")
+        weights = np.ascontiguousarray(np.where(empty, 1.0, weights / unit))
+        result, converged = scaled._solve(values, weights, cval, tolerance, steps)
+        return np.where(empty, np.nan, result), converged
 
-            solver = Whittaker(0, weights.astype(float), self.stabilizer, self.lams[0])
-            if np.count_nonzero(known) >= len(solver.band) - 1 and solver.band[0].all():
-                return solver(start), True
-        offset = cval if self.mode == "constant" else start.mean()
+    def _solve(
+        self, values: Array, weights: Array, cval: float, tolerance: float, steps: int
+    ) -> tuple[Array, bool]:
+        if self.mode == "natural" and values.ndim == 1:
+            from .natural import Whittaker, along
+
+            solver = Whittaker(weights, self.stabilizer, self.lams[0])
+            if np.count_nonzero(weights) >= len(solver.band) - 1 and solver.band[0].all():
+                return along(0, solver, _first_guess(values, self.axes)), True
+        start = _first_guess(values, self.axes)
+        offset = cval if self.mode == "constant" else float(np.median(start))
         start -= offset
-        unit = np.abs(start).max() or 1.0
-        start /= unit
-        smooth = self.operator(image.shape, 0.0, survey(start))
-        solve = _bicgstab if self.mode in ("nearest", "mirror") else _conjugate_gradients
-        result, converged = solve(smooth, start, weights, tolerance, iterations)
-        return result * unit + offset, converged
+        size = np.abs(start).max() or 1.0
+        start /= size
+        smooth = self.operator(values.shape, 0.0, survey(start))
+        method = _bicgstab if self.mode in ("nearest", "mirror") else _conjugate_gradients
+        with np.errstate(all="ignore"):
+            result, converged = method(smooth, start, weights, tolerance, steps)
+
+        def misfit(y: Array) -> float:
+            wrong = smooth(weights * (start - y) + y) - y if np.isfinite(y).all() else np.inf
+            return float(np.max(np.abs(wrong)))
+
+        # A solver's own measure can be fooled by rounding, and its last step may be its worst.
+        if not converged or misfit(result) > 1e4 * tolerance * weights.max():
+            converged, result = False, min(result, smooth(start), key=misfit)
+            result = result.clip(min(start.min(), 0), max(start.max(), 0))
+        return result * size + offset, converged
+
+
+def _first_guess(values: Array, axes: tuple[int, ...]) -> Array:
+    """Fill each gap with the narrowest Gaussian average that reaches it."""
+    guess, sigma = values.copy(), 1.0
+    while (missing := np.isnan(guess)).any() and sigma < max(values.shape):
+        average, _ = weighted_average(values, None, exact_gaussians(axes, sigma), 0.0)
+        np.copyto(guess, average, where=missing)
+        sigma *= 3
+    return gaps.filled(guess)
 
 
 def _conjugate_gradients(

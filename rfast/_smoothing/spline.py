@@ -10,7 +10,7 @@ from .._conventions.arrays import Array
 from .._conventions.missing import observed, with_mask
 from .._design.splines import spline_design
 from .._engine import separable
-from .._kernels.pointwise.survey import survey
+from .._kernels.pointwise.survey import Survey, survey
 
 
 def smoothing_spline(
@@ -58,24 +58,35 @@ def smoothing_spline(
     lams, sizes = checks.scales(lam, "lam", len(axes)), checks.spacing(spacing, len(axes))
     orders = checks.each(derivative, "derivative", len(axes))
     orders = tuple(checks.integer(n, "derivative", most=2) for n in orders)
-    mode, cval = checks.border(mode, cval)
+    mode, cval = checks.border(mode, cval, ("natural",))
     checks.real(cval, "cval")
     arrays.check_out(out, image.shape)
     image = observed(image, preserve_range)
     if any(orders) and cval:
         image, cval = image - cval, 0.0  # beyond the border a derivative is 0
 
-    steps, reaches = [], []
-    for axis, strength, order, size in zip(axes, lams, orders, sizes, strict=True):
-        if strength or order:
-            design = spline_design(strength / size**3, order, size**-order)
-            steps.append(separable.Step(axis, design, mode))
-            reaches.append((axis, max(int(4 * (2 * strength / size**3) ** 0.25 + 0.5), 1), mode))
+    splines = [
+        (axis, strength / size**3, order, size**-order)
+        for axis, strength, order, size in zip(axes, lams, orders, sizes, strict=True)
+        if (strength or order) and image.size
+    ]
 
-    def smooth(values: Array) -> Array:
-        return separable.run(values, tuple(steps), cval, seen=survey(values))
+    def smooth(values: Array, extent: Survey | None = None) -> Array:
+        if mode != "natural":
+            steps = tuple(
+                separable.Step(axis, spline_design(*rest), mode) for axis, *rest in splines
+            )
+            return separable.run(values, steps, cval, extent=extent or survey(values))
+        from .natural import along, natural_spline
 
-    if survey(image).finite:
-        return arrays.deliver(smooth(image), out)
+        for axis, strength, order, factor in splines:
+            values = along(axis, partial(natural_spline, lam=strength, derivative=order), values)
+            values *= factor
+        return values if splines else values.copy()
+
+    if (extent := survey(image)).finite:
+        return arrays.deliver(smooth(image, extent), out)
+    border = "nearest" if mode == "natural" else mode
+    reaches = [(axis, max(int(4 * (2 * x) ** 0.25 + 0.5), 1), border) for axis, x, _, _ in splines]
     reached = partial(gaps.widen, reaches=reaches)
     return arrays.deliver(gaps.confine(smooth, image, reached, signs=False), out)

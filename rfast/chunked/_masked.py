@@ -92,5 +92,5 @@ def masked_gaussian(
     tops = maxima(partial(_best, gaussians=gaussians, cval=cval), inputs, halo, 2, axes)
     average = partial(_average, gaussians=gaussians, cval=cval, preserve_range=preserve_range)
     whole_channels = {axis: -1 for axis in range(image.ndim) if axis not in axes}
-    inputs = [read_after(tops, array).rechunk(whole_channels) for array in inputs]
+    inputs = [array.rechunk(whole_channels) for array in read_after(tops, *inputs)]
     return overlapped(average, inputs, halo, dtype, tops=tops).rechunk(image.chunks)

@@ -41,7 +41,7 @@ def _respond(image: Lazy, search: Search) -> Any:
     if first.scales:
         axes, count = tuple(range(image.ndim)), len(first.scales)
         tops = maxima(partial(_largest, first), [image], _halo(image, first), count, axes).ravel()
-        image = read_after(tops, image)
+        [image] = read_after(tops, image)
     call, parts = partial(respond, search=search), 2 * search.return_scale
     result = overlapped(call, [image], _halo(image, search), search.dtype, parts, tops=tops)
     return tuple(result) if parts else result

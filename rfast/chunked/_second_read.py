@@ -26,23 +26,23 @@ class _Again:
         return get(given | {self.key: self.task}, [self.key])[0]
 
 
-def _same(_signal: Any, value: Any) -> Any:
+def _same(value: Any) -> Any:
     return value
 
 
-def read_after(signal: Lazy, array: Lazy) -> Lazy:
-    """Return the array under new keys, whose tasks start only once `signal`, one chunk, is known.
+def read_after(signal: Lazy, *arrays: Lazy) -> list[Lazy]:
+    """Return arrays under new keys, whose tasks start only once `signal`, one chunk, is known.
 
     Chunks that are in memory anyway are shared.
     """
-    name, wanted = (
-        f"again-{tokenize(signal.name, array.name)}",
-        list(flatten(array.__dask_keys__())),
+    token, [signal_key] = (
+        tokenize(signal.name, [a.name for a in arrays]),
+        flatten(signal.__dask_keys__()),
     )
-    [signal_key] = flatten(signal.__dask_keys__())
-    graph, needs = cull(dict(array.__dask_graph__()), wanted)
+    names = {array.name: f"again-{k}-{token}" for k, array in enumerate(arrays)}
+    renamed = {key: (names[a.name], *key[1:]) for a in arrays for key in flatten(a.__dask_keys__())}
+    graph, needs = cull(dict(HighLevelGraph.merge(*(a.dask for a in arrays))), list(renamed))
     needs = {key: set(inputs) - {key} for key, inputs in needs.items()}  # a future needs itself
-    renamed = {key: (name, *key[1:]) for key in wanted}
     new_keys: dict[Any, Any] = {}
     layer: dict[Any, Any] = {}
     for key in toposort(graph, dependencies=needs):
@@ -50,14 +50,17 @@ def read_after(signal: Lazy, array: Lazy) -> Lazy:
         is_first = new_keys.keys().isdisjoint(inputs)
         if is_first and not istask(graph[key]):
             if key in renamed:
-                layer[renamed[key]] = (_same, None, key)
+                layer[renamed[key]] = (_same, key)
             continue
-        new_keys[key] = renamed.get(key, (f"{name}-step", tokenize(key)))
-        task = _Again(key, graph[key], inputs)
-        layer[new_keys[key]] = (
-            task,
-            signal_key if is_first else None,
-            *(new_keys.get(k, k) for k in inputs),
+        new_keys[key] = renamed.get(key, (f"again-{token}", str(key)))
+        task, waits_for = _Again(key, graph[key], inputs), signal_key if is_first else None
+        layer[new_keys[key]] = (task, waits_for, *(new_keys.get(k, k) for k in inputs))
+    return [
+        da.Array(
+            HighLevelGraph.from_collections(names[a.name], layer, [*arrays, signal]),
+            names[a.name],
+            a.chunks,
+            meta=a,
         )
-    whole = HighLevelGraph.from_collections(name, layer, [array, signal])
-    return da.Array(whole, name, array.chunks, meta=array)
+        for a in arrays
+    ]

@@ -12,7 +12,7 @@ from .._engine.blur import blur
 from .._engine.gaussians import Gaussian, Purpose
 from .._kernels.features.canny import grade_edges
 from .._kernels.features.hysteresis import trace
-from .._kernels.runtime.memory import frozen
+from .._kernels.runtime.memory import flat_input
 
 
 def _threshold(value: Any, name: str, default: float, image: Array, quantile: bool) -> Any:
@@ -96,7 +96,7 @@ def canny(
     divisors = np.empty((1, 0), smoothed.dtype), np.zeros(len(image), np.intp)
     if mask is not None or (isinstance(mode, str) and mode == "constant"):  # not its other names
         divisors = _coverage(smoothed, mask, gaussians, cval)
-    inputs = frozen(smoothed).reshape(image.shape), *divisors
+    inputs = flat_input(smoothed).reshape(image.shape), *divisors
     state, magnitude = np.empty(image.shape, np.uint8), np.empty(0, smoothed.dtype)
     if use_quantiles:
         magnitude = np.empty(image.size, smoothed.dtype)

@@ -11,7 +11,7 @@ from .._conventions import checks, patched
 from .._conventions.arrays import Array
 from .._kernels.features.peaks import mark_peaks
 from .._kernels.pointwise.survey import survey
-from .._kernels.runtime.memory import frozen
+from .._kernels.runtime.memory import flat_input
 from ._pruning import survivors
 
 
@@ -54,7 +54,7 @@ def _maxima(responses: Iterable[Array], rules: Rules) -> tuple[Array, Array, Arr
                 floor = max(floor, rules.relative * highest)
         if level is not None:
             marks = np.zeros(level.size, bool) if marks is None else marks
-            three = [frozen(level if a is None else a) for a in (below, level, above)]
+            three = [flat_input(level if a is None else a) for a in (below, level, above)]
             rows, columns = (1, *level.shape)[-2:]
             volume = level.size // (rows * columns), rows, columns
             mark_peaks(*three, np.array(level.shape), volume, floor, marks, work=level.size // 2)

@@ -13,7 +13,7 @@ from .._engine.blur import blur
 from .._engine.gaussians import Purpose
 from .._kernels.pointwise import arithmetic
 from .._kernels.pointwise.survey import survey
-from .._kernels.runtime.memory import flat, frozen
+from .._kernels.runtime.memory import flat, flat_input
 
 
 def gaussian(
@@ -137,7 +137,7 @@ def unsharp_mask(
     result = blur(values, gaussians)
     if twins.is_plain(amount, values.dtype):
         arithmetic.sharpen(
-            frozen(values), float(amount), *bounds, flat(result), work=values.size // 4
+            flat_input(values), float(amount), *bounds, flat(result), work=values.size // 4
         )
         return result
     if channel_axis is not None:

@@ -10,7 +10,7 @@ from ..runtime.llvm import Vec, absolute, convert, lane_bits, load, sqrt, store,
 from ..runtime.memory import buffer, fetch, put
 from ..runtime.threads import parallel, share
 from .hysteresis import STRONG, WEAK
-from .stencil import binomial
+from .stencil import sobel_sums
 
 Three = tuple[int, int, int]  # where the rows above, at and below a pixel start in a ring
 
@@ -29,9 +29,8 @@ def _sobel(ring: Array, rows: Three, j: int, like: Vec) -> tuple[Vec, Vec]:
     def at(y: int, x: int) -> Vec:
         return load(ring, rows[y + 1] + j + x, like)
 
-    nw, ne, sw, se = at(-1, -1), at(-1, 1), at(1, -1), at(1, 1)
-    down = binomial(sw - nw, at(1, 0) - at(-1, 0), se - ne, np.float64)
-    return down, binomial(ne - nw, at(0, 1) - at(0, -1), se - sw, np.float64)
+    above, below = (at(-1, -1), at(-1, 0), at(-1, 1)), (at(1, -1), at(1, 0), at(1, 1))
+    return sobel_sums(above, (at(0, -1), at(0, 1)), below, np.float64)
 
 
 @inline

@@ -1,6 +1,6 @@
 """Sobel's gradient and NumPy's repeated differences, of images and volumes.
 
-An image is a volume that is not `solid`: it has one plane, and nothing along the first axis.
+An image counts as a volume with one plane, and nothing along the first axis.
 """
 
 from typing import Any
@@ -9,10 +9,10 @@ import numpy as np
 
 from ..runtime.compiling import Array, inline
 from ..runtime.llvm import Vec, convert, lane_numbers, where, width, zeros
-from ..runtime.memory import NEAREST, fetch_extended, fold, put
+from ..runtime.memory import NEAREST, fetch_extended, fold
 from ..runtime.threads import parallel, share
-from .eigen import Elements, Matrix
-from .stencil import Shape, binomial
+from .eigen import Elements, Matrix, put_matrix
+from .stencil import Shape, sobel_sums
 
 Place = tuple[int, int, int, Vec]  # the length of a row, a column, the mode, and a zero vector
 Triple = tuple[Vec, Vec, Vec]
@@ -49,19 +49,17 @@ def _sobel_plane(image: Array, starts: Array, place: Place, z: int, precision: A
 
     nw, n, ne, w, e = at(-1, -1), at(-1, 0), at(-1, 1), at(0, -1), at(0, 1)
     sw, s, se = at(1, -1), at(1, 0), at(1, 1)
-    return (
-        4 * at(0, 0) + 2 * ((n + s) + (w + e)) + ((nw + se) + (ne + sw)),
-        binomial(sw - nw, s - n, se - ne, precision),
-        binomial(ne - nw, e - w, se - sw, precision),
-    )
+    smoothed = 4 * at(0, 0) + 2 * ((n + s) + (w + e)) + ((nw + se) + (ne + sw))
+    down, across = sobel_sums((nw, n, ne), (w, e), (sw, s, se), precision)
+    return smoothed, down, across
 
 
 @inline
-def sobel(image: Array, starts: Array, place: Place, solid: bool, precision: Any) -> Triple:
+def sobel(image: Array, starts: Array, place: Place, is_3d: bool, precision: Any) -> Triple:
     """Return the three derivatives, smoothed in the type of `precision`."""
     _, y, x = _sobel_plane(image, starts, place, 0, precision)
     z = zeros(y)
-    if solid:
+    if is_3d:
         y, x = 2 * y, 2 * x
         for side in range(-1, 2, 2):
             value, down, across = _sobel_plane(image, starts, place, side, precision)
@@ -75,27 +73,20 @@ def gradient_products(
     workers: int,
     image: Array,
     shape: Shape,
-    solid: bool,
+    is_3d: bool,
     mode: int,
     factors: tuple[float, float, float],
     targets: Elements,
 ) -> None:
     """Multiply Sobel's derivatives, each times its axis's factor, two by two."""
     like, columns, starts = zeros(image), shape[2], np.empty(ROWS_ROUND, np.intp)
-    a, b, c, d, e, f = targets
     for line in range(*share(worker, workers, shape[0] * shape[1])):
         find_rows(shape, line, mode, starts)
         for j in range(0, columns, width(like)):
-            z, y, x = sobel(image, starts, (columns, j, mode, like), solid, np.float64)
+            z, y, x = sobel(image, starts, (columns, j, mode, like), is_3d, np.float64)
             z, y, x = factors[0] * z, factors[1] * y, factors[2] * x
-            i, count = line * columns + j, columns - j
-            if solid:
-                put(a, i, z * z, count)
-                put(b, i, z * y, count)
-                put(c, i, z * x, count)
-            put(d, i, y * y, count)
-            put(e, i, y * x, count)
-            put(f, i, x * x, count)
+            products = z * z, z * y, z * x, y * y, y * x, x * x
+            put_matrix(targets, is_3d, line * columns + j, products, columns - j)
 
 
 @inline
@@ -113,7 +104,7 @@ def _weight(room: tuple[Vec, Vec], shift: int) -> Vec:
 
 @inline
 def hessian(
-    image: Array, starts: Array, shape: Shape, line: int, j: int, like: Vec, solid: bool
+    image: Array, starts: Array, shape: Shape, line: int, j: int, like: Vec, is_3d: bool
 ) -> Matrix:
     """Return what `numpy.gradient` gives when applied twice."""
     planes, rows, columns = shape
@@ -138,27 +129,19 @@ def hessian(
         return (ahead - behind) * (_weight(first, 0) * _weight(second, 0))
 
     a = b = c = like
-    if solid:
+    if is_3d:
         a, b, c = pure(1, 0, 0, deep), mixed(1, 0, 1, 0, deep, high), mixed(1, 0, 0, 1, deep, wide)
     return a, b, c, pure(0, 1, 0, high), mixed(0, 1, 0, 1, high, wide), pure(0, 0, 1, wide)
 
 
 @parallel
 def second_differences(
-    worker: int, workers: int, image: Array, shape: Shape, solid: bool, targets: Elements
+    worker: int, workers: int, image: Array, shape: Shape, is_3d: bool, targets: Elements
 ) -> None:
     """Fill the elements of the Hessian."""
     like, columns, starts = zeros(image), shape[2], np.empty(ROWS_ROUND, np.intp)
-    a, b, c, d, e, f = targets
     for line in range(*share(worker, workers, shape[0] * shape[1])):
         find_rows(shape, line, NEAREST, starts)
         for j in range(0, columns, width(like)):
-            m = hessian(image, starts, shape, line, j, like, solid)
-            i, count = line * columns + j, columns - j
-            if solid:
-                put(a, i, m[0], count)
-                put(b, i, m[1], count)
-                put(c, i, m[2], count)
-            put(d, i, m[3], count)
-            put(e, i, m[4], count)
-            put(f, i, m[5], count)
+            m = hessian(image, starts, shape, line, j, like, is_3d)
+            put_matrix(targets, is_3d, line * columns + j, m, columns - j)

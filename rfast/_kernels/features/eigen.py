@@ -102,24 +102,36 @@ def precise_eigenvalues_3d(m: Matrix) -> tuple[Vec, Vec, Vec]:
 
 
 @inline
-def fetch_matrix(elements: Elements, solid: bool, i: int, like: Vec) -> Matrix:
-    """Load the matrices from pixel `i` on. Unless `solid`, the first row is zero."""
+def fetch_matrix(elements: Elements, is_3d: bool, i: int, like: Vec) -> Matrix:
+    """Load the matrices from pixel `i` on. Unless `is_3d`, the first row is zero."""
     count = len(elements[5]) - i
 
     def at(k: int) -> Vec:
         return fetch(elements[k], i, like, count)
 
-    a, b, c = (at(0), at(1), at(2)) if solid else (like, like, like)
+    a, b, c = (at(0), at(1), at(2)) if is_3d else (like, like, like)
     return a, b, c, at(3), at(4), at(5)
 
 
+@inline
+def put_matrix(elements: Elements, is_3d: bool, i: int, m: Matrix, count: int) -> None:
+    """Store `count` matrices from pixel `i` on."""
+    if is_3d:
+        put(elements[0], i, m[0], count)
+        put(elements[1], i, m[1], count)
+        put(elements[2], i, m[2], count)
+    put(elements[3], i, m[3], count)
+    put(elements[4], i, m[4], count)
+    put(elements[5], i, m[5], count)
+
+
 @parallel
-def solve(worker: int, workers: int, elements: Elements, solid: bool, target: Array) -> None:
-    """Fill two planes of `target`, or three if `solid`."""
+def solve(worker: int, workers: int, elements: Elements, is_3d: bool, target: Array) -> None:
+    """Fill two planes of `target`, or three if `is_3d`."""
     like, size = zeros(target), len(elements[5])
     for i in vectors(worker, workers, size, like):
-        m = fetch_matrix(elements, solid, i, like)
-        if solid:
+        m = fetch_matrix(elements, is_3d, i, like)
+        if is_3d:
             first, second, third = precise_eigenvalues_3d(m)
             put(target, 2 * size + i, third, size - i)
         else:

@@ -11,7 +11,7 @@ from ..runtime.memory import NEAREST, buffer
 from ..runtime.threads import parallel, share
 from .differences import ROWS_ROUND, find_rows, hessian, near, sobel
 from .eigen import eigenvalues_2d, eigenvalues_3d
-from .stencil import Shape, binomial
+from .stencil import Shape, sobel_sums
 
 Features = tuple[Vec, Vec, Vec, Vec, Vec]  # intensity, edges and up to three eigenvalues
 
@@ -24,8 +24,7 @@ def _inside(image: Array, i: int, columns: int, like: Vec) -> Features:
         return load(image, i + y * columns + x, like)
 
     centre, nw, ne, sw, se = at(0, 0), at(-1, -1), at(-1, 1), at(1, -1), at(1, 1)
-    down = binomial(sw - nw, at(1, 0) - at(-1, 0), se - ne, like)
-    across = binomial(ne - nw, at(0, 1) - at(0, -1), se - sw, like)
+    down, across = sobel_sums((nw, at(-1, 0), ne), (at(0, -1), at(0, 1)), (sw, at(1, 0), se), like)
     high, low = eigenvalues_2d(
         0.25 * ((at(2, 0) - centre) - (centre - at(-2, 0))),
         0.25 * ((se - ne) - (sw - nw)),
@@ -36,13 +35,13 @@ def _inside(image: Array, i: int, columns: int, like: Vec) -> Features:
 
 @inline
 def _anywhere(
-    image: Array, starts: Array, shape: Shape, line: int, j: int, like: Vec, solid: bool
+    image: Array, starts: Array, shape: Shape, line: int, j: int, like: Vec, is_3d: bool
 ) -> Features:
     place = shape[2], j, NEAREST, like
-    z, y, x = sobel(image, starts, place, solid, like)
-    edges = sqrt(z * z + y * y + x * x) * (1 / math.sqrt(3 * 16**2 if solid else 2 * 4**2))
-    m = hessian(image, starts, shape, line, j, like, solid)
-    first, second, third = eigenvalues_3d(m) if solid else (*eigenvalues_2d(m[3], m[4], m[5]), like)
+    z, y, x = sobel(image, starts, place, is_3d, like)
+    edges = sqrt(z * z + y * y + x * x) * (1 / math.sqrt(3 * 16**2 if is_3d else 2 * 4**2))
+    m = hessian(image, starts, shape, line, j, like, is_3d)
+    first, second, third = eigenvalues_3d(m) if is_3d else (*eigenvalues_2d(m[3], m[4], m[5]), like)
     return near(image, starts, place, 0, 0, 0), edges, first, second, third
 
 
@@ -52,7 +51,7 @@ def describe(
     workers: int,
     blurs: Array,
     shape: Shape,
-    solid: bool,
+    is_3d: bool,
     wanted: tuple[bool, bool, bool, bool, bool],
     target: Array,
 ) -> None:
@@ -62,14 +61,14 @@ def describe(
     staged, starts = buffer((columns + lanes) * count, target[0]), np.empty(ROWS_ROUND, np.intp)
     for line in range(*share(worker, workers, planes * rows)):
         find_rows(shape, line, NEAREST, starts)
-        clear = not solid and 2 <= line < rows - 2
+        clear = not is_3d and 2 <= line < rows - 2
         for k in range(len(blurs)):
             image, first = blurs[k], k * (count // len(blurs)) * lanes
             for j in range(0, columns, lanes):
                 if clear and 2 <= j <= columns - lanes - 2:
                     features = _inside(image, line * columns + j, columns, like)
                 else:
-                    features = _anywhere(image, starts, shape, line, j, like, solid)
+                    features = _anywhere(image, starts, shape, line, j, like, is_3d)
                 i = j * count + first
                 for n in range(5):
                     if wanted[n]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..runtime.compiling import Array, allocating, inline
 from ..runtime.llvm import Vec, convert, lane_bits, load, lowest_bit, where, width, zeros
-from ..runtime.memory import NEAREST, fetch, fetch_extended, frozen, put
+from ..runtime.memory import NEAREST, fetch, fetch_extended, flat_input, put
 from ..runtime.threads import parallel, share, vectors
 from .stencil import Shape, as_volume
 
@@ -85,7 +85,12 @@ def grade(strength: Array, high: float, nearby: Array | None = None, echo: float
     """
     state, nearby = np.empty(strength.shape, np.uint8), strength if nearby is None else nearby
     _grade(
-        frozen(strength), float(high), frozen(nearby), echo, state.reshape(-1), work=state.size // 4
+        flat_input(strength),
+        float(high),
+        flat_input(nearby),
+        echo,
+        state.reshape(-1),
+        work=state.size // 4,
     )
     return state
 
@@ -143,4 +148,4 @@ def _demote_plateaus(
 def demote_plateaus(state: Array, magnitude: Array, reach: tuple[int, ...]) -> None:
     """Weaken strong pixels unless the magnitude falls by a fifth, within reach, on both sides."""
     volume = as_volume(state.shape), as_volume(tuple(map(min, reach, state.shape)))
-    _demote_plateaus(frozen(magnitude), *volume, state.reshape(-1), work=state.size)
+    _demote_plateaus(flat_input(magnitude), *volume, state.reshape(-1), work=state.size)

@@ -20,10 +20,10 @@ def _by_magnitude(a: Vec, b: Vec) -> tuple[Vec, Vec]:
 
 
 @fused
-def _frangi(high: Vec, middle: Vec, low: Vec, solid: bool, weights: tuple[float, ...]) -> Vec:
+def _frangi(high: Vec, middle: Vec, low: Vec, is_3d: bool, weights: tuple[float, ...]) -> Vec:
     """`weights` are 1 / (2 x**2) for alpha, beta and gamma, then the energy that counts as 0."""
     energy = weights[2] * (high * high + middle * middle + low * low)
-    if solid:
+    if is_3d:
         along, across = _by_magnitude(high, middle)
         across, steepest = _by_magnitude(across, low)
         along, across = _by_magnitude(along, across)
@@ -50,7 +50,7 @@ def measure(
     worker: int,
     workers: int,
     elements: Elements,
-    solid: bool,
+    is_3d: bool,
     kind: int,
     gain: float,
     weights: tuple[float, float, float, float],
@@ -59,22 +59,22 @@ def measure(
     """Measure the Hessian times `gain`. `target` may be one of its elements."""
     like = zeros(target)
     for i in vectors(worker, workers, len(target), like):
-        a, b, c, d, e, f = fetch_matrix(elements, solid, i, like)
+        a, b, c, d, e, f = fetch_matrix(elements, is_3d, i, like)
         m = gain * a, gain * b, gain * c, gain * d, gain * e, gain * f
         if kind == NORM:
             value = sqrt(squared_norm(m))
         else:
-            if solid:
+            if is_3d:
                 high, middle, low = precise_eigenvalues_3d(m)
             else:
                 (high, low), middle = eigenvalues_2d(m[3], m[4], m[5]), like
             if kind == FRANGI:
-                value = _frangi(high, middle, low, solid, weights)
+                value = _frangi(high, middle, low, is_3d, weights)
             elif kind == MEIJERING:
                 value = _meijering(high, middle, low, weights[0])
             else:
                 value = maximum(0, high)
-                value = sqrt(value * maximum(0, middle)) if solid else value
+                value = sqrt(value * maximum(0, middle)) if is_3d else value
         put(target, i, where(value == np.inf, np.nan, value), len(target) - i)
 
 

@@ -46,6 +46,16 @@ def neighbours(
 
 
 @inline
-def binomial(before: Vec, centre: Vec, after: Vec, precision: Any) -> Vec:
+def _binomial(before: Vec, centre: Vec, after: Vec, precision: Any) -> Vec:
     """Weigh by 1, 2, 1. With a `precision` of float64, this rounds as SciPy's Sobel does."""
     return convert(2 * convert(centre, precision) + (convert(before, precision) + after), centre)
+
+
+@inline
+def sobel_sums(
+    above: tuple[Vec, ...], beside: tuple[Vec, ...], below: tuple[Vec, ...], precision: Any
+) -> tuple[Vec, Vec]:
+    """Return Sobel's derivatives, down and across, from a pixel's eight neighbours."""
+    (nw, n, ne), (w, e), (sw, s, se) = above, beside, below
+    down = _binomial(sw - nw, s - n, se - ne, precision)
+    return down, _binomial(ne - nw, e - w, se - sw, precision)

@@ -2,7 +2,7 @@
 
 from ..runtime.compiling import Array
 from ..runtime.llvm import maximum, minimum, zeros
-from ..runtime.memory import fetch, flat, frozen, put
+from ..runtime.memory import fetch, flat, flat_input, put
 from ..runtime.threads import parallel, vectors
 
 
@@ -18,7 +18,7 @@ def _add(
 
 def add(a: Array, b: Array, target: Array, *, sign: float = 1.0, gain: float = 1.0) -> Array:
     """Put ``(a + sign * b) * gain`` into `target`, which may be either. All lie alike."""
-    _add(frozen(a), frozen(b), float(sign), float(gain), flat(target), work=a.size // 4)
+    _add(flat_input(a), flat_input(b), float(sign), float(gain), flat(target), work=a.size // 4)
     return target
 
 

@@ -16,7 +16,7 @@ from ..runtime.llvm import (
     width,
     zeros,
 )
-from ..runtime.memory import fetch, frozen
+from ..runtime.memory import fetch, flat_input
 from ..runtime.threads import parallel, share
 
 _BLOCK = 1 << 16
@@ -84,7 +84,7 @@ def survey(image: Array) -> Survey:
         return Survey(0.0, 0.0, True, 1.0)
     digits, top_exponent = (23, 255) if image.itemsize == 4 else (52, 2047)
     table = np.zeros((-(-image.size // _BLOCK), 5))
-    _survey(frozen(image), table, digits, top_exponent, work=image.size // 4)
+    _survey(flat_input(image), table, digits, top_exponent, work=image.size // 4)
     lows, highs, tops, sums, counts = table.T.tolist()
     exponent = sum(sums) / sum(counts) - top_exponent / 2 + 1 if any(counts) else 0.0
     return Survey(-max(lows), max(highs), max(tops) < top_exponent, 2.0 ** min(exponent, 1023))

@@ -31,7 +31,7 @@ def flat(array: Array) -> Array:
     return array.ravel("K")
 
 
-def frozen(array: Array) -> Array:
+def flat_input(array: Array) -> Array:
     """Return a flat, read-only view, so that writable inputs need no second compilation."""
     view = flat(array)
     view.setflags(write=False)

@@ -1,0 +1,42 @@
+"""Runs Python in a process of its own."""
+
+import os
+import subprocess
+import sys
+import textwrap
+from pathlib import Path
+
+import rfast
+
+PACKAGE = Path(rfast.__file__).parent
+
+
+def start(*args, cwd=None, **environment):
+    return subprocess.Popen(
+        [sys.executable, "-P", *args],
+        env=os.environ | {"PYTHONPATH": str(PACKAGE.parent)} | environment,
+        cwd=cwd,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+    )
+
+
+def finish(process):
+    try:
+        return subprocess.CompletedProcess(process.args, None, *process.communicate(timeout=500))
+    finally:
+        process.kill()
+
+
+def python(*args, **options):
+    process = start(*args, **options)
+    done = finish(process)
+    done.returncode = process.returncode
+    return done
+
+
+def script(code, **environment):
+    done = python("-c", textwrap.dedent(code), **environment)
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip()

@@ -1,0 +1,84 @@
+"""Whatever the compile cache holds, it only ever costs time."""
+
+import shutil
+
+import pytest
+from processes import PACKAGE, finish, python, script, start
+
+# The kernel that is quickest to compile.
+ADD = """
+import numpy as np
+from rfast._kernels.pointwise.arithmetic import add
+for dtype in {}:
+    x = np.full(5, 2, dtype)
+    print(add(x, x, x.copy()).sum())
+"""
+
+
+def run(cache, dtypes=("f4",), before="", **environment):
+    """Return the sums, and what the cache did."""
+    options = {"NUMBA_CACHE_DIR": str(cache), "NUMBA_DEBUG_CACHE": "1"} | environment
+    lines = script(before + ADD.format(dtypes), **options).splitlines()
+    events = [line.split()[2] for line in lines if line.startswith("[cache]")]
+    return [float(line) for line in lines if not line.startswith("[cache]")], events
+
+
+def test_first_runs_at_once_and_damaged_files(tmp_path):
+    kinds = [("f4", "f8"), ("f8", "f4"), ("f4",)]
+    processes = [start("-c", ADD.format(k), NUMBA_CACHE_DIR=str(tmp_path)) for k in kinds]
+    assert [set(finish(p).stdout.split()) for p in processes] == [{"20.0"}] * 3
+    assert run(tmp_path, ("f4", "f8")) == ([20, 20], ["loaded"] * 2)
+    single, double = files = sorted(tmp_path.rglob("*.nbc"))
+    data = single.read_bytes()
+    for damage in ((b"", data), (data[:3000] + b"?" * 9 + data[3009:], double.read_bytes()[:999])):
+        for file, content in zip(files, damage, strict=True):
+            file.write_bytes(content)
+        assert run(tmp_path, ("f4", "f8")) == ([20, 20], ["saved"] * 2)
+    assert run(tmp_path, NUMBA_CPU_NAME="generic") == ([20], ["saved"])
+    assert run(tmp_path) == ([20], ["loaded"])
+
+
+def test_a_full_disk_and_a_folder_that_cannot_exist(tmp_path):
+    pytest.importorskip("resource")
+    limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))"
+    assert run(tmp_path, before=limit, PYTHONDONTWRITEBYTECODE="1") == ([20], [])
+    assert not list(tmp_path.rglob("*.nbc"))
+    (tmp_path / "file").touch()
+    assert run(tmp_path / "file") == ([20], [])
+
+
+def test_an_upgrade_in_a_zip_runs_the_new_kernels_and_removes_the_old(tmp_path):
+    source, cache = tmp_path / "source", tmp_path / "cache"
+    shutil.copytree(PACKAGE, source / "rfast", ignore=shutil.ignore_patterns("__pycache__"))
+    kernel = source / "rfast" / "_kernels" / "pointwise" / "arithmetic.py"
+    for expected in (20, 0):
+        archive = shutil.make_archive(tmp_path / "rfast", "zip", source)
+        assert run(cache, PYTHONPATH=archive) == ([expected], ["saved"])
+        assert len(list(cache.rglob("*.nbc"))) == 1
+        kernel.write_text(kernel.read_text().replace("+ sign *", "- sign *"))
+
+
+def test_the_warm_up_fills_an_empty_cache(tmp_path):
+    """Only its first blur runs here, since all of it takes minutes."""
+    warm = """
+        from rfast._cli import warmup
+        import rfast, sys
+        def first_only(*args, blur=rfast.filters.gaussian, **options):
+            blur(*args, **options)
+            sys.exit()
+        rfast.filters.gaussian = first_only
+        warmup.warm_up()
+    """
+    use = "import numpy, rfast; rfast.filters.gaussian(numpy.ones((30, 30), 'f4'), 2)"
+    options = {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_DEBUG_CACHE": "1"}
+    assert "saved" in script(warm, **options)
+    log = script(use, **options)
+    assert "loaded" in log
+    assert "saved" not in log
+
+
+def test_a_numba_without_a_private_name_gives_one_message():
+    code = "import numba.core.cgutils as c, rfast; del c.pack_array; rfast.filters.gaussian([1.0])"
+    last = python("-c", code).stderr.splitlines()[-1]
+    assert last.startswith("ImportError: this rfast does not work with Numba")
+    assert "pack_array" in last
