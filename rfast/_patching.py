@@ -7,6 +7,7 @@ import inspect
 import pkgutil
 import sys
 import threading
+import types
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from typing import Any
@@ -55,6 +56,17 @@ def _within(variable: contextvars.ContextVar[bool], call: Callable[[], Any]) -> 
         variable.reset(token)
 
 
+def _as_caller() -> Function:
+    """Return a function that calls an original from the line that called its router.
+
+    The original's warnings then point at that line, as they do without a patch.
+    """
+    frame = sys._getframe(2) if sys._getframe(1).f_back else sys._getframe(1)
+    code = (lambda function, args, kwargs: function(*args, **kwargs)).__code__
+    code = code.replace(co_filename=frame.f_code.co_filename, co_firstlineno=frame.f_lineno)
+    return types.FunctionType(code, frame.f_globals)
+
+
 class _Router:
     """Stands in for an original, and hands each call to its twin or back to it."""
 
@@ -82,14 +94,14 @@ class _Router:
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         # A router that was imported by name outlives the patch, and must then do nothing.
         if not _active or _passing_on.get():
-            return self.original(*args, **kwargs)
+            return _as_caller()(self.original, args, kwargs)
         if self._serves(args, kwargs):
             try:
                 result = _within(patched.active, functools.partial(self.twin, *args, **kwargs))
                 return _in_rows(result, (*args, *kwargs.values()))
             except Refusal:  # raised before any work
                 pass
-        return _within(_passing_on, functools.partial(self.original, *args, **kwargs))
+        return _within(_passing_on, functools.partial(_as_caller(), self.original, args, kwargs))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return pkgutil.resolve_name, (f"{self.module}:{self.name}",)
@@ -159,6 +171,15 @@ def patch() -> AbstractContextManager[None]:
     the ``with`` block. Patches nest. Floats agree with the originals' to
     rounding, and integers and booleans exactly: any other call goes to the original.
 
+    Returns
+    -------
+    context manager
+        Undoes this patch at its end.
+
+    See Also
+    --------
+    rfast.unpatch
+
     Examples
     --------
     >>> import rfast, skimage
@@ -174,7 +195,12 @@ def patch() -> AbstractContextManager[None]:
 
 
 def unpatch() -> None:
-    """Undo the latest :func:`patch`, if there is one."""
+    """Undo the latest :func:`patch`, if there is one.
+
+    See Also
+    --------
+    rfast.patch
+    """
     with _lock:
         if _active:
             _active[-1].__exit__()

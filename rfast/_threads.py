@@ -13,6 +13,20 @@ def limit_threads(count: int) -> AbstractContextManager[None]:
     that ``NUMBA_NUM_THREADS`` and :func:`numba.set_num_threads` allow. Results
     do not depend on it.
 
+    Parameters
+    ----------
+    count : int
+        The most threads to use.
+
+    Returns
+    -------
+    context manager
+        Restores the earlier limit at its end.
+
+    See Also
+    --------
+    rfast.patch
+
     Examples
     --------
     >>> import rfast

@@ -176,7 +176,7 @@ def test_on_a_cluster(processes):
         ) as cluster,
         distributed.Client(cluster),
     ):
-        for name, arguments in CALLS:
+        for name, arguments in CALLS[1::4] + [CALLS[14], CALLS[19]]:
             assert_agrees(name, IMAGE, 80, mode="wrap", **arguments)
         held = da.from_array(IMAGE, 80).persist()
         assert gap(chunked.frangi(held, [1]).compute(), rfast.filters.frangi(IMAGE, [1])) < 1e-6

@@ -38,7 +38,7 @@ OWN = {name: f for name, f in FILTERS.items() if name != "gaussian"} | {
     "zero_crossings": rfast.zero_crossings,
     "edge_points": rfast.edge_points,
     "fingerprint": lambda x, s, **k: rfast.fingerprint(x, [s], **k)[0],
-    "choose_lambda": lambda x, s, **k: np.log(rfast.choose_lambda(x[:12, :16], **k)),
+    "choose_lambda": lambda x, s, **k: np.log(rfast.choose_lambda(x, **k)),
 }
 UNITLESS = ("find_edges", "zero_crossings", "edge_points", "fingerprint", "choose_lambda")
 FINITE = (
@@ -213,7 +213,8 @@ class Hidden(np.ndarray):
 @few
 @given(seeds)
 def test_masked_values_are_missing(name, seed):
-    image, mask = scene(seed), noise((40, 44), seed=seed) < 0.004
+    shape = (4, 36) if name == "choose_lambda" else (40, 44)
+    image, mask = scene(seed, shape), noise(shape, seed=seed) < 0.004
     mask[3, 3] = True
     gappy, masked = (
         np.where(mask, np.nan, image),
@@ -221,8 +222,7 @@ def test_masked_values_are_missing(name, seed):
     )
     foreign, expected = masked.data.view(Hidden), OWN[name](gappy, 1.5)
     foreign.mask = mask
-    forms = [masked, foreign] + [list(masked), masked.tolist()] * (name != "choose_lambda")
-    for form in forms:
+    for form in (masked, foreign, list(masked), masked.tolist()):
         np.testing.assert_array_equal(OWN[name](form, 1.5), expected)
 
 
@@ -239,8 +239,10 @@ def test_scale_and_offset_carry_through(name, seed, factor, offset):
 
 @pytest.mark.parametrize("name", [n for n in OWN if n not in ("choose_lambda", "edge_points")])
 @few
-@given(seeds, st.sampled_from([np.nan, np.inf, 4095, -9999, 1e6]), floats, st.integers(0, 3))
+@given(seeds, st.sampled_from([np.nan, np.inf, 4095, -9999, 1e6, 1e30]), floats, st.integers(0, 3))
 def test_a_bad_pixel_changes_nothing_far_away(name, seed, bad, dtype, place):
+    if name in ("r_filter", "smoothing_spline", "isotropic_smooth"):
+        bad = min(bad, 1e6) if np.isfinite(bad) else bad  # their kernels have no end
     image = scene(seed, (40, 260)).astype(dtype)
     expected = OWN[name](image, 1.5)[:, 200:]
     image[place, place] = bad

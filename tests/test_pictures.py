@@ -22,7 +22,7 @@ def turned(path):
 
 def with_no_data(value, **options):
     heights = GREY.astype("f4") * 9
-    heights[GREY == GREY.min()], heights[0, 0] = value, 9.0 * GREY.min()
+    heights[GREY.min() == GREY], heights[0, 0] = value, 9.0 * GREY.min()
     return lambda path: tifffile.imwrite(path, heights, **options)
 
 

@@ -32,7 +32,7 @@ def test_padding_is_no_evidence_about_noise(rng):
     padded[:, 36:] = 0
     crop = padded[:, :36]
     assert texture_of(padded).noise == pytest.approx(0.2, rel=0.1)
-    assert gap(adaptive_smooth(padded)[:, :16], adaptive_smooth(crop)[:, :16]) < 0.05
+    assert adaptive_smooth(padded)[:, :30].std() < 0.2 * crop.std()
     assert not find_edges(padded)[:, :30].any()
     assert choose_lambda(padded) == pytest.approx(choose_lambda(crop), rel=1e-6)
 

@@ -1,8 +1,10 @@
 """A program written against a release keeps working: `released.txt` only ever grows."""
 
+import ast
 import importlib
 import inspect
 import pkgutil
+import re
 from pathlib import Path
 
 import pytest
@@ -40,3 +42,19 @@ def public_functions():
 
 def test_nothing_is_public_by_accident():
     assert set(public_functions()) == RELEASED.keys()
+
+
+@pytest.mark.parametrize("package", ["filters", "feature", "ndimage"])
+def test_stubs_list_the_twins_and_the_names_that_fall_through(package):
+    module = importlib.import_module(f"rfast.{package}")
+    tree = ast.parse(Path(module.__file__ + "i").read_text())
+    listed = {alias.asname: line.level for line in tree.body for alias in line.names}
+    twins = {name.rpartition(".")[2] for name in RELEASED if name.startswith(f"rfast.{package}.")}
+    assert {name for name, is_ours in listed.items() if is_ours} == twins
+    # Older and newer originals have a few names more or less.
+    assert len(listed.keys() ^ set(module.__all__)) <= 5
+
+
+def test_the_reference_has_every_function():
+    page = (Path(__file__).parent.parent / "docs" / "reference.md").read_text()
+    assert set(re.findall(r"autofunction:: (\S+)", page)) == RELEASED.keys()

@@ -70,14 +70,14 @@ def test_a_transposed_square_repeats_its_last_row(dtype):
 
 
 @njit
-def saturate(a, out):
-    v.store(out, 0, v.storable(v.load(a, 0, v.zeros((a[0],) * 8)), out))
+def saturate(a, out, bundle):
+    v.store(out, 0, v.storable(v.load(a, 0, v.zeros(bundle)), out))
 
 
 @pytest.mark.parametrize("dtype", ["u1", "u2", "i2"])
 def test_integers_are_rounded_and_saturated(dtype):
     a, out = np.array([0.5, 1.5, 200.7, -3.2, 4e4, 1e9, -np.inf, np.nan], "f4"), np.empty(8, dtype)
-    saturate(a, out)
+    saturate(a, out, tuple(a))
     info = np.iinfo(dtype)
     np.testing.assert_array_equal(out, np.nan_to_num(np.rint(a)).clip(info.min, info.max))
 

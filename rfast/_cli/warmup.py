@@ -13,10 +13,10 @@ from .._conventions.arrays import Array
 def _gaussians(image: Array) -> None:
     for sigma in (1, 8, 1000):
         rfast.filters.gaussian(image, sigma)
-        rfast.filters.gaussian(image.ravel(), sigma)
     for dtype in (np.uint8, np.uint16):
-        rfast.filters.gaussian(np.zeros((600, 600), dtype))
-    for method in ("fir", "vyv3"):
+        for sigma in (1, 20):
+            rfast.filters.gaussian(np.zeros((600, 600), dtype), sigma)
+    for method in ("fir", "recursive", "vyv3"):
         rfast.filters.gaussian(image, 8, method=method)
 
 
@@ -30,9 +30,9 @@ def _box_splines(image: Array) -> None:
 def _edges(image: Array) -> None:
     for order in (2, 4):
         rfast.r_filter(image, 1, order=order)
-        rfast.r_filter(image.ravel(), 1, order=order)
     rfast.r_filter(image, 1, mode="natural")
     rfast.find_edges(image)
+    rfast.zero_crossings(image)
     rfast.mask_gradient(image)
 
 

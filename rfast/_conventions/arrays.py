@@ -111,9 +111,9 @@ def check_out(out: Any, shape: tuple[int, ...], name: str = "out", kinds: str = 
         raise checks.WrongType(f"{name} must be a NumPy array; got {type(out).__name__}")
     if out.dtype.kind not in kinds:
         wanted = {"f": "float", "b": "bool"}.get(kinds, "numeric")
-        raise checks.WrongType(f"dtype of `{name}` must be {wanted}; got {out.dtype!r}.")
+        raise checks.WrongType(f"{name} holds {out.dtype}; pass a {wanted} array")
     if out.shape != shape:
-        raise checks.Mismatch(f"{name} shape not correct: it must be {shape}; got {out.shape}")
+        raise checks.Mismatch(f"the result has shape {shape}, but {name} has {out.shape}")
     if not out.flags.writeable:
         raise checks.Refusal(f"{name} is read-only; pass a writable array")
 

@@ -144,7 +144,7 @@ def mode(value: Any, extra: tuple[str, ...] = ()) -> str:
     """Return a border mode under its usual name."""
     if isinstance(value, str) and (name := _GRID_MODES.get(value, value)) in MODES + extra:
         return name
-    raise Mismatch(f"boundary mode not supported: {value!r}; use one of {', '.join(MODES + extra)}")
+    raise Mismatch(f"mode must be one of {', '.join(MODES + extra)}; got {value!r}")
 
 
 def border(value: Any, cval: Any, extra: tuple[str, ...] = ()) -> tuple[str, float]:
@@ -160,8 +160,7 @@ def each(value: Any, name: str, count: int) -> tuple[Any, ...]:
     items = tuple(value)
     if len(items) != count:
         raise Mismatch(
-            f"{name} must be one value, or a sequence with length equal to input rank: "
-            f"one for each of the {count} filtered axes; got {len(items)}"
+            f"{name} needs one value, or one for each of {count} filtered axes; got {len(items)}"
         )
     return items
 

@@ -26,6 +26,24 @@ def derivative_estimator(length: int, degree: int, *, derivative: int = 1) -> Ar
 
     This is section III for any odd `length`. The weights are for correlation.
 
+    Parameters
+    ----------
+    length : int
+        The number of taps, which is odd.
+    degree : int
+        The highest degree of polynomial on which the estimate is exact.
+    derivative : int
+        The order of the derivative.
+
+    Returns
+    -------
+    ndarray
+        The taps.
+
+    See Also
+    --------
+    rfast.gradient_masks
+
     Examples
     --------
     >>> from rfast.design import derivative_estimator
@@ -75,18 +93,24 @@ def gradient_masks(
     Parameters
     ----------
     estimator : {"grd7", "ramp7", "grd5", "ramp5"} or array_like
-        ``grd`` is exact on cubics, and ``ramp`` has the least noise. An array
-        holds the correlation weights of an estimator of this `derivative`; see
+        ``grd`` is exact on cubics, and ``ramp`` has the least noise. An array holds the
+        correlation weights of an estimator of this `derivative`; see
         :func:`rfast.design.derivative_estimator`. Its length is odd.
     rays : int
         The number of directions. A multiple of 4 gives symmetric masks.
-    derivative : {1, 2}
+    derivative : int
+        The order of the derivative.
 
     Returns
     -------
     along_rows, along_columns : ndarray
-        The masks, for correlation, of the derivatives with respect to the row
-        index (axis 0) and the column index (axis 1).
+        The masks, for correlation, of the derivatives with respect to the row index (axis 0)
+        and the column index (axis 1).
+
+    See Also
+    --------
+    rfast.mask_gradient
+    rfast.design.derivative_estimator
 
     References
     ----------

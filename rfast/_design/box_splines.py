@@ -19,7 +19,26 @@ Triple = tuple[Array, Array, Array]
 
 
 def covariance_from_axes(sigma: ArrayLike, sigma_across: ArrayLike, theta: ArrayLike) -> Array:
-    """Return the (..., 2, 2) covariance of an ellipse with `sigma` along `theta`."""
+    """Return the (..., 2, 2) covariance of an ellipse with `sigma` along `theta`.
+
+    Parameters
+    ----------
+    sigma : array_like
+        The standard deviation along `theta`.
+    sigma_across : array_like
+        The standard deviation across `theta`.
+    theta : array_like
+        The angle of the ellipse, in radians.
+
+    Returns
+    -------
+    ndarray, shape (..., 2, 2)
+        The covariances.
+
+    See Also
+    --------
+    rfast.design.axes_from_covariance
+    """
     along, across = np.square(sigma, dtype=float), np.square(sigma_across, dtype=float)
     c, s = np.cos(theta), np.sin(theta)
     xx, yy, xy = (
@@ -31,7 +50,28 @@ def covariance_from_axes(sigma: ArrayLike, sigma_across: ArrayLike, theta: Array
 
 
 def axes_from_covariance(covariance: ArrayLike) -> Triple:
-    """Return the long sigma, the short sigma and the long axis's angle in [0, pi)."""
+    """Return the long sigma, the short sigma and the long axis's angle in [0, pi).
+
+    Parameters
+    ----------
+    covariance : array_like, shape (..., 2, 2)
+        Covariance matrices.
+
+    Returns
+    -------
+    sigma, sigma_across, theta : ndarray
+        The long axis first.
+
+    See Also
+    --------
+    rfast.design.covariance_from_axes
+
+    Examples
+    --------
+    >>> from rfast import design
+    >>> [float(x) for x in design.axes_from_covariance([[9, 0], [0, 4]])]
+    [3.0, 2.0, 0.0]
+    """
     c = np.asarray(covariance, float)
     mean, skew = (c[..., 0, 0] + c[..., 1, 1]) / 2, (c[..., 0, 0] - c[..., 1, 1]) / 2
     radius, theta = np.hypot(skew, c[..., 0, 1]), np.arctan2(c[..., 0, 1], skew) / 2
@@ -39,7 +79,26 @@ def axes_from_covariance(covariance: ArrayLike) -> Triple:
 
 
 def shape_from_axes(sigma: ArrayLike, sigma_across: ArrayLike, theta: ArrayLike) -> Triple:
-    """Return the sum of the variances, their ratio and the long axis's angle in [0, pi) (23)."""
+    """Return the sum of the variances, their ratio and the long axis's angle in [0, pi) (23).
+
+    Parameters
+    ----------
+    sigma : array_like
+        The standard deviation along `theta`.
+    sigma_across : array_like
+        The standard deviation across `theta`.
+    theta : array_like
+        The angle of the ellipse, in radians.
+
+    Returns
+    -------
+    size, elongation, theta : ndarray
+        The paper's three parameters.
+
+    See Also
+    --------
+    rfast.design.axes_from_shape
+    """
     along, across = np.square(sigma, dtype=float), np.square(sigma_across, dtype=float)
     with np.errstate(divide="ignore", invalid="ignore"):
         elongation = np.fmax(np.maximum(along, across) / np.minimum(along, across), 1)
@@ -47,13 +106,46 @@ def shape_from_axes(sigma: ArrayLike, sigma_across: ArrayLike, theta: ArrayLike)
 
 
 def axes_from_shape(size: ArrayLike, elongation: ArrayLike, theta: ArrayLike) -> Triple:
-    """Return the long sigma, the short sigma and `theta`."""
+    """Return the long sigma, the short sigma and `theta`.
+
+    Parameters
+    ----------
+    size : array_like
+        The sum of the two variances.
+    elongation : array_like
+        The larger variance over the smaller.
+    theta : array_like
+        The angle of the ellipse, in radians.
+
+    Returns
+    -------
+    sigma, sigma_across, theta : ndarray
+        The long axis first.
+
+    See Also
+    --------
+    rfast.design.shape_from_axes
+    """
     minor = np.asarray(size) / (1 + np.asarray(elongation))
     return np.sqrt(np.asarray(size) - minor), np.sqrt(minor), np.asarray(theta, float)
 
 
 def elongation_bound(theta: ArrayLike) -> Array:
     """Return the ratio of variances that four directions cannot exceed at an angle (25).
+
+    Parameters
+    ----------
+    theta : array_like
+        The angle of the ellipse, in radians.
+
+    Returns
+    -------
+    ndarray
+        The largest ratio at each angle.
+
+    See Also
+    --------
+    rfast.box_spline_scales
 
     Examples
     --------
@@ -73,7 +165,28 @@ def _directions(count: int) -> Array:
 
 
 def box_spline_covariance(scales: ArrayLike) -> Array:
-    """Return the covariance of the box spline with (..., N) scales (22)."""
+    """Return the covariance of the box spline with (..., N) scales (22).
+
+    Parameters
+    ----------
+    scales : array_like
+        The lengths of the boxes, at evenly spaced angles from 0.
+
+    Returns
+    -------
+    ndarray, shape (..., 2, 2)
+        The covariances.
+
+    See Also
+    --------
+    rfast.box_spline_scales
+
+    Examples
+    --------
+    >>> from rfast import design
+    >>> design.box_spline_covariance([6, 12]).diagonal().round(6)
+    array([ 3., 12.])
+    """
     a = np.asarray(scales, float)
     u = _directions(a.shape[-1])
     return np.einsum("...k,ki,kj->...ij", a**2 / 12, u, u)
@@ -84,6 +197,30 @@ def box_spline_kernel(scales: ArrayLike, x: ArrayLike, y: ArrayLike) -> Array:
 
     It is the N-fold difference of a cone spline, which is a sum of truncated
     powers. N runs from 2 to 12, and a scale of 0 leaves its direction out.
+
+    Parameters
+    ----------
+    scales : array_like
+        The lengths of the boxes, at evenly spaced angles from 0.
+    x : array_like
+        Horizontal distances from the centre.
+    y : array_like
+        Vertical distances from the centre.
+
+    Returns
+    -------
+    ndarray
+        The values, in the shape to which `x` and `y` broadcast.
+
+    See Also
+    --------
+    rfast.box_spline_filter
+
+    Examples
+    --------
+    >>> from rfast import design
+    >>> float(design.box_spline_kernel([2, 2], 0.1, 0.2).round(6))
+    0.25
     """
     a = checks.field(scales, "scales")
     if a.ndim != 1 or not 2 <= np.count_nonzero(a) <= 12:
@@ -105,6 +242,26 @@ def selling_decomposition(covariance: ArrayLike) -> list[tuple[float, tuple[int,
     """Write a positive definite 2x2 matrix as three terms ``weight * outer(step, step)``.
 
     Weights are not negative, and steps are whole numbers.
+
+    Parameters
+    ----------
+    covariance : array_like, shape (2, 2)
+        A positive definite matrix.
+
+    Returns
+    -------
+    list of (float, (int, int))
+        Each weight with its step.
+
+    See Also
+    --------
+    rfast.elliptical_filter
+
+    Examples
+    --------
+    >>> from rfast import design
+    >>> sorted(float(w) for w, _ in design.selling_decomposition([[3, 1], [1, 5]]))
+    [1.0, 2.0, 4.0]
     """
     c = np.asarray(covariance, float)
     if c.shape != (2, 2) or not np.linalg.eigvalsh(c)[0] > 0:

@@ -69,10 +69,19 @@ def vyv_poles(
     derivative : {0, 1, 2}
         The derivative for which the smoothing was optimised.
     sigma : float, optional
-        Scale the poles to exactly this standard deviation, 0.5 or more. By
-        default they are as printed, for a sigma of about 2.
+        Scale the poles to exactly this standard deviation, 0.5 or more. By default they are as
+        printed, for a sigma of about 2.
     norm : {"max", "l2"}
         The error that the poles minimise. Derivatives have only ``"max"``.
+
+    Returns
+    -------
+    ndarray
+        The complex poles, outside the unit circle.
+
+    See Also
+    --------
+    rfast.design.vyv_coefficients
 
     Examples
     --------
@@ -84,7 +93,22 @@ def vyv_poles(
 
 
 def vyv_variance(poles: ArrayLike) -> float:
-    """Return the variance of the filter with these poles (10)."""
+    """Return the variance of the filter with these poles (10).
+
+    Parameters
+    ----------
+    poles : array_like
+        The poles, as :func:`rfast.design.vyv_poles` gives them.
+
+    Returns
+    -------
+    float
+        In samples squared.
+
+    See Also
+    --------
+    rfast.design.vyv_poles
+    """
     d = np.asarray(poles)
     return float((2 * d / (d - 1) ** 2).sum().real)
 
@@ -93,24 +117,89 @@ def vyv_coefficients(poles: ArrayLike) -> tuple[float, Array]:
     """Return alpha (12) and b1 to bN (13).
 
     Each direction computes ``v[n] = alpha * x[n] - sum(b[i] * v[n - i])`` (11).
+
+    Parameters
+    ----------
+    poles : array_like
+        The poles, as :func:`rfast.design.vyv_poles` gives them.
+
+    Returns
+    -------
+    alpha : float
+        The gain.
+    b : ndarray
+        The feedback weights.
+
+    See Also
+    --------
+    rfast.design.vyv_poles
     """
     inverse = 1 / np.asarray(poles)
     return float((1 - inverse).prod().real), np.poly(inverse).real[1:]
 
 
 def vyv_frequency_response(poles: ArrayLike, omega: ArrayLike) -> Array:
-    """Return the gain at `omega`, in radians per sample (6, 7)."""
+    """Return the gain at `omega`, in radians per sample (6, 7).
+
+    Parameters
+    ----------
+    poles : array_like
+        The poles, as :func:`rfast.design.vyv_poles` gives them.
+    omega : array_like
+        Frequencies, in radians per sample.
+
+    Returns
+    -------
+    ndarray
+        The gains.
+
+    See Also
+    --------
+    rfast.design.vyv_poles
+    """
     d, half_angle = np.asarray(poles), np.asarray(omega, float)[..., None] / 2
     return (1 / (1 + 4 * d * np.sin(half_angle) ** 2 / (d - 1) ** 2)).prod(-1).real
 
 
 def vyv_impulse_response(poles: ArrayLike, offsets: ArrayLike) -> Array:
-    """Return the weights of the two-sided filter at integer offsets."""
+    """Return the weights of the two-sided filter at integer offsets.
+
+    Parameters
+    ----------
+    poles : array_like
+        The poles, as :func:`rfast.design.vyv_poles` gives them.
+    offsets : array_like of int
+        Distances from the centre, in samples.
+
+    Returns
+    -------
+    ndarray
+        The weights.
+
+    See Also
+    --------
+    rfast.design.vyv_poles
+    """
     return _exponentials(np.log(np.asarray(poles, complex))).weights(offsets)
 
 
 def vyv_inverse(poles: ArrayLike) -> Array:
-    """Return the 2N + 1 taps that undo the filter exactly."""
+    """Return the 2N + 1 taps that undo the filter exactly.
+
+    Parameters
+    ----------
+    poles : array_like
+        The poles, as :func:`rfast.design.vyv_poles` gives them.
+
+    Returns
+    -------
+    ndarray
+        The taps.
+
+    See Also
+    --------
+    rfast.design.vyv_impulse_response
+    """
     alpha, b = vyv_coefficients(poles)
     one_way = np.append(1, b) / alpha
     return np.convolve(one_way, one_way[::-1])

@@ -8,8 +8,9 @@ from .._conventions.arrays import Array
 from .._conventions.missing import observed, with_mask
 from .._engine.noise import texture_of
 from .._kernels.features import crossings
+from .._kernels.pointwise.survey import survey
 from .._kernels.runtime.memory import flat, flat_input
-from .smoothing import ECHOES, Smoother
+from .smoothing import ECHOES, Smoother, outlier_limit
 
 # A second derivative below this share of contrast / sigma**2 has no sign to trust.
 _FAINTEST = 1e-4
@@ -42,9 +43,9 @@ def _derivatives(
 
 def _crossings(image: Array, smoother: Smoother, operator: str, threshold: float | None) -> Array:
     texture = texture_of(image)
-    smooth = smoother(image.astype(float, copy=False), texture.offset)
+    smooth = smoother(image.astype(float, copy=False), texture, survey(image))
     response, slope = _derivatives(smooth, smoother, operator, smoother.cval - texture.offset)
-    nearby = smoother.strongest_nearby(slope)
+    nearby = smoother.strongest_nearby(slope, outlier_limit(texture) / min(smoother.spacing))
     widest = max(
         max(s, 1) * size for s, size in zip(smoother.sigmas, smoother.spacing, strict=True)
     )
@@ -91,14 +92,39 @@ def zero_crossings(
     ----------
     image : array_like
         An n-D image.
+    sigma : float or sequence of float
+        The Gaussian's standard deviation, for all axes or for each.
     operator : {"laplacian", "directional"}
         The Laplacian, or the second derivative along the gradient [1]_.
+    smoother : {"r_filter", "spline", "isotropic", "gaussian"}
+        All but the Gaussian ring, and so put faint echoes beside a sharp step.
     threshold : float, optional
-        Drop the crossings at which the gradient is weaker than this. By default,
-        drop those that may be the smoother's echoes of a stronger edge nearby.
-        At 0 the crossings are the paper's raw ones.
-    sigma, smoother, spacing, mode, cval, channel_axis, preserve_range, out
-        As in :func:`rfast.edge_strength`.
+        Drop the crossings at which the gradient is weaker than this. By default, drop those
+        that may be the smoother's echoes of a stronger edge nearby. At 0 the crossings are the
+        paper's raw ones.
+    spacing : float or sequence of float, optional
+        The size of a voxel. Scales and derivatives are then in its units.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    channel_axis : int, optional
+        The axis of colours or other channels, which is not filtered.
+    preserve_range : bool
+        Keep the values of an integer image. By default its type's largest value becomes 1.
+        64-bit integers always keep theirs.
+    out : ndarray, optional
+        Where to put the result. It may be the image itself.
+
+    Returns
+    -------
+    ndarray of bool
+        The crossings, which form closed contours.
+
+    See Also
+    --------
+    rfast.find_edges
+    rfast.fingerprint
 
     References
     ----------
@@ -140,14 +166,31 @@ def fingerprint(
     Parameters
     ----------
     signal : array_like
+        The samples, usually 1-D.
     sigmas : sequence of float
-    smoother, spacing, mode, cval, preserve_range, out
-        As in :func:`rfast.zero_crossings`. Only under the Gaussian does no new
-        crossing appear as the scale grows.
+        The scales.
+    smoother : {"r_filter", "spline", "isotropic", "gaussian"}
+        Only under the Gaussian does no new crossing appear as the scale grows.
+    spacing : float or sequence of float, optional
+        The size of a voxel. Scales and derivatives are then in its units.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    preserve_range : bool
+        Keep the values of an integer image. By default its type's largest value becomes 1.
+        64-bit integers always keep theirs.
+    out : ndarray, optional
+        Where to put the result. It may be the image itself.
 
     Returns
     -------
-    ndarray of bool, shape (len(sigmas), *signal.shape)
+    ndarray of bool, shape (len(sigmas), ...)
+        The crossings at each scale.
+
+    See Also
+    --------
+    rfast.zero_crossings
 
     Examples
     --------

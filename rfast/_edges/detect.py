@@ -72,8 +72,30 @@ def edge_strength(
         All but the Gaussian ring, and so put faint echoes beside a sharp step.
     spacing : float or sequence of float, optional
         The size of a voxel. `sigma` and the gradient are then in its units.
-    mode, cval, channel_axis, preserve_range, out
-        As in :func:`skimage.filters.gaussian`.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    channel_axis : int, optional
+        The axis of colours or other channels, which is not filtered.
+    combine_channels : bool
+        Give one map for all channels, from the largest eigenvalue of their joint gradient. It
+        has no channel axis.
+    preserve_range : bool
+        Keep the values of an integer image. By default its type's largest value becomes 1.
+        64-bit integers always keep theirs.
+    out : ndarray, optional
+        Where to put the result. It may be the image itself.
+
+    Returns
+    -------
+    ndarray
+        The slope per unit of length, on thin lines.
+
+    See Also
+    --------
+    rfast.find_edges
+    rfast.edge_points
 
     References
     ----------
@@ -117,13 +139,44 @@ def find_edges(
 
     Parameters
     ----------
-    image, sigma, smoother, spacing, mode, cval, channel_axis, preserve_range, out
-        As in :func:`rfast.edge_strength`.
+    image : array_like
+        A signal, an image or a volume.
+    sigma : float or sequence of float
+        The scale of the Gaussian that the smoother is or resembles.
     low, high : float, optional
-        An edge is a connected set of pixels whose strength is at least `low`,
-        and somewhere at least `high`. If one is given, the other is half or
-        twice it. By default they lie just above what the image's noise and
-        the smoother's echoes can give.
+        An edge is a connected set of pixels whose strength is at least `low`, and somewhere at
+        least `high`. If one is given, the other is half or twice it. By default they lie just
+        above what the image's noise and the smoother's echoes can give.
+    smoother : {"r_filter", "spline", "isotropic", "gaussian"}
+        All but the Gaussian ring, and so put faint echoes beside a sharp step.
+    spacing : float or sequence of float, optional
+        The size of a voxel. Scales and derivatives are then in its units.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    channel_axis : int, optional
+        The axis of colours or other channels, which is not filtered.
+    combine_channels : bool
+        Give one map for all channels, from the largest eigenvalue of their joint gradient. It
+        has no channel axis.
+    preserve_range : bool
+        Keep the values of an integer image. By default its type's largest value becomes 1.
+        64-bit integers always keep theirs.
+    out : ndarray, optional
+        Where to put the result. It may be the image itself.
+
+    Returns
+    -------
+    ndarray of bool
+        The edges.
+
+    See Also
+    --------
+    rfast.edge_strength
+    rfast.edge_points
+    rfast.zero_crossings
+    rfast.feature.canny
 
     Examples
     --------
@@ -163,11 +216,37 @@ def edge_points(
 ) -> Array:
     """Return the sub-pixel position of each pixel of :func:`rfast.find_edges`.
 
+    Parameters
+    ----------
+    image : array_like
+        A signal, an image or a volume.
+    sigma : float or sequence of float
+        The Gaussian's standard deviation, for all axes or for each.
+    low : float, optional
+        The least strength of any pixel of an edge.
+    high : float, optional
+        The strength that an edge must reach somewhere.
+    smoother : {"r_filter", "spline", "isotropic", "gaussian"}
+        All but the Gaussian ring, and so put faint echoes beside a sharp step.
+    spacing : float or sequence of float, optional
+        The size of a voxel. Scales and derivatives are then in its units.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    preserve_range : bool
+        Keep the values of an integer image. By default its type's largest value becomes 1.
+        64-bit integers always keep theirs.
+
     Returns
     -------
     ndarray, shape (N, ndim)
         In array indices, also when `spacing` is given, and in the order of
         :func:`numpy.argwhere`.
+
+    See Also
+    --------
+    rfast.find_edges
 
     Examples
     --------

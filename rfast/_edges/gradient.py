@@ -11,7 +11,7 @@ from .._kernels.features import hysteresis, thinning
 from .._kernels.features.stencil import as_volume
 from .._kernels.pointwise.survey import survey
 from .._kernels.runtime.memory import flat, flat_input
-from .smoothing import ECHOES, Smoother
+from .smoothing import ECHOES, Smoother, outlier_limit
 
 _DEVIATIONS = 6.0  # noise alone passes this many deviations of the gradient at 1 pixel in 1e7
 
@@ -22,18 +22,19 @@ class Gradient:
     def __init__(self, channels: Array, smoother: Smoother) -> None:
         """`channels` are float images along the first axis."""
         planes = [arrays.clean(channel, channel.dtype) for channel in channels]
-        textures, extent = [texture_of(p) for p in planes], [survey(p) for p in planes]
-        smooth = [smoother(p, t.offset) for p, t in zip(planes, textures, strict=True)]
+        textures, extents = [texture_of(p) for p in planes], [survey(p) for p in planes]
+        smooth = [smoother(*each) for each in zip(planes, textures, extents, strict=True)]
         self.smooth = smooth[0][None] if len(smooth) == 1 else np.stack(smooth)
         self.smoother, self.volume = smoother, as_volume(planes[0].shape)
         self.noise = max(t.noise for t in textures)
-        self.steepest = sum(s.high - s.low + abs(smoother.cval) for s in extent) / min(
-            smoother.spacing
+        ranges = (
+            min(s.high - s.low, outlier_limit(t)) for t, s in zip(textures, extents, strict=True)
         )
+        self.steepest = (sum(ranges) + abs(smoother.cval)) / min(smoother.spacing)
         # The size of the usual values, once any offset is gone. A sparse image may show none.
         usual = max(
             t.spread + abs(t.level - t.offset) if t.spread else min(s.high - s.low, 64 * s.typical)
-            for t, s in zip(textures, extent, strict=True)
+            for t, s in zip(textures, extents, strict=True)
         )
         self.precision = 8 * float(np.finfo(channels.dtype).eps) / min(smoother.spacing)
         self.usual = max(usual, 0.0)

@@ -48,17 +48,35 @@ def mask_gradient(
     Parameters
     ----------
     image : array_like
-    estimator, derivative, rays
-        As in :func:`rfast.gradient_masks`.
+        A 2-D image.
+    estimator : {"grd7", "ramp7", "grd5", "ramp5"} or array_like
+        The 1-D estimator; see :func:`rfast.gradient_masks`.
+    derivative : int
+        The order of the derivative.
+    rays : int
+        The number of directions along which it is applied.
     spacing : float or sequence of float, optional
         The size of a pixel. Derivatives are then in its units.
-    mode, cval, channel_axis, preserve_range, out
-        As in :func:`skimage.filters.gaussian`.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    channel_axis : int, optional
+        The axis of colours or other channels, which is not filtered.
+    preserve_range : bool
+        Keep the values of an integer image. By default its type's largest value becomes 1.
+        64-bit integers always keep theirs.
+    out : ndarray, optional
+        Where to put the result. It may be the image itself.
 
     Returns
     -------
     ndarray, shape (2, *image.shape)
         The derivatives with respect to the row index and the column index.
+
+    See Also
+    --------
+    rfast.gradient_masks
 
     Examples
     --------

@@ -14,9 +14,10 @@ from .._design.stabilizer import Stabilizer
 from .._engine import separable
 from .._engine.arguments import exact_gaussians
 from .._engine.blur import blur
+from .._engine.noise import Texture
 from .._kernels.features import echoes
 from .._kernels.features.stencil import as_volume
-from .._kernels.pointwise.survey import survey
+from .._kernels.pointwise.survey import Survey, survey
 from .._kernels.runtime.memory import flat, flat_input
 
 
@@ -35,6 +36,11 @@ ECHOES = {
     "isotropic": Echo(0.25, 5, 0.28, 1e-6),
     "gaussian": Echo(0.02, 5, 4),
 }
+
+
+def outlier_limit(texture: Texture) -> float:
+    """Return how far from the usual level a value counts as hot, or as no data."""
+    return 1000 * texture.spread or math.inf
 
 
 class Smoother(NamedTuple):
@@ -64,16 +70,31 @@ class Smoother(NamedTuple):
             checks.one_of(name, "smoother", ECHOES), pixels, sizes, mode, checks.real(cval, "cval")
         )
 
-    def __call__(self, image: Array, offset: float = 0.0) -> Array:
-        """Smooth a clean array less an offset. NaN keeps a pixel inside SciPy's window."""
-        if offset:
-            return self._replace(cval=self.cval - offset)(image - image.dtype.type(offset))
-        extent = survey(image)
+    def __call__(self, image: Array, texture: Texture, extent: Survey) -> Array:
+        """Smooth a clean array less its offset.
+
+        What sticks far out of the usual values takes the Gaussian, whose reach ends.
+        """
+        real, limit = image.dtype.type, outlier_limit(texture)
+        shifted = self._replace(cval=self.cval - texture.offset)
+        if max(extent.high - texture.level, texture.level - extent.low) <= limit:
+            if not texture.offset:
+                return self._smooth(image, extent)
+            return shifted._smooth(image - real(texture.offset))
+        usual = image.clip(real(texture.level - limit), real(texture.level + limit))
+        excess = self._replace(name="gaussian", cval=0.0)._smooth(image - usual)
+        return shifted._smooth(usual - real(texture.offset)) + excess
+
+    def _smooth(self, image: Array, extent: Survey | None = None) -> Array:
+        """NaN keeps a pixel inside SciPy's window, for the differences."""
+        extent = extent or survey(image)
         if not extent.finite:
             reaches = [
                 (a, max(int(4 * s + 0.5) - 1, 0), self.mode) for a, s in enumerate(self.sigmas)
             ]
-            return gaps.confine(self, image, partial(gaps.widen, reaches=reaches), signs=False)
+            return gaps.confine(
+                self._smooth, image, partial(gaps.widen, reaches=reaches), signs=False
+            )
         if self.name == "gaussian":
             gaussians = exact_gaussians(tuple(range(image.ndim)), self.sigmas, mode=self.mode)
             return blur(image, gaussians, self.cval)
@@ -88,7 +109,7 @@ class Smoother(NamedTuple):
         steps = [separable.Step(a, design(lam), self.mode) for a, lam in lams if not h.is_idle(lam)]
         return separable.run(image, tuple(steps), self.cval, extent=extent)
 
-    def strongest_nearby(self, slope: Array, top: float = math.inf) -> Array:
+    def strongest_nearby(self, slope: Array, top: float) -> Array:
         """Return the gradient, but at most `top`, whose echoes could reach each pixel.
 
         A strong edge counts in full as far as its first echo, and then fades as its echoes do.

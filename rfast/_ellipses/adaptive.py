@@ -115,11 +115,30 @@ def adaptive_smooth(
     image : array_like
         A 2-D image. Its channels are steered together.
     noise_sigma : float, optional
-        The standard deviation of the noise, in the units of the result: an
-        integer image counts as scaled to [0, 1] unless `preserve_range` is
-        set. By default it is estimated, as white noise.
-    mode, cval, channel_axis, preserve_range, out
-        As in :func:`skimage.filters.gaussian`.
+        The standard deviation of the noise, in the units of the result: an integer image counts
+        as scaled to [0, 1] unless `preserve_range` is set. By default it is estimated, as white
+        noise.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    channel_axis : int, optional
+        The axis of colours or other channels, which is not filtered.
+    preserve_range : bool
+        Keep the values of an integer image. By default its type's largest value becomes 1.
+        64-bit integers always keep theirs.
+    out : ndarray, optional
+        Where to put the result. It may be the image itself.
+
+    Returns
+    -------
+    ndarray
+        The denoised image.
+
+    See Also
+    --------
+    rfast.elliptical_filter
+    rfast.r_filter
 
     References
     ----------

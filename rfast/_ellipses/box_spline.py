@@ -184,13 +184,32 @@ def box_spline_filter(
         An image or a 1-D signal. Channels share the kernels.
     scales : array_like, shape (4,) or (rows, columns, 4)
         The lengths a1 to a4 of the boxes at 0, 45, 90 and 135 degrees; see
-        :func:`rfast.box_spline_scales`. For a signal, one width or a width for
-        each sample: the box at n covers ``n - a / 2 <= k < n + a / 2``.
+        :func:`rfast.box_spline_scales`. For a signal, one width or a width for each sample: the
+        box at n covers ``n - a / 2 <= k < n + a / 2``.
     iterations : int
-        Make this many passes with ``scales / sqrt(iterations)``. The
-        covariance stays, and the kernel comes closer to a Gaussian.
-    mode, cval, channel_axis, preserve_range, out
-        As in :func:`skimage.filters.gaussian`.
+        Make this many passes with ``scales / sqrt(iterations)``. The covariance stays, and the
+        kernel comes closer to a Gaussian.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    channel_axis : int, optional
+        The axis of colours or other channels, which is not filtered.
+    preserve_range : bool
+        Keep the values of an integer image. By default its type's largest value becomes 1.
+        64-bit integers always keep theirs.
+    out : ndarray, optional
+        Where to put the result. It may be the image itself.
+
+    Returns
+    -------
+    ndarray
+        float32 for float32 or float16 input, and float64 otherwise.
+
+    See Also
+    --------
+    rfast.elliptical_filter
+    rfast.box_spline_scales
 
     References
     ----------

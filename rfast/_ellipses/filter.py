@@ -59,10 +59,29 @@ def elliptical_filter(
     iterations : int
         With maps, make this many smaller passes, to come closer to a Gaussian.
     on_limit : {"warn", "ignore", "raise"}
-        Box splines reach a sigma ratio of only 2.41 at 22.5 degrees. Past that
-        the short axis is widened, with one warning, or silently, or not at all.
-    mode, cval, channel_axis, preserve_range, out
-        As in :func:`skimage.filters.gaussian`.
+        Box splines reach a sigma ratio of only 2.41 at 22.5 degrees. Past that the short axis
+        is widened, with one warning, or silently, or not at all.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    channel_axis : int, optional
+        The axis of colours or other channels, which is not filtered.
+    preserve_range : bool
+        Keep the values of an integer image. By default its type's largest value becomes 1.
+        64-bit integers always keep theirs.
+    out : ndarray, optional
+        Where to put the result. It may be the image itself.
+
+    Returns
+    -------
+    ndarray
+        float32 for float32 or float16 input, and float64 otherwise.
+
+    See Also
+    --------
+    rfast.box_spline_filter
+    rfast.adaptive_smooth
 
     References
     ----------

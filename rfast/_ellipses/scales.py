@@ -61,8 +61,12 @@ def box_spline_scales(
 
     Parameters
     ----------
-    sigma, sigma_across, theta : array_like
-        As in :func:`rfast.elliptical_filter`. They broadcast together.
+    sigma : array_like
+        The standard deviation along `theta`.
+    sigma_across : array_like
+        The standard deviation across `theta`.
+    theta : array_like
+        The angle of the ellipse, in radians.
     on_limit : {"warn", "ignore", "raise"}
         What to do, besides widening its short axis, about an ellipse beyond
         :func:`rfast.design.elongation_bound`.
@@ -70,8 +74,12 @@ def box_spline_scales(
     Returns
     -------
     ndarray, shape (..., 4)
-        The lengths a1 to a4 of the boxes at 0, 45, 90 and 135 degrees, which
-        minimise the kurtosis as in section III-B of [1]_.
+        The lengths a1 to a4 of the boxes at 0, 45, 90 and 135 degrees, which minimise the
+        kurtosis as in section III-B of [1]_.
+
+    See Also
+    --------
+    rfast.box_spline_filter
 
     References
     ----------

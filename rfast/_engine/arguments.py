@@ -65,7 +65,7 @@ def _axes(axes: Any, ndim: int) -> tuple[int, ...]:
     listed = axes if isinstance(axes, Iterable) else [axes]
     found = tuple(checks.integer(a, "axes", least=-ndim, most=ndim - 1) % ndim for a in listed)
     if len(set(found)) < len(found):
-        raise checks.Refusal(f"axes must be unique; got {axes}")
+        raise checks.Refusal(f"axes names one axis twice: {axes}")
     return found
 
 
@@ -95,7 +95,7 @@ def scipy_gaussians(
     orders = [_order(n) for n in checks.each(order, "order", count)]
     modes = [checks.mode(m) for m in checks.each(mode, "mode", count)]
     if any(r is not None and not (isinstance(r, int | np.integer) and r >= 0) for r in radii):
-        raise checks.Refusal(f"Radius must be a nonnegative integer. Got radius={radius!r}")
+        raise checks.Refusal(f"radius counts whole samples, from 0 up; got {radius!r}")
     truncate = checks.number(truncate, "truncate")
     return tuple(
         Gaussian(

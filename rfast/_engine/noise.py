@@ -66,7 +66,7 @@ def _noise(tiles: Array) -> tuple[float, Array]:
         return float(np.median(detail[busy][varies[busy]])) / _MEDIAN_OF_NORMAL, busy
     # Sparse counts are flat between events. Unlike a drawing's lines, events do not join up.
     values = tiles.reshape(len(tiles), -1)
-    scattered = _over_threes(tiles, np.add).var(axis=1) < 2 * 3**rank * values.var(axis=1)
+    scattered = _over_threes(tiles, np.add).var(axis=1) < 1.5 * 3**rank * values.var(axis=1)
     if rank and 2 * scattered.sum() > len(tiles):
         deviations = values[scattered].std(axis=1)
         usual = deviations[deviations <= 4 * np.median(deviations)]

@@ -74,7 +74,8 @@ def listed_sigmas(sigmas: Any, scale_range: Any, scale_step: Any) -> Any:
     """Honour the older way to give the scales."""
     if scale_range is None or scale_step is None:
         return sigmas
-    checks.warn("Use keyword parameter `sigmas`; scikit-image has deprecated `scale_range`.")
+    patched.leave_to_original("programs filter the original's warning by its text")
+    checks.warn("scale_range and scale_step are on their way out of scikit-image; list the sigmas")
     first, stop = scale_range[:2]
     checks.count(max(int((stop - first) / scale_step), 1), "the number of steps in scale_range")
     return np.arange(first, stop, scale_step)

@@ -17,7 +17,7 @@ from .r_solvers import RFilter, unit_weight
 # For lambdas by axis: the mean squared residual, and the share of the freedom that is left to it.
 Fit = Callable[[tuple[float, ...]], tuple[float, float]]
 _SMALLEST = 1e-5
-_SHORT = 400  # samples; so few are worth dense matrices, and so exact traces
+_SHORT = 256  # samples; so few are worth dense matrices, and so exact traces
 _PROBED = 4000  # samples that an estimate of the trace should rest on
 
 
@@ -89,8 +89,9 @@ def _dense_fit(planes: Array, weights: Array, h: Stabilizer, mode: str) -> Fit:
         rough = np.eye(size) - plain
         for plane, w in zip(planes.reshape(-1, size), weights.reshape(-1, size), strict=True):
             if (known := w > 0).any():
-                # This turns the data into residuals. Gaps may leave it open what lies in them.
-                residuals = np.linalg.lstsq(rough + plain * w, rough)[0][np.ix_(known, known)]
+                # This turns the data into residuals. A trace of weight settles undecided gaps.
+                system = rough + plain * np.maximum(w, 1e-13)
+                residuals = np.linalg.solve(system, rough)[np.ix_(known, known)]
                 squares += w[known] @ (residuals @ (plane[known] - plane[known].mean())) ** 2
                 left += np.trace(residuals)
         return squares / np.count_nonzero(weights), left / np.count_nonzero(weights)
@@ -235,14 +236,37 @@ def choose_lambda(
 
     Parameters
     ----------
-    image, order, stabilizer, weights, spacing, mode, channel_axis, preserve_range
-        As in :func:`rfast.r_filter`. Channels share one lambda. The modes
-        ``nearest``, ``mirror`` and ``constant`` are judged as ``reflect``.
+    image : array_like
+        An n-D image, which may have gaps. Channels share one lambda.
+    order : int
+        The order of the difference that is penalised.
     noise_sigma : float, optional
-        If the noise is known, choose the lambda whose residual has this root
-        mean square: the discrepancy rule, which smooths a little too much. It
-        is in the units of the filtered image. By default, minimise the
-        generalized cross-validation score, as [1]_ proposes.
+        If the noise is known, choose the lambda whose residual has this root mean square: the
+        discrepancy rule, which smooths a little too much. It is in the units of the filtered
+        image. By default, minimise the generalized cross-validation score, as [1]_ proposes.
+    stabilizer : array_like, optional
+        Instead of `order`, up to 33 taps that sum to zero.
+    weights : array_like, optional
+        The confidence in each pixel, 1 by default and 0 where it is missing.
+    spacing : float or sequence of float, optional
+        The size of a voxel. Scales and derivatives are then in its units.
+    mode : str
+        As for :func:`rfast.r_filter`. ``nearest``, ``mirror`` and ``constant`` are judged as
+        ``reflect``.
+    channel_axis : int, optional
+        The axis of colours or other channels, which is not filtered.
+    preserve_range : bool
+        Keep the values of an integer image. By default its type's largest value becomes 1.
+        64-bit integers always keep theirs.
+
+    Returns
+    -------
+    float
+        Lambda, in the units of `spacing` and of `weights`. Padding and hot pixels do not count.
+
+    See Also
+    --------
+    rfast.r_filter
 
     References
     ----------

@@ -30,24 +30,38 @@ def gaussian_derivative(
     Parameters
     ----------
     image : array_like
+        An n-D image.
     sigma : float or sequence of float
-        The standard deviation along each axis. At 0 a derivative is the
-        central difference.
+        The standard deviation along each axis. At 0 a derivative is the central difference.
     order : int or sequence of int
         The order of the derivative along each axis, from 0 to 2.
     spacing : float or sequence of float, optional
         The size of a voxel. `sigma` and the result are then in its units.
     method : {"auto", "fir", "recursive", "vyv", "vyv3", "vyv4", "vyv5"}
-        The first two have a window with exact moments, which ends at 5 to 6
-        sigma; ``"auto"`` sums it at constant cost. ``"recursive"`` is within
-        2e-4 of the true derivative. The others are the filters of [1]_.
-    mode, cval, channel_axis, preserve_range, out
-        As in :func:`skimage.filters.gaussian`.
+        The first two have a window with exact moments, which ends at 5 to 6 sigma; ``"auto"``
+        sums it at constant cost. ``"recursive"`` is within 2e-4 of the true derivative. The
+        others are the filters of [1]_.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    channel_axis : int, optional
+        The axis of colours or other channels, which is not filtered.
+    preserve_range : bool
+        Keep the values of an integer image. By default its type's largest value becomes 1.
+        64-bit integers always keep theirs.
+    out : ndarray, optional
+        Where to put the result. It may be the image itself.
 
     Returns
     -------
     ndarray
         float32 for float32 or float16 input, and float64 otherwise.
+
+    See Also
+    --------
+    rfast.ndimage.gaussian_filter
+    rfast.smoothing_spline
 
     References
     ----------

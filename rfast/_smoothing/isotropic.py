@@ -94,13 +94,31 @@ def isotropic_smooth(
     lam : float
         The strength; see :func:`rfast.design.lambda_from_sigma`.
     order : int
-        2 gives the thin-plate spline. 3 is the least that leaves second
-        derivatives smooth in 2-D [1]_.
+        2 gives the thin-plate spline. 3 is the least that leaves second derivatives smooth in
+        2-D [1]_.
     spacing : float or sequence of float, optional
         The size of a voxel. The frequency w is then in its units.
-    mode, cval, channel_axis, preserve_range, out
-        As in :func:`skimage.filters.gaussian`. Only ``nearest`` and
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names. Only ``nearest`` and
         ``constant`` need padding, and so cost more as `lam` grows.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    channel_axis : int, optional
+        The axis of colours or other channels, which is not filtered.
+    preserve_range : bool
+        Keep the values of an integer image. By default its type's largest value becomes 1.
+        64-bit integers always keep theirs.
+    out : ndarray, optional
+        Where to put the result. It may be the image itself.
+
+    Returns
+    -------
+    ndarray
+        float32 for float32 or float16 input, and float64 otherwise.
+
+    See Also
+    --------
+    rfast.r_filter
 
     References
     ----------

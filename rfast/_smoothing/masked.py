@@ -73,19 +73,35 @@ def masked_gaussian(
     sigma : float or sequence of float
         The standard deviation along each axis.
     weights : array_like, optional
-        The confidence in each pixel; 0 or False marks it as missing. One map
-        may serve all channels.
-    spacing, method
-        As in :func:`rfast.gaussian_derivative`.
-    mode, cval, channel_axis, preserve_range, out
-        As in :func:`skimage.filters.gaussian`. A constant border has the
-        largest weight, and is missing if `cval` is NaN.
+        The confidence in each pixel; 0 or False marks it as missing. One map may serve all
+        channels.
+    spacing : float or sequence of float, optional
+        The size of a voxel. Scales and derivatives are then in its units.
+    method : str
+        How to compute the Gaussian; see :func:`rfast.filters.gaussian`.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``. It has the largest weight, and
+        is missing if it is NaN.
+    channel_axis : int, optional
+        The axis of colours or other channels, which is not filtered.
+    preserve_range : bool
+        Keep the values of an integer image. By default its type's largest value becomes 1.
+        64-bit integers always keep theirs.
+    out : ndarray, optional
+        Where to put the result. It may be the image itself.
 
     Returns
     -------
     ndarray
-        NaN where the known pixels fill less than a thousandth as much of the
-        window as they do at best: from about 3 sigma into a hole.
+        NaN where the known pixels fill less than a thousandth as much of the window as they do
+        at best: from about 3 sigma into a hole.
+
+    See Also
+    --------
+    rfast.filters.gaussian
+    rfast.r_filter
 
     Examples
     --------

@@ -79,12 +79,31 @@ def mexican_hat(
     image : array_like
         An n-D image. Channels share the map.
     sigma : float or array_like
-        One scale, or a map of them. A map is interpolated between four scales
-        to the octave, so its cost follows its range and not its values.
+        One scale, or a map of them. A map is interpolated between four scales to the octave, so
+        its cost follows its range and not its values.
     spacing : float or sequence of float, optional
         The size of a voxel, in the units of `sigma`.
-    mode, cval, channel_axis, preserve_range, out
-        As in :func:`skimage.filters.gaussian`.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    channel_axis : int, optional
+        The axis of colours or other channels, which is not filtered.
+    preserve_range : bool
+        Keep the values of an integer image. By default its type's largest value becomes 1.
+        64-bit integers always keep theirs.
+    out : ndarray, optional
+        Where to put the result. It may be the image itself.
+
+    Returns
+    -------
+    ndarray
+        float32 for float32 or float16 input, and float64 otherwise.
+
+    See Also
+    --------
+    rfast.feature.blob_log
+    rfast.ndimage.gaussian_laplace
 
     Examples
     --------

@@ -54,8 +54,8 @@ def r_filter(
     image : array_like
         An n-D image. NaN, infinite and masked values are missing, and are filled in.
     lam : float or sequence of float, optional
-        The strength along each axis. With neither this nor `sigma`,
-        :func:`rfast.choose_lambda` sets it.
+        The strength along each axis. With neither this nor `sigma`, :func:`rfast.choose_lambda`
+        sets it.
     sigma : float or sequence of float, optional
         Instead of `lam`, the scale of the Gaussian that the filter resembles.
     order : {1, 2, 3, 4}
@@ -65,17 +65,37 @@ def r_filter(
     iterations : int
         Apply the filter this many times.
     weights : array_like, optional
-        The confidence in each pixel, 1 by default and 0 where it is missing.
+        The confidence in each pixel, 1 by default and 0 where it is missing. Multiplying them
+        and `lam` by one number changes nothing.
     spacing : float or sequence of float, optional
         The size of a voxel. `sigma` and `lam` are then in its units.
     max_steps : int
-        Weights and gaps take an iterative solver. It warns if it has not
-        converged after this many steps, as may happen with wide gaps and small `lam`.
+        Weights and gaps take an iterative solver. It warns if it has not converged after this
+        many steps, as may happen with wide gaps and small `lam`.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant", "natural"}
-        ``"natural"`` penalises only differences inside the image, so that at
-        order 2 a ramp stays a ramp. This is Whittaker's smoother.
-    cval, channel_axis, preserve_range, out
-        As in :func:`skimage.filters.gaussian`.
+        ``"natural"`` penalises only differences inside the image, so that at order 2 a ramp
+        stays a ramp. This is Whittaker's smoother.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    channel_axis : int, optional
+        The axis of colours or other channels, which is not filtered.
+    preserve_range : bool
+        Keep the values of an integer image. By default its type's largest value becomes 1.
+        64-bit integers always keep theirs.
+    out : ndarray, optional
+        Where to put the result. It may be the image itself.
+
+    Returns
+    -------
+    ndarray
+        float32 for float32 or float16 input, and float64 otherwise. A line that no data can
+        reach stays NaN.
+
+    See Also
+    --------
+    rfast.choose_lambda
+    rfast.smoothing_spline
+    rfast.masked_gaussian
 
     References
     ----------

@@ -39,8 +39,28 @@ def smoothing_spline(
         The order of the derivative along each axis, from 0 to 2.
     spacing : float or sequence of float, optional
         The size of a voxel. `lam` and derivatives are then in its units.
-    mode, cval, channel_axis, preserve_range, out
-        As in :func:`skimage.filters.gaussian`.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant", "natural"}
+        How the image goes on past its borders, under SciPy's names. ``"natural"`` assumes
+        nothing there, so that a ramp keeps its slope up to its ends.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    channel_axis : int, optional
+        The axis of colours or other channels, which is not filtered.
+    preserve_range : bool
+        Keep the values of an integer image. By default its type's largest value becomes 1.
+        64-bit integers always keep theirs.
+    out : ndarray, optional
+        Where to put the result. It may be the image itself.
+
+    Returns
+    -------
+    ndarray
+        float32 for float32 or float16 input, and float64 otherwise.
+
+    See Also
+    --------
+    rfast.r_filter
+    rfast.gaussian_derivative
 
     References
     ----------

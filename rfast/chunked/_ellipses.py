@@ -52,9 +52,53 @@ def elliptical_filter(
     preserve_range: bool = False,
     out: None = None,
 ) -> Lazy:
-    """The lazy :func:`rfast.elliptical_filter`. Maps may be Dask arrays.
+    """Blur with an ellipse that may change at every pixel, at a cost that ignores its size.
 
-    The maps are read once at the call, since their largest sigma sets the overlap.
+    The lazy :func:`rfast.elliptical_filter`. The result has the input's chunks. Maps may be
+    lazy. They are read once at the call, since their largest sigma sets the overlap.
+
+    Parameters
+    ----------
+    image : dask.array.Array or array_like
+        A 2-D image. Channels share the maps.
+    sigma : float or array_like
+        The standard deviation along `theta`. At 0 a pixel is left as it is.
+    sigma_across : float or array_like, optional
+        The standard deviation across `theta`; `sigma` by default.
+    theta : float or array_like
+        In radians. The direction is (row, column) = (sin theta, cos theta).
+    iterations : int
+        With maps, make this many smaller passes, to come closer to a Gaussian.
+    on_limit : {"warn", "ignore", "raise"}
+        Box splines reach a sigma ratio of only 2.41 at 22.5 degrees. Past that the short axis
+        is widened, with one warning, or silently, or not at all.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    channel_axis : int, optional
+        The axis of colours or other channels, which is not filtered.
+    preserve_range : bool
+        Keep the values of an integer image. By default its type's largest value becomes 1.
+        64-bit integers always keep theirs.
+    out : None
+        A lazy result cannot go to an array; use ``dask.array.store``.
+
+    Returns
+    -------
+    dask.array.Array
+        float32 for float32 or float16 input, and float64 otherwise.
+
+    See Also
+    --------
+    rfast.elliptical_filter
+
+    Examples
+    --------
+    >>> import dask.array as da, rfast.chunked
+    >>> image = da.ones((200, 200), chunks=100)
+    >>> rfast.chunked.elliptical_filter(image, 4, 2, 0.5).chunksize
+    (100, 100)
     """
     image, across = lazy(image, out=out), sigma if sigma_across is None else sigma_across
     checks.one_of(on_limit, "on_limit", ON_LIMIT)

@@ -39,14 +39,49 @@ def gaussian(
     out: None = None,
     method: str = "auto",
 ) -> Lazy:
-    """The lazy :func:`rfast.filters.gaussian`.
+    """Blur an n-D image with a Gaussian.
+
+    The lazy :func:`rfast.filters.gaussian`. The result has the input's chunks.
+
+    Parameters
+    ----------
+    image : dask.array.Array or array_like
+        An n-D image.
+    sigma : float or sequence of float
+        The Gaussian's standard deviation, for all axes or for each.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    preserve_range : bool
+        Keep the values of an integer image. By default its type's largest value becomes 1.
+    truncate : float
+        End the kernel this many sigmas from its centre.
+    channel_axis : int, optional
+        The axis of colours or other channels, which is not filtered.
+    out : None
+        A lazy result cannot go to an array; use ``dask.array.store``.
+    method : {"auto", "fir", "recursive", "vyv", "vyv3", "vyv4", "vyv5"}
+        ``"auto"`` computes SciPy's window, at a cost that stops growing at about sigma 6.
+        ``"fir"`` always takes SciPy's taps one by one. ``"recursive"`` is within 2e-5 of the
+        data's range of the untruncated Gaussian, and the others are the filters of van Vliet et
+        al.; the tails of these ripple and never end.
+
+    Returns
+    -------
+    dask.array.Array
+        float32 for float32 or float16 input, and float64 otherwise.
+
+    See Also
+    --------
+    rfast.filters.gaussian
 
     Examples
     --------
     >>> import dask.array as da, rfast.chunked
-    >>> blurred = rfast.chunked.gaussian(da.ones((300, 300), chunks=100), 8)
-    >>> float(blurred.mean().compute())
-    1.0
+    >>> image = da.ones((200, 200), chunks=100)
+    >>> rfast.chunked.gaussian(image, 2).chunksize
+    (100, 100)
     """
     image = lazy(image, out=out)
     call = partial(
@@ -77,7 +112,52 @@ def gaussian_derivative(
     preserve_range: bool = False,
     out: None = None,
 ) -> Lazy:
-    """The lazy :func:`rfast.gaussian_derivative`."""
+    """Differentiate an n-D image at a scale, exactly for constants, ramps and parabolas.
+
+    The lazy :func:`rfast.gaussian_derivative`. The result has the input's chunks.
+
+    Parameters
+    ----------
+    image : dask.array.Array or array_like
+        An n-D image.
+    sigma : float or sequence of float
+        The standard deviation along each axis. At 0 a derivative is the central difference.
+    order : int or sequence of int
+        The order of the derivative along each axis, from 0 to 2.
+    spacing : float or sequence of float, optional
+        The size of a voxel. `sigma` and the result are then in its units.
+    method : {"auto", "fir", "recursive", "vyv", "vyv3", "vyv4", "vyv5"}
+        The first two have a window with exact moments, which ends at 5 to 6 sigma; ``"auto"``
+        sums it at constant cost. ``"recursive"`` is within 2e-4 of the true derivative. The
+        others are the filters of van Vliet et al.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    channel_axis : int, optional
+        The axis of colours or other channels, which is not filtered.
+    preserve_range : bool
+        Keep the values of an integer image. By default its type's largest value becomes 1.
+        64-bit integers always keep theirs.
+    out : None
+        A lazy result cannot go to an array; use ``dask.array.store``.
+
+    Returns
+    -------
+    dask.array.Array
+        float32 for float32 or float16 input, and float64 otherwise.
+
+    See Also
+    --------
+    rfast.gaussian_derivative
+
+    Examples
+    --------
+    >>> import dask.array as da, rfast.chunked
+    >>> image = da.ones((200, 200), chunks=100)
+    >>> rfast.chunked.gaussian_derivative(image, 2, 1).chunksize
+    (100, 100)
+    """
     image = lazy(image, out=out)
     axes = arrays.spatial_axes(image.ndim, channel_axis)
     call = partial(
@@ -107,7 +187,49 @@ def gaussian_filter(
     axes: int | Sequence[int] | None = None,
     method: str = "auto",
 ) -> Lazy:
-    """The lazy :func:`rfast.ndimage.gaussian_filter`."""
+    """Smooth or differentiate an n-D array with a Gaussian.
+
+    The lazy :func:`rfast.ndimage.gaussian_filter`. The result has the input's chunks.
+
+    Parameters
+    ----------
+    input : dask.array.Array or array_like
+        An n-D array, real or complex.
+    sigma : float or sequence of float
+        The Gaussian's standard deviation, for all axes or for each.
+    order : int or sequence of int
+        The order of the derivative along each axis; 0 only smooths.
+    output : dtype, optional
+        The type of the result; the input's by default.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    truncate : float
+        End the kernel this many sigmas from its centre.
+    radius : int or sequence of int, optional
+        End the kernel this many samples from its centre, in place of `truncate`.
+    axes : int or sequence of int, optional
+        The axes to work along; all by default.
+    method : str
+        How to compute the Gaussian; see :func:`rfast.filters.gaussian`.
+
+    Returns
+    -------
+    dask.array.Array
+        The result.
+
+    See Also
+    --------
+    rfast.ndimage.gaussian_filter
+
+    Examples
+    --------
+    >>> import dask.array as da, rfast.chunked
+    >>> image = da.ones((200, 200), chunks=100)
+    >>> rfast.chunked.gaussian_filter(image, 2).chunksize
+    (100, 100)
+    """
     image = lazy(input, "input", out=output)
     call = partial(
         ndimage.gaussian_filter,
@@ -139,7 +261,49 @@ def gaussian_filter1d(
     radius: int | None = None,
     method: str = "auto",
 ) -> Lazy:
-    """The lazy :func:`rfast.ndimage.gaussian_filter1d`."""
+    """Smooth or differentiate along one axis with a Gaussian.
+
+    The lazy :func:`rfast.ndimage.gaussian_filter1d`. The result has the input's chunks.
+
+    Parameters
+    ----------
+    input : dask.array.Array or array_like
+        An n-D array, real or complex.
+    sigma : float
+        The Gaussian's standard deviation.
+    axis : int
+        The axis to work along.
+    order : int
+        The order of the derivative; 0 only smooths.
+    output : dtype, optional
+        The type of the result; the input's by default.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    truncate : float
+        End the kernel this many sigmas from its centre.
+    radius : int or sequence of int, optional
+        End the kernel this many samples from its centre, in place of `truncate`.
+    method : str
+        How to compute the Gaussian; see :func:`rfast.filters.gaussian`.
+
+    Returns
+    -------
+    dask.array.Array
+        The result.
+
+    See Also
+    --------
+    rfast.ndimage.gaussian_filter1d
+
+    Examples
+    --------
+    >>> import dask.array as da, rfast.chunked
+    >>> image = da.ones((200, 200), chunks=100)
+    >>> rfast.chunked.gaussian_filter1d(image, 2).chunksize
+    (100, 100)
+    """
     return gaussian_filter(
         input, sigma, order, output, mode, cval, truncate, radius=radius, axes=axis, method=method
     )
@@ -155,7 +319,43 @@ def gaussian_laplace(
     axes: int | Sequence[int] | None = None,
     **kwargs: Any,
 ) -> Lazy:
-    """The lazy :func:`rfast.ndimage.gaussian_laplace`."""
+    """Sum the Gaussian second derivatives along the axes.
+
+    The lazy :func:`rfast.ndimage.gaussian_laplace`. The result has the input's chunks.
+
+    Parameters
+    ----------
+    input : dask.array.Array or array_like
+        An n-D array, real or complex.
+    sigma : float or sequence of float
+        The Gaussian's standard deviation, for all axes or for each.
+    output : dtype, optional
+        The type of the result; the input's by default.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    axes : int or sequence of int, optional
+        The axes to work along; all by default.
+    **kwargs : dict
+        `truncate`, `radius` and `method`, as in :func:`rfast.ndimage.gaussian_filter`.
+
+    Returns
+    -------
+    dask.array.Array
+        The result.
+
+    See Also
+    --------
+    rfast.ndimage.gaussian_laplace
+
+    Examples
+    --------
+    >>> import dask.array as da, rfast.chunked
+    >>> image = da.ones((200, 200), chunks=100)
+    >>> rfast.chunked.gaussian_laplace(image, 2).chunksize
+    (100, 100)
+    """
     image = lazy(input, "input", out=output)
     call = partial(
         ndimage.gaussian_laplace,
@@ -181,7 +381,44 @@ def gaussian_gradient_magnitude(
     axes: int | Sequence[int] | None = None,
     **kwargs: Any,
 ) -> Lazy:
-    """The lazy :func:`rfast.ndimage.gaussian_gradient_magnitude`."""
+    """Measure the length of the Gaussian gradient.
+
+    The lazy :func:`rfast.ndimage.gaussian_gradient_magnitude`. The result has the input's
+    chunks.
+
+    Parameters
+    ----------
+    input : dask.array.Array or array_like
+        An n-D array, real or complex.
+    sigma : float or sequence of float
+        The Gaussian's standard deviation, for all axes or for each.
+    output : dtype, optional
+        The type of the result; the input's by default.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    axes : int or sequence of int, optional
+        The axes to work along; all by default.
+    **kwargs : dict
+        `truncate`, `radius` and `method`, as in :func:`rfast.ndimage.gaussian_filter`.
+
+    Returns
+    -------
+    dask.array.Array
+        The result.
+
+    See Also
+    --------
+    rfast.ndimage.gaussian_gradient_magnitude
+
+    Examples
+    --------
+    >>> import dask.array as da, rfast.chunked
+    >>> image = da.ones((200, 200), chunks=100)
+    >>> rfast.chunked.gaussian_gradient_magnitude(image, 2).chunksize
+    (100, 100)
+    """
     image = lazy(input, "input", out=output)
     call = partial(
         ndimage.gaussian_gradient_magnitude,

@@ -75,9 +75,53 @@ def masked_gaussian(
     preserve_range: bool = False,
     out: None = None,
 ) -> Lazy:
-    """The lazy :func:`rfast.masked_gaussian`. `weights` may be a Dask array.
+    """Average the known pixels under a Gaussian, and so fill gaps.
 
-    The image is read twice: first to find the best coverage anywhere.
+    The lazy :func:`rfast.masked_gaussian`. The result has the input's chunks. `weights` may be
+    lazy. The image is read twice: first to find the best coverage anywhere.
+
+    Parameters
+    ----------
+    image : dask.array.Array or array_like
+        NaN, infinite and masked values are missing.
+    sigma : float or sequence of float
+        The standard deviation along each axis.
+    weights : array_like, optional
+        The confidence in each pixel; 0 or False marks it as missing. One map may serve all
+        channels.
+    spacing : float or sequence of float, optional
+        The size of a voxel. Scales and derivatives are then in its units.
+    method : str
+        How to compute the Gaussian; see :func:`rfast.filters.gaussian`.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``. It has the largest weight, and
+        is missing if it is NaN.
+    channel_axis : int, optional
+        The axis of colours or other channels, which is not filtered.
+    preserve_range : bool
+        Keep the values of an integer image. By default its type's largest value becomes 1.
+        64-bit integers always keep theirs.
+    out : None
+        A lazy result cannot go to an array; use ``dask.array.store``.
+
+    Returns
+    -------
+    dask.array.Array
+        NaN where the known pixels fill less than a thousandth as much of the window as they do
+        at best: from about 3 sigma into a hole.
+
+    See Also
+    --------
+    rfast.masked_gaussian
+
+    Examples
+    --------
+    >>> import dask.array as da, rfast.chunked
+    >>> image = da.ones((200, 200), chunks=100)
+    >>> rfast.chunked.masked_gaussian(image, 2).chunksize
+    (100, 100)
     """
     image = lazy(image, out=out)
     axes = arrays.spatial_axes(image.ndim, channel_axis)

@@ -88,6 +88,10 @@ def _map_blocks(
         cores.append(tuple(slice(s, s + size) for s, size in zip(starts, sizes, strict=True)))
         chunks.append(sizes)
     lead = ((parts,),) * bool(parts)
+    # Dask would optimise a lazy array apart from the rest, and so compute it twice.
+    values = {
+        k: v if v is None else v.to_delayed(optimize_graph=False).item() for k, v in values.items()
+    }
     return da.map_overlap(
         functools.partial(_on_block, function=function, cores=tuple(cores)),
         *(array.rechunk(tuple(chunks)) for array in arrays),
@@ -116,7 +120,7 @@ def overlapped(
     parts: int = 0,
     **values: Any,
 ) -> Lazy:
-    """Map ``function(*blocks, **values)`` over arrays of one shape. `values` may be lazy.
+    """Map ``function(*blocks, **values)`` over arrays of one shape. `values` are one chunk each.
 
     If the function returns several `parts`, they are stacked along a new first axis.
     """

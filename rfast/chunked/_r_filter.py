@@ -38,7 +38,62 @@ def r_filter(
     preserve_range: bool = False,
     out: None = None,
 ) -> Lazy:
-    """The lazy :func:`rfast.r_filter`, for a given `lam` or `sigma`, without gaps or weights."""
+    """Smooth by penalised least squares along each axis, at a cost that ignores the scale.
+
+    The lazy :func:`rfast.r_filter`. The result has the input's chunks. It needs `lam` or
+    `sigma`, and refuses gaps and weights, which are not local.
+
+    Parameters
+    ----------
+    image : dask.array.Array or array_like
+        An n-D image. NaN, infinite and masked values are missing, and are filled in.
+    lam : float or sequence of float, optional
+        The strength along each axis.
+    sigma : float or sequence of float, optional
+        Instead of `lam`, the scale of the Gaussian that the filter resembles.
+    order : {1, 2, 3, 4}
+        The order of the difference that serves as the stabilizer.
+    stabilizer : array_like, optional
+        Instead of `order`, up to 33 taps that sum to zero.
+    iterations : int
+        Apply the filter this many times.
+    weights : None
+        Not supported.
+    spacing : float or sequence of float, optional
+        The size of a voxel. `sigma` and `lam` are then in its units.
+    max_steps : int
+        Weights and gaps take an iterative solver. It warns if it has not converged after this
+        many steps, as may happen with wide gaps and small `lam`.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant", "natural"}
+        ``"natural"`` penalises only differences inside the image, so that at order 2 a ramp
+        stays a ramp. This is Whittaker's smoother.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    channel_axis : int, optional
+        The axis of colours or other channels, which is not filtered.
+    preserve_range : bool
+        Keep the values of an integer image. By default its type's largest value becomes 1.
+        64-bit integers always keep theirs.
+    out : None
+        A lazy result cannot go to an array; use ``dask.array.store``.
+
+    Returns
+    -------
+    dask.array.Array
+        float32 for float32 or float16 input, and float64 otherwise. A line that no data can
+        reach stays NaN.
+
+    See Also
+    --------
+    rfast.r_filter
+
+    Examples
+    --------
+    >>> import dask.array as da, rfast.chunked
+    >>> image = da.ones((200, 200), chunks=100)
+    >>> rfast.chunked.r_filter(image, 2).chunksize
+    (100, 100)
+    """
     image = lazy(image, out=out)
     if weights is not None:
         raise checks.Refusal(f"weights must be None. {_NOT_LOCAL}")

@@ -40,7 +40,9 @@ def _respond(image: Lazy, search: Search) -> Any:
     tops, first = None, search.first_pass
     if first.scales:
         axes, count = tuple(range(image.ndim)), len(first.scales)
-        tops = maxima(partial(_largest, first), [image], _halo(image, first), count, axes).ravel()
+        tops = maxima(partial(_largest, first), [image], _halo(image, first), count, axes)[
+            (slice(None), *[0] * image.ndim)
+        ]
         [image] = read_after(tops, image)
     call, parts = partial(respond, search=search), 2 * search.return_scale
     result = overlapped(call, [image], _halo(image, search), search.dtype, parts, tops=tops)
@@ -64,7 +66,63 @@ def frangi(
     return_scale: bool = False,
     method: str = "auto",
 ) -> Any:
-    """The lazy :func:`rfast.filters.frangi`."""
+    """Measure how much each pixel looks like part of a vessel.
+
+    The lazy :func:`rfast.filters.frangi`. The result has the input's chunks. Without `gamma`,
+    the image is read twice.
+
+    Parameters
+    ----------
+    image : dask.array.Array or array_like
+        A 2-D or 3-D grey image. Integers keep their values.
+    sigmas : iterable of float
+        The scales to try. Each pixel keeps its best response.
+    scale_range : (float, float), optional
+        With `scale_step`, a deprecated way to give `sigmas`.
+    scale_step : float, optional
+        The step through `scale_range`.
+    alpha : float
+        How readily a plate passes for a tube. It counts only in 3-D.
+    beta : float
+        How readily a blob passes for a tube.
+    gamma : float, optional
+        The curvature below which a response fades. None takes half the largest norm of the
+        Hessian at the first of `sigmas`.
+    black_ridges : bool
+        Seek dark ridges on a bright ground, or if False the reverse.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    spacing : float or sequence of float, optional
+        The size of a voxel. `sigmas` and the Hessian are then in its units.
+    normalize : bool
+        Multiply the Hessian by sigma squared, in the paper, and take the default `gamma` from
+        all scales. Wide vessels then score as narrow ones do, and the order of `sigmas` does
+        not matter. Without `gamma`, it doubles the time.
+    return_scale : bool
+        Also return the sigma that won at each pixel, or 0 where none responded.
+    method : str
+        How to compute the Gaussian; see :func:`rfast.filters.gaussian`.
+
+    Returns
+    -------
+    response : dask.array.Array
+        From 0 to 1.
+    scale : dask.array.Array
+        Only with `return_scale`.
+
+    See Also
+    --------
+    rfast.filters.frangi
+
+    Examples
+    --------
+    >>> import dask.array as da, rfast.chunked
+    >>> image = da.ones((200, 200), chunks=100)
+    >>> rfast.chunked.frangi(image, [1, 2]).chunksize
+    (100, 100)
+    """
     image = lazy(image)
     measure = frangi_measure(image.shape, alpha, beta, gamma)
     sigmas = listed_sigmas(sigmas, scale_range, scale_step)
@@ -100,7 +158,60 @@ def hessian(
     return_scale: bool = False,
     method: str = "auto",
 ) -> Any:
-    """The lazy :func:`rfast.filters.hessian`."""
+    """Find continuous ridges with the hybrid Hessian filter.
+
+    The lazy :func:`rfast.filters.hessian`. The result has the input's chunks.
+
+    Parameters
+    ----------
+    image : dask.array.Array or array_like
+        A 2-D or 3-D grey image. Integers keep their values.
+    sigmas : iterable of float
+        The scales to try. Each pixel keeps its best response.
+    scale_range : (float, float), optional
+        With `scale_step`, a deprecated way to give `sigmas`.
+    scale_step : float, optional
+        The step through `scale_range`.
+    alpha : float
+        How readily a plate passes for a tube. It counts only in 3-D.
+    beta : float
+        How readily a blob passes for a tube.
+    gamma : float, optional
+        The curvature below which a response fades. None takes half the largest norm of the
+        Hessian at the first of `sigmas`.
+    black_ridges : bool
+        Seek dark ridges on a bright ground, or if False the reverse.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    spacing : float or sequence of float, optional
+        The size of a voxel. Scales and derivatives are then in its units.
+    normalize : bool
+        Multiply the Hessian by sigma squared, so that wide ridges score as narrow ones do.
+    return_scale : bool
+        Also return the sigma that won at each pixel, or 0 where none responded.
+    method : str
+        How to compute the Gaussian; see :func:`rfast.filters.gaussian`.
+
+    Returns
+    -------
+    response : dask.array.Array
+        Frangi's measure, but 1 wherever that is 0.
+    scale : dask.array.Array
+        Only with `return_scale`.
+
+    See Also
+    --------
+    rfast.filters.hessian
+
+    Examples
+    --------
+    >>> import dask.array as da, rfast.chunked
+    >>> image = da.ones((200, 200), chunks=100)
+    >>> rfast.chunked.hessian(image, [1, 2]).chunksize
+    (100, 100)
+    """
     image = lazy(image)
     measure = frangi_measure(image.shape, alpha, beta, gamma)
     sigmas = listed_sigmas(sigmas, scale_range, scale_step)
@@ -131,7 +242,47 @@ def sato(
     return_scale: bool = False,
     method: str = "auto",
 ) -> Any:
-    """The lazy :func:`rfast.filters.sato`."""
+    """Measure how much each pixel looks like part of a tube.
+
+    The lazy :func:`rfast.filters.sato`. The result has the input's chunks.
+
+    Parameters
+    ----------
+    image : dask.array.Array or array_like
+        A 2-D or 3-D grey image. Integers keep their values.
+    sigmas : iterable of float
+        The scales to try. Each pixel keeps its best response.
+    black_ridges : bool
+        Seek dark ridges on a bright ground, or if False the reverse.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    spacing : float or sequence of float, optional
+        The size of a voxel. Scales and derivatives are then in its units.
+    return_scale : bool
+        Also return the sigma that won at each pixel, or 0 where none responded.
+    method : str
+        How to compute the Gaussian; see :func:`rfast.filters.gaussian`.
+
+    Returns
+    -------
+    response : dask.array.Array
+        Sigma squared times the geometric mean of the curvatures across the tube.
+    scale : dask.array.Array
+        Only with `return_scale`.
+
+    See Also
+    --------
+    rfast.filters.sato
+
+    Examples
+    --------
+    >>> import dask.array as da, rfast.chunked
+    >>> image = da.ones((200, 200), chunks=100)
+    >>> rfast.chunked.sato(image, [1, 2]).chunksize
+    (100, 100)
+    """
     image = lazy(image)
     search = plan(
         image,
@@ -159,7 +310,51 @@ def meijering(
     return_scale: bool = False,
     method: str = "auto",
 ) -> Any:
-    """The lazy :func:`rfast.filters.meijering`."""
+    """Measure how much each pixel looks like part of a neurite.
+
+    The lazy :func:`rfast.filters.meijering`. The result has the input's chunks. The image is
+    read twice.
+
+    Parameters
+    ----------
+    image : dask.array.Array or array_like
+        An n-D grey image. Integers keep their values.
+    sigmas : iterable of float
+        The scales to try. Each pixel keeps its best response.
+    alpha : float, optional
+        How much of the other eigenvalues is mixed into each. The default is ``1 / (ndim + 1)``,
+        as in the original, whose manual gives the negative of that.
+    black_ridges : bool
+        Seek dark ridges on a bright ground, or if False the reverse.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    spacing : float or sequence of float, optional
+        The size of a voxel. Scales and derivatives are then in its units.
+    return_scale : bool
+        Also return the sigma that won at each pixel, or 0 where none responded.
+    method : str
+        How to compute the Gaussian; see :func:`rfast.filters.gaussian`.
+
+    Returns
+    -------
+    response : dask.array.Array
+        From 0 to 1: each scale is divided by its own maximum.
+    scale : dask.array.Array
+        Only with `return_scale`.
+
+    See Also
+    --------
+    rfast.filters.meijering
+
+    Examples
+    --------
+    >>> import dask.array as da, rfast.chunked
+    >>> image = da.ones((200, 200), chunks=100)
+    >>> rfast.chunked.meijering(image, [1, 2]).chunksize
+    (100, 100)
+    """
     image = lazy(image)
     search = plan(
         image,

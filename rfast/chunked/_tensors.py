@@ -26,7 +26,43 @@ def structure_tensor(
     spacing: ArrayLike | None = None,
     method: str = "auto",
 ) -> list[Lazy]:
-    """The lazy :func:`rfast.feature.structure_tensor`."""
+    """Average the outer product of Sobel's gradient under a Gaussian.
+
+    The lazy :func:`rfast.feature.structure_tensor`. The result has the input's chunks.
+
+    Parameters
+    ----------
+    image : dask.array.Array or array_like
+        An n-D image.
+    sigma : float or sequence of float
+        The Gaussian's standard deviation, for all axes or for each.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    order : {"rc", "xy"}
+        Whether the elements start from the first axis, or in 2-D from the last.
+    spacing : float or sequence of float, optional
+        The size of a voxel. `sigma` and the derivatives are then in its units.
+    method : str
+        How to compute the Gaussian; see :func:`rfast.filters.gaussian`.
+
+    Returns
+    -------
+    list of dask.array.Array
+        The upper triangle of each pixel's matrix, row by row.
+
+    See Also
+    --------
+    rfast.feature.structure_tensor
+
+    Examples
+    --------
+    >>> import dask.array as da, rfast.chunked
+    >>> image = da.ones((200, 200), chunks=100)
+    >>> rfast.chunked.structure_tensor(image, 2)[0].chunksize
+    (100, 100)
+    """
     image = lazy(image)
     trial = feature.structure_tensor(
         specimen(image), sigma, mode, cval, order, spacing=spacing, method=method
@@ -53,7 +89,46 @@ def hessian_matrix(
     spacing: ArrayLike | None = None,
     method: str = "auto",
 ) -> list[Lazy]:
-    """The lazy :func:`rfast.feature.hessian_matrix`."""
+    """Take all second derivatives at a scale.
+
+    The lazy :func:`rfast.feature.hessian_matrix`. The result has the input's chunks.
+
+    Parameters
+    ----------
+    image : dask.array.Array or array_like
+        An n-D image.
+    sigma : float or sequence of float
+        The Gaussian's standard deviation, for all axes or for each.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    order : {"rc", "xy"}
+        Whether the elements start from the first axis, or in 2-D from the last.
+    use_gaussian_derivatives : bool, optional
+        Apply a Gaussian's derivative twice, or if False difference a blur twice. None warns,
+        and means False.
+    spacing : float or sequence of float, optional
+        The size of a voxel. `sigma` and the derivatives are then in its units.
+    method : str
+        How to compute the Gaussian; see :func:`rfast.filters.gaussian`.
+
+    Returns
+    -------
+    list of dask.array.Array
+        The upper triangle of each pixel's matrix, row by row.
+
+    See Also
+    --------
+    rfast.feature.hessian_matrix
+
+    Examples
+    --------
+    >>> import dask.array as da, rfast.chunked
+    >>> image = da.ones((200, 200), chunks=100)
+    >>> rfast.chunked.hessian_matrix(image, use_gaussian_derivatives=True)[0].chunksize
+    (100, 100)
+    """
     image = lazy(image)
     call = partial(
         feature.hessian_matrix,
@@ -96,10 +171,59 @@ def _eigenvalues(elements: Any, whole: Any) -> Lazy:
 
 
 def hessian_matrix_eigvals(H_elems: Any) -> Lazy:
-    """The lazy :func:`rfast.feature.hessian_matrix_eigvals`."""
+    """Find the eigenvalues of an image of Hessians.
+
+    The lazy :func:`rfast.feature.hessian_matrix_eigvals`. The result has the input's chunks.
+
+    Parameters
+    ----------
+    H_elems : sequence of array_like
+        The upper triangle of the matrices, row by row.
+
+    Returns
+    -------
+    dask.array.Array
+        The eigenvalues along a new first axis, largest first.
+
+    See Also
+    --------
+    rfast.feature.hessian_matrix_eigvals
+
+    Examples
+    --------
+    >>> import dask.array as da, rfast.chunked
+    >>> image = da.ones((200, 200), chunks=100)
+    >>> rfast.chunked.hessian_matrix_eigvals([image] * 3)[0].chunksize
+    (100, 100)
+    """
     return _eigenvalues(H_elems, feature.hessian_matrix_eigvals)
 
 
 def structure_tensor_eigenvalues(A_elems: Any) -> Lazy:
-    """The lazy :func:`rfast.feature.structure_tensor_eigenvalues`."""
+    """Find the eigenvalues of an image of structure tensors.
+
+    The lazy :func:`rfast.feature.structure_tensor_eigenvalues`. The result has the input's
+    chunks.
+
+    Parameters
+    ----------
+    A_elems : sequence of array_like
+        The upper triangle of the matrices, row by row.
+
+    Returns
+    -------
+    dask.array.Array
+        The eigenvalues along a new first axis, largest first.
+
+    See Also
+    --------
+    rfast.feature.structure_tensor_eigenvalues
+
+    Examples
+    --------
+    >>> import dask.array as da, rfast.chunked
+    >>> image = da.ones((200, 200), chunks=100)
+    >>> rfast.chunked.structure_tensor_eigenvalues([image] * 3)[0].chunksize
+    (100, 100)
+    """
     return _eigenvalues(A_elems, feature.structure_tensor_eigenvalues)

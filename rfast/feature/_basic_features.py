@@ -56,9 +56,43 @@ def multiscale_basic_features(
     channel_axis: int | None = None,
     method: str = "auto",
 ) -> Array:
-    """Describe each pixel, as :func:`skimage.feature.multiscale_basic_features` does.
+    """Describe each pixel at several scales, for a classifier.
 
-    `workers` limits the threads. `method` is that of :func:`rfast.filters.gaussian`.
+    The twin of :func:`skimage.feature.multiscale_basic_features`.
+
+    Parameters
+    ----------
+    image : array_like
+        An n-D image.
+    intensity : bool
+        Include each blur.
+    edges : bool
+        Include the size of its Sobel gradient.
+    texture : bool
+        Include the eigenvalues of its Hessian.
+    sigma_min : float
+        The smallest scale.
+    sigma_max : float
+        The largest scale.
+    num_sigma : int, optional
+        The number of scales; one an octave by default.
+    workers : int, optional
+        The most threads to use.
+    channel_axis : int, optional
+        The axis of colours or other channels, which is not filtered.
+    method : str
+        How to compute the Gaussian; see :func:`rfast.filters.gaussian`.
+
+    Returns
+    -------
+    ndarray of float32
+        The image's shape without channels, and a last axis of features: by channel, then scale,
+        then kind.
+
+    See Also
+    --------
+    rfast.feature.hessian_matrix
+    rfast.filters.gaussian
 
     Examples
     --------
@@ -69,7 +103,7 @@ def multiscale_basic_features(
     """
     wanted = bool(intensity), bool(edges), bool(texture)
     if not any(wanted):
-        raise checks.Refusal("At least one of intensity, edges and texture must be True")
+        raise checks.Refusal("no feature is left; turn on intensity, edges or texture")
     channels = arrays.channels_first(arrays.numeric(image), channel_axis)
     shape = channels.shape[1:]
     first = math.log2(checks.scale(sigma_min, "sigma_min", positive=True))

@@ -63,19 +63,46 @@ def blob_log(
     spacing: ArrayLike | None = None,
     method: str = "auto",
 ) -> Array:
-    """Find bright blobs by the Laplacian, as :func:`skimage.feature.blob_log` does.
+    """Find bright blobs as the peaks of the Laplacian over position and scale.
+
+    The twin of :func:`skimage.feature.blob_log`.
 
     Parameters
     ----------
-    image, min_sigma, max_sigma, num_sigma, threshold, overlap, log_scale
-        As in the original.
-    threshold_rel, exclude_border
-        As in the original.
+    image : array_like
+        An n-D image.
+    min_sigma : float or sequence of float
+        The smallest scale to try, for all axes or for each.
+    max_sigma : float or sequence of float
+        The largest scale to try.
+    num_sigma : int
+        The number of scales to try.
+    threshold : float or None
+        The least response that counts as a blob.
+    overlap : float
+        Of two blobs that share more than this much of the smaller, drop the smaller.
+    log_scale : bool
+        Space the scales by equal ratios, and not equal steps.
+    threshold_rel : float, optional
+        The same, as a share of the strongest response. The higher of the two applies.
+    exclude_border : int or tuple of int
+        Drop blobs within so many pixels of a border, for all axes or for each.
     spacing : float or sequence of float, optional
-        The size of a voxel. Sigmas, given and returned, are then in its units.
-        Positions stay array indices.
+        The size of a voxel. Sigmas, given and returned, are then in its units. Positions stay
+        array indices.
     method : str
-        As in :func:`rfast.filters.gaussian`.
+        How to compute the Gaussian; see :func:`rfast.filters.gaussian`.
+
+    Returns
+    -------
+    ndarray, shape (N, ndim + 1) or (N, 2 * ndim)
+        A row for each blob, strongest first: its indices, then its sigma, or one for each axis
+        if a scale was given for each. Its radius is about sigma times the root of ndim.
+
+    See Also
+    --------
+    rfast.feature.blob_dog
+    rfast.mexican_hat
 
     Examples
     --------
@@ -123,14 +150,59 @@ def blob_dog(
     spacing: ArrayLike | None = None,
     method: str = "auto",
 ) -> Array:
-    """Find bright blobs by differences of Gaussians, as :func:`skimage.feature.blob_dog` does.
+    """Find bright blobs as the peaks of differences of Gaussians.
 
-    `spacing` and `method` are those of :func:`blob_log`.
+    The twin of :func:`skimage.feature.blob_dog`.
+
+    Parameters
+    ----------
+    image : array_like
+        An n-D image.
+    min_sigma : float or sequence of float
+        The smallest scale to try, for all axes or for each.
+    max_sigma : float or sequence of float
+        The largest scale to try.
+    sigma_ratio : float
+        The ratio of each scale to the one before.
+    threshold : float or None
+        The least response that counts as a blob.
+    overlap : float
+        Of two blobs that share more than this much of the smaller, drop the smaller.
+    threshold_rel : float, optional
+        The same, as a share of the strongest response. The higher of the two applies.
+    exclude_border : int or tuple of int
+        Drop blobs within so many pixels of a border, for all axes or for each.
+    spacing : float or sequence of float, optional
+        The size of a voxel. Sigmas, given and returned, are then in its units. Positions stay
+        array indices.
+    method : str
+        How to compute the Gaussian; see :func:`rfast.filters.gaussian`.
+
+    Returns
+    -------
+    ndarray, shape (N, ndim + 1) or (N, 2 * ndim)
+        A row for each blob, strongest first: its indices, then its sigma, or one for each axis
+        if a scale was given for each. Its radius is about sigma times the root of ndim.
+
+    See Also
+    --------
+    rfast.feature.blob_log
+    rfast.filters.difference_of_gaussians
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rfast import feature
+    >>> spot = np.exp(-np.hypot(*np.mgrid[-20:21, -30:11]) ** 2 / 18)
+    >>> feature.blob_dog(spot, 1, 8, threshold=0.2)[:, :2]
+    array([[20., 30.]])
     """
     image = twins.image_of_rank(image, twins.ANY_RANK, empty=True)
     low, high = _sigma_range(image, min_sigma, max_sigma, positive=True)
     if checks.real(sigma_ratio, "sigma_ratio") <= 1:
-        raise checks.Refusal(f"sigma_ratio must be > 1.0; got {sigma_ratio}")
+        raise checks.Refusal(
+            f"the scales must grow, so give a sigma_ratio above 1; got {sigma_ratio}"
+        )
     count = int(np.mean(np.log(high / low) / np.log(sigma_ratio) + 1))
     if count < 1:
         raise checks.Refusal(f"max_sigma must be at least min_sigma; got {max_sigma!r}")

@@ -20,7 +20,7 @@ def _threshold(value: Any, name: str, default: float, image: Array, quantile: bo
         return default
     number = checks.limit(value, name)
     if quantile and not 0 <= number <= 1:
-        raise checks.Refusal(f"Quantile thresholds must be between 0 and 1; got {name}={value}")
+        raise checks.Refusal(f"with use_quantiles, {name} is a share from 0 to 1; got {value}")
     value = value if isinstance(value, np.floating) else number  # its type decides a rounding
     return value if quantile or image.dtype.kind in "bf" else value / np.iinfo(image.dtype).max
 
@@ -64,10 +64,41 @@ def canny(
     cval: float = 0.0,
     method: str = "auto",
 ) -> Array:
-    """Find edges, as :func:`skimage.feature.canny` does.
+    """Find edges by Canny's method: blur, thin the gradient, and follow it between two thresholds.
 
-    `method` is that of :func:`rfast.filters.gaussian`. Above sigma 16, where
-    the two sides of an edge tie exactly, ``"auto"`` may mark the other side.
+    The twin of :func:`skimage.feature.canny`. Above sigma 16, where the two sides of an edge
+    tie exactly, it may mark the other side unless `method` is ``"fir"``.
+
+    Parameters
+    ----------
+    image : array_like
+        A 2-D grey image.
+    sigma : float or sequence of float
+        The Gaussian's standard deviation, for all axes or for each.
+    low_threshold : float, optional
+        The least Sobel gradient anywhere on an edge, in the image's own units. By default, a
+        tenth of an integer type's largest value, or 0.1.
+    high_threshold : float, optional
+        The gradient that an edge must reach somewhere; twice that default.
+    mask : array_like of bool, optional
+        Use only the pixels where this is True.
+    use_quantiles : bool
+        Read both thresholds as quantiles of the gradient, from 0 to 1.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    method : str
+        How to compute the Gaussian; see :func:`rfast.filters.gaussian`.
+
+    Returns
+    -------
+    ndarray of bool
+        The edges, one pixel wide.
+
+    See Also
+    --------
+    rfast.find_edges
 
     Examples
     --------
@@ -79,11 +110,13 @@ def canny(
     """
     image = twins.image_of_rank(image, (2,))
     if image.dtype.kind in "iu" and image.itemsize == 8:
-        raise checks.Refusal("64-bit integer images are not supported; convert image to float")
+        raise checks.Refusal(
+            "the range of 64-bit integers gives no useful thresholds; convert image to float"
+        )
     low = _threshold(low_threshold, "low_threshold", 0.1, image, use_quantiles)
     high = _threshold(high_threshold, "high_threshold", 0.2, image, use_quantiles)
     if high < low:
-        raise checks.Refusal("low_threshold should be lower than high_threshold")
+        raise checks.Refusal("low_threshold is above high_threshold; swap them, or give both")
     gaussians = twin_gaussians(2, sigma, mode, method, purpose=Purpose.TIES)
     cval = checks.real(cval, "cval", finite=False)
     if mask is not None:

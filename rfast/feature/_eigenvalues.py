@@ -9,7 +9,23 @@ from .._engine.matrices import eigenvalues
 
 
 def hessian_matrix_eigvals(H_elems: Sequence[ArrayLike]) -> Array:
-    """Solve Hessians, as :func:`skimage.feature.hessian_matrix_eigvals` does.
+    """Find the eigenvalues of an image of Hessians.
+
+    The twin of :func:`skimage.feature.hessian_matrix_eigvals`.
+
+    Parameters
+    ----------
+    H_elems : sequence of array_like
+        The upper triangle of the matrices, row by row.
+
+    Returns
+    -------
+    ndarray
+        The eigenvalues along a new first axis, largest first.
+
+    See Also
+    --------
+    rfast.feature.hessian_matrix
 
     Examples
     --------
@@ -22,5 +38,28 @@ def hessian_matrix_eigvals(H_elems: Sequence[ArrayLike]) -> Array:
 
 
 def structure_tensor_eigenvalues(A_elems: Sequence[ArrayLike]) -> Array:
-    """Solve structure tensors, as :func:`skimage.feature.structure_tensor_eigenvalues` does."""
+    """Find the eigenvalues of an image of structure tensors.
+
+    The twin of :func:`skimage.feature.structure_tensor_eigenvalues`.
+
+    Parameters
+    ----------
+    A_elems : sequence of array_like
+        The upper triangle of the matrices, row by row.
+
+    Returns
+    -------
+    ndarray
+        The eigenvalues along a new first axis, largest first.
+
+    See Also
+    --------
+    rfast.feature.structure_tensor
+
+    Examples
+    --------
+    >>> from rfast import feature
+    >>> feature.structure_tensor_eigenvalues([[1.0], [1.0], [1.0]]).ravel()
+    array([2., 0.])
+    """
     return eigenvalues(A_elems, "A_elems")

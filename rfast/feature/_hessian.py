@@ -29,16 +29,39 @@ def hessian_matrix(
     spacing: ArrayLike | None = None,
     method: str = "auto",
 ) -> list[Array]:
-    """Take the second derivatives, as :func:`skimage.feature.hessian_matrix` does.
+    """Take all second derivatives at a scale.
+
+    The twin of :func:`skimage.feature.hessian_matrix`.
 
     Parameters
     ----------
-    image, sigma, mode, cval, order, use_gaussian_derivatives
-        As in the original.
+    image : array_like
+        An n-D image.
+    sigma : float or sequence of float
+        The Gaussian's standard deviation, for all axes or for each.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    order : {"rc", "xy"}
+        Whether the elements start from the first axis, or in 2-D from the last.
+    use_gaussian_derivatives : bool, optional
+        Apply a Gaussian's derivative twice, or if False difference a blur twice. None warns,
+        and means False.
     spacing : float or sequence of float, optional
         The size of a voxel. `sigma` and the derivatives are then in its units.
     method : str
-        As in :func:`rfast.filters.gaussian`.
+        How to compute the Gaussian; see :func:`rfast.filters.gaussian`.
+
+    Returns
+    -------
+    list of ndarray
+        The upper triangle of each pixel's matrix, row by row.
+
+    See Also
+    --------
+    rfast.feature.hessian_matrix_eigvals
+    rfast.gaussian_derivative
 
     Examples
     --------
@@ -53,9 +76,10 @@ def hessian_matrix(
     twins.check_order(order, image.ndim)
     cval = checks.real(cval, "cval", finite=False)
     if use_gaussian_derivatives is None:
+        patched.leave_to_original("programs filter the original's warning by its text")
         checks.warn(
-            "use_gaussian_derivatives currently defaults to False, and scikit-image means to "
-            "change that to True. Pass it explicitly.",
+            "pass use_gaussian_derivatives: leaving it out means differences today, but "
+            "scikit-image plans to switch to Gaussian derivatives",
             FutureWarning,
         )
     # Borders make the two orders of a mixed derivative differ, so "xy" starts from the columns.
@@ -84,9 +108,42 @@ def shape_index(
     spacing: ArrayLike | None = None,
     method: str = "auto",
 ) -> Array:
-    """Tell cups from ridges and caps, as :func:`skimage.feature.shape_index` does.
+    """Tell cups from ridges and caps, by Koenderink's index.
 
-    `spacing` and `method` are those of :func:`hessian_matrix`.
+    The twin of :func:`skimage.feature.shape_index`.
+
+    Parameters
+    ----------
+    image : array_like
+        A 2-D grey image.
+    sigma : float or sequence of float
+        The Gaussian's standard deviation, for all axes or for each.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    spacing : float or sequence of float, optional
+        The size of a voxel. Scales and derivatives are then in its units.
+    method : str
+        How to compute the Gaussian; see :func:`rfast.filters.gaussian`.
+
+    Returns
+    -------
+    ndarray
+        -1 in a cup, -0.5 in a rut, 0 on a saddle, 0.5 on a ridge and 1 on a cap. NaN where the
+        image is flat.
+
+    See Also
+    --------
+    rfast.feature.hessian_matrix
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rfast import feature
+    >>> cap = -np.hypot(*np.mgrid[-10:11, -10:11]) ** 2
+    >>> float(abs(feature.shape_index(cap)[10, 10]).round(3))
+    1.0
     """
     image = twins.image_of_rank(image, (2,))
     # Where the image is nearly flat the index is a ratio of rounding errors: SciPy's, here.

@@ -30,7 +30,9 @@ def check_rules(
 ) -> Rules:
     """Check the arguments that both finders share."""
     if not isinstance(border, tuple | int):
-        raise checks.Refusal(f"exclude_border must be an int or a tuple of ints; got {border!r}")
+        raise checks.Refusal(
+            f"give exclude_border as a width in pixels, or a tuple of them; got {border!r}"
+        )
     widths = checks.each(border, "exclude_border", ndim)
     return Rules(
         None if threshold is None else checks.limit(threshold, "threshold"),

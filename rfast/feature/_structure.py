@@ -23,16 +23,37 @@ def structure_tensor(
     spacing: ArrayLike | None = None,
     method: str = "auto",
 ) -> list[Array]:
-    """Average the gradient's outer product, as :func:`skimage.feature.structure_tensor` does.
+    """Average the outer product of Sobel's gradient under a Gaussian.
+
+    The twin of :func:`skimage.feature.structure_tensor`. As there, axes of length 1 are
+    dropped.
 
     Parameters
     ----------
-    image, sigma, mode, cval, order
-        As in the original, which drops axes of length 1.
+    image : array_like
+        An n-D image.
+    sigma : float or sequence of float
+        The Gaussian's standard deviation, for all axes or for each.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    order : {"rc", "xy"}
+        Whether the elements start from the first axis, or in 2-D from the last.
     spacing : float or sequence of float, optional
         The size of a voxel. `sigma` and the derivatives are then in its units.
     method : str
-        As in :func:`rfast.filters.gaussian`.
+        How to compute the Gaussian; see :func:`rfast.filters.gaussian`.
+
+    Returns
+    -------
+    list of ndarray
+        The upper triangle of each pixel's matrix, row by row.
+
+    See Also
+    --------
+    rfast.feature.structure_tensor_eigenvalues
+    rfast.feature.corner_harris
 
     Examples
     --------
@@ -64,9 +85,43 @@ def corner_harris(
     *,
     spacing: ArrayLike | None = None,
 ) -> Array:
-    """Measure corners, as :func:`skimage.feature.corner_harris` does.
+    """Measure corners by the determinant and trace of the structure tensor.
 
-    `spacing` is that of :func:`structure_tensor`.
+    The twin of :func:`skimage.feature.corner_harris`.
+
+    Parameters
+    ----------
+    image : array_like
+        A 2-D grey image.
+    method : {"k", "eps"}
+        Harris's ``det - k * trace**2``, or Noble's ``2 * det / (trace + eps)``.
+    k : float or array_like
+        The larger, the sharper a corner must be.
+    eps : float or array_like
+        Keeps Noble's measure finite.
+    sigma : float or sequence of float
+        The Gaussian's standard deviation, for all axes or for each.
+    spacing : float or sequence of float, optional
+        The size of a voxel. Scales and derivatives are then in its units.
+
+    Returns
+    -------
+    ndarray
+        Large at corners.
+
+    See Also
+    --------
+    rfast.feature.corner_shi_tomasi
+    rfast.feature.structure_tensor
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rfast import feature
+    >>> square = np.pad(np.ones((8, 8)), 6)
+    >>> corners = feature.corner_harris(square)
+    >>> bool(corners[6, 6] > 0 > corners[6, 10])
+    True
     """
     noble = checks.one_of(method, "method", ("k", "eps")) == "eps"
     shape = np.squeeze(arrays.numeric(image)).shape
@@ -82,8 +137,36 @@ def corner_harris(
 def corner_shi_tomasi(
     image: ArrayLike, sigma: ArrayLike = 1, *, spacing: ArrayLike | None = None
 ) -> Array:
-    """Measure corners, as :func:`skimage.feature.corner_shi_tomasi` does.
+    """Measure corners by the smaller eigenvalue of the structure tensor.
 
-    `spacing` is that of :func:`structure_tensor`.
+    The twin of :func:`skimage.feature.corner_shi_tomasi`.
+
+    Parameters
+    ----------
+    image : array_like
+        A 2-D grey image.
+    sigma : float or sequence of float
+        The Gaussian's standard deviation, for all axes or for each.
+    spacing : float or sequence of float, optional
+        The size of a voxel. Scales and derivatives are then in its units.
+
+    Returns
+    -------
+    ndarray
+        Large at corners.
+
+    See Also
+    --------
+    rfast.feature.corner_harris
+    rfast.feature.structure_tensor
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rfast import feature
+    >>> square = np.pad(np.ones((8, 8)), 6)
+    >>> corners = feature.corner_shi_tomasi(square)
+    >>> bool(corners[6, 6] > 10 * corners[6, 10])
+    True
     """
     return eigenvalues(_plane_tensor(image, sigma, spacing), "tensor")[1].copy()

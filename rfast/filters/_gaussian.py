@@ -28,18 +28,44 @@ def gaussian(
     out: Array | None = None,
     method: str = "auto",
 ) -> Array:
-    """Blur an n-D image, as :func:`skimage.filters.gaussian` does.
+    """Blur an n-D image with a Gaussian.
+
+    The twin of :func:`skimage.filters.gaussian`.
 
     Parameters
     ----------
-    image, sigma, mode, cval, preserve_range, truncate, channel_axis, out
-        As in the original.
+    image : array_like
+        An n-D image.
+    sigma : float or sequence of float
+        The Gaussian's standard deviation, for all axes or for each.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    preserve_range : bool
+        Keep the values of an integer image. By default its type's largest value becomes 1.
+    truncate : float
+        End the kernel this many sigmas from its centre.
+    channel_axis : int, optional
+        The axis of colours or other channels, which is not filtered.
+    out : ndarray, optional
+        Where to put the result. It may be the image itself.
     method : {"auto", "fir", "recursive", "vyv", "vyv3", "vyv4", "vyv5"}
-        ``"auto"`` computes SciPy's window, at a cost that stops growing at
-        about sigma 6. ``"fir"`` always takes SciPy's taps one by one.
-        ``"recursive"`` is within 2e-5 of the data's range of the untruncated
-        Gaussian, and the others are the filters of [1]_; the tails of these
-        ripple and never end.
+        ``"auto"`` computes SciPy's window, at a cost that stops growing at about sigma 6.
+        ``"fir"`` always takes SciPy's taps one by one. ``"recursive"`` is within 2e-5 of the
+        data's range of the untruncated Gaussian, and the others are the filters of [1]_; the
+        tails of these ripple and never end.
+
+    Returns
+    -------
+    ndarray
+        float32 for float32 or float16 input, and float64 otherwise.
+
+    See Also
+    --------
+    rfast.filters.difference_of_gaussians
+    rfast.masked_gaussian
+    rfast.gaussian_derivative
 
     References
     ----------
@@ -75,9 +101,38 @@ def difference_of_gaussians(
     truncate: float = 4.0,
     method: str = "auto",
 ) -> Array:
-    """Keep a band of scales, as :func:`skimage.filters.difference_of_gaussians` does.
+    """Keep a band of scales, by subtracting one blur from another.
 
-    `method` is that of :func:`gaussian`.
+    The twin of :func:`skimage.filters.difference_of_gaussians`.
+
+    Parameters
+    ----------
+    image : array_like
+        An n-D image.
+    low_sigma : float or sequence of float
+        The sigma of the finer blur, for all axes or for each.
+    high_sigma : float or sequence of float, optional
+        That of the coarser; 1.6 times `low_sigma` by default.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    channel_axis : int, optional
+        The axis of colours or other channels, which is not filtered.
+    truncate : float
+        End the kernel this many sigmas from its centre.
+    method : str
+        How to compute the Gaussian; see :func:`rfast.filters.gaussian`.
+
+    Returns
+    -------
+    ndarray
+        The finer blur less the coarser. Integers are scaled as by :func:`gaussian`.
+
+    See Also
+    --------
+    rfast.filters.gaussian
+    rfast.mexican_hat
 
     Examples
     --------
@@ -115,10 +170,35 @@ def unsharp_mask(
     channel_axis: int | None = None,
     method: str = "auto",
 ) -> Array:
-    """Sharpen an image, as :func:`skimage.filters.unsharp_mask` does.
+    """Sharpen an image, by adding back some of what a blur removes.
 
-    `method` is that of :func:`gaussian`. A negative `channel_axis` counts from
-    the end; with one, scikit-image 0.26 returns uninitialised memory.
+    The twin of :func:`skimage.filters.unsharp_mask`. A negative `channel_axis` counts from the
+    end; with one, scikit-image 0.26 returns uninitialised memory.
+
+    Parameters
+    ----------
+    image : array_like
+        An n-D image.
+    radius : float or sequence of float
+        The sigma of the blur.
+    amount : float or array_like
+        How many times the detail is added.
+    preserve_range : bool
+        Keep the values of an integer image. By default its type's largest value becomes 1.
+    channel_axis : int, optional
+        The axis of colours or other channels, which is not filtered.
+    method : str
+        How to compute the Gaussian; see :func:`rfast.filters.gaussian`.
+
+    Returns
+    -------
+    ndarray
+        Clipped to [0, 1], or to [-1, 1] if the image has negative values, unless
+        `preserve_range` is set.
+
+    See Also
+    --------
+    rfast.filters.gaussian
 
     Examples
     --------
@@ -155,9 +235,36 @@ def threshold_local(
     param: ArrayLike | Callable[[Array], float] | None = None,
     cval: float = 0,
 ) -> Array:
-    """Find a threshold for each pixel, as :func:`skimage.filters.threshold_local` does.
+    """Find a threshold for each pixel from its surroundings.
 
-    The Gaussian method is accelerated. The other three are SciPy's filters.
+    The twin of :func:`skimage.filters.threshold_local`.
+
+    Parameters
+    ----------
+    image : array_like
+        An n-D image.
+    block_size : int or sequence of int
+        The odd side of the neighbourhood.
+    method : {"gaussian", "mean", "median", "generic"}
+        How to sum up the neighbourhood. Only the Gaussian is accelerated.
+    offset : float or array_like
+        Subtracted from the result.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    param : float or callable, optional
+        The sigma, ``(block_size - 1) / 6`` by default; or for ``"generic"`` a function of a
+        flat array of neighbours.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+
+    Returns
+    -------
+    ndarray
+        The threshold of each pixel, in the image's own units.
+
+    See Also
+    --------
+    rfast.filters.gaussian
 
     Examples
     --------
@@ -172,7 +279,7 @@ def threshold_local(
     checks.one_of(method, "method", ("gaussian", "mean", "median", "generic"))
     sides = checks.each(block_size, "block_size", image.ndim)
     if any(checks.number(side, "block_size", least=1) % 2 == 0 for side in sides):
-        raise checks.Refusal(f"block_size must be odd; got {block_size}")
+        raise checks.Refusal(f"a block needs a centre, so give an odd block_size; got {block_size}")
     cval = checks.real(cval, "cval", finite=False)
     if method == "gaussian":
         sigma = [(side - 1) / 6 for side in sides] if param is None else param

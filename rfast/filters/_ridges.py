@@ -27,31 +27,57 @@ def frangi(
     return_scale: bool = False,
     method: str = "auto",
 ) -> Any:
-    """Measure vesselness, as :func:`skimage.filters.frangi` does.
+    """Measure how much each pixel looks like part of a vessel.
+
+    The twin of :func:`skimage.filters.frangi`. As there, the smallest scale is favoured unless
+    you `normalize`.
 
     Parameters
     ----------
-    image, sigmas, scale_range, scale_step, alpha, beta, gamma, black_ridges, mode, cval
-        As in the original, which favours the smallest scale and takes the
-        default `gamma` from the first of `sigmas` alone.
+    image : array_like
+        A 2-D or 3-D grey image. Integers keep their values.
+    sigmas : iterable of float
+        The scales to try. Each pixel keeps its best response.
+    scale_range : (float, float), optional
+        With `scale_step`, a deprecated way to give `sigmas`.
+    scale_step : float, optional
+        The step through `scale_range`.
+    alpha : float or array_like
+        How readily a plate passes for a tube. It counts only in 3-D.
+    beta : float or array_like
+        How readily a blob passes for a tube.
+    gamma : float or array_like, optional
+        The curvature below which a response fades. None takes half the largest norm of the
+        Hessian at the first of `sigmas`.
+    black_ridges : bool
+        Seek dark ridges on a bright ground, or if False the reverse.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
     spacing : float or sequence of float, optional
         The size of a voxel. `sigmas` and the Hessian are then in its units.
     normalize : bool
-        Multiply the Hessian by sigma squared, as in [1]_, and take the default
-        `gamma` from all scales. Wide vessels then score as narrow ones do, and
-        the order of `sigmas` does not matter. Without `gamma`, it doubles the time.
+        Multiply the Hessian by sigma squared, as in [1]_, and take the default `gamma` from all
+        scales. Wide vessels then score as narrow ones do, and the order of `sigmas` does not
+        matter. Without `gamma`, it doubles the time.
     return_scale : bool
         Also return the sigma that won at each pixel, or 0 where none responded.
     method : str
-        As in :func:`rfast.filters.gaussian`. The measure jumps where two
-        eigenvalues tie in magnitude or one is exactly 0, so that rounding
-        decides a few pixels; ``"fir"`` rounds as the original does.
+        How to compute the Gaussian; see :func:`rfast.filters.gaussian`.
 
     Returns
     -------
     response : ndarray
+        From 0 to 1.
     scale : ndarray
         Only with `return_scale`.
+
+    See Also
+    --------
+    rfast.filters.sato
+    rfast.filters.meijering
+    rfast.filters.hessian
 
     References
     ----------
@@ -102,9 +128,62 @@ def hessian(
     return_scale: bool = False,
     method: str = "auto",
 ) -> Any:
-    """Apply the hybrid Hessian filter, as :func:`skimage.filters.hessian` does.
+    """Find continuous ridges with the hybrid Hessian filter.
 
-    The further keywords are those of :func:`frangi`.
+    The twin of :func:`skimage.filters.hessian`.
+
+    Parameters
+    ----------
+    image : array_like
+        A 2-D or 3-D grey image. Integers keep their values.
+    sigmas : iterable of float
+        The scales to try. Each pixel keeps its best response.
+    scale_range : (float, float), optional
+        With `scale_step`, a deprecated way to give `sigmas`.
+    scale_step : float, optional
+        The step through `scale_range`.
+    alpha : float or array_like
+        How readily a plate passes for a tube. It counts only in 3-D.
+    beta : float or array_like
+        How readily a blob passes for a tube.
+    gamma : float or array_like, optional
+        The curvature below which a response fades. None takes half the largest norm of the
+        Hessian at the first of `sigmas`.
+    black_ridges : bool
+        Seek dark ridges on a bright ground, or if False the reverse.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    spacing : float or sequence of float, optional
+        The size of a voxel. Scales and derivatives are then in its units.
+    normalize : bool
+        Multiply the Hessian by sigma squared, so that wide ridges score as narrow ones do.
+    return_scale : bool
+        Also return the sigma that won at each pixel, or 0 where none responded.
+    method : str
+        How to compute the Gaussian; see :func:`rfast.filters.gaussian`.
+
+    Returns
+    -------
+    response : ndarray
+        Frangi's measure, but 1 wherever that is 0.
+    scale : ndarray
+        Only with `return_scale`.
+
+    See Also
+    --------
+    rfast.filters.frangi
+    rfast.filters.sato
+    rfast.filters.meijering
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rfast import filters
+    >>> valley = -np.exp(-((np.mgrid[:41, :41][0] - 20) ** 2) / 18)
+    >>> bool(filters.hessian(valley, [2])[20, 20] < 1)
+    True
     """
     image = arrays.numeric(image)
     measure = frangi_measure(image.shape, alpha, beta, gamma)
@@ -136,9 +215,49 @@ def sato(
     return_scale: bool = False,
     method: str = "auto",
 ) -> Any:
-    """Measure tubeness, as :func:`skimage.filters.sato` does.
+    """Measure how much each pixel looks like part of a tube.
 
-    The further keywords are those of :func:`frangi`.
+    The twin of :func:`skimage.filters.sato`.
+
+    Parameters
+    ----------
+    image : array_like
+        A 2-D or 3-D grey image. Integers keep their values.
+    sigmas : iterable of float
+        The scales to try. Each pixel keeps its best response.
+    black_ridges : bool
+        Seek dark ridges on a bright ground, or if False the reverse.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    spacing : float or sequence of float, optional
+        The size of a voxel. Scales and derivatives are then in its units.
+    return_scale : bool
+        Also return the sigma that won at each pixel, or 0 where none responded.
+    method : str
+        How to compute the Gaussian; see :func:`rfast.filters.gaussian`.
+
+    Returns
+    -------
+    response : ndarray
+        Sigma squared times the geometric mean of the curvatures across the tube.
+    scale : ndarray
+        Only with `return_scale`.
+
+    See Also
+    --------
+    rfast.filters.frangi
+    rfast.filters.meijering
+    rfast.filters.hessian
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rfast import filters
+    >>> valley = -np.exp(-((np.mgrid[:41, :41][0] - 20) ** 2) / 18)
+    >>> int(filters.sato(valley)[:, 20].argmax())
+    20
     """
     image = arrays.numeric(image)
     search = plan(
@@ -167,11 +286,52 @@ def meijering(
     return_scale: bool = False,
     method: str = "auto",
 ) -> Any:
-    """Measure neuriteness, as :func:`skimage.filters.meijering` does.
+    """Measure how much each pixel looks like part of a neurite.
 
-    The further keywords are those of :func:`frangi`. As in the original,
-    `alpha` defaults to ``1 / (ndim + 1)``, though its manual gives the
-    negative of that; pass the value to get it.
+    The twin of :func:`skimage.filters.meijering`.
+
+    Parameters
+    ----------
+    image : array_like
+        An n-D grey image. Integers keep their values.
+    sigmas : iterable of float
+        The scales to try. Each pixel keeps its best response.
+    alpha : float, optional
+        How much of the other eigenvalues is mixed into each. The default is ``1 / (ndim + 1)``,
+        as in the original, whose manual gives the negative of that.
+    black_ridges : bool
+        Seek dark ridges on a bright ground, or if False the reverse.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    spacing : float or sequence of float, optional
+        The size of a voxel. Scales and derivatives are then in its units.
+    return_scale : bool
+        Also return the sigma that won at each pixel, or 0 where none responded.
+    method : str
+        How to compute the Gaussian; see :func:`rfast.filters.gaussian`.
+
+    Returns
+    -------
+    response : ndarray
+        From 0 to 1: each scale is divided by its own maximum.
+    scale : ndarray
+        Only with `return_scale`.
+
+    See Also
+    --------
+    rfast.filters.frangi
+    rfast.filters.sato
+    rfast.filters.hessian
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rfast import filters
+    >>> valley = -np.exp(-((np.mgrid[:41, :41][0] - 20) ** 2) / 18)
+    >>> float(filters.meijering(valley)[20, 20])
+    1.0
     """
     image = arrays.numeric(image)
     search = plan(

@@ -1,6 +1,5 @@
 """The Gaussian filters of `scipy.ndimage`, with its signatures."""
 
-import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -17,31 +16,36 @@ from .._engine.gaussians import Gaussian, type_of
 Operator = Callable[[Array, float, Array, np.dtype[Any]], Any]  # of (image, cval, out, float type)
 
 
-def _output(output: Any, image: Array) -> Array:
-    """Return the array that SciPy's `output` argument stands for."""
-    if isinstance(output, np.ndarray):
-        result = output
-    elif output is None:
-        result = arrays.empty_like(image, image.dtype.newbyteorder("="))
-    elif isinstance(output, type | np.dtype | str):
-        result = arrays.empty_like(image, np.dtype(output))
-    else:
+def _result_type(output: Any, image: Array) -> np.dtype[Any]:
+    """Return the type that `output` has or names, or else the image's."""
+    if output is not None and not isinstance(output, np.ndarray | type | np.dtype | str):
         raise checks.WrongType(f"output must be an array or a dtype; got {type(output).__name__}")
-    if result.dtype.kind not in "buifc":
-        raise checks.Mismatch(f"output must have numeric dtype; got {result.dtype}")
-    if image.dtype.kind == "c" and result.dtype.kind != "c":
-        if not isinstance(output, type | np.dtype):
-            raise checks.Mismatch("output must have complex dtype, as the input has")
-        warnings.warn("promoting specified output dtype to complex", stacklevel=4)
-        result = np.empty(image.shape, np.promote_types(output, np.complex64))
-    arrays.check_out(result, image.shape, "output", "buifc")
-    return result
+    if output is None:
+        return image.dtype.newbyteorder("=")
+    dtype = output.dtype if isinstance(output, np.ndarray) else np.dtype(output)
+    fits = dtype.kind in ("c" if image.dtype.kind == "c" else "buifc")
+    if fits:
+        return dtype
+    if dtype.kind not in "buif" or isinstance(output, np.ndarray | str):
+        raise checks.Mismatch(f"an output of {dtype} cannot hold filtered {image.dtype}")
+    patched.leave_to_original("programs filter the original's warning by its text")
+    checks.warn(f"{dtype} would drop the imaginary part, so the output is complex instead")
+    return np.result_type(dtype, np.complex64)
+
+
+def _output(output: Any, image: Array) -> Array:
+    """Return the array that takes the result."""
+    dtype = _result_type(output, image)
+    if not isinstance(output, np.ndarray):
+        return arrays.empty_like(image, dtype)
+    arrays.check_out(output, image.shape, "output", "buifc")
+    return output
 
 
 def _apply(operator: Operator, image: Array, output: Any, cval: Any) -> Array:
     """Run a real, linear operator under SciPy's rules for types."""
     if image.dtype.kind not in "buifc":
-        raise checks.Mismatch(f"data type not supported: input must be numeric; got {image.dtype}")
+        raise checks.Mismatch(f"input holds {image.dtype}; convert it to numbers first")
     result = _output(output, image)
     if result.dtype.char not in "fdFD" or image.dtype.char == "e":
         patched.leave_to_original("SciPy truncates integers after every axis, and refuses float16")
@@ -91,10 +95,43 @@ def gaussian_filter(
     axes: int | Sequence[int] | None = None,
     method: str = "auto",
 ) -> Array:
-    """Smooth or differentiate an n-D array, as :func:`scipy.ndimage.gaussian_filter` does.
+    """Smooth or differentiate an n-D array with a Gaussian.
 
-    `method` is that of :func:`rfast.filters.gaussian`. Integer results are
-    rounded once and saturated, where SciPy truncates after every axis.
+    The twin of :func:`scipy.ndimage.gaussian_filter`.
+
+    Parameters
+    ----------
+    input : array_like
+        An n-D array, real or complex.
+    sigma : float or sequence of float
+        The Gaussian's standard deviation, for all axes or for each.
+    order : int or sequence of int
+        The order of the derivative along each axis; 0 only smooths.
+    output : ndarray or dtype, optional
+        Where to put the result, or its type; the input's by default. Integers are rounded once,
+        and saturated.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    truncate : float
+        End the kernel this many sigmas from its centre.
+    radius : int or sequence of int, optional
+        End the kernel this many samples from its centre, in place of `truncate`.
+    axes : int or sequence of int, optional
+        The axes to work along; all by default.
+    method : str
+        How to compute the Gaussian; see :func:`rfast.filters.gaussian`.
+
+    Returns
+    -------
+    ndarray
+        The result, in `output` if that is an array.
+
+    See Also
+    --------
+    rfast.ndimage.gaussian_filter1d
+    rfast.gaussian_derivative
 
     Examples
     --------
@@ -120,9 +157,48 @@ def gaussian_filter1d(
     radius: int | None = None,
     method: str = "auto",
 ) -> Array:
-    """Filter along one axis, as :func:`scipy.ndimage.gaussian_filter1d` does.
+    """Smooth or differentiate along one axis with a Gaussian.
 
-    See :func:`gaussian_filter` for `method` and for integers.
+    The twin of :func:`scipy.ndimage.gaussian_filter1d`.
+
+    Parameters
+    ----------
+    input : array_like
+        An n-D array, real or complex.
+    sigma : float
+        The Gaussian's standard deviation.
+    axis : int
+        The axis to work along.
+    order : int
+        The order of the derivative; 0 only smooths.
+    output : ndarray or dtype, optional
+        Where to put the result, or its type; the input's by default. Integers are rounded once,
+        and saturated.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    truncate : float
+        End the kernel this many sigmas from its centre.
+    radius : int or sequence of int, optional
+        End the kernel this many samples from its centre, in place of `truncate`.
+    method : str
+        How to compute the Gaussian; see :func:`rfast.filters.gaussian`.
+
+    Returns
+    -------
+    ndarray
+        The result, in `output` if that is an array.
+
+    See Also
+    --------
+    rfast.ndimage.gaussian_filter
+
+    Examples
+    --------
+    >>> from rfast import ndimage
+    >>> ndimage.gaussian_filter1d([0.0, 0.0, 1.0, 0.0, 0.0], 1).round(2)
+    array([0.06, 0.24, 0.4 , 0.24, 0.06])
     """
     image = np.asarray(input)
     if not -image.ndim <= axis < image.ndim:
@@ -142,10 +218,45 @@ def gaussian_laplace(
     axes: int | Sequence[int] | None = None,
     **kwargs: Any,
 ) -> Array:
-    """Sum the second derivatives, as :func:`scipy.ndimage.gaussian_laplace` does.
+    """Sum the Gaussian second derivatives along the axes.
 
-    `kwargs` may hold `truncate`, `radius` and `method`. SciPy's window leaves
-    a constant image with a small Laplacian; ``method="recursive"`` does not.
+    The twin of :func:`scipy.ndimage.gaussian_laplace`. As there, the end of the window leaves a
+    constant image with a small Laplacian.
+
+    Parameters
+    ----------
+    input : array_like
+        An n-D array, real or complex.
+    sigma : float or sequence of float
+        The Gaussian's standard deviation, for all axes or for each.
+    output : ndarray or dtype, optional
+        Where to put the result, or its type; the input's by default. Integers are rounded once,
+        and saturated.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    axes : int or sequence of int, optional
+        The axes to work along; all by default.
+    **kwargs : dict
+        `truncate`, `radius` and `method`, as in :func:`rfast.ndimage.gaussian_filter`.
+
+    Returns
+    -------
+    ndarray
+        The result, in `output` if that is an array.
+
+    See Also
+    --------
+    rfast.ndimage.gaussian_filter
+    rfast.mexican_hat
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rfast import ndimage
+    >>> float(ndimage.gaussian_laplace(np.arange(-30.0, 31) ** 2, 2, truncate=8)[30].round(6))
+    2.0
     """
     image = np.asarray(input)
     terms = derivative_terms(image.ndim, axes, sigma, 2, mode, kwargs)
@@ -162,9 +273,45 @@ def gaussian_gradient_magnitude(
     axes: int | Sequence[int] | None = None,
     **kwargs: Any,
 ) -> Array:
-    """Measure the gradient, as :func:`scipy.ndimage.gaussian_gradient_magnitude` does.
+    """Measure the length of the Gaussian gradient.
 
-    `kwargs` may hold `truncate`, `radius` and `method`.
+    The twin of :func:`scipy.ndimage.gaussian_gradient_magnitude`.
+
+    Parameters
+    ----------
+    input : array_like
+        An n-D array, real or complex.
+    sigma : float or sequence of float
+        The Gaussian's standard deviation, for all axes or for each.
+    output : ndarray or dtype, optional
+        Where to put the result, or its type; the input's by default. Integers are rounded once,
+        and saturated.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    axes : int or sequence of int, optional
+        The axes to work along; all by default.
+    **kwargs : dict
+        `truncate`, `radius` and `method`, as in :func:`rfast.ndimage.gaussian_filter`.
+
+    Returns
+    -------
+    ndarray
+        The result, in `output` if that is an array.
+
+    See Also
+    --------
+    rfast.ndimage.gaussian_filter
+    rfast.edge_strength
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rfast import ndimage
+    >>> row, column = np.mgrid[:30, :30]
+    >>> float(ndimage.gaussian_gradient_magnitude(3.0 * row + 4 * column, 2)[15, 15].round(2))
+    5.0
     """
     image = np.asarray(input)
     terms = derivative_terms(image.ndim, axes, sigma, 1, mode, kwargs)

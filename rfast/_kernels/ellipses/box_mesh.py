@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime.compiling import Array, allocating, fused, inline
+from ..runtime.compiling import Array, allocating, fused, inline, routine
 from ..runtime.llvm import (
     Vec,
     absolute,
@@ -103,7 +103,7 @@ def classify(worker: int, workers: int, scales: Array, levels: Array, extents: A
 def _integrate(
     values: Array, source: Source, top: int, left: int, height: int, pitch: int, table: Array
 ) -> tuple[float, float]:
-    """Fill `table` with the four running sums of the values less their mean.
+    """Fill `table` with the running sums (RS1) to (RS4) of the values less their mean.
 
     Return that mean, and the farthest that a value lies from it.
     """
@@ -139,7 +139,7 @@ def _integrate(
 
 @fused
 def _interpolate(table: Array, pitch: int, corners: Array, first: int, u: Vec, v: Vec) -> Vec:
-    """Apply the Zwart-Powell element to 3x3 cells, at (u, v) from the middle one."""
+    """Return F of (24): the Zwart-Powell element on 3x3 cells, at (u, v) from the middle one."""
     nw, n, ne, _ = unstack(gather_four(table, 0, corners, first, u))
     w, c, e, _ = unstack(gather_four(table, pitch, corners, first, u))
     sw, s, se, _ = unstack(gather_four(table, 2 * pitch, corners, first, u))
@@ -167,7 +167,7 @@ def _interpolate_ones(x: Vec, y: Vec) -> Vec:
 def _mesh(
     table: Array, pitch: int, x: Vec, y: Vec, sides: tuple[Vec, ...], corners: Array, within: Array
 ) -> Vec:
-    """Return the normalised average at (x, y) in the table.
+    """Return the sum (24) over the taps of table I, normalised, at (x, y) in the table.
 
     Taps are placed first and read afterwards, so that no load waits for its address.
     """
@@ -194,6 +194,40 @@ def _mesh(
     return total / (2 * weight)
 
 
+@routine
+def _list_pixels(
+    levels: Array,
+    extents: Array,
+    level: int,
+    corner: tuple[int, int],
+    tile: int,
+    ys: Array,
+    xs: Array,
+) -> tuple[int, int, int, int]:
+    """List a tile's pixels of one level. Return their count, reach, and first and last column."""
+    (rows, columns), (top, left) = levels.shape, corner
+    count, extent, x_low, x_high = 0, 0, columns, 0
+    for row in range(top, min(top + tile, rows)):
+        for column in range(left, min(left + tile, columns)):
+            if levels[np.uintp(row), np.uintp(column)] == level:
+                ys[np.uintp(count)], xs[np.uintp(count)] = row, column
+                count += 1
+                extent = max(extent, extents[np.uintp(row), np.uintp(column)])
+                x_low, x_high = min(x_low, column), max(x_high, column)
+    return count, extent, x_low, x_high
+
+
+@inline
+def _put_averages(
+    values: Array, target: Array, pixels: Vec, average: Vec, doubt: Vec, on_image: bool
+) -> None:
+    """An average within its own error of the pixel's value, as in a flat region, is that value."""
+    for k in range(width(average)):
+        pixel, result = lane(pixels, k), lane(average, k)
+        flat = on_image and abs(result - values[pixel]) <= lane(doubt, k)
+        target[pixel] = values[pixel] if flat else result
+
+
 @parallel
 def filter_level(
     worker: int,
@@ -217,14 +251,8 @@ def filter_level(
     starts = buffer(lanes, np.int64(0))
     thinnest = 1.0 if zoom < 1 else 0.0  # a cell, where kernels span hundreds of them
     for task in range(worker, across * -(-rows // tile), workers):
-        count, extent, x_low, x_high = 0, 0, columns, 0
-        for row in range(task // across * tile, min((task // across + 1) * tile, rows)):
-            for column in range(task % across * tile, min((task % across + 1) * tile, columns)):
-                if levels[np.uintp(row), np.uintp(column)] == level:
-                    ys[np.uintp(count)], xs[np.uintp(count)] = row, column
-                    count += 1
-                    extent = max(extent, extents[np.uintp(row), np.uintp(column)])
-                    x_low, x_high = min(x_low, column), max(x_high, column)
+        corner = task // across * tile, task % across * tile
+        count, extent, x_low, x_high = _list_pixels(levels, extents, level, corner, tile, ys, xs)
         if not count:
             continue
         y_low, y_high, margin = ys[0], ys[count - 1], extent + _MARGIN + 2 * thinnest
@@ -237,7 +265,7 @@ def filter_level(
         if len(table) < height * pitch:
             table = buffer(height * pitch * 5 // 4, 0.0)
         mean, farthest = _integrate(values, source, top, left, height, pitch, table)
-        error = _ROUNDING * farthest * (height * pitch) ** 2.0 if zoom == 1 else -1.0
+        error = _ROUNDING * farthest * (height * pitch) ** 2.0
         for first in range(0, count, lanes):
             x, y = load(xs, first, like), load(ys, first, like)
             pixels = convert(y * columns + x, np.int64)
@@ -247,12 +275,7 @@ def filter_level(
             average = _mesh(table, pitch, x, y, sides, corners, within) + mean
             average = minimum(bounds[1], maximum(bounds[0], average))
             doubt = error / (sides[0] * sides[1] * sides[2] * sides[3]) + 1e-14 * abs(mean)
-            for k in range(lanes):
-                pixel, result = lane(pixels, k), lane(average, k)
-                # Within its own error of the pixel's value, as in a flat region, it is that value.
-                if error >= 0 and abs(result - values[pixel]) <= lane(doubt, k):
-                    result = values[pixel]
-                target[pixel] = result
+            _put_averages(values, target, pixels, average, doubt, zoom == 1)
 
 
 @parallel

@@ -29,6 +29,8 @@ _CHECKSUM = 32  # bytes
 @functools.cache
 def _version(subject: str) -> str:
     """Return a digest of all that a subject's kernels are made from, or "" if that is unknown."""
+    if not subject or not resources.files(_KERNELS).joinpath(subject).is_dir():
+        return ""
     digest = hashlib.sha256(f"{numba.__version__} {llvmlite.__version__}".encode())
     for folder in ("runtime", subject):
         files = resources.files(f"{_KERNELS}.{folder}").iterdir()
@@ -71,8 +73,8 @@ def _remove_outdated(folder: Path) -> None:
     for path in folder.glob("*.nb[ci]"):
         subject, _, rest = path.name.partition("-")
         with contextlib.suppress(OSError):
-            known = subject.isidentifier() and resources.files(_KERNELS).joinpath(subject).is_dir()
-            if not (known and rest.startswith(_version(subject))):
+            version = subject.isidentifier() and _version(subject)
+            if not (version and rest.startswith(version)):
                 path.unlink()
 
 

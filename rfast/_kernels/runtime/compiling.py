@@ -29,7 +29,7 @@ def kernel(function: Function, **options: Any) -> Function:
     """Compile, at its first call, a function that Python calls."""
     dispatcher = njit(**_OPTIONS, **options)(function)
     if not config.DISABLE_JIT:
-        dispatcher._cache = Cache(function.__module__, function.__name__, REGISTER)
+        dispatcher._cache = Cache(function.__module__ or "", function.__name__, REGISTER)
     return dispatcher
 
 
