@@ -10,10 +10,18 @@ import diplib
 import numba
 import SimpleITK
 
-SECTIONS = ["gaussian", "ellipses", "edges", "twins"]
+SECTIONS = ["gaussian", "windows", "ellipses", "edges", "twins"]
 REPEATS = 8  # each race is run this often, so that a slow spell hits all entrants alike
 OUT = Path(__file__).parent / "out"
-PACKAGES = ["numpy", "numba", "scipy", "scikit-image", "opencv-python-headless", "diplib"]
+PACKAGES = [
+    "numpy",
+    "numba",
+    "scipy",
+    "scikit-image",
+    "opencv-python-headless",
+    "diplib",
+    "bioimage-cpp",
+]
 
 
 def pytest_addoption(parser):
@@ -50,6 +58,13 @@ def pytest_terminal_summary(terminalreporter, config):
     versions = ", ".join(f"{name} {importlib.metadata.version(name)}" for name in PACKAGES)
     processor = cpuinfo.get_cpu_info().get("brand_raw", "unknown processor")
     terminalreporter.write_line(f"\n{processor}, {numba.get_num_threads()} threads; {versions}")
+    races = [race for section in sections(config).values() for race in section.RACES]
+    busiest = {}
+    for race in races:
+        for name, cores in race.cores.items():
+            busiest[name] = max(busiest.get(name, 0), cores)
+    cores = ", ".join(f"{name} {count:.1f}" for name, count in busiest.items())
+    terminalreporter.write_line(f"Cores kept busy, at most: {cores}")
     for name, section in sections(config).items():
         if all(race.seconds for race in section.RACES):
             report = "\n\n".join(section.report(OUT))

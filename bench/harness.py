@@ -18,6 +18,7 @@ class Race:
     aim: float | None = None  # the least speed-up over the fastest of `rivals`
     rivals: tuple[str, ...] = ("scikit-image",)
     seconds: dict[str, list[float]] = field(default_factory=dict)
+    cores: dict[str, float] = field(default_factory=dict)  # processor time over the clock's
 
     def time(self, entrant="rfast"):
         """The median over all repeats, in seconds."""

@@ -19,5 +19,7 @@ def test_race(race, repeat, entrant, benchmark):
     assert result is not None
     del result
     benchmark.group = race.name
+    start, used = time.perf_counter(), time.process_time()
     benchmark.pedantic(call, rounds=rounds)
+    race.cores[entrant] = (time.process_time() - used) / (time.perf_counter() - start)
     race.seconds.setdefault(entrant, []).extend(benchmark.stats.stats.data)

@@ -43,7 +43,7 @@ def smoothing(lam):
     image = photograph(2048)
     return {
         "rfast": partial(rfast.r_filter, image, lam),
-        "Gaussian": partial(rfast.filters.gaussian, image, 8, mode="reflect"),
+        "Gaussian": partial(rfast.filters.gaussian, image, 8, mode="reflect", method="recursive"),
     }
 
 

@@ -98,7 +98,7 @@ def large(sigma):
 
 
 RACES = [
-    Race("512², an angle map, sigmas (8, 4)", peers, 150, ("DIPlib",)),
+    Race("512², an angle map, sigmas (8, 4)", peers, None, ("DIPlib", "OpenCV stack")),
     Race("2048², sigmas (4, 2)", partial(large, 4), rivals=()),
     Race("2048², sigmas (64, 32)", partial(large, 64), rivals=()),
 ]

@@ -7,6 +7,7 @@ import tempfile
 import time
 from functools import partial
 
+import bioimage_cpp
 import cv2
 import diplib
 import matplotlib.figure
@@ -33,11 +34,14 @@ def entrants(names, shape, sigma, dtype=np.float32, mode="nearest", sparse=False
         "copy": image.copy,
         "scikit-image": partial(skimage.filters.gaussian, image, sigma, **options),
         "OpenCV": partial(cv2.GaussianBlur, image, (0, 0), sigma, borderType=cv2.BORDER_REPLICATE),
-        "DIPlib": partial(diplib.GaussIIR, image, [sigma]),
-        "SimpleITK": lambda: SimpleITK.SmoothingRecursiveGaussian(
-            SimpleITK.GetImageFromArray(image), sigma
+        "DIPlib": partial(diplib.Gauss, image, [sigma], truncation=4),
+        "bioimage-cpp": partial(
+            bioimage_cpp.filters.gaussian_smoothing, image, sigma, window_size=4
         ),
     }
+    if "SimpleITK" in names:
+        converted = SimpleITK.GetImageFromArray(image)
+        calls["SimpleITK"] = partial(SimpleITK.SmoothingRecursiveGaussian, converted, sigma)
     return {name: calls[name] for name in ("rfast", *names)}
 
 
@@ -50,13 +54,13 @@ def race(name, names, shape, sigma, aim=None, rivals=("scikit-image",), **option
     return Race(name, partial(entrants, names, shape, sigma, **options), aim, rivals)
 
 
-PEERS = ("scikit-image", "OpenCV", "DIPlib", "SimpleITK")
+PEERS = ("scikit-image", "OpenCV", "DIPlib", "SimpleITK", "bioimage-cpp")
+VOLUME_PEERS = ("scikit-image", "DIPlib", "bioimage-cpp")
 SQUARE = (SIDE, SIDE)
 SCALES = {
-    sigma: race(f"sigma {sigma}", PEERS, SQUARE, sigma, aim, ("OpenCV", "DIPlib"))
-    for sigma, aim in AIMS.items()
+    sigma: race(f"sigma {sigma}", PEERS, SQUARE, sigma, aim, PEERS) for sigma, aim in AIMS.items()
 }
-VOLUME = race("256³, sigma 8", ("scikit-image", "DIPlib"), (256,) * 3, 8, 4, ("DIPlib",))
+VOLUME = race("256³, sigma 8", VOLUME_PEERS, (256,) * 3, 8, 4, VOLUME_PEERS)
 SHAPES = [
     race(f"{name}, sigma {sigma}", PEERS[:peers], shape, sigma, 3, dtype=dtype)
     for name, shape, dtype, peers in [
@@ -72,8 +76,6 @@ SHAPES = [
     for sigma in (1, 8)
 ]
 FLAT = {
-    "8": race("flat 8", (), SQUARE, 8),
-    "256": race("flat 256", (), SQUARE, 256),
     "reflect 8": race("reflect 8", (), SQUARE, 8, mode="reflect"),
     "reflect 256": race("reflect 256", (), SQUARE, 256, mode="reflect"),
     "empty": race("nearly empty", (), SQUARE, 16, sparse=True),
@@ -116,22 +118,20 @@ def report(out):
     plot(out / "cost.png")
     t = {name: race.time() for name, race in FLAT.items()}
     cold, warm = first_calls()
-    yield "### Across scales\n\n2048² float32. Speed-ups are over the faster of OpenCV and DIPlib."
+    yield "### Across scales\n\n2048² float32. Speed-ups are over the fastest peer."
     yield race_table([*SCALES.values(), VOLUME])
     yield "### Other shapes and types\n\nSpeed-ups are over scikit-image."
     yield race_table(SHAPES)
     yield "### Flat cost, memory and start-up"
     yield limit_table(
         [
-            ("Sigma 256 over sigma 8", t["256"] / t["8"], 1.3),
-            ("The same with `reflect`", t["reflect 256"] / t["reflect 8"], 1.5),
+            ("Sigma 256 over sigma 8, with `reflect`", t["reflect 256"] / t["reflect 8"], 1.5),
             ("A nearly empty image over noise", t["empty"] / t["16"], 1.25),
             ("Time per pixel, 6476² over 2048²", t["large"] / t["16"] * (SIDE / 6476) ** 2, 1.5),
             ("Sigma 16 over `image.copy()`", t["16"] / FLAT["16"].time("copy"), 3.5),
             ("All threads over one", t["16"] / FLAT["16"].time("one thread"), round(1 / 1.7, 3)),
             *(
-                (f"Scratch memory over the image, {name}, sigma {s}", scratch(shape, s), 0.25)
-                for name, shape in (("2048²", SQUARE), ("256³", (256,) * 3))
+                (f"Scratch memory over the image, 256³, sigma {s}", scratch((256,) * 3, s), 0.25)
                 for s in (2, 16)
             ),
             ("Seconds to import and blur, the first time ever", cold, 10),

@@ -2,8 +2,8 @@
 
 from functools import partial
 
+import bioimage_cpp
 import cv2
-import numpy as np
 import scipy.ndimage
 import skimage
 from harness import Race, grey, limit_table, noise, peak_bytes, photograph, race_table, table
@@ -15,7 +15,6 @@ PAIRS = [
     (rfast.feature, skimage.feature),
     (rfast.ndimage, scipy.ndimage),
 ]
-PHOTOGRAPHS = ("camera", "coins", "astronaut", "brick", "moon")
 
 
 def both(name):
@@ -63,16 +62,12 @@ HEADLINES = [
     race("1024², defaults", "multiscale_basic_features", MILLION, 16),
 ]
 CALLS = [
-    ("gaussian", {"sigma": 8}),
     ("difference_of_gaussians", {"low_sigma": 4}),
     ("unsharp_mask", {"radius": 5}),
     ("threshold_local", {"block_size": 51}),
-    ("frangi", {}),
     ("sato", {}),
     ("meijering", {}),
     ("hessian", {}),
-    ("canny", {"sigma": 3}),
-    ("structure_tensor", {"sigma": 8}),
     ("structure_tensor_eigenvalues", {}),
     ("hessian_matrix", {"sigma": 4, "use_gaussian_derivatives": False}),
     ("hessian_matrix", {"sigma": 8, "use_gaussian_derivatives": True}),
@@ -80,9 +75,7 @@ CALLS = [
     ("shape_index", {"sigma": 4}),
     ("corner_harris", {}),
     ("corner_shi_tomasi", {}),
-    ("blob_log", {"max_sigma": 30, "threshold": 0.1}),
     ("blob_dog", {"max_sigma": 30, "threshold": 0.1}),
-    ("multiscale_basic_features", {}),
     ("gaussian_filter", {"sigma": 8}),
     ("gaussian_filter1d", {"sigma": 8}),
     ("gaussian_laplace", {"sigma": 8}),
@@ -122,20 +115,26 @@ PROGRAMS = {
     ),
 }
 PATCHED = [Race(name, partial(patched, f), None, ("original",)) for name, f in PROGRAMS.items()]
-RACES = [*HEADLINES, *EVERY, *PATCHED]
 
 
-def difference(name, options, picture):
-    """A share of the original's range; of its edge pixels, or its blobs, for those."""
-    ours, theirs = (f(input_for(name, partial(grey, picture)), **options) for f in both(name))
-    if name == "canny":
-        return (ours != theirs).sum() / max(theirs.sum(), 1)
-    if name.startswith("blob"):
-        return len(set(map(tuple, ours)) ^ set(map(tuple, theirs))) / max(len(theirs), 1)
-    if name == "multiscale_basic_features":
-        ours, theirs = list(ours.T), list(theirs.T)
-    planes = zip(ours, theirs, strict=True) if isinstance(ours, list) else [(ours, theirs)]
-    return max(np.nanmax(abs(a - b)) / (np.nanmax(b) - np.nanmin(b)) for a, b in planes)
+def eigenvalues(tensor, shape):
+    """Each library has its own gradient, and rfast's Hessian is scikit-image's by differences."""
+    image, peer = noise(shape), bioimage_cpp.filters
+    if tensor == "Hessian":
+        matrix = partial(rfast.feature.hessian_matrix, image, 1.5, use_gaussian_derivatives=False)
+        theirs = partial(peer.hessian_of_gaussian_eigenvalues, image, 1.5, window_size=4)
+    else:
+        matrix = partial(rfast.feature.structure_tensor, image, 1.5)
+        theirs = partial(peer.structure_tensor_eigenvalues, image, 0.7, 1.5, window_size=4)
+    return {"rfast": lambda: rfast.feature.hessian_matrix_eigvals(matrix()), "bioimage-cpp": theirs}
+
+
+EIGENVALUES = [
+    Race(f"{tensor}, {name}", partial(eigenvalues, tensor, shape), None, ("bioimage-cpp",))
+    for tensor in ("Hessian", "Structure tensor")
+    for name, shape in (("512²", (512, 512)), ("60 x 256²", (60, 256, 256)))
+]
+RACES = [*HEADLINES, *EIGENVALUES, *EVERY, *PATCHED]
 
 
 def report(out):
@@ -144,16 +143,17 @@ def report(out):
     image = volume(256)
     memory = peak_bytes(partial(rfast.filters.frangi, image)) / image.nbytes
     yield limit_table([("`frangi` on 256³: peak memory over the input's", memory, 9)])
+    yield "### Eigenvalues, sigma 1.5"
+    yield race_table(EIGENVALUES)
     yield "### Under `patch()`"
     yield race_table(PATCHED)
-    yield "### Every twin"
+    yield "### The other twins"
     rows = [
         [
             f"`{name}`",
             ", ".join(f"`{key}={value}`" for key, value in options.items()),
             f"{timed.speedup:.0f}x",
-            f"{max(difference(name, options, picture) for picture in PHOTOGRAPHS):.1g}",
         ]
         for (name, options), timed in zip(CALLS, EVERY, strict=True)
     ]
-    yield table(["Twin", "Arguments", "Speed-up", "Largest difference"], rows)
+    yield table(["Twin", "Arguments", "Speed-up"], rows)

@@ -131,8 +131,12 @@ def design_blocks(
     terms = np.roll(np.arange(rank.core).reshape(-1, 2).T, bell.order, axis=0).ravel()
 
     half, gain = np.zeros(radius + 1), 0.0 if bell.order % 2 else bell.moment()
-    if bell.order:
-        half = _folded(bell, np.arange(radius + 1), period, skipped) if skipped else exact_taps()
+    if bell.order and skipped > _MOST_TAPS:
+        half = _folded(bell, np.arange(radius + 1), period, skipped)
+    elif bell.order:
+        half, beyond = np.split(exact_taps(), [radius + 1])
+        if skipped:
+            half[-period:] += beyond.reshape(-1, period).sum(axis=0)
     taps = Taps(half, (-1) ** bell.order, 1.0 if abs(gain - 1) < 1e-12 else gain)
     tables = core[:, terms], polynomials[:, terms], *_end_terms(bell, block, rank.ends)
     return Blocks(

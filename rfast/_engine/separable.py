@@ -101,8 +101,12 @@ def _window(step: Step, size: int, work: np.dtype[Any], values: Values) -> Windo
         taps, half, pivoted = f, f.folded(size, step.mode), f.parity > 0 and f.gain is not None
     with np.errstate(over="ignore"):
         cval = real(values.cval * _headroom(work, values))
-    numbers = taps.parity, taps.gain or 0, math.inf if pivoted else 0
-    return Window(half.astype(work), *map(real, numbers), MODE_CODES[step.mode], cval)
+    parity, gain, largest = (
+        real(taps.parity),
+        real(taps.gain or 0),
+        real(math.inf if pivoted else 0),
+    )
+    return Window(half.astype(work), parity, gain, largest, MODE_CODES[step.mode], cval)
 
 
 def _tables(f: Blocks, work: np.dtype[Any]) -> Tables:

@@ -46,15 +46,12 @@ def _best(
 
 
 def _average(
-    image: Array,
-    weights: Array | None = None,
-    *,
-    tops: Array,
-    gaussians: tuple[Gaussian, ...],
-    cval: float,
-    preserve_range: bool,
+    *blocks: Array, gaussians: tuple[Gaussian, ...], cval: float, preserve_range: bool
 ) -> Array:
-    weights = None if weights is None else weights / (tops[1].max() or 1)
+    """`blocks` are the image's, perhaps the weights', and last the maxima of `_best`."""
+    image, axes = blocks[0], [g.axis for g in gaussians]
+    tops = blocks[-1].reshape(2, *(1 if k in axes else n for k, n in enumerate(image.shape)))
+    weights = blocks[1] / (tops[1].max() or 1) if len(blocks) == 3 else None
     average, coverage = masked.weighted_average(
         observed(image, preserve_range), weights, gaussians, cval
     )
@@ -137,4 +134,4 @@ def masked_gaussian(
     average = partial(_average, gaussians=gaussians, cval=cval, preserve_range=preserve_range)
     whole_channels = {axis: -1 for axis in range(image.ndim) if axis not in axes}
     inputs = [array.rechunk(whole_channels) for array in read_after(tops, *inputs)]
-    return overlapped(average, inputs, halo, dtype, tops=tops).rechunk(image.chunks)
+    return overlapped(average, inputs, halo, dtype, shared=[tops]).rechunk(image.chunks)

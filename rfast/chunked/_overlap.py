@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import dask
 import dask.array as da
 import numpy as np
-from dask.array.overlap import ensure_minimum_chunksize
+from dask.array.overlap import ensure_minimum_chunksize, overlap
 
 from .._conventions import checks
 from .._conventions.arrays import Array
@@ -42,8 +42,8 @@ def lazy(image: Any, name: str = "image", *, out: Any = None) -> Lazy:
     """Return a Dask array of known shape, for a call that has no array as `out`."""
     if out is not None and (name == "image" or hasattr(out, "__setitem__")):
         raise checks.Refusal("a lazy result cannot go to out; use dask.array.store")
-    if not dask.is_dask_collection(image) and checks.mask_of(image) is not None:
-        image = np.ma.array(checks.without_masks(image), mask=checks.mask_of(image))
+    if not dask.is_dask_collection(image) and (mask := checks.mask_of(image)) is not None:
+        image = np.ma.array(checks.without_masks(image), mask=mask)
     array = da.asanyarray(image)
     if any(map(math.isnan, array.shape)):
         raise checks.Refusal(f"{name} has unknown chunk sizes; call its compute_chunk_sizes()")
@@ -55,14 +55,12 @@ def specimen(image: Lazy) -> Array:
     return np.zeros([min(size, 2) for size in image.shape], image.dtype)
 
 
-def _on_block(
-    *blocks: Array, function: Function, cores: Any, block_id: tuple[int, ...], **values: Any
-) -> Array:
+def _on_block(*blocks: Array, function: Function, cores: Any, block_id: tuple[int, ...]) -> Array:
     places = block_id[len(block_id) - len(cores) :]
     core = tuple(axis[place] for axis, place in zip(cores, places, strict=True))
     # Dask gives each processor a block, so a block must not ask for more.
     with threads.limit(1):
-        return function(core, *blocks, **values)
+        return function(core, *blocks)
 
 
 def _map_blocks(
@@ -72,9 +70,9 @@ def _map_blocks(
     dtype: Any,
     parts: int,
     sizes_of: Callable[[int, tuple[int, ...]], tuple[int, ...]],
-    **values: Any,
+    shared: Sequence[Lazy] = (),
 ) -> Lazy:
-    """Map ``function(core, *blocks, **values)``. `sizes_of` gives each axis's output chunks.
+    """Map ``function(core, *blocks, *shared)``. `sizes_of` gives each axis's output chunks.
 
     Only wrapping is left to Dask. Every other border is the function's own,
     which is right at the array's edge and lies outside the core elsewhere.
@@ -88,25 +86,18 @@ def _map_blocks(
         cores.append(tuple(slice(s, s + size) for s, size in zip(starts, sizes, strict=True)))
         chunks.append(sizes)
     lead = ((parts,),) * bool(parts)
-    # Dask would optimise a lazy array apart from the rest, and so compute it twice.
-    values = {
-        k: v if v is None else v.to_delayed(optimize_graph=False).item() for k, v in values.items()
-    }
-    return da.map_overlap(
+    return da.map_blocks(
         functools.partial(_on_block, function=function, cores=tuple(cores)),
-        *(array.rechunk(tuple(chunks)) for array in arrays),
-        depth=depths,
-        boundary=boundaries,
-        trim=False,
+        *(overlap(array.rechunk(tuple(chunks)), depths, boundaries) for array in arrays),
+        *shared,  # as a keyword, Dask would compute each a second time
         chunks=(*lead, *(sizes_of(axis, sizes) for axis, sizes in enumerate(chunks))),
         new_axis=[0] * bool(parts) or None,
         meta=np.empty((0,) * (len(lead) + image.ndim), dtype),
-        **values,
     )
 
 
-def _trimmed(function: Function, core: Core, *blocks: Array, **values: Any) -> Array:
-    result = function(*blocks, **values)
+def _trimmed(function: Function, core: Core, *blocks: Array) -> Array:
+    result = function(*blocks)
     if isinstance(result, np.ndarray):
         return np.ascontiguousarray(result[core])
     return np.stack([part[core] for part in result])
@@ -118,9 +109,9 @@ def overlapped(
     halo: Sequence[Halo],
     dtype: Any,
     parts: int = 0,
-    **values: Any,
+    shared: Sequence[Lazy] = (),
 ) -> Lazy:
-    """Map ``function(*blocks, **values)`` over arrays of one shape. `values` are one chunk each.
+    """Map ``function(*blocks, *shared)`` over arrays of one shape, and 1-D ones of one chunk.
 
     If the function returns several `parts`, they are stacked along a new first axis.
     """
@@ -128,7 +119,7 @@ def overlapped(
     if not image.size:
         return da.empty(lead + image.shape, dtype=dtype)
     trimmed = functools.partial(_trimmed, function)
-    result = _map_blocks(trimmed, arrays, halo, dtype, parts, lambda _, sizes: sizes, **values)
+    result = _map_blocks(trimmed, arrays, halo, dtype, parts, lambda _, sizes: sizes, shared)
     return result.rechunk((*lead, *image.chunks))
 
 
@@ -139,7 +130,7 @@ def maxima(
     parts: int,
     axes: tuple[int, ...],
 ) -> Lazy:
-    """Return, as one chunk, the maxima over `axes` of several measures of overlapping blocks.
+    """Return, as one flat chunk, the maxima over `axes` of several measures of overlapping blocks.
 
     ``function(core, *blocks)`` gives a block's: the `parts` along a new first
     axis, and `axes` of length 1.
@@ -149,4 +140,4 @@ def maxima(
         return (1,) * len(sizes) if axis in axes else sizes
 
     by_block = _map_blocks(function, arrays, halo, float, parts, sizes_of)
-    return by_block.max(tuple(axis + 1 for axis in axes), keepdims=True).rechunk(-1)
+    return by_block.max(tuple(axis + 1 for axis in axes), keepdims=True).rechunk(-1).ravel()

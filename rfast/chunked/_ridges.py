@@ -32,20 +32,22 @@ def _largest(search: Search, core: Core, block: Array) -> Array:
     return np.reshape(tops, (-1, *[1] * block.ndim))
 
 
+def _on_block(search: Search, block: Array, tops: Array | None = None) -> Any:
+    return respond(block, search, None if tops is None else tops.tolist())
+
+
 def _respond(image: Lazy, search: Search) -> Any:
     """Measure the whole array first where the filter needs its maxima."""
     arrays.numeric(specimen(image))
     if isinstance(search.measure, Frangi) and any(np.ndim(x) for x in search.measure):  # type: ignore[arg-type]
         raise checks.Refusal("alpha, beta and gamma must be numbers here, not maps")
-    tops, first = None, search.first_pass
+    shared, first, parts = [], search.first_pass, 2 * search.return_scale
     if first.scales:
         axes, count = tuple(range(image.ndim)), len(first.scales)
-        tops = maxima(partial(_largest, first), [image], _halo(image, first), count, axes)[
-            (slice(None), *[0] * image.ndim)
-        ]
-        [image] = read_after(tops, image)
-    call, parts = partial(respond, search=search), 2 * search.return_scale
-    result = overlapped(call, [image], _halo(image, search), search.dtype, parts, tops=tops)
+        shared = [maxima(partial(_largest, first), [image], _halo(image, first), count, axes)]
+        [image] = read_after(shared[0], image)
+    call = partial(_on_block, search)
+    result = overlapped(call, [image], _halo(image, search), search.dtype, parts, shared)
     return tuple(result) if parts else result
 
 

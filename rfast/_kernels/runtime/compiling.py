@@ -8,6 +8,7 @@ from numba import config, njit
 from numpy.typing import NDArray
 
 from .cache import Cache
+from .drafts import DraftCompiler
 from .numba_names import host_features
 
 Array = NDArray[Any]
@@ -20,7 +21,12 @@ _FEATURES = host_features() if config.CPU_FEATURES is None else config.CPU_FEATU
 REGISTER = int(os.environ.get("_RFAST_REGISTER", 64 if "+avx512f" in _FEATURES else 32))
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
-_PRIVATE: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **_OPTIONS}
+_PRIVATE: dict[str, Any] = {
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "pipeline_class": DraftCompiler,
+    **_OPTIONS,
+}
 # Counting references to arrays takes atomic instructions, which no inner loop can afford.
 _UNCOUNTED: dict[str, Any] = {"_nrt": False, **_PRIVATE}
 

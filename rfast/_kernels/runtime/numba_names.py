@@ -12,9 +12,14 @@ _NEEDED = (
     "numba.core.cgutils:pack_array",
     "numba.core.cgutils:unpack_tuple",
     "numba.core.codegen:JITCPUCodegen.magic_tuple",
+    "numba.core.codegen:JITCodeLibrary",
+    "numba.core.codegen:JITCodeLibrary._finalize_final_module",
+    "numba.core.codegen:JITCodeLibrary._optimize_final_module",
+    "numba.core.codegen:JITCodeLibrary._optimize_functions",
     "numba.core.codegen:get_host_cpu_features",
     "numba.core.compiler:CompileResult._rebuild",
     "numba.core.compiler:CompileResult._reduce",
+    "numba.core.compiler:Compiler",
     "numba.core.compiler_lock:global_compiler_lock",
     "numba.core.cpu:CPUContext.add_linking_libs",
     "numba.core.cpu:CPUContext.call_internal_no_propagate",
@@ -41,3 +46,5 @@ compiler_lock = _FOUND["global_compiler_lock"]
 dumps = _FOUND["dumps"]
 host_features = _FOUND["get_host_cpu_features"]
 rebuild, reduce = _FOUND["CompileResult._rebuild"], _FOUND["CompileResult._reduce"]
+Compiler: Any = _FOUND["Compiler"]
+Library: Any = _FOUND["JITCodeLibrary"]
