@@ -1,5 +1,9 @@
 """Builds the manual from the top of a clone: ``sphinx-build -W -c docs . site``."""
 
+import re
+
+from docutils import nodes
+
 import rfast
 
 project, release, copyright = "rfast", rfast.__version__, "the rfast developers"
@@ -19,11 +23,19 @@ plot_formats, plot_html_show_formats, plot_html_show_source_link = [("png", 90)]
 numpydoc_validation_checks = {"all", "ES01", "GL01", "SA04", "EX01"}
 
 
-def setup(app):
+def write_index(app, _):
     """Send a visitor from the top of the site to the first page."""
+    page = '<meta http-equiv="refresh" content="0; url=docs/index.html">'
+    (app.outdir / "index.html").write_text(page)
 
-    def write_index(app, _):
-        page = '<meta http-equiv="refresh" content="0; url=docs/index.html">'
-        (app.outdir / "index.html").write_text(page)
 
+def shorten_citations(app, tree, _):
+    """Drop the hash with which numpydoc keeps each docstring's [1] apart."""
+    for text in list(tree.findall(nodes.Text)):
+        if cited := re.fullmatch(r"\[R[0-9a-f]+-(\d+)\]", text):
+            text.parent.replace(text, nodes.Text(f"[{cited[1]}]"))
+
+
+def setup(app):
+    app.connect("doctree-resolved", shorten_citations)
     app.connect("build-finished", write_index)

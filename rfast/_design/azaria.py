@@ -103,7 +103,8 @@ def gradient_masks(
 
     Returns
     -------
-    along_rows, along_columns : ndarray
+    tuple of ndarray
+        As ``(along_rows, along_columns)``.
         The masks, for correlation, of the derivatives with respect to the row index (axis 0)
         and the column index (axis 1).
 

@@ -59,7 +59,8 @@ def axes_from_covariance(covariance: ArrayLike) -> Triple:
 
     Returns
     -------
-    sigma, sigma_across, theta : ndarray
+    tuple of ndarray
+        As ``(sigma, sigma_across, theta)``.
         The long axis first.
 
     See Also
@@ -92,7 +93,8 @@ def shape_from_axes(sigma: ArrayLike, sigma_across: ArrayLike, theta: ArrayLike)
 
     Returns
     -------
-    size, elongation, theta : ndarray
+    tuple of ndarray
+        As ``(size, elongation, theta)``.
         The paper's three parameters.
 
     See Also
@@ -119,7 +121,8 @@ def axes_from_shape(size: ArrayLike, elongation: ArrayLike, theta: ArrayLike) ->
 
     Returns
     -------
-    sigma, sigma_across, theta : ndarray
+    tuple of ndarray
+        As ``(sigma, sigma_across, theta)``.
         The long axis first.
 
     See Also

@@ -100,7 +100,8 @@ def r_filter_exponentials(
 
     Returns
     -------
-    a, z : ndarray
+    tuple of ndarray
+        As ``(a, z)``.
         The complex amplitudes and poles.
 
     See Also
@@ -184,7 +185,8 @@ def first_order_closed_form(lam: float) -> tuple[float, float]:
 
     Returns
     -------
-    alpha, c0 : float
+    tuple of float
+        As ``(alpha, c0)``.
         The pole, and the central weight.
 
     See Also
@@ -207,7 +209,8 @@ def second_order_closed_form(lam: float) -> tuple[float, float, float, float]:
 
     Returns
     -------
-    rho, omega, gamma, c0 : float
+    tuple of float
+        As ``(rho, omega, gamma, c0)``.
         The pole's size and angle, the weight of the sine, and the central weight.
 
     See Also

@@ -111,15 +111,15 @@ def zero_crossings(
     channel_axis : int, optional
         The axis of colours or other channels, which is not filtered.
     preserve_range : bool
-        Keep the values of an integer image. By default its type's largest value becomes 1.
-        64-bit integers always keep theirs.
+        Keep the values of an integer image, as 64-bit integers always do. By default its
+        type's largest value becomes 1.
     out : ndarray, optional
         Where to put the result. It may be the image itself.
 
     Returns
     -------
     ndarray of bool
-        The crossings, which form closed contours.
+        The crossings. At a `threshold` of 0 they form closed contours.
 
     See Also
     --------
@@ -178,8 +178,8 @@ def fingerprint(
     cval : float
         The value past the borders when `mode` is ``"constant"``.
     preserve_range : bool
-        Keep the values of an integer image. By default its type's largest value becomes 1.
-        64-bit integers always keep theirs.
+        Keep the values of an integer image, as 64-bit integers always do. By default its
+        type's largest value becomes 1.
     out : ndarray, optional
         Where to put the result. It may be the image itself.
 

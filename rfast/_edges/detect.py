@@ -82,8 +82,8 @@ def edge_strength(
         Give one map for all channels, from the largest eigenvalue of their joint gradient. It
         has no channel axis.
     preserve_range : bool
-        Keep the values of an integer image. By default its type's largest value becomes 1.
-        64-bit integers always keep theirs.
+        Keep the values of an integer image, as 64-bit integers always do. By default its
+        type's largest value becomes 1.
     out : ndarray, optional
         Where to put the result. It may be the image itself.
 
@@ -161,8 +161,8 @@ def find_edges(
         Give one map for all channels, from the largest eigenvalue of their joint gradient. It
         has no channel axis.
     preserve_range : bool
-        Keep the values of an integer image. By default its type's largest value becomes 1.
-        64-bit integers always keep theirs.
+        Keep the values of an integer image, as 64-bit integers always do. By default its
+        type's largest value becomes 1.
     out : ndarray, optional
         Where to put the result. It may be the image itself.
 
@@ -235,8 +235,8 @@ def edge_points(
     cval : float
         The value past the borders when `mode` is ``"constant"``.
     preserve_range : bool
-        Keep the values of an integer image. By default its type's largest value becomes 1.
-        64-bit integers always keep theirs.
+        Keep the values of an integer image, as 64-bit integers always do. By default its
+        type's largest value becomes 1.
 
     Returns
     -------

@@ -64,14 +64,14 @@ def mask_gradient(
     channel_axis : int, optional
         The axis of colours or other channels, which is not filtered.
     preserve_range : bool
-        Keep the values of an integer image. By default its type's largest value becomes 1.
-        64-bit integers always keep theirs.
+        Keep the values of an integer image, as 64-bit integers always do. By default its
+        type's largest value becomes 1.
     out : ndarray, optional
         Where to put the result. It may be the image itself.
 
     Returns
     -------
-    ndarray, shape (2, *image.shape)
+    ndarray, shape (2, ...)
         The derivatives with respect to the row index and the column index.
 
     See Also

@@ -106,15 +106,15 @@ def isotropic_smooth(
     channel_axis : int, optional
         The axis of colours or other channels, which is not filtered.
     preserve_range : bool
-        Keep the values of an integer image. By default its type's largest value becomes 1.
-        64-bit integers always keep theirs.
+        Keep the values of an integer image, as 64-bit integers always do. By default its
+        type's largest value becomes 1.
     out : ndarray, optional
         Where to put the result. It may be the image itself.
 
     Returns
     -------
     ndarray
-        float32 for float32 or float16 input, and float64 otherwise.
+        In float32 for float32 or float16 input, and otherwise float64.
 
     See Also
     --------

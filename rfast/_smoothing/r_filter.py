@@ -80,15 +80,15 @@ def r_filter(
     channel_axis : int, optional
         The axis of colours or other channels, which is not filtered.
     preserve_range : bool
-        Keep the values of an integer image. By default its type's largest value becomes 1.
-        64-bit integers always keep theirs.
+        Keep the values of an integer image, as 64-bit integers always do. By default its
+        type's largest value becomes 1.
     out : ndarray, optional
         Where to put the result. It may be the image itself.
 
     Returns
     -------
     ndarray
-        float32 for float32 or float16 input, and float64 otherwise. A line that no data can
+        In float32 for float32 or float16 input, and otherwise float64. A line that no data can
         reach stays NaN.
 
     See Also

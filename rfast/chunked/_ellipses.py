@@ -79,15 +79,15 @@ def elliptical_filter(
     channel_axis : int, optional
         The axis of colours or other channels, which is not filtered.
     preserve_range : bool
-        Keep the values of an integer image. By default its type's largest value becomes 1.
-        64-bit integers always keep theirs.
+        Keep the values of an integer image, as 64-bit integers always do. By default its
+        type's largest value becomes 1.
     out : None
         A lazy result cannot go to an array; use ``dask.array.store``.
 
     Returns
     -------
     dask.array.Array
-        float32 for float32 or float16 input, and float64 otherwise.
+        In float32 for float32 or float16 input, and otherwise float64.
 
     See Also
     --------

@@ -4,6 +4,8 @@
 arrays and takes a minute on some thousands of chunks.
 """
 
+import functools
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import dask.array as da
@@ -30,37 +32,58 @@ def _same(value: Any) -> Any:
     return value
 
 
+class _Copies(Mapping[Any, Any]):
+    """The copied tasks. They are made when Dask first looks, and not at the call."""
+
+    def __init__(self, signal: Lazy, arrays: tuple[Lazy, ...]) -> None:
+        self.signal, self.arrays = signal, arrays
+        self.token = tokenize(signal.name, [a.name for a in arrays])
+        self.names = {array.name: f"again-{k}-{self.token}" for k, array in enumerate(arrays)}
+
+    @functools.cached_property
+    def tasks(self) -> dict[Any, Any]:
+        [signal_key] = flatten(self.signal.__dask_keys__())
+        wanted = [key for array in self.arrays for key in flatten(array.__dask_keys__())]
+        renamed = {key: (self.names[key[0]], *key[1:]) for key in wanted}
+        graph, needs = cull(dict(HighLevelGraph.merge(*(a.dask for a in self.arrays))), wanted)
+        needs = {key: set(inputs) - {key} for key, inputs in needs.items()}  # a future needs itself
+        new_keys: dict[Any, Any] = {}
+        tasks: dict[Any, Any] = {}
+        for key in toposort(graph, dependencies=needs):
+            inputs = sorted(needs[key], key=str)
+            is_first = new_keys.keys().isdisjoint(inputs)
+            if is_first and not istask(graph[key]):
+                if key in renamed:
+                    tasks[renamed[key]] = (_same, key)
+                continue
+            new_keys[key] = renamed.get(key, (f"again-{self.token}", str(key)))
+            task, waits_for = _Again(key, graph[key], inputs), signal_key if is_first else None
+            tasks[new_keys[key]] = (task, waits_for, *(new_keys.get(k, k) for k in inputs))
+        return tasks
+
+    def __getitem__(self, key: Any) -> Any:
+        return self.tasks[key]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.tasks)
+
+    def __len__(self) -> int:
+        return len(self.tasks)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (self.tasks,)
+
+
 def read_after(signal: Lazy, *arrays: Lazy) -> list[Lazy]:
     """Return arrays under new keys, whose tasks start only once `signal`, one chunk, is known.
 
     Chunks that are in memory anyway are shared.
     """
-    token, [signal_key] = (
-        tokenize(signal.name, [a.name for a in arrays]),
-        flatten(signal.__dask_keys__()),
-    )
-    names = {array.name: f"again-{k}-{token}" for k, array in enumerate(arrays)}
-    renamed = {key: (names[a.name], *key[1:]) for a in arrays for key in flatten(a.__dask_keys__())}
-    graph, needs = cull(dict(HighLevelGraph.merge(*(a.dask for a in arrays))), list(renamed))
-    needs = {key: set(inputs) - {key} for key, inputs in needs.items()}  # a future needs itself
-    new_keys: dict[Any, Any] = {}
-    layer: dict[Any, Any] = {}
-    for key in toposort(graph, dependencies=needs):
-        inputs = sorted(needs[key], key=str)
-        is_first = new_keys.keys().isdisjoint(inputs)
-        if is_first and not istask(graph[key]):
-            if key in renamed:
-                layer[renamed[key]] = (_same, key)
-            continue
-        new_keys[key] = renamed.get(key, (f"again-{token}", str(key)))
-        task, waits_for = _Again(key, graph[key], inputs), signal_key if is_first else None
-        layer[new_keys[key]] = (task, waits_for, *(new_keys.get(k, k) for k in inputs))
-    return [
-        da.Array(
-            HighLevelGraph.from_collections(names[a.name], layer, [*arrays, signal]),
-            names[a.name],
-            a.chunks,
-            meta=a,
-        )
-        for a in arrays
-    ]
+    copies = _Copies(signal, arrays)
+
+    def again(array: Lazy) -> Lazy:
+        name = copies.names[array.name]
+        graph = HighLevelGraph.from_collections(name, copies, [*arrays, signal])
+        return da.Array(graph, name, array.chunks, meta=array)
+
+    return [again(array) for array in arrays]

@@ -59,7 +59,7 @@ def gaussian(
     Returns
     -------
     ndarray
-        float32 for float32 or float16 input, and float64 otherwise.
+        In float32 for float32 or float16 input, and otherwise float64.
 
     See Also
     --------

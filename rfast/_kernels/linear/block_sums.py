@@ -46,13 +46,14 @@ def _core_sums(
     t: Tables, line: Array, at: Array, first: int, last: int, pivot: Vec, reads: Coming
 ) -> Any:
     """Sum from both ends of the core inward, so that the small weights come first."""
-    terms = len(t.half_rank)
+    terms, twice = len(t.half_rank), pivot + pivot
     even = odd = t.half_rank * (pivot - pivot)
     for k in range(len(t.core) // (2 * terms)):
-        fetch_ahead(reads, min(k >> 1, first), 1 + (k & 1))
+        if k <= first:
+            fetch_ahead(reads, k, 1)
         before = load(line, at[np.uintp(first + k)], pivot)
         after = load(line, at[np.uintp(last - k)], pivot)
-        even += load_numbers(t.core, 2 * terms * k, even) * ((after - pivot) + (before - pivot))
+        even += load_numbers(t.core, 2 * terms * k, even) * ((after + before) - twice)
         odd += load_numbers(t.core, 2 * terms * k + terms, odd) * (after - before)
     return even, odd
 
@@ -111,6 +112,7 @@ def sum_block(
     size = dot(ones, absolute(even) + absolute(odd), 0)
     sums, level = t.end_rank * like, w.gain * pivot
     for i in range(block):
+        fetch_ahead(reads, i, 2)
         fetch_ahead(writes, i, 1)
         sums, right = _take_in(t, sums, i, load(line, at[np.uintp(last + i)], like) - pivot)
         left = load(results, i * step, like)

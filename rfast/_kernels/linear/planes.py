@@ -106,7 +106,7 @@ def _filter_across(
         fill(row, 0, s.first, w.cval)
         fill(row, s.stop, s.length + 2 * s.margin, w.cval)
     for j in range(0, s.length, width(like)):
-        prefetch(address_of(out, j + 4 * width(like)))
+        prefetch(address_of(out, j + 4 * s.length))  # four rows on
         y = convert(gain * weigh(w, row, s.margin + j, channels, like), kind)
         put(out, j, storable(y, out), s.length - j)
 
@@ -130,6 +130,7 @@ def _filter_down(
         four = unstack(storable(sums, out))
         for k in range(4):
             if k < count:
+                prefetch(address_of(out, k * pitch + j + 8 * width(like)))
                 put(out, k * pitch + j, four[k], length - j)
 
 
