@@ -11,7 +11,6 @@ import numba
 import SimpleITK
 
 SECTIONS = ["gaussian", "windows", "ellipses", "edges", "twins"]
-REPEATS = 8  # each race is run this often, so that a slow spell hits all entrants alike
 OUT = Path(__file__).parent / "out"
 PACKAGES = [
     "numpy",
@@ -26,6 +25,8 @@ PACKAGES = [
 
 def pytest_addoption(parser):
     parser.addoption("--section", action="append", choices=SECTIONS)
+    # Each race is run several times, so that a slow spell hits all entrants alike.
+    parser.addoption("--repeats", type=int, default=8)
 
 
 def sections(config):
@@ -45,7 +46,7 @@ def pytest_generate_tests(metafunc):
     entrants = [list(race.entrants()) for race in races]
     cases = [
         (race, repeat, name)
-        for repeat in range(REPEATS)
+        for repeat in range(metafunc.config.getoption("repeats"))
         for race, names in zip(races, entrants, strict=True)
         for name in names
     ]

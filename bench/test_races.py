@@ -4,17 +4,18 @@ import time
 
 import pytest
 
-SLOW = 0.5  # seconds; a call this long is timed in two of the repeats only
+SLOW = 0.5  # seconds; a call this long is timed in every fourth repeat only
 
 
 def test_race(race, repeat, entrant, benchmark):
     if repeat % 4 and race.time(entrant) > SLOW:
         pytest.skip("slow")
     call = race.entrants()[entrant]
-    if not repeat or race.time(entrant) < SLOW:
-        call()
     start = time.perf_counter()
     result = call()
+    if not repeat and (entrant == "rfast" or time.perf_counter() - start < 2 * SLOW):
+        start = time.perf_counter()  # that call may have compiled
+        result = call()
     rounds = int(min(max(0.1 / (time.perf_counter() - start), 1), 500))
     assert result is not None
     del result

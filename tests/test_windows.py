@@ -16,7 +16,7 @@ from rfast.ndimage import gaussian_filter, gaussian_filter1d
 
 WITHIN = {"f4": 2e-6, "f8": 2e-9}
 both_floats = pytest.mark.parametrize("dtype", ["f4", "f8"])
-# Taps give way to block sums at about sigma 7 in float32, and 10 in float64.
+# Taps give way to block sums at about sigma 6.5.
 SIGMAS = [0.8, 3, 6, 8, 12.5, 40, 256, 590, 1000]
 
 

@@ -20,7 +20,7 @@ MAX_RADIUS = 2**24
 _SINGLE = Rank(core=8, ends=3, blocks_per_radius=4, steepest=5, error=2e-3)
 _DOUBLE = Rank(core=12, ends=6, blocks_per_radius=3, steepest=8, error=1e-6)
 _FINEST = _DOUBLE._replace(blocks_per_radius=4)
-_TAP_COST = 1.9  # of a pair of taps, in the multiply-adds of block sums
+_TAP_COSTS = {False: 1.9, True: 2.8}  # of a pair, in multiply-adds: in float32, and in float64
 _SCIPY_RADIUS = 64  # up to here, SciPy's own bits cost about as much as block sums
 _LONGEST_SINGLE_SUM = 2400  # pairs of samples; more of them gather too much rounding
 _FARTHEST_SINGLE_TAP = 13  # in sigmas; beyond it float32 has no digits left
@@ -161,7 +161,7 @@ def choose(g: Gaussian, size: int, dtype: np.dtype[Any], patched: bool = False) 
     if (
         only_taps
         or radius <= (_SCIPY_RADIUS if as_scipy else 8)
-        or _TAP_COST * radius <= rank.cost(sigma, radius)
+        or _TAP_COSTS[doubles] * radius <= rank.cost(sigma, radius)
     ):
         return Step(g.axis, _taps(g, as_scipy), g.mode, doubles)
     blocks = design_blocks(_bell(g), lambda: _half(g), max(size, 1), g.mode, rank)

@@ -138,13 +138,13 @@ def _has_infinity(line: Array, size: int, step: int, like: Vec) -> bool:
 @routine
 def sign_infinities(
     w: Window, t: Tables, line: Array, size: int, results: Array, step: int, like: Vec
-) -> None:
-    """Give each output whose window holds an infinity the value of a direct sum.
+) -> bool:
+    """Give each output whose window holds an infinity the value of a direct sum. Tell if any does.
 
     The tables have entries of both signs, so the sums made NaN of most of them.
     """
     if not _has_infinity(line, size, step, like):
-        return
+        return False
     for i in range(size):
         y = load(results, i * step, like)
         store(results, i * step, where(y - y == 0, y, 0))
@@ -159,3 +159,4 @@ def sign_infinities(
                 y = load(results, i * step, like)
                 y = where(rising > 0, y + np.inf, y)
                 store(results, i * step, where(falling > 0, y - np.inf, y))
+    return True

@@ -124,10 +124,13 @@ def _sum_next(
 
 
 @inline
-def _mend(w: Window, tables: Tables | None, b: Buffers, size: int, like: Vec) -> None:
+def _mend(w: Window, tables: Tables | None, b: Buffers, size: int, like: Vec) -> bool:
+    """Tell whether any result had to change."""
+    changed = False
     if tables is not None:
         for j in range(0, b.step, width(like)):
-            sign_infinities(w, tables, b.staged[j:], size, b.results[j:], b.step, like)
+            changed |= sign_infinities(w, tables, b.staged[j:], size, b.results[j:], b.step, like)
+    return changed
 
 
 @routine
@@ -153,8 +156,7 @@ def _filter_bundle(
                     w, tables, line, b.at[i:], sums, b.step, gain_out, reads, writes, part
                 )
         written = _write(b.results, target, lines, transposed, written, channels * stop, like)
-    if not finite:
-        _mend(w, tables, b, size, part)
+    if not finite and _mend(w, tables, b, size, part):
         _write(b.results, target, lines, transposed, 0, lines.size, like)
 
 
