@@ -16,18 +16,6 @@ def extend(image: Array, margins: Any, mode: str, cval: float = 0.0) -> Array:
     return np.pad(image, margins, _NUMPY_MODES[mode])  # type: ignore[call-overload]
 
 
-def known_samples(places: Array, size: int, mode: str) -> Array:
-    """Return the sample that a line's extension has at each place, or -1 for the constant."""
-    if mode == "constant":
-        return np.where((places >= 0) & (places < size), places, -1)
-    if mode == "nearest" or size == 1:
-        return places.clip(0, size - 1)
-    if mode == "wrap":
-        return places % size
-    places = places % (period := 2 * size - 2 * (mode == "mirror"))
-    return np.where(places < size, places, period - places - (mode == "reflect"))
-
-
 def window_sums(lines: Array, first: Array, stop: Array, mode: str, cval: float) -> Array:
     """Sum the extension along axis 0 from each of `first` up to `stop`, however far they lie."""
     if mode in ("reflect", "mirror"):

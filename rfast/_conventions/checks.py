@@ -46,7 +46,7 @@ def mask_of(value: Any) -> NDArray[Any] | None:
         return (
             None
             if hidden is None
-            else np.array([~(hidden | True) if m is None else m for m in masks])
+            else np.array([np.zeros_like(hidden) if m is None else m for m in masks])
         )
     mask = getattr(value, "mask", None)  # a table's is a method, and xarray's would be a coordinate
     if isinstance(mask, np.ndarray | np.bool_ | bool) and np.any(mask):

@@ -26,10 +26,10 @@ def with_mask(value: Any, name: str = "image") -> Array:
     return array if mask is None else np.ma.array(array, mask=np.broadcast_to(mask, array.shape))
 
 
-def observed(image: ArrayLike, preserve_range: bool, *, any_order: bool = False) -> Array:
-    """Return a clean float array, or with `any_order` a dense one, with NaN where it is masked."""
+def observed(image: ArrayLike, preserve_range: bool) -> Array:
+    """Return a clean float array, with NaN where it is masked."""
     image = with_mask(image)
-    values = arrays.as_float(image, preserve_range, any_order=any_order)
+    values = arrays.as_float(image, preserve_range)
     if isinstance(image, np.ma.MaskedArray):
         return arrays.clean(np.where(image.mask, values.dtype.type(np.nan), values), values.dtype)
     return values

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .._conventions.arrays import Array
-from .._conventions.borders import known_samples
+from .._conventions.borders import extend
 
 _BATCH = 1 << 19  # samples that are copied at once
 _LANES = 64
@@ -30,7 +30,9 @@ def filter_in_pieces(
     """
     length, (_, size, channels) = piece_length(margin), lines.shape
     batch = length * max(_BATCH // (length * channels), _LANES // channels, 1)
-    outside = known_samples(np.r_[-margin:0, size : size + margin], size, mode)
+    # The extension draws only on the two ends, so a short line of their indices stands for it.
+    ends = extend(np.r_[: margin + 1, size - margin - 1 : size], margin, mode, -1)
+    outside = np.r_[ends[:margin], ends[-margin:]]
     for line, target in zip(lines, targets, strict=True):
         before, after = np.split(np.where(outside[:, None] < 0, cval, line[outside]), 2)
         for first in range(0, size, batch):

@@ -46,7 +46,6 @@ def _freedom_left(lams: tuple[float, ...], powers: list[Array]) -> float:
 def _spectral_fit(planes: Array, h: Stabilizer, mode: str) -> Fit:
     from .spectra import transform
 
-    mode = "wrap" if mode == "wrap" else "reflect"
     energy = np.zeros(planes.shape[1:])
     for plane in planes:
         plane = np.subtract(plane, plane.mean(), dtype=float)

@@ -36,7 +36,7 @@ class RFilter(NamedTuple):
         return tuple(a for a, lam in enumerate(self.lams) if not self.stabilizer.is_idle(lam))
 
     def operator(self, shape: tuple[int, ...], cval: float, extent: Survey) -> Operator:
-        """Return the filter of finite arrays whose values are of the order of those `extent`."""
+        """Return the filter of finite arrays whose values are of the order of their `extent`."""
         if self.mode != "natural":
             steps = tuple(
                 separable.Step(a, self.stabilizer.filter(self.lams[a]), self.mode)
