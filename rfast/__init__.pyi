@@ -23,6 +23,7 @@ from ._smoothing.masked import masked_gaussian as masked_gaussian
 from ._smoothing.mexican_hat import mexican_hat as mexican_hat
 from ._smoothing.r_filter import r_filter as r_filter
 from ._smoothing.spline import smoothing_spline as smoothing_spline
+from ._smoothing.variable import variable_gaussian as variable_gaussian
 from ._threads import limit_threads as limit_threads
 
 __version__: str

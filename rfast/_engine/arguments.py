@@ -59,7 +59,8 @@ def correct_coarse_axes(gaussians: tuple[Gaussian, ...], spacing: Any) -> tuple[
     )
 
 
-def _axes(axes: Any, ndim: int) -> tuple[int, ...]:
+def check_axes(axes: Any, ndim: int) -> tuple[int, ...]:
+    """Return the axes that SciPy's argument names, counted from 0."""
     if axes is None:
         return tuple(range(ndim))
     listed = axes if isinstance(axes, Iterable) else [axes]
@@ -89,7 +90,7 @@ def scipy_gaussians(
     radius: Any = None,
     method: Any = "auto",
 ) -> tuple[Gaussian, ...]:
-    axes = _axes(axes, ndim)
+    axes = check_axes(axes, ndim)
     count, method = len(axes), check_method(method)
     sigmas, radii = checks.each(sigma, "sigma", count), checks.each(radius, "radius", count)
     orders = [_order(n) for n in checks.each(order, "order", count)]
@@ -118,7 +119,7 @@ def derivative_terms(
     """Return the Gaussians of each axis's derivative. As in SciPy, a term has one mode."""
     if unknown := options.keys() - {"truncate", "radius", "method"}:
         raise checks.WrongType(f"unexpected keyword argument {unknown.pop()!r}")
-    axes = _axes(axes, ndim)
+    axes = check_axes(axes, ndim)
     # SciPy's Laplacian smooths only along `axes`, and its gradient along all.
     smoothed = axes if order == 2 else tuple(range(ndim))
     sigmas = dict(zip(smoothed, checks.each(sigma, "sigma", len(smoothed)), strict=True))

@@ -1,6 +1,7 @@
 """Applies Gaussians to an array, for every function that needs one."""
 
 import functools
+import itertools
 import math
 from typing import Any
 
@@ -10,7 +11,7 @@ from .._conventions import arrays, gaps, patched
 from .._conventions.arrays import Array
 from .._kernels.pointwise import arithmetic
 from .._kernels.pointwise.survey import survey
-from . import separable
+from . import pyramid, separable
 from .gaussians import Gaussian, choose
 
 Gaussians = tuple[Gaussian, ...]
@@ -42,6 +43,9 @@ def blur(
     unless it goes to `out`. That may be the image, or hold integers.
     """
     kind = kind or arrays.float_type(image.dtype)
+    if gaussians and gaussians[0].method == "pyramid":
+        values = image if preserve_range else arrays.as_float(image, any_order=True)
+        return _blur_coarsely(arrays.dense(values, kind), gaussians, cval, out)
     gaussians, steps, constant, wide = _plan(gaussians, image.shape, kind, patched.active.get())
     cval = cval if constant else 0.0
     if (
@@ -64,6 +68,26 @@ def blur(
     return arrays.deliver(separable.run(values, steps, cval, target), out)
 
 
+def _without_constant(image: Array, gaussians: Gaussians, cval: float) -> tuple[Array, float]:
+    """Beyond the border an exact derivative is 0, where SciPy has `cval`."""
+    if cval and math.isfinite(cval) and any(g.order and g.corrected for g in gaussians):
+        return image - cval, 0.0
+    return image, cval
+
+
+def _blur_coarsely(image: Array, gaussians: Gaussians, cval: float, out: Array | None) -> Array:
+    """Take a coarse grid along the axes where that gains, and a plain window along the others."""
+    target = arrays.target_for(image, out, image.dtype)
+    cval = cval if any(g.mode == "constant" and not g.idle for g in gaussians) else 0.0
+    image, cval = _without_constant(image, gaussians, cval)
+    for coarse, group in itertools.groupby(gaussians, lambda g: pyramid.gains(g, image)):
+        if coarse:
+            image = pyramid.run(image, list(group), cval, target)
+        elif steps := _plan(tuple(group), image.shape, image.dtype, False)[1]:
+            image = separable.run(image, steps, cval, target)
+    return arrays.deliver(image if image is target else arrays.deliver(image, target), out)
+
+
 def _blur_wide(
     image: Array,
     gaussians: Gaussians,
@@ -73,8 +97,7 @@ def _blur_wide(
 ) -> Array:
     """Apply kernels that pass SciPy's window, and yet keep NaN and infinity within it."""
     average = not any(g.order for g in gaussians)
-    if cval and math.isfinite(cval) and any(g.order and g.corrected for g in gaussians):
-        image, cval = image - cval, 0.0  # beyond the border a derivative is 0, where SciPy has cval
+    image, cval = _without_constant(image, gaussians, cval)
     extent = survey(image)
     if extent.finite and math.isfinite(cval):
         return separable.run(image, steps, cval, target, extent=extent, clamp=average)

@@ -9,13 +9,15 @@ import numpy as np
 
 from .._conventions import checks
 from .._conventions.arrays import FLOAT64, Array
-from .._design import bell, gaussian, van_vliet
+from .._design import bell, gaussian, pyramid, van_vliet
 from .._design.blocks import Rank, design_blocks
 from .._design.linear import LARGEST_SIGMA, Exponentials, Taps
 from .separable import Step
 
-METHODS = ("auto", "fir", "recursive", "vyv", "vyv3", "vyv4", "vyv5")
+METHODS = ("auto", "fir", "pyramid", "recursive", "vyv", "vyv3", "vyv4", "vyv5")
 MAX_RADIUS = 2**24
+_FINITE = ("auto", "fir", "pyramid")
+_NARROWEST_PYRAMID = 6  # sigma; below it the grid is too fine to gain, or to be accurate
 
 _SINGLE = Rank(core=8, ends=3, blocks_per_radius=4, steepest=5, error=2e-3)
 _DOUBLE = Rank(core=12, ends=6, blocks_per_radius=3, steepest=8, error=1e-6)
@@ -87,7 +89,12 @@ class Gaussian(NamedTuple):
     def recursive(self) -> bool:
         """Whether the method comes to recursion. A narrow kernel has too few samples for it."""
         narrowest = 1 if self.method == "recursive" else van_vliet.SMALLEST_SIGMA
-        return self.method not in ("auto", "fir") and self.sigma >= narrowest
+        return self.method not in _FINITE and self.sigma >= narrowest
+
+    @property
+    def coarse(self) -> bool:
+        """Whether the method and the scale ask for a coarse grid."""
+        return self.method == "pyramid" and self.sigma >= _NARROWEST_PYRAMID and self.order <= 2
 
     def reach(self, most: int) -> int:
         """Return how far a sample's influence goes, but at `most` this."""
@@ -95,6 +102,8 @@ class Gaussian(NamedTuple):
             return 0
         if self.recursive:
             return min(max(_exponentials(self).reach(most), self.window), most)
+        if self.coarse:
+            return min(pyramid.reach(self.sigma, self.order), most)
         return min(self.last_tap, most)
 
 
@@ -147,13 +156,14 @@ def choose(g: Gaussian, size: int, dtype: np.dtype[Any], patched: bool = False) 
 
     The values never count. A `patched` call asks one degree more than a twin does.
     """
-    if g.order > 2 and g.method not in ("auto", "fir"):
+    if g.order > 2 and g.method not in _FINITE:
         raise checks.Refusal(f"order must be at most 2 for method={g.method!r}; use method='fir'")
     ties = patched or g.purpose == Purpose.TIES
     if g.recursive:
         return Step(g.axis, _exponentials(g), g.mode, ties)
 
-    only_taps = g.method != "auto" or g.order > 2 or (patched and g.purpose > Purpose.VALUES)
+    only_taps = g.method not in ("auto", "pyramid") or g.order > 2
+    only_taps |= patched and g.purpose > Purpose.VALUES
     as_scipy = ties or (g.purpose == Purpose.DIFFERENCES and (dtype == FLOAT64 or only_taps))
     sigma, radius = min(g.sigma, LARGEST_SIGMA), g.last_tap
     doubles = as_scipy or dtype == FLOAT64 or radius > _FARTHEST_SINGLE_TAP * sigma + 2

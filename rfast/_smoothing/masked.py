@@ -1,6 +1,7 @@
 """Gaussian smoothing of data with gaps."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -34,21 +35,41 @@ def weighted_average(
         wide = weighted_average(image.astype(float), weights, gaussians, border)
         return wide[0].astype(image.dtype), wide[1].astype(image.dtype)
     known, coverage = covered(image, weights, gaussians, border)
+    constant = any(g.mode == "constant" for g in gaussians)
+
+    def smooth(values: Array, cval: float) -> Array:
+        return blur(values, gaussians, cval, values)
+
+    border = border if constant else math.nan
+    return average_known(smooth, image, known, weights, coverage, border), coverage
+
+
+def average_known(
+    smooth: Callable[[Array, float], Array],
+    image: Array,
+    known: Array,
+    weights: Array | None,
+    coverage: Array,
+    border: float,
+) -> Array:
+    """Divide the blur of the weighted values by that of the weights.
+
+    ``smooth(values, cval)`` may overwrite its values. `border` is NaN if there is no constant.
+    """
     outside, cval = (1.0, border) if math.isfinite(border) else (0.0, 0.0)
     values, total = np.where(known, image, 0), coverage
     if weights is not None:
         mass = np.multiply(known, weights, dtype=image.dtype)
         values *= mass
-        total = blur(mass, gaussians, outside, mass)
+        total = smooth(mass, outside)
     with np.errstate(all="ignore"):
-        average = np.divide(blur(values, gaussians, cval, values), total, out=values)
-    beyond = [cval] if outside and any(g.mode == "constant" for g in gaussians) else []
-    low = min([image.min(where=known, initial=np.inf), *beyond])
-    high = max([image.max(where=known, initial=-np.inf), *beyond])
+        average = np.divide(smooth(values, cval), total, out=values)
+    low = min([image.min(where=known, initial=np.inf), *[cval] * bool(outside)])
+    high = max([image.max(where=known, initial=-np.inf), *[cval] * bool(outside)])
     np.clip(average, low, high, out=average)
     with np.errstate(all="ignore"):  # the division leaves a flat region a few bits off
         np.copyto(average, image, where=abs(average - image) <= _FLAT * np.spacing(abs(image)))
-    return average, coverage
+    return average
 
 
 def masked_gaussian(

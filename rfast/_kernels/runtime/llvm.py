@@ -290,6 +290,20 @@ def lane(_: Any, v: Vector, index: Any) -> Typed:
     )
 
 
+@intrinsic
+def sum_lanes(_: Any, v: Vector) -> Typed:
+    """Return the sum of a single row, taken by halves."""
+
+    def write(emit: _Emitter, value: Any) -> Any:
+        [row] = emit.rows(value, v, v)
+        while (count := row.type.count) > 1:
+            halves = range(count // 2), range(count // 2, count)
+            row = emit.builder.fadd(*(emit.shuffle(row, row, half) for half in halves))
+        return emit.builder.extract_element(row, _I32(0))
+
+    return _emit(v.dtype(v), write)
+
+
 # Making and converting vectors
 
 

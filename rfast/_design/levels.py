@@ -1,0 +1,70 @@
+"""The ladder of blurred and thinned images from which a varying Gaussian draws."""
+
+import functools
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from .linear import period_of
+from .sparse import Sparse, from_rows, from_windows
+
+
+class Ladder(NamedTuple):
+    """How levels are spaced, and how much of a pixel's blur each takes over. All in nodes.
+
+    Two Gaussians of sigmas s and r in a row, with a grid between them, miss
+    their product by a ripple of 2 exp(-2 pi² s² r² / (s² + r²)).
+    """
+
+    step: float  # from one level's spacing to the next
+    first: int  # the first level that is not the image has the spacing step**first
+    blur: float  # s
+    narrowest: float  # the least whole sigma that a level serves
+    radius: float  # of both windows, in sigmas
+    lanes: int  # nodes that are summed at once; a round window fits in them
+
+
+SIGNALS = Ladder(2, 1, 1.0, 1.45, 4.6, 32)
+IMAGES = Ladder(2, 1, 0.77, 1.075, 3.7, 16)
+VOLUMES = Ladder(2**0.5, 1, 0.79, 1.12, 3.9, 16)
+ORIENTED = Ladder(2 ** (1 / 3), 0, 0.76, 1.08, 3.5, 16)
+BLUR_RADIUS = 4.6  # in sigmas
+
+
+def _beyond_the_line(nodes: np.ndarray, sigma: float, size: int, mode: str) -> Sparse:
+    """Return the rows of a Gaussian that is far wider than a line which is not periodic."""
+    inside = np.exp(-0.5 * ((np.arange(size) - nodes[:, None]) / sigma) ** 2)
+    inside /= sigma * math.sqrt(2 * math.pi)
+    tails = special.ndtr(np.stack([-0.5 - nodes, nodes - (size - 0.5)], axis=1) / sigma)
+    weights, ends = np.hstack([tails, inside]), [0, size - 1] if mode == "nearest" else [-1, -1]
+    columns = np.broadcast_to(np.append(ends, np.arange(size)), weights.shape)
+    return from_rows(columns, weights / weights.sum(axis=1, keepdims=True), size)
+
+
+def _design_level(
+    start: float, step: float, count: int, sigma: float, size: int, mode: str
+) -> Sparse:
+    nodes = start + step * np.arange(count)
+    if period := period_of(size, mode):
+        nodes, sigma = nodes % period, min(sigma, period + 1)  # by then the blur is the mean
+    elif sigma > max(size, 64):
+        return _beyond_the_line(nodes, sigma, size, mode)
+    radius = BLUR_RADIUS * sigma
+    firsts = np.ceil(nodes - radius)
+    phases = (firsts - nodes)[: 1 if step % 1 == 0 and start % 1 == 0 else None, None]
+    distances = phases + np.arange(int(2 * radius) + 1)
+    weights = np.exp(-0.5 * (distances / max(sigma, 1e-9)) ** 2) * (distances <= radius)
+    weights /= weights.sum(axis=1, keepdims=True)
+    return from_windows(firsts.astype(np.int64), weights, size, mode)
+
+
+_remembered = functools.lru_cache(maxsize=128)(_design_level)
+
+
+def design_level(
+    start: float, step: float, count: int, sigma: float, size: int, mode: str
+) -> Sparse:
+    """Return the matrix that blurs a line's extension, and samples it at `count` nodes."""
+    return (_remembered if size < 1 << 13 else _design_level)(start, step, count, sigma, size, mode)

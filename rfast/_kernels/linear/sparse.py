@@ -1,0 +1,134 @@
+"""Multiplies every line of an array by a sparse matrix, which may change its length.
+
+Each output sums differences from the sample that it weighs most, so a flat
+window gives exactly its value.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..runtime.bundles import Layout, Lines, transpose_in, transpose_out
+from ..runtime.compiling import Array, fused, inline, routine
+from ..runtime.llvm import Vec, absolute, readonly, where, width, zeros
+from ..runtime.memory import buffer, fetch, put
+from ..runtime.threads import parallel, share
+
+_STREAMS = 8  # rows that are read side by side; the processor's prefetcher follows only so many
+
+
+class Matrix(NamedTuple):
+    """A `Sparse` in the image's float type."""
+
+    starts: Array
+    columns: Array
+    weights: Array
+    outside: Array
+    pivots: Array
+    gain: float
+    largest_pivot: float  # infinity, or 0 to sum the samples themselves
+    cval: float
+
+
+@inline
+def _pivot(m: Matrix, i: int, source: Array, at: int, step: int, like: Vec, count: int) -> Vec:
+    column = m.pivots[np.uintp(i)]
+    value = like + m.cval if column < 0 else fetch(source, at + column * step, like, count)
+    return where(absolute(value) < m.largest_pivot, value, 0)
+
+
+@fused
+def _combine(
+    m: Matrix, i: int, source: Array, step: int, length: int, target: Array, like: Vec
+) -> None:
+    """Put output i into `target`, for `length` lines that lie side by side in `source`."""
+    begin, end, outside = m.starts[i], m.starts[i + 1], m.outside[i]
+    streams = _STREAMS if length > 4 * width(like) else end - begin + 1
+    for first in range(begin, max(end, begin + 1), streams):
+        stop = min(first + streams, end)
+        for j in range(0, length, width(like)):
+            count = length - j
+            pivot, total = _pivot(m, i, source, j, step, like, count), like
+            if first > begin:
+                total = fetch(target, j, like, count)
+            elif outside:
+                total = outside * (m.cval - pivot)
+            for k in range(np.uintp(first), np.uintp(stop)):
+                x = fetch(source, j + m.columns[k] * step, like, count)
+                total += m.weights[k] * (x - pivot)
+            put(target, j, total + m.gain * pivot if stop == end else total, count)
+
+
+@routine
+def _combine_rows(
+    m: Matrix,
+    first: int,
+    stop: int,
+    source: Array,
+    step: int,
+    length: int,
+    target: Array,
+    like: Vec,
+) -> None:
+    for i in range(first, stop):
+        _combine(m, i, source, step, length, target[i * step :], like)
+
+
+@parallel
+def multiply_columns(
+    worker: int,
+    workers: int,
+    source: Array,
+    target: Array,
+    layout: Layout,
+    m: Matrix,
+    strip: int,
+    bundle: tuple[Any, ...],
+) -> None:
+    """Multiply lines that lie side by side, a `strip` of them at a time."""
+    (outer, size, inner, _), outputs = layout, len(m.pivots)
+    strips = -(-inner // strip)
+    task, stop = share(worker, workers, outer * strips * outputs)
+    while task < stop:
+        piece, first = divmod(task, outputs)
+        plane, left, last = (
+            piece // strips,
+            piece % strips * strip,
+            min(outputs, first + stop - task),
+        )
+        lines, results = (
+            source[plane * size * inner + left :],
+            target[plane * outputs * inner + left :],
+        )
+        _combine_rows(
+            m, first, last, lines, inner, min(strip, inner - left), results, zeros(bundle)
+        )
+        task += last - first
+
+
+@parallel
+def multiply_rows(
+    worker: int,
+    workers: int,
+    source: Array,
+    target: Array,
+    layout: Layout,
+    m: Matrix,
+    bundle: tuple[Any, ...],
+) -> None:
+    """Multiply lines that lie along memory, by way of their transposition into the lanes."""
+    (outer, size, inner, _), outputs, like, lanes = (
+        layout,
+        len(m.pivots),
+        zeros(bundle),
+        len(bundle),
+    )
+    step, given, made = inner * lanes, size * inner, outputs * inner
+    staged, results = buffer(size * step, bundle[0]), buffer(outputs * step, bundle[0])
+    for task in range(*share(worker, workers, -(-outer // lanes))):
+        top = task * lanes
+        used, zero = min(lanes, outer - top), np.intp(0)
+        rows = Lines(top * given, given, given, used)
+        transpose_in(source, rows, zero, given, staged, like, type(bundle[0])(1))
+        _combine_rows(m, zero, outputs, readonly(staged), step, step, results, like)
+        transpose_out(results, target, Lines(top * made, made, made, used), zero, made, like)

@@ -1,0 +1,1 @@
+"""A Gaussian of its own at every pixel."""

@@ -1,0 +1,208 @@
+"""Gaussians of any covariance, summed row by row over the ellipsoid that holds their weight."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..runtime.compiling import Array, fused, inline, routine
+from ..runtime.llvm import Vec, convert, lane_numbers, load, store, sum_lanes, width, zeros
+from ..runtime.memory import buffer
+from ..runtime.threads import parallel
+from .levels import (
+    LEAST_VARIANCE,
+    Level,
+    Line,
+    at,
+    bell,
+    count_lines,
+    line_of,
+    list_members,
+    next_member,
+)
+
+Covariance = tuple[float, float, float, float, float, float]  # zz, zy, zx, yy, yx, xx
+
+
+class Maps(NamedTuple):
+    """Flat maps. A map without `direction` has its covariances instead."""
+
+    shortest: Array
+    along: Array
+    across: Array
+    direction: Array  # two or three numbers a pixel
+    covariances: Array  # the upper triangle of each matrix, one whole map after another
+
+
+class Shape(NamedTuple):
+    """A Gaussian as a chain: z; then y, given z; then x, given both. All in nodes."""
+
+    sigma_z: float
+    sigma_y: float
+    sigma_x: float
+    y_by_z: float  # how the centre moves
+    x_by_z: float
+    x_by_y: float
+
+
+class Window(NamedTuple):
+    """One pixel's weights, as vectors along x."""
+
+    places: Array  # where each starts
+    offsets: Array  # of its first node from the centre of its row, in sigmas
+    squares: Array  # the squared distance of that centre, in sigmas
+    weights: Array
+
+
+@fused
+def _covariance(m: Maps, pixel: int, solid: bool) -> Covariance:
+    if len(m.covariances):
+        c, n = m.covariances, len(m.shortest)
+        last = pixel + (5 if solid else 2) * n
+        yy, yx, xx = at(c, last - 2 * n), at(c, last - n), at(c, last)
+        if solid:
+            return at(c, pixel), at(c, pixel + n), at(c, pixel + 2 * n), yy, yx, xx
+        return 0.0, 0.0, 0.0, yy, yx, xx
+    rank = 3 if solid else 2
+    last = (pixel * rank if len(m.direction) > rank else 0) + rank - 1
+    z, y, x = (
+        at(m.direction, last - 2) if solid else 0.0,
+        at(m.direction, last - 1),
+        at(m.direction, last),
+    )
+    along, across = at(m.along, pixel) ** 2, at(m.across, pixel) ** 2
+    excess = (along - across) / (z * z + y * y + x * x)
+    zz, yy, xx = across + excess * z * z, across + excess * y * y, across + excess * x * x
+    return zz, excess * z * y, excess * z * x, yy, excess * y * x, xx
+
+
+@fused
+def _shape(c: Covariance, level: Level) -> Shape:
+    """Take out the level's own blur, and factor what remains as Cholesky does."""
+    z, y, x = level.z.per_unit, level.y.per_unit, level.x.per_unit
+    zz = max(c[0] * z * z - level.z.variance, 0.0) + LEAST_VARIANCE
+    zy, zx = c[1] * z * y, c[2] * z * x
+    y_by_z, x_by_z = zy / zz, zx / zz
+    yy = max(c[3] * y * y - level.y.variance - zy * y_by_z, 0.0) + LEAST_VARIANCE
+    yx = c[4] * y * x - zy * x_by_z
+    x_by_y = yx / yy
+    xx = max(c[5] * x * x - level.x.variance - zx * x_by_z - yx * x_by_y, 0.0) + LEAST_VARIANCE
+    return Shape(np.sqrt(zz), np.sqrt(yy), np.sqrt(xx), y_by_z, x_by_z, x_by_y)
+
+
+@routine
+def _list_shapes(m: Maps, level: Level, line: Line, members: Array, count: int, out: Array) -> None:
+    for k in range(count):
+        shape = _shape(_covariance(m, line.in_maps + members[k], level.z.nodes > 1), level)
+        for i in range(6):
+            out[np.uintp(6 * k + i)] = shape[i]
+
+
+@fused
+def _list_rows(s: Shape, level: Level, line: Line, x: float, w: Window, like: Vec) -> int:
+    """List the vectors that cover the ellipsoid round node `x` of a line, and count them."""
+    radius, pitch, lanes, count = level.radius, level.x.nodes, width(like), 0
+    ramp, first, stop = convert(lane_numbers(zeros(w.squares)), w.squares), 0, 1
+    if level.z.nodes > 1:
+        first, stop = int(line.z - radius * s.sigma_z) + 1, int(line.z + radius * s.sigma_z) + 1
+    per_z, per_y, per_x = 1 / s.sigma_z, 1 / s.sigma_y, 1 / s.sigma_x
+    for plane in range(first, stop):
+        dz = plane - line.z
+        square, y = (dz * per_z) ** 2, line.y + s.y_by_z * dz
+        left = np.sqrt(max(radius * radius - square, 0.0))
+        top, half = int(y - left * s.sigma_y) + 1, left * s.sigma_x
+        rows = int(y + left * s.sigma_y) + 1 - top
+        for part in range(0, int(2 * half) + 1, lanes):
+            for row in range(0, rows, width(ramp)):
+                dy = ramp + (top + row - y)
+                centres = dy * s.x_by_y + (x + s.x_by_z * dz)
+                columns = convert(centres - half, np.int32) + (1 + part)
+                starts = (lane_numbers(ramp) + (plane * level.y.nodes + top + row)) * pitch
+                store(w.places, count + row, starts + columns)
+                store(w.offsets, count + row, (convert(columns, ramp) - centres) * per_x)
+                store(w.squares, count + row, dy * per_y * (dy * per_y) + square)
+            count += rows
+    return count
+
+
+@fused
+def _weigh(w: Window, count: int, per_x: float, radius: float, like: Vec) -> float:
+    """Fill in the weights, and return their sum."""
+    ramp, mass = convert(lane_numbers(like), like) * per_x, like
+    for i in range(count):
+        offsets = ramp + w.offsets[np.uintp(i)]
+        weights = bell(offsets * offsets + w.squares[np.uintp(i)], radius)
+        store(w.weights, i * width(like), weights)
+        mass += weights
+    return sum_lanes(mass)
+
+
+@fused
+def _gather(w: Window, count: int, nodes: Array, start: int, pivot: Vec) -> float:
+    total = pivot - pivot
+    for i in range(count):
+        values = load(nodes, start + w.places[np.uintp(i)], pivot)
+        total += load(w.weights, i * width(pivot), pivot) * (values - pivot)
+    return sum_lanes(total)
+
+
+@fused
+def _scatter(w: Window, count: int, nodes: Array, start: int, line: Line, value: Vec) -> None:
+    for i in range(count):
+        place = w.places[np.uintp(i)]
+        if line.own_first <= place < line.own_stop:
+            weights = load(w.weights, i * width(value), value)
+            store(nodes, start + place, load(nodes, start + place, value) + weights * value)
+
+
+@inline
+def _filter_line(
+    nodes: Array,
+    pixels: Array,
+    level: Level,
+    line: Line,
+    members: Array,
+    count: int,
+    shapes: Array,
+    w: Window,
+    like: Vec,
+) -> None:
+    z, y, x, k = level.z, level.y, level.x, 0
+    row = (int(line.z + 0.5) * y.nodes + int(line.y + 0.5)) * x.nodes
+    while k < count:
+        column, s = members[np.uintp(k)], shapes[6 * k :]
+        shape, centre = Shape(s[0], s[1], s[2], s[3], s[4], s[5]), column * x.scale + x.shift
+        vectors = _list_rows(shape, level, line, centre, w, like)
+        mass = _weigh(w, vectors, 1 / shape.sigma_x, level.radius, like)
+        for channel in range(line.channels):
+            start = line.in_nodes + channel * z.nodes * y.nodes * x.nodes
+            pixel = np.uintp(line.in_pixels + channel * z.size * y.size * x.size + column)
+            if level.adjoint:
+                _scatter(w, vectors, nodes, start, line, like + pixels[pixel] / mass)
+            else:
+                pivot = nodes[np.uintp(start + row + int(centre + 0.5))]
+                pixels[pixel] = pivot + _gather(w, vectors, nodes, start, like + pivot) / mass
+        k = next_member(k, count, level.adjoint)
+
+
+@parallel
+def oriented_gaussians(
+    worker: int,
+    workers: int,
+    nodes: Array,
+    pixels: Array,
+    maps: Maps,
+    level: Level,
+    vectors: int,
+    bundle: tuple[Any, ...],
+) -> None:
+    """Fill the pixels of one level from its nodes, or add to those. No window has more `vectors`."""
+    like, most, real = zeros(bundle), level.x.stop - level.x.first, bundle[0]
+    members, shapes = np.empty(most, np.intp), np.empty(6 * most)
+    places, squares = np.empty(vectors, np.intp), np.empty(vectors)
+    window = Window(places, buffer(vectors, real), squares, buffer(vectors * width(like), real))
+    for task in range(count_lines(level)):
+        line = line_of(level, task, worker, workers)
+        if line.channels:
+            count = list_members(level, line, maps.shortest, members)
+            _list_shapes(maps, level, line, members, count, shapes)
+            _filter_line(nodes, pixels, level, line, members, count, shapes, window, like)
