@@ -23,13 +23,13 @@ class Ladder(NamedTuple):
     blur: float  # s
     narrowest: float  # the least whole sigma that a level serves
     radius: float  # of both windows, in sigmas
-    lanes: int  # nodes that are summed at once; a round window fits in them
 
 
-SIGNALS = Ladder(2, 1, 1.0, 1.45, 4.6, 32)
-IMAGES = Ladder(2, 1, 0.77, 1.075, 3.7, 16)
-VOLUMES = Ladder(2**0.5, 1, 0.79, 1.12, 3.9, 16)
-ORIENTED = Ladder(2 ** (1 / 3), 0, 0.76, 1.08, 3.5, 16)
+SIGNALS = Ladder(2, 1, 1.0, 1.45, 4.6)
+IMAGES = Ladder(2, 1, 0.77, 1.075, 3.7)
+VOLUMES = Ladder(2**0.5, 1, 0.79, 1.12, 3.9)
+ELLIPSES = Ladder(2 ** (1 / 3), 0, 0.76, 1.08, 3.5)
+ELLIPSOIDS = Ladder(2 ** (1 / 4), 0, 0.76, 1.04, 3.3)
 BLUR_RADIUS = 4.6  # in sigmas
 
 

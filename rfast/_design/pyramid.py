@@ -6,12 +6,13 @@ and the filter between them is the Gaussian divided twice by the spline's respon
 
 import functools
 import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from .linear import Array
-from .sparse import Sparse, b_spline, from_windows
+from .sparse import Sparse, b_spline, folded, from_rows, from_windows
 
 _NODES_PER_SIGMA = 3
 _ORDER = 5
@@ -35,11 +36,46 @@ def _grid(sigma: float, size: int, mode: str) -> Grid:
     return Grid((step - 1) / 2 if mode == "reflect" else 0.0, step, cells + (mode == "mirror"))
 
 
-def _spline_at(distances: Array) -> Array:
-    knots = np.floor(distances)
-    pieces = (_HALF - 1 - knots).clip(0, _ORDER).astype(int)[..., None]
-    values = np.take_along_axis(b_spline(distances - knots, _ORDER), pieces, -1)[..., 0]
-    return values * (abs(distances) < _HALF)
+class Cells(NamedTuple):
+    """Successive samples of an extended line, each with its spline's weights on six nodes."""
+
+    samples: Array  # `folded`
+    nodes: Array  # the first of the six
+    weights: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Pyramid:
+    """The three steps, and the cells from which the first and the last are made."""
+
+    down: Sparse
+    along: Sparse
+    up: Sparse
+    down_cells: Cells
+    up_cells: Cells
+
+
+def _cells(indices: Array, grid: Grid, size: int, mode: str) -> Cells:
+    cells, fractions = np.divmod((indices - grid.origin) / grid.step, 1)
+    nodes = cells.astype(np.int64) - (_HALF - 1)
+    return Cells(folded(indices, size, mode), nodes, b_spline(fractions, _ORDER))
+
+
+def _down(grid: Grid, size: int, mode: str) -> tuple[Sparse, Cells]:
+    """Return the transpose of interpolation, with each node's weights summing to 1."""
+    origin, step, count = grid
+    ends = origin - _HALF * step - 1, origin + (count - 1 + _HALF) * step + 2
+    cells = _cells(np.arange(*map(math.floor, ends)), grid, size, mode)
+    samples, nodes, weights = (a[(cells.nodes >= -_ORDER) & (cells.nodes < count)] for a in cells)
+    which = nodes[:, None] + np.arange(_ORDER + 1) + _ORDER
+    weights /= np.maximum(np.bincount(which.ravel(), weights.ravel()), 1e-300)[which]
+
+    each = np.arange(count)[:, None]
+    under = np.searchsorted(nodes, each - _ORDER) + np.arange(math.ceil(2 * _HALF * step) + 1)
+    real, under = under < len(nodes), under.clip(max=len(nodes) - 1)
+    piece = each - nodes[under]
+    rows = weights[under, piece.clip(0)] * (real & (piece >= 0))
+    return from_rows(samples[under], rows, size), Cells(samples, nodes, weights)
 
 
 def _radius(sigma: float, order: int) -> int:
@@ -62,17 +98,10 @@ def reach(sigma: float, order: int) -> int:
 
 
 @functools.lru_cache(maxsize=64)
-def design_pyramid(
-    sigma: float, order: int, factor: float, size: int, mode: str
-) -> tuple[Sparse, Sparse, Sparse]:
-    """Return the three matrices for a line of at least two samples."""
-    origin, step, count = _grid(sigma, size, mode)
-    nodes = origin + step * np.arange(count)
-    firsts = np.floor(nodes - _HALF * step).astype(np.int64) + 1
-    weights = _spline_at(
-        (firsts[:, None] + np.arange(math.ceil(2 * _HALF * step)) - nodes[:, None]) / step
-    )
-    down = from_windows(firsts, weights / weights.sum(axis=1, keepdims=True), size, mode)
+def design_pyramid(sigma: float, order: int, factor: float, size: int, mode: str) -> Pyramid:
+    """Return the steps for a line of at least two samples."""
+    _, step, count = grid = _grid(sigma, size, mode)
+    down, down_cells = _down(grid, size, mode)
 
     taps = _coarse_taps(sigma / step, order) * (factor / step**order)
     gain = 0.0 if order else factor
@@ -80,7 +109,7 @@ def design_pyramid(
     outer = np.arange(-_HALF, count + _HALF)
     along = from_windows(outer - len(taps) // 2, taps, count, mode, gain)
 
-    cells, fractions = np.divmod((np.arange(size) - origin) / step, 1)
-    firsts = cells.astype(np.int64) + 1
-    up = from_windows(firsts, b_spline(fractions, _ORDER), len(outer), "nearest")
-    return down, along, up
+    cells = _cells(np.arange(size), grid, size, mode)
+    cells = cells._replace(nodes=cells.nodes + _HALF)
+    up = from_windows(cells.nodes, cells.weights, len(outer), "nearest")
+    return Pyramid(down, along, up, down_cells, cells)

@@ -17,7 +17,7 @@ from .separable import Step
 METHODS = ("auto", "fir", "pyramid", "recursive", "vyv", "vyv3", "vyv4", "vyv5")
 MAX_RADIUS = 2**24
 _FINITE = ("auto", "fir", "pyramid")
-_NARROWEST_PYRAMID = 6  # sigma; below it the grid is too fine to gain, or to be accurate
+_NARROWEST_PYRAMID = 8  # sigma; below it the grid is too fine to gain, or to be accurate
 
 _SINGLE = Rank(core=8, ends=3, blocks_per_radius=4, steepest=5, error=2e-3)
 _DOUBLE = Rank(core=12, ends=6, blocks_per_radius=3, steepest=8, error=1e-6)

@@ -16,7 +16,7 @@ from .._kernels.runtime.compiling import LINE, REGISTER
 from .._kernels.runtime.memory import flat_input, lanes
 
 Product = tuple[int, Sparse]  # an axis and its matrix
-_NEAR_CACHE = 1 << 18  # bytes
+_NEAR_CACHE = 1 << 20  # bytes
 _FEW_CHANNELS = 16
 
 
@@ -44,7 +44,8 @@ def _multiply(source: Array, axis: int, matrix: Sparse, cval: float, target: Arr
     else:
         # The rows of one output's window stay in the cache for the next outputs.
         bundle, window = lanes(kind, 4), len(matrix.weights) // len(matrix.pivots) + 1
-        strip = max(_NEAR_CACHE // (window * 4 * REGISTER), 8) * len(bundle)
+        strips = -(-inner // (max(_NEAR_CACHE // (window * 4 * REGISTER), 8) * len(bundle)))
+        strip = -(-inner // (strips * len(bundle))) * len(bundle)
         multiply_columns(*flat, layout, ready, strip, bundle, work=work)
     return target
 

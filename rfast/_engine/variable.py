@@ -18,6 +18,7 @@ from . import sparse
 
 _SLAB = 1 << 16  # samples of a long axis at a time, which bounds the matrices
 _ROUNDING = 32  # boxes are multiples of this, so that their matrices are met again
+_LANES = 16  # nodes that are summed at once, at most
 _ABSENT = Axis(1, 0, 1, 1, 0.0, 0.0, 0.0, 0.0, 0.0)
 Box = list[tuple[int, int]]  # the first pixel and the stop, along each axis
 
@@ -35,7 +36,7 @@ class Kernels(NamedTuple):
     def ladder(self) -> Ladder:
         """The levels that suit these kernels."""
         if self.oriented:
-            return levels.ORIENTED
+            return levels.ELLIPSES if len(self.spacing) == 2 else levels.ELLIPSOIDS
         return (levels.SIGNALS, levels.IMAGES, levels.VOLUMES)[len(self.spacing) - 1]
 
 
@@ -90,7 +91,7 @@ def _axis(k: Kernels, rung: Rung, axis: int, size: int, mode: str) -> tuple[Axis
     margin = (int(reach) // 4 + 1) * 4 + 2
     lowest = math.floor((origin + first) / step) - margin
     count = math.ceil((origin + stop) / step) + margin - lowest
-    count += ladder.lanes * (axis == len(k.spacing) - 1)  # the last vector of a row
+    count += _LANES * (axis == len(k.spacing) - 1)  # the last vector of a row
     matrix = design_level(lowest * step - origin, step, count, blur * step, size, mode)
     shift = origin / step - lowest
     return Axis(size, first, stop, count, 1 / step, shift, per_unit, blur**2, reach), (
@@ -100,11 +101,11 @@ def _axis(k: Kernels, rung: Rung, axis: int, size: int, mode: str) -> tuple[Axis
 
 
 def _sum_level(k: Kernels, level: Level, nodes: Array, pixels: Array) -> None:
-    axes, bundle = level[:3], (pixels.dtype.type(0),) * k.ladder.lanes
+    axes, bundle = level[:3], (pixels.dtype.type(0),) * _LANES
     work = 8 * level.groups * level.channels * math.prod(a.stop - a.first for a in axes)
     flat = nodes.reshape(-1), pixels.reshape(-1)
     if not k.oriented:
-        return round_gaussians(*flat, flat_input(k.shortest), level, bundle, work=work)
+        return round_gaussians(*flat, flat_input(k.shortest), level, work=work)
     # The volume of an ellipsoid, with room for rows that end in part of a vector.
     long, short = (
         max(a.reach for a in axes),
@@ -116,7 +117,8 @@ def _sum_level(k: Kernels, level: Level, nodes: Array, pixels: Array) -> None:
 
 def apply(image: Array, k: Kernels, mode: str, cval: float, adjoint: bool = False) -> Array:
     """Filter finite values, clean and shaped (groups, channels, *shape), into a new array."""
-    (groups, channels, *shape), result = image.shape, np.zeros_like(image)
+    groups, channels, *shape = image.shape
+    result = (np.zeros if adjoint else np.empty)(image.shape, image.dtype)
     pixels = np.require(image, requirements="W") if adjoint else result
     slabs = [[(at, min(at + _SLAB, size)) for at in range(0, size, _SLAB)] for size in shape]
     for box in itertools.product(*slabs):

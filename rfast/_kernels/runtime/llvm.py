@@ -164,8 +164,7 @@ def _define(function: Any, write: Callable[..., Any], *, boolean: bool = False) 
         emit, joint = _Emitter(context, builder), _joint(*signature.args)
         assert joint is not None
         a, b = (emit.rows(*operand, joint) for operand in zip(args, signature.args, strict=True))
-        real = isinstance(joint.dtype, types.Float)
-        return emit.stack([write(builder, real, x, y) for x, y in zip(a, b, strict=True)])
+        return emit.stack([write(builder, joint.dtype, x, y) for x, y in zip(a, b, strict=True)])
 
     type_callable(function)(lambda _: result)
     lower_builtin(function, Vector, Vector)(lower)
@@ -175,20 +174,24 @@ def _define(function: Any, write: Callable[..., Any], *, boolean: bool = False) 
 
 
 def _arithmetic(name: str) -> Callable[..., Any]:
-    return lambda builder, real, a, b: getattr(builder, "f" * real + name)(a, b)
+    def write(builder: Any, dtype: Any, a: Any, b: Any) -> Any:
+        return getattr(builder, "f" * isinstance(dtype, types.Float) + name)(a, b)
+
+    return write
 
 
 def _comparison(symbol: str) -> Callable[..., Any]:
-    def write(builder: Any, real: bool, a: Any, b: Any) -> Any:
-        ordered = builder.fcmp_unordered if symbol == "!=" else builder.fcmp_ordered
-        return (ordered if real else builder.icmp_signed)(symbol, a, b)
+    def write(builder: Any, dtype: Any, a: Any, b: Any) -> Any:
+        if isinstance(dtype, types.Float):
+            return (builder.fcmp_unordered if symbol == "!=" else builder.fcmp_ordered)(symbol, a, b)
+        return (builder.icmp_signed if dtype.signed else builder.icmp_unsigned)(symbol, a, b)
 
     return write
 
 
 def _choice(symbol: str) -> Callable[..., Any]:
     compare = _comparison(symbol)
-    return lambda builder, real, a, b: builder.select(compare(builder, real, a, b), a, b)
+    return lambda builder, dtype, a, b: builder.select(compare(builder, dtype, a, b), a, b)
 
 
 def maximum(a: Vec, b: Vec) -> Vec:
@@ -290,18 +293,21 @@ def lane(_: Any, v: Vector, index: Any) -> Typed:
     )
 
 
-@intrinsic
-def sum_lanes(_: Any, v: Vector) -> Typed:
-    """Return the sum of a single row, taken by halves."""
+def _across_lanes(combine: Callable[..., Any]) -> Any:
+    def typer(_: Any, v: Vector) -> Typed:
+        def write(emit: _Emitter, value: Any) -> Any:
+            [row] = emit.rows(value, v, v)
+            while (count := row.type.count) > 1:
+                halves = range(count // 2), range(count // 2, count)
+                row = combine(emit.builder, v.dtype, *(emit.shuffle(row, row, h) for h in halves))
+            return emit.builder.extract_element(row, _I32(0))
 
-    def write(emit: _Emitter, value: Any) -> Any:
-        [row] = emit.rows(value, v, v)
-        while (count := row.type.count) > 1:
-            halves = range(count // 2), range(count // 2, count)
-            row = emit.builder.fadd(*(emit.shuffle(row, row, half) for half in halves))
-        return emit.builder.extract_element(row, _I32(0))
+        return _emit(v.dtype(v), write)
 
-    return _emit(v.dtype(v), write)
+    return intrinsic(typer)
+
+
+sum_lanes, max_lanes, min_lanes = map(_across_lanes, (_arithmetic("add"), _choice(">"), _choice("<")))
 
 
 # Making and converting vectors
@@ -373,7 +379,7 @@ def storable(_: Any, v: Vector, array: Any) -> Typed:
             if array.dtype.signed:
                 row = b.select(b.fcmp_ordered("==", row, row), row, row.type(None))
             for symbol, limit in ((">", array.dtype.minval), ("<", array.dtype.maxval)):
-                row = _choice(symbol)(b, True, row, row.type([float(limit)] * v.lanes))
+                row = _choice(symbol)(b, v.dtype, row, row.type([float(limit)] * v.lanes))
             rows.append(emit.cast(emit.call("rint", row.type, row.type, row), v.dtype, types.int32))
         return emit.stack(rows)
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..runtime.compiling import Array, fused, inline, routine
-from ..runtime.llvm import Vec, lane_bits, lowest_bit, where, width, zeros
+from ..runtime.llvm import Vec, lane_bits, lowest_bit, minimum, where, width, zeros
 from ..runtime.memory import fetch
 from ..runtime.threads import share
 
@@ -66,7 +66,8 @@ class Line(NamedTuple):
 @fused
 def bell(squares: Vec, radius: float) -> Vec:
     """Return exp(-squares / 2) to 6e-5, and 0 beyond the radius: a short series to the 16th power."""
-    w = ((squares * (-1 / 32**3 / 6) + 1 / 32**2 / 2) * squares - 1 / 32) * squares + 1
+    s = minimum(squares, radius * radius)  # farther out the powers would be denormal
+    w = ((s * (-1 / 32**3 / 6) + 1 / 32**2 / 2) * s - 1 / 32) * s + 1
     for _ in range(4):
         w *= w
     return where(squares < radius * radius, w, 0)

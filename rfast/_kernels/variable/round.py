@@ -1,135 +1,154 @@
-"""Round Gaussians, whose weights are a product of one vector for each axis."""
+"""Round Gaussians, whose weights are a product of one factor for each axis.
 
-from typing import Any
+A lane is a pixel. Neighbours share most of their nodes, so a vector of pixels
+runs over all the nodes that any of them weighs.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime.compiling import Array, fused, inline, routine
-from ..runtime.llvm import Vec, convert, lane_numbers, load, store, sum_lanes, width, zeros
-from ..runtime.memory import buffer
-from ..runtime.threads import parallel
-from .levels import (
-    LEAST_VARIANCE,
-    Axis,
-    Level,
-    Line,
-    at,
-    bell,
-    count_lines,
-    line_of,
-    list_members,
-    next_member,
+from ..runtime.compiling import Array, fused, inline
+from ..runtime.llvm import (
+    Vec,
+    convert,
+    dot,
+    lane_bits,
+    lane_numbers,
+    load,
+    load_columns,
+    load_numbers,
+    max_lanes,
+    maximum,
+    sqrt,
+    stack,
+    store,
+    unstack,
+    where,
+    width,
+    zeros,
 )
+from ..runtime.memory import buffer, fetch, fill, put
+from ..runtime.threads import parallel
+from .levels import LEAST_VARIANCE, Axis, Level, Line, bell, count_lines, line_of
+
+_MOST_NODES = 64  # along an axis, under a vector of pixels
 
 
-@routine
-def _remainders(
-    axis: Axis, sigma: Array, line: Line, members: Array, count: int, out: Array
-) -> None:
-    """List each member's remaining sigma and its inverse, ahead of the loop that waits for them."""
-    for k in range(np.uintp(count)):
-        whole = at(sigma, line.in_maps + members[k]) * axis.per_unit
-        left = np.sqrt(type(out[0])(max(whole * whole - axis.variance, LEAST_VARIANCE)))
-        out[2 * k], out[2 * k + np.uintp(1)] = left, type(out[0])(1) / left
+class Span(NamedTuple):
+    """The nodes along one axis under a vector of pixels."""
+
+    first: int
+    count: int
+    weights: Array  # a vector for each node
 
 
 @fused
-def _window(centre: float, sigmas: Array, k: int, radius: float, ramp: Vec) -> tuple[int, int, Vec]:
-    """Return the first node, the number of nodes, and the weights along one axis."""
-    reach = radius * sigmas[np.uintp(2 * k)]
+def _span(
+    axis: Axis, centre: float, lanes: int, sigma: Vec, radius: float, weights: Array
+) -> tuple[Span, Vec]:
+    """Weigh the nodes, and sum their weights. The first `lanes` pixels go along this axis."""
+    whole, mass = sigma * axis.per_unit, sigma - sigma
+    if axis.nodes == 1:
+        store(weights, 0, mass + 1)
+        return Span(0, 1, weights), mass + 1
+    rest = sqrt(maximum(whole * whole - axis.variance, LEAST_VARIANCE))
+    reach, inverse = radius * max_lanes(rest), 1 / rest
     first = int(centre - reach) + 1
-    offsets = (ramp + (first - centre)) * sigmas[np.uintp(2 * k + 1)]
-    return first, int(centre + reach) + 1 - first, bell(offsets * offsets, radius)
+    count = int(centre + max(lanes - 1, 0) * axis.scale + reach) + 1 - first
+    offsets = (first - centre) - convert(lane_numbers(sigma), sigma) * (axis.scale * (lanes > 0))
+    for i in range((count + 3) & -4 if lanes else count):
+        weight = bell((offsets * inverse) * (offsets * inverse), radius)
+        store(weights, i * width(sigma), weight)
+        mass, offsets = mass + weight, offsets + 1
+    return Span(first, count, weights), mass
+
+
+@inline
+def _nearest(nodes: Array, row: int, centre: float, scale: float, lanes: int, like: Vec) -> Vec:
+    """Return the node of a row that is nearest to each pixel."""
+    first = int(centre + 0.5)
+    found, past = like + nodes[np.uintp(row + first)], convert(lane_numbers(like), like) * scale
+    for i in range(first + 1, int(centre + (lanes - 1) * scale + 0.5) + 1):
+        found = where(past >= i - 0.5 - centre, like + nodes[np.uintp(row + i)], found)
+    return found
 
 
 @fused
-def _sum_rows(nodes: Array, at: int, step: int, weights: Array, count: int, pivot: Vec) -> Vec:
-    total = pivot - pivot
-    for j in range(count):
-        total += weights[np.uintp(j)] * (load(nodes, at + j * step, pivot) - pivot)
+def _gather(nodes: Array, start: int, level: Level, z: Span, y: Span, x: Span, pivot: Vec) -> Vec:
+    """Sum the differences from `pivot`, four columns at a time."""
+    total, lanes, pitch = pivot - pivot, width(pivot), level.x.nodes
+    none = stack((total, total, total, total))
+    for i in range(0, x.count, 4):
+        columns = none
+        for k in range(z.count):
+            at, sums = start + ((z.first + k) * level.y.nodes + y.first) * pitch + x.first + i, none
+            for j in range(y.count):
+                four = load_numbers(nodes, at + j * pitch, sums)
+                sums += (four - pivot) * load(y.weights, j * lanes, pivot)
+            columns += sums * load(z.weights, k * lanes, pivot)
+        for k, column in enumerate(unstack(columns)):
+            total += column * load(x.weights, (i + k) * lanes, pivot)
     return total
 
 
 @fused
-def _add_rows(
-    nodes: Array, at: int, step: int, weights: Array, count: int, row: Vec, first: int, stop: int
+def _scatter(
+    nodes: Array, start: int, level: Level, line: Line, z: Span, y: Span, x: Span, values: Vec
 ) -> None:
-    for j in range(count):
-        if first <= at + j * step < stop:
-            store(
-                nodes, at + j * step, load(nodes, at + j * step, row) + weights[np.uintp(j)] * row
-            )
+    """Add to the nodes, which now lie along the lanes."""
+    lanes, pitch, spare = width(values), level.x.nodes, y.weights[(_MOST_NODES - 1) * width(values) :]
+    for i in range(0, x.count, lanes):
+        by_pixel = load_columns(x.weights, i * lanes, lanes, lanes, values)
+        for k in range(z.count):
+            part = values * load(z.weights, k * lanes, values)
+            for j in range(y.count):
+                at = ((z.first + k) * level.y.nodes + y.first + j) * pitch + x.first + i
+                if line.own_first <= at < line.own_stop:
+                    store(spare, 0, part * load(y.weights, j * lanes, values))
+                    added = dot(load_numbers(spare, 0, by_pixel), by_pixel, 0)
+                    added = where(lane_numbers(added) < x.count - i, added, 0)
+                    store(nodes, start + at, load(nodes, start + at, values) + added)
 
 
 @inline
 def _filter_line(
-    nodes: Array,
-    pixels: Array,
-    level: Level,
-    line: Line,
-    members: Array,
-    count: int,
-    sigmas: tuple[Array, Array, Array],
-    weights: tuple[Array, Array],
-    like: Vec,
+    nodes: Array, pixels: Array, sigmas: Array, level: Level, line: Line, weights: Array
 ) -> None:
-    z, y, x, radius = level.z, level.y, level.x, level.radius
-    ramp, (along_z, along_y), k = convert(lane_numbers(like), like), weights, 0
-    plane, image = y.nodes * x.nodes, z.size * y.size * x.size
-    while k < count:
-        column = members[np.uintp(k)]
-        centre = column * x.scale + x.shift
-        corner, _, along_x = _window(centre, sigmas[2], k, radius, ramp)
-        mass, planes, rows = sum_lanes(along_x), 1, 1
-        if y.nodes > 1:
-            first, rows, w = _window(line.y, sigmas[1], k, radius, ramp)
-            store(along_y, 0, w)
-            corner, mass = corner + first * x.nodes, mass * sum_lanes(w)
-        if z.nodes > 1:
-            first, planes, w = _window(line.z, sigmas[0], k, radius, ramp)
-            store(along_z, 0, w)
-            corner, mass = corner + first * plane, mass * sum_lanes(w)
-        middle = int(line.z + 0.5) * plane + int(line.y + 0.5) * x.nodes + int(centre + 0.5)
+    like, plane = zeros(nodes), level.y.nodes * level.x.nodes
+    room, row = _MOST_NODES * width(like), int(line.z + 0.5) * plane + int(line.y + 0.5) * level.x.nodes
+    for column in range(level.x.first, level.x.stop, width(like)):
+        lanes, sigma = min(level.x.stop - column, width(like)), like + sigmas[0]
+        if len(sigmas) > 1:
+            sigma = fetch(sigmas, line.in_maps + column, like, lanes)
+        served = (sigma >= level.low) & (sigma < level.high)
+        if not lane_bits(served) & ((1 << lanes) - 1):
+            continue
+        sigma, centre = where(served, sigma, level.low), column * level.x.scale + level.x.shift
+        z, mass_z = _span(level.z, line.z, 0, sigma, level.radius, weights)
+        y, mass_y = _span(level.y, line.y, 0, sigma, level.radius, weights[room:])
+        x, mass_x = _span(level.x, centre, lanes, sigma, level.radius, weights[2 * room :])
+        share = where(served & (mass_x > 0), 1 / (mass_z * mass_y * mass_x), 0)
         for channel in range(line.channels):
-            start = line.in_nodes + channel * z.nodes * plane
-            pixel = np.uintp(line.in_pixels + channel * image + column)
+            start = line.in_nodes + channel * level.z.nodes * plane
+            at = line.in_pixels + channel * level.z.size * level.y.size * level.x.size + column
+            values = fetch(pixels, at, like, lanes)
             if level.adjoint:
-                row = along_x * (pixels[pixel] / mass)
-                own = start + line.own_first, start + line.own_stop
-                for i in range(planes):
-                    place, part = start + corner + i * plane, row * along_z[np.uintp(i)]
-                    _add_rows(nodes, place, x.nodes, along_y, rows, part, own[0], own[1])
+                _scatter(nodes, start, level, line, z, y, x, values * share)
             else:
-                pivot, total = nodes[np.uintp(start + middle)], like
-                for i in range(planes):
-                    place = start + corner + i * plane
-                    sums = _sum_rows(nodes, place, x.nodes, along_y, rows, like + pivot)
-                    total += along_z[np.uintp(i)] * sums
-                pixels[pixel] = pivot + sum_lanes(total * along_x) / mass
-        k = next_member(k, count, level.adjoint)
+                pivot = _nearest(nodes, start + row, centre, level.x.scale, lanes, like)
+                average = pivot + share * _gather(nodes, start, level, z, y, x, pivot)
+                put(pixels, at, where(served, average, values), lanes)
 
 
 @parallel
 def round_gaussians(
-    worker: int,
-    workers: int,
-    nodes: Array,
-    pixels: Array,
-    sigma: Array,
-    level: Level,
-    bundle: tuple[Any, ...],
+    worker: int, workers: int, nodes: Array, pixels: Array, sigmas: Array, level: Level
 ) -> None:
-    """Fill the pixels of one level from its nodes, or add to those. A window fits in a `bundle`."""
-    like, most = zeros(bundle), level.x.stop - level.x.first
-    members, room = np.empty(most, np.intp), buffer(2 * width(like) + 6 * most, bundle[0])
-    weights, rest = (room, room[width(like) :]), room[2 * width(like) :]
-    sigmas = rest, rest[2 * most :], rest[4 * most :]
-    weights[0][0] = weights[1][0] = 1  # for absent axes
+    """Fill the pixels of one level from its nodes, or add to those."""
+    weights = buffer(3 * _MOST_NODES * width(zeros(nodes)), sigmas[0])
+    fill(weights, 0, len(weights), 0.0)
     for task in range(count_lines(level)):
         line = line_of(level, task, worker, workers)
         if line.channels:
-            count, axes = list_members(level, line, sigma, members), (level.z, level.y, level.x)
-            for a in range(3):
-                if axes[a].nodes > 1:
-                    _remainders(axes[a], sigma, line, members, count, sigmas[a])
-            _filter_line(nodes, pixels, level, line, members, count, sigmas, weights, like)
+            _filter_line(nodes, pixels, sigmas, level, line, weights)
