@@ -37,8 +37,10 @@ def ellipses():
     show(
         {
             "one ellipse": rfast.elliptical_filter(CAMERA, 8, 1, 0.5),
-            "a map of sigmas": rfast.elliptical_filter(CAMERA, sigma),
-            "a map of angles": rfast.elliptical_filter(NOISY - CAMERA, 5, 2.2, theta),
+            "a map of sigmas": rfast.variable_gaussian(CAMERA, sigma),
+            "a map of angles": rfast.elliptical_filter(
+                NOISY - CAMERA, 9, 1, theta, method="gaussian"
+            ),
         }
     )
 

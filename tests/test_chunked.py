@@ -20,6 +20,7 @@ IMAGE = photograph("camera", "f4")[40:230, 60:275]
 ROW, COLUMN = np.indices(IMAGE.shape)
 HOLED = np.where(np.hypot(ROW - 90, COLUMN - 100) < 35, np.float32(np.nan), IMAGE)
 MAPS = {"sigma": ROW / 25, "sigma_across": ROW / 50, "theta": COLUMN / 30}
+SWIRL = np.stack([ROW - 90.5, COLUMN - 100.5], axis=-1)
 CALLS = [
     ("gaussian", {"sigma": 2}),
     ("gaussian", {"sigma": (6, 9)}),
@@ -36,6 +37,11 @@ CALLS = [
     ("elliptical_filter", {"sigma": 6, "sigma_across": 1, "theta": 0.4}),
     ("elliptical_filter", MAPS),
     ("elliptical_filter", {"sigma": ROW[:, :1] / 30, "iterations": 2}),
+    ("elliptical_filter", MAPS | {"method": "gaussian"}),
+    ("gaussian", {"sigma": (9, 12), "method": "pyramid"}),
+    ("variable_gaussian", {"sigma": ROW / 25, "weights": (COLUMN > 50) * (ROW + 20.0)}),
+    ("variable_gaussian", {"sigma": COLUMN[0] / 30, "axes": 1, "spacing": 2}),
+    ("variable_gaussian", {"sigma": 6, "sigma_across": ROW / 80, "direction": SWIRL}),
     ("structure_tensor", {"sigma": 5, "order": "xy"}),
     ("hessian_matrix", {"sigma": 2, "use_gaussian_derivatives": False}),
     ("hessian_matrix", {"sigma": 6, "use_gaussian_derivatives": True}),
@@ -84,6 +90,11 @@ def test_any_chunks(axes, sigma, mode):
     assert_agrees("gaussian", noise(shape).round(), chunks, sigma=sigma, mode=mode, cval=1)
 
 
+@pytest.mark.parametrize("mode", MODES)
+def test_the_adjoint_does_not_depend_on_chunks(mode):
+    assert_agrees("variable_gaussian", IMAGE, 60, sigma=ROW / 30, adjoint=True, mode=mode)
+
+
 @pytest.mark.parametrize("order", [1, 2, 3, 4])
 def test_natural_ends(order):
     steps = np.repeat(noise(60).round(), 25)
@@ -96,6 +107,7 @@ def test_gaps(sigma):
     assert_agrees("masked_gaussian", np.ma.masked_less(IMAGE, 0.1), 48, sigma=sigma)
     assert_agrees("masked_gaussian", IMAGE, 48, sigma=sigma, weights=np.exp(-ROW / 20))
     assert_agrees("gaussian_derivative", HOLED, 48, sigma=sigma, order=0)
+    assert_agrees("variable_gaussian", HOLED, 48, sigma=sigma)
     assert_agrees("frangi", HOLED, 48, sigmas=[sigma / 2])
 
 
@@ -105,6 +117,7 @@ def test_integer_channels(channel_axis):
     chunks = np.roll([1, 64, 64], channel_axis).tolist()
     assert_agrees("gaussian", image, chunks, sigma=5, channel_axis=channel_axis)
     assert_agrees("elliptical_filter", image, chunks, channel_axis=channel_axis, **MAPS)
+    assert_agrees("variable_gaussian", image, chunks, channel_axis=channel_axis, sigma=ROW / 40)
     options = {"sigma": 2, "weights": ROW > 30, "channel_axis": channel_axis}
     assert_agrees("masked_gaussian", image, chunks, **options)
 

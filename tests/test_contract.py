@@ -17,12 +17,17 @@ def half(scale):
 SMOOTHERS = {
     "gaussian": rfast.filters.gaussian,
     "gaussian_derivative": lambda x, s, **k: rfast.gaussian_derivative(x, s, 0, **k),
+    "pyramid": lambda x, s, **k: rfast.gaussian_derivative(x, s, 0, method="pyramid", **k),
     "masked_gaussian": rfast.masked_gaussian,
     "r_filter": rfast.r_filter,
     "smoothing_spline": rfast.smoothing_spline,
     "isotropic_smooth": rfast.isotropic_smooth,
     "fixed ellipse": lambda x, s, **k: rfast.elliptical_filter(x, s, half(s), 0.5, **k),
     "mapped ellipse": lambda x, s, **k: rfast.elliptical_filter(x, s, half(s), [[0.5]], **k),
+    "variable_gaussian": rfast.variable_gaussian,
+    "oriented": lambda x, s, **k: rfast.variable_gaussian(
+        x, s, direction=[1, 2], sigma_across=half(s), **k
+    ),
     "box_spline_filter": lambda x, s, **k: rfast.box_spline_filter(x, [s] * 4, **k),
 }
 FILTERS = SMOOTHERS | {
@@ -47,6 +52,9 @@ FINITE = (
     "fixed ellipse",
     "mapped ellipse",
     "box_spline_filter",
+    "variable_gaussian",
+    "oriented",
+    "pyramid",
 )
 own = pytest.mark.parametrize("name", OWN)
 few = settings(max_examples=6)

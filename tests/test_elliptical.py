@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from oracles import MODES, extend, gap, noise
+from oracles import MODES, extend, gap, modes, noise
 from scipy import ndimage, signal
 from skimage import data, filters
 
@@ -117,7 +117,7 @@ def test_adaptive_smooth_beats_the_best_gaussian(decibels, rng):
         noisy = rng.normal(truth, 10 ** (-decibels / 20))
         best = min(np.std(filters.gaussian(noisy, s) - truth) for s in np.arange(0.7, 3, 0.1))
         gains.append(20 * np.log10(best / np.std(adaptive_smooth(noisy) - truth)))
-    assert np.mean(gains) > 0.5
+    assert np.mean(gains) > {14: 1.2, 20: 1.5}[decibels]
 
 
 @pytest.mark.parametrize("factor", [1e-20, 255, 1e20])
@@ -138,6 +138,43 @@ def test_adaptive_smooth_of_awkward_images():
         assert gap(adaptive_smooth(image), image) == 0
     image = noise((60, 60), np.float32)
     image[30, 30] = np.nan
-    assert 0 < np.isnan(adaptive_smooth(image, out=image)).sum() < 41**2  # the widest kernel
+    assert np.argwhere(np.isnan(adaptive_smooth(image, out=image))).tolist() == [[30, 30]]
     with pytest.raises(ValueError, match="noise_sigma"):
         adaptive_smooth(image, -1)
+
+
+def test_adaptive_smooth_follows_fibres_in_a_volume(rng):
+    z, y, x = np.mgrid[:60, :40, :44]
+    truth = (np.cos((y - 0.3 * z) / 1.5) * np.cos((x + 0.4 * z) / 1.5)).clip(0) ** 2
+    noisy = rng.normal(truth, 0.25)
+    best = min(np.std(filters.gaussian(noisy, s) - truth) for s in np.arange(0.4, 2, 0.1))
+    assert np.std(adaptive_smooth(noisy) - truth) < 0.8 * best
+
+
+def test_the_right_spacing_helps_adaptive_smooth(rng):
+    field = ndimage.gaussian_filter(rng.normal(size=(96, 48, 48)), 4)
+    truth = np.tanh(3 * field / field.std())[::4]
+    noisy = rng.normal(truth, 0.4)
+    right, none, wrong = (
+        np.std(adaptive_smooth(noisy, spacing=s) - truth) for s in ((2, 0.5, 0.5), None, (1, 4, 4))
+    )
+    assert right < none < wrong
+
+
+@given(st.lists(st.integers(1, 13), min_size=2, max_size=3), st.integers(1, 3), modes)
+def test_adaptive_smooth_removes_noise_of_any_shape(shape, channels, mode):
+    image = 0.5 + 0.01 * noise((*shape, channels), np.float32)
+    result = adaptive_smooth(image, 0.02, mode=mode, cval=0.505, channel_axis=-1)
+    assert result.dtype == np.float32
+    assert gap(result, 0.505) <= gap(image, 0.505) + 1e-6
+
+
+def test_the_gaussian_method_has_no_bound_on_elongation():
+    dot, theta = np.pad([[1.0]], 60), np.full((121, 121), np.pi / 8)
+    with pytest.warns(UserWarning, match="method='gaussian'"):
+        elliptical_filter(dot, 12, 2, theta)
+    kernel, truth = (
+        elliptical_filter(dot, 12, 2, theta, method="gaussian"),
+        bell(12, 2, np.pi / 8, 60),
+    )
+    assert np.linalg.norm(kernel - truth) < 0.02 * np.linalg.norm(truth)

@@ -188,10 +188,15 @@ def report(out):
     yield "### Denoising\n\nPSNR in dB. Rivals are tuned on the clean image, and rfast is not."
     rows = []
     for decibels in (14, 20):
-        scores = [contest(grey(name), decibels, ["Gaussian"]) for name in HELD_OUT]
+        scores = [
+            contest(grey(name), decibels, ["Gaussian", "Non-local means"]) for name in HELD_OUT
+        ]
         gains = [s["rfast"][0] - s["Gaussian"][0] for s in scores]
-        mean = f"{np.mean(gains):.2f} (0.5: {verdict(np.mean(gains) >= 0.5)})"
+        aim = {14: 0.5, 20: 1.5}[decibels]
+        mean = f"{np.mean(gains):.2f} ({aim}: {verdict(np.mean(gains) >= aim)})"
         rows.append([f"{decibels} dB", *(f"{gain:.2f}" for gain in gains), mean])
+        gains = [s["Non-local means"][0] - s["Gaussian"][0] for s in scores]
+        rows.append(["non-local means", *(f"{gain:.2f}" for gain in [*gains, np.mean(gains)])])
     yield table(["Gain over the best Gaussian", *HELD_OUT, "Mean"], rows)
     if path := os.environ.get("BARBARA"):
         yield from table_iii(path)

@@ -16,7 +16,7 @@ def _gaussians(image: Array) -> None:
     for dtype in (np.uint8, np.uint16):
         for sigma in (1, 20):
             rfast.filters.gaussian(np.zeros((600, 600), dtype), sigma)
-    for method in ("fir", "recursive", "vyv3"):
+    for method in ("fir", "pyramid", "recursive", "vyv3"):
         rfast.filters.gaussian(image, 8, method=method)
 
 
@@ -24,6 +24,8 @@ def _box_splines(image: Array) -> None:
     rfast.elliptical_filter(image, 3 * image)
     rfast.box_spline_filter(image, np.multiply.outer(image, [4.0] * 4))
     rfast.adaptive_smooth(image)
+    rfast.variable_gaussian(image, 3 * image)
+    rfast.variable_gaussian(image, 3, direction=[1, 1], sigma_across=2)
     rfast.mexican_hat(image, image + 1)
 
 

@@ -24,7 +24,7 @@ class Grid(NamedTuple):
 
     origin: float
     step: float
-    count: int
+    nodes: int
 
 
 def _grid(sigma: float, size: int, mode: str) -> Grid:

@@ -9,95 +9,61 @@ from numpy.typing import ArrayLike
 from .._conventions import arrays, checks, gaps
 from .._conventions.arrays import Array
 from .._conventions.missing import observed, with_mask
-from .._design.gaussian import corrected_taps
-from .._engine.arguments import exact_gaussians
-from .._engine.blur import blur
 from .._engine.noise import texture_of
-from .box_spline import box_spline_of
-from .scales import Ellipse, scales_for
-
-_DETAIL_SIGMA, _DETAIL_FLOOR = 4.0, 1.1
-
-
-class Probe(NamedTuple):
-    """A structure tensor, and how strongly it narrows the ellipse."""
-
-    gradient_sigma: float
-    window_sigma: float
-    floor: float  # the eigenvalue, over that of noise, at which an axis starts to shrink
-    weight: float
-    power: float
-    coupling: float  # the share of the strong eigenvalue that also shortens the long axis
+from .steered import Probe, Stage, average, steer
+from .wiener import Wiener, in_noise_units, refine
 
 
 class Rule(NamedTuple):
     """The constants of the denoiser, as ``bench/tune_adaptive.py`` finds them."""
 
-    widest: float = 6.8  # the sigma where there is only noise
-    fine: Probe = Probe(0.67, 3.8, 1.39, 1.08, 0.62, 0.13)
-    coarse: Probe = Probe(1.5, 13.0, 1.15, 0.16, 0.36, 0.1)
+    probes: list[Probe]
+    stages: list[Stage]
+    wiener: Wiener
 
 
-def _sharpness(planes: Array, probe: Probe, mode: str) -> Array:
-    """Return the xx, xy and yy of the inverse covariance that one tensor asks for."""
-    taps = [corrected_taps(probe.gradient_sigma, order, 20) for order in (0, 1)]
-    noise_gain = math.prod(2 * (half**2).sum() - half[0] ** 2 for half in taps)
-    dx, dy = (
-        blur(planes, exact_gaussians((1, 2), probe.gradient_sigma, order, mode=mode))
-        for order in ((0, 1), (1, 0))
-    )
-    tensor = np.stack([np.einsum("c...,c...", a, b) for a, b in ((dx, dx), (dx, dy), (dy, dy))])
-    tensor /= float(noise_gain) * len(planes)
-    xx, xy, yy = blur(tensor, exact_gaussians((1, 2), probe.window_sigma, mode=mode), 0.0, tensor)
-    mean, skew = (xx + yy) / 2 - probe.floor, (xx - yy) / 2
-    radius = np.sqrt(skew**2 + xy**2) + 1e-9
-    strong, weak = (
-        probe.weight * np.maximum(mean + share * radius, 1e-9) ** probe.power
-        for share in (1, 2 * probe.coupling - 1)
-    )
-    middle, stretch = (strong + weak) / 2, (strong - weak) / (2 * radius)
-    return np.stack([middle + stretch * skew, stretch * xy, middle - stretch * skew])
-
-
-def steer(planes: Array, noise: float, rule: Rule, mode: str) -> Ellipse:
-    """Return each pixel's ellipse. An axis shrinks as its eigenvalues rise above the noise."""
-    known = gaps.filled(planes)
-    with np.errstate(over="ignore"):
-        known = (known - texture_of(known[0]).level) / noise
-    known = arrays.clean(known.clip(-1e7, 1e7), np.float32)
-    xx, xy, yy = _sharpness(known, rule.fine, mode) + _sharpness(known, rule.coarse, mode)
-    mean, radius = (xx + yy) / 2, np.sqrt(((xx - yy) / 2) ** 2 + xy**2)
-    across, along = (
-        1 / np.sqrt(np.maximum(mean + sign * radius, 0) + rule.widest**-2) for sign in (1, -1)
-    )
-    return across, along, np.arctan2(2 * xy, xx - yy) / 2
-
-
-def _restore_detail(planes: Array, smooth: Array, noise: float) -> None:
-    """Give back what was removed, where that is more than noise explains: a local Wiener filter."""
-    with np.errstate(all="ignore"):
-        removed = np.nan_to_num(planes - smooth, posinf=0, neginf=0)
-        energy = np.square((removed / noise).clip(-30, 30)).sum(axis=0) / len(planes)
-    energy = blur(arrays.clean(energy, np.float32), exact_gaussians((0, 1), _DETAIL_SIGMA))
-    smooth += removed * (1 - _DETAIL_FLOOR / np.maximum(energy, _DETAIL_FLOOR))
+RULES = {
+    2: Rule(
+        [
+            Probe(0.606, 1.46, 2.14, 0.005, 0.303, 4.37),
+            Probe(2.19, 3.52, 2.72, 0.007, 0.179, 0.036),
+        ],
+        [Stage(0.254, 0.011), Stage(2.8, 0.048), Stage(7.34, 0.046)],
+        Wiener(1.82, 1.32, 0.02, 0.004, 0.05, 0.1, 2.0, 0.817, 0.259, 12.0),
+    ),
+    3: Rule(
+        [
+            Probe(0.611, 0.765, 3.23, 0.001, 0.24, 4.49),
+            Probe(1.23, 1.15, 1.91, 0.014, 0.053, 0.038),
+        ],
+        [Stage(0.134, 0.038), Stage(3.79, 0.043)],
+        Wiener(0.147, 0.363, 0.012, 0.002, 0.049, 0.094, 0.022, 0.023, 0.137, 19.8),
+    ),
+}
 
 
 def denoise(
-    image: Array, noise: float, rule: Rule, mode: str, cval: float, axis: int | None
+    planes: Array, noise: float, sizes: tuple[float, ...], rule: Rule, mode: str, cval: float
 ) -> Array:
-    """Smooth a clean image whose noise is above 0."""
-    planes = arrays.channels_first(image, axis)
-    ellipse = steer(planes, noise, rule, "nearest" if mode == "constant" else mode)
-    scales = scales_for(ellipse, planes.shape[1:], np.float32, "ignore")
-    result = arrays.by_channel(box_spline_of(scales, planes.shape[1:], 1, mode, cval), image, axis)
-    _restore_detail(planes, arrays.channels_first(result, axis), noise)
-    return result
+    """Smooth channels whose noise is above 0. The `sizes` of a voxel lie round 1."""
+    finite = np.isfinite(planes)
+    known = planes if finite.all() else gaps.filled(planes)
+    sample = known.reshape(len(known), -1)[:, :: known[0].size // 1001 + 1]
+    level = np.quantile(sample, 0.5, axis=1, method="lower").reshape(-1, *[1] * len(sizes))
+    plain = "nearest" if mode == "constant" else mode
+    precision = steer(in_noise_units(known, level, noise), sizes, rule.probes, plain)
+    smooth = average(
+        known, precision, sizes, rule.stages, mode if math.isfinite(cval) else plain, cval
+    )
+    refine(known, smooth, level, noise, rule.wiener)
+    return smooth if known is planes else np.where(finite, smooth, planes)
 
 
 def adaptive_smooth(
     image: ArrayLike,
     noise_sigma: float | None = None,
     *,
+    spacing: ArrayLike | None = None,
     mode: str = "reflect",
     cval: float = 0,
     channel_axis: int | None = None,
@@ -107,17 +73,19 @@ def adaptive_smooth(
     """Remove noise by smoothing along edges and stripes, and widely where the image is flat.
 
     This is the denoiser of [1]_, with a rule for the size of the ellipse that
-    does not depend on the grey scale. Texture that the ellipses remove is put
-    back where it stands clear of the noise.
+    does not depend on the grey scale. Its result then guides a Wiener filter on
+    blocks of cosines, which puts back texture and sharpens edges.
 
     Parameters
     ----------
     image : array_like
-        A 2-D image. Its channels are steered together.
+        A 2-D image or a volume. Its channels are steered together.
     noise_sigma : float, optional
         The standard deviation of the noise, in the units of the result: an integer image counts
         as scaled to [0, 1] unless `preserve_range` is set. By default it is estimated, as white
         noise.
+    spacing : float or sequence of float, optional
+        The size of a voxel. Only its proportions count.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
         How the image goes on past its borders, under SciPy's names.
     cval : float
@@ -155,7 +123,10 @@ def adaptive_smooth(
     True
     """
     image = with_mask(image)
-    arrays.spatial_shape(image, channel_axis, (2,))
+    sizes = np.array(
+        checks.spacing(spacing, len(arrays.spatial_shape(image, channel_axis, (2, 3))))
+    )
+    sizes = (sizes / np.exp(np.log(sizes).mean())).clip(1 / 8, 8)
     noise = None if noise_sigma is None else checks.number(noise_sigma, "noise_sigma")
     mode, cval = checks.border(mode, cval)
     arrays.check_out(out, image.shape)
@@ -165,4 +136,7 @@ def adaptive_smooth(
         noise = math.hypot(*levels) / math.sqrt(len(levels))
     if not noise or not image.size:
         return arrays.deliver(image.copy(), out)
-    return arrays.deliver(denoise(image, noise, Rule(), mode, cval, channel_axis), out)
+    planes = arrays.channels_first(image, channel_axis)
+    smooth = denoise(planes, noise, tuple(sizes.tolist()), RULES[len(sizes)], mode, cval)
+    result = smooth[0] if channel_axis is None else np.moveaxis(smooth, 0, channel_axis)
+    return arrays.deliver(arrays.clean(result, result.dtype), out)

@@ -11,9 +11,17 @@ from .._conventions.arrays import Array
 from .._conventions.missing import observed, with_mask
 from .._engine.arguments import exact_gaussians
 from .._engine.blur import blur
+from .._smoothing.variable import variable_gaussian
 from .box_spline import box_spline_of
 from .lattice import FixedEllipse
 from .scales import ON_LIMIT, check_ellipse, scales_for
+
+METHODS = ("box", "gaussian")
+
+
+def direction_of(theta: Array) -> Array:
+    """Return the (row, column) vectors at these angles."""
+    return np.stack([np.sin(theta), np.cos(theta)], axis=-1)
 
 
 def _fixed(
@@ -33,6 +41,7 @@ def elliptical_filter(
     sigma_across: ArrayLike | None = None,
     theta: ArrayLike = 0.0,
     *,
+    method: str = "box",
     iterations: int = 1,
     on_limit: str = "warn",
     mode: str = "reflect",
@@ -44,7 +53,8 @@ def elliptical_filter(
     """Blur with an ellipse that may change at every pixel, at a cost that ignores its size.
 
     With three numbers the kernel is a true Gaussian of any elongation. If one
-    of them is a map, each pixel takes the box spline [1]_ with its covariance.
+    of them is a map, each pixel by default takes the box spline [1]_ with its
+    covariance.
 
     Parameters
     ----------
@@ -56,8 +66,11 @@ def elliptical_filter(
         The standard deviation across `theta`; `sigma` by default.
     theta : float or array_like
         In radians. The direction is (row, column) = (sin theta, cos theta).
+    method : {"box", "gaussian"}
+        The kernel under maps: the paper's box spline, or the true Gaussian of
+        :func:`rfast.variable_gaussian`, which has any elongation and fills gaps.
     iterations : int
-        With maps, make this many smaller passes, to come closer to a Gaussian.
+        With box splines, make this many smaller passes, to come closer to a Gaussian.
     on_limit : {"warn", "ignore", "raise"}
         Box splines reach a sigma ratio of only 2.41 at 22.5 degrees. Past that the short axis
         is widened, with one warning, or silently, or not at all.
@@ -80,6 +93,7 @@ def elliptical_filter(
 
     See Also
     --------
+    rfast.variable_gaussian
     rfast.box_spline_filter
     rfast.adaptive_smooth
 
@@ -104,6 +118,18 @@ def elliptical_filter(
     along, across, angle = ellipse = check_ellipse(sigma, sigma_across, theta, shape)
     iterations = checks.count(iterations, "iterations")
     checks.one_of(on_limit, "on_limit", ON_LIMIT)
+    if checks.one_of(method, "method", METHODS) == "gaussian":
+        return variable_gaussian(
+            image,
+            along,
+            direction=None if sigma_across is None else direction_of(angle),
+            sigma_across=None if sigma_across is None else across,
+            mode=mode,
+            cval=cval,
+            channel_axis=channel_axis,
+            preserve_range=preserve_range,
+            out=out,
+        )
     mode, cval = checks.border(mode, cval)
     arrays.check_out(out, image.shape)
     if any(p.ndim for p in ellipse):

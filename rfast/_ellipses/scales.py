@@ -37,10 +37,14 @@ def report_widened(count: int, total: int, on_limit: str) -> None:
         f"{count} of {total} pixels ask for more elongation than four directions give "
         "(a sigma ratio of 2.41 at 22.5 degrees)"
     )
+    remedy = "elliptical_filter's method='gaussian' has no such bound"
     if count and on_limit == "raise":
-        raise checks.Refusal(f"{problem}; raise sigma_across, or pass on_limit='ignore'")
+        raise checks.Refusal(f"{problem}; {remedy}, and on_limit='ignore' widens their short axis")
     if count and on_limit == "warn":
-        checks.warn(f"{problem}, so their short axis was widened; on_limit='ignore' silences this")
+        checks.warn(
+            f"{problem}, so their short axis was widened; {remedy}, "
+            "and on_limit='ignore' silences this"
+        )
 
 
 def scales_for(ellipse: Ellipse, shape: tuple[int, ...], dtype: DTypeLike, on_limit: str) -> Array:

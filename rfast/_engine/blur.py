@@ -43,7 +43,11 @@ def blur(
     unless it goes to `out`. That may be the image, or hold integers.
     """
     kind = kind or arrays.float_type(image.dtype)
-    if gaussians and gaussians[0].method == "pyramid":
+    if (
+        gaussians
+        and gaussians[0].method == "pyramid"
+        and any(pyramid.gains(image, g) for g in gaussians)
+    ):
         values = image if preserve_range else arrays.as_float(image, any_order=True)
         return _blur_coarsely(arrays.dense(values, kind), gaussians, cval, out)
     gaussians, steps, constant, wide = _plan(gaussians, image.shape, kind, patched.active.get())
@@ -80,7 +84,7 @@ def _blur_coarsely(image: Array, gaussians: Gaussians, cval: float, out: Array |
     target = arrays.target_for(image, out, image.dtype)
     cval = cval if any(g.mode == "constant" and not g.idle for g in gaussians) else 0.0
     image, cval = _without_constant(image, gaussians, cval)
-    for coarse, group in itertools.groupby(gaussians, lambda g: pyramid.gains(g, image)):
+    for coarse, group in itertools.groupby(gaussians, functools.partial(pyramid.gains, image)):
         if coarse:
             image = pyramid.run(image, list(group), cval, target)
         elif steps := _plan(tuple(group), image.shape, image.dtype, False)[1]:

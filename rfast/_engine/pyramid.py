@@ -23,7 +23,7 @@ _MANY_LINES = 32  # side by side
 _LONGEST_LONE_LINE = 1 << 14  # longer lines must be many, or their matrices outweigh the image
 
 
-def gains(g: Gaussian, image: Array) -> bool:
+def gains(image: Array, g: Gaussian) -> bool:
     """Tell whether this Gaussian goes by a coarse grid."""
     size = image.shape[g.axis]
     fits = size <= max(_LONGEST_LONE_LINE, image.size // max(size, 1) * 64)
@@ -51,7 +51,7 @@ def _products(designs: list[tuple[int, Pyramid]]) -> list[sparse.Product]:
 
 
 def _run_rows(image: Array, designs: list[tuple[int, Pyramid]], cval: float, target: Array) -> None:
-    """Filter a C-contiguous image. The slowest axis is first and last: it needs no transposition."""
+    """Filter a C-contiguous image. The slowest axis needs no transposing, so is first and last."""
     (axis, design), shape, products = designs[0], image.shape, _products(designs)
     outer, inner = math.prod(shape[:axis]), math.prod(shape[axis + 1 :])
     if inner < _MANY_LINES:
@@ -76,7 +76,10 @@ def run(image: Array, gaussians: list[Gaussian], cval: float, target: Array) -> 
         return run(run(image, gaussians[:1], cval, target), gaussians[1:], cval, target)
     order = layouts.axes_in_memory(image)
     designs = [
-        (order.index(g.axis), design_pyramid(g.sigma, g.order, g.factor, image.shape[g.axis], g.mode))
+        (
+            order.index(g.axis),
+            design_pyramid(g.sigma, g.order, g.factor, image.shape[g.axis], g.mode),
+        )
         for g in sorted(gaussians, key=lambda g: order.index(g.axis))
     ]
     _run_rows(image.transpose(order), designs, cval, target.transpose(order))

@@ -37,10 +37,10 @@ def gaussian_derivative(
         The order of the derivative along each axis, from 0 to 2.
     spacing : float or sequence of float, optional
         The size of a voxel. `sigma` and the result are then in its units.
-    method : {"auto", "fir", "recursive", "vyv", "vyv3", "vyv4", "vyv5"}
+    method : {"auto", "fir", "pyramid", "recursive", "vyv", "vyv3", "vyv4", "vyv5"}
         The first two have a window with exact moments, which ends at 5 to 6 sigma; ``"auto"``
-        sums it at constant cost. ``"recursive"`` is within 2e-4 of the true derivative. The
-        others are the filters of [1]_.
+        sums it at constant cost. ``"pyramid"`` is the quickest from sigma 8, and within 1e-5 of the
+        true derivative. ``"recursive"`` is within 2e-4 of it. The others are the filters of [1]_.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
         How the image goes on past its borders, under SciPy's names.
     cval : float

@@ -43,7 +43,7 @@ class Arrangement(NamedTuple):
 
 
 def check_blurred_axes(ndim: int, axes: Any, spacing: Any, channel_axis: int | None) -> Axes:
-    """Check which axes are blurred. `spacing` serves them as they are listed, or all but channels."""
+    """Check which axes are blurred. `spacing` serves them as listed, or all but channels."""
     mapped = arrays.spatial_axes(ndim, channel_axis)
     blurred = mapped if axes is None else check_axes(axes, ndim)
     if not set(blurred) <= set(mapped):
@@ -147,6 +147,6 @@ def arrange(maps: list[Array], shape: tuple[int, ...], axes: Axes) -> tuple[Arra
     kernels = Kernels(along, along, spacing)
     if others:
         shortest, longest = (np.asarray(f(along, others[0])) for f in (np.minimum, np.maximum))
-        flat = map(flat_input, (shortest, along, *others, np.empty(0, along.dtype)))
+        flat = map(flat_input, (shortest, along, *others))
         kernels = Kernels(shortest, longest, spacing, Maps(*flat))
     return Arrangement(order, (*counts, *sizes)), kernels

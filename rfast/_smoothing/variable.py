@@ -18,7 +18,7 @@ from .masked import TRUSTED, average_known
 _HEADROOM = 2.0**24  # a window's weights sum to less than this before they are normalised
 
 
-def average(image: Array, k: Kernels, weights: Array | None, mode: str, cval: float) -> Array:
+def _average(image: Array, k: Kernels, weights: Array | None, mode: str, cval: float) -> Array:
     """Average the known pixels of an arranged image, under weights of at most 1."""
     extent = survey(image)
 
@@ -62,7 +62,7 @@ def filter_with_maps(
     if weights is not None:
         weights = arrangement.of(np.broadcast_to(weights, image.shape))
     if not adjoint:
-        result = average(arranged, kernels, weights, *border)
+        result = _average(arranged, kernels, weights, *border)
     elif survey(arranged).finite:
         result = variable.apply(arranged, kernels, *border, adjoint=True)
     else:
@@ -90,7 +90,7 @@ def variable_gaussian(
 
     Each result is the normalised average under the kernel of the output pixel.
     The kernel is within 0.1% of the sampled Gaussian in 1-D, 1% if it is round,
-    and 2% if it is oriented. No weight is negative.
+    and 2% if it is oriented (3% in 3-D). No weight is negative.
 
     Parameters
     ----------

@@ -26,6 +26,7 @@ from ._tensors import (
     structure_tensor,
     structure_tensor_eigenvalues,
 )
+from ._variable import variable_gaussian
 
 __all__ = [
     "elliptical_filter",
@@ -45,4 +46,5 @@ __all__ = [
     "sato",
     "structure_tensor",
     "structure_tensor_eigenvalues",
+    "variable_gaussian",
 ]

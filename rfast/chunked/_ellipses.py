@@ -12,6 +12,7 @@ from .._conventions.arrays import Array
 from .._ellipses import filter as whole
 from .._ellipses.scales import ON_LIMIT, check_ellipse, designed, report_widened
 from ._overlap import Function, Halo, Lazy, lazy, overlapped, specimen
+from ._variable import variable_gaussian
 
 
 def _survey(sigma: Array, sigma_across: Array, theta: Array) -> Array:
@@ -44,6 +45,7 @@ def elliptical_filter(
     sigma_across: Any = None,
     theta: Any = 0.0,
     *,
+    method: str = "box",
     iterations: int = 1,
     on_limit: str = "warn",
     mode: str = "reflect",
@@ -67,8 +69,11 @@ def elliptical_filter(
         The standard deviation across `theta`; `sigma` by default.
     theta : float or array_like
         In radians. The direction is (row, column) = (sin theta, cos theta).
+    method : {"box", "gaussian"}
+        The kernel under maps: the paper's box spline, or the true Gaussian of
+        :func:`rfast.variable_gaussian`, which has any elongation and fills gaps.
     iterations : int
-        With maps, make this many smaller passes, to come closer to a Gaussian.
+        With box splines, make this many smaller passes, to come closer to a Gaussian.
     on_limit : {"warn", "ignore", "raise"}
         Box splines reach a sigma ratio of only 2.41 at 22.5 degrees. Past that the short axis
         is widened, with one warning, or silently, or not at all.
@@ -104,6 +109,7 @@ def elliptical_filter(
     checks.one_of(on_limit, "on_limit", ON_LIMIT)
     call = partial(
         whole.elliptical_filter,
+        method=method,
         iterations=iterations,
         on_limit="ignore",
         mode=mode,
@@ -114,6 +120,25 @@ def elliptical_filter(
     dtype = call(specimen(image), 0.0).dtype
     axes, wraps = arrays.spatial_axes(image.ndim, channel_axis), checks.mode(mode) == "wrap"
 
+    plane = tuple(image.shape[k] for k in axes), tuple(image.chunks[k] for k in axes)
+    if method == "gaussian":
+        along, across, angle = (
+            lazy_map(value, name, *plane)
+            if np.ndim(value)
+            else checks.field(value, name, signed=True)
+            for value, name in ((sigma, "sigma"), (across, "sigma_across"), (theta, "theta"))
+        )
+        return variable_gaussian(
+            image,
+            along,
+            direction=None if sigma_across is None else whole.direction_of(angle),
+            sigma_across=None if sigma_across is None else across,
+            mode=mode,
+            cval=cval,
+            channel_axis=channel_axis,
+            preserve_range=preserve_range,
+        )
+
     def halo(depth: float) -> list[Halo]:
         return [Halo(math.ceil(depth) * (k in axes), wraps) for k in range(image.ndim)]
 
@@ -122,7 +147,6 @@ def elliptical_filter(
         fixed = partial(call, sigma=sigma, sigma_across=across, theta=theta)
         return overlapped(fixed, [image], halo(6 * largest + 8), dtype)
 
-    plane = tuple(image.shape[k] for k in axes), tuple(image.chunks[k] for k in axes)
     maps = [
         lazy_map(sigma, "sigma", *plane),
         lazy_map(across, "sigma_across", *plane),

@@ -61,10 +61,11 @@ def gaussian(
         The axis of colours or other channels, which is not filtered.
     out : None
         A lazy result cannot go to an array; use ``dask.array.store``.
-    method : {"auto", "fir", "recursive", "vyv", "vyv3", "vyv4", "vyv5"}
+    method : {"auto", "fir", "pyramid", "recursive", "vyv", "vyv3", "vyv4", "vyv5"}
         ``"auto"`` computes SciPy's window, at a cost that stops growing at about sigma 6.
-        ``"fir"`` always takes SciPy's taps one by one. ``"recursive"`` is within 2e-5 of the
-        data's range of the untruncated Gaussian, and the others are the filters of van Vliet et
+        ``"fir"`` always takes SciPy's taps one by one. ``"pyramid"`` is the quickest from sigma
+        8, and within 2e-6 of the data's range of the untruncated Gaussian. ``"recursive"`` is
+        within 2e-5 of it, and the others are the filters of van Vliet et
         al.; the tails of these ripple and never end.
 
     Returns
@@ -126,10 +127,11 @@ def gaussian_derivative(
         The order of the derivative along each axis, from 0 to 2.
     spacing : float or sequence of float, optional
         The size of a voxel. `sigma` and the result are then in its units.
-    method : {"auto", "fir", "recursive", "vyv", "vyv3", "vyv4", "vyv5"}
+    method : {"auto", "fir", "pyramid", "recursive", "vyv", "vyv3", "vyv4", "vyv5"}
         The first two have a window with exact moments, which ends at 5 to 6 sigma; ``"auto"``
-        sums it at constant cost. ``"recursive"`` is within 2e-4 of the true derivative. The
-        others are the filters of van Vliet et al.
+        sums it at constant cost. ``"pyramid"`` is the quickest from sigma 8, and within 1e-5 of the
+        true derivative. ``"recursive"`` is within 2e-4 of it. The others are the filters of van
+        Vliet et al.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
         How the image goes on past its borders, under SciPy's names.
     cval : float

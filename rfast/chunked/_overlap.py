@@ -55,12 +55,17 @@ def specimen(image: Lazy) -> Array:
     return np.zeros([min(size, 2) for size in image.shape], image.dtype)
 
 
-def _on_block(*blocks: Array, function: Function, cores: Any, block_id: tuple[int, ...]) -> Array:
-    places = block_id[len(block_id) - len(cores) :]
-    core = tuple(axis[place] for axis, place in zip(cores, places, strict=True))
+def _on_block(
+    *blocks: Array, function: Function, cores: Any, origins: Any, block_id: tuple[int, ...]
+) -> Array:
+    def ours(table: Any) -> tuple[Any, ...]:
+        return tuple(
+            axis[place] for axis, place in zip(table, block_id[-len(table) :], strict=False)
+        )
+
     # Dask gives each processor a block, so a block must not ask for more.
     with threads.limit(1):
-        return function(core, *blocks)
+        return function(ours(cores), *blocks, **({"origin": ours(origins)} if origins else {}))
 
 
 def _map_blocks(
@@ -71,23 +76,27 @@ def _map_blocks(
     parts: int,
     sizes_of: Callable[[int, tuple[int, ...]], tuple[int, ...]],
     shared: Sequence[Lazy] = (),
+    placed: bool = False,
 ) -> Lazy:
     """Map ``function(core, *blocks, *shared)``. `sizes_of` gives each axis's output chunks.
 
     Only wrapping is left to Dask. Every other border is the function's own,
     which is right at the array's edge and lies outside the core elsewhere.
     """
-    image, chunks, depths, boundaries, cores = arrays[0], [], {}, {}, []
+    image, chunks, depths, boundaries, cores, origins = arrays[0], [], {}, {}, [], []
     for axis, (sizes, (depth, wraps)) in enumerate(zip(image.chunks, halo, strict=True)):
         sizes = ensure_minimum_chunksize(min(max(depth, 1), sum(sizes)), sizes)
         depth, wraps = (depth, wraps) if len(sizes) > 1 else (0, False)
         depths[axis], boundaries[axis] = depth, "periodic" if wraps else "none"
         starts = [depth * (wraps or k > 0) for k in range(len(sizes))]
         cores.append(tuple(slice(s, s + size) for s, size in zip(starts, sizes, strict=True)))
+        origins.append(tuple((np.cumsum(sizes) - sizes - starts).tolist()))
         chunks.append(sizes)
     lead = ((parts,),) * bool(parts)
     return da.map_blocks(
-        functools.partial(_on_block, function=function, cores=tuple(cores)),
+        functools.partial(
+            _on_block, function=function, cores=tuple(cores), origins=tuple(origins) * placed
+        ),
         *(overlap(array.rechunk(tuple(chunks)), depths, boundaries) for array in arrays),
         *shared,  # as a keyword, Dask would compute each a second time
         chunks=(*lead, *(sizes_of(axis, sizes) for axis, sizes in enumerate(chunks))),
@@ -96,8 +105,8 @@ def _map_blocks(
     )
 
 
-def _trimmed(function: Function, core: Core, *blocks: Array) -> Array:
-    result = function(*blocks)
+def _trimmed(function: Function, core: Core, *blocks: Array, **place: Any) -> Array:
+    result = function(*blocks, **place)
     if isinstance(result, np.ndarray):
         return np.ascontiguousarray(result[core])
     return np.stack([part[core] for part in result])
@@ -110,16 +119,20 @@ def overlapped(
     dtype: Any,
     parts: int = 0,
     shared: Sequence[Lazy] = (),
+    placed: bool = False,
 ) -> Lazy:
     """Map ``function(*blocks, *shared)`` over arrays of one shape, and 1-D ones of one chunk.
 
     If the function returns several `parts`, they are stacked along a new first axis.
+    If it is `placed`, it also takes the `origin` of its block in the whole array.
     """
     image, lead = arrays[0], (parts,) * bool(parts)
     if not image.size:
         return da.empty(lead + image.shape, dtype=dtype)
     trimmed = functools.partial(_trimmed, function)
-    result = _map_blocks(trimmed, arrays, halo, dtype, parts, lambda _, sizes: sizes, shared)
+    result = _map_blocks(
+        trimmed, arrays, halo, dtype, parts, lambda _, sizes: sizes, shared, placed
+    )
     return result.rechunk((*lead, *image.chunks))
 
 

@@ -50,10 +50,11 @@ def gaussian(
         The axis of colours or other channels, which is not filtered.
     out : ndarray, optional
         Where to put the result. It may be the image itself.
-    method : {"auto", "fir", "recursive", "vyv", "vyv3", "vyv4", "vyv5"}
+    method : {"auto", "fir", "pyramid", "recursive", "vyv", "vyv3", "vyv4", "vyv5"}
         ``"auto"`` computes SciPy's window, at a cost that stops growing at about sigma 6.
-        ``"fir"`` always takes SciPy's taps one by one. ``"recursive"`` is within 2e-5 of the
-        data's range of the untruncated Gaussian, and the others are the filters of [1]_; the
+        ``"fir"`` always takes SciPy's taps one by one. ``"pyramid"`` is the quickest from sigma
+        8, and within 2e-6 of the data's range of the untruncated Gaussian. ``"recursive"`` is
+        within 2e-5 of it, and the others are the filters of [1]_; the
         tails of these ripple and never end.
 
     Returns

@@ -52,7 +52,7 @@ def _six(array: Array, at: int, step: int, like: Vec, count: int) -> Vec:
 def _add_run(
     r: Runs, run: int, source: Array, step: int, length: int, state: Array, target: Array, like: Vec
 ) -> None:
-    """Add a run to its nodes. At the end of a cell the first is complete, and the others move up."""
+    """Add a run to its nodes. When a cell ends the first is complete, and the others move up."""
     node, lanes, first, stop = r.nodes[run], width(like), r.starts[run], r.starts[run + 1]
     ends = int(run + 1 == len(r.nodes) or r.nodes[run + 1] != node)
     for j in range(0, length, lanes):
@@ -91,7 +91,10 @@ def decimate(
     strips = -(-inner // strip)
     for task in range(*share(worker, workers, outer * strips)):
         plane, left = task // strips, task % strips * strip
-        lines, nodes = source[plane * size * inner + left :], target[plane * len(r.windows) * inner + left :]
+        lines, nodes = (
+            source[plane * size * inner + left :],
+            target[plane * len(r.windows) * inner + left :],
+        )
         fill(state, 0, len(state), 0.0)
         for run in range(len(r.nodes)):
             _add_run(r, run, lines, inner, min(strip, inner - left), state, nodes, zeros(bundle))
@@ -106,7 +109,12 @@ def _fill_run(r: Runs, run: int, nodes: Array, step: int, target: Array, like: V
         pivot = where(absolute(middle) < np.inf, middle, 0)
         six -= pivot
         for i in range(first, stop):
-            put(target, i * step + j, dot(load_numbers(r.weights, 6 * i, six), six, 0) + pivot, step - j)
+            put(
+                target,
+                i * step + j,
+                dot(load_numbers(r.weights, 6 * i, six), six, 0) + pivot,
+                step - j,
+            )
 
 
 @parallel

@@ -183,7 +183,9 @@ def _arithmetic(name: str) -> Callable[..., Any]:
 def _comparison(symbol: str) -> Callable[..., Any]:
     def write(builder: Any, dtype: Any, a: Any, b: Any) -> Any:
         if isinstance(dtype, types.Float):
-            return (builder.fcmp_unordered if symbol == "!=" else builder.fcmp_ordered)(symbol, a, b)
+            return (builder.fcmp_unordered if symbol == "!=" else builder.fcmp_ordered)(
+                symbol, a, b
+            )
         return (builder.icmp_signed if dtype.signed else builder.icmp_unsigned)(symbol, a, b)
 
     return write
@@ -307,7 +309,9 @@ def _across_lanes(combine: Callable[..., Any]) -> Any:
     return intrinsic(typer)
 
 
-sum_lanes, max_lanes, min_lanes = map(_across_lanes, (_arithmetic("add"), _choice(">"), _choice("<")))
+sum_lanes, max_lanes, min_lanes = map(
+    _across_lanes, (_arithmetic("add"), _choice(">"), _choice("<"))
+)
 
 
 # Making and converting vectors

@@ -65,7 +65,7 @@ class Line(NamedTuple):
 
 @fused
 def bell(squares: Vec, radius: float) -> Vec:
-    """Return exp(-squares / 2) to 6e-5, and 0 beyond the radius: a short series to the 16th power."""
+    """Return exp(-squares / 2) to 6e-5, or 0 past the radius, as the 16th power of a series."""
     s = minimum(squares, radius * radius)  # farther out the powers would be denormal
     w = ((s * (-1 / 32**3 / 6) + 1 / 32**2 / 2) * s - 1 / 32) * s + 1
     for _ in range(4):

@@ -24,13 +24,12 @@ Covariance = tuple[float, float, float, float, float, float]  # zz, zy, zx, yy, 
 
 
 class Maps(NamedTuple):
-    """Flat maps. A map without `direction` has its covariances instead."""
+    """Flat maps, each of which may be one number or vector."""
 
     shortest: Array
     along: Array
     across: Array
     direction: Array  # two or three numbers a pixel
-    covariances: Array  # the upper triangle of each matrix, one whole map after another
 
 
 class Shape(NamedTuple):
@@ -55,13 +54,6 @@ class Window(NamedTuple):
 
 @fused
 def _covariance(m: Maps, pixel: int, solid: bool) -> Covariance:
-    if len(m.covariances):
-        c, n = m.covariances, len(m.shortest)
-        last = pixel + (5 if solid else 2) * n
-        yy, yx, xx = at(c, last - 2 * n), at(c, last - n), at(c, last)
-        if solid:
-            return at(c, pixel), at(c, pixel + n), at(c, pixel + 2 * n), yy, yx, xx
-        return 0.0, 0.0, 0.0, yy, yx, xx
     rank = 3 if solid else 2
     last = (pixel * rank if len(m.direction) > rank else 0) + rank - 1
     z, y, x = (
@@ -195,7 +187,7 @@ def oriented_gaussians(
     vectors: int,
     bundle: tuple[Any, ...],
 ) -> None:
-    """Fill the pixels of one level from its nodes, or add to those. No window has more `vectors`."""
+    """Fill the pixels of one level from its nodes, or add to those. `vectors` bounds a window."""
     like, most, real = zeros(bundle), level.x.stop - level.x.first, bundle[0]
     members, shapes = np.empty(most, np.intp), np.empty(6 * most)
     places, squares = np.empty(vectors, np.intp), np.empty(vectors)

@@ -39,7 +39,7 @@ class Span(NamedTuple):
     """The nodes along one axis under a vector of pixels."""
 
     first: int
-    count: int
+    size: int
     weights: Array  # a vector for each node
 
 
@@ -79,11 +79,11 @@ def _gather(nodes: Array, start: int, level: Level, z: Span, y: Span, x: Span, p
     """Sum the differences from `pivot`, four columns at a time."""
     total, lanes, pitch = pivot - pivot, width(pivot), level.x.nodes
     none = stack((total, total, total, total))
-    for i in range(0, x.count, 4):
+    for i in range(0, x.size, 4):
         columns = none
-        for k in range(z.count):
+        for k in range(z.size):
             at, sums = start + ((z.first + k) * level.y.nodes + y.first) * pitch + x.first + i, none
-            for j in range(y.count):
+            for j in range(y.size):
                 four = load_numbers(nodes, at + j * pitch, sums)
                 sums += (four - pivot) * load(y.weights, j * lanes, pivot)
             columns += sums * load(z.weights, k * lanes, pivot)
@@ -97,17 +97,21 @@ def _scatter(
     nodes: Array, start: int, level: Level, line: Line, z: Span, y: Span, x: Span, values: Vec
 ) -> None:
     """Add to the nodes, which now lie along the lanes."""
-    lanes, pitch, spare = width(values), level.x.nodes, y.weights[(_MOST_NODES - 1) * width(values) :]
-    for i in range(0, x.count, lanes):
+    lanes, pitch, spare = (
+        width(values),
+        level.x.nodes,
+        y.weights[(_MOST_NODES - 1) * width(values) :],
+    )
+    for i in range(0, x.size, lanes):
         by_pixel = load_columns(x.weights, i * lanes, lanes, lanes, values)
-        for k in range(z.count):
+        for k in range(z.size):
             part = values * load(z.weights, k * lanes, values)
-            for j in range(y.count):
+            for j in range(y.size):
                 at = ((z.first + k) * level.y.nodes + y.first + j) * pitch + x.first + i
                 if line.own_first <= at < line.own_stop:
                     store(spare, 0, part * load(y.weights, j * lanes, values))
                     added = dot(load_numbers(spare, 0, by_pixel), by_pixel, 0)
-                    added = where(lane_numbers(added) < x.count - i, added, 0)
+                    added = where(lane_numbers(added) < x.size - i, added, 0)
                     store(nodes, start + at, load(nodes, start + at, values) + added)
 
 
@@ -116,7 +120,10 @@ def _filter_line(
     nodes: Array, pixels: Array, sigmas: Array, level: Level, line: Line, weights: Array
 ) -> None:
     like, plane = zeros(nodes), level.y.nodes * level.x.nodes
-    room, row = _MOST_NODES * width(like), int(line.z + 0.5) * plane + int(line.y + 0.5) * level.x.nodes
+    room, row = (
+        _MOST_NODES * width(like),
+        int(line.z + 0.5) * plane + int(line.y + 0.5) * level.x.nodes,
+    )
     for column in range(level.x.first, level.x.stop, width(like)):
         lanes, sigma = min(level.x.stop - column, width(like)), like + sigmas[0]
         if len(sigmas) > 1:
