@@ -2,7 +2,11 @@ from . import chunked as chunked
 from . import design as design
 from . import feature as feature
 from . import filters as filters
+from . import metrics as metrics
+from . import morphology as morphology
 from . import ndimage as ndimage
+from . import restoration as restoration
+from . import transform as transform
 from ._design.azaria import gradient_masks as gradient_masks
 from ._edges.crossings import fingerprint as fingerprint
 from ._edges.crossings import zero_crossings as zero_crossings

@@ -23,6 +23,10 @@ _ORIGINALS = {
     "ndimage": "scipy.ndimage",
     "filters": "skimage.filters",
     "feature": "skimage.feature",
+    "transform": "skimage.transform",
+    "metrics": "skimage.metrics",
+    "morphology": "skimage.morphology",
+    "restoration": "skimage.restoration",
 }
 _LIBRARIES = ("scipy.ndimage", "skimage.", "skimage2.", "_skimage2.")
 
@@ -79,7 +83,8 @@ class _Router:
         self.keywords = None if "kwargs" in ours else set(ours)
         self.positions = len(_common_start(ours, theirs))
         self.mirrored = all(
-            ours[key].default == theirs[key].default for key in ours.keys() & theirs.keys()
+            ours[key].default == theirs[key].default or repr(theirs[key].default) == "<DEPRECATED>"
+            for key in ours.keys() & theirs.keys()
         )
 
     def _serves(self, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool:
@@ -126,7 +131,10 @@ def _routers() -> list[_Router]:
         _Router(theirs, name, twin)
         for ours, theirs in _ORIGINALS.items()
         for name, twin in vars(importlib.import_module(f".{ours}", __package__)).copy().items()
-        if inspect.isfunction(twin) and not name.startswith("_")
+        if inspect.isfunction(twin)
+        and not name.startswith("_")
+        # A generator runs after its call has returned. Its original gains from the twins inside it.
+        and not inspect.isgeneratorfunction(twin)
     ]
 
 
@@ -164,9 +172,9 @@ class _Patch:
 
 
 def patch() -> AbstractContextManager[None]:
-    """Route SciPy's Gaussian filters and scikit-image's twins through rfast.
+    """Route every function of SciPy and scikit-image that has a twin through rfast.
 
-    Functions built on them, such as ``resize``, ``slic`` and ``SIFT``, speed
+    Functions built on them, such as ``optical_flow_ilk``, ``slic`` and ``SIFT``, speed
     up too. It holds for the whole process, until :func:`unpatch` or the end of
     the ``with`` block. Patches nest. Floats agree with the originals' to
     rounding, and integers and booleans exactly: any other call goes to the original.

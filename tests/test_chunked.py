@@ -11,6 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from oracles import MODES, gap, modes, noise, photograph, volume
+from twins import TWINS
 
 import rfast
 from rfast import chunked
@@ -21,6 +22,7 @@ ROW, COLUMN = np.indices(IMAGE.shape)
 HOLED = np.where(np.hypot(ROW - 90, COLUMN - 100) < 35, np.float32(np.nan), IMAGE)
 MAPS = {"sigma": ROW / 25, "sigma_across": ROW / 50, "theta": COLUMN / 30}
 SWIRL = np.stack([ROW - 90.5, COLUMN - 100.5], axis=-1)
+LOPSIDED = noise((6, 9)) > 0.4
 CALLS = [
     ("gaussian", {"sigma": 2}),
     ("gaussian", {"sigma": (6, 9)}),
@@ -50,16 +52,33 @@ CALLS = [
     ("sato", {"sigmas": (1, 6), "black_ridges": False}),
     ("meijering", {"sigmas": (1, 3)}),
     ("hessian", {"sigmas": (1, 2)}),
+    ("uniform_filter", {"size": (9, 14), "origin": (3, -2)}),
+    ("uniform_filter1d", {"size": 31, "axis": 0}),
+    ("minimum_filter", {"footprint": LOPSIDED, "origin": 1}),
+    ("maximum_filter", {"size": 12, "axes": 1}),
+    ("minimum_filter1d", {"size": 8, "origin": -4}),
+    ("maximum_filter1d", {"size": 8, "origin": 3}),
+    ("grey_erosion", {"size": 6}),
+    ("grey_dilation", {"footprint": LOPSIDED, "origin": -2}),
+    ("gabor", {"frequency": 0.15, "theta": 1}),
+    ("erosion", {"footprint": LOPSIDED}),
+    ("dilation", {}),
+    ("opening", {"footprint": LOPSIDED}),
+    ("closing", {"footprint": [(LOPSIDED, 2), (np.ones((3, 1)), 1)]}),
+    ("white_tophat", {"footprint": LOPSIDED}),
+    ("black_tophat", {"footprint": LOPSIDED}),
 ]
 
 
 def whole(name):
-    homes = (vars(rfast.filters), vars(rfast.feature), vars(rfast.ndimage))
-    return next((home[name] for home in homes if name in home), None) or getattr(rfast, name)
+    return TWINS[name][0] if name in TWINS else getattr(rfast, name)
 
 
 def assert_agrees(name, image, chunks, **options):
-    lazy = {k: da.from_array(v, 70) if np.ndim(v) > 1 else v for k, v in options.items()}
+    lazy = {
+        k: da.from_array(v, 70) if k != "footprint" and np.ndim(v) > 1 else v
+        for k, v in options.items()
+    }
     source = da.from_array(image, chunks)
     results = getattr(chunked, name)(source, **lazy)
     expected = whole(name)(image, **options)
@@ -120,6 +139,12 @@ def test_integer_channels(channel_axis):
     assert_agrees("variable_gaussian", image, chunks, channel_axis=channel_axis, sigma=ROW / 40)
     options = {"sigma": 2, "weights": ROW > 30, "channel_axis": channel_axis}
     assert_agrees("masked_gaussian", image, chunks, **options)
+
+
+def test_filters_with_borders_of_their_own():
+    assert_agrees("threshold_niblack", IMAGE.astype(float), 40, window_size=(9, 25))
+    assert_agrees("threshold_sauvola", (255 * IMAGE).astype("u1"), 40, window_size=21)
+    assert_agrees("rolling_ball", 255 * HOLED, 40, radius=12.5, nansafe=True)
 
 
 def test_volumes_and_eigenvalues():
@@ -189,7 +214,7 @@ def test_on_a_cluster(processes):
         ) as cluster,
         distributed.Client(cluster),
     ):
-        for name, arguments in CALLS[1::4] + [CALLS[14], CALLS[19]]:
+        for name, arguments in CALLS[1::4]:
             assert_agrees(name, IMAGE, 80, mode="wrap", **arguments)
         held = da.from_array(IMAGE, 80).persist()
         assert gap(chunked.frangi(held, [1]).compute(), rfast.filters.frangi(IMAGE, [1])) < 1e-6

@@ -11,6 +11,7 @@ from twins import STATED, TWINS, assert_alike, both
 
 RIDGES = ["frangi", "sato", "meijering", "hessian"]
 BLURS = ["gaussian", "gaussian_filter", "gaussian_filter1d", "threshold_local"]
+MORPHOLOGY = ["erosion", "dilation", "opening", "closing", "white_tophat", "black_tophat"]
 PICTURES = list(hard_images("f4"))
 pytestmark = [
     pytest.mark.parametrize("dtype", ["f4", "f8"]),
@@ -26,7 +27,17 @@ def scaled(name, sigma):
         return {"sigmas": [sigma / 2, sigma]}
     if name.startswith("blob"):
         return {"min_sigma": sigma / 2, "max_sigma": 1.5 * sigma, "threshold": 0.02}
+    if name.startswith(("uniform", "minimum", "maximum", "grey")):
+        return {"size": 2 * sigma + 1}
+    if name in MORPHOLOGY:
+        return {"footprint": skimage.morphology.disk(min(sigma, 7))}
+    if name.startswith("spline"):
+        return {"order": {2: 2, 9: 3, 20: 5}[sigma]}
     return {
+        "zoom": {"zoom": 8 / sigma / 2, "order": {2: 3, 9: 1, 20: 5}[sigma]},
+        "resize": {"output_shape": (400 // sigma, 100), "order": {2: 3, 9: 1, 20: 0}[sigma]},
+        "rescale": {"scale": 3 / sigma},
+        "rolling_ball": {"radius": sigma},
         "difference_of_gaussians": {"low_sigma": sigma},
         "unsharp_mask": {"radius": sigma, "preserve_range": True},
         "threshold_local": {"param": sigma},
@@ -51,6 +62,8 @@ PLAIN = [
 @pytest.mark.parametrize("name", PLAIN)
 def test_values_are_within_the_stated_difference(name, picture, sigma, dtype):
     image = image_for(name, picture, dtype)
+    if picture == "hole of NaN" and name.startswith(("uniform", "spline", "zoom", "resize")):
+        image = np.nan_to_num(image)  # the originals spread NaN along whole lines
     level = np.nanmax(skimage.img_as_float(image)) * (name == "multiscale_basic_features")
     floor = np.finfo("f4").eps * level
     assert_alike(name, image, floor=floor, **scaled(name, sigma))

@@ -7,6 +7,7 @@ import pkgutil
 import re
 from pathlib import Path
 
+import numpy
 import pytest
 
 import rfast
@@ -19,7 +20,9 @@ CORRECTED = {"rfast.zero_crossings": {"threshold": None}}
 
 @pytest.mark.parametrize("name", RELEASED)
 def test_every_released_call_still_binds_and_means_the_same(name):
-    then = inspect.signature(eval(f"lambda {RELEASED[name][:-1]}: None")).parameters
+    then = inspect.signature(
+        eval(f"lambda {RELEASED[name][:-1]}: None", {"numpy": numpy})
+    ).parameters
     now = inspect.signature(pkgutil.resolve_name(name)).parameters
 
     def positional(parameters):
@@ -44,7 +47,10 @@ def test_nothing_is_public_by_accident():
     assert set(public_functions()) == RELEASED.keys()
 
 
-@pytest.mark.parametrize("package", ["filters", "feature", "ndimage"])
+@pytest.mark.parametrize(
+    "package",
+    ["filters", "feature", "ndimage", "transform", "metrics", "morphology", "restoration"],
+)
 def test_stubs_list_the_twins_and_the_names_that_fall_through(package):
     module = importlib.import_module(f"rfast.{package}")
     tree = ast.parse(Path(module.__file__ + "i").read_text())

@@ -53,11 +53,12 @@ def test_signatures_extend_the_originals(name):
     extra = [p for p in ours.values() if p.name not in theirs]
     assert all(p.kind is p.KEYWORD_ONLY and p.default is not p.empty for p in extra)
     shared = [(p.name, p.kind, p.default) for p in ours.values() if p not in extra]
-    assert shared == [(p.name, p.kind, p.default) for p in theirs.values()]
+    defaults = [None if repr(p.default) == "<DEPRECATED>" else p.default for p in theirs.values()]
+    assert shared == [(p.name, p.kind, d) for p, d in zip(theirs.values(), defaults, strict=True)]
 
 
 def test_every_promised_twin_exists_and_other_names_fall_through():
-    assert len(TWINS) == 8 + 11 + 4
+    assert len(TWINS) == 11 + 11 + 15 + 6 + 1 + 6 + 1
     assert rfast.feature.SIFT is skimage.feature.SIFT
     assert rfast.filters.sobel is skimage.filters.sobel
 

@@ -17,6 +17,10 @@ TWINS = {
         (rfast.filters, skimage.filters),
         (rfast.feature, skimage.feature),
         (rfast.ndimage, scipy.ndimage),
+        (rfast.transform, skimage.transform),
+        (rfast.metrics, skimage.metrics),
+        (rfast.morphology, skimage.morphology),
+        (rfast.restoration, skimage.restoration),
     ]
     for name, twin in vars(ours).items()
     if inspect.isfunction(twin) and not name.startswith("_")

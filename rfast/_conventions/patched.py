@@ -1,6 +1,7 @@
 """Whether a call came through `rfast.patch`, which promises more than a twin does."""
 
 import contextvars
+import importlib
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,12 @@ def leave_to_original(reason: str) -> None:
     """Under a patch, refuse a call on which the twin would deviate."""
     if active.get():
         raise checks.Refusal(reason)
+
+
+def original(module: str, name: str) -> Any:
+    """Return the original, for a call that no fast path serves."""
+    leave_to_original("no fast path serves this call")
+    return getattr(importlib.import_module(module), name)
 
 
 def leave_gaps_to_original(image: NDArray[Any]) -> None:

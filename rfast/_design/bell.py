@@ -33,7 +33,11 @@ class Bell:
     def __call__(self, offsets: ArrayLike) -> Array:
         """Return the weights at any real offsets, as if the window had no end."""
         t = np.divide(offsets, self.sigma)
-        return hermite_e.hermeval(t, self.series) * np.exp(-0.5 * t * t)
+        return self.factor(t) * np.exp(-0.5 * t * t)
+
+    def factor(self, t: Array) -> Array:
+        """Return what multiplies the Gaussian, this many sigmas out."""
+        return hermite_e.hermeval(t, self.series)
 
     def shaped(self, *series: float) -> "Bell":
         """Return the same window with another polynomial."""
@@ -47,12 +51,14 @@ class Bell:
 
     def sums(self, first: Array, step: int, count: Array) -> Array:
         """Add up `count` weights, `step` apart, from each of `first` on. Any count is quick."""
-        longest = int(count.max())
-        if self.sigma < 8 * step or longest * first.size <= _FEW_TERMS:
-            k = np.arange(longest)
-            return (self(first[..., None] + step * k) * (k < count[..., None])).sum(axis=-1)
+        if self.sigma < 8 * step or int(count.max()) * first.size <= _FEW_TERMS:
+            return self._direct_sums(first, step, count)
         start = first - step / 2
         return self._running_sum(start + step * count, step) - self._running_sum(start, step)
+
+    def _direct_sums(self, first: Array, step: int, count: Array) -> Array:
+        k = np.arange(count.max())
+        return (self(first[..., None] + step * k) * (k < count[..., None])).sum(axis=-1)
 
     def _running_sum(self, stop: Array, step: int) -> Array:
         from scipy.special import erf
@@ -63,6 +69,26 @@ class Bell:
         for n, weight in _MIDPOINT_TERMS.items():
             total -= weight * h**n * self.shaped(*[0] * n, *self.series)(stop)
         return total
+
+
+@dataclass(frozen=True)
+class Wave(Bell):
+    """A Gaussian times a cosine if the order is 0, and times a sine if it is 1."""
+
+    rate: float = 0.0  # radians in a sigma
+
+    def factor(self, t: Array) -> Array:
+        """Return what multiplies the Gaussian, this many sigmas out."""
+        return (np.sin if self.order else np.cos)(self.rate * t)
+
+    def moment(self, power: int = 0) -> float:
+        """Return the sum of ``k**power * w[k]`` over the window."""
+        offsets = np.arange(-self.radius, self.radius + 1)
+        return float((self(offsets) * offsets**power).sum())
+
+    def sums(self, first: Array, step: int, count: Array) -> Array:
+        """Add up `count` weights, `step` apart, from each of `first` on."""
+        return self._direct_sums(first, step, count)
 
 
 def sampled_bell(sigma: float, order: int, radius: int, factor: float = 1.0) -> Bell:

@@ -21,7 +21,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev, hermite_e
 
-from .bell import Bell
+from .bell import Bell, Wave
 from .linear import Array, Taps, period_of
 
 _MOST_TAPS = 1 << 18  # that are worth sampling one by one
@@ -77,7 +77,7 @@ def _end_terms(bell: Bell, block: int, terms: int) -> tuple[Array, Array]:
     # The rest of the Gaussian is a product already, so this is all there is to approximate.
     def coupling(outputs: Array, samples: Array) -> Array:
         i, j = outputs[:, None], samples
-        return hermite_e.hermeval(far + j - i, bell.series) * np.exp(i * j)
+        return bell.factor(far + j - i) * np.exp(i * j)
 
     left, sizes, right = np.linalg.svd(coupling(nodes, nodes))
     inverse = np.divide(1, sizes, out=np.zeros_like(sizes), where=sizes > 1e-14 * sizes[0])
@@ -91,6 +91,9 @@ def _end_terms(bell: Bell, block: int, terms: int) -> tuple[Array, Array]:
 
 def _signs(bell: Bell, exact_taps: Callable[[], Array], size: int, mode: str) -> Array:
     """Return the runs of weights of one sign, none longer than it takes to see the whole line."""
+    if isinstance(bell, Wave):  # an infinity meets both signs, and becomes NaN
+        reach = min(bell.radius, size)
+        return np.array([(-reach, reach, 0)], np.int64)
     roots = hermite_e.hermeroots(bell.series).real * bell.sigma
     cuts = {-bell.radius, bell.radius + 1}
     for root in roots.round(9):  # a weight of exactly 0 is a run of its own

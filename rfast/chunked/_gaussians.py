@@ -12,12 +12,11 @@ from .._conventions import arrays, checks
 from .._engine.arguments import derivative_terms, exact_gaussians, scipy_gaussians, twin_gaussians
 from .._engine.gaussians import Gaussian
 from .._smoothing import derivative
-from ._overlap import Function, Lazy, halos, lazy, overlapped, specimen
+from ._overlap import Function, Lazy, halos, lazy, local
 
 
 def _blur(call: Function, image: Lazy, gaussians: Iterable[Gaussian]) -> Lazy:
-    dtype = call(specimen(image)).dtype
-    return overlapped(call, [image], halos(image.shape, gaussians), dtype)
+    return local(call, image, lambda: halos(image.shape, gaussians))
 
 
 def _of_one_border(terms: list[tuple[Gaussian, ...]]) -> list[Gaussian]:

@@ -136,6 +136,12 @@ def overlapped(
     return result.rechunk((*lead, *image.chunks))
 
 
+def local(call: Function, image: Lazy, reach: Callable[[], Sequence[Halo]]) -> Lazy:
+    """Map a filter. It checks its arguments on a specimen, before `reach` reads them."""
+    dtype = call(specimen(image)).dtype
+    return overlapped(call, [image], reach(), dtype)
+
+
 def maxima(
     function: Function,
     arrays: Sequence[Lazy],

@@ -1,5 +1,6 @@
 # ruff: noqa: I001
-# For editors and type checkers: the twins, then the names that are skimage.filters's own.
+# For editors and type checkers: the twins, then the names that are skimage.filters' own.
+from ._gabor import gabor as gabor
 from ._gaussian import difference_of_gaussians as difference_of_gaussians
 from ._gaussian import gaussian as gaussian
 from ._gaussian import threshold_local as threshold_local
@@ -8,6 +9,8 @@ from ._ridges import frangi as frangi
 from ._ridges import hessian as hessian
 from ._ridges import meijering as meijering
 from ._ridges import sato as sato
+from ._thresholds import threshold_niblack as threshold_niblack
+from ._thresholds import threshold_sauvola as threshold_sauvola
 
 from skimage.filters import (
     LPIFilter2D as LPIFilter2D,
@@ -19,7 +22,6 @@ from skimage.filters import (
     farid_v as farid_v,
     filter_forward as filter_forward,
     filter_inverse as filter_inverse,
-    gabor as gabor,
     gabor_kernel as gabor_kernel,
     laplace as laplace,
     median as median,
@@ -42,9 +44,7 @@ from skimage.filters import (
     threshold_mean as threshold_mean,
     threshold_minimum as threshold_minimum,
     threshold_multiotsu as threshold_multiotsu,
-    threshold_niblack as threshold_niblack,
     threshold_otsu as threshold_otsu,
-    threshold_sauvola as threshold_sauvola,
     threshold_triangle as threshold_triangle,
     threshold_yen as threshold_yen,
     try_all_threshold as try_all_threshold,

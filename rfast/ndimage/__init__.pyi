@@ -1,9 +1,20 @@
 # ruff: noqa: I001
 # For editors and type checkers: the twins, then the names that are scipy.ndimage's own.
+from ._extremes import grey_dilation as grey_dilation
+from ._extremes import grey_erosion as grey_erosion
+from ._extremes import maximum_filter as maximum_filter
+from ._extremes import maximum_filter1d as maximum_filter1d
+from ._extremes import minimum_filter as minimum_filter
+from ._extremes import minimum_filter1d as minimum_filter1d
 from ._gaussian import gaussian_filter as gaussian_filter
 from ._gaussian import gaussian_filter1d as gaussian_filter1d
 from ._gaussian import gaussian_gradient_magnitude as gaussian_gradient_magnitude
 from ._gaussian import gaussian_laplace as gaussian_laplace
+from ._means import uniform_filter as uniform_filter
+from ._means import uniform_filter1d as uniform_filter1d
+from ._splines import spline_filter as spline_filter
+from ._splines import spline_filter1d as spline_filter1d
+from ._splines import zoom as zoom
 
 from scipy.ndimage import (
     affine_transform as affine_transform,
@@ -36,8 +47,6 @@ from scipy.ndimage import (
     generic_laplace as generic_laplace,
     geometric_transform as geometric_transform,
     grey_closing as grey_closing,
-    grey_dilation as grey_dilation,
-    grey_erosion as grey_erosion,
     grey_opening as grey_opening,
     histogram as histogram,
     iterate_structure as iterate_structure,
@@ -46,15 +55,11 @@ from scipy.ndimage import (
     laplace as laplace,
     map_coordinates as map_coordinates,
     maximum as maximum,
-    maximum_filter as maximum_filter,
-    maximum_filter1d as maximum_filter1d,
     maximum_position as maximum_position,
     mean as mean,
     median as median,
     median_filter as median_filter,
     minimum as minimum,
-    minimum_filter as minimum_filter,
-    minimum_filter1d as minimum_filter1d,
     minimum_position as minimum_position,
     morphological_gradient as morphological_gradient,
     morphological_laplace as morphological_laplace,
@@ -64,17 +69,12 @@ from scipy.ndimage import (
     rotate as rotate,
     shift as shift,
     sobel as sobel,
-    spline_filter as spline_filter,
-    spline_filter1d as spline_filter1d,
     standard_deviation as standard_deviation,
     sum as sum,
     sum_labels as sum_labels,
-    uniform_filter as uniform_filter,
-    uniform_filter1d as uniform_filter1d,
     value_indices as value_indices,
     variance as variance,
     vectorized_filter as vectorized_filter,
     watershed_ift as watershed_ift,
     white_tophat as white_tophat,
-    zoom as zoom,
 )

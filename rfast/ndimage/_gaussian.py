@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.exceptions import AxisError
 from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks, patched
@@ -12,41 +11,14 @@ from .._conventions.arrays import FLOAT32, FLOAT64, Array
 from .._engine.arguments import derivative_terms, scipy_gaussians
 from .._engine.blur import blur, sum_terms
 from .._engine.gaussians import Gaussian, type_of
+from ._outputs import check_axis, output_array
 
 Operator = Callable[[Array, float, Array, np.dtype[Any]], Any]  # of (image, cval, out, float type)
 
 
-def _result_type(output: Any, image: Array) -> np.dtype[Any]:
-    """Return the type that `output` has or names, or else the image's."""
-    if output is not None and not isinstance(output, np.ndarray | type | np.dtype | str):
-        raise checks.WrongType(f"output must be an array or a dtype; got {type(output).__name__}")
-    if output is None:
-        return image.dtype.newbyteorder("=")
-    dtype = output.dtype if isinstance(output, np.ndarray) else np.dtype(output)
-    fits = dtype.kind in ("c" if image.dtype.kind == "c" else "buifc")
-    if fits:
-        return dtype
-    if dtype.kind not in "buif" or isinstance(output, np.ndarray | str):
-        raise checks.Mismatch(f"an output of {dtype} cannot hold filtered {image.dtype}")
-    patched.leave_to_original("programs filter the original's warning by its text")
-    checks.warn(f"{dtype} would drop the imaginary part, so the output is complex instead")
-    return np.result_type(dtype, np.complex64)
-
-
-def _output(output: Any, image: Array) -> Array:
-    """Return the array that takes the result."""
-    dtype = _result_type(output, image)
-    if not isinstance(output, np.ndarray):
-        return arrays.empty_like(image, dtype)
-    arrays.check_out(output, image.shape, "output", "buifc")
-    return output
-
-
 def _apply(operator: Operator, image: Array, output: Any, cval: Any) -> Array:
     """Run a real, linear operator under SciPy's rules for types."""
-    if image.dtype.kind not in "buifc":
-        raise checks.Mismatch(f"input holds {image.dtype}; convert it to numbers first")
-    result = _output(output, image)
+    result = output_array(output, image)
     if result.dtype.char not in "fdFD" or image.dtype.char == "e":
         patched.leave_to_original("SciPy truncates integers after every axis, and refuses float16")
     if image.dtype.kind == "c":
@@ -201,8 +173,7 @@ def gaussian_filter1d(
     array([0.06, 0.24, 0.4 , 0.24, 0.06])
     """
     image = np.asarray(input)
-    if not -image.ndim <= axis < image.ndim:
-        raise AxisError(axis, image.ndim)
+    axis = check_axis(axis, image.ndim)
     sigma = type_of(sigma)(checks.scale(sigma, "sigma"))
     gaussians = scipy_gaussians(image.ndim, axis, sigma, order, mode, truncate, radius, method)
     return _apply(_filter(gaussians), image, output, cval)
@@ -316,7 +287,7 @@ def gaussian_gradient_magnitude(
     image = np.asarray(input)
     terms = derivative_terms(image.ndim, axes, sigma, 1, mode, kwargs)
     if image.dtype.kind == "c" and terms:
-        result = _output(output, image)
+        result = output_array(output, image)
         parts = [_apply(_filter(gaussians), image, result.dtype, cval) for gaussians in terms]
         return np.sqrt(sum(part**2 for part in parts), out=result)
     return _apply(_combine(terms, squared=True), image, output, cval)

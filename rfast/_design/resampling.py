@@ -1,0 +1,135 @@
+"""SciPy's spline interpolation along one axis, as taps and a sparse matrix."""
+
+import functools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .gaussian import sampled_taps
+from .linear import Array, Taps
+from .sparse import Sparse, b_spline, folded, from_rows
+
+# How the spline's coefficients go on, for each of SciPy's modes.
+EXTENSIONS = {
+    "reflect": "reflect",
+    "grid-mirror": "reflect",
+    "mirror": "mirror",
+    "nearest": "nearest",
+    "constant": "mirror",
+    "grid-constant": "constant",
+    "wrap": "mirror",
+    "grid-wrap": "wrap",
+}
+SHORT = 24  # on a shorter line, SciPy's prefilter starts from a sum that is slightly off
+_PADDING = 12  # what SciPy adds before its prefilter, in the modes that have no symmetry
+
+
+class Zoom(NamedTuple):
+    """The resampling of one axis."""
+
+    size: int
+    outputs: int
+    order: int
+    mode: str  # SciPy's
+    grid_mode: bool
+    prefilter: bool = True
+    sigma: float = 0.0  # of a Gaussian that comes first
+
+    @property
+    def prefilters(self) -> bool:
+        """Whether the samples are not yet the spline's coefficients."""
+        return self.prefilter and self.order > 1
+
+    @property
+    def padding(self) -> int:
+        """The samples that are added at each end."""
+        return _PADDING * (self.prefilters and self.mode in ("nearest", "grid-constant"))
+
+    @property
+    def places(self) -> Array:
+        """Where the outputs lie, with SciPy's own roundings."""
+        steps = np.arange(self.outputs, dtype=float)
+        if self.grid_mode:
+            return (steps + 0.5) * (self.size / self.outputs) - 0.5
+        return steps * ((self.size - 1) / max(self.outputs - 1, 1))
+
+    @property
+    def is_one_matrix(self) -> bool:
+        """Whether the matrix takes in the blur and the prefilter, since few samples are kept."""
+        symmetric = self.mode in ("mirror", "reflect", "grid-wrap") and self.size >= SHORT
+        return self.sigma > 0 and self.outputs < self.size and (self.order < 2 or symmetric)
+
+
+def prefilter_mode(mode: str) -> str:
+    """Return the extension under which SciPy runs its prefilter."""
+    return {"nearest": "reflect", "constant": "mirror"}.get(EXTENSIONS[mode], EXTENSIONS[mode])
+
+
+@functools.cache
+def prefilter_taps(order: int, single: bool) -> Taps:
+    """Return the inverse of the sampled B-spline, as far as it stands above the rounding."""
+    samples = np.trim_zeros(b_spline(np.array(0.5 * (order % 2 == 0)), order))
+    poles = np.array([z.real for z in np.roots(samples) if abs(z) < 1])
+    amplitudes = poles ** (len(poles) - 1) / np.polyval(np.polyder(samples), poles)
+    radius = math.ceil(math.log(3e-8 if single else 1e-16) / math.log(abs(poles).max()))
+    return Taps(poles ** np.arange(radius + 1)[:, None] @ amplitudes)
+
+
+def _rows(zoom: Zoom) -> tuple[Array, Array, Array]:
+    """Return each output's first sample and its weights, and which outputs are the constant."""
+    places, last = zoom.places + zoom.padding, zoom.size + 2 * zoom.padding - 1
+    outside = ((places < 0) | (places > last)) & (zoom.mode == "constant")
+    if zoom.mode == "wrap" and last:  # its period is one sample short
+        places = np.where((places < 0) | (places > last), places % last, places)
+    elif zoom.mode != "grid-constant" and not last:
+        places = places * 0
+    elif zoom.mode == "mirror":
+        places = abs(places)
+    knots, fractions = np.divmod(places + 0.5 * (zoom.order % 2 == 0), 1)
+    return knots.astype(np.int64) - zoom.order // 2, b_spline(fractions, zoom.order), outside
+
+
+def nearest_samples(zoom: Zoom) -> Array:
+    """Return the sample that each output takes at order 0, or -1 for the constant."""
+    firsts, _, outside = _rows(zoom)
+    return np.where(outside, -1, folded(firsts, zoom.size, EXTENSIONS[zoom.mode]))
+
+
+def _smoothing(zoom: Zoom, single: bool) -> Array:
+    """Return the taps of the blur and the prefilter together."""
+    halves = [sampled_taps(zoom.sigma, 0, int(4 * zoom.sigma + 0.5))]
+    if zoom.prefilters:
+        halves.append(prefilter_taps(zoom.order, single).half)
+    return functools.reduce(np.convolve, (np.append(half[:0:-1], half) for half in halves))
+
+
+def _after_short_prefilter(zoom: Zoom, columns: Array, weights: Array) -> Sparse:
+    """Take SciPy's own prefilter into the matrix, whose first column is the constant's."""
+    from scipy import ndimage
+
+    samples = np.arange(-zoom.padding, zoom.size + zoom.padding)
+    padded = np.eye(zoom.size + 1)[folded(samples, zoom.size, EXTENSIONS[zoom.mode]) + 1]
+    prefilter = ndimage.spline_filter1d(padded, zoom.order, 0, mode=zoom.mode)
+    dense = np.einsum(
+        "ik,ikj->ij", weights, np.vstack([prefilter, np.eye(1, zoom.size + 1)])[columns]
+    )
+    every, totals = np.broadcast_to(np.arange(-1, zoom.size), dense.shape), dense.sum(axis=1)
+    return from_rows(every, dense, zoom.size, 1.0 if abs(totals - 1).max() < 1e-14 else None)
+
+
+@functools.lru_cache(maxsize=64)
+def design_zoom(zoom: Zoom, single: bool) -> Sparse:
+    """Return the matrix. Unless it `is_one_matrix`, a long line comes padded and prefiltered."""
+    (firsts, weights, outside), size = _rows(zoom), zoom.size + 2 * zoom.padding
+    if zoom.is_one_matrix:
+        taps, terms = _smoothing(zoom, single), zoom.order + 1
+        wide = np.zeros((zoom.outputs, len(taps) + zoom.order))
+        for k in range(terms):
+            wide[:, k : k + len(taps)] += weights[:, k, None] * taps
+        firsts, weights = firsts - len(taps) // 2, wide
+    columns = folded(firsts[:, None] + np.arange(weights.shape[1]), size, EXTENSIONS[zoom.mode])
+    columns[outside] = -1
+    if zoom.prefilters and zoom.size < SHORT:
+        return _after_short_prefilter(zoom, columns, weights)
+    return from_rows(columns, weights, size)

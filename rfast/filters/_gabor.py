@@ -1,0 +1,137 @@
+"""The twin of `gabor`."""
+
+import cmath
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._conventions import arrays, checks, patched, twins
+from .._conventions.arrays import FLOAT32, Array
+from .._conventions.borders import extend
+from .._design.gabor import Gabor, design_gabor, design_wave
+from .._engine import separable
+from .._kernels.runtime import threads
+
+_FEW_TAPS = 49  # so many are quicker one by one than by an FFT
+
+
+def _by_axes(image: Array, g: Gabor, phase: complex, mode: str, cval: float) -> list[Array]:
+    """Multiply out phase (cos - i sin) (cos - i sin), with a correlation for each cos and sin."""
+    assert g.upright
+    parts, single = [np.zeros_like(image), np.zeros_like(image)], image.dtype == FLOAT32
+    passes = [
+        [
+            (odd, *design_wave(sigma, radius, rate, odd, size, mode, single))
+            for odd in (False, True)[: 1 + (abs(rate) * radius > 1e-13)]
+        ]
+        for sigma, radius, rate, size in zip(g.upright, g.radii, g.rates, image.shape, strict=True)
+    ]
+    doubles, term = patched.active.get(), np.empty_like(image)
+    for odd, across, gain in passes[1]:
+        rows = separable.run(image, (separable.Step(1, across, mode, doubles),), cval)
+        for other, down, _ in passes[0]:
+            separable.run(rows, (separable.Step(0, down, mode, doubles),), cval * gain, term)
+            factor = phase * (1, -1j, -1)[odd + other]
+            for part, weight in zip(parts, (factor.real, factor.imag), strict=True):
+                if weight:
+                    part += weight * term
+    return parts
+
+
+def _by_fft(image: Array, kernel: Array, mode: str, cval: float) -> list[Array]:
+    from scipy import fft, signal
+
+    padded = extend(image.astype(float), [(side // 2,) * 2 for side in kernel.shape], mode, cval)
+    level = padded.flat[padded.size // 2]  # an offset would cost digits
+    with fft.set_workers(threads.available()):
+        result = signal.fftconvolve(padded - level, kernel, "valid") + level * kernel.sum()
+    return [part.astype(image.dtype) for part in (result.real, result.imag)]
+
+
+def gabor(
+    image: ArrayLike,
+    frequency: float,
+    theta: float = 0,
+    bandwidth: float = 1,
+    sigma_x: float | None = None,
+    sigma_y: float | None = None,
+    n_stds: float = 3,
+    offset: float = 0,
+    mode: str = "reflect",
+    cval: float = 0,
+) -> tuple[Array, Array]:
+    """Convolve a 2-D image with a wave under a Gaussian envelope.
+
+    The twin of :func:`skimage.filters.gabor`. A round or upright envelope costs the same at any
+    frequency, and an oblique one takes an FFT.
+
+    Parameters
+    ----------
+    image : array_like
+        A 2-D image.
+    frequency : float
+        Of the wave, in cycles a pixel.
+    theta : float
+        The direction in which it runs, in radians from a row.
+    bandwidth : float
+        In octaves. It sets each sigma that is not given.
+    sigma_x : float, optional
+        The envelope's standard deviation along `theta`.
+    sigma_y : float, optional
+        The same across `theta`.
+    n_stds : float
+        End the kernel this many sigmas from its centre.
+    offset : float
+        The wave's phase at the centre, in radians.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+
+    Returns
+    -------
+    real, imaginary : ndarray
+        The responses to the cosine and to the sine. They have the image's type, so convert integers
+        to floats first.
+
+    See Also
+    --------
+    skimage.filters.gabor_kernel
+    rfast.gaussian_derivative
+
+    Examples
+    --------
+    >>> from rfast import filters
+    >>> from skimage import data
+    >>> real, imaginary = filters.gabor(data.brick() / 255, 0.05, theta=0.3)
+    """
+    image, arguments = np.asarray(image), (frequency, theta, bandwidth, sigma_x, sigma_y, n_stds)
+    twins.check_rank(image.shape, (2,))
+    g, offset, (mode, cval) = (
+        design_gabor(*arguments),
+        checks.real(offset, "offset"),
+        checks.border(mode, cval),
+    )
+    is_small = math.prod(2 * radius + 1 for radius in g.radii) <= _FEW_TAPS
+    if image.dtype.kind in "bc" or not (
+        g.upright or (not is_small and np.isfinite(np.sum(image) + cval))
+    ):
+        return patched.original("skimage.filters", "gabor")(image, *arguments, offset, mode, cval)
+    if image.dtype.kind != "f" or not g.upright:
+        patched.leave_to_original("truncation turns on the last bit, and an FFT's reach has no end")
+    patched.leave_gaps_to_original(image)
+    values = arrays.as_float(image, preserve_range=True)
+    with np.errstate(all="ignore"):
+        if g.upright:
+            phase = cmath.rect(1 / (2 * np.pi * math.prod(g.sigmas)), offset)
+            real, imaginary = _by_axes(values, g, phase, mode, cval)
+        else:
+            from skimage.filters import gabor_kernel
+
+            real, imaginary = _by_fft(values, gabor_kernel(*arguments, offset), mode, cval)
+        if image.dtype.kind == "f":
+            return real, imaginary
+        return real.astype(np.int64).astype(image.dtype), imaginary.astype(np.int64).astype(
+            image.dtype
+        )

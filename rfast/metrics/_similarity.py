@@ -1,0 +1,158 @@
+"""The twin of `structural_similarity`."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._conventions import arrays, checks, patched, twins
+from .._conventions.arrays import Array
+from .._engine.arguments import twin_gaussians
+from .._engine.blur import blur
+from .._engine.boxes import centred, filter_box
+from .._kernels.runtime.memory import flat, flat_input
+from .._kernels.windows.statistics import products, similarities
+
+_TRUNCATE = 3.5  # gives the paper's window of 11 at its sigma of 1.5
+Constants = tuple[float, float, float]  # C1, C2, and the factor that unbiases a variance
+Average = Callable[[Array], Array]  # of planes along a first axis
+
+
+def _data_range(given: Any, first: np.dtype[Any], second: np.dtype[Any]) -> float:
+    if given is not None:
+        return checks.real(given, "data_range")
+    if "f" in (first.kind, second.kind):
+        raise checks.Refusal("floats have no range of their own; give data_range, such as 1")
+    if first != second or first not in (np.uint8, bool):
+        patched.leave_to_original("programs filter the original's warning by its text")
+        checks.warn(f"data_range is taken to be all of {first}, as im1 holds; give it to be sure")
+    return twins.span_of(first)
+
+
+def _gradient(
+    x: Array, y: Array, means: Array, indices: Array, c: Constants, average: Average
+) -> Array:
+    """Differentiate the mean index by `y`, as Avanaki does (Optical Review 16, 2009)."""
+    (mx, my, squares, product), (c1, c2, unbiasing) = means, c
+    alike, joint = 2 * mx * my + c1, 2 * unbiasing * (product - mx * my) + c2
+    bright, varied = mx * mx + my * my + c1, unbiasing * (squares - (mx * mx + my * my)) + c2
+    rest = (mx * (joint - alike) - my * (varied - bright) * indices) / (bright * varied)
+    by_x, by_y, constant = average(np.stack([alike / (bright * varied), -indices / varied, rest]))
+    return (by_x * x + by_y * y + constant) * (2 / x.size)
+
+
+def _compare(x: Array, y: Array, c: Constants, average: Average, gradient: bool) -> list[Array]:
+    """Return one channel's indices, and perhaps their gradient."""
+    planes, indices = np.empty((4, *x.shape), x.dtype), np.empty_like(x)
+    products(flat_input(x), flat_input(y), flat(planes), work=x.size)
+    means = average(planes)
+    similarities(flat_input(means), c, flat(indices), work=x.size)
+    return [indices, _gradient(x, y, means, indices, c, average)] if gradient else [indices]
+
+
+def structural_similarity(
+    im1: ArrayLike,
+    im2: ArrayLike,
+    *,
+    win_size: int | None = None,
+    gradient: bool = False,
+    data_range: float | None = None,
+    channel_axis: int | None = None,
+    gaussian_weights: bool = False,
+    full: bool = False,
+    **kwargs: Any,
+) -> Any:
+    """Measure how alike two images are in local mean, contrast and structure.
+
+    The twin of :func:`skimage.metrics.structural_similarity`. The index is that of [1]_.
+
+    Parameters
+    ----------
+    im1 : array_like
+        An n-D image.
+    im2 : array_like
+        Another of the same shape.
+    win_size : int, optional
+        The odd side of the window: 7 by default, or what the Gaussian covers.
+    gradient : bool
+        Also return the derivative of the mean by each pixel of `im2`.
+    data_range : float, optional
+        The span of possible values. Floats need it; for integers it is their type's.
+    channel_axis : int, optional
+        The axis of colours or other channels, whose indices are averaged.
+    gaussian_weights : bool
+        Weigh each window by a Gaussian.
+    full : bool
+        Also return the index at every pixel.
+    **kwargs : dict
+        The paper's constants `K1` (0.01) and `K2` (0.03), the Gaussian's `sigma` (1.5), and
+        `use_sample_covariance` (True), which divides by one sample less.
+
+    Returns
+    -------
+    mean : float
+        The mean index, without the margins where the window overhangs; 1 for equal images.
+    gradient : ndarray
+        Only with `gradient`.
+    indices : ndarray
+        Only with `full`.
+
+    See Also
+    --------
+    rfast.ndimage.uniform_filter
+
+    References
+    ----------
+    .. [1] Z. Wang, A. C. Bovik, H. R. Sheikh and E. P. Simoncelli, "Image quality assessment: from
+       error visibility to structural similarity", IEEE Trans. Image Process. 13(4), 2004.
+
+    Examples
+    --------
+    >>> from rfast import metrics
+    >>> from skimage import data
+    >>> print(f"{metrics.structural_similarity(data.camera(), data.camera() // 2):.2f}")
+    0.73
+    """
+    first, second = arrays.numeric(im1, "im1"), arrays.numeric(im2, "im2")
+    if first.shape != second.shape:
+        raise checks.Refusal(f"the images need one shape; got {first.shape} and {second.shape}")
+    shape, kind = (
+        arrays.spatial_shape(first, channel_axis, twins.ANY_RANK),
+        arrays.float_type(first.dtype),
+    )
+    k1, k2, sigma = (
+        checks.scale(kwargs.get(k, v), k) for k, v in (("K1", 0.01), ("K2", 0.03), ("sigma", 1.5))
+    )
+    if win_size is None:
+        win_size = 2 * int(_TRUNCATE * sigma + 0.5) + 1 if gaussian_weights else 7
+    side = checks.integer(win_size, "win_size", least=1)
+    if side % 2 == 0 or side > min(shape):
+        raise checks.Refusal(
+            f"win_size must be odd and fit within shape {shape}; got {side}. "
+            "A colour image needs its channel_axis"
+        )
+    samples, span = side ** len(shape), _data_range(data_range, first.dtype, second.dtype)
+    if (unbiased := kwargs.get("use_sample_covariance", True)) and samples == 1:
+        raise checks.Refusal("one sample has no variance; raise win_size")
+    constants = (k1 * span) ** 2, (k2 * span) ** 2, samples / (samples - 1) if unbiased else 1.0
+    for image in (first, second):
+        patched.leave_gaps_to_original(image)
+
+    def average(planes: Array) -> Array:
+        if gaussian_weights:
+            return blur(planes, twin_gaussians(planes.ndim, sigma, "reflect", "auto", _TRUNCATE, 0))
+        return filter_box(planes, centred([side] * len(shape), "reflect", 1), "mean")
+
+    channels = [
+        _compare(arrays.clean(x, kind), arrays.clean(y, kind), constants, average, gradient)
+        for x, y in zip(
+            *(arrays.channels_first(a, channel_axis) for a in (first, second)), strict=True
+        )
+    ]
+    inside = tuple(slice(side // 2, size - side // 2) for size in shape)
+    means = [maps[0][inside].mean(dtype=float) for maps in channels]
+    mean = means[0] if channel_axis is None else np.array(means, kind).mean()
+    wanted = [[maps[k] for maps in channels] for k, asked in ((1, gradient), (0, full)) if asked]
+    maps = [parts[0] if channel_axis is None else np.stack(parts, channel_axis) for parts in wanted]
+    return (mean, *maps) if maps else mean

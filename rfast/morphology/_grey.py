@@ -1,0 +1,326 @@
+"""The twins of scikit-image's grey morphology."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._conventions import arrays, checks, patched
+from .._conventions.arrays import Array
+from .._conventions.footprints import Footprints, check_footprints
+from .._engine.boxes import centred
+from .._engine.extremes import extremes
+
+_MODES = (*checks.MODES, "max", "min", "ignore")
+_ERODES_FIRST = ("erosion", "opening", "white_tophat")
+
+
+def _limit(dtype: np.dtype[Any], top: bool) -> float:
+    if dtype.kind in "iu":
+        return np.iinfo(dtype).max if top else np.iinfo(dtype).min
+    return int(top) if dtype.kind == "b" else np.inf if top else -np.inf
+
+
+def _sweep(image: Array, footprints: Footprints, least: bool, mode: str, cval: float) -> Array:
+    if mode not in checks.MODES:
+        mode, cval = "constant", _limit(image.dtype, least if mode == "ignore" else mode == "max")
+    for footprint, count in footprints:
+        for _ in range(count):
+            image = extremes(image, footprint, centred(footprint.shape, mode), least, cval)
+    return image
+
+
+def _apply(
+    name: str, image: ArrayLike, footprint: Any, out: Array | None, mode: str, cval: Any
+) -> Array:
+    image, least = arrays.numeric(image), name in _ERODES_FIRST
+    footprints = check_footprints(footprint, image.ndim)
+    checks.one_of(mode, "mode", _MODES)
+    cval = cval if isinstance(cval, int) else checks.real(cval, "cval", finite=False)
+    arrays.check_out(out, image.shape, kinds="buif")
+    if out is not None and out.dtype != image.dtype:  # the original works in that type
+        original = patched.original("skimage.morphology", name)
+        return original(image, footprint, out=out, mode=mode, cval=cval)
+    result = _sweep(image, footprints, least, mode, cval)
+    if name not in ("erosion", "dilation"):
+        result = _sweep(result, [(np.flip(f), n) for f, n in footprints], not least, mode, cval)
+    if name.endswith("tophat"):
+        subtract = np.logical_xor if image.dtype == bool else np.subtract
+        subtract(*((image, result) if least else (result, image)), out=result)
+    return arrays.deliver(result, out)
+
+
+def erosion(
+    image: ArrayLike,
+    footprint: Any = None,
+    out: Array | None = None,
+    *,
+    mode: str = "reflect",
+    cval: float = 0.0,
+) -> Array:
+    """Take the minimum over a footprint, which shrinks bright regions.
+
+    The twin of :func:`skimage.morphology.erosion`. A box costs the same at any size, and another
+    footprint by its number of chords.
+
+    Parameters
+    ----------
+    image : array_like
+        An n-D image.
+    footprint : ndarray or sequence of (ndarray, int), optional
+        The samples that count; a cross by default. A sequence applies each footprint so many times
+        in turn.
+    out : ndarray, optional
+        Where to put the result. It may be the image itself.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant", "max", "min", "ignore"}
+        How the image goes on past its borders. ``"max"`` and ``"min"`` take the limits of its type,
+        and ``"ignore"`` whichever has no effect.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+
+    Returns
+    -------
+    ndarray
+        The exact result, in the image's type.
+
+    See Also
+    --------
+    rfast.morphology.dilation
+
+    Examples
+    --------
+    >>> from rfast import morphology
+    >>> morphology.erosion([4, 1, 7, 5, 6])
+    array([1, 1, 1, 5, 5])
+    """
+    return _apply("erosion", image, footprint, out, mode, cval)
+
+
+def dilation(
+    image: ArrayLike,
+    footprint: Any = None,
+    out: Array | None = None,
+    *,
+    mode: str = "reflect",
+    cval: float = 0.0,
+) -> Array:
+    """Take the maximum over a footprint, which grows bright regions.
+
+    The twin of :func:`skimage.morphology.dilation`. A box costs the same at any size, and another
+    footprint by its number of chords.
+
+    Parameters
+    ----------
+    image : array_like
+        An n-D image.
+    footprint : ndarray or sequence of (ndarray, int), optional
+        The samples that count; a cross by default. A sequence applies each footprint so many times
+        in turn.
+    out : ndarray, optional
+        Where to put the result. It may be the image itself.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant", "max", "min", "ignore"}
+        How the image goes on past its borders. ``"max"`` and ``"min"`` take the limits of its type,
+        and ``"ignore"`` whichever has no effect.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+
+    Returns
+    -------
+    ndarray
+        The exact result, in the image's type.
+
+    See Also
+    --------
+    rfast.morphology.erosion
+
+    Examples
+    --------
+    >>> from rfast import morphology
+    >>> morphology.dilation([4, 1, 7, 5, 6])
+    array([4, 7, 7, 7, 6])
+    """
+    return _apply("dilation", image, footprint, out, mode, cval)
+
+
+def opening(
+    image: ArrayLike,
+    footprint: Any = None,
+    out: Array | None = None,
+    *,
+    mode: str = "reflect",
+    cval: float = 0.0,
+) -> Array:
+    """Erode and then dilate, which removes bright details that the footprint cannot fit in.
+
+    The twin of :func:`skimage.morphology.opening`. A box costs the same at any size, and another
+    footprint by its number of chords.
+
+    Parameters
+    ----------
+    image : array_like
+        An n-D image.
+    footprint : ndarray or sequence of (ndarray, int), optional
+        The samples that count; a cross by default. A sequence applies each footprint so many times
+        in turn.
+    out : ndarray, optional
+        Where to put the result. It may be the image itself.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant", "max", "min", "ignore"}
+        How the image goes on past its borders. ``"max"`` and ``"min"`` take the limits of its type,
+        and ``"ignore"`` whichever has no effect.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+
+    Returns
+    -------
+    ndarray
+        The exact result, in the image's type.
+
+    See Also
+    --------
+    rfast.morphology.closing
+
+    Examples
+    --------
+    >>> from rfast import morphology
+    >>> morphology.opening([4, 1, 7, 5, 6])
+    array([1, 1, 5, 5, 5])
+    """
+    return _apply("opening", image, footprint, out, mode, cval)
+
+
+def closing(
+    image: ArrayLike,
+    footprint: Any = None,
+    out: Array | None = None,
+    *,
+    mode: str = "reflect",
+    cval: float = 0.0,
+) -> Array:
+    """Dilate and then erode, which fills dark details that the footprint cannot fit in.
+
+    The twin of :func:`skimage.morphology.closing`. A box costs the same at any size, and another
+    footprint by its number of chords.
+
+    Parameters
+    ----------
+    image : array_like
+        An n-D image.
+    footprint : ndarray or sequence of (ndarray, int), optional
+        The samples that count; a cross by default. A sequence applies each footprint so many times
+        in turn.
+    out : ndarray, optional
+        Where to put the result. It may be the image itself.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant", "max", "min", "ignore"}
+        How the image goes on past its borders. ``"max"`` and ``"min"`` take the limits of its type,
+        and ``"ignore"`` whichever has no effect.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+
+    Returns
+    -------
+    ndarray
+        The exact result, in the image's type.
+
+    See Also
+    --------
+    rfast.morphology.opening
+
+    Examples
+    --------
+    >>> from rfast import morphology
+    >>> morphology.closing([4, 1, 7, 5, 6])
+    array([4, 4, 7, 6, 6])
+    """
+    return _apply("closing", image, footprint, out, mode, cval)
+
+
+def white_tophat(
+    image: ArrayLike,
+    footprint: Any = None,
+    out: Array | None = None,
+    *,
+    mode: str = "reflect",
+    cval: float = 0.0,
+) -> Array:
+    """Return the bright details that an opening removes.
+
+    The twin of :func:`skimage.morphology.white_tophat`. A box costs the same at any size, and
+    another footprint by its number of chords.
+
+    Parameters
+    ----------
+    image : array_like
+        An n-D image.
+    footprint : ndarray or sequence of (ndarray, int), optional
+        The samples that count; a cross by default. A sequence applies each footprint so many times
+        in turn.
+    out : ndarray, optional
+        Where to put the result. It may be the image itself.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant", "max", "min", "ignore"}
+        How the image goes on past its borders. ``"max"`` and ``"min"`` take the limits of its type,
+        and ``"ignore"`` whichever has no effect.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+
+    Returns
+    -------
+    ndarray
+        The exact result, in the image's type.
+
+    See Also
+    --------
+    rfast.morphology.opening
+
+    Examples
+    --------
+    >>> from rfast import morphology
+    >>> morphology.white_tophat([4, 1, 7, 5, 6])
+    array([3, 0, 2, 0, 1])
+    """
+    return _apply("white_tophat", image, footprint, out, mode, cval)
+
+
+def black_tophat(
+    image: ArrayLike,
+    footprint: Any = None,
+    out: Array | None = None,
+    *,
+    mode: str = "reflect",
+    cval: float = 0.0,
+) -> Array:
+    """Return the dark details that a closing fills.
+
+    The twin of :func:`skimage.morphology.black_tophat`. A box costs the same at any size, and
+    another footprint by its number of chords.
+
+    Parameters
+    ----------
+    image : array_like
+        An n-D image.
+    footprint : ndarray or sequence of (ndarray, int), optional
+        The samples that count; a cross by default. A sequence applies each footprint so many times
+        in turn.
+    out : ndarray, optional
+        Where to put the result. It may be the image itself.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant", "max", "min", "ignore"}
+        How the image goes on past its borders. ``"max"`` and ``"min"`` take the limits of its type,
+        and ``"ignore"`` whichever has no effect.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+
+    Returns
+    -------
+    ndarray
+        The exact result, in the image's type.
+
+    See Also
+    --------
+    rfast.morphology.closing
+
+    Examples
+    --------
+    >>> from rfast import morphology
+    >>> morphology.black_tophat([4, 1, 7, 5, 6])
+    array([0, 3, 0, 1, 0])
+    """
+    return _apply("black_tophat", image, footprint, out, mode, cval)

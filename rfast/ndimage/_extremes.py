@@ -1,0 +1,382 @@
+"""The minimum and maximum filters of `scipy.ndimage`, with its signatures."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._conventions import arrays, checks, patched
+from .._conventions.arrays import Array
+from .._engine.arguments import check_axes
+from .._engine.extremes import extremes, scipy_footprint
+from ._outputs import check_axis, check_length, hand_over, output_type
+
+
+def _filter(
+    name: str,
+    input: ArrayLike,
+    size: Any,
+    footprint: Any,
+    output: Any,
+    mode: Any,
+    cval: Any,
+    origin: Any,
+    axes: Any,
+) -> Array:
+    if size is not None and footprint is not None:
+        patched.leave_to_original("programs filter the original's warning by its text")
+        checks.warn("the footprint sets the window, so size has no effect")
+    if np.iscomplexobj(input):
+        raise checks.WrongType("complex numbers have no order; filter their parts or their size")
+    image = np.asarray(input)
+    dtype, image = output_type(output, image), arrays.numeric(image)
+    border = cval if isinstance(cval, int) else checks.real(cval, "cval", finite=False)
+    samples, windows = scipy_footprint(image.ndim, size, footprint, mode, origin, axes)
+    # In another type, SciPy's result depends on where it converts.
+    is_plain = not border or all(w.mode != "constant" for w in windows)
+    if dtype != image.dtype and not (is_plain and np.can_cast(image.dtype, dtype)):
+        original = patched.original("scipy.ndimage", name)
+        size = size if footprint is None else None
+        return original(image, size, footprint, output, mode, cval, origin, axes=axes)
+    return hand_over(
+        extremes(image, samples, windows, name == "minimum_filter", border), output, dtype
+    )
+
+
+def _is_flat(size: Any, footprint: Any, structure: Any) -> bool:
+    if size is None and footprint is None and structure is None:
+        raise checks.Refusal("give a size, a footprint or a structure")
+    return structure is None
+
+
+def minimum_filter(
+    input: ArrayLike,
+    size: int | Sequence[int] | None = None,
+    footprint: ArrayLike | None = None,
+    output: Any = None,
+    mode: str | Sequence[str] = "reflect",
+    cval: float = 0.0,
+    origin: int | Sequence[int] = 0,
+    *,
+    axes: int | Sequence[int] | None = None,
+) -> Array:
+    """Take the minimum over a box or a footprint.
+
+    The twin of :func:`scipy.ndimage.minimum_filter`. A box costs the same at any size, and another
+    footprint by its number of chords.
+
+    Parameters
+    ----------
+    input : array_like
+        An n-D array.
+    size : int or sequence of int, optional
+        The side of a box, for all axes or for each.
+    footprint : array_like of bool, optional
+        The samples that count, in place of a box of `size`.
+    output : ndarray or dtype, optional
+        Where to put the result, or its type; the input's by default.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    origin : int or sequence of int
+        Move the window this many samples toward the start of an axis.
+    axes : int or sequence of int, optional
+        The axes to work along; all by default.
+
+    Returns
+    -------
+    ndarray
+        The result, in `output` if that is an array.
+
+    See Also
+    --------
+    rfast.ndimage.minimum_filter1d
+    rfast.morphology.erosion
+
+    Examples
+    --------
+    >>> from rfast import ndimage
+    >>> ndimage.minimum_filter([4, 1, 7, 5, 6], 3)
+    array([1, 1, 1, 5, 5])
+    """
+    return _filter("minimum_filter", input, size, footprint, output, mode, cval, origin, axes)
+
+
+def minimum_filter1d(
+    input: ArrayLike,
+    size: int,
+    axis: int = -1,
+    output: Any = None,
+    mode: str = "reflect",
+    cval: float = 0.0,
+    origin: int = 0,
+) -> Array:
+    """Take the running minimum along one axis, at a cost that ignores its length.
+
+    The twin of :func:`scipy.ndimage.minimum_filter1d`.
+
+    Parameters
+    ----------
+    input : array_like
+        An n-D array.
+    size : int
+        The length of the window.
+    axis : int
+        The axis to work along.
+    output : ndarray or dtype, optional
+        Where to put the result, or its type; the input's by default.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    origin : int
+        Move the window this many samples toward the start of the axis.
+
+    Returns
+    -------
+    ndarray
+        The result, in `output` if that is an array.
+
+    See Also
+    --------
+    rfast.ndimage.minimum_filter
+
+    Examples
+    --------
+    >>> from rfast import ndimage
+    >>> ndimage.minimum_filter1d([4, 1, 7, 5, 6], 3)
+    array([1, 1, 1, 5, 5])
+    """
+    axis, size = check_axis(axis, np.ndim(input)), check_length(size, origin)
+    return minimum_filter(input, size, None, output, checks.mode(mode), cval, origin, axes=axis)
+
+
+def maximum_filter(
+    input: ArrayLike,
+    size: int | Sequence[int] | None = None,
+    footprint: ArrayLike | None = None,
+    output: Any = None,
+    mode: str | Sequence[str] = "reflect",
+    cval: float = 0.0,
+    origin: int | Sequence[int] = 0,
+    *,
+    axes: int | Sequence[int] | None = None,
+) -> Array:
+    """Take the maximum over a box or a footprint.
+
+    The twin of :func:`scipy.ndimage.maximum_filter`. A box costs the same at any size, and another
+    footprint by its number of chords.
+
+    Parameters
+    ----------
+    input : array_like
+        An n-D array.
+    size : int or sequence of int, optional
+        The side of a box, for all axes or for each.
+    footprint : array_like of bool, optional
+        The samples that count, in place of a box of `size`.
+    output : ndarray or dtype, optional
+        Where to put the result, or its type; the input's by default.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    origin : int or sequence of int
+        Move the window this many samples toward the start of an axis.
+    axes : int or sequence of int, optional
+        The axes to work along; all by default.
+
+    Returns
+    -------
+    ndarray
+        The result, in `output` if that is an array.
+
+    See Also
+    --------
+    rfast.ndimage.maximum_filter1d
+    rfast.morphology.dilation
+
+    Examples
+    --------
+    >>> from rfast import ndimage
+    >>> ndimage.maximum_filter([4, 1, 7, 5, 6], 3)
+    array([4, 7, 7, 7, 6])
+    """
+    return _filter("maximum_filter", input, size, footprint, output, mode, cval, origin, axes)
+
+
+def maximum_filter1d(
+    input: ArrayLike,
+    size: int,
+    axis: int = -1,
+    output: Any = None,
+    mode: str = "reflect",
+    cval: float = 0.0,
+    origin: int = 0,
+) -> Array:
+    """Take the running maximum along one axis, at a cost that ignores its length.
+
+    The twin of :func:`scipy.ndimage.maximum_filter1d`.
+
+    Parameters
+    ----------
+    input : array_like
+        An n-D array.
+    size : int
+        The length of the window.
+    axis : int
+        The axis to work along.
+    output : ndarray or dtype, optional
+        Where to put the result, or its type; the input's by default.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    origin : int
+        Move the window this many samples toward the start of the axis.
+
+    Returns
+    -------
+    ndarray
+        The result, in `output` if that is an array.
+
+    See Also
+    --------
+    rfast.ndimage.maximum_filter
+
+    Examples
+    --------
+    >>> from rfast import ndimage
+    >>> ndimage.maximum_filter1d([4, 1, 7, 5, 6], 3)
+    array([4, 7, 7, 7, 6])
+    """
+    axis, size = check_axis(axis, np.ndim(input)), check_length(size, origin)
+    return maximum_filter(input, size, None, output, checks.mode(mode), cval, origin, axes=axis)
+
+
+def grey_erosion(
+    input: ArrayLike,
+    size: int | Sequence[int] | None = None,
+    footprint: ArrayLike | None = None,
+    structure: ArrayLike | None = None,
+    output: Any = None,
+    mode: str | Sequence[str] = "reflect",
+    cval: float = 0.0,
+    origin: int | Sequence[int] = 0,
+    *,
+    axes: int | Sequence[int] | None = None,
+) -> Array:
+    """Erode a grey image: take the minimum over a box or a footprint.
+
+    The twin of :func:`scipy.ndimage.grey_erosion`. A box costs the same at any size, and another
+    footprint by its number of chords.
+
+    Parameters
+    ----------
+    input : array_like
+        An n-D array.
+    size : int or sequence of int, optional
+        The side of a box, for all axes or for each.
+    footprint : array_like of bool, optional
+        The samples that count, in place of a box of `size`.
+    structure : array_like, optional
+        Heights over the footprint. With them the call is SciPy's own, and no faster.
+    output : ndarray or dtype, optional
+        Where to put the result, or its type; the input's by default.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    origin : int or sequence of int
+        Move the window this many samples toward the start of an axis.
+    axes : int or sequence of int, optional
+        The axes to work along; all by default.
+
+    Returns
+    -------
+    ndarray
+        The result, in `output` if that is an array.
+
+    See Also
+    --------
+    rfast.ndimage.grey_dilation
+    rfast.restoration.rolling_ball
+
+    Examples
+    --------
+    >>> from rfast import ndimage
+    >>> ndimage.grey_erosion([4, 1, 7, 5, 6], 2)
+    array([4, 1, 1, 5, 5])
+    """
+    if not _is_flat(size, footprint, structure):
+        original = patched.original("scipy.ndimage", "grey_erosion")
+        return original(input, size, footprint, structure, output, mode, cval, origin, axes=axes)
+    return minimum_filter(input, size, footprint, output, mode, cval, origin, axes=axes)
+
+
+def grey_dilation(
+    input: ArrayLike,
+    size: int | Sequence[int] | None = None,
+    footprint: ArrayLike | None = None,
+    structure: ArrayLike | None = None,
+    output: Any = None,
+    mode: str | Sequence[str] = "reflect",
+    cval: float = 0.0,
+    origin: int | Sequence[int] = 0,
+    *,
+    axes: int | Sequence[int] | None = None,
+) -> Array:
+    """Dilate a grey image: take the maximum over a mirrored box or footprint.
+
+    The twin of :func:`scipy.ndimage.grey_dilation`. A box costs the same at any size, and another
+    footprint by its number of chords.
+
+    Parameters
+    ----------
+    input : array_like
+        An n-D array.
+    size : int or sequence of int, optional
+        The side of a box, for all axes or for each.
+    footprint : array_like of bool, optional
+        The samples that count, in place of a box of `size`.
+    structure : array_like, optional
+        Heights over the footprint. With them the call is SciPy's own, and no faster.
+    output : ndarray or dtype, optional
+        Where to put the result, or its type; the input's by default.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How the image goes on past its borders, under SciPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    origin : int or sequence of int
+        Move the window this many samples toward the end of an axis.
+    axes : int or sequence of int, optional
+        The axes to work along; all by default.
+
+    Returns
+    -------
+    ndarray
+        The result, in `output` if that is an array.
+
+    See Also
+    --------
+    rfast.ndimage.grey_erosion
+
+    Examples
+    --------
+    >>> from rfast import ndimage
+    >>> ndimage.grey_dilation([4, 1, 7, 5, 6], 2)
+    array([4, 7, 7, 6, 6])
+    """
+    if not _is_flat(size, footprint, structure):
+        original = patched.original("scipy.ndimage", "grey_dilation")
+        return original(input, size, footprint, structure, output, mode, cval, origin, axes=axes)
+    count = len(check_axes(axes, np.ndim(input)))
+    sides = checks.each(size if footprint is None else np.shape(footprint), "size", count)
+    origin = [
+        -shift - (side % 2 == 0)
+        for shift, side in zip(checks.each(origin, "origin", count), sides, strict=True)
+    ]
+    mirrored = None if footprint is None else np.flip(footprint)
+    return maximum_filter(input, size, mirrored, output, mode, cval, origin, axes=axes)

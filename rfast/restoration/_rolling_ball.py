@@ -1,0 +1,165 @@
+"""The twin of `rolling_ball`."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._conventions import arrays, checks, patched, twins
+from .._conventions.arrays import FLOAT32, Array
+from .._engine.boxes import Window, centred, filter_box
+from .._kernels.runtime import threads
+from .._kernels.runtime.memory import flat_input, lanes
+from .._kernels.windows.shifts import Ball, roll_ball
+
+_TILE_SIDES = {1: 16, 2: 8}  # and 4 with more axes
+_FEW_SAMPLES = 100  # so small a kernel is one tile
+_LARGEST_KERNEL = 2**28
+
+
+def _depths(image: Array, radius: Any, kernel: Any) -> Array:
+    """Return how far the kernel lies under its centre."""
+    kind = arrays.float_type(image.dtype)
+    if kernel is None:
+        radius = checks.scale(radius, "radius")
+        reaches = [min(math.ceil(radius), size - 1) for size in image.shape]
+        if math.prod(2 * reach + 1 for reach in reaches) > _LARGEST_KERNEL:
+            raise checks.Refusal(
+                f"the ball is past the limit of {_LARGEST_KERNEL} samples; lower radius"
+            )
+        squares = sum(k * k for k in np.ix_(*(np.arange(-r, r + 1.0) for r in reaches)))
+        kernel = np.where(
+            np.sqrt(squares) > radius, np.inf, np.sqrt(np.maximum(radius**2 - squares, 0))
+        )
+    heights = arrays.numeric(kernel, "kernel").astype(kind)
+    if heights.ndim != image.ndim or not heights.size:
+        raise checks.Refusal(
+            f"kernel needs the image's {image.ndim} axes; got shape {heights.shape}"
+        )
+    apex = heights[tuple(side // 2 for side in heights.shape)]
+    if not np.isfinite(apex) or not (heights > -np.inf).all():
+        raise checks.Refusal("kernel must be finite at its centre, and finite or +inf elsewhere")
+    return np.where(heights == np.inf, kind.type(np.inf), apex - heights)
+
+
+def _in_whole_levels(image: Array, depths: Array) -> Array:
+    """Round the depths down where that cannot change the truncated result, to work in float32."""
+    if image.dtype.kind != "u" or image.itemsize > 2 or depths.min() < 0:
+        return depths
+    whole, top = np.floor(depths), np.iinfo(image.dtype).max
+    if not np.array_equal(np.floor(depths + top), whole + top):
+        return depths
+    return np.where(whole > top, np.inf, whole).astype(FLOAT32)
+
+
+def _ball(depths: Array, strides: Array, side: int) -> Ball:
+    points = np.nonzero(depths < np.inf)
+    shifts, values = (strides @ points, depths[points])
+    corners, tiles = np.unique(strides @ (np.array(points) // side * side), return_inverse=True)
+    lowest = np.full(len(corners), np.inf, depths.dtype)
+    np.minimum.at(lowest, tiles, values)
+    turn = np.argsort(lowest, kind="stable")
+    order = np.argsort(np.argsort(turn)[tiles], kind="stable")
+    starts = np.append(0, np.bincount(tiles)[turn].cumsum())
+    return Ball(starts, corners[turn], lowest[turn], shifts[order], values[order])
+
+
+def _background(image: Array, depths: Array) -> Array:
+    """Roll over an image without NaN, in the float type of the depths."""
+    kind, inside = depths.dtype, tuple(map(slice, image.shape))
+    bundle, shape = lanes(kind, 2), tuple(np.add(image.shape, depths.shape) - 1)
+    # Both end in a spare vector, so that the kernel needs no partial one.
+    padded, result = np.full((2, math.prod(shape) + len(bundle)), np.inf, kind)
+    view, results = (a[: -len(bundle)].reshape(shape) for a in (padded, result))
+    view[
+        tuple(slice(k // 2, k // 2 + n) for k, n in zip(depths.shape, image.shape, strict=True))
+    ] = image
+    result[:], results[inside] = -np.inf, np.inf  # nothing can lower the padding, so it is skipped
+
+    side, strides = _TILE_SIDES.get(image.ndim, 4), np.array(view.strides) // kind.itemsize
+    if depths.size <= _FEW_SAMPLES:
+        side, lows = max(depths.shape), np.full_like(padded, -np.inf)
+    else:
+        tile = [Window(axis, min(side, k), 0, "nearest") for axis, k in enumerate(depths.shape)]
+        lows = np.append(filter_box(view, tile, "min"), bundle)
+    count = -(-((np.array(image.shape) - 1) @ strides + 1) // len(bundle)) * len(bundle)
+    inputs, ball = (flat_input(padded), flat_input(lows)), _ball(depths, strides, side)
+    roll_ball(
+        *inputs,
+        kind.type(image.min()),
+        ball,
+        result[:count],
+        bundle,
+        work=image.size * depths.size // 64,
+    )
+    return results[inside]
+
+
+def rolling_ball(
+    image: ArrayLike,
+    *,
+    radius: float = 100,
+    kernel: ArrayLike | None = None,
+    nansafe: bool = False,
+    num_threads: int | None = None,
+    workers: int | None = None,
+) -> Array:
+    """Estimate a background, as the apex of a ball that rolls under the image.
+
+    The twin of :func:`skimage.restoration.rolling_ball`. The idea is from [1]_. Parts of the ball
+    that cannot touch are skipped. So the cost lies between the ball's area, where the image climbs
+    steeply all over, and a small share of that on an even background.
+
+    Parameters
+    ----------
+    image : array_like
+        An n-D image.
+    radius : float
+        Of the ball, in pixels and in grey levels alike.
+    kernel : ndarray, optional
+        The heights of another shape, with the image's number of axes and infinity outside it.
+    nansafe : bool
+        Give NaN wherever the kernel's box holds one. Otherwise NaN is passed over.
+    num_threads : int, optional
+        An older name for `workers`, which warns.
+    workers : int, optional
+        The most threads to use.
+
+    Returns
+    -------
+    ndarray
+        The background, in the image's type.
+
+    See Also
+    --------
+    rfast.morphology.white_tophat
+
+    References
+    ----------
+    .. [1] S. R. Sternberg, "Biomedical image processing", Computer 16(1), 1983.
+
+    Examples
+    --------
+    >>> from rfast import restoration
+    >>> from skimage import data
+    >>> coins = data.coins() - restoration.rolling_ball(data.coins(), radius=50)
+    """
+    image = twins.image_of_rank(image, twins.ANY_RANK, empty=True)
+    if num_threads is not None:
+        patched.leave_to_original("programs filter the original's warning by its text")
+        checks.warn("num_threads is an older name; pass workers", FutureWarning)
+    most = checks.integer(workers or num_threads or 0, "workers", least=-(2**31))
+    if not image.size:
+        return image.copy()
+    depths = _in_whole_levels(image, _depths(image, radius, kernel))
+    gaps = np.isnan(image) if image.dtype.kind == "f" and np.isnan(image.min()) else None
+    if nansafe and image.dtype.kind == "f" and (image == -np.inf).any():
+        patched.leave_to_original("the original makes NaN of minus infinity beside the ball")
+    with threads.limit(most if most > 0 else threads.available()):
+        result = _background(image if gaps is None else np.where(gaps, np.inf, image), depths)
+    if nansafe and gaps is not None:
+        result[filter_box(gaps.astype(FLOAT32), centred(depths.shape, "constant"), "max") > 0] = (
+            np.nan
+        )
+    return result.astype(image.dtype)

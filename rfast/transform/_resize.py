@@ -1,0 +1,216 @@
+"""The twins of `resize` and `rescale`."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._conventions import arrays, checks, patched
+from .._conventions.arrays import Array
+from .._design.resampling import Zoom
+from .._engine import resample
+from .._engine.extremes import is_rough_in_scipy
+from .._kernels.pointwise.survey import Survey, survey
+
+# scikit-image takes NumPy's names for the modes.
+_SCIPY_MODES = {
+    "reflect": "mirror",
+    "symmetric": "reflect",
+    "edge": "nearest",
+    "wrap": "grid-wrap",
+    "constant": "grid-constant",
+}
+
+
+def _with_all_axes(image: Array, output_shape: Iterable[float]) -> tuple[Array, Array]:
+    """Return the image and the shape with the same number of axes."""
+    shape = [checks.number(size, "output_shape", positive=True) for size in output_shape]
+    if len(shape) < image.ndim - 1 or not image.size or not image.ndim:
+        raise checks.Refusal(
+            f"an image of shape {image.shape} cannot take the output_shape {shape}"
+        )
+    image = image.reshape(image.shape + (1,) * (len(shape) - image.ndim))
+    return image, np.array([*shape, *image.shape[len(shape) :]])
+
+
+def _sigmas(factors: Array, given: Any) -> list[float]:
+    if given is None:
+        return np.maximum((factors - 1) / 2, 0).tolist()
+    sigmas = checks.field(given, "anti_aliasing_sigma") * np.ones_like(factors)
+    if ((sigmas > 0) & (factors <= 1)).any():
+        patched.leave_to_original("programs filter the original's warning by its text")
+        checks.warn("anti_aliasing_sigma blurs an axis that does not shrink")
+    return sigmas.tolist()
+
+
+def _clip(result: Array, extent: Survey, cval: float | None) -> None:
+    """Keep to the image's range, and to the constant if the result reaches that."""
+    if cval is not None and not extent.low <= cval <= extent.high:
+        reached = survey(result)
+        extent = extent.including(cval) if reached.low <= cval <= reached.high else extent
+    if extent.low <= extent.high:
+        np.clip(result, extent.low, extent.high, out=result)
+
+
+def resize(
+    image: ArrayLike,
+    output_shape: Iterable[float],
+    order: int | None = None,
+    mode: str = "reflect",
+    cval: float = 0,
+    clip: bool = True,
+    preserve_range: bool = False,
+    anti_aliasing: bool | None = None,
+    anti_aliasing_sigma: ArrayLike | None = None,
+) -> Array:
+    """Resample an image to a given shape.
+
+    The twin of :func:`skimage.transform.resize`. It computes only the samples that are kept.
+
+    Parameters
+    ----------
+    image : array_like
+        An n-D image.
+    output_shape : sequence of int
+        The new shape. If it has one axis less than the image, the last one keeps its length.
+    order : int, optional
+        The degree of the spline, from 0 to 5; by default 0 for booleans, and otherwise 1.
+    mode : {"reflect", "symmetric", "edge", "wrap", "constant"}
+        How the image goes on past its borders, under NumPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    clip : bool
+        Keep the result within the image's range, which splines above order 1 overshoot.
+    preserve_range : bool
+        Keep the values of an integer image. By default its type's largest value becomes 1.
+    anti_aliasing : bool, optional
+        Blur before shrinking. That is the default, but for booleans and for integers at order 0.
+    anti_aliasing_sigma : float or sequence of float, optional
+        The sigma of that blur; (f - 1) / 2 along an axis that shrinks by f.
+
+    Returns
+    -------
+    ndarray
+        Floats, or at order 0 the image's own type.
+
+    See Also
+    --------
+    rfast.transform.rescale
+    rfast.ndimage.zoom
+
+    Examples
+    --------
+    >>> from rfast import transform
+    >>> from skimage import data
+    >>> transform.resize(data.astronaut(), (100, 80)).shape
+    (100, 80, 3)
+    """
+    if np.iscomplexobj(image):
+        options = order, mode, cval, clip, preserve_range, anti_aliasing, anti_aliasing_sigma
+        return patched.original("skimage.transform", "resize")(image, output_shape, *options)
+    image, shape = _with_all_axes(arrays.numeric(image), output_shape)
+    is_mask, is_whole, factors = image.dtype == bool, image.dtype.kind in "biu", image.shape / shape
+    order = checks.integer(int(not is_mask) if order is None else order, "order", most=5)
+    if anti_aliasing is None:
+        anti_aliasing = bool((factors > 1).any()) and not (is_whole and order == 0)
+    if is_mask and (order or anti_aliasing):
+        raise checks.Refusal("booleans take only order=0, without anti_aliasing; or convert them")
+    border = _SCIPY_MODES[checks.one_of(mode, "mode", _SCIPY_MODES)]
+    cval = checks.real(cval, "cval", finite=False) if mode == "constant" else 0.0
+    sigmas = _sigmas(factors, anti_aliasing_sigma) if anti_aliasing else [0.0] * image.ndim
+    if is_whole and order == 0 and any(sigmas):  # the blur truncates after every axis
+        original = patched.original("skimage.transform", "resize")
+        return original(
+            image, shape, 0, mode, cval, clip, preserve_range, True, anti_aliasing_sigma
+        )
+    zooms = [
+        Zoom(size, round(size * (1 / factor)), order, border, True, True, sigma * (sigma >= 0.125))
+        for size, factor, sigma in zip(image.shape, factors, sigmas, strict=True)
+    ]
+    if not all(zoom.outputs for zoom in zooms):
+        raise checks.Refusal(f"output_shape needs at least one sample a side; got {shape}")
+    if order == 0 and not any(zoom.sigma for zoom in zooms):
+        if is_rough_in_scipy(image):
+            patched.leave_to_original("SciPy rounds integers to float64")
+        return resample.pick_nearest(image if is_whole else arrays.as_float(image), zooms, 0)
+
+    values = arrays.as_float(image, preserve_range, any_order=True)
+    extent, wide = survey(values), arrays.dense(values, resample.work_type(values.dtype))
+    result = resample.resample(wide, zooms, cval, extent.finite and math.isfinite(cval))
+    result = result.astype(values.dtype, copy=False)
+    if clip and (order > 1 or mode == "constant"):  # an average stays within the range by itself
+        _clip(result, extent, cval if mode == "constant" else None)
+    return result
+
+
+def rescale(
+    image: ArrayLike,
+    scale: ArrayLike,
+    order: int | None = None,
+    mode: str = "reflect",
+    cval: float = 0,
+    clip: bool = True,
+    preserve_range: bool = False,
+    anti_aliasing: bool | None = None,
+    anti_aliasing_sigma: ArrayLike | None = None,
+    *,
+    channel_axis: int | None = None,
+) -> Array:
+    """Resample an image by a given factor.
+
+    The twin of :func:`skimage.transform.rescale`.
+
+    Parameters
+    ----------
+    image : array_like
+        An n-D image.
+    scale : float or sequence of float
+        The factor, for all axes or for each but the channels.
+    order : int, optional
+        The degree of the spline, from 0 to 5; by default 0 for booleans, and otherwise 1.
+    mode : {"reflect", "symmetric", "edge", "wrap", "constant"}
+        How the image goes on past its borders, under NumPy's names.
+    cval : float
+        The value past the borders when `mode` is ``"constant"``.
+    clip : bool
+        Keep the result within the image's range, which splines above order 1 overshoot.
+    preserve_range : bool
+        Keep the values of an integer image. By default its type's largest value becomes 1.
+    anti_aliasing : bool, optional
+        Blur before shrinking. That is the default, but for booleans and for integers at order 0.
+    anti_aliasing_sigma : float or sequence of float, optional
+        The sigma of that blur; (f - 1) / 2 along an axis that shrinks by f.
+    channel_axis : int, optional
+        The axis of colours or other channels, which is not filtered.
+
+    Returns
+    -------
+    ndarray
+        Floats, or at order 0 the image's own type.
+
+    See Also
+    --------
+    rfast.transform.resize
+
+    Examples
+    --------
+    >>> from rfast import transform
+    >>> from skimage import data
+    >>> transform.rescale(data.astronaut(), 0.25, channel_axis=-1).shape
+    (128, 128, 3)
+    """
+    image = np.asarray(image)
+    axes = arrays.spatial_axes(image.ndim, channel_axis)
+    given = checks.field(scale, "scale", signed=True).ravel()
+    if len(given) not in (1, len(axes)):
+        raise checks.Refusal(
+            f"scale needs one value, or one for each of {len(axes)} axes; got {scale!r}"
+        )
+    if channel_axis is not None:  # a sequence of sigmas counts the channels last
+        image = np.moveaxis(image, channel_axis, -1)
+    shape = [*np.maximum(np.round(given * image.shape[: len(axes)]), 1), *image.shape[len(axes) :]]
+    options = order, mode, cval, clip, preserve_range, anti_aliasing, anti_aliasing_sigma
+    result = resize(image, shape, *options)
+    return result if channel_axis is None else np.moveaxis(result, -1, channel_axis)
