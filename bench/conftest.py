@@ -10,7 +10,7 @@ import diplib
 import numba
 import SimpleITK
 
-SECTIONS = ["gaussian", "windows", "variable", "ellipses", "edges", "twins"]
+SECTIONS = ["gaussian", "windows", "variable", "ellipses", "edges", "twins", "neighbourhoods"]
 OUT = Path(__file__).parent / "out"
 PACKAGES = [
     "numpy",

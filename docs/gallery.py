@@ -5,7 +5,7 @@ import numpy as np
 from skimage import data
 
 import rfast
-from rfast import feature, filters
+from rfast import feature, filters, morphology, restoration, transform
 
 CAMERA = data.camera()[60:316, 130:386] / 255
 NOISY = np.random.default_rng(0).normal(CAMERA, 0.1)
@@ -58,6 +58,26 @@ def edges():
             "zero_crossings": ~rfast.zero_crossings(CAMERA, 3),
         }
     )
+
+
+def backgrounds():
+    page = data.page()[:, :220]
+    show(
+        {
+            "threshold_sauvola": page > filters.threshold_sauvola(page, 25),
+            "black_tophat": ~morphology.black_tophat(page, morphology.disk(8)),
+            "rolling_ball": ~restoration.rolling_ball(~page, radius=40),
+        }
+    )
+
+
+def textures():
+    brick = data.brick()[:256, :256] / 255
+    energy, enlarged = (
+        np.hypot(*filters.gabor(brick, 0.1)),
+        transform.rescale(brick[:32, :32], 8, 3),
+    )
+    show({"image": brick, "gabor": energy, "a corner, rescaled at order 3": enlarged})
 
 
 def ridges():

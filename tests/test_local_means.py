@@ -103,6 +103,15 @@ def test_structural_similarity(options, dtype, within):
         assert gap(ours, theirs) <= within * abs(theirs).max()
 
 
+@pytest.mark.parametrize(
+    "options", [{}, {"win_size": 21}, {"gaussian_weights": True, "win_size": 3}]
+)
+def test_the_mean_similarity_of_a_large_image(options):
+    first = skimage.data.camera().repeat(2, axis=0)
+    ours, theirs = both("structural_similarity", first, first[::-1] // 2 + first // 2, **options)
+    assert ours == pytest.approx(theirs, abs=1e-11)
+
+
 @each_picture
 def test_structural_similarity_of_hard_images(picture):
     first = hard_images("f8")[picture]

@@ -87,6 +87,7 @@ def test_discs_and_out(decomposition):
 def test_long_signals_other_outputs_and_structures():
     signal = noise(100_000, "f4")
     assert_same(*both("maximum_filter1d", signal, 41, origin=7, mode="wrap"))
+    assert_same(*both("maximum_filter1d", (signal * 255).astype("u1").reshape(2, -1), 41))
     assert_same(*both("minimum_filter1d", signal * 100, 5, output=np.uint8))
     assert_same(*both("grey_dilation", signal, structure=[0, 0.2, 0.1]))
     assert (

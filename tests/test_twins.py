@@ -9,7 +9,7 @@ import skimage
 from hypothesis import given
 from hypothesis import strategies as st
 from oracles import MODES, floats, gap, modes, noise, photograph, volume
-from twins import STATED, TWINS, assert_alike, both
+from twins import STATED, STATED_IN_WORDS, TWINS, assert_alike, both
 
 import rfast
 
@@ -302,4 +302,4 @@ def test_frangi_takes_maps_in_three_dimensions():
 
 
 def test_the_manual_states_a_difference_for_every_twin():
-    assert STATED.keys() == TWINS.keys()
+    assert STATED.keys() | STATED_IN_WORDS == TWINS.keys()

@@ -34,6 +34,10 @@ STATED = {
     )
     for name in re.findall(r"`(\w+)`", names)
 }
+_WORDS = _MANUAL.partition("| Twin | Within |")[2].partition("\n\n")[0]
+STATED_IN_WORDS = {
+    n for row in _WORDS.splitlines()[1:] for n in re.findall(r"`(\w+)`", row.split("|")[1])
+}
 
 
 def both(name, *args, **options):
@@ -54,7 +58,7 @@ def assert_alike(name, image, *args, within=None, floor=0, **options):
     assert type(ours) is type(theirs)
     if within is None:
         within = STATED[name][4 if np.asarray(image).dtype == "f4" else 8]
-    largest = np.nanmax(np.abs(theirs), initial=0)
+    largest = np.max(np.abs(theirs), where=np.isfinite(theirs), initial=0)
     for a, b in zip(planes(name, ours), planes(name, theirs), strict=True):
         assert a.dtype == b.dtype
         np.testing.assert_array_equal(np.isnan(a), np.isnan(b))

@@ -72,7 +72,7 @@ def prefilter_taps(order: int, single: bool) -> Taps:
     samples = np.trim_zeros(b_spline(np.array(0.5 * (order % 2 == 0)), order))
     poles = np.array([z.real for z in np.roots(samples) if abs(z) < 1])
     amplitudes = poles ** (len(poles) - 1) / np.polyval(np.polyder(samples), poles)
-    radius = math.ceil(math.log(3e-8 if single else 1e-16) / math.log(abs(poles).max()))
+    radius = math.ceil(math.log(3e-8 if single else 3e-15) / math.log(abs(poles).max()))
     return Taps(poles ** np.arange(radius + 1)[:, None] @ amplitudes)
 
 
@@ -90,6 +90,7 @@ def _rows(zoom: Zoom) -> tuple[Array, Array, Array]:
     return knots.astype(np.int64) - zoom.order // 2, b_spline(fractions, zoom.order), outside
 
 
+@functools.lru_cache(maxsize=64)
 def nearest_samples(zoom: Zoom) -> Array:
     """Return the sample that each output takes at order 0, or -1 for the constant."""
     firsts, _, outside = _rows(zoom)

@@ -19,6 +19,7 @@ from .long_lines import filter_in_pieces, piece_length
 
 _NEAR_CACHE = 1 << 18  # bytes
 _FEW_LINES = 16
+_EXTREMES = ("min", "max")
 _LONGEST = 2**27
 
 
@@ -56,30 +57,34 @@ def centred(sizes: Sequence[int], mode: str, first_axis: int = 0) -> list[Window
 @functools.lru_cache(maxsize=64)
 def _sweep(w: Window, length: int, operation: str, kind: np.dtype[Any], cval: float) -> Sweep:
     size, before = w.size, w.before
-    if operation in ("min", "max") and min(before, size - before) > length:  # it sees all by then
+    if operation in _EXTREMES and min(before, size - before) > length:  # it sees all by then
         size, before = 2 * length + 1, length
     samples = folded(np.arange(length + size) - before, length, w.mode)
     sign = -1 if operation == "min" else 1
-    scale, gain = (1 / size, 1) if operation == "mean" else (sign, size)
+    scale, gain = (1 / size, 1) if operation in ("mean", "whole mean") else (sign, size)
+    nudge = (0.5 - 0.5 / size) * (operation == "whole mean")
     with np.errstate(over="ignore"):
-        numbers = [kind.type(x) for x in (sign, scale, gain, cval)]
-    return Sweep(samples, size, operation in ("sum", "mean"), *numbers)
+        numbers = [kind.type(x) for x in (sign, scale, gain, nudge, cval)]
+    return Sweep(samples, size, operation not in _EXTREMES, *numbers)
 
 
-def _pass(source: Array, w: Window, operation: str, cval: float, spare: bool) -> Array:
-    """Filter a C-contiguous array. A `spare` one may be overwritten."""
-    shape, adds = source.shape, operation in ("sum", "mean")
+def _pass(source: Array, w: Window, operation: str, cval: float, spare: bool, dtype: Any) -> Array:
+    """Filter a C-contiguous array into one of this type. A `spare` one may be overwritten."""
+    shape, adds = source.shape, operation not in _EXTREMES
     outer, size, inner = math.prod(shape[: w.axis]), shape[w.axis], math.prod(shape[w.axis + 1 :])
-    kind = FLOAT64 if source.dtype == FLOAT64 or (adds and patched.active.get()) else FLOAT32
+    doubles = dtype == FLOAT64 or (adds and patched.active.get())
+    if operation == "whole mean":  # the rounding must stay under half a step
+        doubles = w.size * 256**source.itemsize > 2**20
+    kind = FLOAT64 if doubles else FLOAT32
     layout = Layout(outer, size, inner, inner < _FEW_LINES)
-    target = source if spare and layout.transposed else np.empty_like(source)
+    target = source if spare and layout.transposed else np.empty_like(source, dtype)
     margin = w.size + abs(w.before)
     if outer * inner < _FEW_LINES and size > max(4 * piece_length(margin), 1 << 14):
 
         def apply(pieces: Array) -> None:
-            pieces[...] = _pass(pieces, w._replace(axis=1), operation, cval, True)
+            pieces[...] = _pass(pieces, w._replace(axis=1), operation, cval, True, dtype)
 
-        lines, targets = (a.reshape(layout[:3]) for a in (source, target))
+        lines, targets = (a.reshape(layout[:3]) for a in (source.astype(dtype, copy=False), target))
         filter_in_pieces(lines, targets, margin, w.mode, cval, apply)
         return target
     args = flat_input(source), target.reshape(-1), layout, _sweep(w, size, operation, kind, cval)
@@ -93,15 +98,18 @@ def _pass(source: Array, w: Window, operation: str, cval: float, spare: bool) ->
     return target
 
 
-def filter_box(image: Array, windows: Sequence[Window], operation: str, cval: float = 0.0) -> Array:
+def filter_box(
+    image: Array, windows: Sequence[Window], operation: str, cval: float = 0.0, dtype: Any = None
+) -> Array:
     """Return the "sum", "mean", "min" or "max" over a box, in a new array like this dense one.
 
-    It holds floats, or for an extreme perhaps integers of up to 16 bits.
+    Floats may widen to `dtype`. Integers of up to 16 bits take the extremes, and a "whole mean"
+    that is truncated after each axis.
     """
-    order = layouts.axes_in_memory(image)
+    order, dtype = layouts.axes_in_memory(image), dtype or image.dtype
     result = source = image.transpose(order)
     for w in windows if image.size else ():
         if w.size > 1 or w.before:
             w = w._replace(axis=order.index(w.axis))
-            result = _pass(result, w, operation, cval, result is not source)
-    return (result.copy() if result is source else result).transpose(np.argsort(order))
+            result = _pass(result, w, operation, cval, result is not source, dtype)
+    return result.astype(dtype, copy=result is source).transpose(np.argsort(order))

@@ -1,6 +1,7 @@
 """Flat erosions and dilations: boxes at constant cost, and other footprints by their chords."""
 
 import functools
+import itertools
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -15,7 +16,7 @@ from .._kernels.windows.shifts import extreme_of_shifts
 from .arguments import check_axes
 from .boxes import Window, filter_box, scipy_windows
 
-WHOLE_DOUBLES = 2**53  # SciPy holds larger integers only roughly
+_WHOLE_DOUBLES = 2**53  # SciPy holds larger integers only roughly
 _FEW_SAMPLES = 9  # so small a box is quicker as a footprint
 Chords = list[tuple[int, Array]]  # lengths that are powers of two, and where runs of each begin
 
@@ -80,7 +81,7 @@ def is_rough_in_scipy(image: Array, cval: float = 0) -> bool:
     """Tell whether integers would lose digits on their way through float64."""
     if image.dtype.kind not in "iu" or image.itemsize < 8:
         return False
-    return max(int(image.max(initial=0)), -int(image.min(initial=0)), abs(cval)) > WHOLE_DOUBLES
+    return max(int(image.max(initial=0)), -int(image.min(initial=0)), abs(cval)) > _WHOLE_DOUBLES
 
 
 def _by_scipy(
@@ -96,11 +97,14 @@ def _by_scipy(
 
 def _of_box(image: Array, windows: Sequence[Window], least: bool, cval: Any, rough: bool) -> Array:
     windows = [w for w in windows if w.size > 1 or w.before]
-    if rough or math.prod(w.size for w in windows) <= _FEW_SAMPLES:
-        for w in windows:
-            sides = [
-                w if axis == w.axis else Window(axis, 1, 0, w.mode) for axis in range(image.ndim)
-            ]
+    is_small = math.prod(w.size for w in windows) <= _FEW_SAMPLES
+    if (
+        rough or is_small or max(image.shape) == image.size
+    ):  # a lone line would leave the lanes idle
+        for _, group in itertools.groupby(windows, lambda w: w.mode if is_small else w):
+            given = {w.axis: w for w in group}
+            sides = [given.get(a, Window(a, 1, 0)) for a in range(image.ndim)]
+            sides[0] = sides[0]._replace(mode=next(iter(given.values())).mode)
             image = _by_chords(image, np.ones([s.size for s in sides], bool), sides, least, cval)
         return image if windows else image.copy()
     kind = image.dtype if image.itemsize <= 2 or image.dtype == FLOAT32 else FLOAT64

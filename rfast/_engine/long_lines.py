@@ -34,7 +34,9 @@ def filter_in_pieces(
     ends = extend(np.r_[: margin + 1, size - margin - 1 : size], margin, mode, -1)
     outside = np.r_[ends[:margin], ends[-margin:]]
     for line, target in zip(lines, targets, strict=True):
-        before, after = np.split(np.where(outside[:, None] < 0, cval, line[outside]), 2)
+        before, after = np.split(
+            np.where(outside[:, None] < 0, cval, line[outside]).astype(line.dtype), 2
+        )
         for first in range(0, size, batch):
             stop = min(first + batch, size)
             count = -(-(stop - first) // length)

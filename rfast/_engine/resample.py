@@ -1,5 +1,6 @@
 """Resamples an array with splines, one axis after another."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -17,6 +18,7 @@ from .._design.resampling import (
     prefilter_mode,
     prefilter_taps,
 )
+from .._kernels.pointwise.survey import survey
 from . import separable, sparse
 from .blur import blur
 from .gaussians import Gaussian
@@ -47,9 +49,9 @@ def pick_nearest(image: Array, zooms: Sequence[Zoom], cval: Any) -> Array:
     result, samples = image, [nearest_samples(zoom) for zoom in zooms]
     # Samples are picked one by one only along the last axis, so that comes while they are few.
     for axis in sorted(range(image.ndim), key=lambda a: _turn(zooms[a], -a)):
-        if result is image or not np.array_equal(samples[axis], np.arange(zooms[axis].size)):
+        if result is image or zooms[axis].outputs != zooms[axis].size:
             result = result.take(samples[axis], axis)
-    for axis, picked in enumerate(samples):
+    for axis, picked in enumerate(samples if zooms[0].mode == "constant" else ()):
         np.moveaxis(result, axis, 0)[picked < 0] = cval
     return result
 
@@ -59,25 +61,31 @@ def _turn(zoom: Zoom, stride: int) -> tuple[bool, int]:
     return (True, stride) if zoom.outputs > zoom.size else (False, -stride)
 
 
-def _is_idle(zoom: Zoom, finite: bool) -> bool:
-    """Tell whether an axis is left as it is. In SciPy even a weight of 0 passes NaN on."""
-    if zoom.outputs != zoom.size or not (finite or zoom.order == 0):
-        return False
+def _is_idle(zoom: Zoom) -> bool:
+    """Tell whether an axis of finite values is left as it is."""
     slightly_off = zoom.size < SHORT and zoom.mode in ("reflect", "grid-mirror")
-    return zoom.order < 2 or (zoom.prefilter and not slightly_off)
+    return zoom.outputs == zoom.size and (zoom.order < 2 or (zoom.prefilter and not slightly_off))
 
 
-def resample(image: Array, zooms: Sequence[Zoom], cval: float, finite: bool) -> Array:
+def resample(image: Array, zooms: Sequence[Zoom], cval: float) -> Array:
     """Resample a dense float image, which is not empty, into a new one."""
     order, mode, result = zooms[0].order, zooms[0].mode, image
-    if zooms[0].prefilters and not finite:
+    idle, prefilters = [_is_idle(zoom) for zoom in zooms], zooms[0].prefilters
+    if prefilters and patched.active.get() and not (survey(image).finite and math.isfinite(cval)):
         patched.leave_to_original("SciPy's prefilter spreads NaN everywhere")
+    if (
+        order
+        and not prefilters
+        and any(idle)
+        and not (survey(image).finite and math.isfinite(cval))
+    ):
+        idle = [False] * image.ndim  # in SciPy even a weight of 0 passes NaN on
     blurred = [(a, z.sigma) for a, z in enumerate(zooms) if z.sigma and not z.is_one_matrix]
     if blurred:
         result = blur(
             result, tuple(Gaussian(a, s, mode=EXTENSIONS[mode]) for a, s in blurred), cval
         )
-    moving = {a: z for a, z in enumerate(zooms) if not _is_idle(z, finite)}
+    moving = {a: z for a, z in enumerate(zooms) if not idle[a]}
     long = [
         a for a, z in moving.items() if z.prefilters and z.size >= SHORT and not z.is_one_matrix
     ]
@@ -87,5 +95,8 @@ def resample(image: Array, zooms: Sequence[Zoom], cval: float, finite: bool) -> 
     if long:
         result = prefilter(result, long, order, mode)
     axes = sorted(moving, key=lambda a: _turn(zooms[a], result.strides[a]))
-    products = [(a, design_zoom(zooms[a], image.dtype == FLOAT32)) for a in axes]
-    return sparse.multiply(result, products, cval) if products else result.copy("K")
+    for axis in axes:
+        result = sparse.multiply(
+            result, [(axis, design_zoom(zooms[axis], image.dtype == FLOAT32))], cval
+        )
+    return result.copy("K") if result is image else result

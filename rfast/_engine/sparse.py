@@ -12,7 +12,7 @@ from .._conventions.arrays import Array
 from .._design.sparse import Sparse
 from .._kernels.linear.sparse import Matrix, multiply_columns, multiply_rows
 from .._kernels.runtime.bundles import Layout
-from .._kernels.runtime.compiling import LINE, REGISTER
+from .._kernels.runtime.compiling import REGISTER
 from .._kernels.runtime.memory import flat_input, lanes
 
 Product = tuple[int, Sparse]  # an axis and its matrix
@@ -40,7 +40,7 @@ def _multiply(source: Array, axis: int, matrix: Sparse, cval: float, target: Arr
     ready = (_remembered_matrix if len(matrix.weights) < 1 << 16 else _matrix)(matrix, kind, cval)
     flat, work = (flat_input(source), target.reshape(-1)), outer * inner * len(matrix.weights) // 8
     if layout.transposed:
-        multiply_rows(*flat, layout, ready, lanes(kind, 2 * LINE // REGISTER), work=work)
+        multiply_rows(*flat, layout, ready, lanes(kind, 4), work=work)
     else:
         # The rows of one output's window stay in the cache for the next outputs.
         bundle, window = lanes(kind, 4), len(matrix.weights) // len(matrix.pivots) + 1

@@ -11,9 +11,10 @@ from .._conventions.arrays import FLOAT32, Array
 from .._conventions.borders import extend
 from .._design.gabor import Gabor, design_gabor, design_wave
 from .._engine import separable
+from .._kernels.pointwise import arithmetic
 from .._kernels.runtime import threads
 
-_FEW_TAPS = 49  # so many are quicker one by one than by an FFT
+_FEW_TAPS = 170  # so many are quicker one by one than by an FFT
 
 
 def _by_axes(image: Array, g: Gabor, phase: complex, mode: str, cval: float) -> list[Array]:
@@ -35,7 +36,7 @@ def _by_axes(image: Array, g: Gabor, phase: complex, mode: str, cval: float) -> 
             factor = phase * (1, -1j, -1)[odd + other]
             for part, weight in zip(parts, (factor.real, factor.imag), strict=True):
                 if weight:
-                    part += weight * term
+                    arithmetic.add(part, term, part, sign=weight)
     return parts
 
 

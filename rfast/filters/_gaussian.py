@@ -292,6 +292,7 @@ def threshold_local(
     else:
         from scipy import ndimage
 
+        patched.leave_to_original("a threshold's last bit decides ties, so it must be SciPy's")
         values = arrays.as_float(image, preserve_range=True)
         name = "uniform" if method == "mean" else method
         args = (param, sides) if method == "generic" else (sides,)

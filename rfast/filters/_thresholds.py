@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks, patched, twins
 from .._conventions.arrays import Array
+from .._engine.bands import bands
 from .._engine.boxes import centred, filter_box
 from .._kernels.runtime.memory import flat, flat_input
 from .._kernels.windows.statistics import Threshold, first_two_powers, thresholds
@@ -24,14 +25,23 @@ def _apply(image: Array, window_size: Any, rule: Threshold) -> Array:
             f"a window needs a centre, so give an odd window_size; got {window_size}"
         )
     patched.leave_gaps_to_original(image)
-    kind, is_whole = arrays.float_type(image.dtype), image.dtype.kind != "f"
+    kind = arrays.float_type(image.dtype)
     values = arrays.clean(image, image.dtype if arrays.is_large_and_small_integers(image) else kind)
-    planes, result = np.empty((2, *image.shape), kind), np.empty(image.shape, kind)
-    first_two_powers(flat_input(values), flat(planes), work=image.size // 2)
-    # Integers have exact sums, which give the original's very bits. Means keep flat floats flat.
-    planes = filter_box(planes, centred(sides, "mirror", 1), "sum" if is_whole else "mean")
+    # Integers take exact sums, which give the original's very bits. Means keep flat floats flat.
+    is_whole, result = image.dtype.kind != "f", np.empty(image.shape, kind)
     rule = rule._replace(samples=float(math.prod(sides) if is_whole else 1))
-    thresholds(flat_input(planes), rule, flat(result), work=image.size)
+    # Bytes have exact sums even in float32, as far as the last axis.
+    early = image.ndim - 1 if image.itemsize == 1 and math.prod(sides[:-1]) <= 256 else 0
+    windows = centred(sides, "mirror", 1)
+    for band in bands(image.shape, sides[0] // 2):
+        part = values[band.read]
+        planes = np.empty((2, *part.shape), "f4" if early else kind)
+        first_two_powers(flat_input(part), flat(planes), work=part.size // 2)
+        if early:
+            planes = filter_box(planes, windows[:early], "sum")
+        planes = filter_box(planes, windows[early:], "sum" if is_whole else "mean", dtype=kind)
+        moments = map(flat_input, planes[:, band.kept])
+        thresholds(*moments, rule, flat(result[band.written]), work=part.size)
     return result
 
 

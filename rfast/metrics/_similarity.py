@@ -1,5 +1,6 @@
 """The twin of `structural_similarity`."""
 
+import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -8,14 +9,17 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks, patched, twins
 from .._conventions.arrays import Array
+from .._design.linear import Taps
+from .._engine import separable
 from .._engine.arguments import twin_gaussians
+from .._engine.bands import bands
 from .._engine.blur import blur
 from .._engine.boxes import centred, filter_box
 from .._kernels.runtime.memory import flat, flat_input
-from .._kernels.windows.statistics import products, similarities
+from .._kernels.windows.statistics import Constants, products, similarities
 
 _TRUNCATE = 3.5  # gives the paper's window of 11 at its sigma of 1.5
-Constants = tuple[float, float, float]  # C1, C2, and the factor that unbiases a variance
+_LONGEST_BY_TAPS = 11  # so short a box is quicker by its taps
 Average = Callable[[Array], Array]  # of planes along a first axis
 
 
@@ -42,13 +46,42 @@ def _gradient(
     return (by_x * x + by_y * y + constant) * (2 / x.size)
 
 
-def _compare(x: Array, y: Array, c: Constants, average: Average, gradient: bool) -> list[Array]:
-    """Return one channel's indices, and perhaps their gradient."""
-    planes, indices = np.empty((4, *x.shape), x.dtype), np.empty_like(x)
+def _mean_index(x: Array, y: Array, c: Constants, average: Average, margin: int, reach: int) -> Any:
+    """Return the mean index of an image, which needs no map of it."""
+    sums = np.empty(x.shape[:-1])
+    for band in bands(x.shape, reach):
+        sums[band.written] = _compare(x[band.read], y[band.read], c, average, margin)[0][band.kept]
+    return _mean_within(sums, x.shape, margin)
+
+
+def _mean_within(sums: Array, shape: tuple[int, ...], margin: int) -> Any:
+    inside = sums[tuple(slice(margin, size - margin) for size in shape[:-1])]
+    return inside.mean() / (shape[-1] - 2 * margin)
+
+
+def _compare(x: Array, y: Array, c: Constants, average: Average, margin: int) -> tuple[Array, ...]:
+    """Return the sum of each row's indices within its margins, the indices, and the local means."""
+    planes, sums = np.empty((4, *x.shape), x.dtype), np.empty(x.shape[:-1])
     products(flat_input(x), flat_input(y), flat(planes), work=x.size)
-    means = average(planes)
-    similarities(flat_input(means), c, flat(indices), work=x.size)
-    return [indices, _gradient(x, y, means, indices, c, average)] if gradient else [indices]
+    means, indices = average(planes), np.empty_like(x)
+    similarities(flat_input(means), c, margin, flat(indices), flat(sums), work=x.size)
+    return sums, indices, means
+
+
+def _box_means(planes: Array, side: int) -> Array:
+    if side > _LONGEST_BY_TAPS:
+        return filter_box(planes, centred([side] * (planes.ndim - 1), "reflect", 1), "mean")
+    taps, doubles = _box_taps(side), patched.active.get()
+    return separable.run(
+        planes,
+        tuple(separable.Step(a, taps, "reflect", doubles) for a in range(1, planes.ndim)),
+        0.0,
+    )
+
+
+@functools.cache
+def _box_taps(side: int) -> Taps:
+    return Taps(np.full(side // 2 + 1, 1 / side))
 
 
 def structural_similarity(
@@ -142,17 +175,22 @@ def structural_similarity(
     def average(planes: Array) -> Array:
         if gaussian_weights:
             return blur(planes, twin_gaussians(planes.ndim, sigma, "reflect", "auto", _TRUNCATE, 0))
-        return filter_box(planes, centred([side] * len(shape), "reflect", 1), "mean")
+        return _box_means(planes, side)
 
-    channels = [
-        _compare(arrays.clean(x, kind), arrays.clean(y, kind), constants, average, gradient)
-        for x, y in zip(
-            *(arrays.channels_first(a, channel_axis) for a in (first, second)), strict=True
-        )
-    ]
-    inside = tuple(slice(side // 2, size - side // 2) for size in shape)
-    means = [maps[0][inside].mean(dtype=float) for maps in channels]
+    def measure(x: Array, y: Array) -> tuple[Any, ...]:
+        x, y, margin = arrays.clean(x, kind), arrays.clean(y, kind), side // 2
+        if not (gradient or full or x.ndim == 1):
+            reach = int(_TRUNCATE * sigma + 0.5) if gaussian_weights else margin
+            return (_mean_index(x, y, constants, average, margin, reach),)
+        sums, indices, means = _compare(x, y, constants, average, margin)
+        slopes = _gradient(x, y, means, indices, constants, average) if gradient else None
+        return _mean_within(sums, x.shape, margin), indices, slopes
+
+    channels = list(
+        map(measure, *(arrays.channels_first(a, channel_axis) for a in (first, second)))
+    )
+    means = [maps[0] for maps in channels]
     mean = means[0] if channel_axis is None else np.array(means, kind).mean()
-    wanted = [[maps[k] for maps in channels] for k, asked in ((1, gradient), (0, full)) if asked]
+    wanted = [[maps[k] for maps in channels] for k, asked in ((2, gradient), (1, full)) if asked]
     maps = [parts[0] if channel_axis is None else np.stack(parts, channel_axis) for parts in wanted]
     return (mean, *maps) if maps else mean

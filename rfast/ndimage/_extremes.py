@@ -313,7 +313,7 @@ def grey_erosion(
     if not _is_flat(size, footprint, structure):
         original = patched.original("scipy.ndimage", "grey_erosion")
         return original(input, size, footprint, structure, output, mode, cval, origin, axes=axes)
-    return minimum_filter(input, size, footprint, output, mode, cval, origin, axes=axes)
+    return _filter("minimum_filter", input, size, footprint, output, mode, cval, origin, axes)
 
 
 def grey_dilation(
@@ -379,4 +379,4 @@ def grey_dilation(
         for shift, side in zip(checks.each(origin, "origin", count), sides, strict=True)
     ]
     mirrored = None if footprint is None else np.flip(footprint)
-    return maximum_filter(input, size, mirrored, output, mode, cval, origin, axes=axes)
+    return _filter("maximum_filter", input, size, mirrored, output, mode, cval, origin, axes)

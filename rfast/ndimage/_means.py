@@ -8,32 +8,9 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks, patched
 from .._conventions.arrays import FLOAT32, FLOAT64, Array
-from .._engine.boxes import Window, filter_box, scipy_windows
-from .._engine.extremes import WHOLE_DOUBLES, holds
+from .._engine.boxes import filter_box, scipy_windows
+from .._engine.extremes import holds
 from ._outputs import by_parts, check_axis, check_length, hand_over, output_type
-
-
-def _sums_are_exact(image: Array, windows: list[Window], cval: Any, dtype: np.dtype[Any]) -> bool:
-    """Tell whether integers can be averaged with no rounding before SciPy's truncation."""
-    if (
-        image.dtype.kind not in "biu"
-        or not np.can_cast(image.dtype, dtype)
-        or not holds(dtype, cval)
-    ):
-        return False
-    peak = 2**32 if image.itemsize < 8 else max(int(image.max()), -int(image.min()))
-    return (
-        dtype.kind != "b"
-        and 2 * max(peak, abs(cval)) * max(w.size for w in windows) < WHOLE_DOUBLES
-    )
-
-
-def _truncated_means(image: Array, windows: list[Window], cval: float) -> Array:
-    means = arrays.dense(image, FLOAT64)
-    for w in windows:
-        means = filter_box(means, [w], "sum", cval)
-        np.trunc(np.divide(means, w.size, out=means), out=means)
-    return means
 
 
 def uniform_filter(
@@ -91,8 +68,14 @@ def uniform_filter(
         return hand_over(image.copy(), output, dtype)
     cval = cval if any(w.mode == "constant" for w in windows) else 0.0
     if dtype.kind in "biu":
-        if _sums_are_exact(image, windows, checks.real(cval, "cval", finite=False), dtype):
-            return hand_over(_truncated_means(image, windows, cval.real), output, dtype)
+        small = dtype == image.dtype and dtype.kind != "b" and dtype.itemsize <= 2
+        if (
+            small
+            and max(image.shape) < image.size
+            and holds(dtype, checks.real(cval, "cval", finite=False))
+        ):
+            truncated = filter_box(arrays.dense(image, dtype), windows, "whole mean", cval.real)
+            return hand_over(truncated, output, dtype)
         original = patched.original("scipy.ndimage", "uniform_filter")
         return original(image, size, output, mode, cval, origin, axes=axes)
     patched.leave_gaps_to_original(image)

@@ -1,5 +1,6 @@
 """The spline resampling of `scipy.ndimage`, with its signatures."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,8 @@ from .._engine.extremes import holds, is_rough_in_scipy
 from .._kernels.pointwise.survey import survey
 from ._outputs import by_parts, check_axis, hand_over, output_type
 
+_FEW_OUTPUTS = 8000
+
 
 def _check_mode(mode: Any) -> None:
     if not isinstance(mode, str) or mode not in EXTENSIONS:
@@ -20,8 +23,7 @@ def _check_mode(mode: Any) -> None:
 
 
 def _interpolate(image: Array, zooms: list[Zoom], cval: float, kind: np.dtype[Any]) -> Array:
-    values = arrays.dense(image, kind)
-    return resample.resample(values, zooms, cval, survey(values).finite and np.isfinite(cval))
+    return resample.resample(arrays.dense(image, kind), zooms, cval)
 
 
 def _rounded(image: Array, zooms: list[Zoom], cval: float, dtype: np.dtype[Any]) -> Array:
@@ -32,7 +34,11 @@ def _rounded(image: Array, zooms: list[Zoom], cval: float, dtype: np.dtype[Any])
         _interpolate(image, zooms, cval, FLOAT64),
         zooms[0],
     )
-    whole, info = np.rint(result), np.iinfo(dtype)
+    info, is_whole = np.iinfo(dtype), image.dtype.kind != "f" and cval % 1 == 0 and image.ndim < 7
+    if order == 1 and is_whole and not any((z.places % 0.125).any() for z in zooms):
+        result += np.copysign(0.5, result)  # these sums are exact
+        return np.trunc(result, out=result).clip(info.min, info.max, out=result)
+    whole = np.rint(result)
     margin = 1e-12 * max(survey(result).peak, abs(cval), 1)
     ties = np.nonzero(abs(result - whole) > 0.5 - margin)
     if len(ties[0]):
@@ -103,6 +109,13 @@ def zoom(
     dtype = output_type(output, image, shape)
     if prefilter and all(factor == 1 for factor in factors):
         return hand_over(image.copy(), output, dtype)
+    # SciPy needs no tables, so it is the quicker with a few samples from a large image.
+    is_slight = (order < 2 or not prefilter) and math.prod(shape) < min(
+        image.size // 16, _FEW_OUTPUTS
+    )
+    if is_slight and image.dtype.char in "?bBhHiIfd":
+        original = patched.original("scipy.ndimage", "zoom")
+        return original(image, zoom, output, order, mode, cval, prefilter, grid_mode=grid_mode)
     _check_mode(mode)
     if grid_mode and mode in ("constant", "wrap"):
         patched.leave_to_original("programs filter the original's warning by its text")
@@ -144,7 +157,11 @@ def zoom(
 def _coefficients(image: Array, axes: range, order: int, output: Any, mode: str) -> Array:
     from scipy import ndimage
 
-    dtype, long = output_type(output, image), [axis for axis in axes if image.shape[axis] >= SHORT]
+    # A lone line would leave the vector lanes idle.
+    dtype, long = (
+        output_type(output, image),
+        [a for a in axes if SHORT <= image.shape[a] < image.size],
+    )
     _check_mode(mode)
     patched.leave_gaps_to_original(image)
     if not long or dtype.char not in "fdFD" or (image.dtype.char == "e" and patched.active.get()):
@@ -242,8 +259,4 @@ def spline_filter1d(
     if resample.check_order(order) < 2:
         return hand_over(image.copy(), output, output_type(output, image))
     axis = check_axis(axis, image.ndim)
-    if image.shape[axis] < SHORT:
-        return patched.original("scipy.ndimage", "spline_filter1d")(
-            image, order, axis, output, mode
-        )
     return _coefficients(image, range(axis, axis + 1), order, output, mode)

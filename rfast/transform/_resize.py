@@ -1,6 +1,5 @@
 """The twins of `resize` and `rescale`."""
 
-import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -137,11 +136,10 @@ def resize(
         return resample.pick_nearest(image if is_whole else arrays.as_float(image), zooms, 0)
 
     values = arrays.as_float(image, preserve_range, any_order=True)
-    extent, wide = survey(values), arrays.dense(values, resample.work_type(values.dtype))
-    result = resample.resample(wide, zooms, cval, extent.finite and math.isfinite(cval))
+    result = resample.resample(arrays.dense(values, resample.work_type(values.dtype)), zooms, cval)
     result = result.astype(values.dtype, copy=False)
-    if clip and (order > 1 or mode == "constant"):  # an average stays within the range by itself
-        _clip(result, extent, cval if mode == "constant" else None)
+    if clip and (order > 1 or mode == "constant"):  # an average stays in the range by itself
+        _clip(result, survey(values), cval if mode == "constant" else None)
     return result
 
 

@@ -2,10 +2,12 @@
 
 from typing import NamedTuple
 
-from ..runtime.compiling import Array
-from ..runtime.llvm import maximum, sqrt, zeros
+from ..runtime.compiling import Array, inline
+from ..runtime.llvm import Vec, convert, lane_numbers, maximum, sqrt, sum_lanes, where, width, zeros
 from ..runtime.memory import fetch, put
-from ..runtime.threads import parallel, vectors
+from ..runtime.threads import parallel, share, vectors
+
+Constants = tuple[float, float, float]  # C1, C2, and the factor that unbiases a variance
 
 
 class Threshold(NamedTuple):
@@ -27,14 +29,14 @@ def first_two_powers(worker: int, workers: int, image: Array, planes: Array) -> 
 
 
 @parallel
-def thresholds(worker: int, workers: int, planes: Array, t: Threshold, target: Array) -> None:
+def thresholds(
+    worker: int, workers: int, firsts: Array, seconds: Array, t: Threshold, target: Array
+) -> None:
     """Apply a rule to the local moments of `first_two_powers`."""
     like, size = zeros(target), len(target)
     for i in vectors(worker, workers, size, like):
-        mean = fetch(planes, i, like, size - i) / t.samples
-        deviation = sqrt(
-            maximum(0, fetch(planes, size + i, like, size - i) / t.samples - mean * mean)
-        )
+        mean = fetch(firsts, i, like, size - i) / t.samples
+        deviation = sqrt(maximum(0, fetch(seconds, i, like, size - i) / t.samples - mean * mean))
         level = (
             mean * (1 + t.k * (deviation / t.spread - 1)) if t.spread else mean - t.k * deviation
         )
@@ -51,16 +53,36 @@ def products(worker: int, workers: int, first: Array, second: Array, planes: Arr
             put(planes, k * size + i, plane, size - i)
 
 
+@inline
+def _similarity(planes: Array, i: int, count: int, constants: Constants) -> Vec:
+    """Apply equation 13 of Wang et al. (2004)."""
+    like, size, (c1, c2, unbiasing) = zeros(planes), len(planes) // 4, constants
+    x, y = fetch(planes, i, like, count), fetch(planes, size + i, like, count)
+    squares = x * x + y * y
+    variances = unbiasing * (fetch(planes, 2 * size + i, like, count) - squares)
+    covariance = unbiasing * (fetch(planes, 3 * size + i, like, count) - x * y)
+    return (2 * x * y + c1) * (2 * covariance + c2) / ((squares + c1) * (variances + c2))
+
+
 @parallel
 def similarities(
-    worker: int, workers: int, planes: Array, constants: tuple[float, float, float], target: Array
+    worker: int,
+    workers: int,
+    planes: Array,
+    constants: Constants,
+    margin: int,
+    target: Array,
+    sums: Array,
 ) -> None:
-    """Apply equation 13 of Wang et al. (2004) to the local means of `products`."""
-    like, size, (c1, c2, unbiasing) = zeros(target), len(target), constants
-    for i in vectors(worker, workers, size, like):
-        x, y = fetch(planes, i, like, size - i), fetch(planes, size + i, like, size - i)
-        squares = x * x + y * y
-        variances = unbiasing * (fetch(planes, 2 * size + i, like, size - i) - squares)
-        covariance = unbiasing * (fetch(planes, 3 * size + i, like, size - i) - x * y)
-        agreement = (2 * x * y + c1) * (2 * covariance + c2)
-        put(target, i, agreement / ((squares + c1) * (variances + c2)), size - i)
+    """Take the local means of `products` to indices, and sum each row within its margins."""
+    like, columns = zeros(target), len(target) // len(sums)
+    for row in range(*share(worker, workers, len(sums))):
+        total = convert(like, sums)
+        for j in range(0, columns, width(like)):
+            indices, at = (
+                _similarity(planes, row * columns + j, columns - j, constants),
+                lane_numbers(like) + j,
+            )
+            put(target, row * columns + j, indices, columns - j)
+            total += where((at >= margin) & (at < columns - margin), indices, 0)
+        sums[row] = sum_lanes(total)

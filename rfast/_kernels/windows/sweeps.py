@@ -38,6 +38,7 @@ class Sweep(NamedTuple):
     sign: float
     scale: float  # of the result
     gain: float  # a sum's response to a constant
+    nudge: float  # toward 0, so that rounding a mean of integers truncates it
     cval: float
 
 
@@ -90,6 +91,8 @@ def _sweep_block(
                 suffix = load(room, i * pitch + j, like)
                 if w.adds:
                     result = (suffix + total) * w.scale + pivot * w.gain
+                    if w.nudge:
+                        result = where(result < 0, result + w.nudge, result - w.nudge)
                 else:
                     result = maximum(suffix, total) * w.scale
                 put(target, (start + i) * step + j, storable(result, target), length - j)
