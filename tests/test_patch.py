@@ -38,7 +38,7 @@ def calls(monkeypatch):
 @pytest.mark.parametrize(
     "program",
     [
-        lambda x: skimage.transform.resize(x, (200, 25), order=3),
+        lambda x: skimage.transform.resize(x, (300, 25), order=3),
         lambda x: skimage.metrics.structural_similarity(
             x, x**2, gaussian_weights=True, data_range=1
         ),

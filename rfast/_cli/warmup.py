@@ -1,31 +1,39 @@
-"""Calls the usual kernels once, so that later processes find them in Numba's cache."""
+"""Calls the usual kernels once, so that later processes find them in the cache."""
 
+import multiprocessing
+import os
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
 import rfast
 
 from .._conventions.arrays import Array
+from .._kernels.runtime import threads
 
 
 def _gaussians(image: Array) -> None:
     for sigma in (1, 8, 1000):
         rfast.filters.gaussian(image, sigma)
-    for dtype in (np.uint8, np.uint16):
-        for sigma in (1, 20):
-            rfast.filters.gaussian(np.zeros((600, 600), dtype), sigma)
     for method in ("fir", "pyramid", "recursive", "vyv3"):
         rfast.filters.gaussian(image, 8, method=method)
 
 
-def _box_splines(image: Array) -> None:
+def _integers(image: Array) -> None:
+    """Only large images are read in their own type. Each of two jobs takes one."""
+    large = np.zeros((600, 600), np.uint8 if image.itemsize == 4 else np.uint16)
+    for sigma in (1, 20):
+        rfast.filters.gaussian(large, sigma)
+
+
+def _varying(image: Array) -> None:
     rfast.elliptical_filter(image, 3 * image)
     rfast.box_spline_filter(image, np.multiply.outer(image, [4.0] * 4))
-    rfast.adaptive_smooth(image)
     rfast.variable_gaussian(image, 3 * image)
     rfast.variable_gaussian(image, 3, direction=[1, 1], sigma_across=2)
+    rfast.adaptive_smooth(image)
     rfast.mexican_hat(image, image + 1)
 
 
@@ -38,7 +46,7 @@ def _edges(image: Array) -> None:
     rfast.mask_gradient(image)
 
 
-def _twins(image: Array) -> None:
+def _features(image: Array) -> None:
     rfast.filters.unsharp_mask(image)
     rfast.filters.frangi(image)
     rfast.feature.canny(image)
@@ -48,20 +56,37 @@ def _twins(image: Array) -> None:
     rfast.feature.multiscale_basic_features(image)
 
 
+def _windows(image: Array) -> None:
+    rfast.transform.rescale(image, 1.5, order=3)
+    rfast.filters.threshold_sauvola(image)
+    rfast.metrics.structural_similarity(image, image, data_range=1)
+    rfast.morphology.erosion(image)
+    rfast.restoration.rolling_ball(image, radius=9)
+
+
+# The Gaussians come first, so that the later groups find them in the cache.
 _GROUPS: dict[str, Callable[[Array], None]] = {
     "Gaussians": _gaussians,
-    "box splines": _box_splines,
+    "ridges, blobs and features": _features,
+    "varying blurs and the denoiser": _varying,
     "R-filters and edges": _edges,
-    "ridges, blobs and features": _twins,
+    "Gaussians of integers": _integers,
+    "resampling, means and morphology": _windows,
 }
 
 
+def _compile(group: str, dtype: str) -> None:
+    os.environ["RFAST_QUIET"] = "1"  # in this worker alone
+    _GROUPS[group](np.random.default_rng(0).random((72, 72)).astype(dtype))
+
+
 def warm_up() -> None:
-    """Compile every group of kernels for both float types."""
-    noise = np.random.default_rng(0).random((72, 72))
-    for name, group in _GROUPS.items():
-        print(f"Compiling {name} ...", end=" ", flush=True)
-        start = time.perf_counter()
-        group(noise.astype(np.float32))
-        group(noise)
-        print(f"{time.perf_counter() - start:.1f} s")
+    """Compile every group of kernels for both float types, with a process on each core."""
+    start, workers = time.perf_counter(), min(threads.available(), 2 * len(_GROUPS))
+    print(f"Compiling on {workers} {'core' if workers == 1 else 'cores'}.", flush=True)
+    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
+        jobs = {name: [pool.submit(_compile, name, t) for t in ("f4", "f8")] for name in _GROUPS}
+        for name, both in jobs.items():
+            for job in both:
+                job.result()
+            print(f"{time.perf_counter() - start:5.1f} s  {name}", flush=True)

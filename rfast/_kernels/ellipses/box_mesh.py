@@ -16,6 +16,7 @@ from ..runtime.llvm import (
     Vec,
     absolute,
     address_of,
+    buffer,
     convert,
     gather_four,
     lane,
@@ -33,7 +34,7 @@ from ..runtime.llvm import (
     width,
     zeros,
 )
-from ..runtime.memory import DOUBLES, buffer, fold, put
+from ..runtime.memory import DOUBLES, fold, put
 from ..runtime.threads import parallel, vectors
 from .box_support import SQRT_HALF, THIN, THIN_SHARE, direct_average, sides_at
 
@@ -107,7 +108,7 @@ def _integrate(
 
     Return that mean, and the farthest that a value lies from it.
     """
-    known = np.empty(pitch, np.intp)
+    known = buffer(pitch, np.intp(0))
     for j in range(pitch):
         known[j] = fold(left + j, source.columns, source.mode)
     mean = farthest = 0.0

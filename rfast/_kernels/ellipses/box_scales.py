@@ -12,6 +12,7 @@ from ..runtime.elementary import double_angle
 from ..runtime.llvm import (
     Vec,
     absolute,
+    buffer,
     convert,
     maximum,
     minimum,
@@ -21,7 +22,7 @@ from ..runtime.llvm import (
     where,
     zeros,
 )
-from ..runtime.memory import DOUBLES, buffer, fetch, put
+from ..runtime.memory import DOUBLES, fetch, put
 from ..runtime.threads import parallel, vectors
 
 # No box is narrower than both this share of the kernel and this many pixels.

@@ -6,8 +6,20 @@ Every rounding is scikit-image's, since the two sides of a symmetric edge tie.
 import numpy as np
 
 from ..runtime.compiling import Array, inline, routine
-from ..runtime.llvm import Vec, absolute, convert, lane_bits, load, sqrt, store, where, width, zeros
-from ..runtime.memory import buffer, fetch, put
+from ..runtime.llvm import (
+    Vec,
+    absolute,
+    buffer,
+    convert,
+    lane_bits,
+    load,
+    sqrt,
+    store,
+    where,
+    width,
+    zeros,
+)
+from ..runtime.memory import fetch, fill, put
 from ..runtime.threads import parallel, share
 from .hysteresis import STRONG, WEAK
 from .stencil import sobel_sums
@@ -84,7 +96,7 @@ def grade_edges(
     lanes = width(like)
     pitch = (columns // lanes + 3) * lanes
     rings = buffer(12 * pitch, smoothed[0, 0])
-    rings[:] = 0
+    fill(rings, 0, len(rings), 0.0)
     values, sizes = rings[: 3 * pitch], rings[3 * pitch :]
     downs, acrosses = rings[6 * pitch :], rings[9 * pitch :]
     top, bottom = share(worker, workers, rows)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..runtime.compiling import Array, inline
-from ..runtime.llvm import Vec, convert, lane_numbers, where, width, zeros
+from ..runtime.llvm import Vec, buffer, convert, lane_numbers, where, width, zeros
 from ..runtime.memory import NEAREST, fetch_extended, fold
 from ..runtime.threads import parallel, share
 from .eigen import Elements, Matrix, put_matrix
@@ -79,7 +79,7 @@ def gradient_products(
     targets: Elements,
 ) -> None:
     """Multiply Sobel's derivatives, each times its axis's factor, two by two."""
-    like, columns, starts = zeros(image), shape[2], np.empty(ROWS_ROUND, np.intp)
+    like, columns, starts = zeros(image), shape[2], buffer(ROWS_ROUND, np.intp(0))
     for line in range(*share(worker, workers, shape[0] * shape[1])):
         find_rows(shape, line, mode, starts)
         for j in range(0, columns, width(like)):
@@ -139,7 +139,7 @@ def second_differences(
     worker: int, workers: int, image: Array, shape: Shape, is_3d: bool, targets: Elements
 ) -> None:
     """Fill the elements of the Hessian."""
-    like, columns, starts = zeros(image), shape[2], np.empty(ROWS_ROUND, np.intp)
+    like, columns, starts = zeros(image), shape[2], buffer(ROWS_ROUND, np.intp(0))
     for line in range(*share(worker, workers, shape[0] * shape[1])):
         find_rows(shape, line, NEAREST, starts)
         for j in range(0, columns, width(like)):

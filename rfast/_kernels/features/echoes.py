@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..runtime.compiling import Array
-from ..runtime.llvm import load, maximum, minimum, store, width, zeros
-from ..runtime.memory import buffer, fetch, fill, put
+from ..runtime.llvm import buffer, load, maximum, minimum, store, width, zeros
+from ..runtime.memory import fetch, fill, put
 from ..runtime.threads import parallel, share
 from .stencil import Shape
 
@@ -35,7 +35,7 @@ def pool(
 def fade(worker: int, workers: int, cells: Array, hold: int, decay: float) -> None:
     """Along the middle axis, let each value hold for some cells and then fall by `decay` a cell."""
     outer, size, inner = cells.shape
-    line = np.empty(size, cells.dtype)
+    line = buffer(size, cells)
     for task in range(*share(worker, workers, outer * inner)):
         lines = cells[task // inner, :, task % inner]
         for i in range(size):

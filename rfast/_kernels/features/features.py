@@ -6,8 +6,8 @@ import numpy as np
 
 from ..runtime.bundles import Lines, transpose_out
 from ..runtime.compiling import Array, inline
-from ..runtime.llvm import Vec, load, sqrt, store, width, zeros
-from ..runtime.memory import NEAREST, buffer
+from ..runtime.llvm import Vec, buffer, load, sqrt, store, width, zeros
+from ..runtime.memory import NEAREST
 from ..runtime.threads import parallel, share
 from .differences import ROWS_ROUND, find_rows, hessian, near, sobel
 from .eigen import eigenvalues_2d, eigenvalues_3d
@@ -58,7 +58,7 @@ def describe(
     """Give each pixel the features that are `wanted` of each row of `blurs`."""
     like, (planes, rows, columns) = zeros(target), shape
     lanes, count = width(like), len(target) // blurs.shape[1]
-    staged, starts = buffer((columns + lanes) * count, target[0]), np.empty(ROWS_ROUND, np.intp)
+    staged, starts = buffer((columns + lanes) * count, target[0]), buffer(ROWS_ROUND, np.intp(0))
     for line in range(*share(worker, workers, planes * rows)):
         find_rows(shape, line, NEAREST, starts)
         clear = not is_3d and 2 <= line < rows - 2

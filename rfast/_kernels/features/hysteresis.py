@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..runtime.compiling import Array, allocating, inline
-from ..runtime.llvm import Vec, convert, lane_bits, load, lowest_bit, where, width, zeros
+from ..runtime.llvm import Vec, buffer, convert, lane_bits, load, lowest_bit, where, width, zeros
 from ..runtime.memory import NEAREST, fetch, fetch_extended, flat_input, put
 from ..runtime.threads import parallel, share, vectors
 from .stencil import Shape, as_volume
@@ -21,7 +21,7 @@ def _flood(state: Array, shape: Shape, seed: int, pending: Array) -> Array:
         line, x = divmod(pending[count], columns)
         z, y = divmod(line, rows) if planes > 1 else (0, line)
         if count + 27 > len(pending):
-            grown = np.empty(2 * len(pending), np.intp)
+            grown = buffer(2 * len(pending), pending)
             for k in range(count):
                 grown[k] = pending[k]
             pending = grown
@@ -38,7 +38,7 @@ def _flood(state: Array, shape: Shape, seed: int, pending: Array) -> Array:
 @parallel
 def _trace(worker: int, workers: int, state: Array, shape: Shape) -> None:
     """Floods may cross into another worker's rows. That is harmless: all write the same value."""
-    like, pending = zeros(state), np.empty(1024, np.intp)
+    like, pending = zeros(state), buffer(1024, np.intp(0))
     lanes, columns = width(like), shape[2]
     plane = shape[1] * columns if shape[0] > 1 else 0
     for i in vectors(worker, workers, len(state), like):

@@ -12,6 +12,7 @@ import numpy as np
 from ..runtime.compiling import Array, fused, routine
 from ..runtime.llvm import (
     Vec,
+    buffer,
     dot,
     load,
     load_numbers,
@@ -22,7 +23,7 @@ from ..runtime.llvm import (
     width,
     zeros,
 )
-from ..runtime.memory import buffer, fill
+from ..runtime.memory import fill
 from ..runtime.threads import parallel, share
 
 SIDE, STRIDE = 8, 3

@@ -13,6 +13,7 @@ from ..runtime.compiling import Array, fused
 from ..runtime.llvm import (
     Vec,
     absolute,
+    buffer,
     dot,
     load,
     load_numbers,
@@ -23,7 +24,7 @@ from ..runtime.llvm import (
     width,
     zeros,
 )
-from ..runtime.memory import buffer, fetch, fill, put
+from ..runtime.memory import fetch, fill, put
 from ..runtime.threads import parallel, share
 
 _STATE = 8  # vectors for a bundle of lines: six sums, the last sample, and where it last changed

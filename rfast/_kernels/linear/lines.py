@@ -18,8 +18,8 @@ from ..runtime.bundles import (
     whole_squares,
 )
 from ..runtime.compiling import Array, inline, routine
-from ..runtime.llvm import Vec, address_of, load, storable, store, unstack, width, zeros
-from ..runtime.memory import WRAP, buffer, fetch, fill, fold, put
+from ..runtime.llvm import Vec, address_of, buffer, load, storable, store, unstack, width, zeros
+from ..runtime.memory import WRAP, fetch, fill, fold, put
 from ..runtime.threads import parallel, share
 from .block_sums import Coming, Tables, fetch_ahead, sign_infinities, sum_block
 from .fir import Window, weigh_four
@@ -174,7 +174,7 @@ def correlate_lines(
     like, lanes, radius = zeros(bundle), len(bundle), len(f.window.taps) - 1
     _, size, inner, transposed = layout
     channels = inner if transposed else 1
-    step, at = channels * lanes, np.empty(size + f.block + 2 * radius, np.intp)
+    step, at = channels * lanes, buffer(size + f.block + 2 * radius, np.intp(0))
     staged, results = (
         buffer((size + 1) * step, bundle[0]),
         buffer((size + f.block) * step, bundle[0]),

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from ..runtime.compiling import Array, fused, routine
-from ..runtime.llvm import Vec, dot, load, store, unstack, width, zeros
-from ..runtime.memory import buffer, fetch, fold, put
+from ..runtime.llvm import Vec, buffer, dot, load, store, unstack, width, zeros
+from ..runtime.memory import fetch, fold, put
 from ..runtime.threads import parallel, share
 
 
@@ -45,7 +45,7 @@ def correlate_pair(
     like, (rows, columns), side = zeros(bundle), image.shape, masks.shape[1]
     radius, taps = side // 2, side * side
     pitch = columns + side + len(bundle)
-    ring, at = buffer(side * pitch, bundle[0]), np.empty(taps, np.intp)
+    ring, at = buffer(side * pitch, bundle[0]), buffer(taps, np.intp(0))
     weights = masks.reshape(2, taps)
     ring[:] = 0
     top, bottom = share(worker, workers, rows)

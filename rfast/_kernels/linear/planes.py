@@ -17,6 +17,7 @@ from ..runtime.compiling import Array, allocating, routine
 from ..runtime.llvm import (
     Vec,
     address_of,
+    buffer,
     convert,
     load,
     prefetch,
@@ -27,7 +28,7 @@ from ..runtime.llvm import (
     width,
     zeros,
 )
-from ..runtime.memory import CONSTANT, buffer, fetch, fill, fold, put
+from ..runtime.memory import CONSTANT, fetch, fill, fold, put
 from ..runtime.threads import parallel, share
 from .fir import Window, weigh, weigh_four
 
@@ -189,11 +190,11 @@ def _filter_strip(
 def _new_buffers(p: Planes, f: Pair, lanes: int) -> Buffers:
     depth, margins = 2 * len(f.down.taps) + 2, 2 * (len(f.across.taps) - 1) * p.channels
     pitch = ((p.strip * p.channels + margins) // lanes + 2) * lanes + lanes // 4
-    rows, at = buffer((depth + 4) * pitch, f.gains[0]), np.empty(2 * depth, np.intp)
+    rows, at = buffer((depth + 4) * pitch, f.gains[0]), buffer(2 * depth, np.intp(0))
     fill(rows, 0, len(rows), 0)
     for k in range(2 * depth):
         at[k] = k % depth * pitch
-    return Buffers(rows, rows[depth * pitch :], at, np.empty(margins, np.intp))
+    return Buffers(rows, rows[depth * pitch :], at, buffer(margins, np.intp(0)))
 
 
 @parallel
@@ -208,7 +209,7 @@ def correlate_planes(
 ) -> None:
     """Filter down and across every plane."""
     like, size = zeros(bundle), p.rows * p.columns * p.channels
-    buffers, copy = _new_buffers(p, f, len(bundle)), np.empty(size * p.in_place, source.dtype)
+    buffers, copy = _new_buffers(p, f, len(bundle)), buffer(size * p.in_place, source)
     # A task is one row of one strip. In place, a worker takes whole planes.
     per_plane = -(-p.columns // p.strip) * p.rows
     unit = per_plane if p.in_place else 1

@@ -13,6 +13,7 @@ from ..runtime.llvm import (
     Vec,
     absolute,
     address_of,
+    buffer,
     dot,
     load,
     maximum,
@@ -24,7 +25,7 @@ from ..runtime.llvm import (
     width,
     zeros,
 )
-from ..runtime.memory import CONSTANT, MIRROR, NEAREST, REFLECT, WRAP, buffer, fetch, put
+from ..runtime.memory import CONSTANT, MIRROR, NEAREST, REFLECT, WRAP, fetch, put
 from ..runtime.threads import parallel, share
 
 Numbers = tuple[Any, ...]  # one for each section

@@ -10,8 +10,8 @@ import numpy as np
 
 from ..runtime.bundles import Layout, Lines, transpose_in, transpose_out
 from ..runtime.compiling import Array, fused, inline, routine
-from ..runtime.llvm import Vec, absolute, readonly, where, width, zeros
-from ..runtime.memory import buffer, fetch, put
+from ..runtime.llvm import Vec, absolute, buffer, readonly, where, width, zeros
+from ..runtime.memory import fetch, put
 from ..runtime.threads import parallel, share
 
 _STREAMS = 8  # rows that are read side by side; the processor's prefetcher follows only so many

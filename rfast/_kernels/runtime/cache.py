@@ -96,7 +96,7 @@ class Cache:
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Return the compiled kernel, or None."""
-        context.refresh()
+        numba_names.start_runtime(context)  # all that loading needs of Numba's long start
         name = self._file(signature, context)
         for folder in folders() if _version(self.subject) else []:
             with contextlib.suppress(Exception):  # in whatever way it fails, compiling still works

@@ -1,12 +1,24 @@
-"""Compiles helpers no further than LLVM's text.
+"""Numba's pipeline, less the work that rfast's kernels have no use for.
 
-Numba optimises every function and emits its machine code, then does both again
-in each caller. A helper's own machine code never runs, so that is wasted.
+Numba optimises every function three times and emits its machine code, then does
+all that again in each caller. Here a helper is compiled no further than LLVM's
+text, and a kernel is optimised once, whole.
 """
 
 from typing import Any
 
 from .numba_names import Compiler, Library
+
+# These serve `with` blocks, array expressions and inlining in Numba's own form.
+_IDLE_PASSES = {
+    "with_lifting",
+    "inline_inlinables",
+    "find_literally",
+    "literal_unroll",
+    "LiteralPropagation",
+    "inline_overloads",
+    "nopython_rewrites",
+}
 
 
 class _NoMachineCode:
@@ -22,15 +34,26 @@ class _NoMachineCode:
         pass
 
 
-class _Draft(Library):
+class _Kernel(Library):
+    """Code that Python calls."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._final_module.data_layout
+
+    def _optimize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            if function.linkage.name == "linkonce_odr":  # a helper, which can go once it is inlined
+                function.linkage = "internal"
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(self._final_module, builder)
+
+
+class _Draft(_Kernel):
     """Code that is only ever linked into a kernel."""
 
     @property
     def codegen(self) -> Any:
         return _NoMachineCode(self._codegen)
-
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._final_module.data_layout
 
     def _optimize_final_module(self) -> None:
         pass
@@ -42,8 +65,26 @@ class _Draft(Library):
         return 0
 
 
-class DraftCompiler(Compiler):
-    """Numba's own pipeline, writing into a draft."""
+class KernelCompiler(Compiler):
+    """Compiles a function that Python calls."""
+
+    library = _Kernel
 
     def __init__(self, typing: Any, target: Any, _: Any, *args: Any) -> None:
-        super().__init__(typing, target, _Draft(target.codegen(), "draft"), *args)
+        library = self.library(target.codegen(), "rfast")
+        library.enable_object_caching()
+        super().__init__(typing, target, library, *args)
+
+    def define_pipelines(self) -> list[Any]:
+        """Return Numba's own passes, but for the idle ones."""
+        pipelines = super().define_pipelines()
+        for pipeline in pipelines:
+            pipeline.passes = [p for p in pipeline.passes if p[0].name() not in _IDLE_PASSES]
+            pipeline.finalize()
+        return pipelines
+
+
+class DraftCompiler(KernelCompiler):
+    """Compiles a function that only kernels call."""
+
+    library = _Draft

@@ -16,7 +16,7 @@ from llvmlite import ir
 from numba import config, types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from .compiling import REGISTER
+from .compiling import LINE, REGISTER
 from .numba_names import cgutils
 
 Vec = Any  # annotates a vector in a kernel
@@ -526,6 +526,27 @@ def gather_four(_: Any, array: Any, offset: Any, starts: Any, first: Any, like: 
         return emit.stack(rows)
 
     return _emit(Vector(like.dtype, lanes, 4)(array, types.intp, starts, types.intp, like), write)
+
+
+@intrinsic
+def buffer(_: Any, size: Any, like: Any) -> Typed:
+    """Allocate `size` numbers like a number or an array's, from the start of a cache line.
+
+    `numpy.empty` would take as long to compile as a small kernel does.
+    """
+    result = types.Array(types.unliteral(getattr(like, "dtype", like)), 1, "C")
+
+    def write(emit: _Emitter, count: Any, _: Any) -> Any:
+        context, b = emit.context, emit.builder
+        array, item = context.make_array(result)(context, b), _I64(result.dtype.bitwidth // 8)
+        memory = context.nrt.meminfo_alloc_aligned(b, b.mul(count, item), LINE)
+        data = b.bitcast(context.nrt.meminfo_data(b, memory), array.data.type)
+        context.populate_array(
+            array, data=data, shape=[count], strides=[item], itemsize=item, meminfo=memory
+        )
+        return array._getvalue()
+
+    return _emit(result(types.intp, like), write)
 
 
 @intrinsic

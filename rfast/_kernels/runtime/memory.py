@@ -1,10 +1,10 @@
-"""Buffers, border indices, and loads and stores that respect the end of a line."""
+"""Flat views, border indices, and loads and stores that respect the end of a line."""
 
 from typing import Any
 
 import numpy as np
 
-from .compiling import LINE, REGISTER, Array, allocating, inline, routine
+from .compiling import REGISTER, Array, inline, routine
 from .llvm import Vec, lane_numbers, load, load_between, store, store_first, where, width, zeros
 
 NEAREST, REFLECT, MIRROR, WRAP, CONSTANT = range(5)
@@ -36,14 +36,6 @@ def flat_input(array: Array) -> Array:
     view = flat(array)
     view.setflags(write=False)
     return view
-
-
-@allocating
-def buffer(size: int, like: Any) -> Array:
-    """Allocate `size` numbers of the type of `like`, from the start of a cache line."""
-    raw = np.empty(size + LINE, type(like))
-    skip = -np.intp(raw.ctypes.data) % LINE // raw.itemsize
-    return raw[skip : skip + size]
 
 
 @routine

@@ -11,6 +11,7 @@ _NEEDED = (
     "numba.core.cgutils:get_or_insert_function",
     "numba.core.cgutils:pack_array",
     "numba.core.cgutils:unpack_tuple",
+    "numba.core.codegen:JITCPUCodegen._module_pass_manager",
     "numba.core.codegen:JITCPUCodegen.magic_tuple",
     "numba.core.codegen:JITCodeLibrary",
     "numba.core.codegen:JITCodeLibrary._finalize_final_module",
@@ -23,9 +24,14 @@ _NEEDED = (
     "numba.core.compiler_lock:global_compiler_lock",
     "numba.core.cpu:CPUContext.add_linking_libs",
     "numba.core.cpu:CPUContext.call_internal_no_propagate",
+    "numba.core.cpu:CPUContext.populate_array",
     "numba.core.cpu:CPUTargetOptions._nrt",
     "numba.core.cpu:CPUTargetOptions.no_cfunc_wrapper",
     "numba.core.cpu:CPUTargetOptions.no_cpython_wrapper",
+    "numba.core.dispatcher:Dispatcher.get_call_template",
+    "numba.core.dispatcher:_FunctionCompiler.compile",
+    "numba.core.runtime.context:NRTContext.meminfo_alloc_aligned",
+    "numba.core.runtime:rtsys.initialize",
     "numba.core.serialize:dumps",
 )
 
@@ -46,5 +52,6 @@ compiler_lock = _FOUND["global_compiler_lock"]
 dumps = _FOUND["dumps"]
 host_features = _FOUND["get_host_cpu_features"]
 rebuild, reduce = _FOUND["CompileResult._rebuild"], _FOUND["CompileResult._reduce"]
+start_runtime = _FOUND["rtsys.initialize"]
 Compiler: Any = _FOUND["Compiler"]
 Library: Any = _FOUND["JITCodeLibrary"]

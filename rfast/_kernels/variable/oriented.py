@@ -5,8 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..runtime.compiling import Array, fused, inline, routine
-from ..runtime.llvm import Vec, convert, lane_numbers, load, store, sum_lanes, width, zeros
-from ..runtime.memory import buffer
+from ..runtime.llvm import Vec, buffer, convert, lane_numbers, load, store, sum_lanes, width, zeros
 from ..runtime.threads import parallel
 from .levels import (
     LEAST_VARIANCE,
@@ -189,8 +188,8 @@ def oriented_gaussians(
 ) -> None:
     """Fill the pixels of one level from its nodes, or add to those. `vectors` bounds a window."""
     like, most, real = zeros(bundle), level.x.stop - level.x.first, bundle[0]
-    members, shapes = np.empty(most, np.intp), np.empty(6 * most)
-    places, squares = np.empty(vectors, np.intp), np.empty(vectors)
+    members, shapes = buffer(most, np.intp(0)), buffer(6 * most, 0.0)
+    places, squares = buffer(vectors, np.intp(0)), buffer(vectors, 0.0)
     window = Window(places, buffer(vectors, real), squares, buffer(vectors * width(like), real))
     for task in range(count_lines(level)):
         line = line_of(level, task, worker, workers)

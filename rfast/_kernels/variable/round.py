@@ -11,6 +11,7 @@ import numpy as np
 from ..runtime.compiling import Array, fused, inline
 from ..runtime.llvm import (
     Vec,
+    buffer,
     convert,
     dot,
     lane_bits,
@@ -28,7 +29,7 @@ from ..runtime.llvm import (
     width,
     zeros,
 )
-from ..runtime.memory import buffer, fetch, fill, put
+from ..runtime.memory import fetch, fill, put
 from ..runtime.threads import parallel
 from .levels import LEAST_VARIANCE, Axis, Level, Line, bell, count_lines, line_of
 

@@ -14,6 +14,7 @@ from ..runtime.compiling import Array, fused, inline, routine
 from ..runtime.llvm import (
     Vec,
     absolute,
+    buffer,
     load,
     maximum,
     readonly,
@@ -23,7 +24,7 @@ from ..runtime.llvm import (
     width,
     zeros,
 )
-from ..runtime.memory import buffer, fetch, put
+from ..runtime.memory import fetch, put
 from ..runtime.threads import parallel, share
 
 _STREAMS = 8  # rows that are read side by side; the processor's prefetcher follows only so many
