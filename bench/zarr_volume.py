@@ -86,11 +86,14 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--planes", type=int, default=2048, help="of 1024² float32")
     parser.add_argument("--folder", help="where the temporary volumes go")
+    parser.add_argument("--without", action="append", default=[], choices=["dask-image", "threads"])
     options = parser.parse_args()
     size, rows, samples = 4 * options.planes * SIDE**2, [], {}
     with tempfile.TemporaryDirectory(dir=options.folder) as folder:
         in_new_process(generate, Path(folder) / "in", options.planes)
         for scheduler, name in itertools.product(("cluster", "threads"), FILTERS):
+            if {name, scheduler} & set(options.without):
+                continue
             print(f"\n{name} on {scheduler}")
             seconds, peak, samples[name] = in_new_process(run, name, scheduler, Path(folder))
             rows.append(
@@ -107,7 +110,10 @@ def main():
             [f"{size / 1e9:.1f} GB, sigma {SIGMA}", "Scheduler", "Seconds", "MB/s", "Peak GB"], rows
         )
     )
-    print(f"The results differ by {np.abs(samples['rfast'] - samples['dask-image']).max():.1g}.")
+    if "dask-image" in samples:
+        print(
+            f"The results differ by {np.abs(samples['rfast'] - samples['dask-image']).max():.1g}."
+        )
 
 
 if __name__ == "__main__":

@@ -29,9 +29,9 @@ def functions():
 
 @pytest.fixture
 def calls(monkeypatch):
-    """Counts the engine's runs."""
-    made, run = [], separable.run
-    monkeypatch.setattr(separable, "run", lambda *a, **k: made.append(1) or run(*a, **k))
+    """Counts the engine's plans."""
+    made, run = [], separable._plan
+    monkeypatch.setattr(separable, "_plan", lambda *a, **k: made.append(1) or run(*a, **k))
     return made
 
 

@@ -230,3 +230,14 @@ def test_chosen_lambda_is_near_the_best_with_natural_ends(rng):
         return np.mean((r_filter(noisy, lam, mode="natural") - truth) ** 2)
 
     assert error(None) < 1.1 * min(map(error, np.logspace(0, 6, 31)))
+
+
+@given(st.lists(st.sampled_from([1, 2, 5, 19, 300]), min_size=2, max_size=3), st.integers(1, 4))
+def test_natural_ends_of_many_lines_on_any_shape(shape, order):
+    image = noise(sorted(shape)[:2] + [40] if np.prod(shape) > 1e5 else shape)
+    expected = image
+    for axis, size in enumerate(image.shape):
+        differences = np.diff(np.eye(size), order, axis=0)
+        inverse = np.linalg.inv(np.eye(size) + 7 * differences.T @ differences)
+        expected = np.moveaxis(np.tensordot(inverse, expected, (1, axis)), 0, axis)
+    assert gap(rfast.r_filter(image, 7, order=order, mode="natural"), expected) < 1e-10

@@ -40,7 +40,7 @@ def _varying(image: Array) -> None:
 def _edges(image: Array) -> None:
     for order in (2, 4):
         rfast.r_filter(image, 1, order=order)
-    rfast.r_filter(image, 1, mode="natural")
+    rfast.r_filter(np.tile(image, 4), 1, mode="natural")
     rfast.find_edges(image)
     rfast.zero_crossings(image)
     rfast.mask_gradient(image)

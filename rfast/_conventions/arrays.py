@@ -103,6 +103,14 @@ def channels_first(image: Array, channel_axis: int | None) -> Array:
     return image[None] if channel_axis is None else np.moveaxis(image, channel_axis, 0)
 
 
+def from_channels_first(planes: Array, channel_axis: int | None) -> Array:
+    """Undo `channels_first`, into a clean array."""
+    if channel_axis is None:
+        return clean(planes[0], planes.dtype)
+    # A stack copies along whole planes, where a transposed copy would go three numbers at a time.
+    return np.stack(list(planes), channel_axis) if channel_axis and len(planes) else planes
+
+
 def check_out(out: Any, shape: tuple[int, ...], name: str = "out", kinds: str = "f") -> None:
     """Refuse an `out` that cannot take the result."""
     if out is None:

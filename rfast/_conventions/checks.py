@@ -1,5 +1,6 @@
 """Argument checks. Each raises before any work, and names the argument and the remedy."""
 
+import enum
 import functools
 import math
 import operator
@@ -14,7 +15,7 @@ from numpy.typing import NDArray
 
 P = ParamSpec("P")
 T = TypeVar("T")
-_PLAIN = (bool, float, int, str, type(None))
+_PLAIN = {bool, float, int, str, type(None)}
 MODES = ("nearest", "reflect", "mirror", "wrap", "constant")
 MOST_REPEATS = 10_000
 _GRID_MODES = {"grid-mirror": "reflect", "grid-wrap": "wrap", "grid-constant": "constant"}
@@ -218,7 +219,10 @@ def remembered(function: Callable[P, T]) -> Callable[P, T]:
 
     @functools.wraps(function)
     def call(*args: P.args, **options: P.kwargs) -> T:
-        plain = all(isinstance(value, _PLAIN) for value in (*args, *options.values()))
+        plain = _PLAIN.issuperset(map(type, args)) and (
+            not options
+            or all(type(v) in _PLAIN or isinstance(v, enum.Enum) for v in options.values())
+        )
         return (cached if plain else function)(*args, **options)  # type: ignore[arg-type]
 
     return call

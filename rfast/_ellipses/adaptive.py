@@ -138,5 +138,4 @@ def adaptive_smooth(
         return arrays.deliver(image.copy(), out)
     planes = arrays.channels_first(image, channel_axis)
     smooth = denoise(planes, noise, tuple(sizes.tolist()), RULES[len(sizes)], mode, cval)
-    result = smooth[0] if channel_axis is None else np.moveaxis(smooth, 0, channel_axis)
-    return arrays.deliver(arrays.clean(result, result.dtype), out)
+    return arrays.deliver(arrays.from_channels_first(smooth, channel_axis), out)

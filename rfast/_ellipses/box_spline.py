@@ -1,7 +1,6 @@
 """Filtering with a box spline of its own at every pixel."""
 
 import math
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -23,8 +22,10 @@ from .._kernels.ellipses.box_mesh import (
 )
 from .._kernels.ellipses.box_support import keep_reached
 from .._kernels.pointwise.survey import Survey, survey
-from .._kernels.runtime.memory import MODE_CODES, flat_input
+from .._kernels.runtime.memory import MODE_CODES, flat, flat_input
+from .._kernels.runtime.waiting import Progress
 
+_TOGETHER = 4  # channels, whose tables of sums still fit in the cache
 _LONGEST_SIDE = 2**31 - 1
 _LONGEST = 1e14  # longer boxes give the same result on any image that fits in memory
 
@@ -54,25 +55,32 @@ class Octagons:
 
     def average(self, image: Array, cval: float, extent: Survey) -> Array:
         """Filter an image of ordinary values."""
-        result, work = np.empty_like(image), 32 * image.size
-        flat, code = result.reshape(-1), MODE_CODES[self.mode]
-        whole = Source(image.shape[0], image.shape[1], 1.0, 0.0, code, cval)
+        return self.averages(image[None], cval, [extent])[0]
+
+    def averages(self, planes: Array, cval: float, extents: list[Survey]) -> Array:
+        """Filter clean channels of ordinary values, which share the placing of the taps."""
+        result, shape, work = np.empty_like(planes), planes.shape[1:], 32 * planes.size
+        code, bounds = MODE_CODES[self.mode], np.array([extent[:2] for extent in extents])
+        whole = Source(shape[0], shape[1], 1.0, 0.0, code, cval)
         if IDENTITY in self.present or DIRECT in self.present:
-            box_mesh.filter_directly(
-                flat_input(image), whole, self.scales, self.levels, flat, work=work
-            )
+            for plane, target in zip(planes, result, strict=True):
+                box_mesh.filter_directly(
+                    flat_input(plane), whole, self.scales, self.levels, flat(target), work=work
+                )
         for level in self.present:
             if level < len(TILES):
-                values, source = image, whole
-                tile = min(TILES[level], max(math.ceil(max(image.shape) / 2), TILES[0]))
+                values, source = planes, whole
+                tile = min(TILES[level], max(math.ceil(max(shape) / 2), TILES[0]))
             elif level >= FAR:
                 cell = 4 ** (level - FAR + 1)
-                values, origin = borders.coarsen(image, cell, FAR_REACH + 8, self.mode, cval)
-                values, tile = values.astype(image.dtype), min(cell * TILES[-1], max(image.shape))
-                source = Source(values.shape[0], values.shape[1], 1 / cell, origin, code, cval)
+                grids = [borders.coarsen(p, cell, FAR_REACH + 8, self.mode, cval) for p in planes]
+                values, tile = (
+                    np.array([g for g, _ in grids], planes.dtype),
+                    min(cell * TILES[-1], max(shape)),
+                )
+                source = Source(values.shape[1], values.shape[2], 1 / cell, grids[0][1], code, cval)
             else:
                 continue
-            bounds = extent.low, extent.high
             box_mesh.filter_level(
                 flat_input(values),
                 source,
@@ -82,7 +90,7 @@ class Octagons:
                 level,
                 tile,
                 bounds,
-                flat,
+                flat(result),
                 work=work,
             )
         return result
@@ -146,20 +154,30 @@ def _one_pass(kernels: Octagons | Boxes, image: Array, cval: float) -> Array:
     return np.clip(result, extent.low, extent.high, out=result)
 
 
-def box_spline_of(
-    scales: Array, shape: tuple[int, ...], iterations: int, mode: str, cval: float
-) -> Callable[[Array], Array]:
-    """Return the function that filters one channel. `scales` are those of a single pass."""
-    if not math.prod(shape):
-        return np.copy
-    kernels = (Boxes if len(shape) == 1 else Octagons)(scales, shape, mode)
+def _all_channels(kernels: Octagons | Boxes, planes: Array, cval: float) -> Array:
+    if isinstance(kernels, Octagons) and 1 < len(planes) <= _TOGETHER and math.isfinite(cval):
+        extents = [survey(plane) for plane in planes]
+        extents = [e.including(cval) if kernels.mode == "constant" else e for e in extents]
+        if all(extent.finite and not extent.has_enormous for extent in extents):
+            return kernels.averages(planes, cval, extents)
+    if len(planes) == 1:
+        return _one_pass(kernels, planes[0], cval)[None]
+    return arrays.by_channel(partial(_one_pass, kernels, cval=cval), planes, 0)
 
-    def smooth(image: Array) -> Array:
-        for _ in range(iterations):
-            image = _one_pass(kernels, image, cval)
-        return image
 
-    return smooth
+def filter_with_scales(
+    image: Array, scales: Array, iterations: int, mode: str, cval: float, channel_axis: int | None
+) -> Array:
+    """Filter a clean image. `scales` are those of a single pass."""
+    if not image.size:
+        return image.copy()
+    planes = arrays.clean(arrays.channels_first(image, channel_axis), image.dtype)
+    kernels = (Boxes if planes.ndim == 2 else Octagons)(scales, planes.shape[1:], mode)
+    with Progress("box splines") as progress:
+        for done in range(iterations):
+            planes = _all_channels(kernels, planes, cval)
+            progress.show(f"pass {done + 1} of {iterations}")
+    return arrays.from_channels_first(planes, channel_axis)
 
 
 def box_spline_filter(
@@ -239,6 +257,6 @@ def box_spline_filter(
     arrays.check_out(out, image.shape)
     if iterations > 1 or scales.max(initial=0) > _LONGEST:
         scales = np.minimum(scales / math.sqrt(iterations), _LONGEST)
-    smooth = box_spline_of(np.asarray(scales), shape, iterations, mode, cval)
-    result = arrays.by_channel(smooth, observed(image, preserve_range), channel_axis)
+    values = observed(image, preserve_range)
+    result = filter_with_scales(values, np.asarray(scales), iterations, mode, cval, channel_axis)
     return arrays.deliver(result, out)

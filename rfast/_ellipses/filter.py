@@ -12,7 +12,7 @@ from .._conventions.missing import observed, with_mask
 from .._engine.arguments import exact_gaussians
 from .._engine.blur import blur
 from .._smoothing.variable import variable_gaussian
-from .box_spline import box_spline_of
+from .box_spline import filter_with_scales
 from .lattice import FixedEllipse
 from .scales import ON_LIMIT, check_ellipse, scales_for
 
@@ -132,12 +132,14 @@ def elliptical_filter(
         )
     mode, cval = checks.border(mode, cval)
     arrays.check_out(out, image.shape)
-    if any(p.ndim for p in ellipse):
-        scales = scales_for(ellipse, shape, np.float32, on_limit)
-        if iterations > 1:
-            scales /= math.sqrt(iterations)
-        smooth = box_spline_of(scales, shape, iterations, mode, cval)
-    else:
+    if not any(p.ndim for p in ellipse):
         smooth = _fixed(float(along), float(across), float(angle), shape, mode, cval)
-    result = arrays.by_channel(smooth, observed(image, preserve_range), channel_axis)
-    return arrays.deliver(result, out)
+        result = arrays.by_channel(smooth, observed(image, preserve_range), channel_axis)
+        return arrays.deliver(result, out)
+    scales = scales_for(ellipse, shape, np.float32, on_limit)
+    if iterations > 1:
+        scales /= math.sqrt(iterations)
+    values = observed(image, preserve_range)
+    return arrays.deliver(
+        filter_with_scales(values, scales, iterations, mode, cval, channel_axis), out
+    )

@@ -52,6 +52,8 @@ def blur(
         return _blur_coarsely(arrays.dense(values, kind), gaussians, cval, out)
     gaussians, steps, constant, wide = _plan(gaussians, image.shape, kind, patched.active.get())
     cval = cval if constant else 0.0
+    if out is None and image.dtype is kind and image.flags.carray and steps and not wide:
+        return separable.run_plainly(image, steps, cval)  # a small image would feel all the rest
     if (
         steps
         and arrays.is_large_and_small_integers(image)

@@ -35,6 +35,8 @@ class Purpose(enum.IntEnum):
     DIFFERENCES = 1  # it is differenced: SciPy's rounding, where that costs nothing
     TIES = 2  # it is thinned or ranked, so that one bit can move a pixel: SciPy's rounding
 
+    __hash__ = int.__hash__  # an enumeration's own is slow, and every call looks up its plan
+
 
 class Gaussian(NamedTuple):
     """A Gaussian or one of its derivatives along one axis."""

@@ -59,6 +59,7 @@ class Guards(NamedTuple):
 
 
 Pass = Callable[[Array, Array, Guards], None]  # from one flat array to another
+_UNGUARDED = Guards()
 _UNTOUCHED = Step(0, Taps(np.ones(1), gain=None), "nearest")
 
 
@@ -217,8 +218,9 @@ def _ring_pass(planes: Planes, steps: Sequence[Step], values: Values) -> Pass:
         _window(across, planes.columns, work, values),
     )
     pair, bundle = Pair(*windows, _gains(work, values), np.empty(0, values.kind)), lanes(work, 4)
+    memo: dict[Any, Any] = {}
     return lambda source, target, _: correlate_planes(
-        source, target, planes, pair, bundle, work=pixels
+        source, target, planes, pair, bundle, work=pixels, memo=memo
     )
 
 
@@ -299,4 +301,16 @@ def run(
             run_pass(source, between, guards)
             source = flat_input(between)
     last(source, result, guards)
+    return target
+
+
+def run_plainly(image: Array, steps: tuple[Step, ...], cval: float) -> Array:
+    """Like `run`, for finite filters from a C-contiguous float image into a new one."""
+    target = np.empty(image.shape, image.dtype)
+    if image.size:
+        source, result = flat_input(image), target.ravel()
+        for number, run_pass in enumerate(
+            _plan(image.shape, steps, Values(image.dtype, cval), False)
+        ):
+            run_pass(flat_input(result) if number else source, result, _UNGUARDED)
     return target

@@ -1,7 +1,7 @@
 """Poggio's rotationally symmetric regularization filter."""
 
 import math
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from .._conventions import arrays, borders, checks, gaps
 from .._conventions.arrays import Array
 from .._conventions.missing import observed, with_mask
+from .._engine.bands import bands
 from .._engine.noise import texture_of
 from .._kernels.pointwise.survey import survey
 from .spectra import frequencies, transform
@@ -32,12 +33,14 @@ def _by_transform(image: Array, scales: list[float], order: int, mode: str, leve
     axes = [scale * frequencies(n, mode) for n, scale in zip(image.shape, scales, strict=True)]
     spectrum = transform(image - level, mode)  # so that a constant comes through exactly
     with np.errstate(over="ignore"):
-        squares = sum(np.ix_(*[(w**2).astype(image.dtype) for w in axes]))
-        loss = squares.copy()  # type: ignore[union-attr]
-        for _ in range(order - 1):  # a power takes ten times as long
-            loss *= squares
-    loss += 1
-    spectrum /= loss
+        first, *others = [(w**2).astype(image.dtype) for w in axes]
+        for band in bands(image.shape, 0):
+            squares = reduce(np.add.outer, others, first[band.read])
+            loss = squares.copy()
+            for _ in range(order - 1):  # a power takes ten times as long
+                loss *= squares
+            loss += 1
+            spectrum[band.read] /= loss
     result = transform(spectrum, mode, inverse=True)
     result += level
     return result

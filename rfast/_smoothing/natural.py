@@ -5,11 +5,36 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.polynomial import legendre
-from scipy.linalg import cho_solve_banded
 
 from .._conventions.arrays import Array
 from .._design.stabilizer import Stabilizer
 from .._kernels.linear.banded import factor
+from .._kernels.linear.whittaker import System, solve_lines
+from .._kernels.runtime.bundles import Layout
+from .._kernels.runtime.memory import flat, flat_input, lanes
+
+_MANY_LINES = 256  # so many are worth a kernel of their own
+
+
+def _substitute(band: Array, lines: Array) -> Array:
+    from scipy.linalg import cho_solve_banded
+
+    return cho_solve_banded((band, True), lines, overwrite_b=True, check_finite=False)
+
+
+def _usual(lines: Array, axis: int) -> tuple[Array, Array]:
+    """Return the middle of each line, and how far from it a sample counts in full."""
+    sample = np.moveaxis(lines, axis, -1)[..., :: lines.shape[axis] // 64 + 1].astype(
+        float, order="C"
+    )
+    middle = _median(sample)
+    return middle, 16 * _median(np.abs(sample - middle[..., None]))
+
+
+def _median(rows: Array) -> Array:
+    """NumPy sorts short rows several times as fast as it finds their medians."""
+    ordered, count = np.sort(rows), rows.shape[-1]
+    return (ordered[..., (count - 1) // 2] + ordered[..., count // 2]) / 2
 
 
 def along(axis: int, solve: Callable[[Array], Array], image: Array) -> Array:
@@ -30,17 +55,35 @@ class Whittaker:
         self.basis = legendre.legvander(np.linspace(-1, 1, len(weights)), degree)
         self.fit = np.linalg.pinv(np.sqrt(self.weights) * self.basis) * np.sqrt(weights)
 
-    def _solve(self, lines: Array) -> Array:
-        weighted = self.weights * lines
-        return cho_solve_banded((self.band, True), weighted, overwrite_b=True, check_finite=False)
-
     def __call__(self, lines: Array) -> Array:
         # A polynomial passes unchanged, so taking it out first saves digits. It is fitted to
         # clipped values, since a hot pixel's share would take them from the whole line instead.
-        middle = np.median(lines[:: len(lines) // 64 + 1], axis=0)
-        limit = 16 * np.median(np.abs(lines[:: len(lines) // 64 + 1] - middle), axis=0)
+        middle, limit = _usual(lines, 0)
         trend = middle + self.basis @ (self.fit @ (lines - middle).clip(-limit, limit))
-        return trend + self._solve(lines - trend)
+        return trend + _substitute(self.band, self.weights * (lines - trend))
+
+    def unweighted(self, image: Array, axis: int) -> Array:
+        """Smooth along one axis of a clean array, if the weights are all 1."""
+        outer, size, inner = (
+            math.prod(image.shape[:axis]),
+            image.shape[axis],
+            math.prod(image.shape[axis + 1 :]),
+        )
+        if outer * inner < _MANY_LINES:
+            return along(axis, self, image)
+        system = System(*map(np.ascontiguousarray, (self.band.T, self.basis, self.fit.T)))
+        result, layout = np.empty_like(image), Layout(outer, size, inner, inner == 1)
+        usual = map(flat, _usual(image, axis))
+        solve_lines(
+            flat_input(image),
+            flat(result),
+            layout,
+            system,
+            *usual,
+            lanes(float, 4),
+            work=image.size,
+        )
+        return result
 
 
 def natural_spline(lines: Array, lam: float, derivative: int) -> Array:
@@ -53,7 +96,7 @@ def natural_spline(lines: Array, lam: float, derivative: int) -> Array:
         lam, inner = min(lam, (1e4 * len(lines)) ** 4), len(lines) - 2
         taps = np.array([[0, 1, 1], [1, -2, 1]]) * np.sqrt([[1 / 6], [lam]])
         band = factor(np.full(inner, math.sqrt(1 / 3)), taps, 2).T
-        curvature[1:-1] = cho_solve_banded((band, True), np.diff(values, 2, 0), check_finite=False)
+        curvature[1:-1] = _substitute(band, np.diff(values, 2, 0))
         values -= lam * np.diff(curvature, 2, 0, prepend=0, append=0)
     if derivative != 1:
         return curvature if derivative else values

@@ -8,6 +8,7 @@ from .._conventions.arrays import Array
 from .._conventions.missing import check_weights, observed, weights_of, with_mask
 from .._design.stabilizer import Stabilizer
 from .._kernels.pointwise.survey import survey
+from .._kernels.runtime.waiting import Progress
 from .choose_lambda import best_lambda
 from .r_solvers import RFilter
 
@@ -132,8 +133,10 @@ def r_filter(
         by_axis = dict(zip(axes, lams, strict=True))
         whole = RFilter(tuple(by_axis.get(a, 0.0) for a in range(image.ndim)), h, mode)
         smooth = whole.operator(shape, cval, extent)
-        for _ in range(iterations):
-            image = smooth(image)
+        with Progress("r_filter") as progress:
+            for done in range(iterations):
+                image = smooth(image)
+                progress.show(f"pass {done + 1} of {iterations}")
         return arrays.deliver(image, out)
 
     result, tolerance = np.empty_like(image), 1e-9 if image.itemsize == 4 else 1e-12

@@ -1,5 +1,6 @@
 """The R-filter of a clean array, with or without weights."""
 
+import itertools
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from .._design.stabilizer import Stabilizer
 from .._engine import separable
 from .._engine.arguments import exact_gaussians
 from .._kernels.pointwise.survey import Survey, survey
+from .._kernels.runtime.waiting import Progress
 from .masked import weighted_average
 
 Operator = Callable[[Array], Array]
@@ -43,7 +45,7 @@ class RFilter(NamedTuple):
                 for a in self.axes
             )
             return lambda image: separable.run(image, steps, cval, extent=extent)
-        from .natural import Whittaker, along
+        from .natural import Whittaker
 
         solvers = {
             a: Whittaker(np.ones(shape[a]), self.stabilizer, self.lams[a]) for a in self.axes
@@ -51,7 +53,7 @@ class RFilter(NamedTuple):
 
         def solve(image: Array) -> Array:
             for axis, solver in solvers.items():
-                image = along(axis, solver, image)
+                image = solver.unweighted(image, axis)
             return image if solvers else image.copy()
 
         return solve
@@ -91,8 +93,14 @@ class RFilter(NamedTuple):
         start /= size
         smooth = self.operator(values.shape, 0.0, survey(start))
         method = _bicgstab if self.mode in ("nearest", "mirror") else _conjugate_gradients
-        with np.errstate(all="ignore"):
-            result, converged = method(smooth, start, weights, tolerance, steps)
+        counter = itertools.count(1)
+
+        def shown(y: Array) -> Array:
+            progress.show(f"{next(counter)} passes so far")
+            return smooth(y)
+
+        with np.errstate(all="ignore"), Progress("r_filter is filling gaps") as progress:
+            result, converged = method(shown, start, weights, tolerance, steps)
 
         def misfit(y: Array) -> float:
             wrong = smooth(weights * (start - y) + y) - y if np.isfinite(y).all() else np.inf

@@ -8,12 +8,13 @@ from typing import Any, NamedTuple
 import dask
 import dask.array as da
 import numpy as np
-from dask.array.overlap import ensure_minimum_chunksize, overlap
+from dask.array.overlap import ensure_minimum_chunksize
 
 from .._conventions import checks
 from .._conventions.arrays import Array
 from .._engine.gaussians import Gaussian
 from .._kernels.runtime import threads
+from ._neighbours import with_neighbours
 
 Lazy = Any  # a Dask array
 Function = Callable[..., Any]
@@ -80,14 +81,14 @@ def _map_blocks(
 ) -> Lazy:
     """Map ``function(core, *blocks, *shared)``. `sizes_of` gives each axis's output chunks.
 
-    Only wrapping is left to Dask. Every other border is the function's own,
-    which is right at the array's edge and lies outside the core elsewhere.
+    Only wrapping comes from other blocks. Every other border is the function's
+    own, which is right at the array's edge and lies outside the core elsewhere.
     """
-    image, chunks, depths, boundaries, cores, origins = arrays[0], [], {}, {}, [], []
-    for axis, (sizes, (depth, wraps)) in enumerate(zip(image.chunks, halo, strict=True)):
+    image, chunks, margins, cores, origins = arrays[0], [], [], [], []
+    for sizes, (depth, wraps) in zip(image.chunks, halo, strict=True):
         sizes = ensure_minimum_chunksize(min(max(depth, 1), sum(sizes)), sizes)
         depth, wraps = (depth, wraps) if len(sizes) > 1 else (0, False)
-        depths[axis], boundaries[axis] = depth, "periodic" if wraps else "none"
+        margins.append((depth, wraps))
         starts = [depth * (wraps or k > 0) for k in range(len(sizes))]
         cores.append(tuple(slice(s, s + size) for s, size in zip(starts, sizes, strict=True)))
         origins.append(tuple((np.cumsum(sizes) - sizes - starts).tolist()))
@@ -97,7 +98,7 @@ def _map_blocks(
         functools.partial(
             _on_block, function=function, cores=tuple(cores), origins=tuple(origins) * placed
         ),
-        *(overlap(array.rechunk(tuple(chunks)), depths, boundaries) for array in arrays),
+        *(with_neighbours(array.rechunk(tuple(chunks)), margins) for array in arrays),
         *shared,  # as a keyword, Dask would compute each a second time
         chunks=(*lead, *(sizes_of(axis, sizes) for axis, sizes in enumerate(chunks))),
         new_axis=[0] * bool(parts) or None,

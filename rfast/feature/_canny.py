@@ -14,6 +14,8 @@ from .._kernels.features.canny import grade_edges
 from .._kernels.features.hysteresis import trace
 from .._kernels.runtime.memory import flat_input
 
+_WIDE = 16  # columns; so many take the image's own kernel, which saves compiling another
+
 
 def _threshold(value: Any, name: str, default: float, image: Array, quantile: bool) -> Any:
     if value is None:
@@ -34,13 +36,13 @@ def _coverage(
         covered = arrays.clean(blur(mask, gaussians, cval, kind=kind), kind)
     else:
         # Down an image of ones, every column gives the same few values.
-        column = blur(np.ones((len(rows), 1), kind), gaussians[:1], cval)[:, 0]
+        column = blur(np.ones((len(rows), _WIDE), kind), gaussians[:1], cval)[:, 0]
         levels, rows = np.unique(column, return_inverse=True)
         # Only pixels within reach of a border differ, so short rows stand for whole ones.
         columns, reach = np.arange(smoothed.shape[1]), gaussians[1].reach(smoothed.shape[1])
-        columns -= np.clip(columns - reach, 0, max(len(columns) - 2 * reach - 1, 0))
+        columns -= np.clip(columns - reach, 0, max(len(columns) - 2 * reach - _WIDE, 0))
         short = np.repeat(levels[:, None], columns[-1] + 1, axis=1)
-        covered = blur(short, gaussians[1:], cval, short).take(columns, axis=1)
+        covered = blur(short, gaussians[1:], cval).take(columns, axis=1)
     covered += np.finfo(kind).eps
     return covered, rows
 

@@ -34,7 +34,7 @@ from ..runtime.llvm import (
     width,
     zeros,
 )
-from ..runtime.memory import DOUBLES, fold, put
+from ..runtime.memory import DOUBLES, fill, fold, put
 from ..runtime.threads import parallel, vectors
 from .box_support import SQRT_HALF, THIN, THIN_SHARE, direct_average, sides_at
 
@@ -118,7 +118,8 @@ def _integrate(
         x = source.cval if r < 0 or c < 0 else values[r * source.columns + c]
         mean += (x - mean) / (k + 1)
     # Sliding a view along these arrays moves a sum along its diagonal.
-    sums = np.zeros(4 * pitch + 2 * height)
+    sums = buffer(4 * pitch + 2 * height, 0.0)
+    fill(sums, 0, len(sums), 0.0)
     for i in range(height):
         r, row, running = fold(top + i, source.rows, source.mode), table[i * pitch :], 0.0
         line = values[max(r, 0) * source.columns :]
@@ -139,11 +140,13 @@ def _integrate(
 
 
 @fused
-def _interpolate(table: Array, pitch: int, corners: Array, first: int, u: Vec, v: Vec) -> Vec:
+def _interpolate(
+    table: Array, start: int, pitch: int, corners: Array, first: int, u: Vec, v: Vec
+) -> Vec:
     """Return F of (24): the Zwart-Powell element on 3x3 cells, at (u, v) from the middle one."""
-    nw, n, ne, _ = unstack(gather_four(table, 0, corners, first, u))
-    w, c, e, _ = unstack(gather_four(table, pitch, corners, first, u))
-    sw, s, se, _ = unstack(gather_four(table, 2 * pitch, corners, first, u))
+    nw, n, ne, _ = unstack(gather_four(table, start, corners, first, u))
+    w, c, e, _ = unstack(gather_four(table, start + pitch, corners, first, u))
+    sw, s, se, _ = unstack(gather_four(table, start + 2 * pitch, corners, first, u))
     w, e, n, s = w - c, e - c, n - c, s - c
     p, m = u + v, u - v
     along = (e + w) * (u * u + 0.25) + u * (e - w)
@@ -165,16 +168,13 @@ def _interpolate_ones(x: Vec, y: Vec) -> Vec:
 
 
 @fused
-def _mesh(
-    table: Array, pitch: int, x: Vec, y: Vec, sides: tuple[Vec, ...], corners: Array, within: Array
+def _place_taps(
+    pitch: int, x: Vec, y: Vec, sides: tuple[Vec, ...], corners: Array, within: Array
 ) -> Vec:
-    """Return the sum (24) over the taps of table I, normalised, at (x, y) in the table.
-
-    Taps are placed first and read afterwards, so that no load waits for its address.
-    """
+    """Place the taps of table I round (x, y), for all channels. Return the sum of the kernel."""
     a, b, c, d = sides
     lanes, column, row = width(x), rint(x), rint(y)
-    base, total, weight = (row - 1) * pitch + column - 1, zeros(x), zeros(x)
+    base, weight = (row - 1) * pitch + column - 1, zeros(x)
     x, y = x - column - 0.5, y - row - 1.5
     for k in range(8):
         s1, s2, s3 = _SIGNS[k]
@@ -185,14 +185,21 @@ def _mesh(
             store(corners, slot, base + j * pitch + i)
             store(within, 2 * slot, tap_x - i)
             store(within, 2 * slot + lanes, tap_y - j)
+    return 2 * weight
+
+
+@fused
+def _mesh(table: Array, start: int, pitch: int, corners: Array, within: Array, x: Vec) -> Vec:
+    """Return the sum (24) over taps that are placed already, so no load waits for its address."""
+    lanes, total = width(x), zeros(x)
     for tap in range(16):
         s1, s2, s3 = _SIGNS[tap >> 1]
         u, v = load(within, 2 * tap * lanes, x), load(within, (2 * tap + 1) * lanes, x)
         prefetch(
-            address_of(table, corners[tap * lanes] + 4 * pitch)
+            address_of(table, start + corners[tap * lanes] + 4 * pitch)
         )  # for the rows of pixels to come
-        total += s1 * s2 * s3 * _interpolate(table, pitch, corners, tap * lanes, u, v)
-    return total / (2 * weight)
+        total += s1 * s2 * s3 * _interpolate(table, start, pitch, corners, tap * lanes, u, v)
+    return total
 
 
 @routine
@@ -240,14 +247,15 @@ def filter_level(
     extents: Array,
     level: int,
     tile: int,
-    bounds: tuple[float, float],
+    bounds: Array,
     target: Array,
 ) -> None:
-    """Filter the pixels of one level into `target`."""
+    """Filter the pixels of one level into `target`. Each channel has a row of `bounds`."""
     like, (rows, columns), zoom = zeros(DOUBLES), levels.shape, source.zoom
     lanes, across = width(like), -(-columns // tile)
-    listed = np.empty((2, min(tile, rows) * min(tile, columns) + lanes), np.int32)
-    ys, xs, table = listed[0], listed[1], buffer(0, 0.0)
+    most, channels = min(tile, rows) * min(tile, columns) + lanes, len(bounds)
+    ys, xs, table = buffer(most, np.int32(0)), buffer(most, np.int32(0)), buffer(0, 0.0)
+    means, errors, plane = buffer(channels, 0.0), buffer(channels, 0.0), len(values) // channels
     corners, within = buffer(16 * lanes, np.int32(0)), buffer(32 * lanes, 0.0)
     starts = buffer(lanes, np.int64(0))
     thinnest = 1.0 if zoom < 1 else 0.0  # a cell, where kernels span hundreds of them
@@ -263,20 +271,29 @@ def filter_level(
         top = math.floor(y_low * zoom + source.origin - margin)
         pitch = math.ceil(x_high * zoom + source.origin + margin) - left | 1
         height = math.ceil(y_high * zoom + source.origin + margin) - top
-        if len(table) < height * pitch:
-            table = buffer(height * pitch * 5 // 4, 0.0)
-        mean, farthest = _integrate(values, source, top, left, height, pitch, table)
-        error = _ROUNDING * farthest * (height * pitch) ** 2.0
+        cells = height * pitch
+        if len(table) < channels * cells:
+            table = buffer(channels * cells * 5 // 4, 0.0)
+        for c in range(channels):
+            means[c], farthest = _integrate(
+                values[c * plane :], source, top, left, height, pitch, table[c * cells :]
+            )
+            errors[c] = _ROUNDING * farthest * cells**2.0
         for first in range(0, count, lanes):
             x, y = load(xs, first, like), load(ys, first, like)
             pixels = convert(y * columns + x, np.int64)
             store(starts, 0, pixels * (4 if len(scales) > 4 else 0))
             sides = _sides(scales, starts, zoom, thinnest)
             x, y = x * zoom + (source.origin - left), y * zoom + (source.origin - top)
-            average = _mesh(table, pitch, x, y, sides, corners, within) + mean
-            average = minimum(bounds[1], maximum(bounds[0], average))
-            doubt = error / (sides[0] * sides[1] * sides[2] * sides[3]) + 1e-14 * abs(mean)
-            _put_averages(values, target, pixels, average, doubt, zoom == 1)
+            weight = _place_taps(pitch, x, y, sides, corners, within)
+            area = sides[0] * sides[1] * sides[2] * sides[3]
+            for c in range(channels):
+                average = _mesh(table, c * cells, pitch, corners, within, x) / weight + means[c]
+                average = minimum(bounds[c, 1], maximum(bounds[c, 0], average))
+                doubt = errors[c] / area + 1e-14 * abs(means[c])
+                _put_averages(
+                    values, target, pixels + c * rows * columns, average, doubt, zoom == 1
+                )
 
 
 @parallel

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..runtime.compiling import Array, inline
-from ..runtime.llvm import Vec, buffer, convert, lane_numbers, where, width, zeros
+from ..runtime.llvm import Vec, buffer, convert, lane_numbers, load, where, width, zeros
 from ..runtime.memory import NEAREST, fetch_extended, fold
 from ..runtime.threads import parallel, share
 from .eigen import Elements, Matrix, put_matrix
@@ -134,6 +134,25 @@ def hessian(
     return a, b, c, pure(0, 1, 0, high), mixed(0, 1, 0, 1, high, wide), pure(0, 0, 1, wide)
 
 
+@inline
+def _inner_hessian(image: Array, i: int, plane: int, row: int, like: Vec, is_3d: bool) -> Matrix:
+    """The same, with the same roundings, for pixels that are two or more from every border."""
+
+    def at(shift: int) -> Vec:
+        return load(image, i + shift, like)
+
+    def pure(step: int) -> Vec:
+        return ((at(2 * step) - at(0)) * 0.5 - (at(0) - at(-2 * step)) * 0.5) * 0.5
+
+    def mixed(first: int, second: int) -> Vec:
+        return (
+            (at(first + second) - at(second - first)) - (at(first - second) - at(-first - second))
+        ) * 0.25
+
+    a, b, c = (pure(plane), mixed(plane, row), mixed(plane, 1)) if is_3d else (like, like, like)
+    return a, b, c, pure(row), mixed(row, 1), pure(1)
+
+
 @parallel
 def second_differences(
     worker: int, workers: int, image: Array, shape: Shape, is_3d: bool, targets: Elements
@@ -142,6 +161,14 @@ def second_differences(
     like, columns, starts = zeros(image), shape[2], buffer(ROWS_ROUND, np.intp(0))
     for line in range(*share(worker, workers, shape[0] * shape[1])):
         find_rows(shape, line, NEAREST, starts)
+        z, y = line // shape[1], line % shape[1]
+        is_inner = _REACH <= y < shape[1] - _REACH and (
+            not is_3d or _REACH <= z < shape[0] - _REACH
+        )
         for j in range(0, columns, width(like)):
-            m = hessian(image, starts, shape, line, j, like, is_3d)
-            put_matrix(targets, is_3d, line * columns + j, m, columns - j)
+            i = line * columns + j
+            if is_inner and _REACH <= j <= columns - _REACH - width(like):
+                m = _inner_hessian(image, i, shape[1] * columns, columns, like, is_3d)
+            else:
+                m = hessian(image, starts, shape, line, j, like, is_3d)
+            put_matrix(targets, is_3d, i, m, columns - j)

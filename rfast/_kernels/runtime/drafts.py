@@ -7,6 +7,9 @@ text, and a kernel is optimised once, whole.
 
 from typing import Any
 
+from llvmlite import binding
+from numba import config
+
 from .numba_names import Compiler, Library
 
 # These serve `with` blocks, array expressions and inlining in Numba's own form.
@@ -44,7 +47,16 @@ class _Kernel(Library):
         for function in self._final_module.functions:
             if function.linkage.name == "linkonce_odr":  # a helper, which can go once it is inlined
                 function.linkage = "internal"
-        passes, builder = self._codegen._module_pass_manager()
+        options = binding.create_pipeline_tuning_options()
+        options.speed_level, options.loop_vectorization = (
+            int(config.OPT),
+            bool(config.LOOP_VECTORIZE),
+        )
+        options.slp_vectorization = False
+        builder = binding.create_pass_builder(self._codegen._tm, options)
+        passes = builder.getModulePassManager()
+        if hasattr(passes, "add_refprune_pass"):  # from llvmlite 0.45 on
+            passes.add_refprune_pass()
         passes.run(self._final_module, builder)
 
 

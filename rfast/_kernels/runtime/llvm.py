@@ -585,7 +585,7 @@ def prefetch(_: Any, address: Any) -> Typed:
 
 # Calls through a pointer, so that one compiled parallel loop can run every kernel.
 
-_TASK = ir.FunctionType(_I64, [_I64] * 3)
+_TASK = ir.FunctionType(ir.VoidType(), [_I64] * 3)
 
 
 @intrinsic
@@ -600,16 +600,20 @@ def bind(typing: Any, function: Any, args: Any) -> Typed:
 
     def write(emit: _Emitter, _: Any, values: Any) -> Any:
         context, builder = emit.context, emit.builder
-        payload = cgutils.alloca_once_value(builder, values)
+        payload = cgutils.alloca_once(builder, ir.LiteralStructType([_I64, values.type]))
+        builder.store(builder.insert_value(payload.type.pointee(None), values, 1), payload)
         task = ir.Function(builder.module, _TASK, f"task.{compiled.fndesc.mangled_name}")
         task.linkage = "internal"
         inner = ir.IRBuilder(task.append_basic_block())
         address, *position = task.args
-        given = cgutils.unpack_tuple(inner, inner.load(inner.inttoptr(address, payload.type)))
+        packed = inner.inttoptr(address, payload.type)
+        given = cgutils.unpack_tuple(inner, inner.load(inner.gep(packed, [_I32(0), _I32(1)])))
         status, _ = context.call_internal_no_propagate(
             inner, compiled.fndesc, signature, [*position, *given]
         )
-        inner.ret(inner.zext(status.is_error, _I64))
+        with inner.if_then(status.is_error):
+            inner.store(_I64(1), inner.gep(packed, [_I32(0), _I32(0)]))
+        inner.ret_void()
         context.add_linking_libs([compiled.library])
         return emit.stack([builder.ptrtoint(task, _I64), builder.ptrtoint(payload, _I64)])
 
@@ -618,9 +622,18 @@ def bind(typing: Any, function: Any, args: Any) -> Typed:
 
 @intrinsic
 def invoke(_: Any, task: Any, payload: Any, worker: Any, workers: Any) -> Typed:
-    """Call what `bind` packed. Return 1 if it raised, and 0 if not."""
+    """Call what `bind` packed."""
 
-    def write(emit: _Emitter, address: Any, *args: Any) -> Any:
-        return emit.builder.call(emit.builder.inttoptr(address, _TASK.as_pointer()), args)
+    def write(emit: _Emitter, address: Any, *args: Any) -> None:
+        emit.builder.call(emit.builder.inttoptr(address, _TASK.as_pointer()), args)
 
-    return _emit(types.int64(*[types.int64] * 4), write)
+    return _emit(types.void(*[types.int64] * 4), write)
+
+
+@intrinsic
+def has_failed(_: Any, payload: Any) -> Typed:
+    """Return 1 if a call of what `bind` packed has raised, and 0 if not."""
+    return _emit(
+        types.int64(types.int64),
+        lambda emit, address: emit.builder.load(emit.builder.inttoptr(address, _I64.as_pointer())),
+    )

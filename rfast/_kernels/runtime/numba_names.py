@@ -6,12 +6,11 @@ from typing import Any
 import numba
 
 _NEEDED = (
-    "numba.core.cgutils:alloca_once_value",
+    "numba.core.cgutils:alloca_once",
     "numba.core.cgutils:do_boundscheck",
     "numba.core.cgutils:get_or_insert_function",
     "numba.core.cgutils:pack_array",
     "numba.core.cgutils:unpack_tuple",
-    "numba.core.codegen:JITCPUCodegen._module_pass_manager",
     "numba.core.codegen:JITCPUCodegen.magic_tuple",
     "numba.core.codegen:JITCodeLibrary",
     "numba.core.codegen:JITCodeLibrary._finalize_final_module",
@@ -55,3 +54,9 @@ rebuild, reduce = _FOUND["CompileResult._rebuild"], _FOUND["CompileResult._reduc
 start_runtime = _FOUND["rtsys.initialize"]
 Compiler: Any = _FOUND["Compiler"]
 Library: Any = _FOUND["JITCodeLibrary"]
+
+
+def entry_point(dispatcher: Any, args: tuple[Any, ...]) -> Any:
+    """Return the compiled function for arguments of these types, of which the last is starred."""
+    *fixed, starred = map(numba.typeof, args)
+    return dispatcher.compile((*fixed, numba.types.StarArgTuple.from_types(starred.types)))

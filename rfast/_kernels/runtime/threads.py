@@ -14,8 +14,8 @@ import numba
 from numba import prange
 
 from .compiling import Function, allocating, inline, kernel
-from .llvm import Vec, bind, invoke, width
-from .numba_names import compiler_lock
+from .llvm import Vec, bind, has_failed, invoke, width
+from .numba_names import compiler_lock, entry_point
 
 _PIXELS_PER_WORKER = 1 << 14  # waking a thread costs about as much as filtering these
 _limit: contextvars.ContextVar[int | None] = contextvars.ContextVar("limit", default=None)
@@ -88,11 +88,9 @@ def available() -> int:
 
 
 @functools.partial(kernel, parallel=True)
-def _spread(task: int, payload: int, workers: int) -> int:
-    failures = 0
+def _spread(task: int, payload: int, workers: int) -> None:
     for worker in prange(workers):
-        failures += invoke(task, payload, worker, workers)
-    return failures
+        invoke(task, payload, worker, workers)
 
 
 @functools.cache
@@ -115,9 +113,13 @@ def _body(worker: int, workers: int, *args: Any) -> None:
 
 
 def _entry(loop: int, worker: int, workers: int, *args: Any) -> int:
-    """Run every worker under a `loop`, or without one the given worker. Count the failures."""
+    """Run every worker under a `loop`, or without one the given worker. Return 1 on failure."""
     task, payload = bind(_body, args)
-    return invoke(loop, task, payload, workers) if loop else invoke(task, payload, worker, workers)
+    if loop:
+        invoke(loop, task, payload, workers)
+    else:
+        invoke(task, payload, worker, workers)
+    return has_failed(payload)
 
 
 def _run_on_all(entry: Function, workers: int, args: tuple[Any, ...]) -> int:
@@ -134,6 +136,9 @@ def parallel(function: Function) -> Function:
 
     Each worker does its `share` of the job. `work` is the job's size, in pixels
     of a short filter. Results must not depend on the number of workers.
+
+    Numba takes longer to find the types of the arguments than to filter a small image. So a
+    caller whose types change only with those of its first two arrays may lend a dict as `memo`.
     """
     # A closure over the kernel could not be cached; a global can.
     code = _entry.__code__.replace(co_name=function.__name__)  # profilers show this name
@@ -142,7 +147,7 @@ def parallel(function: Function) -> Function:
     compiled = kernel(entry)
 
     @functools.wraps(function)
-    def run(*args: Any, work: int) -> None:
+    def run(*args: Any, work: int, memo: dict[Any, Function] | None = None) -> None:
         if numba.config.DISABLE_JIT:
             raise RuntimeError(
                 "rfast's kernels cannot run as plain Python; unset NUMBA_DISABLE_JIT"
@@ -155,8 +160,12 @@ def parallel(function: Function) -> Function:
                 failures = _run_on_all(compiled, workers, args)
             finally:
                 busy.release()
-        else:
+        elif memo is None:
             failures = compiled(0, 0, 1, *args)
+        else:
+            if (key := (args[0].dtype, args[1].dtype)) not in memo:
+                memo[key] = entry_point(compiled, (0, 0, 1, args))
+            failures = memo[key](0, 0, 1, args)
         if failures and numba.config.BOUNDSCHECK:
             raise IndexError(f"{function.__name__} went out of bounds")
         if failures:

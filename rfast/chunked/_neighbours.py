@@ -1,0 +1,56 @@
+"""Widens each block of a Dask array by its neighbours' margins, in one task a block.
+
+Dask's own overlap makes a task of every face, edge and corner: 27 a block in 3-D.
+"""
+
+import functools
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+import dask.array as da
+import numpy as np
+from dask.base import tokenize
+from dask.highlevelgraph import HighLevelGraph
+
+from .._conventions.arrays import Array
+
+Lazy = Any  # a Dask array
+Piece = tuple[int, slice, slice]  # along one axis: a block, its part, and where that goes
+
+
+def _pieces(sizes: tuple[int, ...], block: int, depth: int, wraps: bool) -> list[Piece]:
+    count, size = len(sizes), sizes[block]
+    before, after = (depth * (wraps or inner) for inner in (block > 0, block < count - 1))
+    pieces = [
+        ((block - 1) % count, slice(-depth, None), slice(0, before)),
+        (block, slice(None), slice(before, before + size)),
+        ((block + 1) % count, slice(depth), slice(before + size, before + size + after)),
+    ]
+    return [piece for piece in pieces if piece[2].start < piece[2].stop]
+
+
+def _assemble(pieces: Sequence[list[Piece]], *blocks: Array) -> Array:
+    if len(blocks) == 1:
+        return blocks[0]
+    library = np.ma if any(map(np.ma.isMaskedArray, blocks)) else np
+    whole = library.empty([axis[-1][2].stop for axis in pieces], blocks[0].dtype)
+    for block, place in zip(blocks, itertools.product(*pieces), strict=True):
+        _, source, target = zip(*place, strict=True)
+        whole[target] = block[source]
+    return whole
+
+
+def with_neighbours(array: Lazy, margins: Sequence[tuple[int, bool]]) -> Lazy:
+    """Widen by a depth along each axis, and past the array's ends if it wraps. No chunk is less."""
+    name, tasks = f"neighbours-{tokenize(array.name, margins)}", {}
+    table = [
+        [_pieces(sizes, block, *margin) for block in range(len(sizes))]
+        for sizes, margin in zip(array.chunks, margins, strict=True)
+    ]
+    for index in np.ndindex(*array.numblocks):
+        pieces = [axis[block] for axis, block in zip(table, index, strict=True)]
+        keys = itertools.product([array.name], *([piece[0] for piece in axis] for axis in pieces))
+        tasks[name, *index] = (functools.partial(_assemble, pieces), *keys)
+    chunks = tuple(tuple(pieces[-1][2].stop for pieces in axis) for axis in table)
+    return da.Array(HighLevelGraph.from_collections(name, tasks, [array]), name, chunks, meta=array)

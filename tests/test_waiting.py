@@ -1,0 +1,76 @@
+"""What a person sees of a long wait, and what a log does not."""
+
+import gc
+import io
+import sys
+import time
+
+import pytest
+
+from rfast._kernels.runtime import waiting
+
+
+class Terminal(io.StringIO):
+    def isatty(self):
+        return True
+
+
+class Notebook(io.StringIO):
+    __module__ = "ipykernel.iostream"
+
+
+@pytest.fixture
+def stderr_as(monkeypatch):
+    """Replaces standard error, in a process that has told nothing yet and has no patience."""
+    monkeypatch.delenv("RFAST_QUIET", raising=False)
+    monkeypatch.setattr(waiting, "_PATIENCE", 0.0)
+    monkeypatch.setattr(waiting, "_compilations", waiting._Compilations())
+    return lambda kind: monkeypatch.setattr(sys, "stderr", kind()) or sys.stderr
+
+
+def compile_slowly():
+    """Last until the notice is due, however busy the machine."""
+    while waiting.is_watched() and not waiting._compilations.told:
+        time.sleep(0.01)
+
+
+@pytest.mark.parametrize(("kind", "lines"), [(Terminal, 1), (Notebook, 1), (io.StringIO, 0)])
+def test_one_line_for_a_person_and_none_for_a_log(kind, lines, stderr_as):
+    stream = stderr_as(kind)
+    for _ in range(2):
+        waiting.attended(compile_slowly)()
+    assert stream.getvalue().count("\n") == stream.getvalue().count("once") == lines
+
+
+def test_short_waits_and_quiet_processes_say_nothing(stderr_as, monkeypatch):
+    stream = stderr_as(Terminal)
+    with monkeypatch.context() as quiet:
+        quiet.setenv("RFAST_QUIET", "1")
+        waiting.attended(compile_slowly)()
+    monkeypatch.setattr(waiting, "_PATIENCE", 1000.0)
+    waiting.attended(lambda: None)()
+    with waiting.Progress("task") as progress:
+        progress.show("half")
+    assert not stream.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("kind", "shown"), [(Terminal, "\rtask: half\r          \r"), (io.StringIO, "")]
+)
+def test_progress_clears_its_line(kind, shown, stderr_as):
+    stream = stderr_as(kind)
+    with waiting.Progress("task") as progress:
+        time.sleep(0.02)
+        progress.show("half")
+    assert stream.getvalue() == shown
+
+
+@pytest.mark.parametrize("enabled", [False, True])
+def test_the_collector_is_left_as_it_was(enabled):
+    (gc.enable if enabled else gc.disable)()
+    try:
+        with pytest.raises(ZeroDivisionError):
+            waiting.attended(lambda: 1 / 0)()
+        assert gc.isenabled() == enabled
+    finally:
+        gc.enable()
