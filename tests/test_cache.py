@@ -59,14 +59,11 @@ def test_an_upgrade_in_a_zip_runs_the_new_kernels_and_removes_the_old(tmp_path):
 
 
 def test_the_warm_up_fills_an_empty_cache(tmp_path):
-    """Only its first blur runs here, since all of it takes minutes."""
+    """One blur stands for its groups, which take a minute."""
     warm = """
+        import rfast
         from rfast._cli import warmup
-        import rfast, sys
-        def first_only(*args, blur=rfast.filters.gaussian, **options):
-            blur(*args, **options)
-            sys.exit()
-        rfast.filters.gaussian = first_only
+        warmup._GROUPS = {"a blur": rfast.filters.gaussian}
         warmup.warm_up()
     """
     use = "import numpy, rfast; rfast.filters.gaussian(numpy.ones((30, 30), 'f4'), 2)"

@@ -240,4 +240,4 @@ def test_natural_ends_of_many_lines_on_any_shape(shape, order):
         differences = np.diff(np.eye(size), order, axis=0)
         inverse = np.linalg.inv(np.eye(size) + 7 * differences.T @ differences)
         expected = np.moveaxis(np.tensordot(inverse, expected, (1, axis)), 0, axis)
-    assert gap(rfast.r_filter(image, 7, order=order, mode="natural"), expected) < 1e-10
+    assert gap(r_filter(image, 7, order=order, mode="natural"), expected) < 1e-10

@@ -67,7 +67,29 @@ SMOOTHING = [
     Race(f"`r_filter`, lambda {lam:g}", partial(smoothing, lam), 1, ("Gaussian",))
     for lam in (1, 1e4, 1e8)
 ]
+
+
+def in_gaussians(name, *args, **options):
+    image = photograph(2048)
+    return {
+        "rfast": partial(getattr(rfast, name), image, *args, **options),
+        "Gaussian": partial(rfast.filters.gaussian, image, 8),
+    }
+
+
+SLOWER = [
+    Race(
+        "`zero_crossings`, sigma 3", partial(in_gaussians, "zero_crossings", 3), 15, ("Gaussian",)
+    ),
+    Race(
+        "`r_filter` with natural ends",
+        partial(in_gaussians, "r_filter", 100, mode="natural"),
+        6,
+        ("Gaussian",),
+    ),
+]
 RACES = [
+    *SLOWER,
     *SMOOTHING,
     Race("`find_edges` against `canny`, sigma 3", edges, 15),
     Race("`mask_gradient` against two `filter2D`", masks, 1, ("OpenCV",)),
@@ -107,8 +129,16 @@ def azaria(which):
 def report(out):
     times = [race.time() for race in SMOOTHING]
     yield "### Regularization and edges\n\n2048² float32. The Gaussian is rfast's recursive one."
-    yield race_table(RACES)
-    yield limit_table([("The slowest lambda over the fastest", max(times) / min(times), 1.5)])
+    yield race_table(RACES[len(SLOWER) :])
+    yield limit_table(
+        [
+            ("The slowest lambda over the fastest", max(times) / min(times), 1.5),
+            *(
+                (f"{race.name}, in default Gaussians of sigma 8", 1 / race.speedup, race.aim)
+                for race in SLOWER
+            ),
+        ]
+    )
     yield "### Table I: azimuth error in degrees, simulated (printed)"
     yield azaria(0)
     yield "### Table II: amplitude error in percent, simulated (printed)"

@@ -19,7 +19,7 @@ from harness import Race, limit_table, noise, peak_bytes, race_table
 import rfast
 
 SIDE = 2048
-AIMS = {1: 1.5, 2: 1.5, 4: 2, 8: 4, 16: 10, 64: 10, 256: 10}
+AIMS = {1: 1.5, 2: 2, 4: 2.5, 8: 4, 16: 10, 64: 10, 256: 10}
 
 
 def entrants(names, shape, sigma, dtype=np.float32, mode="nearest", sparse=False):
@@ -64,10 +64,9 @@ VOLUME = race("256³, sigma 8", VOLUME_PEERS, (256,) * 3, 8, 4, VOLUME_PEERS)
 SHAPES = [
     race(f"{name}, sigma {sigma}", PEERS[:peers], shape, sigma, 3, dtype=dtype)
     for name, shape, dtype, peers in [
-        ("64²", (64, 64), np.float32, 2),
         ("256²", (256, 256), np.float32, 2),
         ("1024² RGB", (1024, 1024, 3), np.float32, 2),
-        ("2048² uint8", SQUARE, np.uint8, 2),
+        ("2048² uint8 to float64", SQUARE, np.uint8, 1),
         ("2048² float64", SQUARE, np.float64, 2),
         ("4 x 1024²", (4, 1024, 1024), np.float32, 1),
         ("1024² x 4", (1024, 1024, 4), np.float32, 1),
@@ -82,18 +81,59 @@ FLAT = {
     "16": race("flat 16", ("copy", "one thread"), SQUARE, 16),
     "large": race("ten times the pixels", (), (6476, 6476), 16),
 }
-RACES = [*SCALES.values(), VOLUME, *SHAPES, *FLAT.values()]
+
+
+def same_type(shape, dtype, sigma):
+    image = (noise(shape) * (1 if dtype == "float32" else np.iinfo(dtype).max)).astype(dtype)
+    ours = rfast.filters.gaussian if dtype == "float32" else rfast.ndimage.gaussian_filter
+    return {
+        "rfast": partial(ours, image, sigma, mode="nearest"),
+        "OpenCV": partial(cv2.GaussianBlur, image, (0, 0), sigma, borderType=cv2.BORDER_REPLICATE),
+    }
+
+
+AGAINST_OPENCV = [
+    Race(
+        f"{side}² {dtype} to itself, sigma {s}",
+        partial(same_type, (side, side), dtype, s),
+        1,
+        ("OpenCV",),
+    )
+    for side, dtype, sigmas in [
+        (SIDE, "uint8", (1, 2, 4, 16)),
+        (SIDE, "uint16", (1, 16)),
+        (64, "float32", (1,)),
+    ]
+    for s in sigmas
+]
+FIRST_CALLS = {
+    "filters.gaussian(x, 2)": 3,
+    "filters.gaussian(x, 8)": 3,
+    "feature.canny(x, 3)": 8,
+    "filters.frangi(x)": 8,
+    "adaptive_smooth(x)": 8,
+    "variable_gaussian(x, 9 * x)": 8,
+    "transform.rescale(x, 2, 3)": 8,
+}
+RACES = [*SCALES.values(), VOLUME, *SHAPES, *AGAINST_OPENCV, *FLAT.values()]
+
+
+def seconds(*args, cache):
+    start, environment = time.perf_counter(), os.environ | {"NUMBA_CACHE_DIR": cache}
+    subprocess.run([sys.executable, *args], env=environment, check=True, capture_output=True)
+    return time.perf_counter() - start
 
 
 def first_calls():
-    """Seconds to import and blur in a new process: with an empty cache, then a filled one."""
-    code = "import numpy, rfast; rfast.filters.gaussian(numpy.ones((512, 512), 'f4'), 8)"
+    """Rows for a whole process, imports included, that starts with an empty cache."""
+    start = "import numpy, rfast; x = numpy.random.default_rng(0).random((512, 512), 'f4'); rfast."
+    for call, most in FIRST_CALLS.items():
+        with tempfile.TemporaryDirectory() as cache:
+            yield f"`{call}`", seconds("-c", start + call, cache=cache), most
+            if call == "filters.gaussian(x, 8)":
+                yield "The same in a later process", seconds("-c", start + call, cache=cache), 1
     with tempfile.TemporaryDirectory() as cache:
-        for _ in range(2):
-            start = time.perf_counter()
-            environment = os.environ | {"NUMBA_CACHE_DIR": cache}
-            subprocess.run([sys.executable, "-c", code], env=environment, check=True)
-            yield time.perf_counter() - start
+        yield "`python -m rfast warmup`", seconds("-m", "rfast", "warmup", cache=cache), 60
 
 
 def scratch(shape, sigma):
@@ -117,12 +157,13 @@ def plot(path):
 def report(out):
     plot(out / "cost.png")
     t = {name: race.time() for name, race in FLAT.items()}
-    cold, warm = first_calls()
     yield "### Across scales\n\n2048² float32. Speed-ups are over the fastest peer."
     yield race_table([*SCALES.values(), VOLUME])
     yield "### Other shapes and types\n\nSpeed-ups are over scikit-image."
     yield race_table(SHAPES)
-    yield "### Flat cost, memory and start-up"
+    yield "### Against OpenCV at its best"
+    yield race_table(AGAINST_OPENCV)
+    yield "### Flat cost and memory"
     yield limit_table(
         [
             ("Sigma 256 over sigma 8, with `reflect`", t["reflect 256"] / t["reflect 8"], 1.5),
@@ -134,7 +175,7 @@ def report(out):
                 (f"Scratch memory over the image, 256³, sigma {s}", scratch((256,) * 3, s), 0.25)
                 for s in (2, 16)
             ),
-            ("Seconds to import and blur, the first time ever", cold, 10),
-            ("The same in a later process", warm, 1),
         ]
     )
+    yield "### The first call\n\nSeconds for a whole process, imports included, with an empty cache."
+    yield limit_table(first_calls())

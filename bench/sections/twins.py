@@ -34,13 +34,15 @@ def volume(side):
 def entrants(name, source, options):
     image = source()
     twin, original = (partial(function, image, **options) for function in both(name))
-    calls = {"rfast": twin, "original": original}
-    if name == "canny":
-        small = skimage.img_as_ubyte(image)
-        calls["OpenCV, uint8"] = lambda: cv2.Canny(
-            cv2.GaussianBlur(small, (0, 0), 3), 25, 51, L2gradient=True
-        )
-    return calls
+    return {"rfast": twin, "original": original}
+
+
+def canny_of_bytes():
+    image = skimage.img_as_ubyte(photograph(2048))
+    return {
+        "rfast": partial(rfast.feature.canny, image, 3),
+        "OpenCV": lambda: cv2.Canny(cv2.GaussianBlur(image, (0, 0), 3), 25, 51, L2gradient=True),
+    }
 
 
 def race(label, name, source, aim=None, **options):
@@ -50,11 +52,12 @@ def race(label, name, source, aim=None, **options):
 MILLION = partial(photograph, 1024)
 HEADLINES = [
     race("2048², sigma 3", "canny", partial(photograph, 2048), 30, sigma=3),
-    race("1024²", "frangi", MILLION, 50),
+    Race("`canny`, the same in uint8, over OpenCV", canny_of_bytes, 1, ("OpenCV",)),
+    race("1024²", "frangi", MILLION, 60),
     race("96³, sigmas 1, 2, 4", "frangi", partial(volume, 96), 50, sigmas=(1, 2, 4)),
     race(
         "Hubble deep field, `max_sigma=30`, `threshold=0.1`",
-        *("blob_log", partial(grey, "hubble_deep_field"), 30),
+        *("blob_log", partial(grey, "hubble_deep_field"), 40),
         max_sigma=30,
         threshold=0.1,
     ),
@@ -133,7 +136,12 @@ def eigenvalues(tensor, shape):
 
 
 EIGENVALUES = [
-    Race(f"{tensor}, {name}", partial(eigenvalues, tensor, shape), None, ("bioimage-cpp",))
+    Race(
+        f"{tensor}, {name}",
+        partial(eigenvalues, tensor, shape),
+        3 if tensor == "Hessian" else None,
+        ("bioimage-cpp",),
+    )
     for tensor in ("Hessian", "Structure tensor")
     for name, shape in (("512²", (512, 512)), ("60 x 256²", (60, 256, 256)))
 ]

@@ -75,18 +75,23 @@ _GROUPS: dict[str, Callable[[Array], None]] = {
 }
 
 
-def _compile(group: str, dtype: str) -> None:
+def _compile(group: Callable[[Array], None], dtype: str) -> None:
     os.environ["RFAST_QUIET"] = "1"  # in this worker alone
-    _GROUPS[group](np.random.default_rng(0).random((72, 72)).astype(dtype))
+    group(np.random.default_rng(0).random((72, 72)).astype(dtype))
 
 
 def warm_up() -> None:
     """Compile every group of kernels for both float types, with a process on each core."""
     start, workers = time.perf_counter(), min(threads.available(), 2 * len(_GROUPS))
     print(f"Compiling on {workers} {'core' if workers == 1 else 'cores'}.", flush=True)
-    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
-        jobs = {name: [pool.submit(_compile, name, t) for t in ("f4", "f8")] for name in _GROUPS}
-        for name, both in jobs.items():
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
+    try:
+        jobs = [
+            [pool.submit(_compile, group, t) for t in ("f4", "f8")] for group in _GROUPS.values()
+        ]
+        for name, both in zip(_GROUPS, jobs, strict=True):
             for job in both:
                 job.result()
             print(f"{time.perf_counter() - start:5.1f} s  {name}", flush=True)
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -56,7 +56,7 @@ Compiler: Any = _FOUND["Compiler"]
 Library: Any = _FOUND["JITCodeLibrary"]
 
 
-def entry_point(dispatcher: Any, args: tuple[Any, ...]) -> Any:
-    """Return the compiled function for arguments of these types, of which the last is starred."""
-    *fixed, starred = map(numba.typeof, args)
-    return dispatcher.compile((*fixed, numba.types.StarArgTuple.from_types(starred.types)))
+def entry_point(dispatcher: Any, starred: tuple[Any, ...]) -> Any:
+    """Return the compiled function that has served these ``*args``. It takes them as one tuple."""
+    kinds, known = tuple(map(numba.typeof, starred)), dispatcher.overloads.copy()
+    return next((found.entry_point for key, found in known.items() if key[-1].types == kinds), None)

@@ -160,12 +160,12 @@ def parallel(function: Function) -> Function:
                 failures = _run_on_all(compiled, workers, args)
             finally:
                 busy.release()
-        elif memo is None:
-            failures = compiled(0, 0, 1, *args)
+        elif memo and (known := memo.get((args[0].dtype, args[1].dtype))):
+            failures = known(0, 0, 1, args)
         else:
-            if (key := (args[0].dtype, args[1].dtype)) not in memo:
-                memo[key] = entry_point(compiled, (0, 0, 1, args))
-            failures = memo[key](0, 0, 1, args)
+            failures = compiled(0, 0, 1, *args)
+            if memo is not None:
+                memo[args[0].dtype, args[1].dtype] = entry_point(compiled, args)
         if failures and numba.config.BOUNDSCHECK:
             raise IndexError(f"{function.__name__} went out of bounds")
         if failures:
