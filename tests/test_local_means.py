@@ -48,6 +48,17 @@ def test_a_bad_value_stays_in_its_window_and_flat_stays_flat(bad, dtype, size, p
     np.testing.assert_array_equal(rfast.ndimage.uniform_filter(image, size) != dtype(0.3), near)
 
 
+@pytest.mark.parametrize(
+    ("name", "args"),
+    [("uniform_filter", (9,)), ("gabor", (0.2, 1)), ("zoom", (1.5,)), ("rescale", (0.4,))],
+)
+def test_the_lowest_float32_as_no_data(name, args):
+    image = noise((50, 60), np.float32)
+    image[:, :20] = np.finfo(np.float32).min
+    ours, theirs = np.nan_to_num(both(name, image, *args), nan=np.inf)
+    assert gap(ours, theirs) < 2e-6 * 3.4e38
+
+
 @pytest.mark.parametrize("name", ["threshold_niblack", "threshold_sauvola"])
 @pytest.mark.parametrize("window", [1, 15, (31, 5), 401])
 def test_thresholds_of_integers_have_the_same_bits(name, window):

@@ -12,7 +12,7 @@ from . import checks, layouts
 
 Array = NDArray[Any]
 FLOAT32, FLOAT64 = np.dtype(np.float32), np.dtype(np.float64)
-_LARGE = 1 << 18  # pixels
+LARGE = 1 << 18  # pixels
 _CAMERA_TYPES = tuple(map(np.dtype, (np.uint8, np.uint16, np.int16)))
 
 
@@ -53,7 +53,7 @@ def empty_like(array: Array, dtype: DTypeLike) -> Array:
 
 def is_large_and_small_integers(array: Array) -> bool:
     """Tell whether an image is worth the compilation of kernels that read its own type."""
-    return array.size > _LARGE and array.dtype in _CAMERA_TYPES and layouts.is_dense(array)
+    return array.size > LARGE and array.dtype in _CAMERA_TYPES and layouts.is_dense(array)
 
 
 def unit_of(dtype: np.dtype[Any], preserve_range: bool) -> float:

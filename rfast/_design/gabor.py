@@ -44,10 +44,12 @@ def design_gabor(
         math.ceil(max(abs(n * along * a), abs(n * across * b), 1))
         for a, b in ((sin, cos), (cos, sin))
     )
-    if max(high, wide) > _WIDEST:
-        raise checks.Refusal(f"the kernel's radius is past the limit of {_WIDEST}; raise frequency")
     upright = (abs(across), abs(along)) if abs(cos) > abs(sin) else (abs(along), abs(across))
     is_product = abs(sin * cos * (along**-2 - across**-2)) * high * wide < 1e-13
+    if (extent := max(high, wide) if is_product else high * wide) > _WIDEST:
+        raise checks.Refusal(
+            f"the kernel's size of {extent} is past the limit of {_WIDEST}; narrow it"
+        )
     rates = 2 * np.pi * frequency * sin, 2 * np.pi * frequency * cos
     return Gabor((along, across), (high, wide), rates, upright if is_product else None)
 

@@ -68,7 +68,9 @@ def blur(
 
     values = image if preserve_range else arrays.as_float(image, any_order=True)
     values = arrays.dense(values, kind)
-    target = values if out is None and values is not image else arrays.target_for(values, out, kind)
+    # A large copy is overwritten to save memory. For a small one that would take another kernel.
+    is_spare = out is None and values is not image and values.size > arrays.LARGE
+    target = values if is_spare else arrays.target_for(values, out, kind)
     if wide and values.size:
         return arrays.deliver(_blur_wide(values, gaussians, steps, cval, target), out)
     return arrays.deliver(separable.run(values, steps, cval, target), out)

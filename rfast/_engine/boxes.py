@@ -60,11 +60,11 @@ def _sweep(w: Window, length: int, operation: str, kind: np.dtype[Any], cval: fl
     if operation in _EXTREMES and min(before, size - before) > length:  # it sees all by then
         size, before = 2 * length + 1, length
     samples = folded(np.arange(length + size) - before, length, w.mode)
-    sign = -1 if operation == "min" else 1
-    scale, gain = (1 / size, 1) if operation in ("mean", "whole mean") else (sign, size)
+    factor = {"min": -1, "max": 1}.get(operation, 0.5 ** (size.bit_length() + 1))
+    scale, gain = (1 / size, 1) if operation in ("mean", "whole mean") else (1, size)
     nudge = (0.5 - 0.5 / size) * (operation == "whole mean")
     with np.errstate(over="ignore"):
-        numbers = [kind.type(x) for x in (sign, scale, gain, nudge, cval)]
+        numbers = [kind.type(x) for x in (factor, scale / factor, gain / factor, nudge, cval)]
     return Sweep(samples, size, operation not in _EXTREMES, *numbers)
 
 

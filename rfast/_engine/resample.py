@@ -18,7 +18,7 @@ from .._design.resampling import (
     prefilter_mode,
     prefilter_taps,
 )
-from .._kernels.pointwise.survey import survey
+from .._kernels.pointwise.survey import nears_overflow, survey
 from . import separable, sparse
 from .blur import blur
 from .gaussians import Gaussian
@@ -71,6 +71,9 @@ def resample(image: Array, zooms: Sequence[Zoom], cval: float) -> Array:
     """Resample a dense float image, which is not empty, into a new one."""
     order, mode, result = zooms[0].order, zooms[0].mode, image
     idle, prefilters = [_is_idle(zoom) for zoom in zooms], zooms[0].prefilters
+    if prefilters and image.dtype == FLOAT32 and nears_overflow(image):
+        with np.errstate(over="ignore"):
+            return resample(image.astype(float), zooms, cval).astype(FLOAT32)
     if prefilters and patched.active.get() and not (survey(image).finite and math.isfinite(cval)):
         patched.leave_to_original("SciPy's prefilter spreads NaN everywhere")
     if (

@@ -12,6 +12,7 @@ from .._conventions.borders import extend
 from .._design.gabor import Gabor, design_gabor, design_wave
 from .._engine import separable
 from .._kernels.pointwise import arithmetic
+from .._kernels.pointwise.survey import nears_overflow
 from .._kernels.runtime import threads
 
 _FEW_TAPS = 170  # so many are quicker one by one than by an FFT
@@ -123,6 +124,9 @@ def gabor(
         patched.leave_to_original("truncation turns on the last bit, and an FFT's reach has no end")
     patched.leave_gaps_to_original(image)
     values = arrays.as_float(image, preserve_range=True)
+    kind = values.dtype
+    if kind == FLOAT32 and nears_overflow(values):
+        values = values.astype(float)
     with np.errstate(all="ignore"):
         if g.upright:
             phase = cmath.rect(1 / (2 * np.pi * math.prod(g.sigmas)), offset)
@@ -132,7 +136,7 @@ def gabor(
 
             real, imaginary = _by_fft(values, gabor_kernel(*arguments, offset), mode, cval)
         if image.dtype.kind == "f":
-            return real, imaginary
+            return real.astype(kind, copy=False), imaginary.astype(kind, copy=False)
         return real.astype(np.int64).astype(image.dtype), imaginary.astype(np.int64).astype(
             image.dtype
         )

@@ -88,3 +88,8 @@ def survey(image: Array) -> Survey:
     lows, highs, tops, sums, counts = table.T.tolist()
     exponent = sum(sums) / sum(counts) - top_exponent / 2 + 1 if any(counts) else 0.0
     return Survey(-max(lows), max(highs), max(tops) < top_exponent, 2.0 ** min(exponent, 1023))
+
+
+def nears_overflow(image: Array) -> bool:
+    """Tell whether float32 sums of these values might overflow, as with some no-data values."""
+    return survey(image).peak > 1e30

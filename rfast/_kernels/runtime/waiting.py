@@ -2,6 +2,7 @@
 
 import functools
 import gc
+import math
 import os
 import sys
 import threading
@@ -26,7 +27,7 @@ class _Compilations:
     """The time that compilations in a row have taken. A process tells of them once."""
 
     def __init__(self) -> None:
-        self.began, self.ended, self.told = 0.0, -_PATIENCE, False
+        self.began, self.ended, self.told = 0.0, -math.inf, False
 
     def _tell(self) -> None:
         self.told = True
@@ -34,10 +35,10 @@ class _Compilations:
 
     def timer(self) -> threading.Timer | None:
         """Start to wait, if anyone needs telling."""
-        if self.told or not is_watched():
-            return None
         if (now := time.monotonic()) > self.ended + _PATIENCE / 2:
             self.began = now
+        if self.told or not is_watched():
+            return None
         timer = threading.Timer(self.began + _PATIENCE - now, self._tell)
         timer.daemon = True
         timer.start()

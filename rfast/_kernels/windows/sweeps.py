@@ -31,14 +31,14 @@ _STREAMS = 8  # rows that are read side by side; the processor's prefetcher foll
 
 
 class Sweep(NamedTuple):
-    """A window. A minimum is a maximum with a `sign` and a `scale` of -1."""
+    """A window. A minimum is a maximum with a `factor` and a `scale` of -1."""
 
     samples: Array  # along the extended line, from the start of the first window; -1 is `cval`
     size: int
     adds: bool
-    sign: float
+    factor: float  # of the samples; for a sum, a power of two that keeps it from overflowing
     scale: float  # of the result
-    gain: float  # a sum's response to a constant
+    gain: float  # of the pivot
     nudge: float  # toward 0, so that rounding a mean of integers truncates it
     cval: float
 
@@ -52,12 +52,12 @@ def _sample(w: Sweep, source: Array, k: int, step: int, j: int, like: Vec, count
 @inline
 def _pivot(w: Sweep, last: Vec) -> Vec:
     """Sums are of differences from a block's last sample, which lies in all its windows."""
-    return where(absolute(last) < np.inf, last, 0)
+    return where(absolute(last) < np.inf, w.factor * last, 0)
 
 
-@inline
+@fused
 def _take_in(w: Sweep, total: Vec, x: Vec, pivot: Vec) -> Vec:
-    return total + (x - pivot) if w.adds else maximum(w.sign * x, total)
+    return total + (w.factor * x - pivot) if w.adds else maximum(w.factor * x, total)
 
 
 @fused
