@@ -177,5 +177,6 @@ def report(out):
             ),
         ]
     )
-    yield "### The first call\n\nSeconds for a whole process, imports included, with an empty cache."
+    yield "### The first call"
+    yield "Seconds for a whole process, imports included, from an empty cache."
     yield limit_table(first_calls())
