@@ -28,7 +28,7 @@ class Ladder(NamedTuple):
 SIGNALS = Ladder(2, 1, 1.0, 1.45, 4.6)
 IMAGES = Ladder(2, 1, 0.77, 1.075, 3.55)
 VOLUMES = Ladder(2**0.5, 1, 0.79, 1.12, 3.9)
-ELLIPSES = Ladder(2 ** (1 / 3), 0, 0.76, 1.08, 3.5)
+ELLIPSES = Ladder(2 ** (1 / 3), 0, 0.76, 1.06, 3.3)
 ELLIPSOIDS = Ladder(2 ** (1 / 4), 0, 0.76, 1.04, 3.3)
 BLUR_RADIUS = 4.6  # in sigmas
 REACH = 6.6  # of both windows together, in sigmas

@@ -21,15 +21,16 @@ class Sparse:
     gain: float | None  # the response of every output to a constant, if they share one
 
     @cached_property
-    def transposed(self) -> "Sparse":
-        """The adjoint, for a constant of 0."""
+    def transposed(self) -> tuple[slice, "Sparse"]:
+        """The samples that have any weight, and the adjoint onto them, for a constant of 0."""
         from scipy.sparse import csr_array
 
-        shape = len(self.outside), self.size
-        other = csr_array((self.weights, self.columns, self.starts), shape).tocsc()
+        first, stop = (self.columns.min(), self.columns.max() + 1) if len(self.columns) else (0, 1)
+        shape = len(self.outside), stop - first
+        other = csr_array((self.weights, self.columns - first, self.starts), shape).tocsc()
         starts, columns = other.indptr.astype(np.int64), other.indices.astype(np.int64)
-        nothing = np.zeros(self.size), np.full(self.size, -1)
-        return Sparse(shape[0], starts, columns, other.data, *nothing, None)
+        nothing = np.zeros(shape[1]), np.full(shape[1], -1)
+        return slice(first, stop), Sparse(shape[0], starts, columns, other.data, *nothing, None)
 
 
 def folded(indices: Array, size: int, mode: str) -> Array:

@@ -131,7 +131,9 @@ def apply(image: Array, k: Kernels, mode: str, cval: float, adjoint: bool = Fals
             if adjoint:
                 nodes = np.zeros((groups, channels, *(a.nodes for a in axes)), image.dtype)
                 _sum_level(k, level, nodes, pixels)
-                result += sparse.multiply(nodes, [(a, m.transposed) for a, m in products[::-1]])
+                reached = [matrix.transposed[0] for _, matrix in products]
+                back = [(axis, matrix.transposed[1]) for axis, matrix in products[::-1]]
+                result[:, :, *reached] += sparse.multiply(nodes, back)
             else:
                 _sum_level(k, level, sparse.multiply(image, products, cval), pixels)
     return result
