@@ -1,4 +1,4 @@
-"""Smoothing, derivatives and edges whose cost per pixel does not depend on the scale."""
+"""Smoothing, edges, resampling and morphology whose cost per pixel does not depend on the scale."""
 
 from importlib import resources as _resources
 
