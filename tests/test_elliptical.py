@@ -139,6 +139,8 @@ def test_adaptive_smooth_of_awkward_images():
     image = noise((60, 60), np.float32)
     image[30, 30] = np.nan
     assert np.argwhere(np.isnan(adaptive_smooth(image, out=image))).tolist() == [[30, 30]]
+    image[:, :35] = np.finfo(np.float32).min
+    assert np.isfinite(adaptive_smooth(image)).all()
     with pytest.raises(ValueError, match="noise_sigma"):
         adaptive_smooth(image, -1)
 

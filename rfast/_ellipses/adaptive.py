@@ -10,6 +10,7 @@ from .._conventions import arrays, checks, gaps
 from .._conventions.arrays import Array
 from .._conventions.missing import observed, with_mask
 from .._engine.noise import texture_of
+from .._kernels.pointwise.survey import nears_overflow
 from .steered import Probe, Stage, average, steer
 from .wiener import Wiener, in_noise_units, refine
 
@@ -46,6 +47,8 @@ def denoise(
     planes: Array, noise: float, sizes: tuple[float, ...], rule: Rule, mode: str, cval: float
 ) -> Array:
     """Smooth channels whose noise is above 0. The `sizes` of a voxel lie round 1."""
+    if planes.dtype == arrays.FLOAT32 and nears_overflow(planes):
+        return denoise(planes.astype(float), noise, sizes, rule, mode, cval).astype(planes.dtype)
     finite = np.isfinite(planes)
     known = planes if finite.all() else gaps.filled(planes)
     sample = known.reshape(len(known), -1)[:, :: known[0].size // 1001 + 1]

@@ -12,7 +12,7 @@ from .._design.gaussian import corrected_taps
 from .._engine.arguments import exact_gaussians, twin_gaussians
 from .._engine.blur import blur
 from .._engine.matrices import as_six, pairs
-from .._kernels.features.steering import Steering, Taps, add_precision, average_along
+from .._kernels.features.steering import Offsets, Steering, add_precision, average_along
 from .._kernels.runtime.memory import flat, flat_input
 
 
@@ -68,7 +68,7 @@ def steer(planes: Array, sizes: tuple[float, ...], probes: list[Probe], mode: st
 
 @functools.lru_cache(maxsize=32)
 def _taps(gaps: tuple[int, ...], sizes: tuple[float, ...], stage: Stage) -> tuple[Array, Array]:
-    """Return the offsets on one side of the centre, and their `Taps.monomials`."""
+    """Return the offsets on one side of the centre, and their `Offsets.monomials`."""
     grid = np.array(list(itertools.product(range(-2, 3), repeat=len(gaps))))
     grid = grid[len(grid) // 2 + 1 :]
     offsets = grid[(grid**2).sum(axis=1) <= (8 if len(gaps) == 2 else 5)] * gaps
@@ -98,7 +98,10 @@ def average(
         )
         strides = np.array(padded.strides) // padded.itemsize
         rows = np.tensordot(strides[:-1], np.indices(planes.shape[:-1]), 1)
-        starts, taps = flat(rows + 2 * (strides[1:] @ gaps)), Taps(offsets @ strides[1:], monomials)
+        starts, taps = (
+            flat(rows + 2 * (strides[1:] @ gaps)),
+            Offsets(offsets @ strides[1:], monomials),
+        )
         planes, maps = np.empty(planes.shape, planes.dtype), as_six(list(precision))
         average_along(
             flat_input(padded), starts, maps, len(sizes) == 3, taps, flat(planes), work=planes.size

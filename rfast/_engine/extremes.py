@@ -98,9 +98,8 @@ def _by_scipy(
 def _of_box(image: Array, windows: Sequence[Window], least: bool, cval: Any, rough: bool) -> Array:
     windows = [w for w in windows if w.size > 1 or w.before]
     is_small = math.prod(w.size for w in windows) <= _FEW_SAMPLES
-    if (
-        rough or is_small or max(image.shape) == image.size
-    ):  # a lone line would leave the lanes idle
+    is_lone = max(image.shape) == image.size  # one line would leave the lanes idle
+    if rough or is_small or is_lone:
         for _, group in itertools.groupby(windows, lambda w: w.mode if is_small else w):
             given = {w.axis: w for w in group}
             sides = [given.get(a, Window(a, 1, 0)) for a in range(image.ndim)]

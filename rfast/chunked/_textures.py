@@ -58,9 +58,10 @@ def gabor(
 
     Returns
     -------
-    real, imaginary : dask.array.Array
-        The responses to the cosine and to the sine. They have the image's type, so convert integers
-        to floats first.
+    real : dask.array.Array
+        The response to the cosine. It has the image's type, so convert integers to floats first.
+    imaginary : dask.array.Array
+        The response to the sine.
 
     See Also
     --------

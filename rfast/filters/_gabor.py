@@ -93,9 +93,10 @@ def gabor(
 
     Returns
     -------
-    real, imaginary : ndarray
-        The responses to the cosine and to the sine. They have the image's type, so convert integers
-        to floats first.
+    real : ndarray
+        The response to the cosine. It has the image's type, so convert integers to floats first.
+    imaginary : ndarray
+        The response to the sine.
 
     See Also
     --------

@@ -19,7 +19,7 @@ class Steering(NamedTuple):
     weights: tuple[float, float]  # of the fourth root and the square root of the excess
 
 
-class Taps(NamedTuple):
+class Offsets(NamedTuple):
     """Half of a kernel's offsets; each is also taken with the opposite sign."""
 
     steps: Array  # in the padded image
@@ -73,7 +73,7 @@ def add_precision(
 
 
 @fused
-def _average(padded: Array, at: int, count: int, m: Vec, taps: Taps, like: Vec) -> Vec:
+def _average(padded: Array, at: int, count: int, m: Vec, taps: Offsets, like: Vec) -> Vec:
     centre, total, mass = fetch(padded, at, like, count), like, like + 0.5
     for k in range(np.uintp(len(taps.steps))):
         t, step = taps.monomials[k], taps.steps[k]
@@ -94,7 +94,7 @@ def average_along(
     starts: Array,
     precision: Elements,
     is_3d: bool,
-    taps: Taps,
+    taps: Offsets,
     target: Array,
 ) -> None:
     """Average under each pixel's ellipse. The rows of all channels begin at `starts`."""

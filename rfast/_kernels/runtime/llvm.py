@@ -309,9 +309,7 @@ def _across_lanes(combine: Callable[..., Any]) -> Any:
     return intrinsic(typer)
 
 
-sum_lanes, max_lanes, min_lanes = map(
-    _across_lanes, (_arithmetic("add"), _choice(">"), _choice("<"))
-)
+sum_lanes, max_lanes = _across_lanes(_arithmetic("add")), _across_lanes(_choice(">"))
 
 
 # Making and converting vectors

@@ -13,8 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..runtime.compiling import Array, fused, inline, routine
-from ..runtime.llvm import Vec, lane_bits, lowest_bit, minimum, where, width, zeros
-from ..runtime.memory import fetch
+from ..runtime.llvm import Vec, minimum, where
 from ..runtime.threads import share
 
 CHANNELS = 8  # that are summed with one set of weights
@@ -118,32 +117,3 @@ def line_of(level: Level, task: int, worker: int, workers: int) -> Line:
         first * (nodes // lead.nodes),
         stop * (nodes // lead.nodes),
     )
-
-
-@routine
-def list_members(level: Level, line: Line, shortest: Array, members: Array) -> int:
-    """List the pixels of a line that the level serves, and return their number."""
-    like, count = zeros(shortest), 0
-    for first in range(level.x.first, level.x.stop, width(like)):
-        left = level.x.stop - first
-        sigma = like + shortest[0]
-        if len(shortest) > 1:
-            sigma = fetch(shortest, line.in_maps + first, like, left)
-        bits = lane_bits((sigma >= level.low) & (sigma < level.high))
-        bits &= (1 << min(left, width(like))) - 1
-        while bits:
-            members[np.uintp(count)] = first + lowest_bit(bits)
-            bits, count = bits & (bits - 1), count + 1
-    return count
-
-
-@inline
-def next_member(k: int, count: int, adjoint: bool) -> int:
-    """Step through the members from 0; `count` ends it.
-
-    The adjoint leaps, since a load stalls on a recent store that it partly overlaps.
-    """
-    leap = (count >> 3) + 1 if adjoint else 1
-    if k + leap < count:
-        return k + leap
-    return k % leap + 1 if k % leap + 1 < leap else count

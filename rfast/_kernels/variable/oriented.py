@@ -5,7 +5,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..runtime.compiling import Array, fused, inline, routine
-from ..runtime.llvm import Vec, buffer, convert, lane_numbers, load, store, sum_lanes, width, zeros
+from ..runtime.llvm import (
+    Vec,
+    buffer,
+    convert,
+    lane_bits,
+    lane_numbers,
+    load,
+    lowest_bit,
+    store,
+    sum_lanes,
+    width,
+    zeros,
+)
+from ..runtime.memory import fetch
 from ..runtime.threads import parallel
 from .levels import (
     LEAST_VARIANCE,
@@ -15,8 +28,6 @@ from .levels import (
     bell,
     count_lines,
     line_of,
-    list_members,
-    next_member,
 )
 
 Covariance = tuple[float, float, float, float, float, float]  # zz, zy, zx, yy, yx, xx
@@ -49,6 +60,35 @@ class Window(NamedTuple):
     offsets: Array  # of its first node from the centre of its row, in sigmas
     squares: Array  # the squared distance of that centre, in sigmas
     weights: Array
+
+
+@routine
+def _list_members(level: Level, line: Line, shortest: Array, members: Array) -> int:
+    """List the pixels of a line that the level serves, and return their number."""
+    like, count = zeros(shortest), 0
+    for first in range(level.x.first, level.x.stop, width(like)):
+        left = level.x.stop - first
+        sigma = like + shortest[0]
+        if len(shortest) > 1:
+            sigma = fetch(shortest, line.in_maps + first, like, left)
+        bits = lane_bits((sigma >= level.low) & (sigma < level.high))
+        bits &= (1 << min(left, width(like))) - 1
+        while bits:
+            members[np.uintp(count)] = first + lowest_bit(bits)
+            bits, count = bits & (bits - 1), count + 1
+    return count
+
+
+@inline
+def _next_member(k: int, count: int, adjoint: bool) -> int:
+    """Step through the members from 0; `count` ends it.
+
+    The adjoint leaps, since a load stalls on a recent store that it partly overlaps.
+    """
+    leap = (count >> 3) + 1 if adjoint else 1
+    if k + leap < count:
+        return k + leap
+    return k % leap + 1 if k % leap + 1 < leap else count
 
 
 @fused
@@ -172,7 +212,7 @@ def _filter_line(
             else:
                 pivot = nodes[np.uintp(start + row + int(centre + 0.5))]
                 pixels[pixel] = pivot + _gather(w, vectors, nodes, start, like + pivot) / mass
-        k = next_member(k, count, level.adjoint)
+        k = _next_member(k, count, level.adjoint)
 
 
 @parallel
@@ -194,6 +234,6 @@ def oriented_gaussians(
     for task in range(count_lines(level)):
         line = line_of(level, task, worker, workers)
         if line.channels:
-            count = list_members(level, line, maps.shortest, members)
+            count = _list_members(level, line, maps.shortest, members)
             _list_shapes(maps, level, line, members, count, shapes)
             _filter_line(nodes, pixels, level, line, members, count, shapes, window, like)
