@@ -175,8 +175,8 @@ def filter_with_scales(
     kernels = (Boxes if planes.ndim == 2 else Octagons)(scales, planes.shape[1:], mode)
     with Progress("box splines") as progress:
         for done in range(iterations):
-            planes = _all_channels(kernels, planes, cval)
             progress.show(f"pass {done + 1} of {iterations}")
+            planes = _all_channels(kernels, planes, cval)
     return arrays.from_channels_first(planes, channel_axis)
 
 

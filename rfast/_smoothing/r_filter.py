@@ -135,8 +135,8 @@ def r_filter(
         smooth = whole.operator(shape, cval, extent)
         with Progress("r_filter") as progress:
             for done in range(iterations):
-                image = smooth(image)
                 progress.show(f"pass {done + 1} of {iterations}")
+                image = smooth(image)
         return arrays.deliver(image, out)
 
     result, tolerance = np.empty_like(image), 1e-9 if image.itemsize == 4 else 1e-12
