@@ -1,7 +1,6 @@
 """Sums, means and extremes over boxes, one axis after another."""
 
 import functools
-import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -15,6 +14,7 @@ from .._kernels.runtime.compiling import LINE, REGISTER
 from .._kernels.runtime.memory import flat_input, lanes
 from .._kernels.windows.sweeps import Sweep, sweep_columns, sweep_rows
 from .arguments import check_axes
+from .layout import layout_of, strip_width
 from .long_lines import filter_in_pieces, piece_length
 
 _NEAR_CACHE = 1 << 18  # bytes
@@ -70,8 +70,7 @@ def _sweep(w: Window, length: int, operation: str, kind: np.dtype[Any], cval: fl
 
 def _pass(source: Array, w: Window, operation: str, cval: float, spare: bool, dtype: Any) -> Array:
     """Filter a C-contiguous array into one of this type. A `spare` one may be overwritten."""
-    shape, adds = source.shape, operation not in _EXTREMES
-    outer, size, inner = math.prod(shape[: w.axis]), shape[w.axis], math.prod(shape[w.axis + 1 :])
+    (outer, size, inner, _), adds = layout_of(source.shape, w.axis), operation not in _EXTREMES
     doubles = dtype == FLOAT64 or (adds and patched.active.get())
     if operation == "whole mean":  # the rounding must stay under half a step
         doubles = w.size * 256**source.itemsize > 2**20
@@ -93,7 +92,7 @@ def _pass(source: Array, w: Window, operation: str, cval: float, spare: bool, dt
         sweep_rows(*args, bundle, work=source.size // 2)
     else:
         strips = -(-inner * kind.itemsize // max(_NEAR_CACHE // w.size, 1024))
-        strip = -(-inner // (strips * len(bundle))) * len(bundle)
+        strip = strip_width(inner, strips, len(bundle))
         sweep_columns(*args, strip, bundle, work=source.size // 2)
     return target
 

@@ -1,7 +1,6 @@
 """Gaussians by way of a coarse grid. Only the first pass and the last touch the whole image."""
 
 import functools
-import math
 from typing import Any
 
 import numpy as np
@@ -11,11 +10,11 @@ from .._conventions.arrays import Array
 from .._design.pyramid import Cells, Pyramid, design_pyramid
 from .._kernels.linear.cells import Runs, decimate, interpolate
 from .._kernels.runtime import threads
-from .._kernels.runtime.bundles import Layout
 from .._kernels.runtime.compiling import REGISTER
 from .._kernels.runtime.memory import flat_input, lanes
 from . import sparse
 from .gaussians import Gaussian
+from .layout import layout_of, strip_width
 
 _ROWS = 8  # in a run; the processor's prefetcher follows only so many
 _STRIP = 1024  # lines
@@ -53,16 +52,15 @@ def _products(designs: list[tuple[int, Pyramid]]) -> list[sparse.Product]:
 def _run_rows(image: Array, designs: list[tuple[int, Pyramid]], cval: float, target: Array) -> None:
     """Filter a C-contiguous image. The slowest axis needs no transposing, so is first and last."""
     (axis, design), shape, products = designs[0], image.shape, _products(designs)
-    outer, inner = math.prod(shape[:axis]), math.prod(shape[axis + 1 :])
+    outer, _, inner, _ = layout = layout_of(shape, axis)
     if inner < _MANY_LINES:
         sparse.multiply(image, products, cval, target)
         return
     down, up = _both_runs(design, image.dtype, cval)
     bundle, work = lanes(image.dtype, 1 + (REGISTER == 64)), image.size // 4
     strips = max(inner // _STRIP, threads.available() // outer, 1)
-    strip = -(-inner // (strips * len(bundle))) * len(bundle)
+    strip = strip_width(inner, strips, len(bundle))
     nodes = np.empty((*shape[:axis], len(down.windows), *shape[axis + 1 :]), image.dtype)
-    layout = Layout(outer, shape[axis], inner, False)
     decimate(flat_input(image), nodes.reshape(-1), layout, down, strip, bundle, work=work)
     nodes = sparse.multiply(nodes, products[1:-1], cval)
     layout = layout._replace(size=nodes.shape[axis])

@@ -67,6 +67,10 @@ def _is_idle(zoom: Zoom) -> bool:
     return zoom.outputs == zoom.size and (zoom.order < 2 or (zoom.prefilter and not slightly_off))
 
 
+def _has_gaps(image: Array, cval: float) -> bool:
+    return not (survey(image).finite and math.isfinite(cval))
+
+
 def resample(image: Array, zooms: Sequence[Zoom], cval: float) -> Array:
     """Resample a dense float image, which is not empty, into a new one."""
     order, mode, result = zooms[0].order, zooms[0].mode, image
@@ -74,14 +78,9 @@ def resample(image: Array, zooms: Sequence[Zoom], cval: float) -> Array:
     if prefilters and image.dtype == FLOAT32 and nears_overflow(image):
         with np.errstate(over="ignore"):
             return resample(image.astype(float), zooms, cval).astype(FLOAT32)
-    if prefilters and patched.active.get() and not (survey(image).finite and math.isfinite(cval)):
+    if prefilters and patched.active.get() and _has_gaps(image, cval):
         patched.leave_to_original("SciPy's prefilter spreads NaN everywhere")
-    if (
-        order
-        and not prefilters
-        and any(idle)
-        and not (survey(image).finite and math.isfinite(cval))
-    ):
+    if order and not prefilters and any(idle) and _has_gaps(image, cval):
         idle = [False] * image.ndim  # in SciPy even a weight of 0 passes NaN on
     blurred = [(a, z.sigma) for a, z in enumerate(zooms) if z.sigma and not z.is_one_matrix]
     if blurred:

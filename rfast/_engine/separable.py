@@ -24,11 +24,11 @@ from .._kernels.pointwise.survey import Survey
 from .._kernels.runtime.bundles import Layout
 from .._kernels.runtime.compiling import LINE, REGISTER
 from .._kernels.runtime.memory import MODE_CODES, flat_input, lanes
+from .layout import FEW_CHANNELS, layout_of
 from .long_lines import filter_in_pieces, piece_length
 
 _RING_RADIUS = 28  # beyond this, a ring of rows outgrows the nearest caches
 _RING_COLUMNS = 4096
-_FEW_CHANNELS = 16
 _MANY_PLANES = 32  # so many that a copy of one is little scratch
 _MANY_LINES = 512  # so many that a bundle of them is little scratch
 _SLOWEST_FLOAT32_RATE = 0.006  # slower decays drown in rounding; about sigma 300
@@ -61,11 +61,6 @@ class Guards(NamedTuple):
 Pass = Callable[[Array, Array, Guards], None]  # from one flat array to another
 _UNGUARDED = Guards()
 _UNTOUCHED = Step(0, Taps(np.ones(1), gain=None), "nearest")
-
-
-def _layout(shape: tuple[int, ...], axis: int) -> Layout:
-    outer, inner = math.prod(shape[:axis]), math.prod(shape[axis + 1 :])
-    return Layout(outer, shape[axis], inner, inner < min(outer, _FEW_CHANNELS))
 
 
 def _is_lone(layout: Layout) -> bool:
@@ -195,17 +190,17 @@ def _planes(shape: tuple[int, ...], steps: Sequence[Step], in_place: bool) -> Pl
     ):
         return None
     first, last = min(s.axis for s in steps), max(s.axis for s in steps)
-    outer, size, inner, _ = _layout(shape, last)
-    if len(steps) == 2 and first + 1 == last and inner < _FEW_CHANNELS:
+    outer, size, inner, _ = layout_of(shape, last)
+    if len(steps) == 2 and first + 1 == last and inner < FEW_CHANNELS:
         sizes = outer // shape[first], shape[first], size, inner
     elif len(steps) == 1:
-        sizes = (1, outer, size, inner) if inner < _FEW_CHANNELS else (outer, size, inner, 1)
+        sizes = (1, outer, size, inner) if inner < FEW_CHANNELS else (outer, size, inner, 1)
     else:
         return None
     if size * inner < 16 or (in_place and (sizes[0] < _MANY_PLANES or len(steps) == 1)):
         return None
     strips = math.ceil(sizes[2] / max(_RING_COLUMNS // sizes[3], 8 * _RING_RADIUS))
-    across_first = steps[0].axis > first or (len(steps) == 1 and inner >= _FEW_CHANNELS)
+    across_first = steps[0].axis > first or (len(steps) == 1 and inner >= FEW_CHANNELS)
     return Planes(*sizes, math.ceil(sizes[2] / strips), across_first, in_place)
 
 
@@ -235,7 +230,7 @@ def _plan(
     """Give each step, or each pair of them, to a kernel. Only the first reads the source."""
     if not steps:
         return []
-    step, layout, taken = steps[0], _layout(shape, steps[0].axis), 1
+    step, layout, taken = steps[0], layout_of(shape, steps[0].axis), 1
     if len(steps) > 1 and (planes := _planes(shape, steps[:2], in_place)):
         first, taken = _ring_pass(planes, steps[:2], values), 2
     elif planes := _planes(shape, steps[:1], in_place):
@@ -253,7 +248,8 @@ def _plan(
 def takes_integers(shape: tuple[int, ...], steps: tuple[Step, ...]) -> bool:
     """Tell whether the passes can read and write small integers themselves."""
     return not any(
-        isinstance(s.filter, Exponentials) or _is_cut(_layout(shape, s.axis), s, Values(FLOAT32, 0))
+        isinstance(s.filter, Exponentials)
+        or _is_cut(layout_of(shape, s.axis), s, Values(FLOAT32, 0))
         for s in steps
     )
 

@@ -11,13 +11,12 @@ from .._conventions import layouts
 from .._conventions.arrays import Array
 from .._design.sparse import Sparse
 from .._kernels.linear.sparse import Matrix, multiply_columns, multiply_rows
-from .._kernels.runtime.bundles import Layout
 from .._kernels.runtime.compiling import REGISTER
 from .._kernels.runtime.memory import flat_input, lanes
+from .layout import layout_of, strip_width
 
 Product = tuple[int, Sparse]  # an axis and its matrix
 _NEAR_CACHE = 1 << 20  # bytes
-_FEW_CHANNELS = 16
 
 
 def _matrix(matrix: Sparse, kind: np.dtype[Any], cval: float) -> Matrix:
@@ -35,8 +34,7 @@ def _multiply(source: Array, axis: int, matrix: Sparse, cval: float, target: Arr
     shape, kind = source.shape, source.dtype
     if target is None:
         target = np.empty((*shape[:axis], len(matrix.pivots), *shape[axis + 1 :]), kind)
-    outer, inner = math.prod(shape[:axis]), math.prod(shape[axis + 1 :])
-    layout = Layout(outer, shape[axis], inner, inner < min(outer, _FEW_CHANNELS))
+    outer, _, inner, _ = layout = layout_of(shape, axis)
     ready = (_remembered_matrix if len(matrix.weights) < 1 << 16 else _matrix)(matrix, kind, cval)
     flat, work = (flat_input(source), target.reshape(-1)), outer * inner * len(matrix.weights) // 8
     if layout.transposed:
@@ -45,7 +43,7 @@ def _multiply(source: Array, axis: int, matrix: Sparse, cval: float, target: Arr
         # The rows of one output's window stay in the cache for the next outputs.
         bundle, window = lanes(kind, 4), len(matrix.weights) // len(matrix.pivots) + 1
         strips = -(-inner // (max(_NEAR_CACHE // (window * 4 * REGISTER), 8) * len(bundle)))
-        strip = -(-inner // (strips * len(bundle))) * len(bundle)
+        strip = strip_width(inner, strips, len(bundle))
         multiply_columns(*flat, layout, ready, strip, bundle, work=work)
     return target
 

@@ -8,6 +8,7 @@ from numpy.polynomial import legendre
 
 from .._conventions.arrays import Array
 from .._design.stabilizer import Stabilizer
+from .._engine.layout import layout_of
 from .._kernels.linear.banded import factor
 from .._kernels.linear.whittaker import System, solve_lines
 from .._kernels.runtime.bundles import Layout
@@ -64,11 +65,7 @@ class Whittaker:
 
     def unweighted(self, image: Array, axis: int) -> Array:
         """Smooth along one axis of a clean array, if the weights are all 1."""
-        outer, size, inner = (
-            math.prod(image.shape[:axis]),
-            image.shape[axis],
-            math.prod(image.shape[axis + 1 :]),
-        )
+        outer, size, inner, _ = layout_of(image.shape, axis)
         if outer * inner < _MANY_LINES:
             return along(axis, self, image)
         system = System(*map(np.ascontiguousarray, (self.band.T, self.basis, self.fit.T)))
