@@ -174,8 +174,8 @@ class _Patch:
 def patch() -> AbstractContextManager[None]:
     """Route every function of SciPy and scikit-image that has a twin through rfast.
 
-    Functions built on them, such as ``optical_flow_ilk``, ``slic`` and ``SIFT``, speed
-    up too. It holds for the whole process, until :func:`unpatch` or the end of
+    Functions built on them, such as ``peak_local_max``, gain as far as they
+    spend their time there. It holds for the whole process, until :func:`unpatch` or the end of
     the ``with`` block. Patches nest. Floats agree with the originals' to
     rounding, and integers and booleans exactly: any other call goes to the original.
 
