@@ -15,7 +15,7 @@ from oracles import gap, noise, photograph
 
 import rfast
 from rfast import _patching
-from rfast._engine import separable
+from rfast._engine.passes import separable
 
 
 def functions():

@@ -9,7 +9,7 @@ from scipy import interpolate, ndimage
 
 import rfast
 from rfast import adaptive_smooth, choose_lambda, find_edges, r_filter, zero_crossings
-from rfast._engine.noise import texture_of
+from rfast._conventions.noise import texture_of
 
 Y, X = np.mgrid[:96, :96]
 smoothers = pytest.mark.parametrize("smoother", ["r_filter", "spline", "isotropic", "gaussian"])

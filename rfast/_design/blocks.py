@@ -56,7 +56,7 @@ class Blocks:
     gather: Array  # row i weighs the sample at radius + i, the last of output i's window
     spread: Array  # row i turns the sums so far into output i
     signs: Array  # the first offset, the last, and the sign of each run of weights
-    doubt: float  # the error within which a sum's sign cannot be trusted, or 0 if none matters
+    tolerance: float  # the error within which a sum's sign cannot be trusted, or 0 if none matters
 
 
 def _folded(bell: Bell, offsets: Array, period: int, skipped: int) -> Array:

@@ -6,11 +6,11 @@ from numpy.typing import ArrayLike
 from .._conventions import arrays, borders, checks
 from .._conventions.arrays import Array
 from .._conventions.missing import observed, with_mask
-from .._engine.noise import texture_of
-from .._kernels.features import crossings
+from .._conventions.noise import texture_of
+from .._kernels.edges import crossings
 from .._kernels.pointwise.survey import survey
 from .._kernels.runtime.memory import flat, flat_input
-from .smoothing import ECHOES, Smoother, outlier_limit
+from .smoothing import RINGING, Smoother, outlier_limit
 
 # A second derivative below this share of contrast / sigma**2 has no sign to trust.
 _FAINTEST = 1e-4
@@ -53,7 +53,7 @@ def _crossings(image: Array, smoother: Smoother, operator: str, threshold: float
     least = (_FAINTEST * texture.contrast + 4 * np.finfo(image.dtype).eps * level) / widest**2
     least += 1e-14 * level / min(smoother.spacing) ** 2
     # The contrast of a step is its slope times the root of 2 pi times sigma.
-    crossings.silence(
+    crossings.zero_faint_responses(
         flat(response),
         flat_input(nearby),
         2.5 * _FAINTEST / widest,
@@ -67,7 +67,7 @@ def _crossings(image: Array, smoother: Smoother, operator: str, threshold: float
                 flat_input(response), stride, size, int(2 + sigma), flat(marks), work=image.size
             )
     if threshold is None:
-        nearby *= ECHOES[smoother.name].share
+        nearby *= RINGING[smoother.name].share
     marks &= slope >= (nearby if threshold is None else threshold)
     return marks
 
@@ -97,10 +97,10 @@ def zero_crossings(
     operator : {"laplacian", "directional"}
         The Laplacian, or the second derivative along the gradient [1]_.
     smoother : {"r_filter", "spline", "isotropic", "gaussian"}
-        All but the Gaussian ring, and so put faint echoes beside a sharp step.
+        The smoothing filter. All but the Gaussian can add faint false edges near a sharp step.
     threshold : float, optional
         Drop the crossings at which the gradient is weaker than this. By default, drop those
-        that may be the smoother's echoes of a stronger edge nearby. At 0 the crossings are the
+        that may be the smoother's ringing from a stronger edge. At 0 the crossings are the
         paper's raw ones.
     spacing : float or sequence of float, optional
         The size of a voxel. Scales and derivatives are then in its units.

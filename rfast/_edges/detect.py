@@ -69,7 +69,7 @@ def edge_strength(
     sigma : float or sequence of float
         The scale of the Gaussian that the smoother is or resembles.
     smoother : {"r_filter", "spline", "isotropic", "gaussian"}
-        All but the Gaussian ring, and so put faint echoes beside a sharp step.
+        The smoothing filter. All but the Gaussian can add faint false edges near a sharp step.
     spacing : float or sequence of float, optional
         The size of a voxel. `sigma` and the gradient are then in its units.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
@@ -146,9 +146,9 @@ def find_edges(
     low, high : float, optional
         An edge is a connected set of pixels whose strength is at least `low`, and somewhere at
         least `high`. If one is given, the other is half or twice it. By default they lie just
-        above what the image's noise and the smoother's echoes can give.
+        above what the image's noise and the smoother's ringing can give.
     smoother : {"r_filter", "spline", "isotropic", "gaussian"}
-        All but the Gaussian ring, and so put faint echoes beside a sharp step.
+        The smoothing filter. All but the Gaussian can add faint false edges near a sharp step.
     spacing : float or sequence of float, optional
         The size of a voxel. Scales and derivatives are then in its units.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
@@ -227,7 +227,7 @@ def edge_points(
     high : float, optional
         The strength that an edge must reach somewhere.
     smoother : {"r_filter", "spline", "isotropic", "gaussian"}
-        All but the Gaussian ring, and so put faint echoes beside a sharp step.
+        The smoothing filter. All but the Gaussian can add faint false edges near a sharp step.
     spacing : float or sequence of float, optional
         The size of a voxel. Scales and derivatives are then in its units.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}

@@ -6,12 +6,12 @@ import numpy as np
 
 from .._conventions import arrays
 from .._conventions.arrays import Array
-from .._engine.noise import texture_of
-from .._kernels.features import hysteresis, thinning
-from .._kernels.features.stencil import as_volume
+from .._conventions.noise import texture_of
+from .._kernels.edges import hysteresis, thinning
 from .._kernels.pointwise.survey import survey
 from .._kernels.runtime.memory import flat, flat_input
-from .smoothing import ECHOES, Smoother, outlier_limit
+from .._kernels.shared.stencil import as_volume
+from .smoothing import RINGING, Smoother, outlier_limit
 
 _DEVIATIONS = 6.0  # noise alone passes this many deviations of the gradient at 1 pixel in 1e7
 
@@ -69,7 +69,7 @@ class Gradient:
         high = max(high, 2 * self.precision * self.usual)
         nearby = self.smoother.strongest_nearby(self.magnitude, self.steepest)
         state = hysteresis.grade(
-            self.maxima(high / 2), high, nearby, ECHOES[self.smoother.name].share
+            self.maxima(high / 2), high, nearby, RINGING[self.smoother.name].share
         )
         # Noise on a slope, and the overshoot where a slope meets the border, are no edges.
         reach = tuple(int(min(6 * sigma + 8, 1e9)) for sigma in self.smoother.sigmas)

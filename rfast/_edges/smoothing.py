@@ -9,19 +9,19 @@ from numpy.typing import ArrayLike
 
 from .._conventions import checks, gaps
 from .._conventions.arrays import Array
+from .._conventions.noise import Texture
 from .._design.splines import spline_design
 from .._design.stabilizer import Stabilizer
-from .._engine import separable
-from .._engine.arguments import exact_gaussians
-from .._engine.blur import blur
-from .._engine.noise import Texture
-from .._kernels.features import echoes
-from .._kernels.features.stencil import as_volume
+from .._engine.gaussian.arguments import exact_gaussians
+from .._engine.gaussian.blur import blur
+from .._engine.passes import separable
+from .._kernels.edges import ringing
 from .._kernels.pointwise.survey import Survey, survey
 from .._kernels.runtime.memory import flat, flat_input
+from .._kernels.shared.stencil import as_volume
 
 
-class Echo(NamedTuple):
+class Ringing(NamedTuple):
     """The false gradients that a smoother puts beside a step. Distances are in sigmas."""
 
     share: float  # of the step's own gradient, with room for corners
@@ -30,11 +30,11 @@ class Echo(NamedTuple):
     endless: float = 0.0  # the share that is left at any distance
 
 
-ECHOES = {
-    "r_filter": Echo(0.1, 4, 0.7),
-    "spline": Echo(0.12, 4, 0.7),
-    "isotropic": Echo(0.25, 5, 0.28, 1e-6),
-    "gaussian": Echo(0.02, 5, 4),
+RINGING = {
+    "r_filter": Ringing(0.1, 4, 0.7),
+    "spline": Ringing(0.12, 4, 0.7),
+    "isotropic": Ringing(0.25, 5, 0.28, 1e-6),
+    "gaussian": Ringing(0.02, 5, 4),
 }
 
 
@@ -67,7 +67,7 @@ class Smoother(NamedTuple):
         mode, cval = checks.border(mode, cval)
         pixels = tuple(min(s / size, 1e12) for s, size in zip(sigmas, sizes, strict=True))
         return cls(
-            checks.one_of(name, "smoother", ECHOES), pixels, sizes, mode, checks.real(cval, "cval")
+            checks.one_of(name, "smoother", RINGING), pixels, sizes, mode, checks.real(cval, "cval")
         )
 
     def __call__(self, image: Array, texture: Texture, extent: Survey) -> Array:
@@ -110,32 +110,35 @@ class Smoother(NamedTuple):
         return separable.run(image, tuple(steps), self.cval, extent=extent)
 
     def strongest_nearby(self, slope: Array, top: float) -> Array:
-        """Return the gradient, but at most `top`, whose echoes could reach each pixel.
+        """Return the gradient, but at most `top`, whose ringing could reach each pixel.
 
-        A strong edge counts in full as far as its first echo, and then fades as its echoes do.
+        A strong edge counts in full as far as its first side lobe, and then decays as those do.
         """
-        echo, volume = ECHOES[self.name], (math.prod(slope.shape[:-2]), *as_volume(slope.shape)[1:])
+        lobes, volume = (
+            RINGING[self.name],
+            (math.prod(slope.shape[:-2]), *as_volume(slope.shape)[1:]),
+        )
         sigmas = [max(sigma, 1.0) for sigma in (1.0, 1.0, *self.sigmas)[-3:]]
         if slope.ndim > 3:  # the leading axes are merged, and then all lie near each other
             sigmas[0] = volume[0]
         cell = tuple(
-            min(max(math.ceil((echo.distance * s + 1) / 2), 4), n + 1)
+            min(max(math.ceil((lobes.distance * s + 1) / 2), 4), n + 1)
             for s, n in zip(sigmas, volume, strict=True)
         )
         cells = np.empty([-(-n // c) for n, c in zip(volume, cell, strict=True)], slope.dtype)
-        echoes.pool(flat_input(slope), volume, cell, float(top), cells, work=slope.size // 4)
+        ringing.pool(flat_input(slope), volume, cell, float(top), cells, work=slope.size // 4)
         for axis, (sigma, side) in enumerate(zip(sigmas, cell, strict=True)):
             lines = cells.reshape(math.prod(cells.shape[:axis]), cells.shape[axis], -1)
-            decay = math.exp(-echo.rate * side / sigma)
+            decay = math.exp(-lobes.rate * side / sigma)
             if self.mode == "wrap" and lines.shape[1] > 1:
                 thrice = np.tile(lines, (1, 3, 1))
-                echoes.fade(thrice, 4, decay, work=4 * thrice.size)
+                ringing.spread_maxima(thrice, 4, decay, work=4 * thrice.size)
                 lines[...] = np.split(thrice, 3, axis=1)[1]
             elif lines.shape[1] > 1:
-                echoes.fade(lines, 3, decay, work=4 * lines.size)
-        np.maximum(cells, echo.endless * cells.max(), out=cells)
+                ringing.spread_maxima(lines, 3, decay, work=4 * lines.size)
+        np.maximum(cells, lobes.endless * cells.max(), out=cells)
         nearby = np.empty_like(slope)
-        echoes.unpool(cells, volume, cell, flat(nearby), work=slope.size // 4)
+        ringing.unpool(cells, volume, cell, flat(nearby), work=slope.size // 4)
         return nearby
 
     def gradient_noise(self) -> float:

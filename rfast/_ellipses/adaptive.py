@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .._conventions import arrays, checks, gaps
 from .._conventions.arrays import Array
 from .._conventions.missing import observed, with_mask
-from .._engine.noise import texture_of
+from .._conventions.noise import texture_of
 from .._kernels.pointwise.survey import nears_overflow
 from .steered import Probe, Stage, average, steer
 from .wiener import Wiener, in_noise_units, refine

@@ -120,9 +120,11 @@ class Boxes:
         mean, count = image.mean(dtype=float), self.stop - self.first
         sums = borders.window_sums(image - mean, self.first, self.stop, self.mode, cval - mean)
         average = np.clip(sums / count + mean, extent.low, extent.high)
-        doubt = 1e-15 * (extent.high - extent.low) * (len(image) / count + 4) + 4e-16 * abs(mean)
+        tolerance = 1e-15 * (extent.high - extent.low) * (len(image) / count + 4) + 4e-16 * abs(
+            mean
+        )
         return np.where(
-            (count == 1) | (abs(average - image) <= doubt), image, average.astype(image.dtype)
+            (count == 1) | (abs(average - image) <= tolerance), image, average.astype(image.dtype)
         )
 
     def reached(self, mask: Array, outside: bool = False) -> Array:

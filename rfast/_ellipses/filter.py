@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
 from .._conventions.missing import observed, with_mask
-from .._engine.arguments import exact_gaussians
-from .._engine.blur import blur
+from .._engine.gaussian.arguments import exact_gaussians
+from .._engine.gaussian.blur import blur
 from .._smoothing.variable import variable_gaussian
 from .box_spline import filter_with_scales
 from .lattice import FixedEllipse

@@ -10,8 +10,8 @@ from .._conventions.arrays import Array
 from .._design.box_splines import covariance_from_axes, selling_decomposition
 from .._design.gaussian import sigma_with_variance
 from .._design.linear import LARGEST_SIGMA
-from .._engine.blur import blur
-from .._engine.gaussians import Gaussian
+from .._engine.gaussian.blur import blur
+from .._engine.gaussian.choice import Gaussian
 from .._kernels.pointwise.survey import survey
 
 _THINNEST = 0.25  # a thinner oblique line would skip over pixels

@@ -9,10 +9,10 @@ import numpy as np
 from .._conventions.arrays import Array
 from .._conventions.borders import extend
 from .._design.gaussian import corrected_taps
-from .._engine.arguments import exact_gaussians, twin_gaussians
-from .._engine.blur import blur
-from .._engine.matrices import as_six, pairs
-from .._kernels.features.steering import Offsets, Steering, add_precision, average_along
+from .._engine.gaussian.arguments import exact_gaussians, twin_gaussians
+from .._engine.gaussian.blur import blur
+from .._engine.tensors.matrices import as_six, pairs
+from .._kernels.denoising.steering import Offsets, Steering, add_precision, average_along
 from .._kernels.runtime.memory import flat, flat_input
 
 

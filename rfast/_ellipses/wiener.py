@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._conventions.arrays import Array
-from .._kernels.features.shrinkage import SIDE, STEP, Shrinkage, shrink_blocks
+from .._kernels.denoising.shrinkage import SIDE, STEP, Shrinkage, shrink_blocks
 from .._kernels.runtime.memory import flat, flat_input
 
 _HOP = SIDE // 2  # between slabs, whose tapers then sum to 1

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from .._conventions import arrays, checks, gaps
 from .._conventions.arrays import Array
 from .._conventions.missing import check_weights, observed, weights_of, with_mask
+from .._conventions.noise import texture_of
 from .._design.stabilizer import Stabilizer
-from .._engine.noise import texture_of
 from .._kernels.pointwise.survey import Survey, survey
 from .r_solvers import RFilter, unit_weight
 

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
 from .._conventions.missing import observed, with_mask
-from .._engine.arguments import exact_gaussians
-from .._engine.blur import blur
+from .._engine.gaussian.arguments import exact_gaussians
+from .._engine.gaussian.blur import blur
 
 
 def gaussian_derivative(

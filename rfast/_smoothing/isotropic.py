@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, borders, checks, gaps
 from .._conventions.arrays import Array
+from .._conventions.bands import bands
 from .._conventions.missing import observed, with_mask
-from .._engine.bands import bands
-from .._engine.noise import texture_of
+from .._conventions.noise import texture_of
 from .._kernels.pointwise.survey import survey
 from .spectra import frequencies, transform
 

@@ -8,8 +8,8 @@ import numpy as np
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
 from .._design.linear import LARGEST_SIGMA
-from .._engine.arguments import check_axes
-from .._engine.variable import Kernels
+from .._engine.gaussian.arguments import check_axes
+from .._engine.gaussian.variable import Kernels
 from .._kernels.runtime.memory import flat_input
 from .._kernels.variable.oriented import Maps
 

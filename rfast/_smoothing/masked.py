@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
 from .._conventions.missing import check_weights, observed, with_mask
-from .._engine.arguments import exact_gaussians
-from .._engine.blur import blur
-from .._engine.gaussians import Gaussian
+from .._engine.gaussian.arguments import exact_gaussians
+from .._engine.gaussian.blur import blur
+from .._engine.gaussian.choice import Gaussian
 
 # Coverage below this share of the best coverage rests on the kernel's far tail alone.
 TRUSTED = 1e-3

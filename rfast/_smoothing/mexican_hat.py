@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from .._conventions import arrays, checks, gaps
 from .._conventions.arrays import Array
 from .._conventions.missing import observed, with_mask
-from .._engine.arguments import exact_gaussians
-from .._engine.blur import differentiated, sum_terms
+from .._engine.gaussian.arguments import exact_gaussians
+from .._engine.gaussian.blur import differentiated, sum_terms
 from .._kernels.linear.ladder import RUNGS, add_rung
 from .._kernels.runtime.memory import flat_input
 

@@ -8,7 +8,7 @@ from numpy.polynomial import legendre
 
 from .._conventions.arrays import Array
 from .._design.stabilizer import Stabilizer
-from .._engine.layout import layout_of
+from .._engine.passes.layout import layout_of
 from .._kernels.linear.banded import factor
 from .._kernels.linear.whittaker import System, solve_lines
 from .._kernels.runtime.bundles import Layout

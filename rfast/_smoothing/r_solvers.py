@@ -10,8 +10,8 @@ import numpy as np
 from .._conventions import gaps
 from .._conventions.arrays import Array
 from .._design.stabilizer import Stabilizer
-from .._engine import separable
-from .._engine.arguments import exact_gaussians
+from .._engine.gaussian.arguments import exact_gaussians
+from .._engine.passes import separable
 from .._kernels.pointwise.survey import Survey, survey
 from .._kernels.runtime.waiting import Progress
 from .masked import weighted_average

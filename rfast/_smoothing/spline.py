@@ -9,7 +9,7 @@ from .._conventions import arrays, checks, gaps
 from .._conventions.arrays import Array
 from .._conventions.missing import observed, with_mask
 from .._design.splines import spline_design
-from .._engine import separable
+from .._engine.passes import separable
 from .._kernels.pointwise.survey import Survey, survey
 
 

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
 from .._conventions.missing import check_weights, observed, with_mask
-from .._engine import variable
-from .._engine.variable import Kernels
+from .._engine.gaussian import variable
+from .._engine.gaussian.variable import Kernels
 from .._kernels.pointwise.survey import survey
 from .kernel_maps import Axes, arrange, check_blurred_axes, check_maps
 from .masked import TRUSTED, average_known

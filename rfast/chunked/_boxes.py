@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .. import ndimage
 from .._conventions import checks
-from .._engine.arguments import check_axes
+from .._engine.gaussian.arguments import check_axes
 from ._overlap import Function, Halo, Lazy, lazy, local
 
 

@@ -9,8 +9,13 @@ from numpy.typing import ArrayLike
 
 from .. import filters, ndimage
 from .._conventions import arrays, checks
-from .._engine.arguments import derivative_terms, exact_gaussians, scipy_gaussians, twin_gaussians
-from .._engine.gaussians import Gaussian
+from .._engine.gaussian.arguments import (
+    derivative_terms,
+    exact_gaussians,
+    scipy_gaussians,
+    twin_gaussians,
+)
+from .._engine.gaussian.choice import Gaussian
 from .._smoothing import derivative
 from ._overlap import Function, Lazy, halos, lazy, local
 

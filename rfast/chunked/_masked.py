@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
 from .._conventions.missing import observed, plain_weights
-from .._engine.arguments import exact_gaussians
-from .._engine.gaussians import Gaussian
+from .._engine.gaussian.arguments import exact_gaussians
+from .._engine.gaussian.choice import Gaussian
 from .._smoothing import masked
 from ._overlap import Core, Lazy, halos, lazy, maxima, overlapped, specimen
 from ._second_read import read_after

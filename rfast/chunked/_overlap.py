@@ -12,7 +12,7 @@ from dask.array.overlap import ensure_minimum_chunksize
 
 from .._conventions import checks
 from .._conventions.arrays import Array
-from .._engine.gaussians import Gaussian
+from .._engine.gaussian.choice import Gaussian
 from .._kernels.runtime import threads
 from ._neighbours import with_neighbours
 

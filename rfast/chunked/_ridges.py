@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
-from .._engine.ridge_measures import Frangi, Sato
-from .._engine.ridge_search import (
+from .._engine.tensors.ridge_measures import Frangi, Sato
+from .._engine.tensors.ridge_search import (
     Search,
     frangi_measure,
     largest_measures,

@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 from .. import feature
 from .._conventions import checks
 from .._conventions.arrays import Array
-from .._engine.arguments import twin_gaussians
-from .._engine.gaussians import Purpose
-from .._engine.hessians import blur_to_difference, half_derivatives
-from .._engine.structure import squeezed, tensor_elements
+from .._engine.gaussian.arguments import twin_gaussians
+from .._engine.gaussian.choice import Purpose
+from .._engine.tensors.hessians import blur_to_difference, half_derivatives
+from .._engine.tensors.structure import squeezed, tensor_elements
 from ._overlap import Halo, Lazy, halos, lazy, overlapped, specimen
 
 

@@ -8,14 +8,14 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks, twins
 from .._conventions.arrays import FLOAT32, Array
-from .._engine.arguments import twin_gaussians
-from .._engine.blur import blur
-from .._engine.gaussians import Purpose
-from .._engine.hessians import differenced
-from .._engine.matrices import eigenvalues
-from .._kernels.features.features import describe
-from .._kernels.features.stencil import as_volume
+from .._engine.gaussian.arguments import twin_gaussians
+from .._engine.gaussian.blur import blur
+from .._engine.gaussian.choice import Purpose
+from .._engine.tensors.hessians import differenced
+from .._engine.tensors.matrices import eigenvalues
+from .._kernels.curvature.basic_features import describe
 from .._kernels.runtime import threads
+from .._kernels.shared.stencil import as_volume
 
 
 def _describe_any_rank(blurs: Array, wanted: tuple[bool, ...]) -> Array:

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks, twins
 from .._conventions.arrays import Array
-from .._engine.arguments import correct_coarse_axes, twin_gaussians
-from .._engine.blur import blur, differentiated, sum_terms
-from .._engine.gaussians import Gaussian, Purpose
+from .._engine.gaussian.arguments import correct_coarse_axes, twin_gaussians
+from .._engine.gaussian.blur import blur, differentiated, sum_terms
+from .._engine.gaussian.choice import Gaussian, Purpose
 from .._kernels.pointwise import arithmetic
 from ._scale_space import check_rules, find_blobs
 

@@ -7,11 +7,11 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks, twins
 from .._conventions.arrays import Array
-from .._engine.arguments import twin_gaussians
-from .._engine.blur import blur
-from .._engine.gaussians import Gaussian, Purpose
-from .._kernels.features.canny import grade_edges
-from .._kernels.features.hysteresis import trace
+from .._engine.gaussian.arguments import twin_gaussians
+from .._engine.gaussian.blur import blur
+from .._engine.gaussian.choice import Gaussian, Purpose
+from .._kernels.edges.canny import grade_edges
+from .._kernels.edges.hysteresis import trace
 from .._kernels.runtime.memory import flat_input
 
 _WIDE = 16  # columns; so many take the image's own kernel, which saves compiling another

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from numpy.typing import ArrayLike
 
 from .._conventions.arrays import Array
-from .._engine.matrices import eigenvalues
+from .._engine.tensors.matrices import eigenvalues
 
 
 def hessian_matrix_eigvals(H_elems: Sequence[ArrayLike]) -> Array:

@@ -4,11 +4,16 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks, patched, twins
 from .._conventions.arrays import Array
-from .._engine.arguments import twin_gaussians
-from .._engine.gaussians import Purpose
-from .._engine.hessians import blur_to_difference, differenced, fill_hessian, half_derivatives
-from .._engine.matrices import as_six, new_elements, pairs
-from .._kernels.features import corners
+from .._engine.gaussian.arguments import twin_gaussians
+from .._engine.gaussian.choice import Purpose
+from .._engine.tensors.hessians import (
+    blur_to_difference,
+    differenced,
+    fill_hessian,
+    half_derivatives,
+)
+from .._engine.tensors.matrices import as_six, new_elements, pairs
+from .._kernels.curvature import corners
 
 
 def _in_units(elements: list[Array], sizes: tuple[float, ...]) -> list[Array]:

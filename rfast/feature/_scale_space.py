@@ -9,7 +9,7 @@ import numpy as np
 
 from .._conventions import checks, patched
 from .._conventions.arrays import Array
-from .._kernels.features.peaks import mark_peaks
+from .._kernels.curvature.peaks import mark_peaks
 from .._kernels.pointwise.survey import survey
 from .._kernels.runtime.memory import flat_input
 from ._pruning import survivors

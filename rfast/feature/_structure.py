@@ -7,10 +7,10 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks, twins
 from .._conventions.arrays import Array
-from .._engine.gaussians import Purpose
-from .._engine.matrices import as_six, eigenvalues
-from .._engine.structure import squeezed, tensor_elements
-from .._kernels.features import corners
+from .._engine.gaussian.choice import Purpose
+from .._engine.tensors.matrices import as_six, eigenvalues
+from .._engine.tensors.structure import squeezed, tensor_elements
+from .._kernels.curvature import corners
 
 
 def structure_tensor(

@@ -10,7 +10,7 @@ from .._conventions import arrays, checks, patched, twins
 from .._conventions.arrays import FLOAT32, Array
 from .._conventions.borders import extend
 from .._design.gabor import Gabor, design_gabor, design_wave
-from .._engine import separable
+from .._engine.passes import separable
 from .._kernels.pointwise import arithmetic
 from .._kernels.pointwise.survey import nears_overflow
 from .._kernels.runtime import threads

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks, patched, twins
 from .._conventions.arrays import Array
-from .._engine.arguments import twin_gaussians
-from .._engine.blur import blur
-from .._engine.gaussians import Purpose
+from .._engine.gaussian.arguments import twin_gaussians
+from .._engine.gaussian.blur import blur
+from .._engine.gaussian.choice import Purpose
 from .._kernels.pointwise import arithmetic
 from .._kernels.pointwise.survey import survey
 from .._kernels.runtime.memory import flat, flat_input

@@ -6,8 +6,14 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .._conventions import arrays
-from .._engine.ridge_measures import Sato
-from .._engine.ridge_search import frangi_measure, listed_sigmas, meijering_measure, plan, respond
+from .._engine.tensors.ridge_measures import Sato
+from .._engine.tensors.ridge_search import (
+    frangi_measure,
+    listed_sigmas,
+    meijering_measure,
+    plan,
+    respond,
+)
 
 
 def frangi(

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks, patched, twins
 from .._conventions.arrays import Array
-from .._engine.bands import bands
-from .._engine.boxes import centred, filter_box
+from .._conventions.bands import bands
+from .._engine.windows.boxes import centred, filter_box
 from .._kernels.runtime.memory import flat, flat_input
 from .._kernels.windows.statistics import Threshold, first_two_powers, thresholds
 

@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks, patched, twins
 from .._conventions.arrays import Array
+from .._conventions.bands import bands
 from .._design.linear import Taps
-from .._engine import separable
-from .._engine.arguments import twin_gaussians
-from .._engine.bands import bands
-from .._engine.blur import blur
-from .._engine.boxes import centred, filter_box
+from .._engine.gaussian.arguments import twin_gaussians
+from .._engine.gaussian.blur import blur
+from .._engine.passes import separable
+from .._engine.windows.boxes import centred, filter_box
 from .._kernels.runtime.memory import flat, flat_input
 from .._kernels.windows.statistics import Constants, products, similarities
 

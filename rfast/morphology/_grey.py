@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from .._conventions import arrays, checks, patched
 from .._conventions.arrays import Array
 from .._conventions.footprints import Footprints, check_footprints
-from .._engine.boxes import centred
-from .._engine.extremes import extremes
+from .._engine.windows.boxes import centred
+from .._engine.windows.extremes import extremes
 
 _MODES = (*checks.MODES, "max", "min", "ignore")
 _ERODES_FIRST = ("erosion", "opening", "white_tophat")

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks, patched
 from .._conventions.arrays import Array
-from .._engine.arguments import check_axes
-from .._engine.extremes import extremes, scipy_footprint
+from .._engine.gaussian.arguments import check_axes
+from .._engine.windows.extremes import extremes, scipy_footprint
 from ._outputs import check_axis, check_length, hand_over, output_type
 
 

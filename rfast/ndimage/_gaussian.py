@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks, patched
 from .._conventions.arrays import FLOAT32, FLOAT64, Array
-from .._engine.arguments import derivative_terms, scipy_gaussians
-from .._engine.blur import blur, sum_terms
-from .._engine.gaussians import Gaussian, type_of
+from .._engine.gaussian.arguments import derivative_terms, scipy_gaussians
+from .._engine.gaussian.blur import blur, sum_terms
+from .._engine.gaussian.choice import Gaussian, type_of
 from ._outputs import check_axis, output_array
 
 Operator = Callable[[Array, float, Array, np.dtype[Any]], Any]  # of (image, cval, out, float type)

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks, patched
 from .._conventions.arrays import FLOAT32, FLOAT64, Array
-from .._engine.boxes import filter_box, scipy_windows
-from .._engine.extremes import holds
+from .._engine.windows.boxes import filter_box, scipy_windows
+from .._engine.windows.extremes import holds
 from ._outputs import by_parts, check_axis, check_length, hand_over, output_type
 
 

@@ -8,7 +8,7 @@ from numpy.exceptions import AxisError
 
 from .._conventions import arrays, checks, patched
 from .._conventions.arrays import Array
-from .._engine.arguments import check_axes
+from .._engine.gaussian.arguments import check_axes
 
 
 def _result_type(output: Any, image: Array) -> np.dtype[Any]:

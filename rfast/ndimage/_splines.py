@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from .._conventions import arrays, checks, patched
 from .._conventions.arrays import FLOAT64, Array
 from .._design.resampling import EXTENSIONS, SHORT, Zoom
-from .._engine import resample
-from .._engine.extremes import holds, is_rough_in_scipy
+from .._engine.splines import resample
+from .._engine.windows.extremes import holds, is_rough_in_scipy
 from .._kernels.pointwise.survey import survey
 from ._outputs import by_parts, check_axis, hand_over, output_type
 

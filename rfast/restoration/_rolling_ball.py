@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks, patched, twins
 from .._conventions.arrays import FLOAT32, Array
-from .._engine.boxes import Window, centred, filter_box
+from .._engine.windows.boxes import Window, centred, filter_box
 from .._kernels.runtime import threads
 from .._kernels.runtime.memory import flat_input, lanes
 from .._kernels.windows.shifts import Ball, roll_ball

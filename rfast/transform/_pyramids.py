@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
-from .._engine.arguments import twin_gaussians
-from .._engine.blur import blur
+from .._engine.gaussian.arguments import twin_gaussians
+from .._engine.gaussian.blur import blur
 from ._resize import resize
 
 

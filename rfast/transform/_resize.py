@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from .._conventions import arrays, checks, patched
 from .._conventions.arrays import Array
 from .._design.resampling import Zoom
-from .._engine import resample
-from .._engine.extremes import is_rough_in_scipy
+from .._engine.splines import resample
+from .._engine.windows.extremes import is_rough_in_scipy
 from .._kernels.pointwise.survey import Survey, survey
 
 # scikit-image takes NumPy's names for the modes.

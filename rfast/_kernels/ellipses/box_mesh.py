@@ -227,12 +227,12 @@ def _list_pixels(
 
 @inline
 def _put_averages(
-    values: Array, target: Array, pixels: Vec, average: Vec, doubt: Vec, on_image: bool
+    values: Array, target: Array, pixels: Vec, average: Vec, tolerance: Vec, on_image: bool
 ) -> None:
     """An average within its own error of the pixel's value, as in a flat region, is that value."""
     for k in range(width(average)):
         pixel, result = lane(pixels, k), lane(average, k)
-        flat = on_image and abs(result - values[pixel]) <= lane(doubt, k)
+        flat = on_image and abs(result - values[pixel]) <= lane(tolerance, k)
         target[pixel] = values[pixel] if flat else result
 
 
@@ -290,9 +290,9 @@ def filter_level(
             for c in range(channels):
                 average = _mesh(table, c * cells, pitch, corners, within, x) / weight + means[c]
                 average = minimum(bounds[c, 1], maximum(bounds[c, 0], average))
-                doubt = errors[c] / area + 1e-14 * abs(means[c])
+                tolerance = errors[c] / area + 1e-14 * abs(means[c])
                 _put_averages(
-                    values, target, pixels + c * rows * columns, average, doubt, zoom == 1
+                    values, target, pixels + c * rows * columns, average, tolerance, zoom == 1
                 )
 
 

@@ -22,12 +22,12 @@ class Tables(NamedTuple):
     gather: Array
     spread: Array
     signs: Array
-    doubt: float  # a sum this near to 0, as a share of its terms, is taken again from the taps
+    tolerance: float  # a sum this near to 0, as a share of its terms, is taken again from the taps
     half_rank: tuple[Any, ...]
     end_rank: tuple[Any, ...]
 
 
-class Coming(NamedTuple):
+class Prefetch(NamedTuple):
     """Memory that will soon be needed, to be fetched while the sums are taken. All in bytes."""
 
     address: int
@@ -36,14 +36,14 @@ class Coming(NamedTuple):
 
 
 @inline
-def fetch_ahead(coming: Coming, sample: int, halves: int) -> None:
+def fetch_ahead(ahead: Prefetch, sample: int, halves: int) -> None:
     """Prefetch the start, the middle or the end of one sample's vector."""
-    prefetch(coming.address + sample * coming.step + halves * coming.half - (halves >> 1))
+    prefetch(ahead.address + sample * ahead.step + halves * ahead.half - (halves >> 1))
 
 
 @fused
 def _core_sums(
-    t: Tables, line: Array, at: Array, first: int, last: int, pivot: Vec, reads: Coming
+    t: Tables, line: Array, at: Array, first: int, last: int, pivot: Vec, reads: Prefetch
 ) -> Any:
     """Sum from both ends of the core inward, so that the small weights come first."""
     terms, twice = len(t.half_rank), pivot + pivot
@@ -86,8 +86,8 @@ def sum_block(
     results: Array,
     step: int,
     gain: float,
-    reads: Coming,
-    writes: Coming,
+    reads: Prefetch,
+    writes: Prefetch,
     like: Vec,
 ) -> bool:
     """Fill a block of `results`, `step` apart. Tell whether its core is finite.
@@ -118,11 +118,11 @@ def sum_block(
         left = load(results, i * step, like)
         y = dot(load_numbers(t.polynomials, 2 * terms * i, even), even, dot(w.parity, left, right))
         y = dot(load_numbers(t.polynomials, 2 * terms * i + terms, odd), odd, y) + level
-        if t.doubt:
+        if t.tolerance:
             # A derivative is exactly 0 where the data are symmetric, and programs test its sign.
-            doubtful = absolute(y) < t.doubt * (1e-3 * size + absolute(left) + absolute(right))
-            if lane_bits(doubtful):
-                y = where(doubtful, _direct_sum(w, line, at, radius + i, like), y)
+            near_zero = absolute(y) < t.tolerance * (1e-3 * size + absolute(left) + absolute(right))
+            if lane_bits(near_zero):
+                y = where(near_zero, _direct_sum(w, line, at, radius + i, like), y)
         store(results, i * step, gain * y)
     return not lane_bits(size - size != 0)
 

@@ -21,7 +21,7 @@ from ..runtime.compiling import Array, inline, routine
 from ..runtime.llvm import Vec, address_of, buffer, load, storable, store, unstack, width, zeros
 from ..runtime.memory import WRAP, fetch, fill, fold, put
 from ..runtime.threads import parallel, share
-from .block_sums import Coming, Tables, fetch_ahead, sign_infinities, sum_block
+from .block_sums import Prefetch, Tables, fetch_ahead, sign_infinities, sum_block
 from .fir import Window, weigh_four
 
 _RUN = 32  # the least samples in a run
@@ -49,14 +49,14 @@ class Buffers(NamedTuple):
 @inline
 def _coming(
     array: Array, lines: Lines, transposed: bool, i: int, j: int, step: int, part: Vec
-) -> Coming:
+) -> Prefetch:
     """Return where lane j of sample i will be. Rows are fetched a bundle ahead, in one sweep."""
     half = width(part) * array.itemsize // 2
     if transposed:
         start = lines.start + lines.used * lines.step
-        return Coming(address_of(array, start + i * step + j), step * array.itemsize, half)
+        return Prefetch(address_of(array, start + i * step + j), step * array.itemsize, half)
     start = lines.start + i * lines.step + j
-    return Coming(address_of(array, start), lines.step * array.itemsize, half)
+    return Prefetch(address_of(array, start), lines.step * array.itemsize, half)
 
 
 @routine
@@ -107,8 +107,8 @@ def _sum_next(
     sums: Array,
     step: int,
     gain: float,
-    reads: Coming,
-    writes: Coming,
+    reads: Prefetch,
+    writes: Prefetch,
     like: Vec,
 ) -> bool:
     """Take the next block of sums. Tell whether they are sure to need no mending."""

@@ -32,7 +32,7 @@ def _version(subject: str) -> str:
     if not subject or not resources.files(_KERNELS).joinpath(subject).is_dir():
         return ""
     digest = hashlib.sha256(f"{numba.__version__} {llvmlite.__version__}".encode())
-    for folder in ("runtime", subject):
+    for folder in ("runtime", "shared", subject):
         files = resources.files(f"{_KERNELS}.{folder}").iterdir()
         sources = sorted((f.name, f.read_bytes()) for f in files if f.name.endswith(".py"))
         if not sources:

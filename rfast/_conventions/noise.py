@@ -1,0 +1,94 @@
+"""What is usual in an image, from a sample of small tiles: its noise, level and contrast.
+
+Padding, no-data areas and hot pixels are no evidence of any of them.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Array
+
+_SAMPLES = 1 << 16  # enough for 1%
+_SIDES = {1: 24, 2: 12, 3: 8}
+_MEDIAN_OF_NORMAL = 0.6745  # of the absolute value
+
+
+class Texture(NamedTuple):
+    """The usual values of an image."""
+
+    noise: float  # the standard deviation of its white noise
+    level: float  # the median
+    spread: float  # from the lowest tenth of the values to the highest
+    contrast: float  # the range within a tile, among the fainter tiles that have any
+
+    @property
+    def offset(self) -> float:
+        """The level, if that would take digits from the detail; otherwise 0."""
+        return self.level if abs(self.level) > 8 * self.spread else 0.0
+
+
+def _tiles(image: Array) -> Array:
+    """Return evenly spread tiles along a new first axis, with NaN for what is not finite."""
+    sides = [min(_SIDES.get(image.ndim, 3), size) for size in image.shape]
+    long_axes = sum(size >= 2 * side for size, side in zip(image.shape, sides, strict=True))
+    thinning = max(image.size / _SAMPLES, 1) ** (1 / max(long_axes, 1))
+    starts = [
+        np.linspace(0, size - side, math.ceil(size / side / thinning)).astype(int)
+        for size, side in zip(image.shape, sides, strict=True)
+    ]
+    windows = np.lib.stride_tricks.sliding_window_view(image, sides)
+    tiles = windows[np.ix_(*starts)].reshape(-1, *sides).astype(float)
+    return np.where(np.isfinite(tiles), tiles, np.nan)
+
+
+def _over_threes(tiles: Array, combine: np.ufunc | None) -> Array:
+    """Combine each three neighbours along every axis, by default into their second difference."""
+    for axis in range(1, tiles.ndim):
+        if tiles.shape[axis] >= 3:
+            line = np.moveaxis(tiles, axis, 0)
+            a, b, c = line[:-2], line[1:-1], line[2:]
+            three = combine(combine(a, b), c) if combine else (a - b) + (c - b)
+            tiles = np.moveaxis(three, 0, axis)
+    return tiles.reshape(len(tiles), -1)
+
+
+def _noise(tiles: Array) -> tuple[float, Array]:
+    """Return the noise of tiles that are not flat, and which of them show it."""
+    rank = sum(side >= 3 for side in tiles.shape[1:])
+    # A second difference along every axis leaves little of a picture but its noise.
+    detail = np.abs(_over_threes(tiles, None)) / math.sqrt(6**rank)
+    varies = _over_threes(tiles, np.maximum) > _over_threes(tiles, np.minimum)
+    known = np.isfinite(detail)
+    busy = varies.sum(axis=1) >= np.maximum(0.9 * known.sum(axis=1), 1)
+    if 4 * busy.sum() >= len(tiles):
+        return float(np.median(detail[busy][varies[busy]])) / _MEDIAN_OF_NORMAL, busy
+    # Sparse counts are flat between events. Unlike a drawing's lines, events do not join up.
+    values = tiles.reshape(len(tiles), -1)
+    scattered = _over_threes(tiles, np.add).var(axis=1) < 1.5 * 3**rank * values.var(axis=1)
+    if rank and 2 * scattered.sum() > len(tiles):
+        deviations = values[scattered].std(axis=1)
+        usual = deviations[deviations <= 4 * np.median(deviations)]
+        return math.sqrt(np.mean(usual**2)), scattered
+    return 0.0, np.ones(len(tiles), bool)
+
+
+def texture_of(image: Array) -> Texture:
+    """Sample an image that is not empty."""
+    tiles, noise, contrast = _tiles(np.atleast_1d(image)), 0.0, 0.0
+    with np.errstate(all="ignore"):
+        values = tiles.reshape(len(tiles), -1)
+        ranges = np.fmax.reduce(values, axis=1) - np.fmin.reduce(values, axis=1)
+        if (alive := ranges > 0).any():
+            unit = float(np.median(ranges[alive]))  # keeps the squares within range
+            noise, telling = _noise(tiles[alive] / unit)
+            noise, values = noise * unit, values[alive][telling]
+            contrast = float(np.quantile(ranges[alive][telling], 0.25, method="lower"))
+    values = values[~np.isnan(values)]
+    if not len(values):
+        return Texture(0.0, 0.0, 0.0, 0.0)
+    low, level, high = np.quantile(
+        values[:: len(values) // 8192 + 1], [0.1, 0.5, 0.9], method="lower"
+    )
+    return Texture(noise, float(level), max(float(high - low), contrast), contrast)

@@ -1,0 +1,1 @@
+"""Gaussians: their arguments, the choice of a kernel, and the ways to apply one."""

@@ -1,0 +1,157 @@
+"""From a public function's arguments to a Gaussian for each axis."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._conventions import arrays, checks, patched
+from .choice import Gaussian, Purpose, check_method, type_of
+
+_HIGHEST_ORDER = 100
+
+
+def _length(sigma: Any, name: str) -> int | None:
+    checks.check_plain(sigma, name)
+    return len(sigma) if np.ndim(sigma) == 1 else None
+
+
+@checks.remembered
+def twin_gaussians(
+    ndim: int,
+    sigma: Any,
+    mode: Any,
+    method: Any,
+    truncate: Any = 4.0,
+    channel_axis: int | None = None,
+    name: str = "sigma",
+    *,
+    spacing: Any = None,
+    purpose: Purpose = Purpose.VALUES,
+) -> tuple[Gaussian, ...]:
+    """Check the arguments of scikit-image's Gaussian, and return one for each axis."""
+    axes = arrays.spatial_axes(ndim, channel_axis)
+    if type(sigma) not in (int, float) and _length(sigma, name) == ndim:
+        axes = tuple(range(ndim))  # a full sequence may smooth across channels too
+    sigmas, modes = checks.each(sigma, name, len(axes)), checks.each(mode, "mode", ndim)
+    method, truncate = check_method(method), checks.number(truncate, "truncate")
+    return tuple(
+        Gaussian(
+            axis,
+            checks.scale(given, name) / size,
+            mode=checks.mode(modes[axis]),
+            method=method,
+            truncate=truncate,
+            purpose=purpose,
+            sigma_type=type_of(given) if size == 1 else float,
+        )
+        for axis, given, size in zip(axes, sigmas, checks.spacing(spacing, len(axes)), strict=True)
+    )
+
+
+def correct_coarse_axes(gaussians: tuple[Gaussian, ...], spacing: Any) -> tuple[Gaussian, ...]:
+    """Use exact moments across thick slices, where SciPy's derivatives fade to nothing."""
+    sizes = checks.spacing(spacing, len(gaussians))
+    return tuple(
+        g._replace(corrected=size > min(sizes) and g.sigma < 1)
+        for g, size in zip(gaussians, sizes, strict=True)
+    )
+
+
+def check_axes(axes: Any, ndim: int) -> tuple[int, ...]:
+    """Return the axes that SciPy's argument names, counted from 0."""
+    if axes is None:
+        return tuple(range(ndim))
+    listed = axes if isinstance(axes, Iterable) else [axes]
+    found = tuple(checks.integer(a, "axes", least=-ndim, most=ndim - 1) % ndim for a in listed)
+    if len(set(found)) < len(found):
+        raise checks.Refusal(f"axes names one axis twice: {axes}")
+    return found
+
+
+def _order(order: Any) -> int:
+    """SciPy takes a float 0 too, as ``np.zeros(ndim)`` gives."""
+    return (
+        0
+        if isinstance(order, float | np.floating) and order == 0
+        else checks.integer(order, "order", most=_HIGHEST_ORDER)
+    )
+
+
+@checks.remembered
+def scipy_gaussians(
+    ndim: int,
+    axes: Any,
+    sigma: Any,
+    order: Any,
+    mode: Any,
+    truncate: Any = 4.0,
+    radius: Any = None,
+    method: Any = "auto",
+) -> tuple[Gaussian, ...]:
+    axes = check_axes(axes, ndim)
+    count, method = len(axes), check_method(method)
+    sigmas, radii = checks.each(sigma, "sigma", count), checks.each(radius, "radius", count)
+    orders = [_order(n) for n in checks.each(order, "order", count)]
+    modes = [checks.mode(m) for m in checks.each(mode, "mode", count)]
+    if any(r is not None and not (isinstance(r, int | np.integer) and r >= 0) for r in radii):
+        raise checks.Refusal(f"radius counts whole samples, from 0 up; got {radius!r}")
+    truncate = checks.number(truncate, "truncate")
+    return tuple(
+        Gaussian(
+            a,
+            checks.scale(s, "sigma"),
+            n,
+            m,
+            method,
+            truncate,
+            r and int(r),
+            sigma_type=type_of(s),
+        )
+        for a, s, n, m, r in zip(axes, sigmas, orders, modes, radii, strict=True)
+    )
+
+
+def derivative_terms(
+    ndim: int, axes: Any, sigma: Any, order: int, mode: Any, options: dict[str, Any]
+) -> list[tuple[Gaussian, ...]]:
+    """Return the Gaussians of each axis's derivative. As in SciPy, a term has one mode."""
+    if unknown := options.keys() - {"truncate", "radius", "method"}:
+        raise checks.WrongType(f"unexpected keyword argument {unknown.pop()!r}")
+    axes = check_axes(axes, ndim)
+    # SciPy's Laplacian smooths only along `axes`, and its gradient along all.
+    smoothed = axes if order == 2 else tuple(range(ndim))
+    sigmas = dict(zip(smoothed, checks.each(sigma, "sigma", len(smoothed)), strict=True))
+    every = tuple(range(ndim))
+    if smoothed != every and len(smoothed) == ndim:
+        patched.leave_to_original("SciPy pairs the sigmas with the axes in ascending order")
+    return [
+        scipy_gaussians(
+            ndim,
+            None,
+            [sigmas.get(a, 0) for a in every],
+            [order * (a == axis) for a in every],
+            m,
+            **options,
+        )
+        for axis, m in zip(axes, checks.each(mode, "mode", len(axes)), strict=True)
+    ]
+
+
+def exact_gaussians(
+    axes: tuple[int, ...],
+    sigma: ArrayLike,
+    order: int | Sequence[int] = 0,
+    spacing: ArrayLike | None = None,
+    mode: str = "reflect",
+    method: str = "auto",
+) -> tuple[Gaussian, ...]:
+    """Check the arguments, and return a Gaussian in physical units for each axis."""
+    sigmas, sizes = checks.scales(sigma, "sigma", len(axes)), checks.spacing(spacing, len(axes))
+    orders = [checks.integer(n, "order", most=2) for n in checks.each(order, "order", len(axes))]
+    mode, method = checks.mode(mode), check_method(method)
+    return tuple(
+        Gaussian(axis, s / size, n, mode, method, corrected=True, factor=size**-n)
+        for axis, s, n, size in zip(axes, sigmas, orders, sizes, strict=True)
+    )

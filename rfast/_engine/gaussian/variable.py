@@ -1,0 +1,139 @@
+"""Applies a Gaussian of its own at every pixel, one level of the ladder after another."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._conventions.arrays import Array
+from ..._design import levels
+from ..._design.levels import Ladder, design_level
+from ..._kernels.runtime.memory import flat_input
+from ..._kernels.variable.levels import Axis, Level
+from ..._kernels.variable.oriented import Maps, oriented_gaussians
+from ..._kernels.variable.round import round_gaussians
+from ..passes import sparse
+
+_SLAB = 1 << 16  # samples of a long axis at a time, which bounds the matrices
+_ROUNDING = 32  # boxes are multiples of this, so that their matrices are met again
+_LANES = 16  # nodes that are summed at once, at most
+_ABSENT = Axis(1, 0, 1, 1, 0.0, 0.0, 0.0, 0.0, 0.0)
+Box = list[tuple[int, int]]  # the first pixel and the stop, along each axis
+
+
+class Kernels(NamedTuple):
+    """Every pixel's Gaussian. Maps are 0-D, or (groups, *shape), in the image's float type."""
+
+    shortest: Array  # sigma
+    longest: Array
+    spacing: tuple[float, ...]
+    oriented: Maps | None = None
+    origin: tuple[int, ...] = (0, 0, 0)  # of a block in its whole image, whose nodes it shares
+
+    @property
+    def ladder(self) -> Ladder:
+        """The levels that suit these kernels."""
+        if self.oriented:
+            return levels.ELLIPSES if len(self.spacing) == 2 else levels.ELLIPSOIDS
+        return (levels.SIGNALS, levels.IMAGES, levels.VOLUMES)[len(self.spacing) - 1]
+
+
+class Rung(NamedTuple):
+    """A level, and the pixels that it serves."""
+
+    step: float  # between its nodes, in the units of sigma; 0 for the image itself
+    low: float  # their shortest sigmas
+    high: float
+    longest: float
+    box: Box
+
+
+def _bounds(flags: Array, box: Box) -> Box:
+    """Narrow a box to the lines that are flagged."""
+    narrowed = list(box)
+    for axis in range(1, flags.ndim):
+        found = np.flatnonzero(flags.any(tuple(a for a in range(flags.ndim) if a != axis)))
+        first, stop = box[axis - 1]
+        ends = int(found[0]) // _ROUNDING, int(found[-1]) // _ROUNDING + 1
+        narrowed[axis - 1] = first + ends[0] * _ROUNDING, min(first + ends[1] * _ROUNDING, stop)
+    return narrowed
+
+
+def _rungs(k: Kernels, box: Box) -> Iterator[Rung]:
+    """Yield the levels that the pixels of a box need, as judged from each line's extremes."""
+    ladder, unit, real = k.ladder, min(k.spacing), k.shortest.dtype.type
+    cut = (slice(None), *(slice(*ends) for ends in box))
+    shortest, longest = (m[cut] if m.ndim else m[None] for m in (k.shortest, k.longest))
+    least, most = shortest.min(-1), shortest.max(-1)
+    ratio, length = np.ones_like(most), most
+    if k.oriented:
+        ratio, length = (longest / np.maximum(shortest, unit)).max(-1), longest.max(-1)
+    step, low, top = 0.0, 0.0, float(most.max())
+    for number in itertools.count(ladder.first):
+        high = float(real(ladder.narrowest * unit * ladder.step**number))
+        if (flags := (least < high) & (most >= low)).any():
+            reach = np.minimum(length, ratio * high).max(where=flags, initial=0)
+            yield Rung(step, low, high, float(reach), _bounds(flags, box))
+        if high > top:
+            return
+        step, low = unit * ladder.step**number, high
+
+
+def _axis(k: Kernels, rung: Rung, axis: int, size: int, mode: str) -> tuple[Axis, sparse.Product]:
+    """Place a level's nodes along one axis, and return the matrix that makes them."""
+    ladder, (first, stop), origin = k.ladder, rung.box[axis], k.origin[axis]
+    step = rung.step / k.spacing[axis]
+    step, blur = (step, ladder.blur) if step >= 1 else (1.0, 0.0)
+    per_unit = 1 / (step * k.spacing[axis])
+    reach = ladder.radius * rung.longest * per_unit
+    margin = (int(reach) // 4 + 1) * 4 + 2
+    lowest = math.floor((origin + first) / step) - margin
+    count = math.ceil((origin + stop) / step) + margin - lowest
+    count += _LANES * (axis == len(k.spacing) - 1)  # the last vector of a row
+    matrix = design_level(lowest * step - origin, step, count, blur * step, size, mode)
+    shift = origin / step - lowest
+    return Axis(size, first, stop, count, 1 / step, shift, per_unit, blur**2, reach), (
+        axis + 2,
+        matrix,
+    )
+
+
+def _sum_level(k: Kernels, level: Level, nodes: Array, pixels: Array) -> None:
+    axes, bundle = level[:3], (pixels.dtype.type(0),) * _LANES
+    work = 8 * level.groups * level.channels * math.prod(a.stop - a.first for a in axes)
+    flat = nodes.reshape(-1), pixels.reshape(-1)
+    if not k.oriented:
+        return round_gaussians(*flat, flat_input(k.shortest), level, work=work)
+    # The volume of an ellipsoid, with room for rows that end in part of a vector.
+    long, short = (
+        max(a.reach for a in axes),
+        level.radius * level.high * max(a.per_unit for a in axes),
+    )
+    vectors = int((long + 1) ** (len(k.spacing) - 1) * (short / 2 + 5)) + 32
+    return oriented_gaussians(*flat, k.oriented, level, vectors, bundle, work=4 * work)
+
+
+def apply(image: Array, k: Kernels, mode: str, cval: float, adjoint: bool = False) -> Array:
+    """Filter finite values, clean and shaped (groups, channels, *shape), into a new array."""
+    groups, channels, *shape = image.shape
+    result = (np.zeros if adjoint else np.empty)(image.shape, image.dtype)
+    pixels = np.require(image, requirements="W") if adjoint else result
+    slabs = [[(at, min(at + _SLAB, size)) for at in range(0, size, _SLAB)] for size in shape]
+    for box in itertools.product(*slabs):
+        for rung in _rungs(k, list(box)):
+            axes, products = zip(
+                *(_axis(k, rung, a, n, mode) for a, n in enumerate(shape)), strict=True
+            )
+            z, y, x = (_ABSENT, _ABSENT, *axes)[-3:]
+            level = Level(z, y, x, groups, channels, rung.low, rung.high, k.ladder.radius, adjoint)
+            if adjoint:
+                nodes = np.zeros((groups, channels, *(a.nodes for a in axes)), image.dtype)
+                _sum_level(k, level, nodes, pixels)
+                reached = [matrix.transposed[0] for _, matrix in products]
+                back = [(axis, matrix.transposed[1]) for axis, matrix in products[::-1]]
+                result[:, :, *reached] += sparse.multiply(nodes, back)
+            else:
+                _sum_level(k, level, sparse.multiply(image, products, cval), pixels)
+    return result

@@ -1,0 +1,1 @@
+"""Linear filters along one axis after another."""

@@ -1,0 +1,1 @@
+"""Hessians, structure tensors and ridge measures."""

@@ -1,0 +1,1 @@
+"""Hessians and structure tensors, and the ridges, corners and blobs that they reveal."""

@@ -1,0 +1,1 @@
+"""The steered averages and the Wiener filter of `adaptive_smooth`."""

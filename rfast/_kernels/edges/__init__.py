@@ -1,0 +1,1 @@
+"""Gradients, their maxima and zero crossings."""

@@ -1,1 +1,0 @@
-"""Gradients, eigenvalues, ridges, edges and peaks."""

@@ -1,0 +1,1 @@
+"""Helpers that the kernels of several subjects call."""
