@@ -10,7 +10,16 @@ import diplib
 import numba
 import SimpleITK
 
-SECTIONS = ["gaussian", "windows", "variable", "ellipses", "edges", "twins", "neighbourhoods"]
+SECTIONS = [
+    "gaussian",
+    "windows",
+    "variable",
+    "ellipses",
+    "edges",
+    "twins",
+    "neighbourhoods",
+    "memory",
+]
 OUT = Path(__file__).parent / "out"
 PACKAGES = [
     "numpy",
@@ -69,5 +78,5 @@ def pytest_terminal_summary(terminalreporter, config):
     for name, section in sections(config).items():
         if all(race.seconds for race in section.RACES):
             report = "\n\n".join(section.report(OUT))
-            (OUT / f"{name}.md").write_text(report + "\n")
+            (OUT / f"{name}.md").write_text(report + "\n", encoding="utf-8")
             terminalreporter.write_line(f"\n{report}")

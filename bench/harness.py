@@ -68,9 +68,10 @@ def limit_table(rows):
     )
 
 
-def peak_bytes(call):
+def peak_bytes(call, warm=True):
     """The most that a warmed call allocates, its result and Numba's buffers included."""
-    call()
+    if warm:
+        call()
     tracemalloc.start()
     try:
         call()

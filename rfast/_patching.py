@@ -7,7 +7,6 @@ import inspect
 import pkgutil
 import sys
 import threading
-import types
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from typing import Any
@@ -15,19 +14,12 @@ from typing import Any
 import numba
 import numpy as np
 
-from ._conventions import arrays, patched
-from ._conventions.checks import Refusal
+from ._conventions import arrays, checks, originals
+from ._conventions.twins import Twin, all_twins, call_as_user, is_subclass, replayable
 
 Function = Callable[..., Any]
-_ORIGINALS = {
-    "ndimage": "scipy.ndimage",
-    "filters": "skimage.filters",
-    "feature": "skimage.feature",
-    "transform": "skimage.transform",
-    "metrics": "skimage.metrics",
-    "morphology": "skimage.morphology",
-    "restoration": "skimage.restoration",
-}
+# A later release may compute something else under the same signature, so it is not patched.
+_TESTED = {"scipy": ("1.15", "1.16", "1.17", "1.18"), "skimage": ("0.26",)}
 _LIBRARIES = ("scipy.ndimage", "skimage.", "skimage2.", "_skimage2.")
 
 _lock = threading.RLock()
@@ -38,17 +30,25 @@ _passing_on = contextvars.ContextVar("passing_on", default=False)
 def _is_foreign(value: Any) -> bool:
     """Tell whether only the original can serve an argument: a GPU array, say, or long doubles."""
     if isinstance(value, np.ndarray | np.generic):
-        subclass = isinstance(value, np.ndarray) and type(value) not in (np.ndarray, np.memmap)
-        return subclass or value.dtype.char in "gG"
-    return hasattr(value, "__array_namespace__") or hasattr(value, "__dlpack__")
+        return is_subclass(value) or value.dtype.char in "gG"
+    return (
+        is_subclass(value) or hasattr(value, "__array_namespace__") or hasattr(value, "__dlpack__")
+    )
+
+
+def _is_tested(library: str) -> bool:
+    """Tell whether rfast was tested with the installed release of a library."""
+    version = importlib.import_module(library).__version__
+    major, minor, micro = (*version.split(".", 2), "0")[:3]
+    return f"{major}.{minor}" in _TESTED[library] and micro.replace(".post", "").isdigit()
 
 
 def _in_rows(result: Any, given: tuple[Any, ...]) -> Any:
     """Compiled code may count on the originals' C order, where a twin keeps that of its input."""
-    if isinstance(result, list):
-        return [_in_rows(part, given) for part in result]
+    if isinstance(result, list | tuple) and result and isinstance(result[0], np.ndarray):
+        return type(result)(_in_rows(part, given) for part in result)
     if isinstance(result, np.ndarray) and not any(result is value for value in given):
-        return arrays.clean(result, result.dtype)
+        return arrays.clean(result, result.dtype).astype(result.dtype, copy=False)
     return result
 
 
@@ -60,26 +60,15 @@ def _within(variable: contextvars.ContextVar[bool], call: Callable[[], Any]) -> 
         variable.reset(token)
 
 
-def _as_caller() -> Function:
-    """Return a function that calls an original from the line that called its router.
-
-    The original's warnings then point at that line, as they do without a patch.
-    """
-    frame = sys._getframe(2) if sys._getframe(1).f_back else sys._getframe(1)
-    code = (lambda function, args, kwargs: function(*args, **kwargs)).__code__
-    code = code.replace(co_filename=frame.f_code.co_filename, co_firstlineno=frame.f_lineno)
-    return types.FunctionType(code, frame.f_globals)
-
-
 class _Router:
     """Stands in for an original, and hands each call to its twin or back to it."""
 
-    def __init__(self, module: str, name: str, twin: Function) -> None:
-        original = getattr(importlib.import_module(module), name)
-        functools.update_wrapper(self, original)
-        self.module, self.name, self.original, self.twin = module, name, original, twin
+    def __init__(self, twin: Twin) -> None:
+        self.module, self.name = twin.original_module, twin.name
+        self.original, self.twin = twin.original, twin.function
+        functools.update_wrapper(self, self.original)
         # A newer original may have other arguments or defaults than the twin mirrors.
-        ours, theirs = (inspect.signature(f).parameters for f in (twin, original))
+        ours, theirs = (inspect.signature(f).parameters for f in (self.twin, self.original))
         self.keywords = None if "kwargs" in ours else set(ours)
         self.positions = len(_common_start(ours, theirs))
         self.mirrored = all(
@@ -99,14 +88,15 @@ class _Router:
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         # A router that was imported by name outlives the patch, and must then do nothing.
         if not _active or _passing_on.get():
-            return _as_caller()(self.original, args, kwargs)
+            return call_as_user(self.original, args, kwargs)
         if self._serves(args, kwargs):
+            args, kwargs = replayable(args, kwargs)
             try:
-                result = _within(patched.active, functools.partial(self.twin, *args, **kwargs))
+                result = _within(originals.patched, functools.partial(self.twin, *args, **kwargs))
                 return _in_rows(result, (*args, *kwargs.values()))
-            except Refusal:  # raised before any work
+            except (checks.Refusal, originals.UseOriginal):  # raised before anything is written
                 pass
-        return _within(_passing_on, functools.partial(_as_caller(), self.original, args, kwargs))
+        return _within(_passing_on, functools.partial(call_as_user, self.original, args, kwargs))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return pkgutil.resolve_name, (f"{self.module}:{self.name}",)
@@ -127,14 +117,19 @@ def _common_start(ours: Any, theirs: Any) -> list[str]:
 
 @functools.cache
 def _routers() -> list[_Router]:
+    untested = [library for library in _TESTED if not _is_tested(library)]
+    for library in untested:
+        checks.warn(
+            f"rfast was not tested with {library} {sys.modules[library].__version__}, so patch() "
+            "leaves its functions as they are. Upgrade rfast, or import its functions by name.",
+            RuntimeWarning,
+        )
     return [
-        _Router(theirs, name, twin)
-        for ours, theirs in _ORIGINALS.items()
-        for name, twin in vars(importlib.import_module(f".{ours}", __package__)).copy().items()
-        if inspect.isfunction(twin)
-        and not name.startswith("_")
+        _Router(twin)
+        for twin in all_twins().values()
+        if twin.original_module.partition(".")[0] not in untested
         # A generator runs after its call has returned. Its original gains from the twins inside it.
-        and not inspect.isgeneratorfunction(twin)
+        and not inspect.isgeneratorfunction(inspect.unwrap(twin.function))
     ]
 
 

@@ -18,7 +18,7 @@ def start(*args, cwd=None, **environment):
         cwd=cwd,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
-        text=True,
+        encoding="utf-8",
     )
 
 

@@ -55,7 +55,7 @@ def test_an_upgrade_in_a_zip_runs_the_new_kernels_and_removes_the_old(tmp_path):
         archive = shutil.make_archive(tmp_path / "rfast", "zip", source)
         assert run(cache, PYTHONPATH=archive) == ([expected], ["saved"])
         assert len(list(cache.rglob("*.nbc"))) == 1
-        kernel.write_text(kernel.read_text().replace("+ sign *", "- sign *"))
+        kernel.write_bytes(kernel.read_bytes().replace(b"+ sign *", b"- sign *"))
 
 
 def test_the_warm_up_fills_an_empty_cache(tmp_path):
@@ -74,8 +74,25 @@ def test_the_warm_up_fills_an_empty_cache(tmp_path):
     assert "saved" not in log
 
 
-def test_a_numba_without_a_private_name_gives_one_message():
-    code = "import numba.core.cgutils as c, rfast; del c.pack_array; rfast.filters.gaussian([1.0])"
-    last = python("-c", code).stderr.splitlines()[-1]
-    assert last.startswith("ImportError: this rfast does not work with Numba")
-    assert "pack_array" in last
+@pytest.mark.parametrize(
+    "damage",
+    [
+        "import numba.core.runtime as r; del r.rtsys",
+        "import numba.core.codegen as c; del c.CPUCodegen.magic_tuple",
+        # This one is missed only when a kernel compiles.
+        "import rfast._kernels.runtime.drafts as d; d._Kernel._optimize_functions = None",
+    ],
+)
+def test_a_numba_without_a_private_name_compiles_by_its_own_pipeline(damage, tmp_path):
+    code = f"""
+import numpy as np, scipy.ndimage, skimage.filters, rfast
+{damage}
+assert rfast.filters.farid is skimage.filters.farid
+image = np.random.default_rng(0).random((300, 300))
+expected = scipy.ndimage.minimum_filter(image, 3)
+with rfast.patch():
+    print([(scipy.ndimage.minimum_filter(image, 3) == expected).all().item() for _ in range(2)])
+"""
+    done = python("-c", code, NUMBA_CACHE_DIR=str(tmp_path))
+    assert done.stdout.strip() == "[True, True]", done.stderr
+    assert done.stderr.count("RuntimeWarning") == 1

@@ -1,6 +1,7 @@
 """`rfast.chunked` against the whole-array functions."""
 
 import inspect
+import pickle
 import weakref
 
 import dask
@@ -60,6 +61,9 @@ CALLS = [
     ("maximum_filter1d", {"size": 8, "origin": 3}),
     ("grey_erosion", {"size": 6}),
     ("grey_dilation", {"footprint": LOPSIDED, "origin": -2}),
+    ("threshold_local", {"block_size": 15, "offset": 0.1}),
+    ("threshold_local", {"block_size": (3, 9), "method": "median"}),
+    ("uniform_filter", {"size": (-5, 3)}),
     ("gabor", {"frequency": 0.15, "theta": 1}),
     ("erosion", {"footprint": LOPSIDED}),
     ("dilation", {}),
@@ -158,7 +162,9 @@ def test_volumes_and_eigenvalues():
 @pytest.mark.parametrize("name", chunked.__all__)
 def test_signatures_are_those_of_the_whole_array_functions(name):
     ours, theirs = (inspect.signature(f).parameters for f in (getattr(chunked, name), whole(name)))
-    assert list(ours) == list(theirs)
+    assert list(ours.values()) == list(theirs.values())
+    assert getattr(chunked, name).__doc__.split("\n")[0] == whole(name).__doc__.split("\n")[0]
+    assert pickle.loads(pickle.dumps(getattr(chunked, name))) is getattr(chunked, name)
 
 
 def unreadable(block):
@@ -266,3 +272,41 @@ def test_weights_in_an_xarray_stay_lazy():
     xarray = pytest.importorskip("xarray")
     weights = xarray.DataArray(da.from_array(IMAGE, 50).map_blocks(unreadable, meta=IMAGE[:0, :0]))
     assert chunked.masked_gaussian(da.from_array(IMAGE, 50), 2, weights).shape == IMAGE.shape
+
+
+class Stored:
+    """Stands for an array of Zarr or HDF5, which must not be read whole."""
+
+    def __init__(self, values, chunks):
+        self.values, self.chunks = values, chunks
+        self.shape, self.dtype, self.ndim = values.shape, values.dtype, values.ndim
+
+    def __getitem__(self, place):
+        assert self.values[place].size < self.values.size
+        return self.values[place]
+
+
+def test_stored_arrays_are_read_by_their_chunks(tmp_path):
+    huge = np.broadcast_to(np.float32(0), (4096,) * 3)
+    assert chunked.gaussian(Stored(huge, (128,) * 3)).chunksize == (128,) * 3
+    assert max(chunked.gaussian(Stored(huge[:2048], None)).chunksize) < 512
+    result = chunked.variable_gaussian(Stored(IMAGE, (50, 60)), Stored(ROW / 90, (50, 60)))
+    assert result.chunksize == (50, 60)
+    assert gap(result.compute(), rfast.variable_gaussian(IMAGE, ROW / 90)) < 2e-5
+    np.save(tmp_path / "image.npy", IMAGE)
+    mapped = np.load(tmp_path / "image.npy", mmap_mode="r")
+    with dask.config.set({"array.chunk-size": "40kB"}):
+        result = chunked.gaussian(mapped)
+    assert result.npartitions > 1
+    assert gap(result.compute(), rfast.filters.gaussian(IMAGE)) < 2e-5
+
+
+@pytest.mark.parametrize("name", ["black_tophat", "sato"])
+def test_masked_chunks_give_the_masked_result(name):
+    image = np.ma.masked_less(IMAGE, 0.1)
+    result, expected = (
+        getattr(chunked, name)(da.from_array(image, 90)).compute(),
+        whole(name)(image),
+    )
+    np.testing.assert_array_equal(result.mask, expected.mask)
+    assert abs(result - expected).max() < 1e-4

@@ -180,3 +180,43 @@ def test_gabor_of_hard_images(picture, dtype):
         np.testing.assert_array_equal(ours == 0, theirs == 0)
         within = 2e-6 if image.dtype == "f4" else 2e-9
         assert gap(*np.nan_to_num([ours, theirs])) <= within * np.nanmax(image)
+
+
+@pytest.mark.parametrize(("dtype", "offset"), [("f4", 290), ("f8", 1e9)])
+def test_variances_keep_their_digits_under_an_offset(dtype, offset, rng):
+    first = (offset + photograph("camera", "f8")).astype(dtype)
+    second = rng.normal(first, 0.03).astype(dtype)
+    x, y = (
+        np.lib.stride_tricks.sliding_window_view(a.astype(float), (7, 7)) for a in (first, second)
+    )
+    mx, my = (a.mean((2, 3), keepdims=True) for a in (x, y))
+    joint, varied = (
+        a.sum((2, 3)) / 48 for a in ((x - mx) * (y - my), (x - mx) ** 2 + (y - my) ** 2)
+    )
+    truth = (
+        ((2 * mx * my + 1e-4) / (mx**2 + my**2 + 1e-4))[..., 0, 0]
+        * (2 * joint + 9e-4)
+        / (varied + 9e-4)
+    )
+    mean, indices = rfast.metrics.structural_similarity(first, second, data_range=1, full=True)
+    assert mean == pytest.approx(truth.mean(), abs=1e-6)
+    assert gap(indices[3:-3, 3:-3], truth) < 1e-5
+    niblack = rfast.filters.threshold_niblack(first, 7, 1)[3:-3, 3:-3]
+    assert gap(niblack, mx[..., 0, 0] - x.std((2, 3))) <= 4 * np.spacing(first.max())
+
+    def program():
+        return skimage.metrics.structural_similarity(
+            first, second, data_range=1
+        ), skimage.filters.threshold_sauvola(first, 7)
+
+    expected = program()
+    with rfast.patch():
+        np.testing.assert_equal(program(), expected)
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_a_window_that_dwarfs_the_image(mode):
+    image, size = noise((5, 6)), 200_001
+    assert gap(*both("uniform_filter", image, size, mode=mode, cval=0.3, origin=77)) < 1e-11
+    huge = rfast.ndimage.minimum_filter(image, 2**27 - 1, mode=mode, cval=1)
+    np.testing.assert_array_equal(huge, np.full((5, 6), image.min()))

@@ -135,3 +135,14 @@ def test_errors_have_the_originals_types(name, options, error):
     for function in TWINS[name]:
         with pytest.raises(error):
             function(noise((8, 9)), **options)
+
+
+def test_a_window_of_one_converts_as_scipy_does():
+    for name in ("minimum_filter1d", "maximum_filter1d", "uniform_filter1d"):
+        np.testing.assert_array_equal(*both(name, np.full(3, 0.4), 1, output=bool))
+
+
+def test_the_older_name_of_workers_always_warns():
+    with pytest.warns(FutureWarning, match="workers") as caught:
+        rfast.restoration.rolling_ball(np.ones((4, 4)), radius=1, num_threads=None)
+    assert [warning.filename for warning in caught] == [__file__]

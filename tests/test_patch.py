@@ -1,5 +1,6 @@
 """`rfast.patch` and `rfast.unpatch`."""
 
+import fractions
 import functools
 import importlib
 import pickle
@@ -15,6 +16,7 @@ from oracles import gap, noise, photograph
 
 import rfast
 from rfast import _patching
+from rfast._conventions import originals
 from rfast._engine.passes import separable
 
 
@@ -190,3 +192,33 @@ def test_foreign_arrays_go_to_the_original(image, calls):
     with rfast.patch():
         np.testing.assert_array_equal(scipy.ndimage.gaussian_filter(image, 1), expected)
     assert not calls
+
+
+def test_an_untested_release_is_left_as_it_is(monkeypatch):
+    before = skimage.metrics.structural_similarity, scipy.ndimage.uniform_filter
+    monkeypatch.setattr(skimage, "__version__", "0.26.1rc0.dev0")
+    monkeypatch.setattr(_patching, "_routers", functools.cache(_patching._routers.__wrapped__))
+    with pytest.warns(RuntimeWarning, match="not tested with skimage"), rfast.patch():
+        during = skimage.metrics.structural_similarity, scipy.ndimage.uniform_filter
+    assert during[0] is before[0]
+    assert during[1] is not before[1]
+
+
+def test_ties_go_to_a_scipy_that_rounds_otherwise(monkeypatch, calls):
+    fused = float(fractions.Fraction(1 + 2.0**-30) ** 2 - fractions.Fraction(1 + 2.0**-29))
+    with monkeypatch.context() as rebuilt:
+        rebuilt.setattr(scipy.ndimage, "correlate1d", lambda *_: [0, fused, 0])
+        assert originals.scipy_fuses.__wrapped__()
+    monkeypatch.setattr(originals, "scipy_fuses", lambda: True)
+    with rfast.patch():
+        skimage.feature.canny(hard_images("f8")["plateau"], 2.345)
+        assert not calls
+        skimage.filters.gaussian(noise((9, 9)), 2.345)
+        assert calls
+
+
+def test_the_hybrid_hessian_of_a_drawn_box():
+    box = np.pad(np.ones((8, 9, 10)), 7)
+    expected = skimage.filters.hessian(box, iter([1, 2]))
+    with rfast.patch():
+        np.testing.assert_array_equal(skimage.filters.hessian(box, iter([1, 2])), expected)

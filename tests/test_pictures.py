@@ -1,5 +1,8 @@
 """The demo's reader shows a file as a viewer would."""
 
+import struct
+import zlib
+
 import numpy as np
 import pytest
 import tifffile
@@ -26,7 +29,56 @@ def with_no_data(value, **options):
     return lambda path: tifffile.imwrite(path, heights, **options)
 
 
+def deep_png(path):
+    """Pillow cannot write 16-bit colours."""
+
+    def chunk(kind, data):
+        return (
+            struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
+        )
+
+    rows = b"".join(b"\0" + row.tobytes() for row in (RGB * np.uint16(16)).astype(">u2"))
+    header = chunk(b"IHDR", struct.pack(">IIBBBBB", 80, 60, 16, 2, 0, 0, 0))
+    path.write_bytes(
+        b"\x89PNG\r\n\x1a\n" + header + chunk(b"IDAT", zlib.compress(rows)) + chunk(b"IEND", b"")
+    )
+
+
+def tiff(values, **options):
+    return lambda path: tifffile.imwrite(path, values, **options)
+
+
+DEEP, COLOURS = RGB.astype("u2"), (RGB - RGB.min()) / np.ptp(RGB)
 CASES = {
+    "12-bit.tif": (tiff(DEEP * 16, photometric="rgb"), COLOURS),
+    "12-bit.png": (deep_png, COLOURS),
+    "planar.tif": (
+        tiff(np.moveaxis(DEEP * 257, 2, 0), photometric="rgb", planarconfig="separate"),
+        RGB / 255,
+    ),
+    "big-endian.tif": (
+        tiff(GREY.astype("i2") * 8 - 1000, byteorder=">", compression="zlib"),
+        STRETCHED,
+    ),
+    "32-bit.tif": (tiff(GREY.astype("u4") * 16843009), GREY / 255),
+    "one-bit.tif": (tiff(GREY > 99, photometric=1), GREY > 99),
+    "array.npy": (lambda p: np.save(p, GREY.astype(">f4")), STRETCHED),
+    **{
+        f"orientation-{k}.tif": (tiff(GREY, extratags=[(274, "H", 1, k, True)]), shown / 255)
+        for k, shown in enumerate(
+            [
+                GREY,
+                GREY[:, ::-1],
+                np.rot90(GREY, 2),
+                GREY[::-1],
+                GREY.T,
+                np.rot90(GREY, -1),
+                np.rot90(GREY, 2).T,
+                np.rot90(GREY),
+            ],
+            1,
+        )
+    },
     "cmyk.jpg": (lambda p: Image.fromarray(RGB).convert("CMYK").save(p, quality=98), RGB / 255),
     "cmyk.tif": (lambda p: Image.fromarray(RGB).convert("CMYK").save(p), RGB / 255),
     "lzw.tif": (lambda p: Image.fromarray(RGB).save(p, compression="tiff_lzw"), RGB / 255),

@@ -137,16 +137,97 @@ def test_demo_writes_a_picture_and_replaces_only_its_own(tmp_path):
     assert (tmp_path / "mine.png").read_bytes() == mine
 
 
-def test_without_the_jit_a_patch_stands_aside_and_a_twin_says_why():
+def test_without_the_jit_twins_call_their_originals():
     code = """
-        import numpy as np, rfast, scipy.ndimage
+        import numpy as np, pytest, rfast
+        from rfast._conventions.twins import all_twins
+        image = np.random.default_rng(0).random((24, 24))
         with rfast.patch():
-            print(scipy.ndimage.gaussian_filter(np.ones(5), 1).sum().round(6))
-        try:
-            rfast.filters.gaussian(np.ones(5))
-        except RuntimeError as error:
-            print(error)
+            for twin in all_twins().values():
+                ours, theirs = (twin.sample(f, image) for f in (twin.function, twin.original))
+                np.testing.assert_equal(ours, theirs)
+        print(rfast.ndimage.gaussian_laplace(np.zeros(2), 1, method="fir"))
+        with pytest.raises(RuntimeError, match="NUMBA_DISABLE_JIT"):
+            rfast.filters.frangi(image, normalize=True)
     """
-    served, message = script(code, NUMBA_DISABLE_JIT="1").splitlines()
-    assert served == "5.0"
-    assert "NUMBA_DISABLE_JIT" in message
+    assert script(code, NUMBA_DISABLE_JIT="1") == "[0. 0.]"
+
+
+def test_a_thread_that_outlives_the_main_one(layer):
+    code = """
+        import threading, numpy as np, rfast
+        image = np.ones((500, 600), np.float32)
+        rfast.filters.gaussian(image)
+
+        def late():
+            threading.main_thread().join()
+            print(rfast.filters.gaussian(image).sum())
+
+        threading.Thread(target=late).start()
+    """
+    assert script(code, **layer) == "300000.0"
+
+
+def test_ctrl_c_while_llvm_emits_code(tmp_path):
+    code = """
+        import signal, numpy as np
+        from numba.core.codegen import CPUCodeLibrary as Library
+        hook, calls = Library._object_compiled_hook.__func__, []
+
+        def interrupted(cls, module, code):
+            if not calls:
+                calls.append(signal.raise_signal(signal.SIGINT))
+            hook(cls, module, code)
+
+        Library._object_compiled_hook = classmethod(interrupted)
+        from rfast._kernels.pointwise.arithmetic import add
+        x = np.ones(5)
+        try:
+            add(x, x, x.copy())
+        except KeyboardInterrupt:
+            print("interrupted", add(x, x, x).sum())
+    """
+    assert script(code, NUMBA_CACHE_DIR=str(tmp_path)) == "interrupted 10.0"
+
+
+def test_help_needs_no_dask():
+    code = """
+        import inspect, pydoc, sys
+        sys.modules["dask"] = None
+        import rfast
+        print("r_filter" in dict(inspect.getmembers(rfast)), "r_filter" in pydoc.render_doc(rfast))
+    """
+    assert script(code) == "True True"
+
+
+def test_every_subpackage_of_scikit_image_is_reachable():
+    code = """
+        import sys, rfast
+        assert "skimage" not in sys.modules
+        from rfast import filters, measure, io, img_as_float
+        from rfast.color import rgb2gray
+        import rfast.segmentation, rfast.util.dtype, skimage
+        assert io is skimage.io and rgb2gray is skimage.color.rgb2gray
+        assert rfast.segmentation is skimage.segmentation and rfast.util.dtype is skimage.util.dtype
+        assert measure.regionprops is skimage.measure.regionprops
+        print(all(hasattr(rfast, name) for name in skimage.__all__), hasattr(rfast, "nothing"))
+    """
+    assert script(code) == "True False"
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "ndimage.zoom(x, 1e6)",
+        "transform.rescale(x, 1e6)",
+        "transform.pyramid_expand(x, 1e6)",
+        "transform.resize(x, (10**7, 10**7), order=0)",
+        "transform.resize(x, (9, 9), anti_aliasing_sigma=1e9)",
+        "morphology.erosion(x, [(np.ones((3, 3)), 10**7)])",
+        "filters.threshold_niblack(x, 10**9 + 1)",
+        "filters.threshold_sauvola(x, (3, 10**9 + 1))",
+    ],
+)
+def test_absurd_requests_state_the_limit(call):
+    with pytest.raises(ValueError, match=r"limit of \d+"):
+        eval(f"rfast.{call}", {"rfast": rfast, "np": np, "x": np.ones((64, 64))})

@@ -45,7 +45,7 @@ def test_sparse_counts_are_noise(rate, rng):
 
 
 def test_drawings_have_no_noise():
-    for drawing in (np.hypot(Y - 40, X - 50) < 30, X == Y, X >= 41, (X + Y) % 30 == 0):
+    for drawing in (np.hypot(Y - 40, X - 50) < 30, X == Y, X >= 41, X >= 47, (X + Y) % 30 == 0):
         assert texture_of(1.0 * drawing).noise == 0
 
 

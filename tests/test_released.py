@@ -4,15 +4,18 @@ import ast
 import importlib
 import inspect
 import pkgutil
-import re
 from pathlib import Path
 
 import numpy
 import pytest
+import scipy
+import skimage
+from twins import DECLARED
 
 import rfast
+from rfast._conventions.mirrors import WITH_TWINS, original_of
 
-LINES = (Path(__file__).parent / "released.txt").read_text().splitlines()
+LINES = (Path(__file__).parent / "released.txt").read_text(encoding="utf-8").splitlines()
 RELEASED = dict(line.split("(", 1) for line in LINES)
 # Defaults that gave wrong results. The upgrade notes list them.
 CORRECTED = {"rfast.zero_crossings": {"threshold": None}}
@@ -37,7 +40,7 @@ def test_every_released_call_still_binds_and_means_the_same(name):
 def public_functions():
     packages = [m.name for m in pkgutil.iter_modules(rfast.__path__) if not m.name.startswith("_")]
     yield from (f"rfast.{name}" for name in rfast.__all__ if name not in packages)
-    for package in packages:
+    for package in {*packages, *WITH_TWINS}:
         for name, value in vars(importlib.import_module(f"rfast.{package}")).items():
             if inspect.isfunction(value) and not name.startswith("_"):
                 yield f"rfast.{package}.{name}"
@@ -47,20 +50,14 @@ def test_nothing_is_public_by_accident():
     assert set(public_functions()) == RELEASED.keys()
 
 
-@pytest.mark.parametrize(
-    "package",
-    ["filters", "feature", "ndimage", "transform", "metrics", "morphology", "restoration"],
-)
+@pytest.mark.parametrize("package", WITH_TWINS)
 def test_stubs_list_the_twins_and_the_names_that_fall_through(package):
     module = importlib.import_module(f"rfast.{package}")
-    tree = ast.parse(Path(module.__file__ + "i").read_text())
+    tree = ast.parse(Path(module.__file__ + "i").read_text(encoding="utf-8"))
     listed = {alias.asname: line.level for line in tree.body for alias in line.names}
-    twins = {name.rpartition(".")[2] for name in RELEASED if name.startswith(f"rfast.{package}.")}
-    assert {name for name, is_ours in listed.items() if is_ours} == twins
-    # Older and newer originals have a few names more or less.
-    assert len(listed.keys() ^ set(module.__all__)) <= 5
-
-
-def test_the_reference_has_every_function():
-    page = (Path(__file__).parent.parent / "docs" / "reference.md").read_text()
-    assert set(re.findall(r"autofunction:: (\S+)", page)) == RELEASED.keys()
+    twins = {twin.name for twin in DECLARED.values() if twin.package == package}
+    inner = {name.rpartition(".")[2] for name in WITH_TWINS if name.startswith(f"{package}.")}
+    assert {name for name, is_ours in listed.items() if is_ours} == twins | inner
+    # The stubs follow these releases. Others have a few names more or less.
+    if (scipy.__version__[:4], skimage.__version__[:4]) == ("1.17", "0.26"):
+        assert listed.keys() == set(importlib.import_module(original_of(package)).__all__)

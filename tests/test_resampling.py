@@ -138,3 +138,24 @@ def test_errors_have_the_originals_types(name, args, error):
     for function in TWINS[name]:
         with pytest.raises(error):
             function(noise((8, 9)), *args)
+
+
+@pytest.mark.parametrize("order", [0, 1, 3])
+def test_the_same_shape_is_the_identity(order):
+    image = np.ones((5, 5))
+    image[2, 2] = np.nan
+    with rfast.patch():
+        patched = skimage.transform.resize(image, image.shape, order)
+    for result in (
+        rfast.transform.resize(image, (5, 5), order),
+        rfast.transform.rescale(image, 1, order),
+        patched,
+    ):
+        np.testing.assert_array_equal(result, image)
+        assert result is not image
+
+
+@pytest.mark.parametrize("cval", [-1, 0.6, 300])
+def test_a_constant_that_the_images_type_cannot_hold(cval):
+    options = {"mode": "grid-constant", "grid_mode": True, "cval": cval}
+    assert_close(*both("zoom", picture((9, 30), "u1"), 2, **options))

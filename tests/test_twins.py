@@ -1,7 +1,9 @@
 """The twins of scikit-image's functions, against the installed originals."""
 
 import inspect
+import re
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,7 +11,7 @@ import skimage
 from hypothesis import given
 from hypothesis import strategies as st
 from oracles import MODES, floats, gap, modes, noise, photograph, volume
-from twins import STATED, STATED_IN_WORDS, TWINS, assert_alike, both
+from twins import DECLARED, OF_THE_IMAGE, STATED, TWINS, assert_alike, both
 
 import rfast
 
@@ -47,9 +49,9 @@ PLANE_ONLY = [
 ]
 
 
-@pytest.mark.parametrize("name", TWINS)
-def test_signatures_extend_the_originals(name):
-    ours, theirs = (inspect.signature(f).parameters for f in TWINS[name])
+@pytest.mark.parametrize("twin", DECLARED.values(), ids=DECLARED)
+def test_signatures_extend_the_originals(twin):
+    ours, theirs = (inspect.signature(f).parameters for f in (twin.function, twin.original))
     extra = [p for p in ours.values() if p.name not in theirs]
     assert all(p.kind is p.KEYWORD_ONLY and p.default is not p.empty for p in extra)
     shared = [(p.name, p.kind, p.default) for p in ours.values() if p not in extra]
@@ -57,10 +59,9 @@ def test_signatures_extend_the_originals(name):
     assert shared == [(p.name, p.kind, d) for p, d in zip(theirs.values(), defaults, strict=True)]
 
 
-def test_every_promised_twin_exists_and_other_names_fall_through():
-    assert len(TWINS) == 11 + 11 + 15 + 6 + 1 + 6 + 1
+def test_other_names_are_the_originals():
     assert rfast.feature.SIFT is skimage.feature.SIFT
-    assert rfast.filters.sobel is skimage.filters.sobel
+    assert rfast.filters.farid is skimage.filters.farid
 
 
 @pytest.mark.parametrize(("name", "args", "options"), ANY_RANK + PLANE_ONLY)
@@ -244,16 +245,21 @@ def test_what_twins_owe_their_input(name, argument):
         with pytest.raises(ValueError, match=argument):
             call(image, bad)
     # So wide a blur leaves no detail, whichever of two such scales it has.
-    wide, wider = (np.nan_to_num(call(image[:20, :30], scale)) for scale in (1e6, 3e6))
+    wide, wider = (call(image[:20, :30], scale) for scale in (1e6, 3e6))
     if name.startswith("blob"):
         assert {*map(tuple, wide[:, :2])} <= {*np.ndindex(20, 30)}
     elif name == "multiscale_basic_features":
         assert gap(wide[..., -4], image[:20:19, :30:29].mean()) < 1e-4
     elif name in ("unsharp_mask", "threshold_local", "difference_of_gaussians", "structure_tensor"):
         assert gap(wide, wider) < 1e-4
-    else:
-        assert np.isfinite(wide).all()
+    elif name in ("shape_index", "meijering", "frangi"):  # these are ratios of vanishing numbers
         assert wide.shape == (20, 30)
+        assert not (abs(wide) > 1).any()
+        assert name == "shape_index" or not np.isnan(wide).any()
+    elif name == "hessian":
+        np.testing.assert_array_equal(wide, np.ones((20, 30)))
+    else:
+        assert gap(wide, np.zeros((20, 30))) < 1e-4
 
 
 @pytest.mark.parametrize("name", ["frangi", "sato", "meijering"])
@@ -301,5 +307,19 @@ def test_frangi_takes_maps_in_three_dimensions():
     assert_alike("frangi", volume("f8"), [1.5], **maps)
 
 
-def test_the_manual_states_a_difference_for_every_twin():
-    assert STATED.keys() | STATED_IN_WORDS == TWINS.keys()
+def test_the_manual_states_the_tolerances_of_the_tests():
+    manual = (Path(__file__).parent.parent / "docs" / "twins.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\| (`.*`) \| ([\de-]+) \| ([\de-]+) \|$", manual, re.MULTILINE)
+    stated = {
+        name: {4: float(single), 8: float(double)}
+        for names, single, double in rows
+        for name in re.findall(r"`(\w+)`", names)
+    }
+    in_words = " ".join(OF_THE_IMAGE).split()
+    assert stated == {k: v for k, v in STATED.items() if v[4] and k not in in_words}
+    assert all(f"`{name}`" in manual.partition("| Function | Within |")[2] for name in in_words)
+
+
+def test_features_of_channels_that_are_single_numbers():
+    options = {"channel_axis": 0, "texture": False}
+    np.testing.assert_array_equal(*both("multiscale_basic_features", np.ones(9), **options))

@@ -38,7 +38,7 @@ def compile_slowly():
 def test_one_line_for_a_person_and_none_for_a_log(kind, lines, stderr_as):
     stream = stderr_as(kind)
     for _ in range(2):
-        waiting.attended(compile_slowly)()
+        waiting.supervised(compile_slowly)()
     assert stream.getvalue().count("\n") == stream.getvalue().count("once") == lines
 
 
@@ -46,9 +46,9 @@ def test_short_waits_and_quiet_processes_say_nothing(stderr_as, monkeypatch):
     stream = stderr_as(Terminal)
     with monkeypatch.context() as quiet:
         quiet.setenv("RFAST_QUIET", "1")
-        waiting.attended(compile_slowly)()
+        waiting.supervised(compile_slowly)()
     monkeypatch.setattr(waiting, "_PATIENCE", 1000.0)
-    waiting.attended(lambda: None)()
+    waiting.supervised(lambda: None)()
     with waiting.Progress("task") as progress:
         progress.show("half")
     assert not stream.getvalue()
@@ -70,7 +70,7 @@ def test_the_collector_is_left_as_it_was(enabled):
     (gc.enable if enabled else gc.disable)()
     try:
         with pytest.raises(ZeroDivisionError):
-            waiting.attended(lambda: 1 / 0)()
+            waiting.supervised(lambda: 1 / 0)()
         assert gc.isenabled() == enabled
     finally:
         gc.enable()

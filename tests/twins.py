@@ -1,42 +1,43 @@
-"""Calls a twin beside its original, and holds it to the difference that the manual states."""
+"""Calls a twin beside its original, and holds it to a stated difference."""
 
 import inspect
-import re
-from pathlib import Path
 
 import numpy as np
-import scipy.ndimage
-import skimage
 from oracles import gap
 
-import rfast
+from rfast._conventions.twins import all_twins
 
-TWINS = {
-    name: (twin, getattr(theirs, name))
-    for ours, theirs in [
-        (rfast.filters, skimage.filters),
-        (rfast.feature, skimage.feature),
-        (rfast.ndimage, scipy.ndimage),
-        (rfast.transform, skimage.transform),
-        (rfast.metrics, skimage.metrics),
-        (rfast.morphology, skimage.morphology),
-        (rfast.restoration, skimage.restoration),
-    ]
-    for name, twin in vars(ours).items()
-    if inspect.isfunction(twin) and not name.startswith("_")
+DECLARED = all_twins()
+# By their bare names. Where two share one, the later package has it.
+TWINS = {twin.name: (twin.function, twin.original) for twin in DECLARED.values()}
+
+# The largest difference in float32 and in float64, as a share of the original's largest magnitude.
+TOLERANCES = {
+    "gaussian gaussian_filter gaussian_filter1d unsharp_mask threshold_local": (2e-6, 2e-9),
+    "gaussian_laplace gaussian_gradient_magnitude": (1e-4, 2e-9),
+    "difference_of_gaussians": (1e-3, 2e-9),
+    "structure_tensor": (2e-5, 2e-9),
+    "corner_harris corner_shi_tomasi meijering hessian": (2e-6, 2e-9),
+    "frangi sato": (1e-4, 2e-9),
+    "hessian_matrix": (5e-4, 2e-9),
+    "shape_index": (2e-6, 1e-7),
+    "multiscale_basic_features": (5e-4, 5e-4),
+    "hessian_matrix_eigvals structure_tensor_eigenvalues": (1e-6, 1e-14),
+    "zoom spline_filter spline_filter1d resize rescale": (2e-6, 1e-13),
+    "pyramid_reduce pyramid_expand": (4e-6, 2e-9),
+    "uniform_filter uniform_filter1d": (2e-6, 1e-13),
 }
-_MANUAL = (Path(__file__).parent.parent / "docs" / "twins.md").read_text()
-# For each twin, the largest difference in float32 and in float64.
-STATED = {
-    name: {4: float(single), 8: float(double)}
-    for names, single, double in re.findall(
-        r"^\| (`.*`) \| ([\de-]+) \| ([\de-]+) \|$", _MANUAL, re.M
-    )
-    for name in re.findall(r"`(\w+)`", names)
+# The same, as a share of the image's largest magnitude. The manual puts these in words.
+OF_THE_IMAGE = {
+    "pyramid_gaussian pyramid_laplacian": (4e-6, 2e-9),
+    "gabor": (2e-6, 2e-9),
+    "threshold_niblack threshold_sauvola": (3.5e-4, 1.5e-8),
+    "structural_similarity": (1e-3, 1e-11),
 }
-_WORDS = _MANUAL.partition("| Twin | Within |")[2].partition("\n\n")[0]
-STATED_IN_WORDS = {
-    n for row in _WORDS.splitlines()[1:] for n in re.findall(r"`(\w+)`", row.split("|")[1])
+STATED = dict.fromkeys(TWINS, {4: 0.0, 8: 0.0}) | {  # noqa: RUF024
+    name: {4: single, 8: double}
+    for names, (single, double) in (TOLERANCES | OF_THE_IMAGE).items()
+    for name in names.split()
 }
 
 

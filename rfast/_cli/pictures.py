@@ -1,9 +1,9 @@
 """Reads the demo's photograph, and writes its sheet of pictures."""
 
-import contextlib
 import math
 import os
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import tifffile
@@ -38,50 +38,77 @@ def check_destination(out: Path, source: Path | None, force: bool) -> None:
         raise ValueError(f"{out} exists; give another --out, or --force to replace it")
 
 
-def _by_tifffile(path: Path) -> Array:
-    """Read what Pillow cannot: 64-bit floats, say."""
+class _Picture(NamedTuple):
+    """A file's first picture, upright, with any channels last."""
+
+    values: Array
+    inverted: bool = False  # whether its least value is white
+    no_data: float = math.nan
+
+
+def _upright(values: Array, orientation: int) -> Array:
+    """Obey the orientation tag of TIFF and Exif."""
+    values = values.swapaxes(0, 1) if orientation > 4 else values
+    return values[
+        :: -1 if orientation in (3, 4, 7, 8) else 1, :: -1 if orientation in (2, 3, 6, 7) else 1
+    ]
+
+
+def _by_pillow(path: Path) -> _Picture:
+    with Image.open(path) as file:
+        if file.format == "PNG" and file.mode in ("RGB", "RGBA") and ";16" in str(file.tile):
+            return _Picture(_deep_png(path))
+        picture = ImageOps.exif_transpose(file)
+    if picture.mode == "F" or picture.mode.startswith("I"):
+        return _Picture(np.asarray(picture))
+    flat = Image.alpha_composite(Image.new("RGBA", picture.size, "white"), picture.convert("RGBA"))
+    return _Picture(np.asarray(flat.convert("L" if picture.mode in ("1", "L", "LA") else "RGB")))
+
+
+def _deep_png(path: Path) -> Array:
+    """Read 16-bit colours a byte at a time, since Pillow keeps only one of the two."""
+    halves = []
+    for order in ("16B", "16L"):
+        with Image.open(path) as file:
+            file.tile = [t._replace(args=str(t.args).replace("16B", order)) for t in file.tile]
+            halves.append(np.asarray(file, np.uint16))
+    return halves[0] << 8 | halves[1]
+
+
+def _by_tifffile(path: Path) -> _Picture:
+    kinds = tifffile.PHOTOMETRIC
     with tifffile.TiffFile(path) as file:
         page = file.pages.first
+        if len(file.pages) > 1:
+            print(f"The file has {len(file.pages)} pages; the demo takes the first.")
+        is_plain = page.photometric in (kinds.MINISWHITE, kinds.MINISBLACK, kinds.RGB)
+        if not is_plain or (page.extrasamples and page.bitspersample == 8):
+            return _by_pillow(path)  # palettes, inks and transparency
+        inverted = page.photometric == kinds.MINISWHITE
+        no_data = float(page.nodata) if "GDAL_NODATA" in page.tags else math.nan
         try:
             values = page.asarray()
-        except (ValueError, ImportError) as error:
-            if page.compression == tifffile.COMPRESSION.NONE:
-                raise
-            raise ValueError(f"cannot decode {path}; try `pip install imagecodecs`") from error
-        return np.moveaxis(values, page.axes.index("S"), -1) if "S" in page.axes else values
+        except (ValueError, ImportError, NotImplementedError) as error:
+            # Pillow has more codecs, but is right only about shallow or plain grey samples.
+            is_grey = (
+                page.samplesperpixel == 1 and page.dtype in ("u2", "f4") and file.byteorder == "<"
+            )
+            if page.compression != 1 and not (is_grey or page.dtype in ("u1", "?")):
+                raise ValueError(f"cannot decode {path}; try `pip install imagecodecs`") from error
+            values = _by_pillow(path).values
+            return _Picture(values, inverted and values.dtype != np.uint8, no_data)
+        values = np.moveaxis(values, page.axes.index("S"), -1) if "S" in page.axes else values
+        return _Picture(_upright(values, page.tags.valueof("Orientation", 1)), inverted, no_data)
 
 
-def _by_pillow(picture: Image.Image) -> Array:
-    picture = ImageOps.exif_transpose(picture)
-    if picture.mode == "F" or picture.mode.startswith("I"):
-        return np.asarray(picture)
-    grey = picture.mode in ("1", "L", "LA")
-    flat = Image.alpha_composite(Image.new("RGBA", picture.size, "white"), picture.convert("RGBA"))
-    return np.asarray(flat.convert("L" if grey else "RGB"))
-
-
-def _first_picture(path: Path) -> tuple[Array, bool, float]:
-    """Return a file's first picture, whether its least value is white, and its no-data value."""
-    inverted, no_data, pages = False, math.nan, 1
-    with contextlib.suppress(tifffile.TiffFileError), tifffile.TiffFile(path) as file:
-        page, pages = file.pages.first, len(file.pages)
-        inverted = page.photometric == tifffile.PHOTOMETRIC.MINISWHITE
-        no_data = float(page.nodata) if "GDAL_NODATA" in page.tags else math.nan
-        if page.sampleformat != tifffile.SAMPLEFORMAT.UINT and page.compression == 1:
-            return _noting(pages, _by_tifffile(path)), inverted, no_data
-    try:
-        with Image.open(path) as picture:
-            values = _by_pillow(picture)
-        inverted &= values.dtype != np.uint8  # Pillow has turned those round itself
-    except OSError:
-        values = _by_tifffile(path)
-    return _noting(pages, values), inverted, no_data
-
-
-def _noting(pages: int, values: Array) -> Array:
-    if pages > 1:
-        print(f"The file has {pages} pages; the demo takes the first.")
-    return values
+def _first_picture(path: Path) -> _Picture:
+    with path.open("rb") as file:
+        start = file.read(6)
+    if start == b"\x93NUMPY":
+        values = np.load(path)
+        is_planar = values.ndim == 3 and len(values) <= 4 < values.shape[-1]
+        return _Picture(np.moveaxis(values, 0, -1) if is_planar else values)
+    return _by_tifffile(path) if start[:2] in (b"II", b"MM") else _by_pillow(path)
 
 
 def read(path: Path | None) -> Array:
@@ -89,17 +116,15 @@ def read(path: Path | None) -> Array:
     if path is not None and not path.is_file():
         raise ValueError(f"no such image file: {path}")
     try:
-        raw, inverted, no_data = (
-            _first_picture(path) if path else (data.astronaut(), False, math.nan)
-        )
+        raw, inverted, no_data = _first_picture(path) if path else _Picture(data.astronaut())
     except Exception as error:  # each reader fails in its own way
         if "imagecodecs" in str(error):
             raise
         raise ValueError(
-            f"cannot read {path} as an image ({error}); try PNG, JPEG or TIFF"
+            f"cannot read {path} as an image ({error}); try PNG, JPEG, TIFF or .npy"
         ) from error
     raw = raw[..., None] if raw.ndim == 2 else raw
-    if raw.ndim != 3 or raw.shape[2] > 4 or min(raw.shape[:2]) < 2 or raw.dtype.kind == "c":
+    if raw.ndim != 3 or raw.shape[2] > 4 or min(raw.shape[:2]) < 2 or raw.dtype.kind not in "buif":
         raise ValueError(
             f"{path} holds {raw.dtype} of shape {raw.shape}; the demo takes a 2-D picture"
         )

@@ -1,5 +1,6 @@
 """From whatever the user holds to a clean float array, and back into `out`."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from .._kernels.pointwise.arithmetic import rescale
+from .._kernels.pointwise.survey import survey
 from .._kernels.runtime.memory import flat, flat_input
 from . import checks, layouts
 
@@ -16,15 +18,27 @@ LARGE = 1 << 18  # pixels
 _CAMERA_TYPES = tuple(map(np.dtype, (np.uint8, np.uint16, np.int16)))
 
 
-def numeric(image: ArrayLike, name: str = "image") -> Array:
-    """Return an array of real numbers in native byte order."""
+def native(dtype: DTypeLike) -> np.dtype[Any]:
+    """Return a type in the machine's byte order."""
+    dtype = np.dtype(dtype)
+    return dtype if dtype.isnative else dtype.newbyteorder("=")
+
+
+def real_numbers(image: ArrayLike, name: str = "image") -> Array:
+    """Return a plain array of real numbers, in whichever byte order they have."""
     array = np.asarray(image)
     if array.dtype.kind not in "buif":
         remedy = "Convert it with astype(float), which turns None into NaN."
         if array.dtype.kind == "c":
             remedy = "Filter the parts of a complex image one by one."
         raise checks.WrongType(f"{name} must hold real numbers; got dtype {array.dtype}. {remedy}")
-    return array if array.dtype.isnative else array.astype(array.dtype.newbyteorder("="))
+    return array
+
+
+def numeric(image: ArrayLike, name: str = "image") -> Array:
+    """Return a plain array of real numbers in native byte order."""
+    array = real_numbers(image, name)
+    return array if array.dtype.isnative else array.astype(native(array.dtype))
 
 
 def float_type(dtype: np.dtype[Any]) -> np.dtype[Any]:
@@ -33,7 +47,8 @@ def float_type(dtype: np.dtype[Any]) -> np.dtype[Any]:
 
 
 def clean(array: Array, dtype: DTypeLike) -> Array:
-    """Return a C-contiguous, aligned array of this type, copying only if need be."""
+    """Return an array that a kernel can take: plain, native, aligned and in C order."""
+    array, dtype = np.asarray(array), native(dtype)
     if array.dtype == dtype and array.flags.c_contiguous and array.flags.aligned:
         return array
     return layouts.in_rows(array, dtype)
@@ -41,14 +56,15 @@ def clean(array: Array, dtype: DTypeLike) -> Array:
 
 def dense(array: Array, dtype: DTypeLike) -> Array:
     """Like `clean`, but the axes may lie in memory in any order."""
+    array, dtype = np.asarray(array), native(dtype)
     if array.dtype == dtype and layouts.is_dense(array):
         return array
     return np.array(array, dtype, order="K" if all(array.strides) else "C")
 
 
-def empty_like(array: Array, dtype: DTypeLike) -> Array:
+def empty_like(array: Array, dtype: DTypeLike, shape: tuple[int, ...] | None = None) -> Array:
     """Return a new array that lies in memory as a `dense` form of this one does."""
-    return np.empty_like(array, dtype, "K" if all(array.strides) else "C", subok=False)
+    return np.empty_like(array, dtype, "K" if all(array.strides) else "C", subok=False, shape=shape)
 
 
 def is_large_and_small_integers(array: Array) -> bool:
@@ -63,7 +79,7 @@ def unit_of(dtype: np.dtype[Any], preserve_range: bool) -> float:
 
 def as_float(image: ArrayLike, preserve_range: bool = False, *, any_order: bool = False) -> Array:
     """Return a `clean` float array, or a `dense` one. Integers are scaled as by scikit-image."""
-    array = numeric(image)
+    array = real_numbers(image)
     convert, unit = dense if any_order else clean, unit_of(array.dtype, preserve_range)
     if array.dtype.kind == "u" and is_large_and_small_integers(array):
         array = convert(array, array.dtype)
@@ -143,6 +159,10 @@ def deliver(result: Array, out: Array | None) -> Array:
         out[...] = result  # NumPy skips a copy onto the same memory
     elif out.dtype.kind == "b":
         out[...] = result >= 0.5
+    elif out.dtype.kind in "iu" and out.itemsize < 8 and np.isfinite(result).all():
+        info = np.iinfo(out.dtype)
+        whole = np.rint(result, dtype=FLOAT64 if out.itemsize > 2 else float_type(result.dtype))
+        out[...] = np.clip(whole, info.min, info.max)
     elif out.dtype.kind in "iu":
         info = np.iinfo(out.dtype)
         whole = np.nan_to_num(np.rint(result, dtype=float))
@@ -168,3 +188,37 @@ def by_channel(
     ):
         filtered[...] = function(clean(plane, plane.dtype))
     return result
+
+
+def holds(dtype: np.dtype[Any], value: float) -> bool:
+    """Tell whether a value, which floats may round, is one of this type's own."""
+    if dtype.kind == "f":
+        return not math.isnan(value)
+    low, high = (0, 1) if dtype.kind == "b" else (np.iinfo(dtype).min, np.iinfo(dtype).max)
+    return low <= value <= high and value == int(value)
+
+
+def exceeds_float64(image: Array, cval: float = 0) -> bool:
+    """Tell whether integers would lose digits on their way through float64."""
+    if image.dtype.kind not in "iu" or image.itemsize < 8:
+        return False
+    return max(int(image.max(initial=0)), -int(image.min(initial=0)), abs(cval)) > 2**53
+
+
+def has_nan(image: Array) -> bool:
+    """Tell whether an array holds NaN, without making another."""
+    return image.dtype.kind == "f" and math.isnan(image.min(initial=0))
+
+
+def peak_of(image: Array) -> float:
+    """Return the largest magnitude among real numbers. With NaN it is not finite."""
+    if image.dtype in (FLOAT32, FLOAT64) and layouts.is_dense(image):
+        extent = survey(image)
+        return extent.peak if extent.finite else math.inf
+    return max(abs(float(image.min(initial=0))), abs(float(image.max(initial=0))))
+
+
+def with_any_mask(image: ArrayLike) -> Array:
+    """Like `real_numbers`, but one of NumPy's masked arrays stays one."""
+    values = real_numbers(image)
+    return image if isinstance(image, np.ma.MaskedArray) else values

@@ -1,26 +1,67 @@
-"""Cuts an image into overlapping bands, whose scratch is small enough to stay in the cache."""
+"""Cuts an image into overlapping bands, so that a filter's scratch memory is that of one band."""
 
 import math
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
-_SAMPLES = 1 << 17  # in a band
+import numpy as np
+from numpy.typing import NDArray
+
+CACHED = 1 << 17  # samples whose scratch stays in the cache
+_THICKNESS = 6  # of a band whose overlap hardly matters, in overlaps
+
+
+class Halo(NamedTuple):
+    """How far a filter reaches along one axis, and whether it wraps round."""
+
+    depth: int
+    wraps: bool = False
 
 
 class Band(NamedTuple):
-    """Slices along the first axis."""
+    """The indices of one band. The image's own borders are the band's too, unless they wrap."""
 
-    read: slice  # of the image, with the overlap
-    kept: slice  # of what was read
-    written: slice  # the same, of the image
+    read: tuple[Any, ...]  # in the image, with the overlap
+    kept: tuple[slice, ...]  # in what was read
+    written: tuple[slice, ...]  # the same samples, in the image
 
 
-def bands(shape: tuple[int, ...], overlap: int) -> Iterator[Band]:
-    """Yield bands of an image that is not empty. Its own borders are theirs too."""
-    least = max(_SAMPLES // math.prod(shape[1:]), 12 * overlap, 1)
-    height = -(-shape[0] // max(shape[0] // least, 1))
-    for first in range(0, shape[0], height):
-        start, stop = max(first - overlap, 0), min(first + height, shape[0])
-        yield Band(
-            slice(start, stop + overlap), slice(first - start, stop - start), slice(first, stop)
-        )
+def _height(shape: tuple[int, ...], axis: int, depth: int, usual: int, most: float) -> int:
+    """Return the rows that a band keeps: never so few that its overlap doubles the work."""
+    row = math.prod(shape) // shape[axis]
+    rows = min(max(usual // row, (_THICKNESS + 1) * 2 * depth), most / row)
+    return int(max(rows - 2 * depth, 2 * depth, 1))
+
+
+def _band(axis: int, size: int, first: int, stop: int, halo: Halo) -> Band:
+    start, end, before = first - halo.depth, stop + halo.depth, (slice(None),) * axis
+    read: slice | NDArray[Any]
+    if halo.wraps and (start < 0 or end > size):
+        read = np.arange(start, end) % size
+    else:
+        read = slice(start := max(start, 0), end)
+    kept = slice(first - start, stop - start)
+    return Band((*before, read), (*before, kept), (*before, slice(first, stop)))
+
+
+def bands(
+    shape: tuple[int, ...], halos: Sequence[Halo], usual: int = CACHED, most: float = math.inf
+) -> list[Band]:
+    """Cut an image that is not empty along one of the axes that have `halos`.
+
+    A band has the `usual` number of samples or, where its overlap is deep, up to `most`.
+    """
+    heights = [_height(shape, axis, halo.depth, usual, most) for axis, halo in enumerate(halos)]
+
+    def rank(axis: int) -> tuple[float, float]:
+        """Prefer bands that are small enough, then those that waste little, then early axes."""
+        overlap, height = 2 * halos[axis].depth, heights[axis]
+        samples = math.prod(shape) * min((height + overlap) / shape[axis], 1)
+        return max(samples / most, 1), max(overlap / height, 0.34)
+
+    axis = min(range(len(halos)), key=rank)
+    size = shape[axis]
+    if (count := -(-size // heights[axis])) == 1:
+        return [Band((...,), (), ())]
+    cuts = [size * k // count for k in range(count + 1)]
+    return [_band(axis, size, cuts[k], cuts[k + 1], halos[axis]) for k in range(count)]

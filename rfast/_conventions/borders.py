@@ -16,7 +16,7 @@ def extend(image: Array, margins: Any, mode: str, cval: float = 0.0) -> Array:
     return np.pad(image, margins, _NUMPY_MODES[mode])  # type: ignore[call-overload]
 
 
-def window_sums(lines: Array, first: Array, stop: Array, mode: str, cval: float) -> Array:
+def window_sums(lines: Array, first: Array, stop: Array, mode: str, cval: Any) -> Array:
     """Sum the extension along axis 0 from each of `first` up to `stop`, however far they lie."""
     if mode in ("reflect", "mirror"):
         lines = np.concatenate([lines, lines[::-1] if mode == "reflect" else lines[-2:0:-1]])

@@ -6,7 +6,7 @@ import math
 import operator
 import sys
 import warnings
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from types import FrameType
 from typing import Any, ParamSpec, TypeVar
 
@@ -35,6 +35,22 @@ class Mismatch(Refusal, RuntimeError):
 
 class WrongShape(Refusal, IndexError):
     """A refusal for which scikit-image raises IndexError."""
+
+
+class TooLarge(Refusal, MemoryError):
+    """A refusal for which NumPy raises MemoryError."""
+
+
+def loaded(value: Any) -> Any:
+    """Read an array that is lazy or on disk, since `numpy.asarray` would drop its mask."""
+    if isinstance(value, list | tuple) and not {int, float, bool}.issuperset(map(type, value)):
+        return [loaded(item) for item in value]
+    has_mask = hasattr(value, "mask") and not hasattr(
+        value, "set_auto_mask"
+    )  # netCDF's is a switch
+    if has_mask or isinstance(value, np.ndarray) or not hasattr(value, "__array__"):
+        return value
+    return value.compute() if hasattr(value, "__dask_graph__") else np.asanyarray(value)
 
 
 def mask_of(value: Any) -> NDArray[Any] | None:
@@ -188,7 +204,9 @@ def field(
 ) -> NDArray[Any]:
     """Return a finite number as a 0-D float array, or a map of this shape as a float array."""
     check_plain(value, name)
-    array = np.asarray(value)
+    if (read := loaded(value)) is not value:
+        check_plain(read, name)
+    array = np.asarray(read)
     if array.dtype.kind not in "buif":
         raise WrongType(f"{name} must be a real number or an array of them; got {array.dtype}")
     if array.ndim and shape is not None and array.shape != shape:
@@ -226,3 +244,14 @@ def remembered(function: Callable[P, T]) -> Callable[P, T]:
         return (cached if plain else function)(*args, **options)  # type: ignore[arg-type]
 
     return call
+
+
+def axes_of(axes: Any, ndim: int) -> tuple[int, ...]:
+    """Return the axes that SciPy's argument names, counted from 0."""
+    if axes is None:
+        return tuple(range(ndim))
+    listed = axes if isinstance(axes, Iterable) else [axes]
+    found = tuple(integer(a, "axes", least=-ndim, most=ndim - 1) % ndim for a in listed)
+    if len(set(found)) < len(found):
+        raise Refusal(f"axes names one axis twice: {axes}")
+    return found

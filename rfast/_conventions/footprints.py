@@ -8,6 +8,7 @@ import numpy as np
 from . import checks
 from .arrays import Array
 
+_MOST_REPEATS = 100_000
 Footprints = list[tuple[Array, int]]
 
 
@@ -40,6 +41,12 @@ def check_footprints(footprint: Any, ndim: int) -> Footprints:
     ):
         raise checks.Refusal("footprint must be an array, or a sequence of (array, count) pairs")
     pairs = [
-        (_with_centre(f, ndim), checks.integer(n, "a footprint's count")) for f, n in footprint
+        (_with_centre(f, ndim), checks.integer(n, "a footprint's count", most=_MOST_REPEATS))
+        for f, n in footprint
     ]
     return [(pairs[0][0], max(pairs[0][1], 1)), *pairs[1:]]  # the first always acts
+
+
+def disk(radius: int) -> Array:
+    """Return a round footprint, without the long import of `skimage.morphology`."""
+    return np.hypot(*np.ogrid[-radius : radius + 1, -radius : radius + 1]) <= radius

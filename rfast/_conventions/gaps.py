@@ -1,24 +1,41 @@
 """Keeps NaN and infinity within a window, under filters that would spread them for ever."""
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from .._kernels.pointwise.gaps import continue_lines
+from .._kernels.runtime.memory import flat, flat_input
+from . import arrays
 from .arrays import Array
 
 Reach = tuple[int, int, str]  # axis, radius, mode
 
 
-def filled(image: Array) -> Array:
-    """Return a copy with the median of a sample of the finite values in place of the others."""
-    finite = np.isfinite(image)
-    if finite.all():
-        return image.copy()
-    values = image[finite]
-    middle = (
-        np.quantile(values[:: len(values) // 4096 + 1], 0.5, method="lower") if len(values) else 0
-    )
-    return np.where(finite, image, image.dtype.type(middle))
+def filled(image: Array, axes: Sequence[int] | None = None) -> Array:
+    """Return a clean copy of a float image, in which the finite values continue into the others.
+
+    They continue along `axes`, or along all. A hole in a plane is filled with that plane.
+    """
+    result = np.array(image, order="C")
+    axes = range(image.ndim) if axes is None else axes
+    source, missing = arrays.clean(np.asarray(image), image.dtype), ~np.isfinite(result)
+    costs, ties = np.full(image.size, np.inf, np.float32), np.empty(image.size, np.uint8)
+    # A pixel whose lines give no slope waits for the next round.
+    for least in [2] * len(axes) + [1] * len(axes):
+        for axis in axes:
+            size, stride = image.shape[axis], math.prod(image.shape[axis + 1 :])
+            outer, inner = np.divmod(np.flatnonzero(missing.any(axis)), stride)
+            lines = outer * size * stride + inner, size, stride, least
+            continue_lines(
+                flat_input(source), *lines, costs, ties, flat(result), work=len(outer) * size
+            )
+        if not (missing := ~np.isfinite(result)).any():
+            return result
+        source = result.copy()
+    result[missing] = 0  # no known sample can reach these
+    return result
 
 
 def widen(mask: Array, reaches: Sequence[Reach]) -> Array:
@@ -38,15 +55,17 @@ def confine(
     reached: Callable[[Array], Array],
     *,
     signs: bool,
+    axes: Sequence[int] | None = None,
 ) -> Array:
     """Filter an image with non-finite values, and mark the pixels that one has `reached`.
 
-    With `signs`, as for an average, an infinity stays one unless it meets its opposite.
+    With `signs`, as for an average, an infinity stays one unless it meets its opposite. The
+    filter works along `axes`, or along all.
     """
     if np.isfinite(image).all():
         return function(image)
     masks = [np.isnan(image), image == np.inf, image == -np.inf] if signs else [~np.isfinite(image)]
-    result = function(filled(image))
+    result = function(filled(image, axes))
     with np.errstate(invalid="ignore"):
         for mask, value in zip(masks, (np.nan, np.inf, -np.inf), strict=False):
             if mask.any():

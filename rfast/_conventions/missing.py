@@ -14,7 +14,7 @@ def with_mask(value: Any, name: str = "image") -> Array:
 
     64-bit integers are what lists and tables give, and never a camera. They keep their values.
     """
-    mask = checks.mask_of(value)
+    mask = checks.mask_of(value := checks.loaded(value))
     array = np.asarray(checks.without_masks(value))
     if array.dtype == object and any(item is None for item in array.flat):
         array = np.array([np.nan if item is None else item for item in array.flat]).reshape(

@@ -67,6 +67,9 @@ def _noise(tiles: Array) -> tuple[float, Array]:
     # Sparse counts are flat between events. Unlike a drawing's lines, events do not join up.
     values = tiles.reshape(len(tiles), -1)
     scattered = _over_threes(tiles, np.add).var(axis=1) < 1.5 * 3**rank * values.var(axis=1)
+    for axis in (a for a in range(1, tiles.ndim) if tiles.shape[a] >= 3):
+        steps = np.diff(tiles, axis=axis).reshape(len(tiles), -1)
+        scattered &= steps.any(axis=1)  # a straight line on a tile's rim passes the first test
     if rank and 2 * scattered.sum() > len(tiles):
         deviations = values[scattered].std(axis=1)
         usual = deviations[deviations <= 4 * np.median(deviations)]
@@ -92,3 +95,25 @@ def texture_of(image: Array) -> Texture:
         values[:: len(values) // 8192 + 1], [0.1, 0.5, 0.9], method="lower"
     )
     return Texture(noise, float(level), max(float(high - low), contrast), contrast)
+
+
+def tilt_of(image: Array) -> list[float]:
+    """Return the slope along each axis if most of the image shares it, and otherwise 0."""
+    every = math.ceil((image.size / 4096) ** (1 / image.ndim))
+    steps = [max(min(max(every, 8), size // 4), 1) for size in image.shape]
+    sample, slopes = image[tuple(slice(None, None, s) for s in steps)].astype(float), []
+    for axis, step in enumerate(steps):
+        with np.errstate(all="ignore"):
+            rises = np.diff(sample, axis=axis).ravel()
+        rises = np.sort(rises[np.isfinite(rises)])
+        low, middle, high = rises[np.arange(1, 4) * len(rises) // 4] if len(rises) > 2 else [0] * 3
+        slopes.append(float(middle / step) if abs(middle) > 2 * (high - low) else 0.0)
+    return slopes
+
+
+def common_level(image: Array) -> float:
+    """Return a level so far above the image's variations that squares would lose them, or 0."""
+    sample = image.flat[:: image.size // 61 | 1]
+    known = np.sort(sample[np.isfinite(sample)]).tolist() or [0]
+    low, middle, high = (known[k * (len(known) - 1) // 16] for k in (1, 8, 15))
+    return float(middle) if abs(middle) > 1e3 * (high - low) > 0 else 0.0

@@ -1,5 +1,6 @@
 """SciPy's spline interpolation along one axis, as taps and a sparse matrix."""
 
+import dataclasses
 import functools
 import math
 from typing import NamedTuple
@@ -35,11 +36,17 @@ class Zoom(NamedTuple):
     grid_mode: bool
     prefilter: bool = True
     sigma: float = 0.0  # of a Gaussian that comes first
+    part: tuple[int, int] | None = None  # the start and the stop of the outputs that are wanted
 
     @property
     def prefilters(self) -> bool:
         """Whether the samples are not yet the spline's coefficients."""
         return self.prefilter and self.order > 1
+
+    @property
+    def needs_prefilter(self) -> bool:
+        """Whether the prefilter is a pass of its own, and not part of the matrix."""
+        return self.prefilters and self.size >= SHORT and not self.is_one_matrix
 
     @property
     def padding(self) -> int:
@@ -49,7 +56,7 @@ class Zoom(NamedTuple):
     @property
     def places(self) -> Array:
         """Where the outputs lie, with SciPy's own roundings."""
-        steps = np.arange(self.outputs, dtype=float)
+        steps = np.arange(*self.part or (self.outputs,), dtype=float)
         if self.grid_mode:
             return (steps + 0.5) * (self.size / self.outputs) - 0.5
         return steps * ((self.size - 1) / max(self.outputs - 1, 1))
@@ -58,7 +65,8 @@ class Zoom(NamedTuple):
     def is_one_matrix(self) -> bool:
         """Whether the matrix takes in the blur and the prefilter, since few samples are kept."""
         symmetric = self.mode in ("mirror", "reflect", "grid-wrap") and self.size >= SHORT
-        return self.sigma > 0 and self.outputs < self.size and (self.order < 2 or symmetric)
+        is_narrow = 0 < self.sigma * self.outputs <= 16 * self.size
+        return is_narrow and self.outputs < self.size and (self.order < 2 or symmetric)
 
 
 def prefilter_mode(mode: str) -> str:
@@ -134,3 +142,23 @@ def design_zoom(zoom: Zoom, single: bool) -> Sparse:
     if zoom.prefilters and zoom.size < SHORT:
         return _after_short_prefilter(zoom, columns, weights)
     return from_rows(columns, weights, size)
+
+
+@functools.lru_cache(maxsize=128)
+def design_part(zoom: Zoom, single: bool) -> tuple[Array, Sparse]:
+    """Return the samples that part of the outputs need, and the matrix for a line of just those.
+
+    -1 stands for the constant. The samples include the padding, and the reach of the prefilter.
+    """
+    matrix = design_zoom.__wrapped__(zoom, single)
+    needed = np.unique(matrix.columns) if len(matrix.columns) else np.zeros(1, int)
+    samples = needed
+    if zoom.needs_prefilter:
+        reach = len(prefilter_taps(zoom.order, single).half) - 1
+        runs = np.split(needed, np.flatnonzero(np.diff(needed) > 2 * reach) + 1)
+        needed = np.concatenate([np.arange(run[0] - reach, run[-1] + reach + 1) for run in runs])
+        padded = folded(needed, zoom.size + 2 * zoom.padding, prefilter_mode(zoom.mode))
+        samples = folded(padded - zoom.padding, zoom.size, EXTENSIONS[zoom.mode])
+    pivots = np.where(matrix.pivots < 0, -1, np.searchsorted(needed, matrix.pivots))
+    columns = np.searchsorted(needed, matrix.columns)
+    return samples, dataclasses.replace(matrix, size=len(needed), columns=columns, pivots=pivots)

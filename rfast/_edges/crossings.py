@@ -42,10 +42,16 @@ def _derivatives(
 
 
 def _crossings(image: Array, smoother: Smoother, operator: str, threshold: float | None) -> Array:
-    texture = texture_of(image)
-    smooth = smoother(image.astype(float, copy=False), texture, survey(image))
-    response, slope = _derivatives(smooth, smoother, operator, smoother.cval - texture.offset)
+    texture, extent = texture_of(image), survey(image)
+    smooth = smoother(image.astype(float, copy=False), texture, extent)
+    cval, spoiled = smoother.cval - texture.offset, None
+    if not extent.finite:
+        spoiled = np.where(smoother.near_gaps(image), np.nan, smooth)
+    response, slope = _derivatives(smooth, smoother, operator, cval)
+    # An edge that runs on into a gap rings there too.
     nearby = smoother.strongest_nearby(slope, outlier_limit(texture) / min(smoother.spacing))
+    if spoiled is not None:
+        response, slope = _derivatives(spoiled, smoother, operator, cval)
     widest = max(
         max(s, 1) * size for s, size in zip(smoother.sigmas, smoother.spacing, strict=True)
     )

@@ -20,15 +20,19 @@ def _of_gradients(
     channel_axis: int | None,
     combine_channels: bool,
     dtype: DTypeLike,
+    untilt: bool = False,
 ) -> Array:
     """Apply a function to the gradient of each channel, or of all together."""
     if not combine_channels:
         return arrays.by_channel(
-            lambda x: function(Gradient(x[None], smoother)), image, channel_axis, dtype
+            lambda x: function(Gradient(x[None], smoother, untilt=untilt)),
+            image,
+            channel_axis,
+            dtype,
         )
     channels = arrays.channels_first(image, channel_axis)
     return (
-        function(Gradient(channels, smoother))
+        function(Gradient(channels, smoother, untilt=untilt))
         if image.size
         else np.zeros(channels.shape[1:], dtype)
     )
@@ -145,8 +149,8 @@ def find_edges(
         The scale of the Gaussian that the smoother is or resembles.
     low, high : float, optional
         An edge is a connected set of pixels whose strength is at least `low`, and somewhere at
-        least `high`. If one is given, the other is half or twice it. By default they lie just
-        above what the image's noise and the smoother's ringing can give.
+        least `high`. If one is given, the other is half or twice it. By default they follow
+        the image's noise, and neither smooth shading nor the smoother's ringing counts.
     smoother : {"r_filter", "spline", "isotropic", "gaussian"}
         The smoothing filter. All but the Gaussian can add faint false edges near a sharp step.
     spacing : float or sequence of float, optional
@@ -198,6 +202,7 @@ def find_edges(
         channel_axis,
         combine_channels,
         bool,
+        untilt=limits[0] is None,
     )
     return arrays.deliver(result, out)
 
@@ -259,5 +264,5 @@ def edge_points(
     smooth, limits = Smoother.of(smoother, sigma, spacing, ndim, mode, cval), _thresholds(low, high)
     if not image.size:
         return np.empty((0, ndim))
-    gradient = Gradient(observed(image, preserve_range)[None], smooth)
+    gradient = Gradient(observed(image, preserve_range)[None], smooth, untilt=limits[0] is None)
     return gradient.locate(gradient.edges(*limits))

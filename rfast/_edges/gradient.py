@@ -6,24 +6,38 @@ import numpy as np
 
 from .._conventions import arrays
 from .._conventions.arrays import Array
-from .._conventions.noise import texture_of
-from .._kernels.edges import hysteresis, thinning
+from .._conventions.noise import texture_of, tilt_of
+from .._kernels.edges import hysteresis, prominence, thinning
 from .._kernels.pointwise.survey import survey
 from .._kernels.runtime.memory import flat, flat_input
 from .._kernels.shared.stencil import as_volume
 from .smoothing import RINGING, Smoother, outlier_limit
 
 _DEVIATIONS = 6.0  # noise alone passes this many deviations of the gradient at 1 pixel in 1e7
+_SEAMLESS = ("reflect", "mirror", "nearest")  # the other modes put a step at a tilted border
+_RISES = 2.75, 6.75  # the same, for how far a weak and a strong edge stand above the shading
+
+
+def _untilted(image: Array) -> Array:
+    """Take out an overall slope, on which a step against it would be a minimum of the gradient."""
+    slopes = tilt_of(image)
+    if not any(slopes):
+        return image
+    ramps = (slope * np.arange(size) for slope, size in zip(slopes, image.shape, strict=True))
+    return (image - sum(np.ix_(*ramps))).astype(image.dtype, copy=False)
 
 
 class Gradient:
     """Channels, smoothed, and the steepest slope that they have together."""
 
-    def __init__(self, channels: Array, smoother: Smoother) -> None:
-        """`channels` are float images along the first axis."""
+    def __init__(self, channels: Array, smoother: Smoother, *, untilt: bool = False) -> None:
+        """`channels` are float images along the first axis. `untilt` ignores an overall slope."""
         planes = [arrays.clean(channel, channel.dtype) for channel in channels]
         textures, extents = [texture_of(p) for p in planes], [survey(p) for p in planes]
-        smooth = [smoother(*each) for each in zip(planes, textures, extents, strict=True)]
+        smooth = []
+        for plane, texture, extent in zip(planes, textures, extents, strict=True):
+            level = _untilted(plane) if untilt and smoother.mode in _SEAMLESS else plane
+            smooth.append(smoother(level, texture, extent if level is plane else survey(level)))
         self.smooth = smooth[0][None] if len(smooth) == 1 else np.stack(smooth)
         self.smoother, self.volume = smoother, as_volume(planes[0].shape)
         self.noise = max(t.noise for t in textures)
@@ -42,16 +56,17 @@ class Gradient:
         unit = max(
             2.0 ** math.floor(math.log2(self.usual or 1)), float(np.finfo(channels.dtype).tiny)
         )
-        factors = (0.0, 0.0, *(0.5 / size / unit for size in smoother.spacing), unit)[-4:]
-        self.magnitude = np.empty_like(planes[0])
-        measure = thinning.gradient_magnitude if len(planes) == 1 else thinning.joint_magnitude
-        measure(
-            flat_input(self.smooth),
-            self.volume,
-            factors,
-            flat(self.magnitude),
-            work=self.smooth.size,
-        )
+        self.factors = (0.0, 0.0, *(0.5 / size / unit for size in smoother.spacing), unit)[-4:]
+        self.magnitude = self.filled_magnitude = self._measure(self.smooth)
+        if not all(extent.finite for extent in extents):
+            spoiled = np.stack([smoother.near_gaps(plane) for plane in planes])
+            self.magnitude = self._measure(np.where(spoiled, np.nan, self.smooth))
+
+    def _measure(self, smooth: Array) -> Array:
+        magnitude = np.empty_like(smooth[0])
+        measure = thinning.gradient_magnitude if len(smooth) == 1 else thinning.joint_magnitude
+        measure(flat_input(smooth), self.volume, self.factors, flat(magnitude), work=smooth.size)
+        return magnitude
 
     def maxima(self, least: float = 0.0) -> Array:
         """Return the magnitude where it peaks across an edge and is at least `least`."""
@@ -64,16 +79,18 @@ class Gradient:
         """Return the map of edges."""
         if low is not None and high is not None:
             return hysteresis.trace(hysteresis.grade(self.maxima(low), high))
-        deviations = _DEVIATIONS + math.sqrt(len(self.smooth)) - 1  # every channel adds noise
-        high = deviations * self.noise * self.smoother.gradient_noise()
-        high = max(high, 2 * self.precision * self.usual)
-        nearby = self.smoother.strongest_nearby(self.magnitude, self.steepest)
-        state = hysteresis.grade(
-            self.maxima(high / 2), high, nearby, RINGING[self.smoother.name].share
-        )
-        # Noise on a slope, and the overshoot where a slope meets the border, are no edges.
-        reach = tuple(int(min(6 * sigma + 8, 1e9)) for sigma in self.smoother.sigmas)
-        hysteresis.demote_plateaus(state, self.magnitude, reach)
+        noise, floor = self.noise * self.smoother.gradient_noise(), self.precision * self.usual
+        more = math.sqrt(len(self.smooth)) - 1  # every channel adds noise
+        high = max((_DEVIATIONS + more) * noise, 2 * floor)
+        nearby = self.smoother.strongest_nearby(self.filled_magnitude, self.steepest)
+        share = RINGING[self.smoother.name].share
+        state = hysteresis.grade(self.maxima(high / 2), high, nearby, share)
+        sigmas = [min(max(s, 1.0), 1e9) for s in (1.0, 1.0, *self.smoother.sigmas)[-3:]]
+        near, far = (tuple(k * s + extra for s in sigmas) for k, extra in ((3, 0), (6, 8)))
+        rises = (max((r + more) * noise, floor) / self.factors[3] for r in _RISES)
+        rule = prominence.Rule(self.factors[:3], near, far, *rises, max(share, 0.08))  # type: ignore[arg-type, call-arg]
+        inputs = flat_input(self.smooth), self.volume, rule
+        prominence.demote_shading(*inputs, flat(state), work=state.size)
         return hysteresis.trace(state)
 
     def locate(self, edges: Array) -> Array:

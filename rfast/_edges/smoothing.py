@@ -71,10 +71,13 @@ class Smoother(NamedTuple):
         )
 
     def __call__(self, image: Array, texture: Texture, extent: Survey) -> Array:
-        """Smooth a clean array less its offset.
+        """Smooth a clean array less its offset, with its gaps filled.
 
         What sticks far out of the usual values takes the Gaussian, whose reach ends.
         """
+        if not extent.finite:
+            image = gaps.filled(image)
+            extent = survey(image)
         real, limit = image.dtype.type, outlier_limit(texture)
         shifted = self._replace(cval=self.cval - texture.offset)
         if max(extent.high - texture.level, texture.level - extent.low) <= limit:
@@ -85,16 +88,12 @@ class Smoother(NamedTuple):
         excess = self._replace(name="gaussian", cval=0.0)._smooth(image - usual)
         return shifted._smooth(usual - real(texture.offset)) + excess
 
+    def near_gaps(self, image: Array) -> Array:
+        """Return the pixels that a gap spoils. With the differences, they fill SciPy's window."""
+        reaches = [(a, max(int(4 * s + 0.5) - 1, 0), self.mode) for a, s in enumerate(self.sigmas)]
+        return gaps.widen(~np.isfinite(image), reaches)
+
     def _smooth(self, image: Array, extent: Survey | None = None) -> Array:
-        """NaN keeps a pixel inside SciPy's window, for the differences."""
-        extent = extent or survey(image)
-        if not extent.finite:
-            reaches = [
-                (a, max(int(4 * s + 0.5) - 1, 0), self.mode) for a, s in enumerate(self.sigmas)
-            ]
-            return gaps.confine(
-                self._smooth, image, partial(gaps.widen, reaches=reaches), signs=False
-            )
         if self.name == "gaussian":
             gaussians = exact_gaussians(tuple(range(image.ndim)), self.sigmas, mode=self.mode)
             return blur(image, gaussians, self.cval)
@@ -107,7 +106,7 @@ class Smoother(NamedTuple):
         design = h.filter if self.name == "r_filter" else partial(spline_design, derivative=0)
         lams = [(axis, h.lam(sigma)) for axis, sigma in enumerate(self.sigmas)]
         steps = [separable.Step(a, design(lam), self.mode) for a, lam in lams if not h.is_idle(lam)]
-        return separable.run(image, tuple(steps), self.cval, extent=extent)
+        return separable.run(image, tuple(steps), self.cval, extent=extent or survey(image))
 
     def strongest_nearby(self, slope: Array, top: float) -> Array:
         """Return the gradient, but at most `top`, whose ringing could reach each pixel.

@@ -50,7 +50,7 @@ def denoise(
     if planes.dtype == arrays.FLOAT32 and nears_overflow(planes):
         return denoise(planes.astype(float), noise, sizes, rule, mode, cval).astype(planes.dtype)
     finite = np.isfinite(planes)
-    known = planes if finite.all() else gaps.filled(planes)
+    known = planes if finite.all() else gaps.filled(planes, range(1, planes.ndim))
     sample = known.reshape(len(known), -1)[:, :: known[0].size // 1001 + 1]
     level = np.quantile(sample, 0.5, axis=1, method="lower").reshape(-1, *[1] * len(sizes))
     plain = "nearest" if mode == "constant" else mode

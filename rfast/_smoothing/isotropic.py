@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, borders, checks, gaps
 from .._conventions.arrays import Array
-from .._conventions.bands import bands
+from .._conventions.bands import Halo, bands
 from .._conventions.missing import observed, with_mask
 from .._conventions.noise import texture_of
 from .._kernels.pointwise.survey import survey
@@ -34,7 +34,7 @@ def _by_transform(image: Array, scales: list[float], order: int, mode: str, leve
     spectrum = transform(image - level, mode)  # so that a constant comes through exactly
     with np.errstate(over="ignore"):
         first, *others = [(w**2).astype(image.dtype) for w in axes]
-        for band in bands(image.shape, 0):
+        for band in bands(image.shape, [Halo(0)]):
             squares = reduce(np.add.outer, others, first[band.read])
             loss = squares.copy()
             for _ in range(order - 1):  # a power takes ten times as long

@@ -8,7 +8,6 @@ import numpy as np
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
 from .._design.linear import LARGEST_SIGMA
-from .._engine.gaussian.arguments import check_axes
 from .._engine.gaussian.variable import Kernels
 from .._kernels.runtime.memory import flat_input
 from .._kernels.variable.oriented import Maps
@@ -45,7 +44,7 @@ class Arrangement(NamedTuple):
 def check_blurred_axes(ndim: int, axes: Any, spacing: Any, channel_axis: int | None) -> Axes:
     """Check which axes are blurred. `spacing` serves them as listed, or all but channels."""
     mapped = arrays.spatial_axes(ndim, channel_axis)
-    blurred = mapped if axes is None else check_axes(axes, ndim)
+    blurred = mapped if axes is None else checks.axes_of(axes, ndim)
     if not set(blurred) <= set(mapped):
         raise checks.Refusal(f"axes must not name the channel_axis; got {axes}")
     if not 1 <= len(blurred) <= 3:

@@ -120,7 +120,7 @@ def _first_guess(values: Array, axes: tuple[int, ...]) -> Array:
         average, _ = weighted_average(values, None, exact_gaussians(axes, sigma), 0.0)
         np.copyto(guess, average, where=missing)
         sigma *= 3
-    return gaps.filled(guess)
+    return gaps.filled(guess, axes)
 
 
 def _conjugate_gradients(

@@ -109,4 +109,6 @@ def smoothing_spline(
     border = "nearest" if mode == "natural" else mode
     reaches = [(axis, max(int(4 * (2 * x) ** 0.25 + 0.5), 1), border) for axis, x, _, _ in splines]
     reached = partial(gaps.widen, reaches=reaches)
-    return arrays.deliver(gaps.confine(smooth, image, reached, signs=False), out)
+    return arrays.deliver(
+        gaps.confine(smooth, image, reached, signs=False, axes=[axis for axis, *_ in splines]), out
+    )

@@ -8,81 +8,63 @@ import importlib.util as _util
 if _util.find_spec("dask") is None:
     raise ImportError("rfast.chunked needs Dask; install rfast with its extra 'dask'")
 
-from ._boxes import (
-    grey_dilation,
-    grey_erosion,
-    maximum_filter,
-    maximum_filter1d,
-    minimum_filter,
-    minimum_filter1d,
-    uniform_filter,
-    uniform_filter1d,
-)
-from ._ellipses import elliptical_filter
-from ._gaussians import (
-    gaussian,
-    gaussian_derivative,
-    gaussian_filter,
-    gaussian_filter1d,
-    gaussian_gradient_magnitude,
-    gaussian_laplace,
-)
-from ._masked import masked_gaussian
-from ._morphology import (
-    black_tophat,
-    closing,
-    dilation,
-    erosion,
-    opening,
-    rolling_ball,
-    white_tophat,
-)
-from ._r_filter import r_filter
-from ._ridges import frangi, hessian, meijering, sato
-from ._tensors import (
-    hessian_matrix,
-    hessian_matrix_eigvals,
-    structure_tensor,
-    structure_tensor_eigenvalues,
-)
-from ._textures import gabor, threshold_niblack, threshold_sauvola
-from ._variable import variable_gaussian
+from functools import partial as _partial
 
-__all__ = [
-    "black_tophat",
-    "closing",
-    "dilation",
-    "elliptical_filter",
-    "erosion",
-    "frangi",
-    "gabor",
-    "gaussian",
-    "gaussian_derivative",
-    "gaussian_filter",
-    "gaussian_filter1d",
-    "gaussian_gradient_magnitude",
-    "gaussian_laplace",
-    "grey_dilation",
-    "grey_erosion",
-    "hessian",
-    "hessian_matrix",
-    "hessian_matrix_eigvals",
-    "masked_gaussian",
-    "maximum_filter",
-    "maximum_filter1d",
-    "meijering",
-    "minimum_filter",
-    "minimum_filter1d",
-    "opening",
-    "r_filter",
-    "rolling_ball",
-    "sato",
-    "structure_tensor",
-    "structure_tensor_eigenvalues",
-    "threshold_niblack",
-    "threshold_sauvola",
-    "uniform_filter",
-    "uniform_filter1d",
-    "variable_gaussian",
-    "white_tophat",
-]
+import rfast as _r
+
+from . import _ellipses, _masked, _r_filter, _reaches, _ridges, _tensors
+from ._forms import lazy_form as _form
+from ._forms import local as _local
+from ._variable import variable_gaussian as variable_gaussian
+
+_TWICE = "The image is read twice: first to find a maximum over all of it."
+_NUMBERS = "The constants of the formula must be numbers, not maps."
+
+gaussian = _local(_r.filters.gaussian, _reaches.gaussian)
+gaussian_derivative = _local(_r.gaussian_derivative, _reaches.gaussian_derivative)
+gaussian_filter = _local(_r.ndimage.gaussian_filter, _reaches.gaussian_filter)
+gaussian_filter1d = _local(_r.ndimage.gaussian_filter1d, _reaches.gaussian_filter)
+gaussian_laplace = _local(_r.ndimage.gaussian_laplace, _partial(_reaches.derivatives, 2))
+gaussian_gradient_magnitude = _local(
+    _r.ndimage.gaussian_gradient_magnitude, _partial(_reaches.derivatives, 1)
+)
+masked_gaussian = _form(_r.masked_gaussian, _masked.masked_gaussian, _TWICE)
+r_filter = _form(
+    _r.r_filter, _r_filter.r_filter, "It needs `lam` or `sigma`, and takes no gaps or weights."
+)
+elliptical_filter = _form(
+    _r.elliptical_filter, _ellipses.elliptical_filter, "Maps may be lazy, and are read at the call."
+)
+
+uniform_filter = _local(_r.ndimage.uniform_filter, _reaches.window)
+uniform_filter1d = _local(_r.ndimage.uniform_filter1d, _reaches.window)
+minimum_filter = _local(_r.ndimage.minimum_filter, _reaches.window)
+minimum_filter1d = _local(_r.ndimage.minimum_filter1d, _reaches.window)
+maximum_filter = _local(_r.ndimage.maximum_filter, _reaches.window)
+maximum_filter1d = _local(_r.ndimage.maximum_filter1d, _reaches.window)
+grey_erosion = _local(_r.ndimage.grey_erosion, _reaches.window)
+grey_dilation = _local(_r.ndimage.grey_dilation, _reaches.window)
+
+erosion = _local(_r.morphology.erosion, _partial(_reaches.footprints, 1))
+dilation = _local(_r.morphology.dilation, _partial(_reaches.footprints, 1))
+opening = _local(_r.morphology.opening, _partial(_reaches.footprints, 2))
+closing = _local(_r.morphology.closing, _partial(_reaches.footprints, 2))
+white_tophat = _local(_r.morphology.white_tophat, _partial(_reaches.footprints, 2))
+black_tophat = _local(_r.morphology.black_tophat, _partial(_reaches.footprints, 2))
+rolling_ball = _local(_r.restoration.rolling_ball, _reaches.ball)
+
+gabor = _local(_r.filters.gabor, _reaches.gabor)
+threshold_local = _local(_r.filters.threshold_local, _reaches.threshold_local, _NUMBERS)
+threshold_niblack = _local(_r.filters.threshold_niblack, _reaches.threshold, _NUMBERS)
+threshold_sauvola = _local(_r.filters.threshold_sauvola, _reaches.threshold, _NUMBERS)
+
+structure_tensor = _form(_r.feature.structure_tensor, _tensors.structure_tensor)
+structure_tensor_eigenvalues = _form(_r.feature.structure_tensor_eigenvalues, _tensors.eigenvalues)
+hessian_matrix = _form(_r.feature.hessian_matrix, _tensors.hessian_matrix)
+hessian_matrix_eigvals = _form(_r.feature.hessian_matrix_eigvals, _tensors.eigenvalues)
+frangi = _form(_r.filters.frangi, _partial(_ridges.ridges, "frangi"), _NUMBERS)
+hessian = _form(_r.filters.hessian, _partial(_ridges.ridges, "hessian"), _NUMBERS)
+sato = _form(_r.filters.sato, _partial(_ridges.ridges, "sato"))
+meijering = _form(_r.filters.meijering, _partial(_ridges.ridges, "meijering"), _TWICE)
+
+__all__ = sorted(name for name in dir() if not name.startswith("_"))

@@ -1,59 +1,21 @@
 """Runs a local filter over the overlapping blocks of a Dask array."""
 
 import functools
-import math
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any
 
-import dask
 import dask.array as da
 import numpy as np
 from dask.array.overlap import ensure_minimum_chunksize
 
-from .._conventions import checks
 from .._conventions.arrays import Array
-from .._engine.gaussian.choice import Gaussian
+from .._conventions.bands import Halo
 from .._kernels.runtime import threads
 from ._neighbours import with_neighbours
 
 Lazy = Any  # a Dask array
 Function = Callable[..., Any]
 Core = tuple[slice, ...]  # the part of a block that is not overlap
-
-
-class Halo(NamedTuple):
-    """How far a filter reaches along one axis, and whether it wraps round."""
-
-    depth: int
-    wraps: bool
-
-
-def halos(
-    shape: tuple[int, ...], gaussians: Iterable[Gaussian], times: float = 1, extra: int = 0
-) -> list[Halo]:
-    """Return the reach of the widest of these, so many `times` over, and `extra` samples."""
-    found = [Halo(0, False)] * len(shape)
-    for g in gaussians:
-        depth = max(found[g.axis].depth, math.ceil(times * g.reach(shape[g.axis])) + extra)
-        found[g.axis] = Halo(depth, found[g.axis].wraps or g.mode == "wrap")
-    return found
-
-
-def lazy(image: Any, name: str = "image", *, out: Any = None) -> Lazy:
-    """Return a Dask array of known shape, for a call that has no array as `out`."""
-    if out is not None and (name == "image" or hasattr(out, "__setitem__")):
-        raise checks.Refusal("a lazy result cannot go to out; use dask.array.store")
-    if not dask.is_dask_collection(image) and (mask := checks.mask_of(image)) is not None:
-        image = np.ma.array(checks.without_masks(image), mask=mask)
-    array = da.asanyarray(image)
-    if any(map(math.isnan, array.shape)):
-        raise checks.Refusal(f"{name} has unknown chunk sizes; call its compute_chunk_sizes()")
-    return array
-
-
-def specimen(image: Lazy) -> Array:
-    """Return a tiny array like the image, on which a filter checks its arguments."""
-    return np.zeros([min(size, 2) for size in image.shape], image.dtype)
 
 
 def _on_block(
@@ -109,8 +71,8 @@ def _map_blocks(
 def _trimmed(function: Function, core: Core, *blocks: Array, **place: Any) -> Array:
     result = function(*blocks, **place)
     if isinstance(result, np.ndarray):
-        return np.ascontiguousarray(result[core])
-    return np.stack([part[core] for part in result])
+        return np.require(result[core], requirements="C")
+    return (np.ma if np.ma.isMaskedArray(result[0]) else np).stack([part[core] for part in result])
 
 
 def overlapped(
@@ -135,12 +97,6 @@ def overlapped(
         trimmed, arrays, halo, dtype, parts, lambda _, sizes: sizes, shared, placed
     )
     return result.rechunk((*lead, *image.chunks))
-
-
-def local(call: Function, image: Lazy, reach: Callable[[], Sequence[Halo]]) -> Lazy:
-    """Map a filter. It checks its arguments on a specimen, before `reach` reads them."""
-    dtype = call(specimen(image)).dtype
-    return overlapped(call, [image], reach(), dtype)
 
 
 def maxima(

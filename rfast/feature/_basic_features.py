@@ -6,8 +6,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, twins
+from .._conventions import arrays, checks, originals, ranks
 from .._conventions.arrays import FLOAT32, Array
+from .._conventions.twins import twin
 from .._engine.gaussian.arguments import twin_gaussians
 from .._engine.gaussian.blur import blur
 from .._engine.gaussian.choice import Purpose
@@ -43,6 +44,7 @@ def _describe(blurs: Array, wanted: tuple[bool, ...]) -> Array:
     return result
 
 
+@twin()
 def multiscale_basic_features(
     image: ArrayLike,
     intensity: bool = True,
@@ -105,7 +107,8 @@ def multiscale_basic_features(
     if not any(wanted):
         raise checks.Refusal("no feature is left; turn on intensity, edges or texture")
     channels = arrays.channels_first(arrays.numeric(image), channel_axis)
-    shape = channels.shape[1:]
+    if not (shape := channels.shape[1:]):
+        originals.use("each channel is a single number")
     first = math.log2(checks.scale(sigma_min, "sigma_min", positive=True))
     last = math.log2(checks.scale(sigma_max, "sigma_max", positive=True))
     if num_sigma is None and last < first:
@@ -116,7 +119,7 @@ def multiscale_basic_features(
         for sigma in np.logspace(first, last, checks.count(count, "num_sigma"), base=2)
     ]
     if texture:
-        twins.check_differentiable(shape)
+        ranks.check_differentiable(shape)
     limit = None if workers is None else threads.limit(checks.integer(workers, "workers", least=1))
 
     blurs = np.empty((len(channels), len(scales), *shape), FLOAT32)

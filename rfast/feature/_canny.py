@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, twins
+from .._conventions import arrays, checks, ranks
 from .._conventions.arrays import Array
+from .._conventions.twins import twin
 from .._engine.gaussian.arguments import twin_gaussians
 from .._engine.gaussian.blur import blur
 from .._engine.gaussian.choice import Gaussian, Purpose
@@ -54,6 +55,7 @@ def _erase_rim(state: Array, mask: Array | None) -> None:
         state[1:-1, 1:-1] *= tall[:, :-2] & tall[:, 1:-1] & tall[:, 2:]
 
 
+@twin()
 def canny(
     image: ArrayLike,
     sigma: ArrayLike = 1.0,
@@ -110,7 +112,7 @@ def canny(
     >>> bool((feature.canny(coins, 3) == skimage.feature.canny(coins, 3)).all())
     True
     """
-    image = twins.image_of_rank(image, (2,))
+    image = ranks.image_of_rank(image, (2,))
     if image.dtype.kind in "iu" and image.itemsize == 8:
         raise checks.Refusal(
             "the range of 64-bit integers gives no useful thresholds; convert image to float"

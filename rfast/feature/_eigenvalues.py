@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from numpy.typing import ArrayLike
 
 from .._conventions.arrays import Array
+from .._conventions.twins import twin
 from .._engine.tensors.matrices import eigenvalues
 
 
+@twin(lambda f, image: f([image / 2, image / 3, image / 4]))
 def hessian_matrix_eigvals(H_elems: Sequence[ArrayLike]) -> Array:
     """Find the eigenvalues of an image of Hessians.
 
@@ -37,6 +39,7 @@ def hessian_matrix_eigvals(H_elems: Sequence[ArrayLike]) -> Array:
     return eigenvalues(H_elems, "H_elems")
 
 
+@twin(lambda f, image: f([image / 2, image / 3, image / 4]))
 def structure_tensor_eigenvalues(A_elems: Sequence[ArrayLike]) -> Array:
     """Find the eigenvalues of an image of structure tensors.
 

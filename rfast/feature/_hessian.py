@@ -2,8 +2,9 @@
 
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, patched, twins
+from .._conventions import arrays, checks, originals, ranks
 from .._conventions.arrays import Array
+from .._conventions.twins import twin
 from .._engine.gaussian.arguments import twin_gaussians
 from .._engine.gaussian.choice import Purpose
 from .._engine.tensors.hessians import (
@@ -23,6 +24,7 @@ def _in_units(elements: list[Array], sizes: tuple[float, ...]) -> list[Array]:
     return elements
 
 
+@twin(lambda f, image: f(image, 2, use_gaussian_derivatives=True))
 def hessian_matrix(
     image: ArrayLike,
     sigma: ArrayLike = 1,
@@ -77,12 +79,11 @@ def hessian_matrix(
     >>> float(h[1][20, 20].round(6))
     1.0
     """
-    image = twins.image_of_rank(image, twins.ANY_RANK, empty=True)
-    twins.check_order(order, image.ndim)
+    image = ranks.image_of_rank(image, ranks.ANY_RANK, empty=True)
+    ranks.check_order(order, image.ndim)
     cval = checks.real(cval, "cval", finite=False)
     if use_gaussian_derivatives is None:
-        patched.leave_to_original("programs filter the original's warning by its text")
-        checks.warn(
+        originals.warn(
             "pass use_gaussian_derivatives: leaving it out means differences today, but "
             "scikit-image plans to switch to Gaussian derivatives",
             FutureWarning,
@@ -91,7 +92,7 @@ def hessian_matrix(
     swap = order == "xy" and image.ndim == 2
     if use_gaussian_derivatives:
         slopes = half_derivatives(image, sigma, mode, spacing, method)
-        patched.leave_gaps_to_original(image)
+        originals.use_for_gaps_if_patched(image)
         values = arrays.as_float(image, any_order=True)
         elements = new_elements(values)
         fill_hessian(values, slopes[::-1] if swap else slopes, cval, elements)
@@ -99,11 +100,12 @@ def hessian_matrix(
     gaussians = twin_gaussians(
         image.ndim, sigma, mode, method, spacing=spacing, purpose=Purpose.DIFFERENCES
     )
-    twins.check_differentiable(image.shape)
+    ranks.check_differentiable(image.shape)
     elements = differenced(blur_to_difference(image, gaussians, cval))
     return _in_units(elements, checks.spacing(spacing, image.ndim))[:: -1 if swap else 1]
 
 
+@twin()
 def shape_index(
     image: ArrayLike,
     sigma: ArrayLike = 1,
@@ -150,11 +152,11 @@ def shape_index(
     >>> float(abs(feature.shape_index(cap)[10, 10]).round(3))
     1.0
     """
-    image = twins.image_of_rank(image, (2,))
+    image = ranks.image_of_rank(image, (2,))
     # Where the image is nearly flat the index is a ratio of rounding errors: SciPy's, here.
     gaussians = twin_gaussians(2, sigma, mode, method, spacing=spacing, purpose=Purpose.TIES)
     cval = checks.real(cval, "cval", finite=False)
-    twins.check_differentiable(image.shape)
+    ranks.check_differentiable(image.shape)
     blurred = blur_to_difference(image, gaussians, cval)
     elements = _in_units(differenced(blurred), checks.spacing(spacing, 2))
     corners.shape_index(*as_six(elements)[3:], work=image.size)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._conventions import checks, patched
+from .._conventions import checks, originals
 from .._conventions.arrays import Array
 from .._kernels.curvature.peaks import mark_peaks
 from .._kernels.pointwise.survey import survey
@@ -82,7 +82,7 @@ def find_blobs(image: Array, responses: Iterable[Array], sigmas: Array, rules: R
     nothing = np.empty((0, image.ndim + sigmas.shape[1]))
     if not image.size:
         return nothing
-    patched.leave_gaps_to_original(image)
+    originals.use_for_gaps_if_patched(image)
     pixels, scales, values = _maxima(responses, rules)
     centres = np.stack(np.unravel_index(pixels, image.shape), axis=1)
     inside = np.minimum(centres, np.subtract(image.shape, 1) - centres) >= rules.border

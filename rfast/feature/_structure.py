@@ -5,14 +5,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, twins
+from .._conventions import arrays, checks, ranks
 from .._conventions.arrays import Array
+from .._conventions.twins import twin
 from .._engine.gaussian.choice import Purpose
 from .._engine.tensors.matrices import as_six, eigenvalues
 from .._engine.tensors.structure import squeezed, tensor_elements
 from .._kernels.curvature import corners
 
 
+@twin()
 def structure_tensor(
     image: ArrayLike,
     sigma: ArrayLike = 1,
@@ -63,19 +65,20 @@ def structure_tensor(
     >>> [float(element[10, 10].round(6)) for element in feature.structure_tensor(ramp)]
     [0.0, 0.0, 1.0]
     """
-    twins.check_order(order, np.ndim(image))
+    ranks.check_order(order, np.ndim(image))
     array, sigma, spacing = squeezed(arrays.numeric(image), sigma, spacing)
-    array = twins.image_of_rank(array, range(2, 6))
+    array = ranks.image_of_rank(array, range(2, 6))
     return tensor_elements(array, sigma, mode, cval, spacing, method)[:: -1 if order == "xy" else 1]
 
 
 def _plane_tensor(image: ArrayLike, sigma: Any, spacing: Any) -> list[Array]:
     """Round as the original does, since the corners of a symmetric shape tie."""
     array, sigma, spacing = squeezed(arrays.numeric(image), sigma, spacing)
-    array = twins.image_of_rank(array, (2,))
+    array = ranks.image_of_rank(array, (2,))
     return tensor_elements(array, sigma, "constant", 0, spacing, "auto", Purpose.TIES)
 
 
+@twin()
 def corner_harris(
     image: ArrayLike,
     method: str = "k",
@@ -125,15 +128,16 @@ def corner_harris(
     """
     noble = checks.one_of(method, "method", ("k", "eps")) == "eps"
     shape = np.squeeze(arrays.numeric(image)).shape
-    constant = twins.parameter(eps, "eps", shape) if noble else twins.parameter(k, "k", shape)
+    constant = ranks.parameter(eps, "eps", shape) if noble else ranks.parameter(k, "k", shape)
     tensor = a, b, c = _plane_tensor(image, sigma, spacing)
-    if not twins.is_plain(constant, a.dtype):
+    if not ranks.is_plain(constant, a.dtype):
         det, trace = a * c - b * b, a + c
         return 2 * det / (trace + constant) if noble else det - constant * trace**2
     corners.harris(*as_six(tensor)[3:], noble, float(constant), work=a.size // 2)
     return tensor[0]
 
 
+@twin()
 def corner_shi_tomasi(
     image: ArrayLike, sigma: ArrayLike = 1, *, spacing: ArrayLike | None = None
 ) -> Array:

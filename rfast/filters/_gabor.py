@@ -6,9 +6,12 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, patched, twins
+from .._conventions import arrays, checks, filtering, originals, ranks
 from .._conventions.arrays import FLOAT32, Array
+from .._conventions.bands import Halo
 from .._conventions.borders import extend
+from .._conventions.outputs import Output, truncate
+from .._conventions.twins import twin
 from .._design.gabor import Gabor, design_gabor, design_wave
 from .._engine.passes import separable
 from .._kernels.pointwise import arithmetic
@@ -29,7 +32,7 @@ def _by_axes(image: Array, g: Gabor, phase: complex, mode: str, cval: float) -> 
         ]
         for sigma, radius, rate, size in zip(g.upright, g.radii, g.rates, image.shape, strict=True)
     ]
-    doubles, term = patched.active.get(), np.empty_like(image)
+    doubles, term = originals.patched.get(), np.empty_like(image)
     for odd, across, gain in passes[1]:
         rows = separable.run(image, (separable.Step(1, across, mode, doubles),), cval)
         for other, down, _ in passes[0]:
@@ -51,6 +54,7 @@ def _by_fft(image: Array, kernel: Array, mode: str, cval: float) -> list[Array]:
     return [part.astype(image.dtype) for part in (result.real, result.imag)]
 
 
+@twin(lambda f, image: f(image, 0.2, 0.5))
 def gabor(
     image: ArrayLike,
     frequency: float,
@@ -110,34 +114,33 @@ def gabor(
     >>> real, imaginary = filters.gabor(data.brick() / 255, 0.05, theta=0.3)
     """
     image, arguments = np.asarray(image), (frequency, theta, bandwidth, sigma_x, sigma_y, n_stds)
-    twins.check_rank(image.shape, (2,))
-    g, offset, (mode, cval) = (
-        design_gabor(*arguments),
-        checks.real(offset, "offset"),
-        checks.border(mode, cval),
-    )
+    ranks.check_rank(image.shape, (2,))
+    g, offset = design_gabor(*arguments), checks.real(offset, "offset")
+    mode, cval = checks.border(mode, cval)
+    if image.dtype.kind not in "uif":
+        originals.use("the image holds no ordinary real numbers")
     is_small = math.prod(2 * radius + 1 for radius in g.radii) <= _FEW_TAPS
-    if image.dtype.kind in "bc" or not (
-        g.upright or (not is_small and np.isfinite(np.sum(image) + cval))
-    ):
-        return patched.original("skimage.filters", "gabor")(image, *arguments, offset, mode, cval)
-    if image.dtype.kind != "f" or not g.upright:
-        patched.leave_to_original("truncation turns on the last bit, and an FFT's reach has no end")
-    patched.leave_gaps_to_original(image)
-    values = arrays.as_float(image, preserve_range=True)
-    kind = values.dtype
-    if kind == FLOAT32 and nears_overflow(values):
-        values = values.astype(float)
-    with np.errstate(all="ignore"):
-        if g.upright:
-            phase = cmath.rect(1 / (2 * np.pi * math.prod(g.sigmas)), offset)
-            real, imaginary = _by_axes(values, g, phase, mode, cval)
-        else:
+    if not g.upright and (is_small or not math.isfinite(arrays.peak_of(image) + cval)):
+        originals.use("an FFT would be slower, or would spread NaN everywhere")
+    if image.dtype.kind != "f" or not g.upright or not math.isfinite(cval):
+        originals.use_if_patched("truncation turns on the last bit, and an FFT's reach has no end")
+    originals.use_for_gaps_if_patched(image)
+
+    def compute(values: Array, border: float) -> tuple[Array, ...]:
+        if values.dtype == FLOAT32 and nears_overflow(values):
+            values = values.astype(float)
+        with np.errstate(all="ignore"):
+            if g.upright:
+                phase = cmath.rect(1 / (2 * np.pi * math.prod(g.sigmas)), offset)
+                return tuple(_by_axes(values, g, phase, mode, border))
             from skimage.filters import gabor_kernel
 
-            real, imaginary = _by_fft(values, gabor_kernel(*arguments, offset), mode, cval)
-        if image.dtype.kind == "f":
-            return real.astype(kind, copy=False), imaginary.astype(kind, copy=False)
-        return real.astype(np.int64).astype(image.dtype), imaginary.astype(np.int64).astype(
-            image.dtype
-        )
+            return tuple(_by_fft(values, gabor_kernel(*arguments, offset), mode, border))
+
+    kind = arrays.float_type(image.dtype)
+    halos = [Halo(radius, mode == "wrap") for radius in g.radii]
+    scratch = 2 * kind.itemsize if g.upright else 100
+    f = filtering.Filter(compute, kind, lambda: halos, scratch, truncate, in_rows=True)
+    output = Output(kind if image.dtype.kind == "f" else arrays.native(image.dtype))
+    real, imaginary = filtering.apply_to_several(f, image, [output] * 2, cval)
+    return real, imaginary

@@ -6,16 +6,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, patched, twins
+from .._conventions import arrays, checks, originals, ranks
 from .._conventions.arrays import Array
+from .._conventions.outputs import Output
+from .._conventions.twins import twin
 from .._engine.gaussian.arguments import twin_gaussians
-from .._engine.gaussian.blur import blur
+from .._engine.gaussian.blur import blur, blur_into
 from .._engine.gaussian.choice import Purpose
 from .._kernels.pointwise import arithmetic
 from .._kernels.pointwise.survey import survey
 from .._kernels.runtime.memory import flat, flat_input
 
 
+@twin(lambda f, image: f(image, 2), drops_subclasses=True)
 def gaussian(
     image: ArrayLike,
     sigma: ArrayLike = 1.0,
@@ -80,17 +83,20 @@ def gaussian(
     >>> filters.gaussian(data.astronaut(), 20, channel_axis=-1).shape
     (512, 512, 3)
     """
-    image = arrays.numeric(image)
+    image = arrays.real_numbers(image)
     gaussians = twin_gaussians(image.ndim, sigma, mode, method, truncate, channel_axis)
     cval = checks.real(cval, "cval", finite=False)
     arrays.check_out(out, image.shape)
     kind = arrays.float_type(image.dtype)
-    if out is not None and out.dtype != kind:
-        patched.leave_to_original("SciPy rounds to the type of out after every axis")
+    if out is None:
+        return blur(image, gaussians, cval, preserve_range=preserve_range, kind=kind)
+    if out.dtype != kind:
+        originals.use_if_patched("SciPy rounds to the type of out after every axis")
         kind = arrays.FLOAT64 if out.itemsize > 4 else kind
-    return blur(image, gaussians, cval, out, preserve_range=preserve_range, kind=kind)
+    return blur_into(Output(out.dtype, out), image, gaussians, cval, kind, preserve_range)
 
 
+@twin(lambda f, image: f(image, 2))
 def difference_of_gaussians(
     image: ArrayLike,
     low_sigma: ArrayLike,
@@ -162,6 +168,7 @@ def difference_of_gaussians(
     return arithmetic.add(fine, coarse, fine, sign=-1)
 
 
+@twin()
 def unsharp_mask(
     image: ArrayLike,
     radius: ArrayLike = 1.0,
@@ -210,13 +217,13 @@ def unsharp_mask(
     image = arrays.numeric(image)
     gaussians = twin_gaussians(image.ndim, radius, "reflect", method, 4.0, channel_axis, "radius")
     if channel_axis is not None and channel_axis < 0:
-        patched.leave_to_original("scikit-image leaves most of the result uninitialised")
+        originals.use_if_patched("scikit-image leaves most of the result uninitialised")
     plane = tuple(image.shape[axis] for axis in arrays.spatial_axes(image.ndim, channel_axis))
-    amount = twins.parameter(amount, "amount", plane)
+    amount = ranks.parameter(amount, "amount", plane)
     values = arrays.as_float(image, preserve_range, any_order=True)
     bounds = (-np.inf, np.inf) if preserve_range else (-1.0 if survey(values).low < 0 else 0.0, 1.0)
     result = blur(values, gaussians)
-    if twins.is_plain(amount, values.dtype):
+    if ranks.is_plain(amount, values.dtype):
         arithmetic.sharpen(
             flat_input(values), float(amount), *bounds, flat(result), work=values.size // 4
         )
@@ -227,6 +234,7 @@ def unsharp_mask(
     return sharp if channel_axis is None else sharp.astype(values.dtype, copy=False)
 
 
+@twin(lambda f, image: f(image, 15))
 def threshold_local(
     image: ArrayLike,
     block_size: int | Sequence[int] = 3,
@@ -282,19 +290,12 @@ def threshold_local(
     if any(checks.number(side, "block_size", least=1) % 2 == 0 for side in sides):
         raise checks.Refusal(f"a block needs a centre, so give an odd block_size; got {block_size}")
     cval = checks.real(cval, "cval", finite=False)
-    if method == "gaussian":
-        sigma = [(side - 1) / 6 for side in sides] if param is None else param
-        # A flat region ties with its own threshold.
-        gaussians = twin_gaussians(
-            image.ndim, sigma, mode, "auto", name="param", purpose=Purpose.TIES
-        )
-        result = blur(image, gaussians, cval)
-    else:
-        from scipy import ndimage
-
-        patched.leave_to_original("a threshold's last bit decides ties, so it must be SciPy's")
-        values = arrays.as_float(image, preserve_range=True)
-        name = "uniform" if method == "mean" else method
-        args = (param, sides) if method == "generic" else (sides,)
-        result = getattr(ndimage, f"{name}_filter")(values, *args, mode=mode, cval=cval)
+    for border in checks.each(mode, "mode", image.ndim):
+        checks.mode(border)
+    if method != "gaussian":
+        originals.use("the threshold's last bit decides ties")
+    sigma = [(side - 1) / 6 for side in sides] if param is None else param
+    # A flat region ties with its own threshold.
+    gaussians = twin_gaussians(image.ndim, sigma, mode, "auto", name="param", purpose=Purpose.TIES)
+    result = blur(image, gaussians, cval)
     return np.subtract(result, offset, out=result if type(offset) in (int, float) else None)

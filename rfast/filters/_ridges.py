@@ -6,16 +6,16 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .._conventions import arrays
-from .._engine.tensors.ridge_measures import Sato
-from .._engine.tensors.ridge_search import (
-    frangi_measure,
-    listed_sigmas,
-    meijering_measure,
-    plan,
-    respond,
-)
+from .._conventions.twins import twin
+from .._engine.tensors.ridge_search import plan, respond
 
 
+def _respond(name: str, arguments: dict[str, Any]) -> Any:
+    image = arrays.with_any_mask(arguments["image"])
+    return respond(image, plan(name, image, arguments))
+
+
+@twin()
 def frangi(
     image: ArrayLike,
     sigmas: Iterable[ArrayLike] = range(1, 10, 2),
@@ -99,24 +99,10 @@ def frangi(
     >>> float(scale[40, 40])
     7.0
     """
-    image = arrays.numeric(image)
-    measure = frangi_measure(image.shape, alpha, beta, gamma)
-    sigmas = listed_sigmas(sigmas, scale_range, scale_step)
-    search = plan(
-        image,
-        measure,
-        sigmas,
-        black_ridges=black_ridges,
-        mode=mode,
-        cval=cval,
-        spacing=spacing,
-        method=method,
-        return_scale=return_scale,
-        normalize=normalize,
-    )
-    return respond(image, search)
+    return _respond("frangi", locals())
 
 
+@twin()
 def hessian(
     image: ArrayLike,
     sigmas: Iterable[ArrayLike] = range(1, 10, 2),
@@ -191,25 +177,10 @@ def hessian(
     >>> bool(filters.hessian(valley, [2])[20, 20] < 1)
     True
     """
-    image = arrays.numeric(image)
-    measure = frangi_measure(image.shape, alpha, beta, gamma)
-    sigmas = listed_sigmas(sigmas, scale_range, scale_step)
-    search = plan(
-        image,
-        measure,
-        sigmas,
-        black_ridges=black_ridges,
-        mode=mode,
-        cval=cval,
-        spacing=spacing,
-        method=method,
-        return_scale=return_scale,
-        normalize=normalize,
-        fill=True,
-    )
-    return respond(image, search)
+    return _respond("hessian", locals())
 
 
+@twin()
 def sato(
     image: ArrayLike,
     sigmas: Iterable[ArrayLike] = range(1, 10, 2),
@@ -265,21 +236,10 @@ def sato(
     >>> int(filters.sato(valley)[:, 20].argmax())
     20
     """
-    image = arrays.numeric(image)
-    search = plan(
-        image,
-        Sato(),
-        sigmas,
-        black_ridges=black_ridges,
-        mode=mode,
-        cval=cval,
-        spacing=spacing,
-        method=method,
-        return_scale=return_scale,
-    )
-    return respond(image, search)
+    return _respond("sato", locals())
 
 
+@twin()
 def meijering(
     image: ArrayLike,
     sigmas: Iterable[ArrayLike] = range(1, 10, 2),
@@ -339,16 +299,4 @@ def meijering(
     >>> float(filters.meijering(valley)[20, 20])
     1.0
     """
-    image = arrays.numeric(image)
-    search = plan(
-        image,
-        meijering_measure(image.ndim, alpha),
-        sigmas,
-        black_ridges=black_ridges,
-        mode=mode,
-        cval=cval,
-        spacing=spacing,
-        method=method,
-        return_scale=return_scale,
-    )
-    return respond(image, search)
+    return _respond("meijering", locals())

@@ -7,44 +7,68 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, patched, twins
-from .._conventions.arrays import Array
-from .._conventions.bands import bands
-from .._engine.windows.boxes import centred, filter_box
+from .._conventions import arrays, checks, filtering, originals, ranks
+from .._conventions.arrays import FLOAT32, FLOAT64, Array
+from .._conventions.bands import Halo
+from .._conventions.noise import common_level
+from .._conventions.outputs import Output
+from .._conventions.twins import twin
+from .._engine.windows.boxes import centred, check_side, filter_box
 from .._kernels.runtime.memory import flat, flat_input
 from .._kernels.windows.statistics import Threshold, first_two_powers, thresholds
 
 
+def _thresholds(
+    values: Array, sides: list[int], rule: Threshold, kind: np.dtype[Any], is_whole: bool
+) -> Array:
+    """Take the moments in float64, or under a patch with the original's roundings."""
+    windows, as_original = centred(sides, "mirror", 1), originals.patched.get() and kind == FLOAT32
+    # Exact sums give the original's very bits. Means keep flat floats flat.
+    sums = is_whole or as_original
+    # Bytes have exact sums even in float32, as far as the last axis.
+    early = values.ndim - 1 if values.itemsize == 1 and math.prod(sides[:-1]) <= 256 else 0
+    planes = np.empty((2, *values.shape), FLOAT32 if early or as_original else FLOAT64)
+    first_two_powers(flat_input(values), rule.level, flat(planes), work=values.size // 2)
+    if early:
+        planes = filter_box(planes, windows[:early], "sum")
+    planes = filter_box(planes, windows[early:], "sum" if sums else "mean", dtype=FLOAT64)
+    moments = map(flat_input, planes.astype(kind) if as_original else planes)
+    result, rule = (
+        np.empty(values.shape, kind),
+        rule._replace(samples=math.prod(sides) if sums else 1),
+    )
+    thresholds(*moments, Threshold(*map(float, rule)), flat(result), work=values.size)
+    return result
+
+
 def _apply(image: Array, window_size: Any, rule: Threshold) -> Array:
     sides = [
-        checks.integer(side, "window_size", least=1)
+        check_side(checks.integer(side, "window_size", least=1), "window_size")
         for side in checks.each(window_size, "window_size", image.ndim)
     ]
     if not all(side % 2 for side in sides):
         raise checks.Refusal(
             f"a window needs a centre, so give an odd window_size; got {window_size}"
         )
-    patched.leave_gaps_to_original(image)
+    originals.use_for_gaps_if_patched(image)
     kind = arrays.float_type(image.dtype)
-    values = arrays.clean(image, image.dtype if arrays.is_large_and_small_integers(image) else kind)
-    # Integers take exact sums, which give the original's very bits. Means keep flat floats flat.
-    is_whole, result = image.dtype.kind != "f", np.empty(image.shape, kind)
-    rule = rule._replace(samples=float(math.prod(sides) if is_whole else 1))
-    # Bytes have exact sums even in float32, as far as the last axis.
-    early = image.ndim - 1 if image.itemsize == 1 and math.prod(sides[:-1]) <= 256 else 0
-    windows = centred(sides, "mirror", 1)
-    for band in bands(image.shape, sides[0] // 2):
-        part = values[band.read]
-        planes = np.empty((2, *part.shape), "f4" if early else kind)
-        first_two_powers(flat_input(part), flat(planes), work=part.size // 2)
-        if early:
-            planes = filter_box(planes, windows[:early], "sum")
-        planes = filter_box(planes, windows[early:], "sum" if is_whole else "mean", dtype=kind)
-        moments = map(flat_input, planes[:, band.kept])
-        thresholds(*moments, rule, flat(result[band.written]), work=part.size)
-    return result
+    if max(sides) == 1:
+        originals.use_if_patched("the original's deviation is then its rounding error")
+    if kind == FLOAT64 and image.itemsize > 2 and (level := common_level(image)):
+        originals.use_if_patched("the original loses the variance under so large an offset")
+        rule = rule._replace(level=level)
+    f = filtering.Filter(
+        lambda values, _: _thresholds(values, sides, rule, kind, image.dtype.kind != "f"),
+        image.dtype if arrays.is_large_and_small_integers(image) else kind,
+        lambda: [Halo(side // 2) for side in sides],
+        scratch=40,
+        allowance=24,
+        in_rows=True,
+    )
+    return filtering.apply(f, image, Output(kind))
 
 
+@twin()
 def threshold_niblack(
     image: ArrayLike, window_size: int | Sequence[int] = 15, k: float = 0.2
 ) -> Array:
@@ -81,13 +105,14 @@ def threshold_niblack(
     >>> from skimage import data
     >>> ink = data.page() < filters.threshold_niblack(data.page(), 25, k=0.8)
     """
-    image = twins.image_of_rank(image, twins.ANY_RANK)
-    weight = twins.parameter(k, "k", image.shape)
-    if not twins.is_plain(weight, arrays.float_type(image.dtype)):
-        return patched.original("skimage.filters", "threshold_niblack")(image, window_size, k)
+    image = ranks.image_of_rank(image, ranks.ANY_RANK)
+    weight = ranks.parameter(k, "k", image.shape)
+    if not ranks.is_plain(weight, arrays.float_type(image.dtype)):
+        originals.use("k or r is not one ordinary number")
     return _apply(image, window_size, Threshold(1.0, float(weight), 0.0))
 
 
+@twin()
 def threshold_sauvola(
     image: ArrayLike, window_size: int | Sequence[int] = 15, k: float = 0.2, r: float | None = None
 ) -> Array:
@@ -127,12 +152,12 @@ def threshold_sauvola(
     >>> from skimage import data
     >>> ink = data.page() < filters.threshold_sauvola(data.page(), 25)
     """
-    image = twins.image_of_rank(image, twins.ANY_RANK)
-    r = twins.span_of(image.dtype) / 2 if r is None else r
-    weight, spread = twins.parameter(k, "k", image.shape), twins.parameter(r, "r", image.shape)
+    image = ranks.image_of_rank(image, ranks.ANY_RANK)
+    r = ranks.span_of(image.dtype) / 2 if r is None else r
+    weight, spread = ranks.parameter(k, "k", image.shape), ranks.parameter(r, "r", image.shape)
     if (
-        not all(twins.is_plain(p, arrays.float_type(image.dtype)) for p in (weight, spread))
+        not all(ranks.is_plain(p, arrays.float_type(image.dtype)) for p in (weight, spread))
         or not spread
     ):
-        return patched.original("skimage.filters", "threshold_sauvola")(image, window_size, k, r)
+        originals.use("k or r is not one ordinary number")
     return _apply(image, window_size, Threshold(1.0, float(weight), float(spread)))

@@ -1,6 +1,5 @@
 """scikit-image's structural similarity, accelerated. Any other name is `skimage.metrics`' own."""
 
-from .._conventions.fallthrough import fall_through as _fall_through
-from ._similarity import structural_similarity as structural_similarity
+from .._conventions.mirrors import mirror as _mirror
 
-__getattr__, __dir__ = _fall_through(__name__, "skimage.metrics")
+__getattr__, __dir__ = _mirror(__name__)

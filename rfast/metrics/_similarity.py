@@ -1,24 +1,29 @@
 """The twin of `structural_similarity`."""
 
 import functools
+import math
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, patched, twins
-from .._conventions.arrays import Array
-from .._conventions.bands import bands
+from .._conventions import arrays, checks, originals, ranks
+from .._conventions.arrays import FLOAT32, FLOAT64, Array
+from .._conventions.bands import Halo, bands
+from .._conventions.noise import common_level
+from .._conventions.twins import twin
 from .._design.linear import Taps
 from .._engine.gaussian.arguments import twin_gaussians
 from .._engine.gaussian.blur import blur
 from .._engine.passes import separable
 from .._engine.windows.boxes import centred, filter_box
+from .._kernels.pointwise.survey import survey
 from .._kernels.runtime.memory import flat, flat_input
 from .._kernels.windows.statistics import Constants, products, similarities
 
 _TRUNCATE = 3.5  # gives the paper's window of 11 at its sigma of 1.5
+_LOUDEST = 70  # times the root of C2, which by default is twice data_range
 _LONGEST_BY_TAPS = 11  # so short a box is quicker by its taps
 Average = Callable[[Array], Array]  # of planes along a first axis
 
@@ -29,29 +34,34 @@ def _data_range(given: Any, first: np.dtype[Any], second: np.dtype[Any]) -> floa
     if "f" in (first.kind, second.kind):
         raise checks.Refusal("floats have no range of their own; give data_range, such as 1")
     if first != second or first not in (np.uint8, bool):
-        patched.leave_to_original("programs filter the original's warning by its text")
-        checks.warn(f"data_range is taken to be all of {first}, as im1 holds; give it to be sure")
-    return twins.span_of(first)
+        originals.warn(
+            f"data_range is taken to be all of {first}, as im1 holds; give it to be sure"
+        )
+    return ranks.span_of(first)
 
 
 def _gradient(
     x: Array, y: Array, means: Array, indices: Array, c: Constants, average: Average
 ) -> Array:
-    """Differentiate the mean index by `y`, as Avanaki does (Optical Review 16, 2009)."""
-    (mx, my, squares, product), (c1, c2, unbiasing) = means, c
-    alike, joint = 2 * mx * my + c1, 2 * unbiasing * (product - mx * my) + c2
-    bright, varied = mx * mx + my * my + c1, unbiasing * (squares - (mx * mx + my * my)) + c2
+    """Differentiate the sum of the indices by `y`, as Avanaki does (Optical Review 16, 2009)."""
+    (mx, my, squares, product), (c1, c2, unbiasing, level) = means, c
+    joint = 2 * unbiasing * (product - mx * my) + c2
+    varied = unbiasing * (squares - (mx * mx + my * my)) + c2
+    mx, my = mx + level, my + level
+    alike, bright = 2 * mx * my + c1, mx * mx + my * my + c1
     rest = (mx * (joint - alike) - my * (varied - bright) * indices) / (bright * varied)
     by_x, by_y, constant = average(np.stack([alike / (bright * varied), -indices / varied, rest]))
-    return (by_x * x + by_y * y + constant) * (2 / x.size)
+    return 2 * (by_x * x + by_y * y + constant)
 
 
-def _mean_index(x: Array, y: Array, c: Constants, average: Average, margin: int, reach: int) -> Any:
-    """Return the mean index of an image, which needs no map of it."""
-    sums = np.empty(x.shape[:-1])
-    for band in bands(x.shape, reach):
-        sums[band.written] = _compare(x[band.read], y[band.read], c, average, margin)[0][band.kept]
-    return _mean_within(sums, x.shape, margin)
+def _with_enough_digits(x: Array, y: Array, c: Constants) -> tuple[Array, Array]:
+    """Widen float32 whose squares would drown a variance as small as C2."""
+    if x.dtype == FLOAT32 and max(survey(x).peak, survey(y).peak) > _LOUDEST * math.sqrt(c.c2):
+        originals.use_if_patched(
+            "the original loses the variance of values so far above data_range"
+        )
+        return x.astype(float), y.astype(float)
+    return x, y
 
 
 def _mean_within(sums: Array, shape: tuple[int, ...], margin: int) -> Any:
@@ -62,7 +72,7 @@ def _mean_within(sums: Array, shape: tuple[int, ...], margin: int) -> Any:
 def _compare(x: Array, y: Array, c: Constants, average: Average, margin: int) -> tuple[Array, ...]:
     """Return the sum of each row's indices within its margins, the indices, and the local means."""
     planes, sums = np.empty((4, *x.shape), x.dtype), np.empty(x.shape[:-1])
-    products(flat_input(x), flat_input(y), flat(planes), work=x.size)
+    products(flat_input(x), flat_input(y), c.level, flat(planes), work=x.size)
     means, indices = average(planes), np.empty_like(x)
     similarities(flat_input(means), c, margin, flat(indices), flat(sums), work=x.size)
     return sums, indices, means
@@ -71,7 +81,7 @@ def _compare(x: Array, y: Array, c: Constants, average: Average, margin: int) ->
 def _box_means(planes: Array, side: int) -> Array:
     if side > _LONGEST_BY_TAPS:
         return filter_box(planes, centred([side] * (planes.ndim - 1), "reflect", 1), "mean")
-    taps, doubles = _box_taps(side), patched.active.get()
+    taps, doubles = _box_taps(side), originals.patched.get()
     return separable.run(
         planes,
         tuple(separable.Step(a, taps, "reflect", doubles) for a in range(1, planes.ndim)),
@@ -84,6 +94,7 @@ def _box_taps(side: int) -> Taps:
     return Taps(np.full(side // 2 + 1, 1 / side))
 
 
+@twin(lambda f, image: f(image, image[::-1], data_range=255))
 def structural_similarity(
     im1: ArrayLike,
     im2: ArrayLike,
@@ -151,7 +162,7 @@ def structural_similarity(
     if first.shape != second.shape:
         raise checks.Refusal(f"the images need one shape; got {first.shape} and {second.shape}")
     shape, kind = (
-        arrays.spatial_shape(first, channel_axis, twins.ANY_RANK),
+        arrays.spatial_shape(first, channel_axis, ranks.ANY_RANK),
         arrays.float_type(first.dtype),
     )
     k1, k2, sigma = (
@@ -168,29 +179,38 @@ def structural_similarity(
     samples, span = side ** len(shape), _data_range(data_range, first.dtype, second.dtype)
     if (unbiased := kwargs.get("use_sample_covariance", True)) and samples == 1:
         raise checks.Refusal("one sample has no variance; raise win_size")
-    constants = (k1 * span) ** 2, (k2 * span) ** 2, samples / (samples - 1) if unbiased else 1.0
+    unbiasing = samples / (samples - 1) if unbiased else 1.0
+    level = common_level(first) if kind == FLOAT64 and first.itemsize > 2 else 0.0
+    if level:
+        originals.use_if_patched("the original loses the variance under so large an offset")
+    constants = Constants((k1 * span) ** 2, (k2 * span) ** 2, unbiasing, level)
     for image in (first, second):
-        patched.leave_gaps_to_original(image)
+        originals.use_for_gaps_if_patched(image)
 
     def average(planes: Array) -> Array:
         if gaussian_weights:
             return blur(planes, twin_gaussians(planes.ndim, sigma, "reflect", "auto", _TRUNCATE, 0))
         return _box_means(planes, side)
 
-    def measure(x: Array, y: Array) -> tuple[Any, ...]:
-        x, y, margin = arrays.clean(x, kind), arrays.clean(y, kind), side // 2
-        if not (gradient or full or x.ndim == 1):
-            reach = int(_TRUNCATE * sigma + 0.5) if gaussian_weights else margin
-            return (_mean_index(x, y, constants, average, margin, reach),)
-        sums, indices, means = _compare(x, y, constants, average, margin)
-        slopes = _gradient(x, y, means, indices, constants, average) if gradient else None
-        return _mean_within(sums, x.shape, margin), indices, slopes
+    reach = int(_TRUNCATE * sigma + 0.5) if gaussian_weights else side // 2
+    halos = [Halo(reach * (1 + bool(gradient)))] * (len(shape) - 1) or [Halo(shape[0])]
+    maps = [np.empty(first.shape, kind) for asked in (gradient, full) if asked]
 
-    channels = list(
-        map(measure, *(arrays.channels_first(a, channel_axis) for a in (first, second)))
-    )
-    means = [maps[0] for maps in channels]
+    def measure(im1: Array, im2: Array, *targets: Array) -> Any:
+        sums = np.empty(shape[:-1])
+        for band in bands(shape, halos):
+            x, y = (arrays.clean(image[band.read], kind) for image in (im1, im2))
+            x, y = _with_enough_digits(x, y, constants)
+            rows, indices, means = _compare(x, y, constants, average, side // 2)
+            sums[band.written] = rows[band.kept]
+            if gradient:
+                slopes = _gradient(x, y, means, indices, constants, average)
+                targets[0][band.written] = slopes[band.kept] / im1.size
+            if full:
+                targets[-1][band.written] = indices[band.kept]
+        return _mean_within(sums, shape, side // 2)
+
+    by_channel = (arrays.channels_first(a, channel_axis) for a in (first, second, *maps))
+    means = list(map(measure, *by_channel))
     mean = means[0] if channel_axis is None else np.array(means, kind).mean()
-    wanted = [[maps[k] for maps in channels] for k, asked in ((2, gradient), (1, full)) if asked]
-    maps = [parts[0] if channel_axis is None else np.stack(parts, channel_axis) for parts in wanted]
     return (mean, *maps) if maps else mean

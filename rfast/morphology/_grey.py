@@ -1,15 +1,18 @@
 """The twins of scikit-image's grey morphology."""
 
+import itertools
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, patched
+from .._conventions import arrays, checks, filtering, originals
 from .._conventions.arrays import Array
-from .._conventions.footprints import Footprints, check_footprints
+from .._conventions.footprints import Footprints, check_footprints, disk
+from .._conventions.outputs import Output
+from .._conventions.twins import twin
 from .._engine.windows.boxes import centred
-from .._engine.windows.extremes import extremes
+from .._engine.windows.extremes import Sweep, extremes_filter
 
 _MODES = (*checks.MODES, "max", "min", "ignore")
 _ERODES_FIRST = ("erosion", "opening", "white_tophat")
@@ -21,35 +24,40 @@ def _limit(dtype: np.dtype[Any], top: bool) -> float:
     return int(top) if dtype.kind == "b" else np.inf if top else -np.inf
 
 
-def _sweep(image: Array, footprints: Footprints, least: bool, mode: str, cval: float) -> Array:
+def _sweeps(
+    dtype: np.dtype[Any], footprints: Footprints, least: bool, mode: str, cval: float
+) -> list[Sweep]:
     if mode not in checks.MODES:
-        mode, cval = "constant", _limit(image.dtype, least if mode == "ignore" else mode == "max")
-    for footprint, count in footprints:
-        for _ in range(count):
-            image = extremes(image, footprint, centred(footprint.shape, mode), least, cval)
-    return image
+        mode, cval = "constant", _limit(dtype, least if mode == "ignore" else mode == "max")
+    sweeps = [[Sweep.of(f, centred(f.shape, mode), least, cval)] * n for f, n in footprints]
+    return list(itertools.chain(*sweeps))
 
 
 def _apply(
     name: str, image: ArrayLike, footprint: Any, out: Array | None, mode: str, cval: Any
 ) -> Array:
-    image, least = arrays.numeric(image), name in _ERODES_FIRST
-    footprints = check_footprints(footprint, image.ndim)
+    image, least = arrays.real_numbers(image), name in _ERODES_FIRST
+    footprints, dtype = check_footprints(footprint, image.ndim), arrays.native(image.dtype)
     checks.one_of(mode, "mode", _MODES)
     cval = cval if isinstance(cval, int) else checks.real(cval, "cval", finite=False)
     arrays.check_out(out, image.shape, kinds="buif")
-    if out is not None and out.dtype != image.dtype:  # the original works in that type
-        original = patched.original("skimage.morphology", name)
-        return original(image, footprint, out=out, mode=mode, cval=cval)
-    result = _sweep(image, footprints, least, mode, cval)
+    if out is not None and arrays.native(out.dtype) != dtype:
+        originals.use("the original works in the type of out")
+    sweeps = _sweeps(dtype, footprints, least, mode, cval)
     if name not in ("erosion", "dilation"):
-        result = _sweep(result, [(np.flip(f), n) for f, n in footprints], not least, mode, cval)
-    if name.endswith("tophat"):
-        subtract = np.logical_xor if image.dtype == bool else np.subtract
-        subtract(*((image, result) if least else (result, image)), out=result)
-    return arrays.deliver(result, out)
+        sweeps += _sweeps(dtype, [(np.flip(f), n) for f, n in footprints], not least, mode, cval)
+
+    def finish(values: Array, result: Array) -> Array:
+        if name.endswith("tophat"):
+            subtract = np.logical_xor if dtype.kind == "b" else np.subtract
+            subtract(*((values, result) if least else (result, values)), out=result)
+        return result
+
+    output = Output(image.dtype if out is None else out.dtype, out)
+    return filtering.apply(extremes_filter(image, sweeps, finish), image, output)
 
 
+@twin(lambda f, image: f(image, disk(4)))
 def erosion(
     image: ArrayLike,
     footprint: Any = None,
@@ -96,6 +104,7 @@ def erosion(
     return _apply("erosion", image, footprint, out, mode, cval)
 
 
+@twin(lambda f, image: f(image, disk(4)))
 def dilation(
     image: ArrayLike,
     footprint: Any = None,
@@ -142,6 +151,7 @@ def dilation(
     return _apply("dilation", image, footprint, out, mode, cval)
 
 
+@twin(lambda f, image: f(image, disk(4)))
 def opening(
     image: ArrayLike,
     footprint: Any = None,
@@ -188,6 +198,7 @@ def opening(
     return _apply("opening", image, footprint, out, mode, cval)
 
 
+@twin(lambda f, image: f(image, disk(4)))
 def closing(
     image: ArrayLike,
     footprint: Any = None,
@@ -234,6 +245,7 @@ def closing(
     return _apply("closing", image, footprint, out, mode, cval)
 
 
+@twin(lambda f, image: f(image, disk(4)))
 def white_tophat(
     image: ArrayLike,
     footprint: Any = None,
@@ -280,6 +292,7 @@ def white_tophat(
     return _apply("white_tophat", image, footprint, out, mode, cval)
 
 
+@twin(lambda f, image: f(image, disk(4)))
 def black_tophat(
     image: ArrayLike,
     footprint: Any = None,

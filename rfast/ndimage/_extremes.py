@@ -6,15 +6,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, patched
+from .._conventions import arrays, checks, filtering, originals
 from .._conventions.arrays import Array
-from .._engine.gaussian.arguments import check_axes
-from .._engine.windows.extremes import extremes, scipy_footprint
-from ._outputs import check_axis, check_length, hand_over, output_type
+from .._conventions.outputs import scipy_output
+from .._conventions.twins import twin
+from .._engine.windows.extremes import Sweep, extremes_filter, scipy_footprint
+from ._arguments import check_axis, check_length
 
 
 def _filter(
-    name: str,
+    least: bool,
     input: ArrayLike,
     size: Any,
     footprint: Any,
@@ -24,32 +25,29 @@ def _filter(
     origin: Any,
     axes: Any,
 ) -> Array:
-    if size is not None and footprint is not None:
-        patched.leave_to_original("programs filter the original's warning by its text")
-        checks.warn("the footprint sets the window, so size has no effect")
-    if np.iscomplexobj(input):
-        raise checks.WrongType("complex numbers have no order; filter their parts or their size")
     image = np.asarray(input)
-    dtype, image = output_type(output, image), arrays.numeric(image)
-    border = cval if isinstance(cval, int) else checks.real(cval, "cval", finite=False)
-    samples, windows = scipy_footprint(image.ndim, size, footprint, mode, origin, axes)
-    # In another type, SciPy's result depends on where it converts.
-    is_plain = not border or all(w.mode != "constant" for w in windows)
-    if dtype != image.dtype and not (is_plain and np.can_cast(image.dtype, dtype)):
-        original = patched.original("scipy.ndimage", name)
-        size = size if footprint is None else None
-        return original(image, size, footprint, output, mode, cval, origin, axes=axes)
-    return hand_over(
-        extremes(image, samples, windows, name == "minimum_filter", border), output, dtype
-    )
+    if image.dtype.kind == "c":
+        raise checks.WrongType("complex numbers have no order; filter their parts or their size")
+    if size is not None and footprint is not None:
+        originals.use("the original warns")
+    to = scipy_output(output, image)
+    cval = cval if isinstance(cval, int) else checks.real(cval, "cval", finite=False)
+    sweep = Sweep.of(*scipy_footprint(image.ndim, size, footprint, mode, origin, axes), least, cval)
+    if to.native != arrays.native(image.dtype) and (
+        sweep.cval or not np.can_cast(image.dtype, to.dtype)
+    ):
+        originals.use("the result depends on where SciPy converts its numbers")
+    return filtering.apply(extremes_filter(image, [sweep]), image, to)
 
 
-def _is_flat(size: Any, footprint: Any, structure: Any) -> bool:
-    if size is None and footprint is None and structure is None:
+def _check_flat(size: Any, footprint: Any, structure: Any) -> None:
+    if structure is not None:
+        originals.use("the structure has heights")
+    if size is None and footprint is None:
         raise checks.Refusal("give a size, a footprint or a structure")
-    return structure is None
 
 
+@twin(lambda f, image: f(image, 9))
 def minimum_filter(
     input: ArrayLike,
     size: int | Sequence[int] | None = None,
@@ -101,9 +99,10 @@ def minimum_filter(
     >>> ndimage.minimum_filter([4, 1, 7, 5, 6], 3)
     array([1, 1, 1, 5, 5])
     """
-    return _filter("minimum_filter", input, size, footprint, output, mode, cval, origin, axes)
+    return _filter(True, input, size, footprint, output, mode, cval, origin, axes)
 
 
+@twin(lambda f, image: f(image, 9))
 def minimum_filter1d(
     input: ArrayLike,
     size: int,
@@ -149,10 +148,11 @@ def minimum_filter1d(
     >>> ndimage.minimum_filter1d([4, 1, 7, 5, 6], 3)
     array([1, 1, 1, 5, 5])
     """
-    axis, size = check_axis(axis, np.ndim(input)), check_length(size, origin)
-    return minimum_filter(input, size, None, output, checks.mode(mode), cval, origin, axes=axis)
+    axis, size = check_axis(axis, np.ndim(input)), check_length(size, origin, output)
+    return _filter(True, input, size, None, output, checks.mode(mode), cval, origin, axis)
 
 
+@twin(lambda f, image: f(image, 9))
 def maximum_filter(
     input: ArrayLike,
     size: int | Sequence[int] | None = None,
@@ -204,9 +204,10 @@ def maximum_filter(
     >>> ndimage.maximum_filter([4, 1, 7, 5, 6], 3)
     array([4, 7, 7, 7, 6])
     """
-    return _filter("maximum_filter", input, size, footprint, output, mode, cval, origin, axes)
+    return _filter(False, input, size, footprint, output, mode, cval, origin, axes)
 
 
+@twin(lambda f, image: f(image, 9))
 def maximum_filter1d(
     input: ArrayLike,
     size: int,
@@ -252,10 +253,11 @@ def maximum_filter1d(
     >>> ndimage.maximum_filter1d([4, 1, 7, 5, 6], 3)
     array([4, 7, 7, 7, 6])
     """
-    axis, size = check_axis(axis, np.ndim(input)), check_length(size, origin)
-    return maximum_filter(input, size, None, output, checks.mode(mode), cval, origin, axes=axis)
+    axis, size = check_axis(axis, np.ndim(input)), check_length(size, origin, output)
+    return _filter(False, input, size, None, output, checks.mode(mode), cval, origin, axis)
 
 
+@twin(lambda f, image: f(image, 9))
 def grey_erosion(
     input: ArrayLike,
     size: int | Sequence[int] | None = None,
@@ -310,12 +312,11 @@ def grey_erosion(
     >>> ndimage.grey_erosion([4, 1, 7, 5, 6], 2)
     array([4, 1, 1, 5, 5])
     """
-    if not _is_flat(size, footprint, structure):
-        original = patched.original("scipy.ndimage", "grey_erosion")
-        return original(input, size, footprint, structure, output, mode, cval, origin, axes=axes)
-    return _filter("minimum_filter", input, size, footprint, output, mode, cval, origin, axes)
+    _check_flat(size, footprint, structure)
+    return _filter(True, input, size, footprint, output, mode, cval, origin, axes)
 
 
+@twin(lambda f, image: f(image, 9))
 def grey_dilation(
     input: ArrayLike,
     size: int | Sequence[int] | None = None,
@@ -369,14 +370,12 @@ def grey_dilation(
     >>> ndimage.grey_dilation([4, 1, 7, 5, 6], 2)
     array([4, 7, 7, 6, 6])
     """
-    if not _is_flat(size, footprint, structure):
-        original = patched.original("scipy.ndimage", "grey_dilation")
-        return original(input, size, footprint, structure, output, mode, cval, origin, axes=axes)
-    count = len(check_axes(axes, np.ndim(input)))
+    _check_flat(size, footprint, structure)
+    count = len(checks.axes_of(axes, np.ndim(input)))
     sides = checks.each(size if footprint is None else np.shape(footprint), "size", count)
     origin = [
         -shift - (side % 2 == 0)
         for shift, side in zip(checks.each(origin, "origin", count), sides, strict=True)
     ]
     mirrored = None if footprint is None else np.flip(footprint)
-    return _filter("maximum_filter", input, size, mirrored, output, mode, cval, origin, axes)
+    return _filter(False, input, size, mirrored, output, mode, cval, origin, axes)

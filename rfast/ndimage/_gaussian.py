@@ -1,59 +1,64 @@
 """The Gaussian filters of `scipy.ndimage`, with its signatures."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, patched
+from .._conventions import arrays, checks, filtering, originals
 from .._conventions.arrays import FLOAT32, FLOAT64, Array
+from .._conventions.outputs import Output, scipy_output
+from .._conventions.twins import twin
 from .._engine.gaussian.arguments import derivative_terms, scipy_gaussians
-from .._engine.gaussian.blur import blur, sum_terms
-from .._engine.gaussian.choice import Gaussian, type_of
-from ._outputs import check_axis, output_array
-
-Operator = Callable[[Array, float, Array, np.dtype[Any]], Any]  # of (image, cval, out, float type)
+from .._engine.gaussian.blur import Gaussians, blur_into, exact_halos, sum_terms
+from .._engine.gaussian.choice import type_of
+from ._arguments import check_axis
 
 
-def _apply(operator: Operator, image: Array, output: Any, cval: Any) -> Array:
-    """Run a real, linear operator under SciPy's rules for types."""
-    result = output_array(output, image)
-    if result.dtype.char not in "fdFD" or image.dtype.char == "e":
-        patched.leave_to_original("SciPy truncates integers after every axis, and refuses float16")
-    if image.dtype.kind == "c":
-        cval = complex(cval)
-        real = _apply(operator, image.real, result.real.dtype, cval.real)
-        result.imag = _apply(operator, image.imag, result.real.dtype, cval.imag)
-        result.real = real
-        return result
+def _float_type(image: Array, output: Output) -> np.dtype[Any]:
+    """Return the type of the sums for a real image."""
+    if output.dtype.char not in "fdFD" or image.dtype.char == "e":
+        originals.use_if_patched("SciPy truncates integers after every axis, and refuses float16")
     # float32 holds integers of 16 bits, and their sums to a hundredth of a unit.
-    single = all(np.can_cast(a.dtype, FLOAT32) for a in (image, result)) and result.dtype != bool
-    if result.dtype == FLOAT32 and not single:
-        patched.leave_to_original("SciPy rounds to the output's type after every axis")
-    operator(image, checks.real(cval, "cval", finite=False), result, FLOAT32 if single else FLOAT64)
-    return result
+    single = np.can_cast(image.dtype, FLOAT32) and np.can_cast(output.dtype, FLOAT32)
+    if output.dtype.char in "fF" and not single:
+        originals.use_if_patched("SciPy rounds to the output's type after every axis")
+    return FLOAT32 if single and output.dtype != bool else FLOAT64
 
 
-def _filter(gaussians: tuple[Gaussian, ...]) -> Operator:
+def _filter(gaussians: Gaussians, image: Array, cval: Any, output: Output) -> Array:
+    if image.dtype.kind == "c":
+        return filtering.by_parts(partial(_filter, gaussians), image, cval, output)
+    kind, cval = _float_type(image, output), checks.real(cval, "cval", finite=False)
     if all(g.idle for g in gaussians):  # a float would lose digits of a 64-bit integer
-        return lambda image, _, out, __: arrays.deliver(image, out)
-    return lambda image, cval, out, kind: blur(image, gaussians, cval, out, kind=kind)
+        return arrays.deliver(image, output.allocated(image))
+    return blur_into(output, image, gaussians, cval, kind)
 
 
-def _combine(terms: list[tuple[Gaussian, ...]], squared: bool) -> Operator:
-    def operator(image: Array, cval: float, out: Array, kind: np.dtype[Any]) -> None:
-        if np.may_share_memory(image, out):
-            patched.leave_to_original("SciPy reads its own first term as the input of the next")
-        values = arrays.dense(image, kind)
-        target = None if np.may_share_memory(values, out) else arrays.target_for(values, out, kind)
+def _combine(
+    terms: list[Gaussians], squared: bool, image: Array, cval: Any, output: Output
+) -> Array:
+    """Sum the derivatives, or take the root of the sum of their squares."""
+    if not terms:
+        return _filter((), image, cval, output)
+    if output.array is not None and np.may_share_memory(image, output.array):
+        originals.use_if_patched("SciPy reads its own first term as the input of the next")
+    if image.dtype.kind == "c":
+        return filtering.by_parts(partial(_combine, terms, squared), image, cval, output)
+
+    def compute(values: Array, border: float) -> Array:
         with np.errstate(over="ignore"):
-            total = sum_terms(terms, values, cval, squared=squared, out=target)
-        arrays.deliver(np.sqrt(total, out=total) if squared else total, out)
+            total = sum_terms(terms, values, float(border), squared=squared)
+        return np.sqrt(total, out=total) if squared else total
 
-    return operator if terms else _filter(())
+    kind, halos = _float_type(image, output), partial(exact_halos, image.shape, sum(terms, ()))
+    f = filtering.Filter(compute, kind, halos, kind.itemsize, arrays.deliver, output.dtype.itemsize)
+    return filtering.apply(f, image, output, cval)
 
 
+@twin(lambda f, image: f(image, 2))
 def gaussian_filter(
     input: ArrayLike,
     sigma: ArrayLike,
@@ -113,9 +118,10 @@ def gaussian_filter(
     """
     image = np.asarray(input)
     gaussians = scipy_gaussians(image.ndim, axes, sigma, order, mode, truncate, radius, method)
-    return _apply(_filter(gaussians), image, output, cval)
+    return _filter(gaussians, image, cval, scipy_output(output, image))
 
 
+@twin(lambda f, image: f(image, 2))
 def gaussian_filter1d(
     input: ArrayLike,
     sigma: float,
@@ -176,9 +182,10 @@ def gaussian_filter1d(
     axis = check_axis(axis, image.ndim)
     sigma = type_of(sigma)(checks.scale(sigma, "sigma"))
     gaussians = scipy_gaussians(image.ndim, axis, sigma, order, mode, truncate, radius, method)
-    return _apply(_filter(gaussians), image, output, cval)
+    return _filter(gaussians, image, cval, scipy_output(output, image))
 
 
+@twin(lambda f, image: f(image, 2))
 def gaussian_laplace(
     input: ArrayLike,
     sigma: ArrayLike,
@@ -231,9 +238,10 @@ def gaussian_laplace(
     """
     image = np.asarray(input)
     terms = derivative_terms(image.ndim, axes, sigma, 2, mode, kwargs)
-    return _apply(_combine(terms, squared=False), image, output, cval)
+    return _combine(terms, False, image, cval, scipy_output(output, image))
 
 
+@twin(lambda f, image: f(image, 2))
 def gaussian_gradient_magnitude(
     input: ArrayLike,
     sigma: ArrayLike,
@@ -286,8 +294,9 @@ def gaussian_gradient_magnitude(
     """
     image = np.asarray(input)
     terms = derivative_terms(image.ndim, axes, sigma, 1, mode, kwargs)
+    to = scipy_output(output, image)
     if image.dtype.kind == "c" and terms:
-        result = output_array(output, image)
-        parts = [_apply(_filter(gaussians), image, result.dtype, cval) for gaussians in terms]
-        return np.sqrt(sum(part**2 for part in parts), out=result)
-    return _apply(_combine(terms, squared=True), image, output, cval)
+        originals.use_if_patched("the root of a complex number turns on the sign of a last bit")
+        parts = [_filter(gaussians, image, cval, Output(to.native)) for gaussians in terms]
+        return to.take(np.sqrt(sum(part**2 for part in parts)))
+    return _combine(terms, True, image, cval, to)

@@ -6,13 +6,43 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, patched
+from .._conventions import arrays, checks, filtering, originals
 from .._conventions.arrays import FLOAT32, FLOAT64, Array
-from .._engine.windows.boxes import filter_box, scipy_windows
-from .._engine.windows.extremes import holds
-from ._outputs import by_parts, check_axis, check_length, hand_over, output_type
+from .._conventions.outputs import Output, scipy_output
+from .._conventions.twins import twin
+from .._engine.windows.boxes import Window, filter_box, scipy_windows, window_halos
+from ._arguments import check_axis, check_length
 
 
+def _means(image: Array, windows: list[Window], cval: Any, output: Output) -> Array:
+    windows, dtype = [w for w in windows if w.size > 1], output.native
+    if not windows or not image.size:
+        return output.take(image.copy())
+    cval = cval if any(w.mode == "constant" for w in windows) else 0.0
+    if dtype.kind in "biu":
+        is_small = dtype == arrays.native(image.dtype) and dtype.kind != "b" and dtype.itemsize <= 2
+        is_lone = max(image.shape) == image.size
+        if is_lone or not (
+            is_small and arrays.holds(dtype, checks.real(cval, "cval", finite=False))
+        ):
+            originals.use("the last bit of a mean decides how it is truncated")
+        kind, operation = dtype, "whole mean"
+    else:
+        originals.use_for_gaps_if_patched(image)
+        if "e" in (image.dtype.char, dtype.char) or not np.isfinite(cval):
+            originals.use_if_patched("SciPy refuses float16, and spreads NaN farther")
+        single = np.can_cast(image.real.dtype, FLOAT32) and dtype.char in "efF"
+        kind, operation = FLOAT32 if single else FLOAT64, "mean"
+    f = filtering.Filter(
+        lambda values, border: filter_box(values, windows, operation, float(border)),
+        kind,
+        lambda: window_halos(image.ndim, windows),
+        kind.itemsize * (len(windows) > 1 + image.flags.c_contiguous),
+    )
+    return filtering.apply(f, image, output, cval)
+
+
+@twin(lambda f, image: f(image, 9))
 def uniform_filter(
     input: ArrayLike,
     size: int | Sequence[int] = 3,
@@ -62,35 +92,11 @@ def uniform_filter(
     array([0., 2., 2., 2., 0.])
     """
     image = np.asarray(input)
-    windows = [w for w in scipy_windows(image.ndim, axes, size, origin, mode) if w.size > 1]
-    dtype = output_type(output, image)
-    if not windows or not image.size:
-        return hand_over(image.copy(), output, dtype)
-    cval = cval if any(w.mode == "constant" for w in windows) else 0.0
-    if dtype.kind in "biu":
-        small = dtype == image.dtype and dtype.kind != "b" and dtype.itemsize <= 2
-        if (
-            small
-            and max(image.shape) < image.size
-            and holds(dtype, checks.real(cval, "cval", finite=False))
-        ):
-            truncated = filter_box(arrays.dense(image, dtype), windows, "whole mean", cval.real)
-            return hand_over(truncated, output, dtype)
-        original = patched.original("scipy.ndimage", "uniform_filter")
-        return original(image, size, output, mode, cval, origin, axes=axes)
-    patched.leave_gaps_to_original(image)
-    if "e" in (image.dtype.char, dtype.char) or not np.isfinite(cval):
-        patched.leave_to_original("SciPy refuses float16, and spreads NaN farther")
-    single = np.can_cast(image.real.dtype, FLOAT32) and dtype.char in "efF"
-
-    def means(values: Array, border: float) -> Array:
-        return filter_box(
-            arrays.dense(values, FLOAT32 if single else FLOAT64), windows, "mean", border
-        )
-
-    return hand_over(by_parts(means, image, cval), output, dtype)
+    windows = scipy_windows(image.ndim, axes, size, origin, mode)
+    return _means(image, windows, cval, scipy_output(output, image))
 
 
+@twin(lambda f, image: f(image, 9))
 def uniform_filter1d(
     input: ArrayLike,
     size: int,
@@ -138,5 +144,7 @@ def uniform_filter1d(
     >>> ndimage.uniform_filter1d([0, 0, 7, 0, 0], 3)
     array([0, 2, 2, 2, 0])
     """
-    axis, size = check_axis(axis, np.ndim(input)), check_length(size, origin)
-    return uniform_filter(input, size, output, checks.mode(mode), cval, origin, axes=axis)
+    image = np.asarray(input)
+    axis, size = check_axis(axis, image.ndim), check_length(size, origin, output)
+    windows = scipy_windows(image.ndim, axis, size, origin, checks.mode(mode))
+    return _means(image, windows, cval, scipy_output(output, image))

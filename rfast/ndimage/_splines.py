@@ -1,18 +1,20 @@
 """The spline resampling of `scipy.ndimage`, with its signatures."""
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, patched
+from .._conventions import arrays, checks, filtering, originals
 from .._conventions.arrays import FLOAT64, Array
-from .._design.resampling import EXTENSIONS, SHORT, Zoom
+from .._conventions.bands import Halo
+from .._conventions.outputs import Output, check_size, scipy_output
+from .._conventions.twins import twin
+from .._design.resampling import EXTENSIONS, SHORT, Zoom, prefilter_mode, prefilter_taps
 from .._engine.splines import resample
-from .._engine.windows.extremes import holds, is_rough_in_scipy
-from .._kernels.pointwise.survey import survey
-from ._outputs import by_parts, check_axis, hand_over, output_type
+from ._arguments import check_axis
 
 _FEW_OUTPUTS = 8000
 
@@ -22,32 +24,28 @@ def _check_mode(mode: Any) -> None:
         raise checks.Mismatch(f"mode must be one of {', '.join(EXTENSIONS)}; got {mode!r}")
 
 
-def _interpolate(image: Array, zooms: list[Zoom], cval: float, kind: np.dtype[Any]) -> Array:
-    return resample.resample(arrays.dense(image, kind), zooms, cval)
-
-
-def _rounded(image: Array, zooms: list[Zoom], cval: float, dtype: np.dtype[Any]) -> Array:
-    """Round halves away from 0, and saturate. Where the last bit decides, SciPy sums again."""
-    from scipy import ndimage
-
-    result, (_, _, order, mode, _, prefilter, _) = (
-        _interpolate(image, zooms, cval, FLOAT64),
-        zooms[0],
+def _zoom(zooms: list[Zoom], image: Array, cval: float, to: Output) -> Array:
+    is_held = (
+        arrays.holds(image.dtype, cval)
+        if image.dtype.kind != "f"
+        else to.dtype.char in "ef" or image.itemsize > 4
     )
-    info, is_whole = np.iinfo(dtype), image.dtype.kind != "f" and cval % 1 == 0 and image.ndim < 7
-    if order == 1 and is_whole and not any((z.places % 0.125).any() for z in zooms):
-        result += np.copysign(0.5, result)  # these sums are exact
-        return np.trunc(result, out=result).clip(info.min, info.max, out=result)
-    whole = np.rint(result)
-    margin = 1e-12 * max(survey(result).peak, abs(cval), 1)
-    ties = np.nonzero(abs(result - whole) > 0.5 - margin)
-    if len(ties[0]):
-        places = [zoom.places[indices] for zoom, indices in zip(zooms, ties, strict=True)]
-        again = ndimage.map_coordinates(image, places, FLOAT64, order, mode, cval, prefilter)
-        whole[ties] = np.trunc(again + np.copysign(0.5, again))
-    return whole.clip(info.min, info.max, out=whole)
+    if zooms[0].padding and cval and not is_held:
+        originals.use("SciPy pads the image with cval in the image's own type")
+    if zooms[0].order == 0 and np.can_cast(image.dtype, to.dtype) and to.dtype.kind != "c":
+        if arrays.exceeds_float64(image):
+            originals.use_if_patched("SciPy rounds integers to float64")
+        if arrays.holds(to.dtype, cval):
+            return resample.pick_nearest(image, zooms, cval, to)
+    if to.dtype.kind in "fc":
+        kind = resample.work_type(*(np.result_type(t, np.float32) for t in (image.dtype, to.dtype)))
+        return resample.resample(image, zooms, cval, kind, to)
+    if to.dtype.kind == "b" or not arrays.peak_of(image) + abs(cval) < 2**32:
+        originals.use("the result depends on how SciPy converts its numbers")
+    return resample.resample(image, zooms, cval, FLOAT64, to)
 
 
+@twin(lambda f, image: f(image, 1.5))
 def zoom(
     input: ArrayLike,
     zoom: ArrayLike,
@@ -106,80 +104,64 @@ def zoom(
     factors = checks.each(zoom, "zoom", image.ndim)
     checks.scales(factors, "zoom", image.ndim)
     shape = tuple(round(size * factor) for size, factor in zip(image.shape, factors, strict=True))
-    dtype = output_type(output, image, shape)
+    check_size(shape)
+    to = scipy_output(output, image, shape)
     if prefilter and all(factor == 1 for factor in factors):
-        return hand_over(image.copy(), output, dtype)
+        return to.take(image.copy())
     # SciPy needs no tables, so it is the quicker with a few samples from a large image.
-    is_slight = (order < 2 or not prefilter) and math.prod(shape) < min(
-        image.size // 16, _FEW_OUTPUTS
-    )
-    if is_slight and image.dtype.char in "?bBhHiIfd":
-        original = patched.original("scipy.ndimage", "zoom")
-        return original(image, zoom, output, order, mode, cval, prefilter, grid_mode=grid_mode)
+    is_slight = math.prod(shape) < min(image.size // 16, _FEW_OUTPUTS)
+    if is_slight and (order < 2 or not prefilter) and image.dtype.char in "?bBhHiIfd":
+        originals.use("the result has few samples")
     _check_mode(mode)
     if grid_mode and mode in ("constant", "wrap"):
-        patched.leave_to_original("programs filter the original's warning by its text")
-        checks.warn(f"under grid_mode the outer pixels reach past mode={mode!r}; use 'grid-{mode}'")
-    if "e" in (image.dtype.char, dtype.char):
-        patched.leave_to_original("SciPy refuses float16")
+        originals.warn(
+            f"under grid_mode the outer pixels reach past mode={mode!r}; use 'grid-{mode}'"
+        )
+    if "e" in (image.dtype.char, to.dtype.char):
+        originals.use_if_patched("SciPy refuses float16")
     if 0 in shape:
-        return hand_over(np.empty(shape, dtype), output, dtype)
-    border = cval if mode.endswith("constant") else 0.0
-    if image.dtype.kind == "c" and grid_mode:
-        patched.leave_to_original("SciPy drops grid_mode for complex numbers")
+        return to.allocated(image, shape)
     zooms = [
         Zoom(*sizes, order, mode, bool(grid_mode), bool(prefilter))
         for sizes in zip(image.shape, shape, strict=True)
     ]
-
-    if order == 0 and image.dtype.kind != "c" and np.can_cast(image.dtype, dtype):
-        if is_rough_in_scipy(image):
-            patched.leave_to_original("SciPy rounds integers to float64")
-        if holds(dtype, border := checks.real(border, "cval", finite=False)):
-            picked = resample.pick_nearest(image.astype(dtype, copy=False), zooms, border)
-            return hand_over(picked, output, dtype)
-    if dtype.kind in "fc":
-        kind = resample.work_type(
-            *(np.result_type(a.real.dtype, np.float32) for a in (image, np.empty(0, dtype)))
-        )
-        result = by_parts(lambda part, c: _interpolate(part, zooms, c, kind), image, border)
-        return hand_over(result, output, dtype)
-    border = checks.real(border, "cval", finite=False)
-    if (
-        dtype.kind == "b"
-        or not max(abs(float(v)) for v in (image.min(), image.max())) + abs(border) < 2**32
-    ):
-        original = patched.original("scipy.ndimage", "zoom")
-        return original(image, zoom, output, order, mode, cval, prefilter, grid_mode=grid_mode)
-    return hand_over(_rounded(image, zooms, border, dtype), output, dtype)
+    cval = cval if mode.endswith("constant") else 0.0
+    if image.dtype.kind != "c":
+        return _zoom(zooms, image, checks.real(cval, "cval", finite=False), to)
+    if grid_mode:
+        originals.use_if_patched("SciPy drops grid_mode for complex numbers")
+    to = Output(to.dtype, to.allocated(image, shape))
+    return filtering.by_parts(partial(_zoom, zooms), image, cval, to)
 
 
 def _coefficients(image: Array, axes: range, order: int, output: Any, mode: str) -> Array:
     from scipy import ndimage
 
-    # A lone line would leave the vector lanes idle.
-    dtype, long = (
-        output_type(output, image),
-        [a for a in axes if SHORT <= image.shape[a] < image.size],
-    )
+    to = scipy_output(output, image)
     _check_mode(mode)
-    patched.leave_gaps_to_original(image)
-    if not long or dtype.char not in "fdFD" or (image.dtype.char == "e" and patched.active.get()):
-        for axis in axes:
-            original = patched.original("scipy.ndimage", "spline_filter1d")
-            image = output = original(image, order, axis, output, mode)
-        return image
-    kind = resample.work_type(image.real.dtype, np.empty(0, dtype).real.dtype)
+    # A lone line would leave the vector lanes idle.
+    long = [a for a in axes if SHORT <= image.shape[a] < image.size]
+    if not long or to.dtype.char not in "fdFD":
+        originals.use("the lines are short or few, or the result is not in floats")
+    if image.dtype.char == "e":
+        originals.use_if_patched("SciPy refuses float16")
+    originals.use_for_gaps_if_patched(image)
+    kind = resample.work_type(
+        *(arrays.native(np.empty(0, t).real.dtype) for t in (image.dtype, to.dtype))
+    )
 
-    def prefiltered(part: Array, _: float) -> Array:
-        result = resample.prefilter(arrays.dense(part, kind), long, order, mode)
+    def compute(values: Array, _: float) -> Array:
+        result = resample.prefilter(values, long, order, mode)
         for axis in set(axes) - set(long):
-            result = ndimage.spline_filter1d(result, order, axis, result, mode)
+            ndimage.spline_filter1d(result, order, axis, result, mode)
         return result
 
-    return hand_over(by_parts(prefiltered, image, 0), output, dtype)
+    reach = Halo(len(prefilter_taps(order, False).half), prefilter_mode(mode) == "wrap")
+    halos = [reach if a in long else Halo(n * (a in axes)) for a, n in enumerate(image.shape)]
+    return filtering.apply(filtering.Filter(compute, kind, lambda: halos), image, to)
 
 
+@twin()
 def spline_filter(
     input: ArrayLike, order: int = 3, output: Any = np.float64, mode: str = "mirror"
 ) -> Array:
@@ -216,10 +198,11 @@ def spline_filter(
     """
     image, order = np.asarray(input), resample.check_order(order, least=2)
     if not image.ndim:
-        return hand_over(image.copy(), output, output_type(output, image))
+        return scipy_output(output, image).take(image.copy())
     return _coefficients(image, range(image.ndim), order, output, mode)
 
 
+@twin()
 def spline_filter1d(
     input: ArrayLike, order: int = 3, axis: int = -1, output: Any = np.float64, mode: str = "mirror"
 ) -> Array:
@@ -257,6 +240,6 @@ def spline_filter1d(
     """
     image = np.asarray(input)
     if resample.check_order(order) < 2:
-        return hand_over(image.copy(), output, output_type(output, image))
+        return scipy_output(output, image).take(image.copy())
     axis = check_axis(axis, image.ndim)
     return _coefficients(image, range(axis, axis + 1), order, output, mode)

@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, patched, twins
+from .._conventions import arrays, checks, originals, ranks
 from .._conventions.arrays import FLOAT32, Array
-from .._engine.windows.boxes import Window, centred, filter_box
+from .._conventions.bands import bands
+from .._conventions.twins import twin
+from .._engine.windows.boxes import Window, centred, filter_box, window_halos
 from .._kernels.runtime import threads
 from .._kernels.runtime.memory import flat_input, lanes
 from .._kernels.windows.shifts import Ball, roll_ball
@@ -65,8 +67,8 @@ def _ball(depths: Array, strides: Array, side: int) -> Ball:
     return Ball(starts, corners[turn], lowest[turn], shifts[order], values[order])
 
 
-def _background(image: Array, depths: Array) -> Array:
-    """Roll over an image without NaN, in the float type of the depths."""
+def _background(image: Array, depths: Array, kept: tuple[slice, ...]) -> Array:
+    """Roll over the `kept` part of an image without NaN, in the float type of the depths."""
     kind, inside = depths.dtype, tuple(map(slice, image.shape))
     bundle, shape = lanes(kind, 2), tuple(np.add(image.shape, depths.shape) - 1)
     # Both end in a spare vector, so that the kernel needs no partial one.
@@ -75,7 +77,8 @@ def _background(image: Array, depths: Array) -> Array:
     view[
         tuple(slice(k // 2, k // 2 + n) for k, n in zip(depths.shape, image.shape, strict=True))
     ] = image
-    result[:], results[inside] = -np.inf, np.inf  # nothing can lower the padding, so it is skipped
+    result[:] = -np.inf  # nothing can lower this, so all but the kept part is skipped
+    results[inside][kept] = np.inf
 
     side, strides = _TILE_SIDES.get(image.ndim, 4), np.array(view.strides) // kind.itemsize
     if depths.size <= _FEW_SAMPLES:
@@ -93,9 +96,10 @@ def _background(image: Array, depths: Array) -> Array:
         bundle,
         work=image.size * depths.size // 64,
     )
-    return results[inside]
+    return results[inside][kept]
 
 
+@twin(lambda f, image: f(image, radius=9), renamed=("num_threads", "workers"))
 def rolling_ball(
     image: ArrayLike,
     *,
@@ -145,21 +149,24 @@ def rolling_ball(
     >>> from skimage import data
     >>> coins = data.coins() - restoration.rolling_ball(data.coins(), radius=50)
     """
-    image = twins.image_of_rank(image, twins.ANY_RANK, empty=True)
-    if num_threads is not None:
-        patched.leave_to_original("programs filter the original's warning by its text")
-        checks.warn("num_threads is an older name; pass workers", FutureWarning)
+    image = arrays.real_numbers(image)
+    ranks.check_rank(image.shape, ranks.ANY_RANK, empty=True)
     most = checks.integer(workers or num_threads or 0, "workers", least=-(2**31))
+    result = np.empty(image.shape, image.dtype)
     if not image.size:
-        return image.copy()
+        return result
     depths = _in_whole_levels(image, _depths(image, radius, kernel))
-    gaps = np.isnan(image) if image.dtype.kind == "f" and np.isnan(image.min()) else None
     if nansafe and image.dtype.kind == "f" and (image == -np.inf).any():
-        patched.leave_to_original("the original makes NaN of minus infinity beside the ball")
-    with threads.limit(most if most > 0 else threads.available()):
-        result = _background(image if gaps is None else np.where(gaps, np.inf, image), depths)
-    if nansafe and gaps is not None:
-        result[filter_box(gaps.astype(FLOAT32), centred(depths.shape, "constant"), "max") > 0] = (
-            np.nan
-        )
-    return result.astype(image.dtype)
+        originals.use_if_patched("the original makes NaN of minus infinity beside the ball")
+    windows = centred(depths.shape, "constant")
+    samples = max(image.size // 8, arrays.LARGE)
+    with threads.limit(min(most if most > 0 else 1 << 16, threads.available())):
+        for band in bands(image.shape, window_halos(image.ndim, windows), samples, samples):
+            part = image[band.read]
+            gaps = np.isnan(part) if arrays.has_nan(part) else None
+            part = part if gaps is None else np.where(gaps, np.inf, part)
+            result[band.written] = _background(part, depths, band.kept)
+            if nansafe and gaps is not None:
+                reached = filter_box(arrays.dense(gaps, np.uint8), windows, "max")[band.kept]
+                result[band.written][reached > 0] = np.nan
+    return result

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
+from .._conventions.twins import twin
 from .._engine.gaussian.arguments import twin_gaussians
 from .._engine.gaussian.blur import blur
 from ._resize import resize
@@ -28,7 +29,12 @@ class _Step(NamedTuple):
         """Check the arguments, and return the image in floats."""
         if checks.real(self.factor, "the factor") <= 1:
             raise checks.Refusal(f"the factor between layers must be above 1; got {self.factor}")
-        return arrays.as_float(image, preserve_range, any_order=True)
+        image = arrays.real_numbers(image)
+        return (
+            image
+            if image.dtype.char in "fd"
+            else arrays.as_float(image, preserve_range, any_order=True)
+        )
 
     def blurred(self, layer: Array) -> Array:
         sigma = 2 * self.factor / 6 if self.sigma is None else self.sigma
@@ -47,6 +53,7 @@ class _Step(NamedTuple):
         return self._resized(layer, lambda size: size * self.factor)
 
 
+@twin()
 def pyramid_reduce(
     image: ArrayLike,
     downscale: float = 2,
@@ -101,6 +108,7 @@ def pyramid_reduce(
     return step.smaller(step.blurred(step.first_layer(image, preserve_range)))
 
 
+@twin()
 def pyramid_expand(
     image: ArrayLike,
     upscale: float = 2,
@@ -155,6 +163,7 @@ def pyramid_expand(
     return step.blurred(step.larger(step.first_layer(image, preserve_range)))
 
 
+@twin(lambda f, image: list(f(image)))
 def pyramid_gaussian(
     image: ArrayLike,
     max_layer: int = -1,
@@ -222,6 +231,7 @@ def pyramid_gaussian(
         yield layer
 
 
+@twin(lambda f, image: list(f(image)))
 def pyramid_laplacian(
     image: ArrayLike,
     max_layer: int = -1,

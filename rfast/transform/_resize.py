@@ -6,13 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, patched
+from .._conventions import arrays, checks, originals
 from .._conventions.arrays import Array
+from .._conventions.outputs import Output, check_size
+from .._conventions.twins import twin
 from .._design.resampling import Zoom
 from .._engine.splines import resample
-from .._engine.windows.extremes import is_rough_in_scipy
 from .._kernels.pointwise.survey import Survey, survey
 
+_WIDEST_BLUR = 2**22
 # scikit-image takes NumPy's names for the modes.
 _SCIPY_MODES = {
     "reflect": "mirror",
@@ -38,9 +40,12 @@ def _sigmas(factors: Array, given: Any) -> list[float]:
     if given is None:
         return np.maximum((factors - 1) / 2, 0).tolist()
     sigmas = checks.field(given, "anti_aliasing_sigma") * np.ones_like(factors)
+    if ((sigmas > _WIDEST_BLUR) & (factors > 1)).any():
+        raise checks.Refusal(
+            f"an anti_aliasing_sigma of {given} is past the limit of {_WIDEST_BLUR}"
+        )
     if ((sigmas > 0) & (factors <= 1)).any():
-        patched.leave_to_original("programs filter the original's warning by its text")
-        checks.warn("anti_aliasing_sigma blurs an axis that does not shrink")
+        originals.warn("anti_aliasing_sigma blurs an axis that does not shrink")
     return sigmas.tolist()
 
 
@@ -53,6 +58,7 @@ def _clip(result: Array, extent: Survey, cval: float | None) -> None:
         np.clip(result, extent.low, extent.high, out=result)
 
 
+@twin(lambda f, image: f(image, [n // 3 for n in image.shape]))
 def resize(
     image: ArrayLike,
     output_shape: Iterable[float],
@@ -107,9 +113,8 @@ def resize(
     (100, 80, 3)
     """
     if np.iscomplexobj(image):
-        options = order, mode, cval, clip, preserve_range, anti_aliasing, anti_aliasing_sigma
-        return patched.original("skimage.transform", "resize")(image, output_shape, *options)
-    image, shape = _with_all_axes(arrays.numeric(image), output_shape)
+        originals.use("the image is complex")
+    image, shape = _with_all_axes(arrays.real_numbers(image), output_shape)
     is_mask, is_whole, factors = image.dtype == bool, image.dtype.kind in "biu", image.shape / shape
     order = checks.integer(int(not is_mask) if order is None else order, "order", most=5)
     if anti_aliasing is None:
@@ -119,30 +124,34 @@ def resize(
     border = _SCIPY_MODES[checks.one_of(mode, "mode", _SCIPY_MODES)]
     cval = checks.real(cval, "cval", finite=False) if mode == "constant" else 0.0
     sigmas = _sigmas(factors, anti_aliasing_sigma) if anti_aliasing else [0.0] * image.ndim
-    if is_whole and order == 0 and any(sigmas):  # the blur truncates after every axis
-        original = patched.original("skimage.transform", "resize")
-        return original(
-            image, shape, 0, mode, cval, clip, preserve_range, True, anti_aliasing_sigma
-        )
+    if is_whole and order == 0 and any(sigmas):
+        originals.use("the blur of integers is truncated after every axis")
     zooms = [
         Zoom(size, round(size * (1 / factor)), order, border, True, True, sigma * (sigma >= 0.125))
         for size, factor, sigma in zip(image.shape, factors, sigmas, strict=True)
     ]
     if not all(zoom.outputs for zoom in zooms):
         raise checks.Refusal(f"output_shape needs at least one sample a side; got {shape}")
+    check_size(tuple(zoom.outputs for zoom in zooms))
+    kind = arrays.float_type(image.dtype)
+    if (factors == 1).all():  # nothing is interpolated, so NaN stays where it is
+        zooms = [zoom._replace(order=0) for zoom in zooms]
     if order == 0 and not any(zoom.sigma for zoom in zooms):
-        if is_rough_in_scipy(image):
-            patched.leave_to_original("SciPy rounds integers to float64")
-        return resample.pick_nearest(image if is_whole else arrays.as_float(image), zooms, 0)
-
-    values = arrays.as_float(image, preserve_range, any_order=True)
-    result = resample.resample(arrays.dense(values, resample.work_type(values.dtype)), zooms, cval)
-    result = result.astype(values.dtype, copy=False)
+        if arrays.exceeds_float64(image):
+            originals.use_if_patched("SciPy rounds integers to float64")
+        output = Output(arrays.native(image.dtype) if is_whole else kind)
+        return resample.pick_nearest(image, zooms, 0, output)
+    result = resample.resample(
+        image, zooms, cval, resample.work_type(kind), Output(kind), preserve_range
+    )
     if clip and (order > 1 or mode == "constant"):  # an average stays in the range by itself
-        _clip(result, survey(values), cval if mode == "constant" else None)
+        ends = np.array([np.fmin.reduce(image, None), np.fmax.reduce(image, None)], image.dtype)
+        extent = survey(arrays.as_float(ends, preserve_range))
+        _clip(result, extent, cval if mode == "constant" else None)
     return result
 
 
+@twin(lambda f, image: f(image, 1.5, 3))
 def rescale(
     image: ArrayLike,
     scale: ArrayLike,

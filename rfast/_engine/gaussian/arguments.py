@@ -1,12 +1,12 @@
 """From a public function's arguments to a Gaussian for each axis."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._conventions import arrays, checks, patched
+from ..._conventions import arrays, checks, originals
 from .choice import Gaussian, Purpose, check_method, type_of
 
 _HIGHEST_ORDER = 100
@@ -59,17 +59,6 @@ def correct_coarse_axes(gaussians: tuple[Gaussian, ...], spacing: Any) -> tuple[
     )
 
 
-def check_axes(axes: Any, ndim: int) -> tuple[int, ...]:
-    """Return the axes that SciPy's argument names, counted from 0."""
-    if axes is None:
-        return tuple(range(ndim))
-    listed = axes if isinstance(axes, Iterable) else [axes]
-    found = tuple(checks.integer(a, "axes", least=-ndim, most=ndim - 1) % ndim for a in listed)
-    if len(set(found)) < len(found):
-        raise checks.Refusal(f"axes names one axis twice: {axes}")
-    return found
-
-
 def _order(order: Any) -> int:
     """SciPy takes a float 0 too, as ``np.zeros(ndim)`` gives."""
     return (
@@ -90,7 +79,7 @@ def scipy_gaussians(
     radius: Any = None,
     method: Any = "auto",
 ) -> tuple[Gaussian, ...]:
-    axes = check_axes(axes, ndim)
+    axes = checks.axes_of(axes, ndim)
     count, method = len(axes), check_method(method)
     sigmas, radii = checks.each(sigma, "sigma", count), checks.each(radius, "radius", count)
     orders = [_order(n) for n in checks.each(order, "order", count)]
@@ -119,13 +108,13 @@ def derivative_terms(
     """Return the Gaussians of each axis's derivative. As in SciPy, a term has one mode."""
     if unknown := options.keys() - {"truncate", "radius", "method"}:
         raise checks.WrongType(f"unexpected keyword argument {unknown.pop()!r}")
-    axes = check_axes(axes, ndim)
+    axes = checks.axes_of(axes, ndim)
     # SciPy's Laplacian smooths only along `axes`, and its gradient along all.
     smoothed = axes if order == 2 else tuple(range(ndim))
     sigmas = dict(zip(smoothed, checks.each(sigma, "sigma", len(smoothed)), strict=True))
     every = tuple(range(ndim))
     if smoothed != every and len(smoothed) == ndim:
-        patched.leave_to_original("SciPy pairs the sigmas with the axes in ascending order")
+        originals.use_if_patched("SciPy pairs the sigmas with the axes in ascending order")
     return [
         scipy_gaussians(
             ndim,

@@ -3,12 +3,15 @@
 import functools
 import itertools
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from ..._conventions import arrays, gaps, patched
+from ..._conventions import arrays, filtering, gaps, layouts, originals
 from ..._conventions.arrays import Array
+from ..._conventions.bands import Halo
+from ..._conventions.outputs import Output
 from ..._kernels.pointwise import arithmetic
 from ..._kernels.pointwise.survey import survey
 from ..passes import separable
@@ -51,7 +54,7 @@ def blur(
     ):
         values = image if preserve_range else arrays.as_float(image, any_order=True)
         return _blur_coarsely(arrays.dense(values, kind), gaussians, cval, out)
-    gaussians, steps, constant, wide = _plan(gaussians, image.shape, kind, patched.active.get())
+    gaussians, steps, constant, wide = _plan(gaussians, image.shape, kind, originals.patched.get())
     cval = cval if constant else 0.0
     if out is None and image.dtype is kind and image.flags.carray and steps and not wide:
         return separable.run_plainly(image, steps, cval)  # a small image would feel all the rest
@@ -70,11 +73,57 @@ def blur(
     values = image if preserve_range else arrays.as_float(image, any_order=True)
     values = arrays.dense(values, kind)
     # A large copy is overwritten to save memory. For a small one that would take another kernel.
-    is_spare = out is None and values is not image and values.size > arrays.LARGE
+    is_spare = out is None and values.size > arrays.LARGE and not np.may_share_memory(values, image)
     target = values if is_spare else arrays.target_for(values, out, kind)
     if wide and values.size:
         return arrays.deliver(_blur_wide(values, gaussians, steps, cval, target), out)
     return arrays.deliver(separable.run(values, steps, cval, target), out)
+
+
+def halos_of(
+    shape: tuple[int, ...], gaussians: Iterable[Gaussian], times: float = 1, extra: int = 0
+) -> list[Halo]:
+    """Return the reach of the widest of these, so many `times` over, and `extra` samples."""
+    found = [Halo(0)] * len(shape)
+    for g in gaussians:
+        depth = max(found[g.axis].depth, math.ceil(times * g.reach(shape[g.axis])) + extra)
+        found[g.axis] = Halo(depth, found[g.axis].wraps or g.mode == "wrap")
+    return found
+
+
+def exact_halos(shape: tuple[int, ...], gaussians: Gaussians) -> list[Halo]:
+    """Like `halos_of`, but whole axes where bands would change the result."""
+    wraps = {(g.axis, g.mode == "wrap") for g in gaussians}
+    if len(wraps) == len(dict(wraps)) and all(g.has_scipy_taps for g in gaussians):
+        return halos_of(shape, gaussians)
+    blurred = {g.axis for g in gaussians if not g.idle}
+    return [Halo(size * (axis in blurred)) for axis, size in enumerate(shape)]
+
+
+def blur_into(
+    output: Output,
+    image: Array,
+    gaussians: Gaussians,
+    cval: float,
+    kind: np.dtype[Any],
+    preserve_range: bool = True,
+) -> Array:
+    """Like `blur`, for any output. Bands hold what cannot be written there at once."""
+    out, is_whole = output.array, output.dtype == image.dtype and image.ndim > 1
+    lies_well = out is None or (layouts.is_dense(image) and layouts.lie_alike(image, out))
+    is_camera = arrays.is_large_and_small_integers(image)
+    if lies_well and is_whole and is_camera:
+        return blur(image, gaussians, cval, output.allocated(image), kind=kind)
+    if lies_well and output.dtype == kind and (out is None or is_camera or image.dtype == kind):
+        return blur(image, gaussians, cval, out, preserve_range=preserve_range, kind=kind)
+    f = filtering.Filter(
+        lambda values, c: blur(values, gaussians, c, preserve_range=preserve_range, kind=kind),
+        kind if preserve_range else arrays.native(image.dtype),
+        lambda: exact_halos(image.shape, gaussians),
+        scratch=3 * kind.itemsize,
+        store=arrays.deliver,
+    )
+    return filtering.apply(f, image, output, cval)
 
 
 def _without_constant(image: Array, gaussians: Gaussians, cval: float) -> tuple[Array, float]:
@@ -115,15 +164,9 @@ def _blur_wide(
         Gaussian(g.axis, max(g.sigma, 1), 0, g.mode, radius=g.window) for g in gaussians
     )
     marks = blur(image, windows, cval)
-    if any(g.recursive for g in gaussians):
-        result = blur(gaps.filled(image), gaussians, cval if math.isfinite(cval) else 0.0, target)
-    else:
-        # In the faint weights past that window, the output's own pixel stands in for a gap.
-        known, outside = np.isfinite(image), math.isfinite(cval)
-        values, missing = np.where(known, image, 0), (~known).astype(image.dtype)
-        missing = blur(missing, gaussians, float(not outside), missing)
-        result = blur(values, gaussians, cval if outside else 0.0, target)
-        result += np.multiply(missing, values, out=missing)
+    known = arrays.empty_like(image, image.dtype)
+    known[...] = gaps.filled(image, [g.axis for g in gaussians])
+    result = blur(known, gaussians, cval if math.isfinite(cval) else 0.0, target)
     np.copyto(result, marks if average else np.nan, where=~np.isfinite(marks))
     return result
 

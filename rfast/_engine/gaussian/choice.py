@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._conventions import checks
+from ..._conventions import checks, originals
 from ..._conventions.arrays import FLOAT64, Array
 from ..._design import bell, gaussian, pyramid, van_vliet
 from ..._design.blocks import Rank, design_blocks
@@ -160,6 +160,8 @@ def choose(g: Gaussian, size: int, dtype: np.dtype[Any], patched: bool = False) 
     """
     if g.order > 2 and g.method not in _FINITE:
         raise checks.Refusal(f"order must be at most 2 for method={g.method!r}; use method='fir'")
+    if patched and g.purpose > Purpose.VALUES and originals.scipy_fuses():
+        originals.use("this build of SciPy rounds otherwise, and the last bit may decide")
     ties = patched or g.purpose == Purpose.TIES
     if g.recursive:
         return Step(g.axis, _exponentials(g), g.mode, ties)

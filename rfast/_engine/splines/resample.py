@@ -1,27 +1,33 @@
 """Resamples an array with splines, one axis after another."""
 
+import functools
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._conventions import arrays, checks, patched
+from ..._conventions import arrays, checks, layouts, originals
 from ..._conventions.arrays import FLOAT32, FLOAT64, Array
 from ..._conventions.borders import extend
+from ..._conventions.outputs import Output
 from ..._design.resampling import (
     EXTENSIONS,
     SHORT,
     Zoom,
+    design_part,
     design_zoom,
     nearest_samples,
     prefilter_mode,
     prefilter_taps,
 )
-from ..._kernels.pointwise.survey import nears_overflow, survey
+from ..._kernels.pointwise.survey import nears_overflow
 from ..gaussian.blur import blur
 from ..gaussian.choice import Gaussian
 from ..passes import separable, sparse
+from .rounding import Rounding
+
+_PART = 1 << 19  # outputs that are made at a time
 
 
 def check_order(order: Any, least: int = 0) -> int:
@@ -33,7 +39,7 @@ def check_order(order: Any, least: int = 0) -> int:
 
 def work_type(*types: np.dtype[Any]) -> np.dtype[Any]:
     """Return the type of the sums. Under a patch it is SciPy's."""
-    return FLOAT32 if all(t == FLOAT32 for t in types) and not patched.active.get() else FLOAT64
+    return FLOAT32 if all(t == FLOAT32 for t in types) and not originals.patched.get() else FLOAT64
 
 
 def prefilter(image: Array, axes: Sequence[int], order: int, mode: str) -> Array:
@@ -44,15 +50,23 @@ def prefilter(image: Array, axes: Sequence[int], order: int, mode: str) -> Array
     )
 
 
-def pick_nearest(image: Array, zooms: Sequence[Zoom], cval: Any) -> Array:
-    """Resample at order 0 into a new array of the same type, which can hold `cval`."""
-    result, samples = image, [nearest_samples(zoom) for zoom in zooms]
-    # Samples are picked one by one only along the last axis, so that comes while they are few.
-    for axis in sorted(range(image.ndim), key=lambda a: _turn(zooms[a], -a)):
-        if result is image or zooms[axis].outputs != zooms[axis].size:
-            result = result.take(samples[axis], axis)
-    for axis, picked in enumerate(samples if zooms[0].mode == "constant" else ()):
-        np.moveaxis(result, axis, 0)[picked < 0] = cval
+def pick_nearest(image: Array, zooms: Sequence[Zoom], cval: Any, output: Output) -> Array:
+    """Resample at order 0 into a type that holds the image's values and `cval`."""
+    result = output.allocated(np.empty((0,) * image.ndim), tuple(z.outputs for z in zooms))
+    image = image.copy("K") if np.may_share_memory(image, result) else image
+    for cut, place in _parts(zooms, image.size):
+        samples, target = [nearest_samples(zoom) for zoom in cut], np.asarray(result)[place]
+        firsts = [int(found.clip(0).min()) for found in samples]
+        picked = image[
+            *(slice(a, max(s.max(), 0) + 1) for a, s in zip(firsts, samples, strict=True))
+        ]
+        # Samples are picked one by one only along the last axis, so that comes while they are few.
+        for axis in sorted(range(image.ndim), key=lambda a: _turn(zooms[a], -a)):
+            if zooms[axis].outputs != zooms[axis].size:
+                picked = picked.take(samples[axis] - firsts[axis], axis, mode="clip")
+        target[...] = picked
+        for axis, found in enumerate(samples if zooms[0].mode == "constant" else ()):
+            np.moveaxis(target, axis, 0)[found < 0] = cval
     return result
 
 
@@ -67,38 +81,119 @@ def _is_idle(zoom: Zoom) -> bool:
     return zoom.outputs == zoom.size and (zoom.order < 2 or (zoom.prefilter and not slightly_off))
 
 
-def _has_gaps(image: Array, cval: float) -> bool:
-    return not (survey(image).finite and math.isfinite(cval))
+class _Source(NamedTuple):
+    """An image whose axes lie in memory in their own order, and how to read it."""
+
+    image: Array
+    moving: list[int]  # the axes that change
+    cval: float
+    kind: np.dtype[Any]
+    preserve_range: bool
+
+    def _floats(self, part: Array) -> Array:
+        return arrays.clean(part if self.preserve_range else arrays.as_float(part), self.kind)
+
+    def _needed(self, zooms: Sequence[Zoom]) -> Array:
+        """Return the samples that these outputs need."""
+        for axis, zoom in enumerate(zooms):
+            before: Any = (slice(None),) * axis
+            if zoom.part and axis not in self.moving:
+                return self._floats(self.image[*before, slice(*zoom.part)])
+            if zoom.part:
+                samples, _ = design_part(zoom, self.kind == FLOAT32)
+                if samples[0] >= 0 and (np.diff(samples) == 1).all():
+                    return self._floats(self.image[*before, samples[0] : samples[-1] + 1])
+                values = self._floats(self.image[*before, samples])
+                values[*before, samples < 0] = self.cval
+                return values
+        return self._floats(self.image)
+
+    def resampled(self, zooms: Sequence[Zoom], target: Array) -> Array:
+        """Return the outputs: in `target` if the last pass can write there."""
+        values, cval, single = self._needed(zooms), self.cval, self.kind == FLOAT32
+        order, mode = zooms[0].order, zooms[0].mode
+        if blurred := [
+            (a, z.sigma) for a, z in enumerate(zooms) if z.sigma and not z.is_one_matrix
+        ]:
+            # Block sums have fewer digits than the rest of a float64 resampling.
+            method = "auto" if single or max(sigma for _, sigma in blurred) > 32 else "fir"
+            gaussians = tuple(Gaussian(a, s, 0, EXTENSIONS[mode], method) for a, s in blurred)
+            values = blur(values, gaussians, cval)
+        if long := [axis for axis in self.moving if zooms[axis].needs_prefilter]:
+            if zooms[0].padding:
+                margins = [
+                    (z.padding * (a in long and not z.part),) * 2 for a, z in enumerate(zooms)
+                ]
+                values = arrays.clean(extend(values, margins, EXTENSIONS[mode], cval), self.kind)
+            values = prefilter(values, long, order, mode)
+        products = [
+            (
+                a,
+                design_part(zooms[a], single)[1]
+                if zooms[a].part
+                else design_zoom(zooms[a], single),
+            )
+            for a in sorted(self.moving, key=lambda a: _turn(zooms[a], -a))
+        ]
+        if not products:
+            return values.copy()
+        fits = target.dtype == self.kind and target.flags.carray
+        return sparse.multiply(values, products, cval, target if fits else None)
 
 
-def resample(image: Array, zooms: Sequence[Zoom], cval: float) -> Array:
-    """Resample a dense float image, which is not empty, into a new one."""
-    order, mode, result = zooms[0].order, zooms[0].mode, image
-    idle, prefilters = [_is_idle(zoom) for zoom in zooms], zooms[0].prefilters
-    if prefilters and image.dtype == FLOAT32 and nears_overflow(image):
-        with np.errstate(over="ignore"):
-            return resample(image.astype(float), zooms, cval).astype(FLOAT32)
-    if prefilters and patched.active.get() and _has_gaps(image, cval):
-        patched.leave_to_original("SciPy's prefilter spreads NaN everywhere")
-    if order and not prefilters and any(idle) and _has_gaps(image, cval):
-        idle = [False] * image.ndim  # in SciPy even a weight of 0 passes NaN on
-    blurred = [(a, z.sigma) for a, z in enumerate(zooms) if z.sigma and not z.is_one_matrix]
-    if blurred:
-        result = blur(
-            result, tuple(Gaussian(a, s, mode=EXTENSIONS[mode]) for a, s in blurred), cval
-        )
-    moving = {a: z for a, z in enumerate(zooms) if not idle[a]}
-    long = [
-        a for a, z in moving.items() if z.prefilters and z.size >= SHORT and not z.is_one_matrix
-    ]
-    if long and zooms[0].padding:
-        margins = [(z.padding * (a in long),) * 2 for a, z in enumerate(zooms)]
-        result = arrays.dense(extend(result, margins, EXTENSIONS[mode], cval), image.dtype)
-    if long:
-        result = prefilter(result, long, order, mode)
-    axes = sorted(moving, key=lambda a: _turn(zooms[a], result.strides[a]))
-    for axis in axes:
-        result = sparse.multiply(
-            result, [(axis, design_zoom(zooms[axis], image.dtype == FLOAT32))], cval
-        )
-    return result.copy("K") if result is image else result
+def _moving_axes(zooms: Sequence[Zoom], cval: float, peak: Callable[[], float]) -> list[int]:
+    idle, first = [_is_idle(zoom) for zoom in zooms], zooms[0]
+    spreads = first.prefilters or any(zoom.sigma for zoom in zooms)
+    if spreads and originals.patched.get() and not math.isfinite(peak() + cval):
+        originals.use("the original spreads NaN farther")
+    if first.order and not first.prefilters and any(idle) and not math.isfinite(peak() + cval):
+        return list(range(len(zooms)))  # in SciPy even a weight of 0 passes NaN on
+    return [axis for axis in range(len(zooms)) if not idle[axis]]
+
+
+def _parts(zooms: Sequence[Zoom], size: int) -> Iterator[tuple[list[Zoom], tuple[slice, ...]]]:
+    """Cut a large result along one axis. Yield the zooms of each part, and its place."""
+    samples = max(size, math.prod(zoom.outputs for zoom in zooms))
+    if samples <= arrays.LARGE or any(zoom.sigma for zoom in zooms):
+        yield list(zooms), ()
+        return
+    overlap, count = 50 if zooms[0].prefilters else 2, max(samples // _PART, min(16, samples >> 17))
+    roomy = (a for a, z in enumerate(zooms) if min(z.size, z.outputs) >= 2 * overlap * count)
+    axis = next(roomy, max(range(len(zooms)), key=lambda a: zooms[a].outputs))
+    size, outputs = zooms[axis][:2]
+    count = max(min(count, outputs, max(size // overlap, outputs >> 14)), 1)
+    for k in range(count):
+        part = outputs * k // count, outputs * (k + 1) // count
+        cut = [*zooms[:axis], zooms[axis]._replace(part=part), *zooms[axis + 1 :]]
+        yield cut, (*[slice(None)] * axis, slice(*part))
+
+
+def resample(
+    image: Array,
+    zooms: Sequence[Zoom],
+    cval: float,
+    kind: np.dtype[Any],
+    output: Output,
+    preserve_range: bool = True,
+) -> Array:
+    """Resample real numbers, of which there are some, with sums in this float type."""
+    result = output.allocated(image, tuple(zoom.outputs for zoom in zooms))
+    image = image.copy("K") if np.may_share_memory(image, result) else image
+    peak = functools.cache(lambda: arrays.peak_of(image) if image.dtype.kind == "f" else 0.0)
+    if zooms[0].prefilters and kind == FLOAT32 and not peak() <= 1e30:
+        kind = FLOAT64 if nears_overflow(arrays.dense(image, kind)) else kind
+    order = layouts.axes_in_memory(image)
+    moving = [order.index(axis) for axis in _moving_axes(zooms, cval, peak)]
+    source = _Source(image.transpose(order), moving, cval, kind, preserve_range)
+    rounding = Rounding(image, order, zooms[0], cval) if result.dtype.kind in "iu" else None
+    for cut, place in _parts([zooms[axis] for axis in order], image.size):
+        target = np.asarray(result).transpose(order)[place]
+        values = source.resampled(cut, target)
+        if rounding:
+            rounding.store(values, cut, target)
+        else:
+            with np.errstate(over="ignore"):
+                target[...] = values
+    if rounding:
+        rounding.settle_ties()
+    return result

@@ -29,7 +29,7 @@ def as_six(elements: Sequence[Array], *, readonly: bool = False) -> tuple[Array,
 
 def eigenvalues(elements: Sequence[ArrayLike], name: str) -> Array:
     """Return the eigenvalues, largest first, along a new first axis."""
-    given = [arrays.numeric(element, name) for element in elements]
+    given = [arrays.real_numbers(element, name) for element in elements]
     side = int((2 * len(given)) ** 0.5)
     if not given or len(given) != len(pairs(side)) or len({e.shape for e in given}) > 1:
         raise checks.Refusal(
@@ -49,4 +49,4 @@ def eigenvalues(elements: Sequence[ArrayLike], name: str) -> Array:
     result = np.empty((side, *shape), dtype)
     six = as_six([arrays.clean(element, dtype) for element in given], readonly=True)
     eigen.solve(six, side == 3, result.reshape(-1), work=result.size)
-    return result.astype(np.float16) if given[0].dtype == np.float16 else result
+    return result.astype(given[0].dtype, copy=False) if given[0].dtype.kind == "f" else result

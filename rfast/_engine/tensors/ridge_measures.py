@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._conventions import originals
 from ..._conventions.arrays import Array
 from ..._kernels.curvature import ridges
 from ..._kernels.runtime.memory import flat
@@ -47,11 +48,25 @@ class Meijering(NamedTuple):
     alpha: float
 
     def __call__(self, elements: list[Array], gain: float, out: Array) -> Array:
+        if out.ndim == 2 and originals.patched.get():
+            return self._with_saddles(elements, gain, out)
         if out.ndim in (2, 3):
             return _by_kernel(ridges.MEIJERING, elements, gain, out, self.alpha)
         values = gain * eigenvalues(elements, "Hessian")
         low, high = (v + self.alpha * (values.sum(axis=0) - v) for v in (values[-1], values[0]))
         return np.maximum(np.where(abs(low) > abs(high), low, high), 0, out=out)
+
+    def _with_saddles(self, elements: list[Array], gain: float, out: Array) -> Array:
+        """On an even saddle the last bit picks the eigenvalue, so round there as NumPy does."""
+        a, b, c = elements
+        even = np.nonzero(abs(a + c) < 1e-4 * (abs(a) + abs(b)))
+        a, b, c = (gain * element[even] for element in elements)
+        middle, half = (a + c) / 2, np.sqrt(b**2 + ((a - c) / 2) ** 2)
+        mixing = np.array([[1, self.alpha], [self.alpha, 1]], out.dtype)
+        high, low = mixing @ np.stack([middle + half, middle - half])
+        _by_kernel(ridges.MEIJERING, elements, gain, out, self.alpha)
+        out[even] = np.maximum(np.where(abs(low) > abs(high), low, high), 0)
+        return out
 
 
 class Frangi(NamedTuple):

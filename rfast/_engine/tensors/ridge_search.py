@@ -1,12 +1,12 @@
 """Runs a ridge measure over scales, for the twins and for their chunked forms."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._conventions import arrays, checks, patched, twins
+from ..._conventions import arrays, checks, originals, ranks
 from ..._conventions.arrays import Array
 from ..._kernels.curvature import ridges
 from ..._kernels.pointwise.survey import survey
@@ -57,49 +57,41 @@ class Search(NamedTuple):
         )
 
 
-def frangi_measure(shape: tuple[int, ...], alpha: Any, beta: Any, gamma: Any) -> Frangi:
-    """Check Frangi's constants."""
-    gamma = None if gamma is None else twins.parameter(gamma, "gamma", shape)
-    return Frangi(
-        twins.parameter(alpha, "alpha", shape), twins.parameter(beta, "beta", shape), gamma
-    )
+def _measure(name: str, shape: tuple[int, ...], given: Mapping[str, Any]) -> Measure:
+    if name == "sato":
+        return Sato()
+    if name == "meijering":
+        alpha = given["alpha"]
+        return Meijering(1 / (len(shape) + 1) if alpha is None else checks.real(alpha, "alpha"))
+    alpha, beta = (ranks.parameter(given[key], key, shape) for key in ("alpha", "beta"))
+    gamma = None if given["gamma"] is None else ranks.parameter(given["gamma"], "gamma", shape)
+    return Frangi(alpha, beta, gamma)
 
 
-def meijering_measure(ndim: int, alpha: Any) -> Meijering:
-    """Check Meijering's constant."""
-    return Meijering(1 / (ndim + 1) if alpha is None else checks.real(alpha, "alpha"))
-
-
-def listed_sigmas(sigmas: Any, scale_range: Any, scale_step: Any) -> Any:
+def _listed_sigmas(sigmas: Any, scale_range: Any, scale_step: Any) -> Any:
     """Honour the older way to give the scales."""
     if scale_range is None or scale_step is None:
         return sigmas
-    patched.leave_to_original("programs filter the original's warning by its text")
-    checks.warn("scale_range and scale_step are on their way out of scikit-image; list the sigmas")
+    originals.warn(
+        "scale_range and scale_step are on their way out of scikit-image; list the sigmas"
+    )
     first, stop = scale_range[:2]
     checks.count(max(int((stop - first) / scale_step), 1), "the number of steps in scale_range")
     return np.arange(first, stop, scale_step)
 
 
-def plan(
-    image: Any,
-    measure: Measure,
-    sigmas: Any,
-    *,
-    black_ridges: bool,
-    mode: Any,
-    cval: Any,
-    spacing: Any,
-    method: Any,
-    return_scale: bool,
-    normalize: bool = False,
-    fill: bool = False,
-) -> Search:
-    """Check a ridge filter's arguments, for an image of this shape and type."""
-    twins.check_rank(image.shape, twins.ANY_RANK if isinstance(measure, Meijering) else (2, 3))
+def plan(name: str, image: Any, given: Mapping[str, Any]) -> Search:
+    """Check the arguments of the ridge filter of this name, for an image of this shape and type."""
+    measure, normalize, fill = (
+        _measure(name, image.shape, given),
+        given.get("normalize"),
+        name == "hessian",
+    )
+    sigmas = _listed_sigmas(given["sigmas"], given.get("scale_range"), given.get("scale_step"))
+    ranks.check_rank(image.shape, ranks.ANY_RANK if isinstance(measure, Meijering) else (2, 3))
     if not np.iterable(sigmas):
         raise checks.WrongType(f"sigmas must be a sequence, such as [2]; got {sigmas!r}")
-    sign, dtype = 1 if black_ridges else -1, arrays.float_type(image.dtype)
+    sign, dtype = 1 if given["black_ridges"] else -1, arrays.float_type(image.dtype)
     # These two jump where an eigenvalue changes its sign, in the faintest regions too.
     purpose = Purpose.TIES if fill or isinstance(measure, Meijering) else Purpose.DIFFERENCES
     scales = []
@@ -108,7 +100,9 @@ def plan(
     for item in listed:
         by_axis = checks.scales(item, "sigmas", image.ndim)
         sigma = by_axis[0] if len(set(by_axis)) == 1 else float(np.mean(by_axis))
-        slopes = half_derivatives(image, item, mode, spacing, method, purpose)
+        slopes = half_derivatives(
+            image, item, given["mode"], given["spacing"], given["method"], purpose
+        )
         scales.append(
             Scale(
                 sigma, slopes, sign * (sigma**2 if normalize or isinstance(measure, Sato) else 1.0)
@@ -118,8 +112,10 @@ def plan(
             dtype = np.result_type(dtype, item)  # as the original's product with sigma squared
     if normalize:
         scales.sort(key=lambda scale: scale.sigma)
-    cval = sign * checks.real(cval, "cval", finite=False)
-    return Search(measure, tuple(scales), cval, dtype, bool(normalize), fill, bool(return_scale))
+    cval = sign * checks.real(given["cval"], "cval", finite=False)
+    return Search(
+        measure, tuple(scales), cval, dtype, bool(normalize), fill, bool(given["return_scale"])
+    )
 
 
 def _hessians(image: Array, search: Search) -> Iterator[tuple[Scale, list[Array]]]:
@@ -144,7 +140,10 @@ def respond(image: Array, search: Search, tops: Sequence[float] | None = None) -
 
     `tops` are the `largest_measures` of the first pass, if the image is part of a larger one.
     """
-    patched.leave_gaps_to_original(image)
+    originals.use_for_gaps_if_patched(image)
+    mask = np.ma.getmaskarray(image) if isinstance(image, np.ma.MaskedArray) else None
+    if (search.fill or isinstance(search.measure, Meijering)) and image.ndim > 2:
+        originals.use_if_patched("the measure jumps at the last bit of an eigenvalue")
     image = arrays.as_float(image, preserve_range=True, any_order=True)
     if tops is None and search.normalize:
         tops = largest_measures(image, search.first_pass)
@@ -170,4 +169,6 @@ def respond(image: Array, search: Search, tops: Sequence[float] | None = None) -
     if search.fill:
         np.copyto(best, 1, where=best <= 0)
     best, winners = best.astype(search.dtype, copy=False), winners.astype(search.dtype, copy=False)
+    if mask is not None:  # as in the original, the values under it still count
+        best, winners = (np.ma.array(a, mask=mask.copy()) if a.size else a for a in (best, winners))
     return (best, winners) if search.return_scale else best

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._conventions import arrays, checks
+from ..._conventions import arrays, checks, originals
 from ..._conventions.arrays import Array
 from ..._kernels.curvature.differences import gradient_products
 from ..._kernels.runtime.memory import MODE_CODES, flat_input
@@ -42,6 +42,7 @@ def tensor_elements(
     """Check the options of :func:`structure_tensor`, and apply it to all axes of an image."""
     gaussians = twin_gaussians(image.ndim, sigma, mode, method, spacing=spacing, purpose=purpose)
     cval, sizes = checks.real(cval, "cval", finite=False), checks.spacing(spacing, image.ndim)
+    originals.use_for_gaps_if_patched(image)
     elements, spare = [], None
     for product in _products(arrays.as_float(image), [g.mode for g in gaussians], cval, sizes):
         elements.append(blur(product, gaussians, cval, spare))

@@ -1,19 +1,20 @@
 """Sums, means and extremes over boxes, one axis after another."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._conventions import checks, layouts, patched
+from ..._conventions import checks, layouts, originals
 from ..._conventions.arrays import FLOAT32, FLOAT64, Array
+from ..._conventions.bands import Halo
+from ..._conventions.borders import window_sums
 from ..._design.sparse import folded
 from ..._kernels.runtime.bundles import Layout
 from ..._kernels.runtime.compiling import LINE, REGISTER
 from ..._kernels.runtime.memory import flat_input, lanes
 from ..._kernels.windows.sweeps import Sweep, sweep_columns, sweep_rows
-from ..gaussian.arguments import check_axes
 from ..passes.layout import layout_of, strip_width
 from ..passes.long_lines import filter_in_pieces, piece_length
 
@@ -32,16 +33,22 @@ class Window(NamedTuple):
     mode: str = "reflect"
 
 
+def check_side(side: int, name: str) -> int:
+    """Refuse the side of a box that is past the limit."""
+    if side > _LONGEST:
+        raise checks.Refusal(f"a {name} of {side} is past the limit of {_LONGEST}")
+    return side
+
+
 def scipy_windows(ndim: int, axes: Any, size: Any, origin: Any, mode: Any) -> list[Window]:
     """Check the arguments of SciPy's box filters. An axis of size 1 or less is left as it is."""
-    axes, windows = check_axes(axes, ndim), []
+    axes, windows = checks.axes_of(axes, ndim), []
     given = (
         checks.each(v, name, len(axes))
         for v, name in ((size, "size"), (origin, "origin"), (mode, "mode"))
     )
     for axis, side, shift, border in zip(axes, *given, strict=True):
-        if (side := int(checks.real(side, "size"))) > _LONGEST:
-            raise checks.Refusal(f"a size of {side} is past the limit of {_LONGEST}")
+        side = check_side(int(checks.real(side, "size")), "size")
         before = side // 2 + checks.integer(shift, "origin", least=-_LONGEST)
         if side > 1 and not 0 <= before < side:
             raise checks.Refusal(f"an origin of {shift} lies outside a window of {side} samples")
@@ -54,11 +61,32 @@ def centred(sizes: Sequence[int], mode: str, first_axis: int = 0) -> list[Window
     return [Window(first_axis + axis, size, size // 2, mode) for axis, size in enumerate(sizes)]
 
 
+def window_halos(ndim: int, windows: Iterable[Window]) -> list[Halo]:
+    """Return the reach of windows that are applied one after another."""
+    halos = [Halo(0)] * ndim
+    for w in windows:
+        depth = halos[w.axis].depth + max(abs(w.before), abs(w.size - 1 - w.before))
+        halos[w.axis] = Halo(depth, w.mode == "wrap")
+    return halos
+
+
+def _sums_far_beyond(source: Array, w: Window, operation: str, cval: float, dtype: Any) -> Array:
+    """Sum windows that dwarf their lines, at a cost that ignores their size."""
+    lines = np.moveaxis(source, w.axis, 0)
+    first = np.arange(len(lines)) - w.before
+    level = np.nan_to_num(lines[:1].astype(float), posinf=0, neginf=0)  # keeps a flat line flat
+    with np.errstate(all="ignore"):
+        sums = window_sums(lines - level, first, first + w.size, w.mode, cval - level[0])
+        if operation == "mean":
+            sums = sums / w.size + level
+        else:
+            sums = (sums + level * w.size) / (1 if operation == "sum" else w.size)
+    return np.moveaxis(sums, 0, w.axis).astype(dtype, order="C")
+
+
 @functools.lru_cache(maxsize=64)
 def _sweep(w: Window, length: int, operation: str, kind: np.dtype[Any], cval: float) -> Sweep:
     size, before = w.size, w.before
-    if operation in _EXTREMES and min(before, size - before) > length:  # it sees all by then
-        size, before = 2 * length + 1, length
     samples = folded(np.arange(length + size) - before, length, w.mode)
     factor = {"min": -1, "max": 1}.get(operation, 0.5 ** (size.bit_length() + 1))
     scale, gain = (1 / size, 1) if operation in ("mean", "whole mean") else (1, size)
@@ -71,7 +99,9 @@ def _sweep(w: Window, length: int, operation: str, kind: np.dtype[Any], cval: fl
 def _pass(source: Array, w: Window, operation: str, cval: float, spare: bool, dtype: Any) -> Array:
     """Filter a C-contiguous array into one of this type. A `spare` one may be overwritten."""
     (outer, size, inner, _), adds = layout_of(source.shape, w.axis), operation not in _EXTREMES
-    doubles = dtype == FLOAT64 or (adds and patched.active.get())
+    if adds and w.size > max(16 * size, 1 << 16):
+        return _sums_far_beyond(source, w, operation, cval, dtype)
+    doubles = dtype == FLOAT64 or (adds and originals.patched.get())
     if operation == "whole mean":  # the rounding must stay under half a step
         doubles = w.size * 256**source.itemsize > 2**20
     kind = FLOAT64 if doubles else FLOAT32

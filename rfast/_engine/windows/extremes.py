@@ -3,22 +3,39 @@
 import functools
 import itertools
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._conventions import arrays, checks, patched
+from ..._conventions import arrays, checks, originals
 from ..._conventions.arrays import FLOAT32, FLOAT64, Array
 from ..._conventions.borders import extend
+from ..._conventions.filtering import Filter
 from ..._kernels.runtime.memory import flat, flat_input, lanes
 from ..._kernels.windows.shifts import extreme_of_shifts
-from ..gaussian.arguments import check_axes
-from .boxes import Window, filter_box, scipy_windows
+from .boxes import Window, filter_box, scipy_windows, window_halos
 
-_WHOLE_DOUBLES = 2**53  # SciPy holds larger integers only roughly
 _FEW_SAMPLES = 9  # so small a box is quicker as a footprint
 Chords = list[tuple[int, Array]]  # lengths that are powers of two, and where runs of each begin
+
+
+class Sweep(NamedTuple):
+    """One minimum or maximum filter."""
+
+    footprint: Array | None  # booleans with all the image's axes, or None for a box
+    windows: Sequence[Window]  # its sides
+    least: bool
+    cval: Any
+
+    @classmethod
+    def of(
+        cls, footprint: Array | None, windows: Sequence[Window], least: bool, cval: Any
+    ) -> "Sweep":
+        """Take a full footprint for a box, and drop a constant that no border has."""
+        is_box = footprint is None or footprint.all()
+        has_constant = any(w.mode == "constant" for w in windows)
+        return cls(None if is_box else footprint, windows, least, cval if has_constant else 0)
 
 
 def _chords_along(footprint: Array, axis: int) -> tuple[Array, Array]:
@@ -69,37 +86,17 @@ def _by_chords(
     return result[tuple(map(slice, image.shape))].copy()
 
 
-def holds(dtype: np.dtype[Any], value: float) -> bool:
-    """Tell whether a value, which floats may round, is one of this type's own."""
-    if dtype.kind == "f":
-        return not math.isnan(value)
-    low, high = (0, 1) if dtype.kind == "b" else (np.iinfo(dtype).min, np.iinfo(dtype).max)
-    return low <= value <= high and value == int(value)
+def _within_sight(w: Window, length: int) -> Window:
+    """Shorten a window beyond which there is nothing new to see."""
+    before, after = min(w.before, 2 * length), min(w.size - 1 - w.before, 2 * length)
+    return w._replace(size=before + after + 1, before=before) if min(before, after) >= 0 else w
 
 
-def is_rough_in_scipy(image: Array, cval: float = 0) -> bool:
-    """Tell whether integers would lose digits on their way through float64."""
-    if image.dtype.kind not in "iu" or image.itemsize < 8:
-        return False
-    return max(int(image.max(initial=0)), -int(image.min(initial=0)), abs(cval)) > _WHOLE_DOUBLES
-
-
-def _by_scipy(
-    image: Array, footprint: Array | None, windows: Sequence[Window], least: bool, cval: Any
-) -> Array:
-    function = patched.original("scipy.ndimage", "minimum_filter" if least else "maximum_filter")
-    origin = [w.before - w.size // 2 for w in windows]
-    if footprint is not None:
-        return function(image, None, footprint, None, windows[0].mode, cval, origin)
-    axes, sizes, _, modes = zip(*windows, strict=True)
-    return function(image, sizes, None, None, modes, cval, origin, axes=axes)
-
-
-def _of_box(image: Array, windows: Sequence[Window], least: bool, cval: Any, rough: bool) -> Array:
-    windows = [w for w in windows if w.size > 1 or w.before]
+def _of_box(image: Array, windows: Sequence[Window], least: bool, cval: Any) -> Array:
+    windows = [_within_sight(w, image.shape[w.axis]) for w in windows if w.size > 1 or w.before]
     is_small = math.prod(w.size for w in windows) <= _FEW_SAMPLES
     is_lone = max(image.shape) == image.size  # one line would leave the lanes idle
-    if rough or is_small or is_lone:
+    if arrays.exceeds_float64(image, cval) or is_small or is_lone:
         for _, group in itertools.groupby(windows, lambda w: w.mode if is_small else w):
             given = {w.axis: w for w in group}
             sides = [given.get(a, Window(a, 1, 0)) for a in range(image.ndim)]
@@ -111,60 +108,62 @@ def _of_box(image: Array, windows: Sequence[Window], least: bool, cval: Any, rou
     return result.astype(image.dtype, copy=False)
 
 
-def extremes(
-    image: Array, footprint: Array | None, windows: Sequence[Window], least: bool, cval: Any
-) -> Array:
-    """Return the minima or maxima of an image of real numbers, in a new array of its type.
-
-    The `windows` are the sides of a box, or of a boolean `footprint` that has all the image's axes.
-    """
-    if not image.size or not windows:
-        return image.copy()
-    cval = cval if any(w.mode == "constant" for w in windows) else 0
-    if image.dtype.char == "e":
-        patched.leave_to_original("SciPy refuses float16")
-        return extremes(image.astype(FLOAT32), footprint, windows, least, cval).astype(image.dtype)
-    footprint = None if footprint is None or footprint.all() else footprint
-    has_gaps = image.dtype.kind == "f" and math.isnan(image.min())
-    # What SciPy's running extreme makes of NaN depends on the order of its comparisons.
-    if not holds(image.dtype, cval) or image.dtype.char == "g" or (has_gaps and footprint is None):
-        return _by_scipy(image, footprint, windows, least, cval)
-    if rough := is_rough_in_scipy(image, cval):
-        patched.leave_to_original("SciPy rounds integers to float64")
+def _extremes(image: Array, sweep: Sweep) -> Array:
+    """Return the minima or maxima in a new array of the image's type."""
+    footprint, windows, least, cval = sweep
     if image.dtype == bool:
-        return extremes(image.view(np.uint8), footprint, windows, least, int(cval)).view(bool)
+        return _extremes(image.view(np.uint8), sweep._replace(cval=int(cval))).view(bool)
     if footprint is None:
-        return _of_box(image, windows, least, cval, rough)
-
+        return _of_box(image, windows, least, cval)
     points = np.argwhere(footprint)
-    if has_gaps:  # SciPy passes over NaN, unless the footprint begins with it
+    if arrays.has_nan(image):  # SciPy passes over NaN, unless the footprint begins with it
         gaps, first = np.isnan(image), np.zeros_like(footprint)
         first[*points[0]] = True
-        filled = np.where(gaps, np.inf if least else -np.inf, image)
-        result = extremes(filled, footprint, windows, least, cval)
-        return np.where(extremes(gaps, first, windows, False, 0), np.nan, result)
+        result = _extremes(np.where(gaps, np.inf if least else -np.inf, image), sweep)
+        return np.where(_extremes(gaps, Sweep(first, windows, False, 0)), np.nan, result)
     lows, sizes = points.min(axis=0), np.ptp(points, axis=0) + 1
     if math.prod(sizes) == len(points):
         sides = zip(windows, lows.tolist(), sizes.tolist(), strict=True)
-        return _of_box(
-            image,
-            [w._replace(size=n, before=w.before - low) for w, low, n in sides],
-            least,
-            cval,
-            rough,
-        )
+        box = [w._replace(size=size, before=w.before - low) for w, low, size in sides]
+        return _of_box(image, box, least, cval)
     return _by_chords(image, footprint, windows, least, cval)
+
+
+def extremes_filter(
+    image: Array,
+    sweeps: Sequence[Sweep],
+    finish: Callable[[Array, Array], Array] = lambda values, result: result,
+) -> Filter:
+    """Return the filter that makes these sweeps over an image, and then a last step."""
+    kind = FLOAT32 if image.dtype.char == "e" else arrays.native(image.dtype)
+    if image.dtype.char == "e":
+        originals.use_if_patched("SciPy refuses float16")
+    for cval in {sweep.cval for sweep in sweeps}:
+        if not arrays.holds(kind, cval) or kind.char == "g":
+            originals.use("the result depends on where SciPy converts its numbers")
+        if originals.patched.get() and arrays.exceeds_float64(image, cval):
+            originals.use("SciPy rounds integers to float64")
+    if any(sweep.footprint is None for sweep in sweeps) and arrays.has_nan(image):
+        originals.use("what SciPy makes of NaN depends on the order of its comparisons")
+    is_box = all(sweep.footprint is None for sweep in sweeps) and kind.itemsize <= 4
+    copies = len(sweeps[:2]) + (image.ndim > 2) - 1 if is_box else 5
+    return Filter(
+        lambda values, _: finish(values, functools.reduce(_extremes, sweeps, values)),
+        kind,
+        lambda: window_halos(image.ndim, (w for sweep in sweeps for w in sweep.windows)),
+        copies * kind.itemsize + 16 * (kind.kind in "iu" and kind.itemsize > 2),
+    )
 
 
 def scipy_footprint(
     ndim: int, size: Any, footprint: Any, mode: Any, origin: Any, axes: Any
 ) -> tuple[Array | None, list[Window]]:
-    """Check the arguments of SciPy's `minimum_filter`, and return them as `extremes` takes them."""
+    """Check the arguments of SciPy's `minimum_filter`, and return them as a `Sweep` takes them."""
     if footprint is None:
         if size is None:
             raise checks.Mismatch("give a size or a footprint")
         return None, scipy_windows(ndim, axes, size, origin, mode)
-    footprint, axes = np.asarray(footprint, bool), check_axes(axes, ndim)
+    footprint, axes = np.asarray(footprint, bool), checks.axes_of(axes, ndim)
     if not footprint.any():
         raise checks.Refusal("the footprint is empty; set at least one of its samples")
     if footprint.ndim != len(axes):

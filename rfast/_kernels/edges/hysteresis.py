@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..runtime.compiling import Array, allocating, inline
-from ..runtime.llvm import Vec, buffer, convert, lane_bits, load, lowest_bit, where, width, zeros
-from ..runtime.memory import NEAREST, fetch, fetch_extended, flat_input, put
-from ..runtime.threads import parallel, share, vectors
+from ..runtime.compiling import Array, allocating
+from ..runtime.llvm import buffer, convert, lane_bits, load, lowest_bit, where, width, zeros
+from ..runtime.memory import fetch, flat_input, put
+from ..runtime.threads import parallel, vectors
 from ..shared.stencil import Shape, as_volume
 
 STRONG, WEAK = 1, 2
@@ -85,7 +85,7 @@ def grade(
 ) -> Array:
     """Mark the pixels above 0 as weak, or as strong from `high` up.
 
-    A strong one must also reach the share `share_nearby` of the strength `nearby`, and a weak one nearly.
+    A strong one must also reach a share of the strength `nearby`, and a weak one nearly that.
     """
     state, nearby = np.empty(strength.shape, np.uint8), strength if nearby is None else nearby
     _grade(
@@ -104,52 +104,3 @@ def trace(state: Array) -> Array:
     _trace(state.reshape(-1), as_volume(state.shape), work=state.size // 4)
     state &= STRONG
     return state.view(bool)
-
-
-@inline
-def _unconfirmed(
-    magnitude: Array, shape: Shape, reach: Shape, line: int, j: int, like: Vec, lanes: int
-) -> int:
-    """Clear the bits of those `lanes` from which the magnitude falls on both sides of some axis."""
-    planes, rows, columns = shape
-    z, y = divmod(line, rows)
-    foot = 0.8 * fetch(magnitude, line * columns + j, like, columns - j)
-
-    def falls(lines: int, shift: int) -> int:
-        start = (line + lines) * columns
-        return lane_bits(fetch_extended(magnitude, start, columns, j + shift, like, NEAREST) < foot)
-
-    left = right = up = down = front = back = 0
-    for k in range(1, max(reach) + 1):
-        if k <= reach[2]:
-            left, right = left | falls(0, -k), right | falls(0, k)
-        if k <= reach[1]:
-            up, down = up | falls(-min(k, y), 0), down | falls(min(k, rows - 1 - y), 0)
-        if k <= reach[0]:
-            front |= falls(-rows * min(k, z), 0)
-            back |= falls(rows * min(k, planes - 1 - z), 0)
-        lanes &= ~(left & right | up & down | front & back)
-        if not lanes:
-            break
-    return lanes
-
-
-@parallel
-def _demote_plateaus(
-    worker: int, workers: int, magnitude: Array, shape: Shape, reach: Shape, state: Array
-) -> None:
-    like, columns = zeros(magnitude), shape[2]
-    for line in range(*share(worker, workers, shape[0] * shape[1])):
-        for j in range(0, columns, width(like)):
-            lanes = lane_bits(fetch(state, line * columns + j, like, columns - j) == STRONG)
-            if lanes:
-                lanes = _unconfirmed(magnitude, shape, reach, line, j, like, lanes)
-            while lanes:
-                state[line * columns + j + lowest_bit(lanes)] = WEAK
-                lanes &= lanes - 1
-
-
-def demote_plateaus(state: Array, magnitude: Array, reach: tuple[int, ...]) -> None:
-    """Weaken strong pixels unless the magnitude falls by a fifth, within reach, on both sides."""
-    volume = as_volume(state.shape), as_volume(tuple(map(min, reach, state.shape)))
-    _demote_plateaus(flat_input(magnitude), *volume, state.reshape(-1), work=state.size)

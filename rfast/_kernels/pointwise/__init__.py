@@ -1,1 +1,1 @@
-"""One trip through an image, pixel by pixel."""
+"""One trip through an image, pixel by pixel or line by line."""

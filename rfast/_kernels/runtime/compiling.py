@@ -4,72 +4,91 @@ import os
 from collections.abc import Callable
 from typing import Any
 
+from llvmlite import binding
 from numba import config, njit, types
 from numpy.typing import NDArray
 
 from .cache import Cache
 from .drafts import DraftCompiler, KernelCompiler
-from .numba_names import host_features
-from .waiting import attended
+from .numba_names import pipeline
+from .waiting import supervised
 
 Array = NDArray[Any]
 Function = Callable[..., Any]
 
+
+def _has_avx512() -> bool:
+    if config.CPU_FEATURES is not None:
+        return "+avx512f" in config.CPU_FEATURES
+    try:
+        return bool(config.ENABLE_AVX and binding.get_host_cpu_features().get("avx512f"))
+    except RuntimeError:  # LLVM cannot tell on every system
+        return False
+
+
 LINE = 64  # bytes in a cache line
-_FEATURES = host_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
 # Bytes in a vector. Wider ones than the processor's would spill from its registers.
 # The variable lets the tests run either width on any processor.
-REGISTER = int(os.environ.get("_RFAST_REGISTER", 64 if "+avx512f" in _FEATURES else 32))
+REGISTER = int(os.environ.get("_RFAST_REGISTER", 64 if _has_avx512() else 32))
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
-_PRIVATE: dict[str, Any] = {
+_DRAFT: dict[str, Any] = {
     "no_cpython_wrapper": True,
     "no_cfunc_wrapper": True,
     "pipeline_class": DraftCompiler,
-    **_OPTIONS,
 }
-# Counting references to arrays takes atomic instructions, which no inner loop can afford.
-_UNCOUNTED: dict[str, Any] = {"_nrt": False, **_PRIVATE}
 
 
 def kernel(function: Function, *, parallel: bool = False) -> Function:
     """Compile, at its first call, a function that Python calls. Kernels call the parallel one."""
+    if config.DISABLE_JIT or not pipeline.is_own:
+        return function
     lean = {} if parallel else {"no_cfunc_wrapper": True, "pipeline_class": KernelCompiler}
     dispatcher = njit(parallel=parallel, **lean, **_OPTIONS)(function)
-    if not config.DISABLE_JIT:
-        dispatcher._cache = Cache(function.__module__ or "", function.__name__, REGISTER)
-        dispatcher._compiler.compile = attended(dispatcher._compiler.compile)
+    if not hasattr(dispatcher, "_cache"):
+        pipeline.fall_back("its dispatchers lack _cache")
+    dispatcher._cache = Cache(function.__module__ or "", function.__name__, REGISTER)
+    dispatcher.compile = supervised(dispatcher.compile)
     return dispatcher
 
 
-def _helper(function: Function, **options: Any) -> Function:
-    """Numba would compile a helper anew for each constant that it is called with."""
-    dispatcher = njit(**options)(function)
-    if not config.DISABLE_JIT:
-        typed = dispatcher.get_call_template
+def stock_kernel(function: Function) -> Function:
+    """Like `kernel`, by Numba's public interface alone, and without a cache."""
+    dispatcher = njit(**_OPTIONS)(function)
+    dispatcher.compile = supervised(dispatcher.compile)
+    return dispatcher
 
-        def typed_plainly(args: Any, names: Any) -> Any:
-            return typed(tuple(map(types.unliteral, args)), names)
 
-        dispatcher.get_call_template = typed_plainly
+def _helper(function: Function, *, allocates: bool = False, **options: Any) -> Function:
+    if config.DISABLE_JIT or not pipeline.is_own:
+        return njit(**options, **_OPTIONS)(function)
+    # Counting references to arrays takes atomic instructions, which no inner loop can afford.
+    dispatcher = njit(_nrt=allocates, **options, **_DRAFT, **_OPTIONS)(function)
+    typed = dispatcher.get_call_template
+
+    def typed_plainly(args: Any, names: Any) -> Any:
+        """Numba would compile a helper anew for each constant that it is called with."""
+        return typed(tuple(map(types.unliteral, args)), names)
+
+    dispatcher.get_call_template = typed_plainly
     return dispatcher
 
 
 def routine(function: Function) -> Function:
     """Compile a function that only kernels call. It rounds as NumPy does, and cannot allocate."""
-    return _helper(function, fastmath=False, **_UNCOUNTED)
+    return _helper(function, fastmath=False)
 
 
 def allocating(function: Function) -> Function:
     """Like `routine`, for a function that makes arrays."""
-    return _helper(function, fastmath=False, _nrt=True, **_PRIVATE)
+    return _helper(function, fastmath=False, allocates=True)
 
 
 def inline(function: Function) -> Function:
     """Like `routine`, and always inlined, so that vectors stay in registers."""
-    return _helper(function, fastmath=False, forceinline=True, **_UNCOUNTED)
+    return _helper(function, fastmath=False, forceinline=True)
 
 
 def fused(function: Function) -> Function:
     """Like `inline`, and ``a * b + c`` may be one instruction with one rounding."""
-    return _helper(function, fastmath={"contract"}, forceinline=True, **_UNCOUNTED)
+    return _helper(function, fastmath={"contract"}, forceinline=True)

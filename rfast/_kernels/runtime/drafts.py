@@ -10,7 +10,7 @@ from typing import Any
 from llvmlite import binding
 from numba import config
 
-from .numba_names import Compiler, Library
+from .numba_names import Compiler, Library, pipeline
 
 # These serve `with` blocks, array expressions and inlining in Numba's own form.
 _IDLE_PASSES = {
@@ -82,18 +82,19 @@ class KernelCompiler(Compiler):
 
     library = _Kernel
 
-    def __init__(self, typing: Any, target: Any, _: Any, *args: Any) -> None:
-        library = self.library(target.codegen(), "rfast")
-        library.enable_object_caching()
-        super().__init__(typing, target, library, *args)
+    def __init__(self, typing: Any, target: Any, library: Any, *args: Any, **options: Any) -> None:
+        if pipeline.is_own:
+            library = self.library(target.codegen(), "rfast")
+            library.enable_object_caching()
+        super().__init__(typing, target, library, *args, **options)
 
     def define_pipelines(self) -> list[Any]:
         """Return Numba's own passes, but for the idle ones."""
-        pipelines = super().define_pipelines()
-        for pipeline in pipelines:
-            pipeline.passes = [p for p in pipeline.passes if p[0].name() not in _IDLE_PASSES]
-            pipeline.finalize()
-        return pipelines
+        managers = super().define_pipelines()
+        for manager in managers if pipeline.is_own else ():
+            manager.passes = [p for p in manager.passes if p[0].name() not in _IDLE_PASSES]
+            manager.finalize()
+        return managers
 
 
 class DraftCompiler(KernelCompiler):

@@ -12,12 +12,13 @@ import operator
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import config, types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from .compiling import LINE, REGISTER
-from .numba_names import cgutils
+from .numba_names import pipeline
 
 Vec = Any  # annotates a vector in a kernel
 Typed = tuple[Any, Callable[..., Any]]
@@ -52,6 +53,13 @@ class _Emitter:
     def shuffle(self, a: Any, b: Any, order: Sequence[int]) -> Any:
         return self.builder.shuffle_vector(a, b, ir.VectorType(_I32, len(order))(list(order)))
 
+    def items(self, aggregate: Any) -> list[Any]:
+        return [self.builder.extract_value(aggregate, k) for k in range(len(aggregate.type))]
+
+    def declared(self, name: str, kind: Any) -> Any:
+        module = self.builder.module
+        return module.globals.get(name) or ir.Function(module, kind, name)
+
     def splat(self, scalar: Any, lanes: int) -> Any:
         row = self.builder.insert_element(ir.VectorType(scalar.type, 1)(None), scalar, _I32(0))
         return self.shuffle(row, row, [0] * lanes)
@@ -71,26 +79,27 @@ class _Emitter:
     def rows(self, value: Any, given: Any, wanted: Vector) -> list[Any]:
         """Broadcast a number, a tuple or a vector to the rows of `wanted`."""
         if isinstance(given, Vector):
-            rows = cgutils.unpack_tuple(self.builder, value, given.depth)
+            rows = self.items(value)
             rows = [self.cast(row, given.dtype, wanted.dtype) for row in rows]
         else:
             stacked = isinstance(given, types.UniTuple)
-            scalars = cgutils.unpack_tuple(self.builder, value) if stacked else [value]
+            scalars = self.items(value) if stacked else [value]
             old = given.dtype if stacked else given
             scalars = [self.context.cast(self.builder, s, old, wanted.dtype) for s in scalars]
             rows = [self.splat(scalar, wanted.lanes) for scalar in scalars]
         return rows * (wanted.depth // len(rows))
 
     def stack(self, rows: Sequence[Any]) -> Any:
-        return cgutils.pack_array(self.builder, rows)
+        stacked = ir.ArrayType(rows[0].type, len(rows))(ir.Undefined)
+        for k, row in enumerate(rows):
+            stacked = self.builder.insert_value(stacked, row, k)
+        return stacked
 
     def call(self, name: str, row_type: Any, result: Any, *args: Any, tail: str = "") -> Any:
         """Call the LLVM intrinsic `name` that is overloaded on `row_type`."""
         name = f"llvm.{name}.v{row_type.count}{row_type.element.intrinsic_name}{tail}"
         function = ir.FunctionType(result, [arg.type for arg in args])
-        return self.builder.call(
-            cgutils.get_or_insert_function(self.builder.module, function, name), args
-        )
+        return self.builder.call(self.declared(name, function), args)
 
     def pointer(self, array: Any, array_type: Any, index: Any, lanes: int, used: Any = None) -> Any:
         """Return the place of `lanes` numbers, of which a mask says that only some are `used`."""
@@ -104,8 +113,8 @@ class _Emitter:
             outside = b.bitcast(
                 outside if used is None else b.and_(outside, used), ir.IntType(lanes)
             )
-            wrong = b.zext(b.icmp_unsigned("!=", outside, outside.type(0)), _I64)
-            cgutils.do_boundscheck(self.context, b, wrong, _I64(1))
+            with b.if_then(b.icmp_unsigned("!=", outside, outside.type(0)), likely=False):
+                self.context.call_conv.return_user_exc(b, IndexError, ("out of bounds",))
         row = ir.VectorType(self.context.get_data_type(array_type.dtype), lanes or 1)
         return b.bitcast(b.gep(fields.data, [index]), row.as_pointer())
 
@@ -333,7 +342,7 @@ def stack(_: Any, rows: Any) -> Typed:
     """Stack a tuple of single rows."""
 
     def write(emit: _Emitter, values: Any) -> Any:
-        singles = cgutils.unpack_tuple(emit.builder, values)
+        singles = emit.items(values)
         return emit.stack([emit.builder.extract_value(single, 0) for single in singles])
 
     return _emit(Vector(rows.dtype.dtype, rows.dtype.lanes, len(rows))(rows), write)
@@ -536,6 +545,11 @@ def buffer(_: Any, size: Any, like: Any) -> Typed:
 
     def write(emit: _Emitter, count: Any, _: Any) -> Any:
         context, b = emit.context, emit.builder
+        if not pipeline.is_own:
+            kind = np.dtype(result.dtype.name)
+            return context.compile_internal(
+                b, lambda n: np.empty(n, kind), result(types.intp), [count]
+            )
         array, item = context.make_array(result)(context, b), _I64(result.dtype.bitwidth // 8)
         memory = context.nrt.meminfo_alloc_aligned(b, b.mul(count, item), LINE)
         data = b.bitcast(context.nrt.meminfo_data(b, memory), array.data.type)
@@ -575,7 +589,7 @@ def prefetch(_: Any, address: Any) -> Typed:
     def write(emit: _Emitter, value: Any) -> None:
         place = emit.builder.inttoptr(value, _I8.as_pointer())
         kind = ir.FunctionType(ir.VoidType(), [place.type, _I32, _I32, _I32])
-        function = cgutils.get_or_insert_function(emit.builder.module, kind, "llvm.prefetch.p0")
+        function = emit.declared("llvm.prefetch.p0", kind)
         emit.builder.call(function, [place, _I32(0), _I32(3), _I32(1)])
 
     return _emit(types.void(types.intp), write)
@@ -598,14 +612,15 @@ def bind(typing: Any, function: Any, args: Any) -> Typed:
 
     def write(emit: _Emitter, _: Any, values: Any) -> Any:
         context, builder = emit.context, emit.builder
-        payload = cgutils.alloca_once(builder, ir.LiteralStructType([_I64, values.type]))
+        with builder.goto_entry_block():
+            payload = builder.alloca(ir.LiteralStructType([_I64, values.type]))
         builder.store(builder.insert_value(payload.type.pointee(None), values, 1), payload)
         task = ir.Function(builder.module, _TASK, f"task.{compiled.fndesc.mangled_name}")
         task.linkage = "internal"
         inner = ir.IRBuilder(task.append_basic_block())
         address, *position = task.args
         packed = inner.inttoptr(address, payload.type)
-        given = cgutils.unpack_tuple(inner, inner.load(inner.gep(packed, [_I32(0), _I32(1)])))
+        given = _Emitter(context, inner).items(inner.load(inner.gep(packed, [_I32(0), _I32(1)])))
         status, _ = context.call_internal_no_propagate(
             inner, compiled.fndesc, signature, [*position, *given]
         )

@@ -1,22 +1,21 @@
-"""The private parts of Numba that rfast uses, checked once so that a change gives one message."""
+"""The private parts of Numba on which quick compiling and the cache rest.
+
+If one is missing or has changed, kernels compile by Numba's stock pipeline instead.
+"""
 
 import pkgutil
+import threading
+import warnings
 from typing import Any
 
 import numba
 
 _NEEDED = (
-    "numba.core.cgutils:alloca_once",
-    "numba.core.cgutils:do_boundscheck",
-    "numba.core.cgutils:get_or_insert_function",
-    "numba.core.cgutils:pack_array",
-    "numba.core.cgutils:unpack_tuple",
     "numba.core.codegen:JITCPUCodegen.magic_tuple",
     "numba.core.codegen:JITCodeLibrary",
     "numba.core.codegen:JITCodeLibrary._finalize_final_module",
     "numba.core.codegen:JITCodeLibrary._optimize_final_module",
     "numba.core.codegen:JITCodeLibrary._optimize_functions",
-    "numba.core.codegen:get_host_cpu_features",
     "numba.core.compiler:CompileResult._rebuild",
     "numba.core.compiler:CompileResult._reduce",
     "numba.core.compiler:Compiler",
@@ -28,32 +27,56 @@ _NEEDED = (
     "numba.core.cpu:CPUTargetOptions.no_cfunc_wrapper",
     "numba.core.cpu:CPUTargetOptions.no_cpython_wrapper",
     "numba.core.dispatcher:Dispatcher.get_call_template",
-    "numba.core.dispatcher:_FunctionCompiler.compile",
     "numba.core.runtime.context:NRTContext.meminfo_alloc_aligned",
     "numba.core.runtime:rtsys.initialize",
     "numba.core.serialize:dumps",
 )
+# Only instances have a dispatcher's `_cache`, a code generator's `_tm`, a library's
+# `_final_module` and a pipeline's `passes`. Without one of them the first compilation fails,
+# and `threads.parallel` then falls back.
+
+
+class _Pipeline:
+    """Whether this process compiles by rfast's own pipeline."""
+
+    def __init__(self) -> None:
+        self.is_own, self._unreported = True, ""
+
+    def fall_back(self, reason: str) -> None:
+        """Use Numba's stock pipeline from now on."""
+        if self.is_own:
+            self.is_own, self._unreported = False, reason
+
+    def report(self) -> None:
+        """Warn of a fallback, once."""
+        reason, self._unreported = self._unreported, ""
+        if reason:
+            warnings.warn(
+                f"rfast does not know the internals of Numba {numba.__version__} ({reason}). "
+                "Its results are the same, but it compiles more slowly, and again in every "
+                "process. Upgrade rfast, or install an older Numba.",
+                RuntimeWarning,
+                stacklevel=2,
+            )
+
+
+pipeline = _Pipeline()
 
 
 def _find(name: str) -> Any:
     try:
         return pkgutil.resolve_name(name)
     except (ImportError, AttributeError):
-        raise ImportError(
-            f"this rfast does not work with Numba {numba.__version__}, which lacks "
-            f"{name.replace(':', '.')}. Upgrade rfast, or install 'numba<{numba.__version__}'."
-        ) from None
+        return pipeline.fall_back(f"it lacks {name.replace(':', '.')}")
 
 
 _FOUND = {name.partition(":")[2]: _find(name) for name in _NEEDED}
-cgutils = _find("numba.core.cgutils")
-compiler_lock = _FOUND["global_compiler_lock"]
+compiler_lock = _FOUND["global_compiler_lock"] or threading.RLock()
 dumps = _FOUND["dumps"]
-host_features = _FOUND["get_host_cpu_features"]
 rebuild, reduce = _FOUND["CompileResult._rebuild"], _FOUND["CompileResult._reduce"]
 start_runtime = _FOUND["rtsys.initialize"]
-Compiler: Any = _FOUND["Compiler"]
-Library: Any = _FOUND["JITCodeLibrary"]
+Compiler: Any = _FOUND["Compiler"] or object
+Library: Any = _FOUND["JITCodeLibrary"] or object
 
 
 def entry_point(dispatcher: Any, starred: tuple[Any, ...]) -> Any:

@@ -11,13 +11,15 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba import prange
+import numpy as np
+from numba import NumbaError, prange
 
-from .compiling import Function, allocating, inline, kernel
+from .compiling import Function, allocating, inline, kernel, stock_kernel
 from .llvm import Vec, bind, has_failed, invoke, width
-from .numba_names import compiler_lock, entry_point
+from .numba_names import compiler_lock, entry_point, pipeline
 
 _PIXELS_PER_WORKER = 1 << 14  # waking a thread costs about as much as filtering these
+_COMPILER_ERRORS = (NumbaError, AttributeError, LookupError, TypeError, ValueError, RuntimeError)
 _limit: contextvars.ContextVar[int | None] = contextvars.ContextVar("limit", default=None)
 
 
@@ -32,7 +34,7 @@ def _layer() -> str | None:
 def _is_fork() -> bool:
     """Tell, on Linux, whether this process was forked and has not run a new program."""
     try:
-        flags = Path("/proc/self/stat").read_text().rpartition(")")[2].split()[6]
+        flags = Path("/proc/self/stat").read_bytes().rpartition(b")")[2].split()[6]
     except (OSError, IndexError):
         return False
     return bool(int(flags) & 0x40)  # PF_FORKNOEXEC
@@ -122,13 +124,36 @@ def _entry(loop: int, worker: int, workers: int, *args: Any) -> int:
     return has_failed(payload)
 
 
+def _on_python_threads(task: Function, workers: int) -> list[Any]:
+    """Return ``task(worker)`` for each worker."""
+    others = []
+    with contextlib.suppress(RuntimeError):  # Python is shutting down, and starts no more threads
+        for worker in range(1, workers):
+            others.append(_helpers().submit(task, worker))
+    try:
+        results = [task(worker) for worker in (0, *range(len(others) + 1, workers))]
+    finally:
+        for other in others:  # they write to the caller's arrays
+            other.exception()
+    return results + [other.result() for other in others]
+
+
 def _run_on_all(entry: Function, workers: int, args: tuple[Any, ...]) -> int:
     loop = _parallel_loop()
     if threading.active_count() == 1 or _layer() != "workqueue":
         return entry(loop, 0, workers, *args)
     # That layer aborts the process if another thread enters it meanwhile. Python's threads do not.
-    others = [_helpers().submit(entry, 0, worker, workers, *args) for worker in range(1, workers)]
-    return entry(0, 0, workers, *args) + sum(other.result() for other in others)
+    return sum(_on_python_threads(lambda worker: entry(0, worker, workers, *args), workers))
+
+
+def _check_arrays(args: tuple[Any, ...]) -> None:
+    """Every array enters a kernel here. Numba may ignore its byte order, and would drop a mask."""
+    for arg in args:
+        if isinstance(arg, np.ndarray):
+            if type(arg) is not np.ndarray or not arg.dtype.isnative:
+                raise TypeError(f"a kernel cannot take a {type(arg).__name__} of {arg.dtype}")
+        elif isinstance(arg, tuple) and not (len(arg) > 7 and type(arg) is tuple):  # not `lanes`
+            _check_arrays(arg)
 
 
 def parallel(function: Function) -> Function:
@@ -144,7 +169,36 @@ def parallel(function: Function) -> Function:
     code = _entry.__code__.replace(co_name=function.__name__)  # profilers show this name
     entry = types.FunctionType(code, {**globals(), "_body": allocating(function)})
     entry.__module__, entry.__qualname__ = function.__module__, f"run_{function.__name__}"
-    compiled = kernel(entry)
+    compiled, stock = kernel(entry), functools.cache(functools.partial(stock_kernel, function))
+
+    def run_on(workers: int, args: tuple[Any, ...], memo: dict[Any, Function] | None) -> int:
+        may_know = workers == 1 and memo and type(args[0]) is type(args[1]) is np.ndarray
+        if may_know and memo and (known := memo.get((args[0].dtype, args[1].dtype))):
+            return known(0, 0, 1, args)
+        _check_arrays(args)
+        if not pipeline.is_own:
+            return run_by_stock(workers, args)
+        try:
+            if workers > 1:
+                return _run_on_all(compiled, workers, args)
+            failures = compiled(0, 0, 1, *args)
+        except _COMPILER_ERRORS as error:  # raised before the kernel has run
+            pipeline.fall_back(f"compiling raised {type(error).__name__}")
+            try:
+                return run_by_stock(workers, args)
+            except NumbaError:  # so the fault is the kernel's, and not the pipeline's
+                pipeline.is_own = True
+                raise
+        if memo is not None:
+            memo[args[0].dtype, args[1].dtype] = entry_point(compiled, args)
+        return failures
+
+    def run_by_stock(workers: int, args: tuple[Any, ...]) -> int:
+        task: Any = stock()
+        task.compile(tuple(map(numba.typeof, (0, 0, *args))))
+        pipeline.report()
+        _on_python_threads(lambda worker: task(worker, workers, *args), workers)
+        return 0
 
     @functools.wraps(function)
     def run(*args: Any, work: int, memo: dict[Any, Function] | None = None) -> None:
@@ -157,15 +211,11 @@ def parallel(function: Function) -> Function:
             workers = min(workers, available())
         if workers > 1 and busy.acquire(blocking=False):
             try:
-                failures = _run_on_all(compiled, workers, args)
+                failures = run_on(workers, args, memo)
             finally:
                 busy.release()
-        elif memo and (known := memo.get((args[0].dtype, args[1].dtype))):
-            failures = known(0, 0, 1, args)
         else:
-            failures = compiled(0, 0, 1, *args)
-            if memo is not None:
-                memo[args[0].dtype, args[1].dtype] = entry_point(compiled, args)
+            failures = run_on(1, args, memo)
         if failures and numba.config.BOUNDSCHECK:
             raise IndexError(f"{function.__name__} went out of bounds")
         if failures:

@@ -1,14 +1,19 @@
 """What a person sees of a long wait: a line in a terminal or a notebook, and nothing in a log."""
 
+import contextlib
 import functools
 import gc
 import math
 import os
+import signal
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from types import FrameType
 from typing import Any
+
+from .numba_names import compiler_lock
 
 _PATIENCE = 2.0  # seconds
 _NOTICE = "rfast is compiling for this processor. That happens once for each filter and type."
@@ -41,30 +46,60 @@ class _Compilations:
             return None
         timer = threading.Timer(self.began + _PATIENCE - now, self._tell)
         timer.daemon = True
-        timer.start()
+        try:
+            timer.start()
+        except RuntimeError:  # Python is shutting down
+            return None
         return timer
 
 
 _compilations = _Compilations()
 
 
-def attended(compile: Callable[..., Any]) -> Callable[..., Any]:
-    """Wrap a compilation, which holds Numba's lock, in the notice and a pause of the collector."""
+@contextlib.contextmanager
+def _keeping_interrupts() -> Iterator[None]:
+    """Put off a Ctrl-C that arrives while LLVM calls back into Python, which would swallow it."""
+    handler, postponed = signal.getsignal(signal.SIGINT), []
+    if not callable(handler) or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def interrupt(number: int, frame: FrameType | None) -> None:
+        caller = frame
+        while caller and "object_cache" not in caller.f_code.co_name:
+            caller = caller.f_back
+        if caller:
+            postponed.append(number)
+        else:
+            handler(number, frame)
+
+    signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if postponed:
+            handler(postponed[0], None)
+
+
+def supervised(compile: Callable[..., Any]) -> Callable[..., Any]:
+    """Make a compilation print the notice, pause the garbage collector and obey Ctrl-C."""
 
     @functools.wraps(compile)
     def run(*args: Any) -> Any:
-        # The compiler makes millions of objects, and the collector would go through them all.
-        collects, timer = gc.isenabled(), _compilations.timer()
-        gc.disable()
-        try:
-            return compile(*args)
-        finally:
-            if collects:
-                gc.enable()
-            if timer:
-                timer.cancel()
-                timer.join()
-            _compilations.ended = time.monotonic()
+        with compiler_lock, _keeping_interrupts():
+            # The compiler makes millions of objects, and the collector would go through them all.
+            collects, timer = gc.isenabled(), _compilations.timer()
+            gc.disable()
+            try:
+                return compile(*args)
+            finally:
+                if collects:
+                    gc.enable()
+                if timer:
+                    timer.cancel()
+                    timer.join()
+                _compilations.ended = time.monotonic()
 
     return run
 

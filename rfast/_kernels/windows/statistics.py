@@ -7,7 +7,14 @@ from ..runtime.llvm import Vec, convert, lane_numbers, maximum, sqrt, sum_lanes,
 from ..runtime.memory import fetch, put
 from ..runtime.threads import parallel, share, vectors
 
-Constants = tuple[float, float, float]  # C1, C2, and the factor that unbiases a variance
+
+class Constants(NamedTuple):
+    """Those of the structural similarity."""
+
+    c1: float
+    c2: float
+    unbiasing: float  # the factor of a variance
+    level: float = 0.0  # that was taken from the images, so that their squares keep their digits
 
 
 class Threshold(NamedTuple):
@@ -16,14 +23,15 @@ class Threshold(NamedTuple):
     samples: float  # by which the moments are yet to be divided
     k: float
     spread: float
+    level: float = 0.0  # that was taken from the image
 
 
 @parallel
-def first_two_powers(worker: int, workers: int, image: Array, planes: Array) -> None:
-    """Fill two planes with the image and its square."""
+def first_two_powers(worker: int, workers: int, image: Array, level: float, planes: Array) -> None:
+    """Fill two planes with the image less a level, and with its square."""
     like, size = zeros(planes), len(image)
     for i in vectors(worker, workers, size, like):
-        x = fetch(image, i, like, size - i)
+        x = fetch(image, i, like, size - i) - level
         put(planes, i, x, size - i)
         put(planes, size + i, x * x, size - i)
 
@@ -33,10 +41,11 @@ def thresholds(
     worker: int, workers: int, firsts: Array, seconds: Array, t: Threshold, target: Array
 ) -> None:
     """Apply a rule to the local moments of `first_two_powers`."""
-    like, size = zeros(target), len(target)
+    like, size = zeros(firsts), len(target)
     for i in vectors(worker, workers, size, like):
         mean = fetch(firsts, i, like, size - i) / t.samples
         deviation = sqrt(maximum(0, fetch(seconds, i, like, size - i) / t.samples - mean * mean))
+        mean += t.level
         level = (
             mean * (1 + t.k * (deviation / t.spread - 1)) if t.spread else mean - t.k * deviation
         )
@@ -44,11 +53,13 @@ def thresholds(
 
 
 @parallel
-def products(worker: int, workers: int, first: Array, second: Array, planes: Array) -> None:
+def products(
+    worker: int, workers: int, first: Array, second: Array, level: float, planes: Array
+) -> None:
     """Fill four planes: the images, the sum of their squares, and their product."""
     like, size = zeros(planes), len(first)
     for i in vectors(worker, workers, size, like):
-        x, y = fetch(first, i, like, size - i), fetch(second, i, like, size - i)
+        x, y = fetch(first, i, like, size - i) - level, fetch(second, i, like, size - i) - level
         for k, plane in enumerate((x, y, x * x + y * y, x * y)):
             put(planes, k * size + i, plane, size - i)
 
@@ -56,12 +67,13 @@ def products(worker: int, workers: int, first: Array, second: Array, planes: Arr
 @inline
 def _similarity(planes: Array, i: int, count: int, constants: Constants) -> Vec:
     """Apply equation 13 of Wang et al. (2004)."""
-    like, size, (c1, c2, unbiasing) = zeros(planes), len(planes) // 4, constants
+    like, size, (c1, c2, unbiasing, level) = zeros(planes), len(planes) // 4, constants
     x, y = fetch(planes, i, like, count), fetch(planes, size + i, like, count)
     squares = x * x + y * y
     variances = unbiasing * (fetch(planes, 2 * size + i, like, count) - squares)
     covariance = unbiasing * (fetch(planes, 3 * size + i, like, count) - x * y)
-    return (2 * x * y + c1) * (2 * covariance + c2) / ((squares + c1) * (variances + c2))
+    x, y = x + level, y + level
+    return (2 * x * y + c1) * (2 * covariance + c2) / ((x * x + y * y + c1) * (variances + c2))
 
 
 @parallel

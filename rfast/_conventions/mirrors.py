@@ -1,0 +1,61 @@
+"""Lets rfast stand in for the whole of scikit-image and `scipy.ndimage`, submodules included."""
+
+import importlib
+import importlib.util
+import re
+import sys
+from collections.abc import Callable
+from importlib import resources
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+WITH_TWINS = ("feature", "filters", "metrics", "morphology", "ndimage", "restoration", "transform")
+
+
+def original_of(package: str) -> str:
+    """Return the name of the module that one such as ``"filters.rank"`` mirrors."""
+    return f"{'scipy' if package.startswith('ndimage') else 'skimage'}.{package}"
+
+
+class Submodules:
+    """Imports ``rfast.name`` as the original's module of that name, unless rfast has its own."""
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        top, _, package = name.partition(".")
+        if top != "rfast" or not package or package.startswith(("_", "chunked.", "design.")):
+            return None
+        if sys.modules[name.rpartition(".")[0]].__name__.startswith("rfast"):
+            others = (finder for finder in sys.meta_path if not isinstance(finder, Submodules))
+            if any(finder.find_spec(name, path, target) for finder in others):
+                return None
+        if importlib.util.find_spec(original_of(package)) is None:
+            return None
+        return ModuleSpec(name, self)  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        original = original_of(module.__name__.removeprefix("rfast."))
+        sys.modules[module.__name__] = importlib.import_module(original)
+
+
+def mirror(ours: str) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
+    """Import the twins that a package's stub lists. Return its ``__getattr__`` and ``__dir__``."""
+    stub = resources.files(ours).joinpath("__init__.pyi").read_text(encoding="utf-8")
+    for module, name in re.findall(r"^from (\._\w+) import (\w+)", stub, re.MULTILINE):
+        setattr(sys.modules[ours], name, getattr(importlib.import_module(module, ours), name))
+    package = ours.removeprefix("rfast.")
+
+    def getter(name: str) -> Any:
+        if name.startswith("__") and name != "__all__":
+            raise AttributeError(f"module {ours!r} has no attribute {name!r}")
+        if f"{package}.{name}" in WITH_TWINS:
+            return importlib.import_module(f"{ours}.{name}")
+        return getattr(importlib.import_module(original_of(package)), name)
+
+    def lister() -> list[str]:
+        return sorted(getter("__all__"))
+
+    return getter, lister

@@ -1,0 +1,86 @@
+"""Makes the lazy form of a function, with that function's signature and help."""
+
+import functools
+import inspect
+import re
+import textwrap
+from collections.abc import Callable, Sequence
+from typing import Any, ParamSpec
+
+from .._conventions import checks
+from .._conventions.bands import Halo
+from .._conventions.twins import replayable
+from ._inputs import lazy, specimen
+from ._overlap import Function, Lazy, overlapped
+
+P = ParamSpec("P")
+
+
+class Call:
+    """One call of a lazy form. Each argument, given or not, is an attribute."""
+
+    def __init__(self, eager: Function, args: Any, options: dict[str, Any]) -> None:
+        args, options = replayable(args, options)
+        bound = inspect.signature(eager).bind(*args, **options)
+        (self._name, self.first), *others = bound.arguments.items()
+        self.given: dict[str, Any] = dict(others)
+        self.given |= self.given.pop("kwargs", {})
+        if self.given.get("out") is not None or hasattr(self.given.get("output"), "__setitem__"):
+            raise checks.Refusal("a lazy result cannot go to out; use dask.array.store")
+        bound.apply_defaults()
+        self._eager, self.arguments = eager, bound.arguments
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in self.arguments:
+            raise AttributeError(name)
+        return self.arguments[name]
+
+    @functools.cached_property
+    def image(self) -> Lazy:
+        """The first argument, as a Dask array."""
+        return lazy(self.first, self._name)
+
+    def eager(self, **changes: Any) -> Function:
+        """Return the whole-array function of one block, with the other arguments filled in."""
+        return functools.partial(self._eager, **self.given | changes)
+
+    def mapped(
+        self, reach: Callable[["Call"], Sequence[Halo]], function: Function | None = None
+    ) -> Any:
+        """Filter overlapping blocks. A trial on a tiny array first checks the arguments."""
+        trial, function = self.eager()(specimen(self.image)), function or self.eager()
+        if isinstance(trial, list | tuple):
+            parts = overlapped(function, [self.image], reach(self), trial[0].dtype, len(trial))
+            return type(trial)(parts)
+        return overlapped(function, [self.image], reach(self), trial.dtype)
+
+
+def _help(eager: Function, note: str) -> str:
+    package = eager.__module__.split("._")[0]
+    summary, _, rest = inspect.cleandoc(eager.__doc__ or "").partition("\n\n")
+    rest = re.sub(r"(?ms)^(See Also|Examples)\n-+\n.*?(?=^\w[\w ]*\n-+\n|\Z)", "", rest)
+    lazily = (
+        f"The lazy form of :func:`{package}.{eager.__name__}`, for Dask arrays. The result has the "
+        f"input's chunks, and cannot go to an output array. {note}"
+    )
+    return f"{summary}\n\n{textwrap.fill(lazily, 96)}\n\n{rest.rstrip()}\n"
+
+
+def lazy_form(
+    eager: Callable[P, Any], build: Callable[[Call], Any], note: str = ""
+) -> Callable[P, Any]:
+    """Return the form of a function whose result `build` makes. Its help gains a `note`."""
+
+    @functools.wraps(eager)
+    def form(*args: Any, **options: Any) -> Any:
+        return build(Call(eager, args, options))
+
+    form.__module__, form.__doc__ = "rfast.chunked", _help(eager, note)
+    return form
+
+
+def local(
+    eager: Callable[P, Any], reach: Callable[[Call], Sequence[Halo]], note: str = ""
+) -> Callable[P, Any]:
+    """Return the lazy form of a filter whose outputs depend on nothing beyond its `reach`."""
+    return lazy_form(eager, lambda call: call.mapped(reach), note)

@@ -1,0 +1,85 @@
+"""How far each local filter reaches, from the arguments of a call."""
+
+import math
+
+import numpy as np
+
+from .._conventions import arrays, checks
+from .._conventions.bands import Halo
+from .._conventions.footprints import check_footprints
+from .._design.gabor import design_gabor
+from .._engine.gaussian import arguments
+from .._engine.gaussian.blur import halos_of
+from ._forms import Call
+
+
+def _axes(c: Call) -> tuple[int, ...]:
+    return checks.axes_of(c.axis if hasattr(c, "axis") else c.axes, c.image.ndim)
+
+
+def gaussian(c: Call) -> list[Halo]:
+    options = c.sigma, c.mode, c.method, c.truncate, c.channel_axis
+    return halos_of(c.image.shape, arguments.twin_gaussians(c.image.ndim, *options))
+
+
+def gaussian_derivative(c: Call) -> list[Halo]:
+    axes = arrays.spatial_axes(c.image.ndim, c.channel_axis)
+    options = c.sigma, c.order, c.spacing, c.mode, c.method
+    return halos_of(c.image.shape, arguments.exact_gaussians(axes, *options))
+
+
+def gaussian_filter(c: Call) -> list[Halo]:
+    options = _axes(c), c.sigma, c.order, c.mode, c.truncate, c.radius, c.method
+    return halos_of(c.image.shape, arguments.scipy_gaussians(c.image.ndim, *options))
+
+
+def derivatives(order: int, c: Call) -> list[Halo]:
+    terms = arguments.derivative_terms(c.image.ndim, c.axes, c.sigma, order, c.mode, c.kwargs)
+    if len({g.mode == "wrap" for term in terms for g in term}) > 1:
+        raise checks.Refusal("mode cannot mix 'wrap' with others here; give one mode")
+    return halos_of(c.image.shape, sum(terms, ()))
+
+
+def window(c: Call) -> list[Halo]:
+    """Return the reach of SciPy's `size`, `footprint` or `structure`."""
+    axes, halos = _axes(c), [Halo(0)] * c.image.ndim
+    shapes = [np.shape(a) for k in ("footprint", "structure") if (a := c.given.get(k)) is not None]
+    sides = checks.each(shapes[0] if shapes else c.size, "size", len(axes))
+    if shapes and list(axes) != sorted(axes):  # SciPy may pair them otherwise
+        sides = (max(sides),) * len(axes)
+    shift = np.abs(c.origin).max(initial=0)
+    for axis, side, mode in zip(axes, sides, checks.each(c.mode, "mode", len(axes)), strict=True):
+        halos[axis] = Halo(int(max(side, 0) // 2 + shift), checks.mode(mode) == "wrap")
+    return halos
+
+
+def footprints(sweeps: int, c: Call) -> list[Halo]:
+    pairs = check_footprints(c.footprint, c.image.ndim)
+    depths = sweeps * sum(count * (np.array(f.shape) // 2) for f, count in pairs)
+    return [Halo(int(depth), c.mode == "wrap") for depth in np.ravel(depths)]
+
+
+def ball(c: Call) -> list[Halo]:
+    sides = [2 * math.ceil(c.radius) + 1] * c.image.ndim if c.kernel is None else np.shape(c.kernel)
+    return [Halo(side // 2) for side in sides]
+
+
+def gabor(c: Call) -> list[Halo]:
+    kernel = design_gabor(c.frequency, c.theta, c.bandwidth, c.sigma_x, c.sigma_y, c.n_stds)
+    return [Halo(radius, checks.mode(c.mode) == "wrap") for radius in kernel.radii]
+
+
+def threshold(c: Call) -> list[Halo]:
+    for name in {"k", "r"} & c.given.keys():
+        checks.limit(0 if c.given[name] is None else c.given[name], name)
+    return [Halo(side // 2) for side in checks.each(c.window_size, "window_size", c.image.ndim)]
+
+
+def threshold_local(c: Call) -> list[Halo]:
+    checks.limit(c.offset, "offset")
+    sides = checks.each(c.block_size, "block_size", c.image.ndim)
+    if c.method != "gaussian":
+        modes = map(checks.mode, checks.each(c.mode, "mode", c.image.ndim))
+        return [Halo(int(side) // 2, m == "wrap") for side, m in zip(sides, modes, strict=True)]
+    sigma = [(side - 1) / 6 for side in sides] if c.param is None else c.param
+    return halos_of(c.image.shape, arguments.twin_gaussians(c.image.ndim, sigma, c.mode, "auto"))

@@ -1,0 +1,210 @@
+"""Draws a call of any twin. Arguments are drawn by name, so a new name must be added here."""
+
+import inspect
+import random
+
+import numpy as np
+from oracles import MODES
+
+TYPES = ["?", "u1", "u1", "u2", "i2", "i4", "i8", "f4", "f4", "f4", "f8", "f8", "f8"]
+SPLINE_MODES = [*MODES, "grid-constant", "grid-wrap"]
+NUMPY_MODES = ["reflect", "symmetric", "edge", "wrap", "constant"]
+PLANES = "canny gabor shape_index corner_ warp transform.rotate bilateral"
+RESAMPLERS = "zoom spline_filter map_coordinates affine_transform ndimage.shift ndimage.rotate"
+
+
+class Call:
+    """The arguments of one call. The same seed gives equal ones in new arrays."""
+
+    def __init__(self, key, twin, seed):
+        self.key, self.random, self.rng = key, random.Random(seed), np.random.default_rng(seed)
+        self.ndim = 2 if self.is_among(PLANES) else self.pick(1, 2, 2, 2, 3)
+        sides = (1, 2, 5, 9, 17, 26, 70) if self.ndim < 3 else (1, 3, 8, 12, 26)
+        self.shape = tuple(self.pick(*sides, *sides[2:]) for _ in range(self.ndim))
+        self.dtype = np.dtype(self.pick(*TYPES))
+        self.kind = self.pick("noise", "noise", "blocks", "dots", "offset", "gaps", "signed")
+        self.image = self.picture()
+        self.count, self.options = self.ndim, {}
+        first, *others = inspect.signature(twin.original).parameters.values()
+        self.first = [self.picture() for _ in range(3)] if "elems" in first.name else self.image
+        for p in sorted(others, key=lambda p: p.name not in ("axes", "channel_axis")):
+            draw = getattr(self, p.name)
+            if p.default is p.empty or self.pick(True, False) or p.name in ("size", "data_range"):
+                self.options |= draw() if p.kind is p.VAR_KEYWORD else {p.name: draw()}
+
+    def is_among(self, names):
+        return any(name in self.key for name in names.split())
+
+    def pick(self, *choices):
+        return self.random.choice(choices)
+
+    def each(self, *choices):
+        return self.pick(self.pick(*choices), tuple(self.pick(*choices) for _ in range(self.count)))
+
+    def awkward(self, array):
+        """Return the same numbers in another byte order or layout."""
+        array = array.astype(array.dtype.newbyteorder(self.pick("=", "=", "S")))
+        wide = np.repeat(np.flip(array), 2, -1)
+        return self.pick(array, array, np.asfortranarray(array), np.flip(wide[..., ::2]))
+
+    def picture(self):
+        values = self.rng.random(self.shape)
+        if self.kind == "blocks":
+            values = np.floor(3 * values)[np.ix_(*(np.arange(n) // 4 for n in self.shape))] / 2
+        elif self.kind == "dots":
+            values = 1.0 * (values > 0.95)
+        elif self.kind == "signed" and self.dtype.kind in "if":
+            values -= 0.5
+        if self.dtype.kind == "f":
+            if self.kind == "gaps":
+                values[self.rng.random(self.shape) < 0.01] = self.pick(np.nan, np.inf)
+            values += 300 * (self.kind == "offset")
+        else:
+            values = (
+                values > 0.5 if self.dtype == bool else 200 * values + 50 * (self.kind == "offset")
+            )
+        return self.awkward(values.astype(self.dtype))
+
+    def flags(self, shape, share=0.6):
+        return self.awkward(self.rng.random(shape) < share)
+
+    def axes(self):
+        axes = self.random.sample(range(self.ndim), self.random.randint(1, self.ndim))
+        self.count = len(axes)
+        return tuple(axes)
+
+    def channel_axis(self):
+        if self.ndim == 1:
+            return None
+        self.count -= 1
+        return self.pick(0, self.ndim - 1)
+
+    def axis(self):
+        return self.random.randrange(-self.ndim, self.ndim)
+
+    def out(self):
+        dtype = self.pick(self.dtype, self.dtype, "f4", "f8", "i2", "?")
+        return self.pick(self.image, *[self.awkward(np.zeros(self.shape, dtype))] * 4)
+
+    def output(self):
+        dtype = np.dtype(self.pick("f4", "f8", "u1", "i4", ">f8", ">u2", "?"))
+        return dtype if "zoom" in self.key else self.pick(dtype, self.out())
+
+    def mode(self):
+        if self.is_among(RESAMPLERS):
+            return self.pick(*SPLINE_MODES)
+        if self.is_among("transform."):
+            return self.pick(*NUMPY_MODES)
+        return self.pick(*MODES, *["max", "min", "ignore"] * self.is_among("morphology."))
+
+    def order(self):
+        if self.is_among("gaussian_filter"):
+            return self.pick(0, 1, 2)
+        return (
+            self.pick("rc", "xy")
+            if self.is_among("feature.")
+            else self.pick(0, 1, 1, 2, 3, 3, 4, 5)
+        )
+
+    def sigma(self):
+        choices = 0.6, 1, 2.3, 7
+        return self.pick(*choices) if self.is_among("1d pyramid") else self.each(*choices)
+
+    def size(self):
+        return self.pick(1, 2, 3, 6, 11) if "1d" in self.key else self.each(1, 2, 3, 3, 5, 6)
+
+    def footprint(self):
+        return self.flags([self.pick(1, 2, 3, 3, 5) for _ in range(self.count)], self.pick(0.6, 1))
+
+    def structure(self):
+        shape = np.shape(self.options.get("footprint", np.ones((3,) * self.count)))
+        if not np.any(self.options.get("footprint", True)):
+            return None  # SciPy would crash
+        return self.pick(None, None, self.rng.random(shape))
+
+    def radius(self):
+        return self.pick(1, 3, 6)
+
+    def kwargs(self):
+        return self.pick({}, {"K1": 0.05} if "similarity" in self.key else {"truncate": 3})
+
+    def method(self):
+        return (
+            self.pick("k", "eps")
+            if "harris" in self.key
+            else self.pick("gaussian", "mean", "median")
+        )
+
+    def output_shape(self):
+        return self.pick(self.shape, [self.pick(1, 4, 13, 40) for _ in self.shape])
+
+    def zoom(self):
+        return self.each(0.4, 1, 1.5, 2)
+
+    scale = zoom
+
+    def window_size(self):
+        return self.each(1, 3, 9, 15)
+
+    block_size = window_size
+
+    def im2(self):
+        return self.picture()
+
+    def mask(self):
+        return self.flags(self.shape, 0.8)
+
+    def kernel(self):
+        return self.rng.random((3,) * self.ndim) * 9
+
+    def __getattr__(self, name):
+        return lambda: self.pick(*CHOICES[name])
+
+
+SWITCHES = """preserve_range black_ridges use_quantiles use_gaussian_derivatives log_scale intensity
+edges texture prefilter grid_mode clip anti_aliasing nansafe gradient gaussian_weights full"""
+CHOICES = dict.fromkeys(SWITCHES.split(), (False, True)) | {
+    "alpha": (0.3, 1),
+    "amount": (0.5, 2),
+    "anti_aliasing_sigma": (None, 0.8),
+    "bandwidth": (1, 2),
+    "beta": (0.3, 1),
+    "cval": (0, 1, -1, 0.4, 300),
+    "data_range": (1, 255),
+    "downscale": (2, 1.5),
+    "eps": (1e-3, 1),
+    "exclude_border": (False, 2),
+    "frequency": (0.15, 0.4),
+    "gamma": (None, 0.2, 15),
+    "high_sigma": (None, 4),
+    "high_threshold": (0.3, 0.9),
+    "k": (0.1, 0.5),
+    "low_sigma": (0.7, 2),
+    "low_threshold": (0, 0.15),
+    "max_layer": (0, 2),
+    "max_sigma": (3, 6),
+    "min_sigma": (1, 1.5),
+    "n_stds": (2, 3),
+    "num_sigma": (2, 3),
+    "num_threads": (None, 1),
+    "offset": (0, 0.3),
+    "origin": (0, 0, -1, 1),
+    "overlap": (0, 0.5),
+    "param": (None, 1.5),
+    "r": (None, 100),
+    "scale_range": (None,),
+    "scale_step": (None,),
+    "sigma_max": (1, 3),
+    "sigma_min": (0.5, 1),
+    "sigma_ratio": (1.6, 2),
+    "sigma_x": (None, 3),
+    "sigma_y": (None, 2),
+    "sigmas": ([1], [1.5, 3]),
+    "theta": (0, 0.7, np.pi / 2),
+    "threshold": (0.02, 0.2),
+    "threshold_rel": (None, 0.3),
+    "truncate": (2, 4.0),
+    "upscale": (2, 1.5),
+    "win_size": (3, 5),
+    "workers": (None, 1),
+}
