@@ -71,7 +71,7 @@ def test_masks_are_not_dropped():
 def tiny_bands(monkeypatch):
     monkeypatch.setattr(arrays, "LARGE", 0)
     monkeypatch.setattr(filtering, "_BAND", 2000)
-    monkeypatch.setattr(resample, "_PART", 1500)
+    monkeypatch.setattr(resample, "_PART", 0)
 
 
 DISC = skimage.morphology.disk(3)

@@ -4,6 +4,8 @@ import ast
 import importlib
 import inspect
 import pkgutil
+import re
+import runpy
 from pathlib import Path
 
 import numpy
@@ -61,3 +63,39 @@ def test_stubs_list_the_twins_and_the_names_that_fall_through(package):
     # The stubs follow these releases. Others have a few names more or less.
     if (scipy.__version__[:4], skimage.__version__[:4]) == ("1.17", "0.26"):
         assert listed.keys() == set(importlib.import_module(original_of(package)).__all__)
+
+
+# How the description of a common parameter begins, in every function that has it.
+WORDING = {
+    "mode": ("How to extend the image beyond its borders", '``"natural"``', "As for"),
+    "cval": "The value beyond the borders",
+    "origin": "Move the window this many samples toward the",
+    "output": "Where to put the result, or its type",
+    "out": "Where to put the result.",
+    "axis": "The axis to work along",
+    "axes": ("The axes to work along; all by default.", "The one to three axes"),
+    "channel_axis": "The axis of colours or other channels",
+    "preserve_range": "Keep the values of an integer image",
+    "spacing": "The size of a voxel",
+    "truncate": "End the kernel this many sigmas from its centre.",
+}
+
+
+@pytest.mark.parametrize("name", [name for name in RELEASED if ".design." not in name])
+def test_help_covers_every_argument_in_the_common_wording(name):
+    function = pkgutil.resolve_name(name)
+    section = inspect.getdoc(function).partition("Parameters\n")[2].partition("\n\n")[0]
+    described = {
+        key: " ".join(text.split())
+        for keys, text in re.findall(r"^([*\w, ]+) : .*\n((?: {4}.*\n?)+)", section, re.MULTILINE)
+        for key in keys.replace("*", "").split(", ")
+    }
+    assert list(described) == list(inspect.signature(function).parameters)
+    for key in described.keys() & WORDING.keys():
+        assert described[key].startswith(WORDING[key]), key
+
+
+def test_the_manuals_list_of_twins_is_current():
+    docs = Path(__file__).parent.parent / "docs"
+    table = runpy.run_path(docs / "listing.py")["twin_table"]()
+    assert table in (docs / "twins.md").read_text(encoding="utf-8"), "run docs/listing.py"

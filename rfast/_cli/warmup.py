@@ -5,12 +5,15 @@ import os
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import numpy as np
 
 import rfast
 
 from .._conventions.arrays import Array
+from .._conventions.mirrors import WITH_TWINS
+from .._conventions.twins import all_twins
 from .._kernels.runtime import threads
 
 
@@ -19,13 +22,6 @@ def _gaussians(image: Array) -> None:
         rfast.filters.gaussian(image, sigma)
     for method in ("fir", "pyramid", "recursive", "vyv3"):
         rfast.filters.gaussian(image, 8, method=method)
-
-
-def _integers(image: Array) -> None:
-    """Only large images are read in their own type. Each of two jobs takes one."""
-    large = np.zeros((600, 600), np.uint8 if image.itemsize == 4 else np.uint16)
-    for sigma in (1, 20):
-        rfast.filters.gaussian(large, sigma)
 
 
 def _varying(image: Array) -> None:
@@ -46,36 +42,30 @@ def _edges(image: Array) -> None:
     rfast.mask_gradient(image)
 
 
-def _features(image: Array) -> None:
-    rfast.filters.unsharp_mask(image)
-    rfast.filters.frangi(image)
-    rfast.feature.canny(image)
-    rfast.feature.corner_harris(image)
-    rfast.feature.shape_index(image, 8)
-    rfast.feature.blob_dog(image)
-    rfast.feature.multiscale_basic_features(image)
+def _twins(package: str, image: Array) -> None:
+    for twin in all_twins().values():
+        if twin.package == package:
+            twin.sample(twin.function, image)
 
 
-def _windows(image: Array) -> None:
-    rfast.transform.rescale(image, 1.5, order=3)
-    rfast.filters.threshold_sauvola(image)
-    rfast.metrics.structural_similarity(image, image, data_range=1)
-    rfast.morphology.erosion(image)
-    rfast.restoration.rolling_ball(image, radius=9)
+def _integers(image: Array) -> None:
+    """Only large images are read in their own type. Each of two jobs takes one."""
+    large = np.zeros((600, 600), np.uint8 if image.itemsize == 4 else np.uint16)
+    for sigma in (1, 20):
+        rfast.filters.gaussian(large, sigma)
 
 
 # The Gaussians come first, so that the later groups find them in the cache.
-_GROUPS: dict[str, Callable[[Array], None]] = {
+_GROUPS: dict[str, Callable[[Array], object]] = {
     "Gaussians": _gaussians,
-    "ridges, blobs and features": _features,
     "varying blurs and the denoiser": _varying,
     "R-filters and edges": _edges,
     "Gaussians of integers": _integers,
-    "resampling, means and morphology": _windows,
+    **{f"rfast.{package}": partial(_twins, package) for package in WITH_TWINS},
 }
 
 
-def _compile(group: Callable[[Array], None], dtype: str) -> None:
+def _compile(group: Callable[[Array], object], dtype: str) -> None:
     os.environ["RFAST_QUIET"] = "1"  # in this worker alone
     group(np.random.default_rng(0).random((72, 72)).astype(dtype))
 

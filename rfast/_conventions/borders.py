@@ -10,7 +10,7 @@ _NUMPY_MODES = {"nearest": "edge", "reflect": "symmetric", "mirror": "reflect", 
 
 
 def extend(image: Array, margins: Any, mode: str, cval: float = 0.0) -> Array:
-    """Pad as `numpy.pad` does, under SciPy's names for the modes."""
+    """Pad as `numpy.pad` does, by SciPy's names for the modes."""
     if mode == "constant":
         return np.pad(image, margins, constant_values=cval)
     return np.pad(image, margins, _NUMPY_MODES[mode])  # type: ignore[call-overload]

@@ -111,9 +111,9 @@ def zero_crossings(
     spacing : float or sequence of float, optional
         The size of a voxel. Scales and derivatives are then in its units.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
-        How the image goes on past its borders, under SciPy's names.
+        How to extend the image beyond its borders, by SciPy's names.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     channel_axis : int, optional
         The axis of colours or other channels, which is not filtered.
     preserve_range : bool
@@ -180,9 +180,9 @@ def fingerprint(
     spacing : float or sequence of float, optional
         The size of a voxel. Scales and derivatives are then in its units.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
-        How the image goes on past its borders, under SciPy's names.
+        How to extend the image beyond its borders, by SciPy's names.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     preserve_range : bool
         Keep the values of an integer image, as 64-bit integers always do. By default its
         type's largest value becomes 1.

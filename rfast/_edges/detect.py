@@ -77,9 +77,9 @@ def edge_strength(
     spacing : float or sequence of float, optional
         The size of a voxel. `sigma` and the gradient are then in its units.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
-        How the image goes on past its borders, under SciPy's names.
+        How to extend the image beyond its borders, by SciPy's names.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     channel_axis : int, optional
         The axis of colours or other channels, which is not filtered.
     combine_channels : bool
@@ -156,9 +156,9 @@ def find_edges(
     spacing : float or sequence of float, optional
         The size of a voxel. Scales and derivatives are then in its units.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
-        How the image goes on past its borders, under SciPy's names.
+        How to extend the image beyond its borders, by SciPy's names.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     channel_axis : int, optional
         The axis of colours or other channels, which is not filtered.
     combine_channels : bool
@@ -236,9 +236,9 @@ def edge_points(
     spacing : float or sequence of float, optional
         The size of a voxel. Scales and derivatives are then in its units.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
-        How the image goes on past its borders, under SciPy's names.
+        How to extend the image beyond its borders, by SciPy's names.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     preserve_range : bool
         Keep the values of an integer image, as 64-bit integers always do. By default its
         type's largest value becomes 1.

@@ -210,9 +210,9 @@ def box_spline_filter(
         Make this many passes with ``scales / sqrt(iterations)``. The covariance stays, and the
         kernel comes closer to a Gaussian.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
-        How the image goes on past its borders, under SciPy's names.
+        How to extend the image beyond its borders, by SciPy's names.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     channel_axis : int, optional
         The axis of colours or other channels, which is not filtered.
     preserve_range : bool

@@ -50,7 +50,7 @@ def elliptical_filter(
     preserve_range: bool = False,
     out: Array | None = None,
 ) -> Array:
-    """Blur with an ellipse that may change at every pixel, at a cost that ignores its size.
+    """Blur with an ellipse that may change at every pixel, at the same cost for any size.
 
     With three numbers the kernel is a true Gaussian of any elongation. If one
     of them is a map, each pixel by default takes the box spline [1]_ with its
@@ -75,9 +75,9 @@ def elliptical_filter(
         Box splines reach a sigma ratio of only 2.41 at 22.5 degrees. Past that the short axis
         is widened, with one warning, or silently, or not at all.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
-        How the image goes on past its borders, under SciPy's names.
+        How to extend the image beyond its borders, by SciPy's names.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     channel_axis : int, optional
         The axis of colours or other channels, which is not filtered.
     preserve_range : bool

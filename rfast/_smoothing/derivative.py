@@ -42,9 +42,9 @@ def gaussian_derivative(
         sums it at constant cost. ``"pyramid"`` is the quickest from sigma 8, and within 1e-5 of the
         true derivative. ``"recursive"`` is within 2e-4 of it. The others are the filters of [1]_.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
-        How the image goes on past its borders, under SciPy's names.
+        How to extend the image beyond its borders, by SciPy's names.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     channel_axis : int, optional
         The axis of colours or other channels, which is not filtered.
     preserve_range : bool

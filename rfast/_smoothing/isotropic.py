@@ -102,10 +102,10 @@ def isotropic_smooth(
     spacing : float or sequence of float, optional
         The size of a voxel. The frequency w is then in its units.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
-        How the image goes on past its borders, under SciPy's names. Only ``nearest`` and
+        How to extend the image beyond its borders, by SciPy's names. Only ``nearest`` and
         ``constant`` need padding, and so cost more as `lam` grows.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     channel_axis : int, optional
         The axis of colours or other channels, which is not filtered.
     preserve_range : bool

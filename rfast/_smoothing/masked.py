@@ -101,9 +101,9 @@ def masked_gaussian(
     method : str
         How to compute the Gaussian; see :func:`rfast.filters.gaussian`.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
-        How the image goes on past its borders, under SciPy's names.
+        How to extend the image beyond its borders, by SciPy's names.
     cval : float
-        The value past the borders when `mode` is ``"constant"``. It has the largest weight, and
+        The value beyond the borders when `mode` is ``"constant"``. It has the largest weight, and
         is missing if it is NaN.
     channel_axis : int, optional
         The axis of colours or other channels, which is not filtered.

@@ -45,7 +45,7 @@ def r_filter(
     preserve_range: bool = False,
     out: Array | None = None,
 ) -> Array:
-    """Smooth by penalised least squares along each axis, at a cost that ignores the scale.
+    """Smooth by penalised least squares along each axis, at the same cost for any scale.
 
     On a line, the result y minimises ``sum(w * (x - y)**2) + lam * sum((h * y)**2)``,
     where h is the stabilizer [1]_. Above order 1 the kernel has small negative lobes.
@@ -77,7 +77,7 @@ def r_filter(
         ``"natural"`` penalises only differences inside the image, so that at order 2 a ramp
         stays a ramp. This is Whittaker's smoother.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     channel_axis : int, optional
         The axis of colours or other channels, which is not filtered.
     preserve_range : bool

@@ -40,10 +40,10 @@ def smoothing_spline(
     spacing : float or sequence of float, optional
         The size of a voxel. `lam` and derivatives are then in its units.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant", "natural"}
-        How the image goes on past its borders, under SciPy's names. ``"natural"`` assumes
+        How to extend the image beyond its borders, by SciPy's names. ``"natural"`` assumes
         nothing there, so that a ramp keeps its slope up to its ends.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     channel_axis : int, optional
         The axis of colours or other channels, which is not filtered.
     preserve_range : bool

@@ -86,7 +86,7 @@ def variable_gaussian(
     preserve_range: bool = False,
     out: Array | None = None,
 ) -> Array:
-    """Blur with a Gaussian that may change at every pixel, at a cost that ignores its size.
+    """Blur with a Gaussian that may change at every pixel, at the same cost for any size.
 
     Each result is the normalised average under the kernel of the output pixel.
     The kernel is within 0.1% of the sampled Gaussian in 1-D, 1% if it is round,
@@ -118,9 +118,9 @@ def variable_gaussian(
         Apply the exact transpose: each input pixel spreads by its own kernel, so that the sum is
         conserved in every mode but ``"constant"``. It takes no gaps, `weights` or `cval`.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
-        How the image goes on past its borders, under SciPy's names.
+        How to extend the image beyond its borders, by SciPy's names.
     cval : float
-        The value past the borders when `mode` is ``"constant"``. It has the largest weight, and
+        The value beyond the borders when `mode` is ``"constant"``. It has the largest weight, and
         is missing if it is NaN.
     channel_axis : int, optional
         The axis of colours or other channels, which share the maps.

@@ -63,7 +63,10 @@ def _help(eager: Function, note: str) -> str:
         f"The lazy form of :func:`{package}.{eager.__name__}`, for Dask arrays. The result has the "
         f"input's chunks, and cannot go to an output array. {note}"
     )
-    return f"{summary}\n\n{textwrap.fill(lazily, 96)}\n\n{rest.rstrip()}\n"
+    see_also = f"See Also\n--------\n{package}.{eager.__name__}\n\n"
+    before, references, after = rest.partition("References\n---")
+    text = f"{summary}\n\n{textwrap.fill(lazily, 96)}\n\n{before}{see_also}{references}{after}"
+    return text.rstrip() + "\n"
 
 
 def lazy_form(

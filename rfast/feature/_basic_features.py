@@ -60,7 +60,7 @@ def multiscale_basic_features(
 ) -> Array:
     """Describe each pixel at several scales, for a classifier.
 
-    The twin of :func:`skimage.feature.multiscale_basic_features`.
+    A drop-in replacement for :func:`skimage.feature.multiscale_basic_features`.
 
     Parameters
     ----------

@@ -67,7 +67,7 @@ def blob_log(
 ) -> Array:
     """Find bright blobs as the peaks of the Laplacian over position and scale.
 
-    The twin of :func:`skimage.feature.blob_log`.
+    A drop-in replacement for :func:`skimage.feature.blob_log`.
 
     Parameters
     ----------
@@ -155,7 +155,7 @@ def blob_dog(
 ) -> Array:
     """Find bright blobs as the peaks of differences of Gaussians.
 
-    The twin of :func:`skimage.feature.blob_dog`.
+    A drop-in replacement for :func:`skimage.feature.blob_dog`.
 
     Parameters
     ----------

@@ -70,7 +70,8 @@ def canny(
 ) -> Array:
     """Find edges by Canny's method: blur, thin the gradient, and follow it between two thresholds.
 
-    The twin of :func:`skimage.feature.canny`. Above sigma 16, where the two sides of an edge
+    A drop-in replacement for :func:`skimage.feature.canny`.
+    Above sigma 16, where the two sides of an edge
     tie exactly, it may mark the other side unless `method` is ``"fir"``.
 
     Parameters
@@ -89,9 +90,9 @@ def canny(
     use_quantiles : bool
         Read both thresholds as quantiles of the gradient, from 0 to 1.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
-        How the image goes on past its borders, under SciPy's names.
+        How to extend the image beyond its borders, by SciPy's names.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     method : str
         How to compute the Gaussian; see :func:`rfast.filters.gaussian`.
 

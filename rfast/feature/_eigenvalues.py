@@ -13,7 +13,7 @@ from .._engine.tensors.matrices import eigenvalues
 def hessian_matrix_eigvals(H_elems: Sequence[ArrayLike]) -> Array:
     """Find the eigenvalues of an image of Hessians.
 
-    The twin of :func:`skimage.feature.hessian_matrix_eigvals`.
+    A drop-in replacement for :func:`skimage.feature.hessian_matrix_eigvals`.
 
     Parameters
     ----------
@@ -43,7 +43,7 @@ def hessian_matrix_eigvals(H_elems: Sequence[ArrayLike]) -> Array:
 def structure_tensor_eigenvalues(A_elems: Sequence[ArrayLike]) -> Array:
     """Find the eigenvalues of an image of structure tensors.
 
-    The twin of :func:`skimage.feature.structure_tensor_eigenvalues`.
+    A drop-in replacement for :func:`skimage.feature.structure_tensor_eigenvalues`.
 
     Parameters
     ----------

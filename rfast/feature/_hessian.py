@@ -38,7 +38,7 @@ def hessian_matrix(
 ) -> list[Array]:
     """Take all second derivatives at a scale.
 
-    The twin of :func:`skimage.feature.hessian_matrix`.
+    A drop-in replacement for :func:`skimage.feature.hessian_matrix`.
 
     Parameters
     ----------
@@ -47,9 +47,9 @@ def hessian_matrix(
     sigma : float or sequence of float
         The Gaussian's standard deviation, for all axes or for each.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
-        How the image goes on past its borders, under SciPy's names.
+        How to extend the image beyond its borders, by SciPy's names.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     order : {"rc", "xy"}
         Whether the elements start from the first axis, or in 2-D from the last.
     use_gaussian_derivatives : bool, optional
@@ -117,7 +117,7 @@ def shape_index(
 ) -> Array:
     """Tell cups from ridges and caps, by Koenderink's index.
 
-    The twin of :func:`skimage.feature.shape_index`.
+    A drop-in replacement for :func:`skimage.feature.shape_index`.
 
     Parameters
     ----------
@@ -126,9 +126,9 @@ def shape_index(
     sigma : float or sequence of float
         The Gaussian's standard deviation, for all axes or for each.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
-        How the image goes on past its borders, under SciPy's names.
+        How to extend the image beyond its borders, by SciPy's names.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     spacing : float or sequence of float, optional
         The size of a voxel. Scales and derivatives are then in its units.
     method : str

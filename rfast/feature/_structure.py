@@ -27,7 +27,8 @@ def structure_tensor(
 ) -> list[Array]:
     """Average the outer product of Sobel's gradient under a Gaussian.
 
-    The twin of :func:`skimage.feature.structure_tensor`. As there, axes of length 1 are
+    A drop-in replacement for :func:`skimage.feature.structure_tensor`.
+    As there, axes of length 1 are
     dropped.
 
     Parameters
@@ -37,9 +38,9 @@ def structure_tensor(
     sigma : float or sequence of float
         The Gaussian's standard deviation, for all axes or for each.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
-        How the image goes on past its borders, under SciPy's names.
+        How to extend the image beyond its borders, by SciPy's names.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     order : {"rc", "xy"}
         Whether the elements start from the first axis, or in 2-D from the last.
     spacing : float or sequence of float, optional
@@ -90,7 +91,7 @@ def corner_harris(
 ) -> Array:
     """Measure corners by the determinant and trace of the structure tensor.
 
-    The twin of :func:`skimage.feature.corner_harris`.
+    A drop-in replacement for :func:`skimage.feature.corner_harris`.
 
     Parameters
     ----------
@@ -143,7 +144,7 @@ def corner_shi_tomasi(
 ) -> Array:
     """Measure corners by the smaller eigenvalue of the structure tensor.
 
-    The twin of :func:`skimage.feature.corner_shi_tomasi`.
+    A drop-in replacement for :func:`skimage.feature.corner_shi_tomasi`.
 
     Parameters
     ----------

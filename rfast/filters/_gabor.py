@@ -69,7 +69,8 @@ def gabor(
 ) -> tuple[Array, Array]:
     """Convolve a 2-D image with a wave under a Gaussian envelope.
 
-    The twin of :func:`skimage.filters.gabor`. A round or upright envelope costs the same at any
+    A drop-in replacement for :func:`skimage.filters.gabor`.
+    A round or upright envelope costs the same at any
     frequency, and an oblique one takes an FFT.
 
     Parameters
@@ -91,9 +92,9 @@ def gabor(
     offset : float
         The wave's phase at the centre, in radians.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
-        How the image goes on past its borders, under SciPy's names.
+        How to extend the image beyond its borders, by SciPy's names.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
 
     Returns
     -------

@@ -33,7 +33,7 @@ def gaussian(
 ) -> Array:
     """Blur an n-D image with a Gaussian.
 
-    The twin of :func:`skimage.filters.gaussian`.
+    A drop-in replacement for :func:`skimage.filters.gaussian`.
 
     Parameters
     ----------
@@ -42,9 +42,9 @@ def gaussian(
     sigma : float or sequence of float
         The Gaussian's standard deviation, for all axes or for each.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
-        How the image goes on past its borders, under SciPy's names.
+        How to extend the image beyond its borders, by SciPy's names.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     preserve_range : bool
         Keep the values of an integer image. By default its type's largest value becomes 1.
     truncate : float
@@ -110,7 +110,7 @@ def difference_of_gaussians(
 ) -> Array:
     """Keep a band of scales, by subtracting one blur from another.
 
-    The twin of :func:`skimage.filters.difference_of_gaussians`.
+    A drop-in replacement for :func:`skimage.filters.difference_of_gaussians`.
 
     Parameters
     ----------
@@ -121,9 +121,9 @@ def difference_of_gaussians(
     high_sigma : float or sequence of float, optional
         That of the coarser; 1.6 times `low_sigma` by default.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
-        How the image goes on past its borders, under SciPy's names.
+        How to extend the image beyond its borders, by SciPy's names.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     channel_axis : int, optional
         The axis of colours or other channels, which is not filtered.
     truncate : float
@@ -180,7 +180,8 @@ def unsharp_mask(
 ) -> Array:
     """Sharpen an image, by adding back some of what a blur removes.
 
-    The twin of :func:`skimage.filters.unsharp_mask`. A negative `channel_axis` counts from the
+    A drop-in replacement for :func:`skimage.filters.unsharp_mask`.
+    A negative `channel_axis` counts from the
     end; with one, scikit-image 0.26 returns uninitialised memory.
 
     Parameters
@@ -246,7 +247,7 @@ def threshold_local(
 ) -> Array:
     """Find a threshold for each pixel from its surroundings.
 
-    The twin of :func:`skimage.filters.threshold_local`.
+    A drop-in replacement for :func:`skimage.filters.threshold_local`.
 
     Parameters
     ----------
@@ -259,12 +260,12 @@ def threshold_local(
     offset : float or array_like
         Subtracted from the result.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
-        How the image goes on past its borders, under SciPy's names.
+        How to extend the image beyond its borders, by SciPy's names.
     param : float or callable, optional
         The sigma, ``(block_size - 1) / 6`` by default; or for ``"generic"`` a function of a
         flat array of neighbours.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
 
     Returns
     -------

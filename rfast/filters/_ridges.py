@@ -35,7 +35,8 @@ def frangi(
 ) -> Any:
     """Measure how much each pixel looks like part of a vessel.
 
-    The twin of :func:`skimage.filters.frangi`. As there, the smallest scale is favoured unless
+    A drop-in replacement for :func:`skimage.filters.frangi`.
+    As there, the smallest scale is favoured unless
     you `normalize`.
 
     Parameters
@@ -58,9 +59,9 @@ def frangi(
     black_ridges : bool
         Seek dark ridges on a bright ground, or if False the reverse.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
-        How the image goes on past its borders, under SciPy's names.
+        How to extend the image beyond its borders, by SciPy's names.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     spacing : float or sequence of float, optional
         The size of a voxel. `sigmas` and the Hessian are then in its units.
     normalize : bool
@@ -122,7 +123,7 @@ def hessian(
 ) -> Any:
     """Find continuous ridges with the hybrid Hessian filter.
 
-    The twin of :func:`skimage.filters.hessian`.
+    A drop-in replacement for :func:`skimage.filters.hessian`.
 
     Parameters
     ----------
@@ -144,9 +145,9 @@ def hessian(
     black_ridges : bool
         Seek dark ridges on a bright ground, or if False the reverse.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
-        How the image goes on past its borders, under SciPy's names.
+        How to extend the image beyond its borders, by SciPy's names.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     spacing : float or sequence of float, optional
         The size of a voxel. Scales and derivatives are then in its units.
     normalize : bool
@@ -194,7 +195,7 @@ def sato(
 ) -> Any:
     """Measure how much each pixel looks like part of a tube.
 
-    The twin of :func:`skimage.filters.sato`.
+    A drop-in replacement for :func:`skimage.filters.sato`.
 
     Parameters
     ----------
@@ -205,9 +206,9 @@ def sato(
     black_ridges : bool
         Seek dark ridges on a bright ground, or if False the reverse.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
-        How the image goes on past its borders, under SciPy's names.
+        How to extend the image beyond its borders, by SciPy's names.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     spacing : float or sequence of float, optional
         The size of a voxel. Scales and derivatives are then in its units.
     return_scale : bool
@@ -254,7 +255,7 @@ def meijering(
 ) -> Any:
     """Measure how much each pixel looks like part of a neurite.
 
-    The twin of :func:`skimage.filters.meijering`.
+    A drop-in replacement for :func:`skimage.filters.meijering`.
 
     Parameters
     ----------
@@ -268,9 +269,9 @@ def meijering(
     black_ridges : bool
         Seek dark ridges on a bright ground, or if False the reverse.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
-        How the image goes on past its borders, under SciPy's names.
+        How to extend the image beyond its borders, by SciPy's names.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     spacing : float or sequence of float, optional
         The size of a voxel. Scales and derivatives are then in its units.
     return_scale : bool

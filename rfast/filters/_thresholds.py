@@ -74,7 +74,8 @@ def threshold_niblack(
 ) -> Array:
     """Return the local mean, less `k` local standard deviations.
 
-    The twin of :func:`skimage.filters.threshold_niblack`. The rule is from [1]_. A NaN or a huge
+    A drop-in replacement for :func:`skimage.filters.threshold_niblack`.
+    The rule is from [1]_. A NaN or a huge
     value stays within its window.
 
     Parameters
@@ -118,7 +119,8 @@ def threshold_sauvola(
 ) -> Array:
     """Return the local mean, lowered where the local contrast is faint.
 
-    The twin of :func:`skimage.filters.threshold_sauvola`. The rule of [1]_ is ``mean * (1 + k *
+    A drop-in replacement for :func:`skimage.filters.threshold_sauvola`.
+    The rule of [1]_ is ``mean * (1 + k *
     (deviation / r - 1))``. A NaN or a huge value stays within its window.
 
     Parameters

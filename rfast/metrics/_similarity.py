@@ -109,7 +109,8 @@ def structural_similarity(
 ) -> Any:
     """Measure how alike two images are in local mean, contrast and structure.
 
-    The twin of :func:`skimage.metrics.structural_similarity`. The index is that of [1]_.
+    A drop-in replacement for :func:`skimage.metrics.structural_similarity`.
+    The index is that of [1]_.
 
     Parameters
     ----------

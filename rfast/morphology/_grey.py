@@ -68,8 +68,8 @@ def erosion(
 ) -> Array:
     """Take the minimum over a footprint, which shrinks bright regions.
 
-    The twin of :func:`skimage.morphology.erosion`. A box costs the same at any size, and another
-    footprint by its number of chords.
+    A drop-in replacement for :func:`skimage.morphology.erosion`.
+    A box costs the same at any size. Other footprints cost in proportion to their height.
 
     Parameters
     ----------
@@ -81,10 +81,10 @@ def erosion(
     out : ndarray, optional
         Where to put the result. It may be the image itself.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant", "max", "min", "ignore"}
-        How the image goes on past its borders. ``"max"`` and ``"min"`` take the limits of its type,
-        and ``"ignore"`` whichever has no effect.
+        How to extend the image beyond its borders. ``"max"`` and ``"min"`` take the limits of its
+        type, and ``"ignore"`` whichever has no effect.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
 
     Returns
     -------
@@ -115,8 +115,8 @@ def dilation(
 ) -> Array:
     """Take the maximum over a footprint, which grows bright regions.
 
-    The twin of :func:`skimage.morphology.dilation`. A box costs the same at any size, and another
-    footprint by its number of chords.
+    A drop-in replacement for :func:`skimage.morphology.dilation`.
+    A box costs the same at any size. Other footprints cost in proportion to their height.
 
     Parameters
     ----------
@@ -128,10 +128,10 @@ def dilation(
     out : ndarray, optional
         Where to put the result. It may be the image itself.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant", "max", "min", "ignore"}
-        How the image goes on past its borders. ``"max"`` and ``"min"`` take the limits of its type,
-        and ``"ignore"`` whichever has no effect.
+        How to extend the image beyond its borders. ``"max"`` and ``"min"`` take the limits of its
+        type, and ``"ignore"`` whichever has no effect.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
 
     Returns
     -------
@@ -162,8 +162,8 @@ def opening(
 ) -> Array:
     """Erode and then dilate, which removes bright details that the footprint cannot fit in.
 
-    The twin of :func:`skimage.morphology.opening`. A box costs the same at any size, and another
-    footprint by its number of chords.
+    A drop-in replacement for :func:`skimage.morphology.opening`.
+    A box costs the same at any size. Other footprints cost in proportion to their height.
 
     Parameters
     ----------
@@ -175,10 +175,10 @@ def opening(
     out : ndarray, optional
         Where to put the result. It may be the image itself.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant", "max", "min", "ignore"}
-        How the image goes on past its borders. ``"max"`` and ``"min"`` take the limits of its type,
-        and ``"ignore"`` whichever has no effect.
+        How to extend the image beyond its borders. ``"max"`` and ``"min"`` take the limits of its
+        type, and ``"ignore"`` whichever has no effect.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
 
     Returns
     -------
@@ -209,8 +209,8 @@ def closing(
 ) -> Array:
     """Dilate and then erode, which fills dark details that the footprint cannot fit in.
 
-    The twin of :func:`skimage.morphology.closing`. A box costs the same at any size, and another
-    footprint by its number of chords.
+    A drop-in replacement for :func:`skimage.morphology.closing`.
+    A box costs the same at any size. Other footprints cost in proportion to their height.
 
     Parameters
     ----------
@@ -222,10 +222,10 @@ def closing(
     out : ndarray, optional
         Where to put the result. It may be the image itself.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant", "max", "min", "ignore"}
-        How the image goes on past its borders. ``"max"`` and ``"min"`` take the limits of its type,
-        and ``"ignore"`` whichever has no effect.
+        How to extend the image beyond its borders. ``"max"`` and ``"min"`` take the limits of its
+        type, and ``"ignore"`` whichever has no effect.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
 
     Returns
     -------
@@ -256,8 +256,8 @@ def white_tophat(
 ) -> Array:
     """Return the bright details that an opening removes.
 
-    The twin of :func:`skimage.morphology.white_tophat`. A box costs the same at any size, and
-    another footprint by its number of chords.
+    A drop-in replacement for :func:`skimage.morphology.white_tophat`.
+    A box costs the same at any size. Other footprints cost in proportion to their height.
 
     Parameters
     ----------
@@ -269,10 +269,10 @@ def white_tophat(
     out : ndarray, optional
         Where to put the result. It may be the image itself.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant", "max", "min", "ignore"}
-        How the image goes on past its borders. ``"max"`` and ``"min"`` take the limits of its type,
-        and ``"ignore"`` whichever has no effect.
+        How to extend the image beyond its borders. ``"max"`` and ``"min"`` take the limits of its
+        type, and ``"ignore"`` whichever has no effect.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
 
     Returns
     -------
@@ -303,8 +303,8 @@ def black_tophat(
 ) -> Array:
     """Return the dark details that a closing fills.
 
-    The twin of :func:`skimage.morphology.black_tophat`. A box costs the same at any size, and
-    another footprint by its number of chords.
+    A drop-in replacement for :func:`skimage.morphology.black_tophat`.
+    A box costs the same at any size. Other footprints cost in proportion to their height.
 
     Parameters
     ----------
@@ -316,10 +316,10 @@ def black_tophat(
     out : ndarray, optional
         Where to put the result. It may be the image itself.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant", "max", "min", "ignore"}
-        How the image goes on past its borders. ``"max"`` and ``"min"`` take the limits of its type,
-        and ``"ignore"`` whichever has no effect.
+        How to extend the image beyond its borders. ``"max"`` and ``"min"`` take the limits of its
+        type, and ``"ignore"`` whichever has no effect.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
 
     Returns
     -------

@@ -61,8 +61,8 @@ def minimum_filter(
 ) -> Array:
     """Take the minimum over a box or a footprint.
 
-    The twin of :func:`scipy.ndimage.minimum_filter`. A box costs the same at any size, and another
-    footprint by its number of chords.
+    A drop-in replacement for :func:`scipy.ndimage.minimum_filter`.
+    A box costs the same at any size. Other footprints cost in proportion to their height.
 
     Parameters
     ----------
@@ -75,9 +75,9 @@ def minimum_filter(
     output : ndarray or dtype, optional
         Where to put the result, or its type; the input's by default.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
-        How the image goes on past its borders, under SciPy's names.
+        How to extend the image beyond its borders, by SciPy's names.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     origin : int or sequence of int
         Move the window this many samples toward the start of an axis.
     axes : int or sequence of int, optional
@@ -112,9 +112,9 @@ def minimum_filter1d(
     cval: float = 0.0,
     origin: int = 0,
 ) -> Array:
-    """Take the running minimum along one axis, at a cost that ignores its length.
+    """Take the running minimum along one axis, at a cost that does not depend on its length.
 
-    The twin of :func:`scipy.ndimage.minimum_filter1d`.
+    A drop-in replacement for :func:`scipy.ndimage.minimum_filter1d`.
 
     Parameters
     ----------
@@ -127,11 +127,11 @@ def minimum_filter1d(
     output : ndarray or dtype, optional
         Where to put the result, or its type; the input's by default.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
-        How the image goes on past its borders, under SciPy's names.
+        How to extend the image beyond its borders, by SciPy's names.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     origin : int
-        Move the window this many samples toward the start of the axis.
+        Move the window this many samples toward the start of an axis.
 
     Returns
     -------
@@ -166,8 +166,8 @@ def maximum_filter(
 ) -> Array:
     """Take the maximum over a box or a footprint.
 
-    The twin of :func:`scipy.ndimage.maximum_filter`. A box costs the same at any size, and another
-    footprint by its number of chords.
+    A drop-in replacement for :func:`scipy.ndimage.maximum_filter`.
+    A box costs the same at any size. Other footprints cost in proportion to their height.
 
     Parameters
     ----------
@@ -180,9 +180,9 @@ def maximum_filter(
     output : ndarray or dtype, optional
         Where to put the result, or its type; the input's by default.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
-        How the image goes on past its borders, under SciPy's names.
+        How to extend the image beyond its borders, by SciPy's names.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     origin : int or sequence of int
         Move the window this many samples toward the start of an axis.
     axes : int or sequence of int, optional
@@ -217,9 +217,9 @@ def maximum_filter1d(
     cval: float = 0.0,
     origin: int = 0,
 ) -> Array:
-    """Take the running maximum along one axis, at a cost that ignores its length.
+    """Take the running maximum along one axis, at a cost that does not depend on its length.
 
-    The twin of :func:`scipy.ndimage.maximum_filter1d`.
+    A drop-in replacement for :func:`scipy.ndimage.maximum_filter1d`.
 
     Parameters
     ----------
@@ -232,11 +232,11 @@ def maximum_filter1d(
     output : ndarray or dtype, optional
         Where to put the result, or its type; the input's by default.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
-        How the image goes on past its borders, under SciPy's names.
+        How to extend the image beyond its borders, by SciPy's names.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     origin : int
-        Move the window this many samples toward the start of the axis.
+        Move the window this many samples toward the start of an axis.
 
     Returns
     -------
@@ -272,8 +272,8 @@ def grey_erosion(
 ) -> Array:
     """Erode a grey image: take the minimum over a box or a footprint.
 
-    The twin of :func:`scipy.ndimage.grey_erosion`. A box costs the same at any size, and another
-    footprint by its number of chords.
+    A drop-in replacement for :func:`scipy.ndimage.grey_erosion`.
+    A box costs the same at any size. Other footprints cost in proportion to their height.
 
     Parameters
     ----------
@@ -288,9 +288,9 @@ def grey_erosion(
     output : ndarray or dtype, optional
         Where to put the result, or its type; the input's by default.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
-        How the image goes on past its borders, under SciPy's names.
+        How to extend the image beyond its borders, by SciPy's names.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     origin : int or sequence of int
         Move the window this many samples toward the start of an axis.
     axes : int or sequence of int, optional
@@ -331,8 +331,8 @@ def grey_dilation(
 ) -> Array:
     """Dilate a grey image: take the maximum over a mirrored box or footprint.
 
-    The twin of :func:`scipy.ndimage.grey_dilation`. A box costs the same at any size, and another
-    footprint by its number of chords.
+    A drop-in replacement for :func:`scipy.ndimage.grey_dilation`.
+    A box costs the same at any size. Other footprints cost in proportion to their height.
 
     Parameters
     ----------
@@ -347,9 +347,9 @@ def grey_dilation(
     output : ndarray or dtype, optional
         Where to put the result, or its type; the input's by default.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
-        How the image goes on past its borders, under SciPy's names.
+        How to extend the image beyond its borders, by SciPy's names.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     origin : int or sequence of int
         Move the window this many samples toward the end of an axis.
     axes : int or sequence of int, optional

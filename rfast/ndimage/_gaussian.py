@@ -74,7 +74,7 @@ def gaussian_filter(
 ) -> Array:
     """Smooth or differentiate an n-D array with a Gaussian.
 
-    The twin of :func:`scipy.ndimage.gaussian_filter`.
+    A drop-in replacement for :func:`scipy.ndimage.gaussian_filter`.
 
     Parameters
     ----------
@@ -88,9 +88,9 @@ def gaussian_filter(
         Where to put the result, or its type; the input's by default. Integers are rounded once,
         and saturated.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
-        How the image goes on past its borders, under SciPy's names.
+        How to extend the image beyond its borders, by SciPy's names.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     truncate : float
         End the kernel this many sigmas from its centre.
     radius : int or sequence of int, optional
@@ -137,7 +137,7 @@ def gaussian_filter1d(
 ) -> Array:
     """Smooth or differentiate along one axis with a Gaussian.
 
-    The twin of :func:`scipy.ndimage.gaussian_filter1d`.
+    A drop-in replacement for :func:`scipy.ndimage.gaussian_filter1d`.
 
     Parameters
     ----------
@@ -153,9 +153,9 @@ def gaussian_filter1d(
         Where to put the result, or its type; the input's by default. Integers are rounded once,
         and saturated.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
-        How the image goes on past its borders, under SciPy's names.
+        How to extend the image beyond its borders, by SciPy's names.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     truncate : float
         End the kernel this many sigmas from its centre.
     radius : int or sequence of int, optional
@@ -198,7 +198,8 @@ def gaussian_laplace(
 ) -> Array:
     """Sum the Gaussian second derivatives along the axes.
 
-    The twin of :func:`scipy.ndimage.gaussian_laplace`. As there, the end of the window leaves a
+    A drop-in replacement for :func:`scipy.ndimage.gaussian_laplace`.
+    As there, the end of the window leaves a
     constant image with a small Laplacian.
 
     Parameters
@@ -211,9 +212,9 @@ def gaussian_laplace(
         Where to put the result, or its type; the input's by default. Integers are rounded once,
         and saturated.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
-        How the image goes on past its borders, under SciPy's names.
+        How to extend the image beyond its borders, by SciPy's names.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     axes : int or sequence of int, optional
         The axes to work along; all by default.
     **kwargs : dict
@@ -254,7 +255,7 @@ def gaussian_gradient_magnitude(
 ) -> Array:
     """Measure the length of the Gaussian gradient.
 
-    The twin of :func:`scipy.ndimage.gaussian_gradient_magnitude`.
+    A drop-in replacement for :func:`scipy.ndimage.gaussian_gradient_magnitude`.
 
     Parameters
     ----------
@@ -266,9 +267,9 @@ def gaussian_gradient_magnitude(
         Where to put the result, or its type; the input's by default. Integers are rounded once,
         and saturated.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
-        How the image goes on past its borders, under SciPy's names.
+        How to extend the image beyond its borders, by SciPy's names.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     axes : int or sequence of int, optional
         The axes to work along; all by default.
     **kwargs : dict

@@ -53,9 +53,10 @@ def uniform_filter(
     *,
     axes: int | Sequence[int] | None = None,
 ) -> Array:
-    """Take the mean over a box, at a cost that ignores its size.
+    """Take the mean over a box, at a cost that does not depend on its size.
 
-    The twin of :func:`scipy.ndimage.uniform_filter`. A NaN or a huge value stays within its window.
+    A drop-in replacement for :func:`scipy.ndimage.uniform_filter`.
+    A NaN or a huge value stays within its window.
 
     Parameters
     ----------
@@ -67,9 +68,9 @@ def uniform_filter(
         Where to put the result, or its type; the input's by default. Integers are truncated after
         each axis.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
-        How the image goes on past its borders, under SciPy's names.
+        How to extend the image beyond its borders, by SciPy's names.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     origin : int or sequence of int
         Move the window this many samples toward the start of an axis.
     axes : int or sequence of int, optional
@@ -106,9 +107,10 @@ def uniform_filter1d(
     cval: complex = 0.0,
     origin: int = 0,
 ) -> Array:
-    """Take the running mean along one axis, at a cost that ignores its length.
+    """Take the running mean along one axis, at a cost that does not depend on its length.
 
-    The twin of :func:`scipy.ndimage.uniform_filter1d`. A NaN or a huge value stays within its
+    A drop-in replacement for :func:`scipy.ndimage.uniform_filter1d`.
+    A NaN or a huge value stays within its
     window.
 
     Parameters
@@ -123,11 +125,11 @@ def uniform_filter1d(
         Where to put the result, or its type; the input's by default. Integers are truncated after
         each axis.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
-        How the image goes on past its borders, under SciPy's names.
+        How to extend the image beyond its borders, by SciPy's names.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     origin : int
-        Move the window this many samples toward the start of the axis.
+        Move the window this many samples toward the start of an axis.
 
     Returns
     -------

@@ -59,7 +59,8 @@ def zoom(
 ) -> Array:
     """Enlarge or shrink an array by spline interpolation.
 
-    The twin of :func:`scipy.ndimage.zoom`. It works axis by axis.
+    A drop-in replacement for :func:`scipy.ndimage.zoom`.
+    It works axis by axis.
 
     Parameters
     ----------
@@ -72,10 +73,10 @@ def zoom(
     order : int
         The degree of the spline, from 0 to 5.
     mode : {"constant", "reflect", "mirror", "nearest", "wrap", "grid-constant", "grid-wrap"}
-        How the array goes on past its borders. ``"constant"`` and ``"wrap"`` end at the outer
+        How to extend the image beyond its borders. ``"constant"`` and ``"wrap"`` end at the outer
         samples' centres, and their ``grid-`` forms half a sample farther out.
     cval : float
-        The value past the borders in the two constant modes.
+        The value beyond the borders in the two constant modes.
     prefilter : bool
         Make the spline pass through the samples. Without it they are taken as the spline's
         coefficients, which blurs.
@@ -167,7 +168,7 @@ def spline_filter(
 ) -> Array:
     """Return the coefficients of the spline that passes through the samples.
 
-    The twin of :func:`scipy.ndimage.spline_filter`.
+    A drop-in replacement for :func:`scipy.ndimage.spline_filter`.
 
     Parameters
     ----------
@@ -178,7 +179,7 @@ def spline_filter(
     output : ndarray or dtype
         Where to put the result, or its type.
     mode : str
-        How the array goes on past its borders; see :func:`zoom`.
+        How to extend the image beyond its borders; see :func:`zoom`.
 
     Returns
     -------
@@ -208,7 +209,7 @@ def spline_filter1d(
 ) -> Array:
     """Return the coefficients of the splines through the samples along one axis.
 
-    The twin of :func:`scipy.ndimage.spline_filter1d`.
+    A drop-in replacement for :func:`scipy.ndimage.spline_filter1d`.
 
     Parameters
     ----------
@@ -221,7 +222,7 @@ def spline_filter1d(
     output : ndarray or dtype
         Where to put the result, or its type.
     mode : str
-        How the array goes on past its borders; see :func:`zoom`.
+        How to extend the image beyond its borders; see :func:`zoom`.
 
     Returns
     -------

@@ -111,7 +111,8 @@ def rolling_ball(
 ) -> Array:
     """Estimate a background, as the apex of a ball that rolls under the image.
 
-    The twin of :func:`skimage.restoration.rolling_ball`. The idea is from [1]_. Parts of the ball
+    A drop-in replacement for :func:`skimage.restoration.rolling_ball`.
+    The idea is from [1]_. Parts of the ball
     that cannot touch are skipped. So the cost lies between the ball's area, where the image climbs
     steeply all over, and a small share of that on an even background.
 

@@ -67,7 +67,7 @@ def pyramid_reduce(
 ) -> Array:
     """Blur an image, and then shrink it.
 
-    The twin of :func:`skimage.transform.pyramid_reduce`.
+    A drop-in replacement for :func:`skimage.transform.pyramid_reduce`.
 
     Parameters
     ----------
@@ -80,9 +80,9 @@ def pyramid_reduce(
     order : int
         The degree of the spline, from 0 to 5.
     mode : {"reflect", "wrap", "constant"}
-        How the image goes on past its borders.
+        How to extend the image beyond its borders.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     preserve_range : bool
         Keep the values of an integer image. By default its type's largest value becomes 1.
     channel_axis : int, optional
@@ -122,7 +122,7 @@ def pyramid_expand(
 ) -> Array:
     """Enlarge an image, and then blur it.
 
-    The twin of :func:`skimage.transform.pyramid_expand`.
+    A drop-in replacement for :func:`skimage.transform.pyramid_expand`.
 
     Parameters
     ----------
@@ -135,9 +135,9 @@ def pyramid_expand(
     order : int
         The degree of the spline, from 0 to 5.
     mode : {"reflect", "wrap", "constant"}
-        How the image goes on past its borders.
+        How to extend the image beyond its borders.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     preserve_range : bool
         Keep the values of an integer image. By default its type's largest value becomes 1.
     channel_axis : int, optional
@@ -178,7 +178,8 @@ def pyramid_gaussian(
 ) -> Iterator[Array]:
     """Yield an image, and ever smaller blurs of it.
 
-    The twin of :func:`skimage.transform.pyramid_gaussian`. The pyramid is that of [1]_.
+    A drop-in replacement for :func:`skimage.transform.pyramid_gaussian`.
+    The pyramid is that of [1]_.
 
     Parameters
     ----------
@@ -193,9 +194,9 @@ def pyramid_gaussian(
     order : int
         The degree of the spline, from 0 to 5.
     mode : {"reflect", "wrap", "constant"}
-        How the image goes on past its borders.
+        How to extend the image beyond its borders.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     preserve_range : bool
         Keep the values of an integer image. By default its type's largest value becomes 1.
     channel_axis : int, optional
@@ -246,7 +247,8 @@ def pyramid_laplacian(
 ) -> Iterator[Array]:
     """Yield the detail that each step of a Gaussian pyramid removes.
 
-    The twin of :func:`skimage.transform.pyramid_laplacian`. It follows [1]_.
+    A drop-in replacement for :func:`skimage.transform.pyramid_laplacian`.
+    It follows [1]_.
 
     Parameters
     ----------
@@ -261,9 +263,9 @@ def pyramid_laplacian(
     order : int
         The degree of the spline, from 0 to 5.
     mode : {"reflect", "wrap", "constant"}
-        How the image goes on past its borders.
+        How to extend the image beyond its borders.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     preserve_range : bool
         Keep the values of an integer image. By default its type's largest value becomes 1.
     channel_axis : int, optional

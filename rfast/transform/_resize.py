@@ -72,7 +72,8 @@ def resize(
 ) -> Array:
     """Resample an image to a given shape.
 
-    The twin of :func:`skimage.transform.resize`. It computes only the samples that are kept.
+    A drop-in replacement for :func:`skimage.transform.resize`.
+    It computes only the samples that are kept.
 
     Parameters
     ----------
@@ -83,9 +84,9 @@ def resize(
     order : int, optional
         The degree of the spline, from 0 to 5; by default 0 for booleans, and otherwise 1.
     mode : {"reflect", "symmetric", "edge", "wrap", "constant"}
-        How the image goes on past its borders, under NumPy's names.
+        How to extend the image beyond its borders, by NumPy's names.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     clip : bool
         Keep the result within the image's range, which splines above order 1 overshoot.
     preserve_range : bool
@@ -167,7 +168,7 @@ def rescale(
 ) -> Array:
     """Resample an image by a given factor.
 
-    The twin of :func:`skimage.transform.rescale`.
+    A drop-in replacement for :func:`skimage.transform.rescale`.
 
     Parameters
     ----------
@@ -178,9 +179,9 @@ def rescale(
     order : int, optional
         The degree of the spline, from 0 to 5; by default 0 for booleans, and otherwise 1.
     mode : {"reflect", "symmetric", "edge", "wrap", "constant"}
-        How the image goes on past its borders, under NumPy's names.
+        How to extend the image beyond its borders, by NumPy's names.
     cval : float
-        The value past the borders when `mode` is ``"constant"``.
+        The value beyond the borders when `mode` is ``"constant"``.
     clip : bool
         Keep the result within the image's range, which splines above order 1 overshoot.
     preserve_range : bool

@@ -27,7 +27,7 @@ from ..gaussian.choice import Gaussian
 from ..passes import separable, sparse
 from .rounding import Rounding
 
-_PART = 1 << 19  # outputs that are made at a time
+_PART = 1 << 22  # bytes of scratch that a part may always take
 
 
 def check_order(order: Any, least: int = 0) -> int:
@@ -54,7 +54,7 @@ def pick_nearest(image: Array, zooms: Sequence[Zoom], cval: Any, output: Output)
     """Resample at order 0 into a type that holds the image's values and `cval`."""
     result = output.allocated(np.empty((0,) * image.ndim), tuple(z.outputs for z in zooms))
     image = image.copy("K") if np.may_share_memory(image, result) else image
-    for cut, place in _parts(zooms, image.size):
+    for cut, place in _parts(zooms, image.size, 2 * image.itemsize):
         samples, target = [nearest_samples(zoom) for zoom in cut], np.asarray(result)[place]
         firsts = [int(found.clip(0).min()) for found in samples]
         picked = image[
@@ -151,13 +151,19 @@ def _moving_axes(zooms: Sequence[Zoom], cval: float, peak: Callable[[], float]) 
     return [axis for axis in range(len(zooms)) if not idle[axis]]
 
 
-def _parts(zooms: Sequence[Zoom], size: int) -> Iterator[tuple[list[Zoom], tuple[slice, ...]]]:
-    """Cut a large result along one axis. Yield the zooms of each part, and its place."""
+def _parts(
+    zooms: Sequence[Zoom], size: int, scratch: float
+) -> Iterator[tuple[list[Zoom], tuple[slice, ...]]]:
+    """Cut a large result along one axis. Yield the zooms of each part, and its place.
+
+    The whole would take `scratch` bytes for each sample of the image or of the result.
+    """
     samples = max(size, math.prod(zoom.outputs for zoom in zooms))
-    if samples <= arrays.LARGE or any(zoom.sigma for zoom in zooms):
+    count = math.ceil(samples * scratch / max(3 * size, _PART))
+    if count <= 1 or any(zoom.sigma for zoom in zooms):
         yield list(zooms), ()
         return
-    overlap, count = 50 if zooms[0].prefilters else 2, max(samples // _PART, min(16, samples >> 17))
+    overlap = 50 if zooms[0].prefilters else 2
     roomy = (a for a, z in enumerate(zooms) if min(z.size, z.outputs) >= 2 * overlap * count)
     axis = next(roomy, max(range(len(zooms)), key=lambda a: zooms[a].outputs))
     size, outputs = zooms[axis][:2]
@@ -186,12 +192,15 @@ def resample(
     moving = [order.index(axis) for axis in _moving_axes(zooms, cval, peak)]
     source = _Source(image.transpose(order), moving, cval, kind, preserve_range)
     rounding = Rounding(image, order, zooms[0], cval) if result.dtype.kind in "iu" else None
-    for cut, place in _parts([zooms[axis] for axis in order], image.size):
+    is_direct = result.dtype == kind == image.dtype and layouts.is_dense(result)
+    is_growing = result.size >= 2**image.ndim * image.size  # the earlier passes are then small
+    copies = 5 if rounding else 0.75 if is_direct and is_growing else 3
+    for cut, place in _parts([zooms[axis] for axis in order], image.size, copies * kind.itemsize):
         target = np.asarray(result).transpose(order)[place]
         values = source.resampled(cut, target)
         if rounding:
             rounding.store(values, cut, target)
-        else:
+        elif values is not target:
             with np.errstate(over="ignore"):
                 target[...] = values
     if rounding:

@@ -145,7 +145,9 @@ def extremes_filter(
             originals.use("SciPy rounds integers to float64")
     if any(sweep.footprint is None for sweep in sweeps) and arrays.has_nan(image):
         originals.use("what SciPy makes of NaN depends on the order of its comparisons")
-    is_box = all(sweep.footprint is None for sweep in sweeps) and kind.itemsize <= 4
+    is_box = max(image.shape, default=0) < image.size and all(
+        s.footprint is None and math.prod(w.size for w in s.windows) > _FEW_SAMPLES for s in sweeps
+    )
     copies = len(sweeps[:2]) + (image.ndim > 2) - 1 if is_box else 5
     return Filter(
         lambda values, _: finish(values, functools.reduce(_extremes, sweeps, values)),
