@@ -18,6 +18,7 @@ SECTIONS = [
     "edges",
     "twins",
     "neighbourhoods",
+    "masks",
     "memory",
 ]
 OUT = Path(__file__).parent / "out"

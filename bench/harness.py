@@ -3,10 +3,13 @@
 import tracemalloc
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from skimage import color, data, transform, util
+
+import rfast
+from rfast._conventions.twins import all_twins
 
 
 @dataclass
@@ -27,6 +30,22 @@ class Race:
     @property
     def speedup(self):
         return min(self.time(rival) for rival in self.rivals) / self.time()
+
+
+def twin_race(label, key, aim, *args, peers=None, **options):
+    """Race a twin such as "ndimage.label". Without an aim, only its own time is wanted."""
+    twin = all_twins()[key]
+    functions = {"rfast": twin.function} | ({"original": twin.original} if aim else {})
+    calls = {name: partial(f, *args, **options) for name, f in functions.items()} | (peers or {})
+    return Race(f"`{twin.name}`, {label}", lambda: calls, aim, ("original",) if aim else ())
+
+
+def patched_race(name, program, aim=None):
+    def patched():
+        with rfast.patch():
+            return program()
+
+    return Race(name, lambda: {"rfast": patched, "original": program}, aim, ("original",))
 
 
 def verdict(passed):

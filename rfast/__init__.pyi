@@ -2,6 +2,7 @@ from . import chunked as chunked
 from . import design as design
 from . import feature as feature
 from . import filters as filters
+from . import measure as measure
 from . import metrics as metrics
 from . import morphology as morphology
 from . import ndimage as ndimage

@@ -10,6 +10,7 @@ TYPES = ["?", "u1", "u1", "u2", "i2", "i4", "i8", "f4", "f4", "f4", "f8", "f8", 
 SPLINE_MODES = [*MODES, "grid-constant", "grid-wrap"]
 NUMPY_MODES = ["reflect", "symmetric", "edge", "wrap", "constant"]
 PLANES = "canny gabor shape_index corner_ warp transform.rotate bilateral"
+MASKS = "binary distance ndimage.label measure.label remove_small"
 RESAMPLERS = "zoom spline_filter map_coordinates affine_transform ndimage.shift ndimage.rotate"
 
 
@@ -23,11 +24,16 @@ class Call:
         self.shape = tuple(self.pick(*sides, *sides[2:]) for _ in range(self.ndim))
         self.dtype = np.dtype(self.pick(*TYPES))
         self.kind = self.pick("noise", "noise", "blocks", "dots", "offset", "gaps", "signed")
+        if self.is_among(MASKS):
+            self.kind, self.dtype = (
+                self.pick(self.kind, "blocks", "blocks"),
+                np.dtype(self.pick(self.dtype, "?")),
+            )
         self.image = self.picture()
         self.count, self.options = self.ndim, {}
         first, *others = inspect.signature(twin.original).parameters.values()
         self.first = [self.picture() for _ in range(3)] if "elems" in first.name else self.image
-        for p in sorted(others, key=lambda p: p.name not in ("axes", "channel_axis")):
+        for p in sorted(others, key=lambda p: p.name not in ("axes", "channel_axis", "iterations")):
             draw = getattr(self, p.name)
             if p.default is p.empty or self.pick(True, False) or p.name in ("size", "data_range"):
                 self.options |= draw() if p.kind is p.VAR_KEYWORD else {p.name: draw()}
@@ -116,7 +122,38 @@ class Call:
     def footprint(self):
         return self.flags([self.pick(1, 2, 3, 3, 5) for _ in range(self.count)], self.pick(0.6, 1))
 
+    def labels(self):
+        values = self.rng.integers(0, 5, self.shape)[
+            np.ix_(*(np.arange(n) // self.pick(1, 9) for n in self.shape))
+        ]
+        return self.awkward(
+            (values * self.pick(1, 1, 2**28)).astype(self.pick("i4", "i4", "i8", "f8", "u1", "?"))
+        )
+
+    def index(self):
+        return self.pick(1, [1, 2, 3], [4, 0, 9, -1, 4], [2**29, 0, 2**28], [[1], [2]], range(1, 3))
+
+    def connectivity(self):
+        return self.random.randint(1, self.ndim)
+
+    def sampling(self):
+        return self.each(1, 2, 0.3, 1.7)
+
+    def distances(self):
+        return self.awkward(np.zeros(self.shape))
+
+    def indices(self):
+        return self.awkward(np.zeros((self.ndim, *self.shape), "i4"))
+
     def structure(self):
+        if self.is_among("label fill_holes propagation") or self.options.get("iterations", 1) < 1:
+            half = self.rng.random((3,) * self.count) < self.pick(0.3, 1)
+            half[(1,) * self.count] = True  # without its centre, an iteration may never end
+            return half | np.flip(half)
+        if self.is_among("binary"):
+            return self.flags(
+                [min(self.pick(1, 2, 3, 5), min(self.shape)) for _ in range(self.count)], 0.8
+            )
         shape = np.shape(self.options.get("footprint", np.ones((3,) * self.count)))
         if not np.any(self.options.get("footprint", True)):
             return None  # SciPy would crash
@@ -157,17 +194,32 @@ class Call:
     def kernel(self):
         return self.rng.random((3,) * self.ndim) * 9
 
+    def origin(self):
+        if self.is_among("binary"):  # SciPy crashes on an origin outside the structure
+            is_endless = self.options.get("iterations", 1) < 1 or self.is_among("fill_ propa")
+            if is_endless or min(np.shape(self.options.get("structure", np.ones(3)))) < 3:
+                return 0
+        return self.pick(0, 0, -1, 1)
+
     def __getattr__(self, name):
         return lambda: self.pick(*CHOICES[name])
 
 
 SWITCHES = """preserve_range black_ridges use_quantiles use_gaussian_derivatives log_scale intensity
-edges texture prefilter grid_mode clip anti_aliasing nansafe gradient gaussian_weights full"""
+edges texture prefilter grid_mode clip anti_aliasing nansafe gradient gaussian_weights full
+brute_force return_distances return_indices return_num"""
 CHOICES = dict.fromkeys(SWITCHES.split(), (False, True)) | {
     "alpha": (0.3, 1),
     "amount": (0.5, 2),
     "anti_aliasing_sigma": (None, 0.8),
     "bandwidth": (1, 2),
+    "area_threshold": (3, 30),
+    "background": (0, 1, 100),
+    "border_value": (0, 1),
+    "iterations": (2, 5, -1),
+    "max_label": (0, 3, 900),
+    "max_size": (0, 2, 40),
+    "min_size": (3, 30),
     "beta": (0.3, 1),
     "cval": (0, 1, -1, 0.4, 300),
     "data_range": (1, 255),
@@ -188,7 +240,6 @@ CHOICES = dict.fromkeys(SWITCHES.split(), (False, True)) | {
     "num_sigma": (2, 3),
     "num_threads": (None, 1),
     "offset": (0, 0.3),
-    "origin": (0, 0, -1, 1),
     "overlap": (0, 0.5),
     "param": (None, 1.5),
     "r": (None, 100),

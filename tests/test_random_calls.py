@@ -1,6 +1,7 @@
 """Every twin beside its original on random calls, by itself and under a patch."""
 
 import inspect
+import re
 import warnings
 
 import numpy as np
@@ -14,7 +15,8 @@ import rfast
 
 every_twin = pytest.mark.parametrize("key", DECLARED)
 # A result's rounding errors grow with this power of the image's values.
-POWERS = {"structure_tensor": 2, "corner_shi_tomasi": 2, "corner_harris": 4}
+POWERS = {"variance": 2, "structure_tensor": 2, "corner_shi_tomasi": 2, "corner_harris": 4}
+OF_NUMPY = "encountered in|WRITEBACKIFCOPY"  # warnings from within the originals
 RATIOS = "frangi meijering filters.hessian shape_index similarity"
 
 
@@ -27,7 +29,7 @@ def outcome(function, call):
             result = list(result) if inspect.isgenerator(result) else result
         except Exception as error:
             return type(error), None
-    return result, {w.category for w in caught if "encountered" not in str(w.message)}
+    return result, {w.category for w in caught if not re.search(OF_NUMPY, str(w.message))}
 
 
 def finite_peak(values):
@@ -79,12 +81,13 @@ def deviates(call, theirs):
 
 
 def breaks_scipy(call):
-    """Under ``reflect``, SciPy reads outside an axis that is far shorter than the kernel."""
-    return (
-        call.is_among("gabor")
-        and call.options.get("mode", "reflect") == "reflect"
-        and min(call.shape) < 5
-    )
+    """SciPy reads or writes out of bounds on these, mostly where an axis is very short."""
+    options = call.options
+    if call.is_among("binary") and options.get("iterations", 1 - call.is_among("fill_ propa")) != 1:
+        is_wide = getattr(options.get("output"), "itemsize", 1) > 1
+        return is_wide or min(call.shape) < max(np.shape(options.get("structure", np.ones(3))))
+    is_reflected = options.get("mode", "reflect") == "reflect"
+    return call.is_among("gabor") and is_reflected and min(call.shape) < 5
 
 
 def check(key, seed):
@@ -106,6 +109,8 @@ def check(key, seed):
         assert ours[1] == warned, ours[0]
         assert_same(ours[0], theirs, first, twin.name)
         assert_same(third.image, first.image, first, twin.name)  # untouched, or the output
+        for key in {"output", "distances", "indices"} & first.options.keys():
+            assert_same(third.options[key], first.options[key], first, twin.name)
 
 
 @every_twin

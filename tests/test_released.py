@@ -59,7 +59,7 @@ def test_stubs_list_the_twins_and_the_names_that_fall_through(package):
     listed = {alias.asname: line.level for line in tree.body for alias in line.names}
     twins = {twin.name for twin in DECLARED.values() if twin.package == package}
     inner = {name.rpartition(".")[2] for name in WITH_TWINS if name.startswith(f"{package}.")}
-    assert {name for name, is_ours in listed.items() if is_ours} == twins | inner
+    assert {name for name, level in listed.items() if level == 1} == twins | inner
     # The stubs follow these releases. Others have a few names more or less.
     if (scipy.__version__[:4], skimage.__version__[:4]) == ("1.17", "0.26"):
         assert listed.keys() == set(importlib.import_module(original_of(package)).__all__)

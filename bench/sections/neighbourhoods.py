@@ -1,28 +1,16 @@
 """Resampling, local means, Gabor, morphology and the rolling ball, beside OpenCV and DIPlib."""
 
-import pkgutil
 from functools import partial
 
 import cv2
 import diplib
 import numpy as np
 import skimage
-from harness import Race, limit_table, noise, photograph, race_table
+from harness import limit_table, noise, photograph, race_table
+from harness import twin_race as race
 
 IMAGE, SMALL = photograph(1024), photograph(512)
 BYTES, DISC = skimage.img_as_ubyte(IMAGE), skimage.morphology.disk(15)
-
-
-def race(label, path, aim, *args, peers=None, **options):
-    """Without an aim there is no original either: only the twin's own cost is wanted."""
-    library = "scipy" if path.startswith("ndimage") else "skimage"
-    homes = {"rfast": "rfast"} | ({"original": library} if aim else {})
-    calls = {
-        k: partial(pkgutil.resolve_name(f"{home}.{path}"), *args, **options)
-        for k, home in homes.items()
-    }
-    name = f"`{path.partition('.')[2]}`, {label}"
-    return Race(name, lambda: calls | (peers or {}), aim, ("original",) if aim else ())
 
 
 def resized(image, factor, opencv, diplib_method):

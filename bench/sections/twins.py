@@ -6,7 +6,17 @@ import bioimage_cpp
 import cv2
 import scipy.ndimage
 import skimage
-from harness import Race, grey, limit_table, noise, peak_bytes, photograph, race_table, table
+from harness import (
+    Race,
+    grey,
+    limit_table,
+    noise,
+    patched_race,
+    peak_bytes,
+    photograph,
+    race_table,
+    table,
+)
 
 import rfast
 
@@ -96,14 +106,6 @@ EVERY = [
 ]
 
 
-def patched(program):
-    def call():
-        with rfast.patch():
-            return program()
-
-    return {"rfast": call, "original": program}
-
-
 def sift():
     finder = skimage.feature.SIFT()
     finder.detect_and_extract(photograph(512))
@@ -120,7 +122,7 @@ PROGRAMS = {
         skimage.segmentation.slic, skimage.img_as_float32(skimage.data.astronaut()), sigma=3
     ),
 }
-PATCHED = [Race(name, partial(patched, f), None, ("original",)) for name, f in PROGRAMS.items()]
+PATCHED = [patched_race(name, f) for name, f in PROGRAMS.items()]
 
 
 def eigenvalues(tensor, shape):

@@ -222,3 +222,9 @@ def with_any_mask(image: ArrayLike) -> Array:
     """Like `real_numbers`, but one of NumPy's masked arrays stays one."""
     values = real_numbers(image)
     return image if isinstance(image, np.ma.MaskedArray) else values
+
+
+def as_bytes(image: Array) -> Array:
+    """Return clean uint8 that is 0 exactly where the image is."""
+    image = image if image.itemsize == 1 else image != 0
+    return clean(image, image.dtype).view(np.uint8)

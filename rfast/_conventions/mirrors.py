@@ -10,7 +10,16 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
-WITH_TWINS = ("feature", "filters", "metrics", "morphology", "ndimage", "restoration", "transform")
+WITH_TWINS = (
+    "feature",
+    "filters",
+    "metrics",
+    "morphology",
+    "ndimage",
+    "restoration",
+    "measure",
+    "transform",
+)
 
 
 def original_of(package: str) -> str:
@@ -44,7 +53,7 @@ class Submodules:
 def mirror(ours: str) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
     """Import the twins that a package's stub lists. Return its ``__getattr__`` and ``__dir__``."""
     stub = resources.files(ours).joinpath("__init__.pyi").read_text(encoding="utf-8")
-    for module, name in re.findall(r"^from (\._\w+) import (\w+)", stub, re.MULTILINE):
+    for module, name in re.findall(r"^from (\._\w+|\.\.\w+) import (\w+)", stub, re.MULTILINE):
         setattr(sys.modules[ours], name, getattr(importlib.import_module(module, ours), name))
     package = ours.removeprefix("rfast.")
 

@@ -12,12 +12,13 @@ from functools import partial as _partial
 
 import rfast as _r
 
-from . import _ellipses, _masked, _r_filter, _reaches, _ridges, _tensors
+from . import _binary, _ellipses, _masked, _r_filter, _reaches, _ridges, _tensors
 from ._forms import lazy_form as _form
 from ._forms import local as _local
 from ._variable import variable_gaussian as variable_gaussian
 
 _TWICE = "The image is read twice: first to find a maximum over all of it."
+_BOUNDED = "`iterations` must be at least 1. `mask` may be lazy."
 _NUMBERS = "The constants of the formula must be numbers, not maps."
 
 gaussian = _local(_r.filters.gaussian, _reaches.gaussian)
@@ -52,6 +53,11 @@ closing = _local(_r.morphology.closing, _partial(_reaches.footprints, 2))
 white_tophat = _local(_r.morphology.white_tophat, _partial(_reaches.footprints, 2))
 black_tophat = _local(_r.morphology.black_tophat, _partial(_reaches.footprints, 2))
 rolling_ball = _local(_r.restoration.rolling_ball, _reaches.ball)
+
+binary_erosion = _form(_r.ndimage.binary_erosion, _partial(_binary.binary, 1), _BOUNDED)
+binary_dilation = _form(_r.ndimage.binary_dilation, _partial(_binary.binary, 1), _BOUNDED)
+binary_opening = _form(_r.ndimage.binary_opening, _partial(_binary.binary, 2), _BOUNDED)
+binary_closing = _form(_r.ndimage.binary_closing, _partial(_binary.binary, 2), _BOUNDED)
 
 gabor = _local(_r.filters.gabor, _reaches.gabor)
 threshold_local = _local(_r.filters.threshold_local, _reaches.threshold_local, _NUMBERS)

@@ -1,11 +1,14 @@
 # ruff: noqa: I001
 # For editors and type checkers: the twins, then the names that are skimage.morphology's own.
+from ..measure import label as label
 from ._grey import black_tophat as black_tophat
 from ._grey import closing as closing
 from ._grey import dilation as dilation
 from ._grey import erosion as erosion
 from ._grey import opening as opening
 from ._grey import white_tophat as white_tophat
+from ._small import remove_small_holes as remove_small_holes
+from ._small import remove_small_objects as remove_small_objects
 
 from skimage.morphology import (
     area_closing as area_closing,
@@ -28,7 +31,6 @@ from skimage.morphology import (
     isotropic_dilation as isotropic_dilation,
     isotropic_erosion as isotropic_erosion,
     isotropic_opening as isotropic_opening,
-    label as label,
     local_maxima as local_maxima,
     local_minima as local_minima,
     max_tree as max_tree,
@@ -40,8 +42,6 @@ from skimage.morphology import (
     pad_footprint as pad_footprint,
     reconstruction as reconstruction,
     remove_objects_by_distance as remove_objects_by_distance,
-    remove_small_holes as remove_small_holes,
-    remove_small_objects as remove_small_objects,
     skeletonize as skeletonize,
     star as star,
     thin as thin,

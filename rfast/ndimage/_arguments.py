@@ -1,10 +1,13 @@
-"""The checks that SciPy's 1-D filters share."""
+"""The checks that the twins of SciPy's functions share."""
 
 from typing import Any
 
+import numpy as np
 from numpy.exceptions import AxisError
+from numpy.typing import ArrayLike
 
 from .._conventions import checks, originals
+from .._conventions.arrays import Array
 
 
 def check_axis(axis: int, ndim: int) -> int:
@@ -24,3 +27,11 @@ def check_length(size: Any, origin: Any, output: Any) -> int:
     if size == 1 and (output is not None or originals.patched.get()):
         originals.use("a window of one sample only converts, and by SciPy's own rules")
     return int(size)
+
+
+def ordinary(values: ArrayLike) -> Array:
+    """Return an array of real numbers that has an axis and a sample. SciPy serves any other."""
+    array = np.asarray(values)
+    if array.dtype.char not in "?bBhHiIlLqQfd" or not (array.ndim and array.size):
+        originals.use("the array is empty, or of an unusual type")
+    return array

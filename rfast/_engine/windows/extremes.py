@@ -12,12 +12,12 @@ from ..._conventions import arrays, checks, originals
 from ..._conventions.arrays import FLOAT32, FLOAT64, Array
 from ..._conventions.borders import extend
 from ..._conventions.filtering import Filter
+from ..._design.chords import chords_of
 from ..._kernels.runtime.memory import flat, flat_input, lanes
 from ..._kernels.windows.shifts import extreme_of_shifts
 from .boxes import Window, filter_box, scipy_windows, window_halos
 
 _FEW_SAMPLES = 9  # so small a box is quicker as a footprint
-Chords = list[tuple[int, Array]]  # lengths that are powers of two, and where runs of each begin
 
 
 class Sweep(NamedTuple):
@@ -38,30 +38,6 @@ class Sweep(NamedTuple):
         return cls(None if is_box else footprint, windows, least, cval if has_constant else 0)
 
 
-def _chords_along(footprint: Array, axis: int) -> tuple[Array, Array]:
-    """Return the first sample and the length of each run."""
-    edges = np.diff(np.moveaxis(footprint, axis, -1).astype(np.int8), prepend=0, append=0)
-    firsts, stops = np.argwhere(edges > 0), np.nonzero(edges < 0)[-1]
-    return np.insert(firsts[:, :-1], axis, firsts[:, -1], axis=1), stops - firsts[:, -1]
-
-
-@functools.lru_cache(maxsize=32)
-def _chords(bits: bytes, shape: tuple[int, ...]) -> tuple[int, Chords]:
-    """Cover each chord with two equal runs. Return the axis that has the fewest, and those."""
-    footprint = np.frombuffer(bits, bool).reshape(shape)
-    found = [_chords_along(footprint, axis) for axis in range(len(shape))]
-    axis = min(reversed(range(len(shape))), key=lambda a: len(found[a][1]))
-    (firsts, lengths), along, chords = found[axis], np.eye(len(shape), dtype=int)[axis], []
-    powers = np.where(lengths < 4, 1, 2 ** np.log2(lengths).astype(int))
-    for power in np.unique(powers).tolist():
-        starts, spare = firsts[powers == power], lengths[powers == power, None] - power
-        middles = [starts + spare // 2 * along] * (power == 1)
-        chords.append(
-            (power, np.unique(np.vstack([starts, starts + spare * along, *middles]), axis=0))
-        )
-    return axis, chords
-
-
 def _by_chords(
     image: Array, footprint: Array, windows: Sequence[Window], least: bool, cval: Any
 ) -> Array:
@@ -69,7 +45,7 @@ def _by_chords(
     padded = arrays.clean(extend(image, margins, windows[0].mode, cval), image.dtype)
     strides, result = np.array(padded.strides) // padded.itemsize, np.empty_like(padded)
     corner, bundle = [max(-w.before, 0) for w in windows], lanes(image.dtype, 4)
-    (axis, chords), table, length = _chords(footprint.tobytes(), footprint.shape), flat(padded), 1
+    (axis, chords), table, length = chords_of(footprint), flat(padded), 1
     target = flat(result)[: (np.array(image.shape) - 1) @ strides + 1]
 
     def take(source: Array, shifts: Array, fresh: bool, into: Array) -> Array:

@@ -184,6 +184,8 @@ def _define(function: Any, write: Callable[..., Any], *, boolean: bool = False) 
 
 def _arithmetic(name: str) -> Callable[..., Any]:
     def write(builder: Any, dtype: Any, a: Any, b: Any) -> Any:
+        if name == "ashr" and not dtype.signed:
+            return builder.lshr(a, b)
         return getattr(builder, "f" * isinstance(dtype, types.Float) + name)(a, b)
 
     return write
@@ -216,7 +218,7 @@ def minimum(a: Vec, b: Vec) -> Vec:
 
 
 _INSTRUCTIONS = {"add": "add", "sub": "sub", "mul": "mul", "truediv": "div"}
-_INSTRUCTIONS |= {"and": "and_", "or": "or_", "lshift": "shl", "rshift": "ashr"}
+_INSTRUCTIONS |= {"and": "and_", "or": "or_", "xor": "xor", "lshift": "shl", "rshift": "ashr"}
 for _name, _instruction in _INSTRUCTIONS.items():
     _define(getattr(operator, f"__{_name}__"), _arithmetic(_instruction))
     _define(getattr(operator, f"__i{_name}__"), _arithmetic(_instruction))
@@ -243,7 +245,7 @@ def _rowwise(name: str) -> Any:
     return intrinsic(typer)
 
 
-absolute, sqrt, rint = _rowwise("fabs"), _rowwise("sqrt"), _rowwise("rint")
+absolute, sqrt, rint, floor = map(_rowwise, ("fabs", "sqrt", "rint", "floor"))
 
 
 @intrinsic
@@ -293,6 +295,23 @@ def lowest_bit(_: Any, bits: Any) -> Typed:
     return _emit(
         types.int64(types.int64), lambda emit, value: emit.builder.cttz(value, ir.IntType(1)(0))
     )
+
+
+@intrinsic
+def count_bits(_: Any, bits: Any) -> Typed:
+    """Return the number of lanes that `lane_bits` has set."""
+    return _emit(types.int64(types.int64), lambda emit, value: emit.builder.ctpop(value))
+
+
+@intrinsic
+def bit_lanes(_: Any, bits: Any, like: Vector) -> Typed:
+    """Undo `lane_bits`."""
+
+    def write(emit: _Emitter, value: Any, _: Any) -> Any:
+        packed = emit.builder.trunc(value, ir.IntType(like.lanes))
+        return emit.stack([emit.builder.bitcast(packed, emit.row_type(types.boolean, like.lanes))])
+
+    return _emit(Vector(types.boolean, like.lanes)(types.int64, like), write)
 
 
 @intrinsic
@@ -502,6 +521,24 @@ def store_rows(_: Any, array: Any, start: Any, step: Any, count: Any, v: Vector)
             emit.builder.store(row, emit.pointer(data, array, i, v.lanes), align=1)
 
     return _emit(types.void(array, *[types.intp] * 3, v), write)
+
+
+@intrinsic
+def gather(_: Any, array: Any, offset: Any, indices: Vector, like: Vector) -> Typed:
+    """Return ``array[offset + indices]``."""
+
+    def write(emit: _Emitter, data: Any, shift: Any, places: Any, _: Any) -> Any:
+        b, [row] = emit.builder, emit.rows(places, indices, indices)
+        found = emit.row_type(array.dtype, like.lanes)(ir.Undefined)
+        for k in map(_I32, range(like.lanes)):
+            index = b.add(shift, b.sext(b.extract_element(row, k), _I64))
+            number = b.extract_element(
+                b.load(emit.pointer(data, array, index, 1), align=1), _I32(0)
+            )
+            found = b.insert_element(found, number, k)
+        return emit.stack([emit.cast(found, array.dtype, like.dtype)])
+
+    return _emit(Vector(like.dtype, like.lanes)(array, types.intp, indices, like), write)
 
 
 @intrinsic

@@ -1,0 +1,35 @@
+"""The exact Euclidean distance transform."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..._conventions import arrays
+from ..._conventions.arrays import Array
+from ..._kernels.masks.distances import Axis, first_axis, later_axis
+from ..._kernels.runtime.memory import flat, flat_input
+
+
+def transform(image: Array, spacing: Sequence[float], distances: Array, indices: Array) -> None:
+    """Fill clean arrays with each pixel's distance to the nearest 0, and with that one's indices.
+
+    `indices` may be empty. Without any 0, SciPy measures from just before the first pixel.
+    """
+    pixels, shape = arrays.as_bytes(image), image.shape
+    if pixels.min():
+        steps = [
+            (np.arange(n) + (a == 0)) * s
+            for a, (n, s) in enumerate(zip(shape, spacing, strict=True))
+        ]
+        np.sqrt(sum(step * step for step in np.ix_(*steps)), out=distances)
+        indices[:1], indices[1:] = -1, 0
+        return
+    first, *others = (
+        Axis(a, n, math.prod(shape[a + 1 :]), spacing[a]) for a, n in enumerate(shape)
+    )
+    first_axis(flat_input(pixels), first, flat(distances), flat(indices), work=image.size // 2)
+    for axis in others:
+        later_axis(flat(distances), axis, axis is others[-1], flat(indices), work=2 * image.size)
+    if not others:
+        np.sqrt(distances, out=distances)

@@ -1,0 +1,101 @@
+"""Measures of labelled regions. Memory grows with the number of labels, not their values."""
+
+from typing import Any
+
+import numpy as np
+
+from ..._conventions import arrays
+from ..._conventions.arrays import Array
+from ..._kernels.masks import measures as kernels
+from ..._kernels.runtime.memory import flat_input
+
+_NO_KEYS, _NO_LABELS = np.empty(0, np.int64), np.empty(0, np.uint8)
+
+
+def _slots(index: Array) -> tuple[kernels.Slots, Array]:
+    """Return the rows of a table for these integers, and the row of each."""
+    low, high = int(index.min()), int(index.max())
+    if high - low < 4 * index.size + 1024:
+        return kernels.Slots(low, high - low + 1, _NO_KEYS), index - low
+    keys, rows = np.unique(index, return_inverse=True)
+    return kernels.Slots(0, len(keys), keys), rows.reshape(index.shape)
+
+
+def _tables(pixels: int, slots: kernels.Slots, row: list[Any]) -> Array:
+    """Return a table for each part of the image. Their number does not depend on the threads."""
+    parts = 8 if pixels >> 10 > slots.count else 2 if pixels >> 4 > slots.count else 1
+    return np.tile(row, (parts, slots.count, 1))
+
+
+def _plain_labels(labels: Array) -> Array:
+    if labels.dtype == bool:
+        return flat_input(arrays.clean(labels, bool).view(np.uint8).clip(None, 1))
+    return flat_input(
+        arrays.clean(labels, labels.dtype if labels.dtype.char in "BHiI" else np.int64)
+    )
+
+
+class Measures:
+    """The regions that an `index` names, in an image and labels of one shape.
+
+    Without labels, the one region is the whole image.
+    """
+
+    def __init__(self, image: Array, labels: Array | None, index: Array) -> None:
+        kind = (
+            image.dtype if image.dtype.char in "BHf" else np.uint8 if image.dtype == bool else float
+        )
+        self._values, self._shape = flat_input(arrays.clean(image, kind)), np.array(image.shape)
+        self._labels = flat_input(_NO_LABELS) if labels is None else _plain_labels(labels)
+        self._slots, self._rows = _slots(index)
+
+    def _measure(self, kind: int, row: list[float], centres: Any = ()) -> Array:
+        tables = _tables(len(self._values), self._slots, row)
+        where = self._labels, self._shape, self._slots
+        kernels.measure(
+            self._values,
+            *where,
+            kind,
+            np.array(centres, float),
+            tables,
+            work=len(self._values) // 2,
+        )
+        return tables
+
+    def sums(self) -> tuple[Array, Array]:
+        """Return the regions' sizes and sums."""
+        sizes, sums = self._measure(kernels.SUMS, [0.0, 0.0]).sum(axis=0).T
+        return sizes[self._rows], sums[self._rows]
+
+    def scatter(self) -> tuple[Array, Array]:
+        """Return their sizes, and the sums of their squared differences from the mean."""
+        sizes, sums = self._measure(kernels.SUMS, [0.0, 0.0]).sum(axis=0).T
+        squares = self._measure(kernels.SQUARES, [0.0, 0.0], sums / sizes.clip(1))[..., 1].sum(
+            axis=0
+        )
+        return sizes[self._rows], squares[self._rows]
+
+    def moments(self) -> tuple[Array, Array]:
+        """Return their sums, and along a new last axis the sums of the values times each index."""
+        table = self._measure(kernels.MOMENTS, [0.0] * (2 + len(self._shape))).sum(axis=0)[
+            self._rows
+        ]
+        return table[..., 1], table[..., 2:]
+
+    def extremes(self, least: bool) -> tuple[Array, Array, Array]:
+        """Return whether each has any pixel, its extreme apart from NaN, and whether it has NaN."""
+        kind = kernels.LEAST if least else kernels.GREATEST
+        table = self._measure(kind, [0.0, -np.inf, 0.0]).max(axis=0)[self._rows]
+        return table[..., 0] > 0, table[..., 1] * (-1 if least else 1), table[..., 2] > 0
+
+
+def bounding_boxes(labels: Array, index: Array) -> Array:
+    """Return the start and stop of each label along each axis. An absent one stops below 0."""
+    slots, rows = _slots(index)
+    tables = _tables(labels.size, slots, [-max(labels.shape)] * (2 * labels.ndim))
+    kernels.bound(
+        _plain_labels(labels), np.array(labels.shape), slots, tables, work=labels.size // 4
+    )
+    boxes = tables.max(axis=0)[rows].reshape(-1, labels.ndim, 2)
+    boxes[..., 0] *= -1
+    return boxes

@@ -1,0 +1,113 @@
+"""Connected regions: their labels, their sizes, and those that a seed reaches."""
+
+import functools
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._conventions import arrays
+from ..._conventions.arrays import Array
+from ..._kernels.masks import runs as kernels
+from ..._kernels.runtime import threads
+from ..._kernels.runtime.memory import flat, flat_input
+
+
+@functools.cache
+def connectivity(ndim: int, steps: int) -> Array:
+    """Return the structure that joins pixels up to so many steps along the axes apart."""
+    return abs(np.indices((3,) * ndim) - 1).sum(axis=0) <= steps
+
+
+def is_connectivity(structure: Array) -> bool:
+    """Tell whether a structure joins nothing but neighbours, and each pair both ways."""
+    return {1, 3}.issuperset(structure.shape) and np.array_equal(structure, np.flip(structure))
+
+
+@functools.lru_cache(maxsize=32)
+def _links(
+    bits: bytes, sides: tuple[int, ...], shape: tuple[int, ...]
+) -> tuple[kernels.Links, bool]:
+    """Return the links between rows, and whether neighbours in a row are connected."""
+    structure = np.pad(
+        np.frombuffer(bits, bool).reshape(sides), [(int(n == 1),) * 2 for n in sides]
+    )
+    rows, table = structure.reshape(-1, 3), []
+    for number, steps in enumerate(np.ndindex(structure.shape[:-1])):
+        back = sum((1 - step) * math.prod(shape[a + 1 : -1]) for a, step in enumerate(steps))
+        crossed = sum((2, 0, 1)[step] << 2 * axis for axis, step in enumerate(steps))
+        along = np.flatnonzero(rows[number]) - 1
+        spans = [along[:1], along[1:]] if along.tolist() == [-1, 1] else [along]
+        if number < len(rows) // 2 and back > 0:
+            table += [(back, crossed, span[0], span[-1]) for span in spans if len(span)]
+    farthest_first = np.array(sorted(table, reverse=True), np.int64).reshape(-1, 4)
+    return kernels.Links(np.array(shape[-2::-1], np.int64), farthest_first), bool(
+        rows[len(rows) // 2, 0]
+    )
+
+
+class Regions(NamedTuple):
+    """The runs of an image, and the number of each one's region."""
+
+    shape: tuple[int, ...]
+    runs: kernels.Runs
+    values: Array  # of the runs, if the regions are by value
+    labels: Array
+    count: int  # type: ignore[assignment]
+
+    def paint(self, values: Array, ground: int, target: Array) -> Array:
+        """Fill a clean array with a value for each run, and with `ground` elsewhere."""
+        kind = f"u{target.itemsize}"  # all types of one size share a kernel
+        values = values.astype(target.dtype, copy=False).view(kind)
+        kernels.paint(self.runs, values, ground, flat(target).view(kind), work=target.size // 4)
+        return target
+
+    def mask(self, chosen: Array, ground: bool = False) -> Array:
+        """Return each pixel's region's item of `chosen`, and `ground` outside the regions."""
+        return self.paint(chosen[self.labels], int(ground), np.empty(self.shape, bool))
+
+    def sizes(self) -> Array:
+        """Return the number of pixels for each label, from 0."""
+        return np.bincount(self.labels, self.runs.stops - self.runs.starts, self.count + 1)
+
+    def touched(self, seeds: Array) -> Array:
+        """Tell for each label, from 0, whether its region holds one of the clean, boolean seeds."""
+        found, marks = np.zeros(self.count + 1, bool), flat_input(seeds).view(np.uint8)
+        kernels.mark_touched(self.runs, self.labels, marks, found, work=seeds.size // 4)
+        return found
+
+
+def regions_of(
+    image: Array, structure: Array, background: Any = 0, by_value: bool = False
+) -> Regions:
+    """Find the regions of an image that is not empty, in the order of their first pixels.
+
+    They are those of the pixels that are not 0, or with a `background` of 1 those that are.
+    `by_value`, they are those of equal integers other than the background.
+    """
+    if by_value:
+        image = arrays.clean(image, image.dtype)
+        pixels, background = image.view(f"i{image.itemsize}"), np.array(background, image.dtype)
+        top, background = np.iinfo(pixels.dtype).max, background.view(pixels.dtype)
+    else:
+        pixels, top = arrays.as_bytes(image), 1
+    links, joins = _links(structure.tobytes(), structure.shape, image.shape)
+    rule, columns = kernels.Rule(top, int(background), joins), image.shape[-1]
+    kind = np.int32 if image.size < 2**31 else np.int64
+    firsts, nothing = np.zeros(image.size // columns + 1, np.int64), np.empty(0, kind)
+    pixels, work = flat_input(pixels), image.size // 8
+    kernels.find_runs(pixels, rule, kernels.Runs(columns, firsts, nothing, nothing), work=work)
+    starts, stops, labels = np.empty((3, np.cumsum(firsts, out=firsts)[-1]), kind)
+    runs, count = kernels.Runs(columns, firsts, starts, stops), np.zeros(1, np.int64)
+    values = np.empty(0, np.int64)
+    if len(labels):
+        kernels.find_runs(pixels, rule, runs, work=work)
+        if by_value:
+            rows = np.repeat(np.arange(0, image.size, columns), np.diff(firsts))
+            values = pixels[rows + starts].astype(np.int64)
+        parts = threads.available() if len(labels) > 1 << 13 else 1
+        kernels.join_runs(runs, values, links, parts, False, labels, work=4 * len(labels))
+        if parts > 1 and len(links.table):
+            kernels.join_runs(runs, values, links, parts, True, labels, work=0)
+        kernels.number_regions(labels, count, work=0)
+    return Regions(image.shape, runs, values, labels, int(count[0]))

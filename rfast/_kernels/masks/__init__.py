@@ -1,0 +1,1 @@
+"""Binary images and labels: packed bits, runs, distances and measures."""

@@ -1,0 +1,33 @@
+"""The chunked binary morphology."""
+
+from functools import partial
+
+import numpy as np
+
+from .._conventions import checks
+from .._conventions.arrays import Array
+from .._conventions.bands import Halo
+from ._forms import Call
+from ._inputs import lazy, specimen
+from ._overlap import Function, Lazy, overlapped
+
+
+def _within(function: Function, block: Array, mask: Array | None = None) -> Array:
+    return function(block, mask=mask)
+
+
+def binary(sweeps: int, c: Call) -> Lazy:
+    function, image = c.eager(mask=None), c.image
+    if checks.integer(c.iterations, "iterations", least=-(2**31)) < 1:
+        raise checks.Refusal("a repetition until nothing changes is not local; give iterations")
+    function(specimen(image), iterations=1)
+    masks = [] if c.mask is None else [lazy(c.mask, "mask")]
+    if masks and masks[0].shape != image.shape:
+        raise checks.Mismatch(f"mask must have shape {image.shape}; got {masks[0].shape}")
+    axes = sorted(checks.axes_of(c.axes, image.ndim))
+    sides = dict(
+        zip(axes, [3] * len(axes) if c.structure is None else np.shape(c.structure), strict=True)
+    )
+    shift, times = int(np.abs(c.origin).max(initial=0)), sweeps * c.iterations
+    halos = [Halo(times * (sides[a] // 2 + shift) if a in sides else 0) for a in range(image.ndim)]
+    return overlapped(partial(_within, function), [image, *masks], halos, bool)

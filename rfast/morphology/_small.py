@@ -1,0 +1,164 @@
+"""The twins that remove small objects and holes."""
+
+from typing import Any
+
+import numpy as np
+
+from .._conventions import arrays, checks, originals
+from .._conventions.arrays import Array
+from .._conventions.outputs import Output
+from .._conventions.twins import twin, warn_as_original
+from .._engine.masks import regions
+
+
+def _check(
+    name: str, ar: Any, older: dict[str, Any], connectivity: Any, max_size: Any, out: Any
+) -> tuple[Array, float]:
+    """Return the structure, and the largest size that goes."""
+    [(key, size)] = older.items()
+    if (
+        not isinstance(ar, np.ndarray)
+        or not (ar.ndim and ar.size)
+        or (size is not None and max_size != 64)
+    ):
+        originals.use("the image is no array of pixels, or the size is given twice")
+    if ar.dtype.kind not in "biu":
+        raise checks.WrongType(f"ar must hold booleans or labels; got {ar.dtype}")
+    if out is not None and (getattr(out, "shape", None), getattr(out, "dtype", None)) != (
+        ar.shape,
+        ar.dtype,
+    ):
+        originals.use("out differs from the image in its shape or type")
+    arrays.check_out(out, ar.shape, kinds="biu")
+    structure = regions.connectivity(
+        ar.ndim, max(checks.integer(connectivity, "connectivity", least=-(2**31)), 1)
+    )
+    largest = checks.limit(max_size if size is None else size, "max_size")
+    if size is not None:
+        message = (
+            f"{key} is an older name for max_size; objects of exactly that size are removed too"
+        )
+        warn_as_original(f"morphology.{name}", message, FutureWarning, np.ones(1, bool), size)
+    return structure, largest
+
+
+def _without_small_labels(labels: Array, largest: float) -> Array:
+    """Work on runs of equal labels, since a table of sizes would grow with the largest label."""
+    runs = regions.regions_of(labels, np.ones((1,) * (labels.ndim - 1) + (3,), bool), 0, True)
+    values, rows = np.unique(runs.values, return_inverse=True)
+    is_kept = np.bincount(rows, runs.sizes()[1:]) > largest
+    return runs.paint(
+        values[rows] * is_kept[rows], 0, np.empty(labels.shape, arrays.native(labels.dtype))
+    )
+
+
+@twin(lambda f, image: f(image > image.mean()))
+def remove_small_objects(
+    ar: Array,
+    min_size: int | None = None,
+    connectivity: int = 1,
+    *,
+    max_size: int = 64,
+    out: Array | None = None,
+) -> Array:
+    """Remove the objects that have few pixels.
+
+    A drop-in replacement for :func:`skimage.morphology.remove_small_objects`.
+
+    Parameters
+    ----------
+    ar : ndarray
+        A mask, whose connected regions are the objects, or an image of labels.
+    min_size : int, optional
+        An older name for `max_size`, which gives a warning.
+    connectivity : int
+        Pixels are neighbours if they differ along at most this many axes.
+    max_size : int
+        Remove the objects that have at most this many pixels.
+    out : ndarray, optional
+        Where to put the result. It may be the image itself.
+
+    Returns
+    -------
+    ndarray
+        The image without those objects.
+
+    See Also
+    --------
+    rfast.morphology.remove_small_holes
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rfast import morphology
+    >>> mask = np.array([1, 0, 1, 1, 0, 0], bool)
+    >>> morphology.remove_small_objects(mask, max_size=1)
+    array([False, False,  True,  True, False, False])
+    """
+    if (
+        isinstance(ar, np.ndarray)
+        and ar.dtype.kind in "iu"
+        and ar.size
+        and (ar.min() < 0 or ar.max() == 1)
+    ):
+        originals.use("the original refuses negative labels, and warns of a single one")
+    structure, largest = _check(
+        "remove_small_objects", ar, {"min_size": min_size}, connectivity, max_size, out
+    )
+    if ar.dtype != bool:
+        return Output(ar.dtype, out).take(_without_small_labels(np.asarray(ar), largest))
+    found = regions.regions_of(np.asarray(ar), structure)
+    return Output(ar.dtype, out).take(found.mask(found.sizes() > largest))
+
+
+@twin(lambda f, image: f(image > image.mean()))
+def remove_small_holes(
+    ar: Array,
+    area_threshold: int | None = None,
+    connectivity: int = 1,
+    *,
+    max_size: int = 64,
+    out: Array | None = None,
+) -> Array:
+    """Fill the regions of the background that have few pixels.
+
+    A drop-in replacement for :func:`skimage.morphology.remove_small_holes`.
+
+    Parameters
+    ----------
+    ar : ndarray of bool
+        An n-D mask.
+    area_threshold : int, optional
+        An older name for `max_size`, which gives a warning.
+    connectivity : int
+        Pixels are neighbours if they differ along at most this many axes.
+    max_size : int
+        Fill the holes that have at most this many pixels.
+    out : ndarray, optional
+        Where to put the result. It may be the image itself.
+
+    Returns
+    -------
+    ndarray of bool
+        The mask without those holes.
+
+    See Also
+    --------
+    rfast.morphology.remove_small_objects
+    rfast.ndimage.binary_fill_holes
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rfast import morphology
+    >>> mask = np.array([1, 0, 1, 1, 0, 0], bool)
+    >>> morphology.remove_small_holes(mask, max_size=1)
+    array([ True,  True,  True,  True, False, False])
+    """
+    if not isinstance(ar, np.ndarray) or ar.dtype.kind != "b":
+        originals.use("the original warns of an image that is not boolean")
+    structure, largest = _check(
+        "remove_small_holes", ar, {"area_threshold": area_threshold}, connectivity, max_size, out
+    )
+    found = regions.regions_of(np.asarray(ar), structure, background=1)
+    return Output(ar.dtype, out).take(found.mask(found.sizes() <= largest, ground=True))

@@ -1,0 +1,132 @@
+"""The labelling of `scipy.ndimage`, with its signatures."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._conventions import checks, originals
+from .._conventions.outputs import Output
+from .._conventions.twins import twin
+from .._engine.masks.measures import bounding_boxes
+from .._engine.masks.regions import connectivity, is_connectivity, regions_of
+from ._arguments import ordinary
+
+_MOST_LABELS = 2**32
+
+
+@twin(lambda f, image: f(image > image.mean()))
+def label(input: ArrayLike, structure: ArrayLike | None = None, output: Any = None) -> Any:
+    """Number the connected regions of a mask.
+
+    A drop-in replacement for :func:`scipy.ndimage.label`.
+
+    Parameters
+    ----------
+    input : array_like
+        An n-D mask. Every value but 0 counts as set.
+    structure : array_like of bool, optional
+        Which neighbours are connected. It is symmetric, with 3 samples a side; a cross by default.
+    output : ndarray or dtype, optional
+        Where to put the result, or its type; int32 by default.
+
+    Returns
+    -------
+    labels : ndarray
+        0 in the background, and from 1 in the order of the regions' first pixels. It is left out if
+        `output` is an array.
+    count : int
+        The number of regions.
+
+    See Also
+    --------
+    rfast.measure.label
+    rfast.ndimage.find_objects
+
+    Examples
+    --------
+    >>> from rfast import ndimage
+    >>> ndimage.label([1, 1, 0, 1])
+    (array([1, 1, 0, 2], dtype=int32), 2)
+    """
+    image = ordinary(input)
+    links = connectivity(image.ndim, 1) if structure is None else np.asarray(structure, bool)
+    array = output if isinstance(output, np.ndarray) else None
+    usual = np.int32 if image.size < 2**31 - 2 else np.intp
+    to = Output(
+        np.dtype(usual if output is None else output if array is None else array.dtype), array
+    )
+    if (
+        links.shape != (3,) * image.ndim
+        or not is_connectivity(links)
+        or to.dtype.char not in "bBhHiIlLqQfd"
+    ):
+        originals.use("the structure or the output's type is unusual")
+    if array is not None and not (array.shape == image.shape and array.flags.carray):
+        originals.use("SciPy numbers the regions in the order of the output's memory")
+    regions = regions_of(image, links)
+    if regions.count > (
+        np.iinfo(to.dtype).max if to.dtype.kind in "iu" else 2 ** (np.finfo(to.dtype).nmant + 1)
+    ):
+        raise checks.Mismatch(f"{to.dtype} cannot hold {regions.count} labels; give a wider output")
+    result = np.empty(image.shape, to.dtype) if array is None else array
+    regions.paint(regions.labels, 0, np.asarray(result))
+    return (result, regions.count) if array is None else regions.count
+
+
+@twin(lambda f, image: f((image > image.mean()).astype(np.int32)))
+def find_objects(input: ArrayLike, max_label: int = 0) -> list[tuple[slice, ...] | None]:
+    """Find the bounding box of each label.
+
+    A drop-in replacement for :func:`scipy.ndimage.find_objects`.
+
+    Parameters
+    ----------
+    input : array_like of int
+        An n-D image of labels.
+    max_label : int
+        The last label to look for; the largest by default.
+
+    Returns
+    -------
+    list
+        For each label from 1 on, a tuple of slices, or None if the label is absent.
+
+    See Also
+    --------
+    rfast.ndimage.label
+
+    Examples
+    --------
+    >>> from rfast import ndimage
+    >>> ndimage.find_objects([1, 1, 0, 3])
+    [(slice(0, 2, None),), None, (slice(3, 4, None),)]
+    """
+    labels = ordinary(input)
+    if labels.dtype.kind not in "iu":
+        originals.use("the labels are not integers")
+    top = checks.integer(max_label, "max_label", least=-(2**63))
+    if (top := top if top > 0 else int(labels.max())) < 1:
+        return []
+    if top > _MOST_LABELS:
+        raise checks.TooLarge(f"a list of {top} boxes is past the limit of {_MOST_LABELS}")
+    if top < labels.size // 8 + 256:
+        index = np.arange(1, top + 1)
+    else:  # few of these labels can be present
+        pixels = labels.ravel()
+        index = np.unique(
+            pixels[np.append(True, pixels[1:] != pixels[:-1])].clip(
+                1, min(top, np.iinfo(labels.dtype).max)
+            )
+        ).astype(np.int64)
+    boxes = bounding_boxes(labels, index)
+    present = boxes[:, 0, 1] > 0
+    slices = zip(
+        *(map(slice, *ends) for ends in boxes[present].transpose(1, 2, 0).tolist()), strict=True
+    )
+    if len(index) == top and present.all():
+        return list(slices)
+    found: list[Any] = [None] * top
+    for number, box in zip((index[present] - 1).tolist(), slices, strict=True):
+        found[number] = box
+    return found

@@ -1,0 +1,361 @@
+"""The statistics of labelled regions in `scipy.ndimage`, with its signatures."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._conventions import arrays, originals
+from .._conventions.arrays import Array
+from .._conventions.twins import Function, twin
+from .._engine.masks.measures import Measures
+from ._arguments import ordinary
+
+
+def _sample(function: Function, image: Array) -> Any:
+    return function(image, (image > image.mean()).astype(np.int32), [0, 1])
+
+
+def _measures(input: ArrayLike, labels: Any, index: Any) -> tuple[Measures, Array, bool]:
+    """Return the regions, the image, and whether the result is one number and not an array."""
+    image = ordinary(input)
+    if labels is None:
+        return Measures(image, None, np.array(0)), image, True
+    if (labels := ordinary(labels)).shape != image.shape:
+        image, labels = np.broadcast_arrays(image, labels)
+    if index is None:
+        return Measures(image, (labels > 0).view(np.uint8), np.array(1)), image, True
+    given = ordinary([index] if np.isscalar(index) else index)
+    if not (abs(given.astype(float)) < 2**53).all() or (given % 1).any():
+        originals.use("the index is not whole")
+    if labels.dtype.kind == "f":
+        with np.errstate(invalid="ignore"):
+            if not np.array_equal(labels, labels := labels.astype(np.int64)):
+                originals.use("the labels are not whole")
+    whole = given.astype(np.int64).reshape(np.shape(index))
+    return Measures(image, labels, whole), image, np.isscalar(index)
+
+
+def _as_numpy_sums(sums: Array, image: Array) -> Any:
+    """Give the sum of one region the type that NumPy's has."""
+    if (
+        image.dtype.kind in "iu"
+        and image.itemsize > 2
+        and arrays.peak_of(image) * image.size > 2**53
+    ):
+        originals.use("floats would round the sum of these integers")
+    return np.empty(0, image.dtype).sum().dtype.type(sums)
+
+
+def _sums(input: ArrayLike, labels: Any, index: Any) -> tuple[Array, Any]:
+    if labels is None:
+        originals.use("NumPy sums a whole image as quickly")
+    measures, image, is_one = _measures(input, labels, index)
+    sizes, sums = measures.sums()
+    return sizes, _as_numpy_sums(sums, image) if is_one else sums
+
+
+def _variance(input: ArrayLike, labels: Any, index: Any) -> Any:
+    measures, _, is_one = _measures(input, labels, index)
+    sizes, squares = measures.scatter()
+    if is_one and not sizes:
+        originals.use("the original warns of an empty region")
+    return squares / sizes
+
+
+def _extreme(input: ArrayLike, labels: Any, index: Any, least: bool) -> Any:
+    if labels is None or np.ma.isMaskedArray(input):
+        originals.use("NumPy searches a whole image as quickly, and knows its mask")
+    measures, image, is_one = _measures(input, labels, index)
+    present, values, gaps = measures.extremes(least)
+    if is_one and not present:
+        raise ValueError(f"no pixel has the label {index}, so there is no extreme")
+    if arrays.exceeds_float64(image) or (
+        least and not is_one and (gaps & (values == np.inf)).any()
+    ):
+        originals.use("float64 cannot tell these values apart")
+    # In a list of regions SciPy sorts NaN last, so a minimum passes over it.
+    values = np.where(gaps & (is_one or not least), np.nan, np.where(present, values, 0))
+    return values.astype(image.dtype)[()]
+
+
+@twin(_sample)
+def sum_labels(
+    input: ArrayLike, labels: ArrayLike | None = None, index: ArrayLike | None = None
+) -> Any:
+    """Sum the values of each labelled region.
+
+    A drop-in replacement for :func:`scipy.ndimage.sum_labels`.
+
+    Parameters
+    ----------
+    input : array_like
+        An n-D array.
+    labels : array_like of int, optional
+        The label of each pixel. Without labels, the whole array is one region.
+    index : int or array_like of int, optional
+        The labels to measure. Without an index, all labels above 0 make one region.
+
+    Returns
+    -------
+    number or ndarray
+        One result for each label of `index`. In an array, a label that is absent gives 0.
+
+    See Also
+    --------
+    rfast.ndimage.label
+
+    Examples
+    --------
+    >>> from rfast import ndimage
+    >>> ndimage.sum_labels([1, 3, 5, 9], [1, 1, 2, 2], [1, 2])
+    array([ 4., 14.])
+    """
+    return _sums(input, labels, index)[1]
+
+
+@twin(_sample)
+def sum(input: ArrayLike, labels: ArrayLike | None = None, index: ArrayLike | None = None) -> Any:
+    """Sum the values of each labelled region, under the older name of `sum_labels`.
+
+    A drop-in replacement for :func:`scipy.ndimage.sum`.
+
+    Parameters
+    ----------
+    input : array_like
+        An n-D array.
+    labels : array_like of int, optional
+        The label of each pixel. Without labels, the whole array is one region.
+    index : int or array_like of int, optional
+        The labels to measure. Without an index, all labels above 0 make one region.
+
+    Returns
+    -------
+    number or ndarray
+        One result for each label of `index`. In an array, a label that is absent gives 0.
+
+    See Also
+    --------
+    rfast.ndimage.label
+
+    Examples
+    --------
+    >>> from rfast import ndimage
+    >>> ndimage.sum([1, 3, 5, 9], [1, 1, 2, 2], [1, 2])
+    array([ 4., 14.])
+    """
+    return _sums(input, labels, index)[1]
+
+
+@twin(_sample)
+def mean(input: ArrayLike, labels: ArrayLike | None = None, index: ArrayLike | None = None) -> Any:
+    """Average the values of each labelled region.
+
+    A drop-in replacement for :func:`scipy.ndimage.mean`.
+
+    Parameters
+    ----------
+    input : array_like
+        An n-D array.
+    labels : array_like of int, optional
+        The label of each pixel. Without labels, the whole array is one region.
+    index : int or array_like of int, optional
+        The labels to measure. Without an index, all labels above 0 make one region.
+
+    Returns
+    -------
+    number or ndarray
+        One result for each label of `index`. In an array, a label that is absent gives NaN.
+
+    See Also
+    --------
+    rfast.ndimage.label
+
+    Examples
+    --------
+    >>> from rfast import ndimage
+    >>> ndimage.mean([1, 3, 5, 9], [1, 1, 2, 2], [1, 2])
+    array([2., 7.])
+    """
+    sizes, sums = _sums(input, labels, index)
+    return sums / sizes
+
+
+@twin(_sample)
+def variance(
+    input: ArrayLike, labels: ArrayLike | None = None, index: ArrayLike | None = None
+) -> Any:
+    """Find the variance of the values in each labelled region.
+
+    A drop-in replacement for :func:`scipy.ndimage.variance`.
+
+    Parameters
+    ----------
+    input : array_like
+        An n-D array.
+    labels : array_like of int, optional
+        The label of each pixel. Without labels, the whole array is one region.
+    index : int or array_like of int, optional
+        The labels to measure. Without an index, all labels above 0 make one region.
+
+    Returns
+    -------
+    number or ndarray
+        One result for each label of `index`. In an array, a label that is absent gives NaN.
+
+    See Also
+    --------
+    rfast.ndimage.label
+
+    Examples
+    --------
+    >>> from rfast import ndimage
+    >>> ndimage.variance([1, 3, 5, 9], [1, 1, 2, 2], [1, 2])
+    array([1., 4.])
+    """
+    return _variance(input, labels, index)
+
+
+@twin(_sample)
+def standard_deviation(
+    input: ArrayLike, labels: ArrayLike | None = None, index: ArrayLike | None = None
+) -> Any:
+    """Find the standard deviation of the values in each labelled region.
+
+    A drop-in replacement for :func:`scipy.ndimage.standard_deviation`.
+
+    Parameters
+    ----------
+    input : array_like
+        An n-D array.
+    labels : array_like of int, optional
+        The label of each pixel. Without labels, the whole array is one region.
+    index : int or array_like of int, optional
+        The labels to measure. Without an index, all labels above 0 make one region.
+
+    Returns
+    -------
+    number or ndarray
+        One result for each label of `index`. In an array, a label that is absent gives NaN.
+
+    See Also
+    --------
+    rfast.ndimage.label
+
+    Examples
+    --------
+    >>> from rfast import ndimage
+    >>> ndimage.standard_deviation([1, 3, 5, 9], [1, 1, 2, 2], [1, 2])
+    array([1., 2.])
+    """
+    return np.sqrt(_variance(input, labels, index))
+
+
+@twin(_sample)
+def minimum(
+    input: ArrayLike, labels: ArrayLike | None = None, index: ArrayLike | None = None
+) -> Any:
+    """Find the least value of each labelled region.
+
+    A drop-in replacement for :func:`scipy.ndimage.minimum`.
+
+    Parameters
+    ----------
+    input : array_like
+        An n-D array.
+    labels : array_like of int, optional
+        The label of each pixel. Without labels, the whole array is one region.
+    index : int or array_like of int, optional
+        The labels to measure. Without an index, all labels above 0 make one region.
+
+    Returns
+    -------
+    number or ndarray
+        One result for each label of `index`. In an array, a label that is absent gives 0.
+
+    See Also
+    --------
+    rfast.ndimage.label
+
+    Examples
+    --------
+    >>> from rfast import ndimage
+    >>> ndimage.minimum([1, 3, 5, 9], [1, 1, 2, 2], [1, 2])
+    array([1, 5])
+    """
+    return _extreme(input, labels, index, True)
+
+
+@twin(_sample)
+def maximum(
+    input: ArrayLike, labels: ArrayLike | None = None, index: ArrayLike | None = None
+) -> Any:
+    """Find the greatest value of each labelled region.
+
+    A drop-in replacement for :func:`scipy.ndimage.maximum`.
+
+    Parameters
+    ----------
+    input : array_like
+        An n-D array.
+    labels : array_like of int, optional
+        The label of each pixel. Without labels, the whole array is one region.
+    index : int or array_like of int, optional
+        The labels to measure. Without an index, all labels above 0 make one region.
+
+    Returns
+    -------
+    number or ndarray
+        One result for each label of `index`. In an array, a label that is absent gives 0.
+
+    See Also
+    --------
+    rfast.ndimage.label
+
+    Examples
+    --------
+    >>> from rfast import ndimage
+    >>> ndimage.maximum([1, 3, 5, 9], [1, 1, 2, 2], [1, 2])
+    array([3, 9])
+    """
+    return _extreme(input, labels, index, False)
+
+
+@twin(_sample)
+def center_of_mass(
+    input: ArrayLike, labels: ArrayLike | None = None, index: ArrayLike | None = None
+) -> Any:
+    """Find the centroid of each labelled region, weighted by its values.
+
+    A drop-in replacement for :func:`scipy.ndimage.center_of_mass`.
+
+    Parameters
+    ----------
+    input : array_like
+        An n-D array.
+    labels : array_like of int, optional
+        The label of each pixel. Without labels, the whole array is one region.
+    index : int or array_like of int, optional
+        The labels to measure. Without an index, all labels above 0 make one region.
+
+    Returns
+    -------
+    tuple or list of tuple
+        The indices of one centroid, or of each.
+
+    See Also
+    --------
+    rfast.ndimage.label
+
+    Examples
+    --------
+    >>> from rfast import ndimage
+    >>> print(*ndimage.center_of_mass([[0, 1], [0, 3]]))
+    0.75 1.0
+    """
+    measures, image, is_one = _measures(input, labels, index)
+    if image.shape != np.shape(input) or np.ndim(index) > 1:
+        originals.use("the image is broadcast, or the index has several axes")
+    sums, moments = measures.moments()
+    centres = moments / sums[..., None]
+    return tuple(centres) if is_one else list(zip(*centres.T, strict=True))
