@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime.compiling import Array, routine
+from ..runtime.compiling import Array, inline, routine
 from ..runtime.llvm import buffer, lane_bits, load, lowest_bit, sqrt, store, where, width, zeros
-from ..runtime.memory import fetch, put
+from ..runtime.memory import fetch, fill, put
 from ..runtime.threads import parallel, share
 
+Room = tuple[Array, Array, Array]  # the places and heights of parabolas, and zeros for marks
 _BLOCK = 8  # rows that are written side by side
 
 
@@ -68,12 +69,15 @@ def first_axis(
             store(lasts, j, above)
 
 
+@inline
+def _height(apex: float, steps: float, spacing: float) -> float:
+    return apex + (steps * spacing) * (steps * spacing)
+
+
 @routine
-def _envelope(
-    line: Array, first: int, stop: int, spacing: float, room: tuple[Array, Array], sites: Array
-) -> None:
+def _envelope(line: Array, first: int, stop: int, spacing: float, room: Room, sites: Array) -> None:
     """Lower part of a line to the envelope of its parabolas, and note where each has its apex."""
-    places, heights = room
+    places, heights, owners = room
     one, top = np.uintp(1), np.uintp(0)  # the parabolas are kept from index 1 on
     for i in range(np.uintp(first), np.uintp(stop)):
         w, place = line[i], np.float64(i)
@@ -87,20 +91,22 @@ def _envelope(
             top -= one
         top += one
         places[top], heights[top] = place, w
-    places[top + one], heights[top + one], k = 0.0, np.inf, one
+    # Each parabola marks where it takes over. A walk along them would mispredict half its branches.
+    start = first
+    for k in range(np.uintp(2), top + one):
+        p, q, u, v = places[k - one], places[k], heights[k - one], heights[k]
+        near = np.rint(0.5 * (p + q + (v - u) / (spacing * spacing * (q - p))))
+        near = min(max(near, first), stop)
+        is_later = _height(u, p - near, spacing) <= _height(v, q - near, spacing)
+        start = min(max(start, int(near) + is_later), stop)
+        owners[np.uintp(start)] = k
+    k = one
     for i in range(np.uintp(first), np.uintp(stop if top else first)):
-        place = np.float64(i)
-        t = (places[k] - place) * spacing
-        best = heights[k] + t * t
-        while True:
-            t = (places[k + one] - place) * spacing
-            other = heights[k + one] + t * t
-            if best <= other:
-                break
-            best, k = other, k + one
-        line[i] = best
+        k, owners[i] = max(k, np.uintp(owners[i])), 0
+        line[i] = _height(heights[k], places[k] - np.float64(i), spacing)
         if len(sites):
             sites[i] = places[k]
+    owners[stop] = 0
 
 
 @routine
@@ -116,9 +122,7 @@ def _skip(line: Array, start: int, over_zeros: bool) -> int:
 
 
 @routine
-def _transform_line(
-    line: Array, spacing: float, is_last: bool, room: tuple[Array, Array], sites: Array
-) -> None:
+def _transform_line(line: Array, spacing: float, is_last: bool, room: Room, sites: Array) -> None:
     """Nothing reaches past a 0, so each stretch between two of them is solved by itself."""
     for i in range(len(sites)):
         sites[i] = i
@@ -152,7 +156,11 @@ def later_axis(
     """Take one more axis into the squared distances. After the last one, take their roots."""
     _, size, inner, spacing = axis
     lanes = 1 if inner == 1 else 8  # lines that share their cache lines are copied out together
-    strips, room = -(-inner // lanes), (buffer(size + 2, 0.0), buffer(size + 2, 0.0))
+    strips, room = (
+        -(-inner // lanes),
+        (buffer(size + 2, 0.0), buffer(size + 2, 0.0), buffer(size + 2, 0)),
+    )
+    fill(room[2], 0, size + 2, 0)
     lines, sites = (
         buffer(size * lanes * (inner > 1), 0.0),
         buffer(size * (len(indices) > 0), indices),
