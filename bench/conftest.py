@@ -19,6 +19,7 @@ SECTIONS = [
     "twins",
     "neighbourhoods",
     "masks",
+    "ranks",
     "memory",
 ]
 OUT = Path(__file__).parent / "out"

@@ -25,6 +25,7 @@ from ._smoothing.choose_lambda import choose_lambda as choose_lambda
 from ._smoothing.derivative import gaussian_derivative as gaussian_derivative
 from ._smoothing.isotropic import isotropic_smooth as isotropic_smooth
 from ._smoothing.masked import masked_gaussian as masked_gaussian
+from ._smoothing.median import masked_median as masked_median
 from ._smoothing.mexican_hat import mexican_hat as mexican_hat
 from ._smoothing.r_filter import r_filter as r_filter
 from ._smoothing.spline import smoothing_spline as smoothing_spline

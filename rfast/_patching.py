@@ -67,6 +67,10 @@ class _Router:
         self.module, self.name = twin.original_module, twin.name
         self.original, self.twin = twin.original, twin.function
         functools.update_wrapper(self, self.original)
+        # SciPy's own tests look each function up in this table.
+        table = getattr(sys.modules.get("scipy._lib._array_api"), "xp_capabilities_table", {})
+        if self.original in table:
+            table[self] = table[self.original]
         # A newer original may have other arguments or defaults than the twin mirrors.
         ours, theirs = (inspect.signature(f).parameters for f in (self.twin, self.original))
         self.keywords = None if "kwargs" in ours else set(ours)

@@ -11,6 +11,7 @@ SPLINE_MODES = [*MODES, "grid-constant", "grid-wrap"]
 NUMPY_MODES = ["reflect", "symmetric", "edge", "wrap", "constant"]
 PLANES = "canny gabor shape_index corner_ warp transform.rotate bilateral"
 MASKS = "binary distance ndimage.label measure.label remove_small"
+RANKS = "median rank percentile"
 RESAMPLERS = "zoom spline_filter map_coordinates affine_transform ndimage.shift ndimage.rotate"
 
 
@@ -29,6 +30,8 @@ class Call:
                 self.pick(self.kind, "blocks", "blocks"),
                 np.dtype(self.pick(self.dtype, "?")),
             )
+        if ".rank." in key:
+            self.dtype = np.dtype(self.pick(self.dtype, "u1", "u2"))
         self.image = self.picture()
         self.count, self.options = self.ndim, {}
         first, *others = inspect.signature(twin.original).parameters.values()
@@ -120,6 +123,10 @@ class Call:
         return self.pick(1, 2, 3, 6, 11) if "1d" in self.key else self.each(1, 2, 3, 3, 5, 6)
 
     def footprint(self):
+        if self.is_among(RANKS) and self.pick(True, False):
+            return self.flags(
+                [self.pick(3, 6, 9, 13) for _ in range(self.count)], self.pick(0.8, 1)
+            )
         return self.flags([self.pick(1, 2, 3, 3, 5) for _ in range(self.count)], self.pick(0.6, 1))
 
     def labels(self):
@@ -220,6 +227,13 @@ CHOICES = dict.fromkeys(SWITCHES.split(), (False, True)) | {
     "max_label": (0, 3, 900),
     "max_size": (0, 2, 40),
     "min_size": (3, 30),
+    "behavior": ("ndimage", "ndimage", "rank"),
+    "p0": (0.1, 0.5, 0.83, 1),
+    "percentile": (10, 50, -30, 100),
+    "rank": (0, 1, 2, -2),
+    "shift_x": (0, 1, -1),
+    "shift_y": (0, 1),
+    "shift_z": (0, -1),
     "beta": (0.3, 1),
     "cval": (0, 1, -1, 0.4, 300),
     "data_range": (1, 255),

@@ -38,6 +38,7 @@ FILTERS = SMOOTHERS | {
 }
 OWN = {name: f for name, f in FILTERS.items() if name != "gaussian"} | {
     "adaptive_smooth": lambda x, s, **k: rfast.adaptive_smooth(x, **k),
+    "masked_median": lambda x, s, **k: rfast.masked_median(x, 2 * round(s) + 1, **k),
     "mask_gradient": lambda x, s, **k: rfast.mask_gradient(x, **k)[1],
     "find_edges": rfast.find_edges,
     "zero_crossings": rfast.zero_crossings,
@@ -47,6 +48,7 @@ OWN = {name: f for name, f in FILTERS.items() if name != "gaussian"} | {
 }
 UNITLESS = ("find_edges", "zero_crossings", "edge_points", "fingerprint", "choose_lambda")
 FINITE = (
+    "masked_median",
     "gaussian_derivative",
     "masked_gaussian",
     "fixed ellipse",
@@ -241,7 +243,9 @@ def test_scale_and_offset_carry_through(name, seed, factor, offset):
     image = scene(seed)
     expected, result = OWN[name](image, 1.5), OWN[name]((image + offset) * factor, 1.5)
     if name not in UNITLESS:
-        result = result / factor - offset * (name in SMOOTHERS or name == "adaptive_smooth")
+        result = result / factor - offset * (
+            name in (*SMOOTHERS, "adaptive_smooth", "masked_median")
+        )
     assert gap(result, expected) < (1e-2 if name == "choose_lambda" else 1e-4)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from random_calls import Call
+from random_calls import RANKS, Call
 from twins import DECLARED, STATED
 
 import rfast
@@ -86,8 +86,11 @@ def breaks_scipy(call):
     if call.is_among("binary") and options.get("iterations", 1 - call.is_among("fill_ propa")) != 1:
         is_wide = getattr(options.get("output"), "itemsize", 1) > 1
         return is_wide or min(call.shape) < max(np.shape(options.get("structure", np.ones(3))))
+    output = options.get("output", options.get("out"))
+    if call.is_among(RANKS) and call.ndim == 1 and output is not None:  # it ignores their type
+        return getattr(output, "dtype", output) != call.dtype
     is_reflected = options.get("mode", "reflect") == "reflect"
-    return call.is_among("gabor") and is_reflected and min(call.shape) < 5
+    return call.is_among(f"gabor {RANKS}") and is_reflected and min(call.shape) < 5
 
 
 def check(key, seed):

@@ -26,6 +26,7 @@ TOLERANCES = {
     "zoom spline_filter spline_filter1d resize rescale": (2e-6, 1e-13),
     "pyramid_reduce pyramid_expand": (4e-6, 2e-9),
     "sum sum_labels mean variance standard_deviation center_of_mass": (2e-6, 1e-13),
+    "entropy": (1e-13, 1e-13),
     "uniform_filter uniform_filter1d": (2e-6, 1e-13),
 }
 # The same, as a share of the image's largest magnitude. The manual puts these in words.

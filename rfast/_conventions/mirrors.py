@@ -17,6 +17,7 @@ WITH_TWINS = (
     "morphology",
     "ndimage",
     "restoration",
+    "filters.rank",
     "measure",
     "transform",
 )

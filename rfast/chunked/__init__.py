@@ -59,6 +59,12 @@ binary_dilation = _form(_r.ndimage.binary_dilation, _partial(_binary.binary, 1),
 binary_opening = _form(_r.ndimage.binary_opening, _partial(_binary.binary, 2), _BOUNDED)
 binary_closing = _form(_r.ndimage.binary_closing, _partial(_binary.binary, 2), _BOUNDED)
 
+median_filter = _local(_r.ndimage.median_filter, _reaches.window)
+rank_filter = _local(_r.ndimage.rank_filter, _reaches.window)
+percentile_filter = _local(_r.ndimage.percentile_filter, _reaches.window)
+median = _local(_r.filters.median, _reaches.median)
+masked_median = _local(_r.masked_median, _reaches.median)
+
 gabor = _local(_r.filters.gabor, _reaches.gabor)
 threshold_local = _local(_r.filters.threshold_local, _reaches.threshold_local, _NUMBERS)
 threshold_niblack = _local(_r.filters.threshold_niblack, _reaches.threshold, _NUMBERS)

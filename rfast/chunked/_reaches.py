@@ -45,12 +45,19 @@ def window(c: Call) -> list[Halo]:
     axes, halos = _axes(c), [Halo(0)] * c.image.ndim
     shapes = [np.shape(a) for k in ("footprint", "structure") if (a := c.given.get(k)) is not None]
     sides = checks.each(shapes[0] if shapes else c.size, "size", len(axes))
-    if shapes and list(axes) != sorted(axes):  # SciPy may pair them otherwise
+    if list(axes) != sorted(axes):  # SciPy may pair them otherwise
         sides = (max(sides),) * len(axes)
     shift = np.abs(c.origin).max(initial=0)
     for axis, side, mode in zip(axes, sides, checks.each(c.mode, "mode", len(axes)), strict=True):
         halos[axis] = Halo(int(max(side, 0) // 2 + shift), checks.mode(mode) == "wrap")
     return halos
+
+
+def median(c: Call) -> list[Halo]:
+    axes = arrays.spatial_axes(c.image.ndim, c.given.get("channel_axis"))
+    sides = c.given.get("size", 3) if c.footprint is None else np.shape(c.footprint)
+    depths = dict(zip(axes, checks.each(sides, "size", len(axes)), strict=True))
+    return [Halo(depths.get(a, 0) // 2, checks.mode(c.mode) == "wrap") for a in range(c.image.ndim)]
 
 
 def footprints(sweeps: int, c: Call) -> list[Halo]:

@@ -1,10 +1,12 @@
 # ruff: noqa: I001
 # For editors and type checkers: the twins, then the names that are skimage.filters' own.
+from . import rank as rank
 from ._gabor import gabor as gabor
 from ._gaussian import difference_of_gaussians as difference_of_gaussians
 from ._gaussian import gaussian as gaussian
 from ._gaussian import threshold_local as threshold_local
 from ._gaussian import unsharp_mask as unsharp_mask
+from ._median import median as median
 from ._ridges import frangi as frangi
 from ._ridges import hessian as hessian
 from ._ridges import meijering as meijering
@@ -24,11 +26,9 @@ from skimage.filters import (
     filter_inverse as filter_inverse,
     gabor_kernel as gabor_kernel,
     laplace as laplace,
-    median as median,
     prewitt as prewitt,
     prewitt_h as prewitt_h,
     prewitt_v as prewitt_v,
-    rank as rank,
     rank_order as rank_order,
     roberts as roberts,
     roberts_neg_diag as roberts_neg_diag,

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .. import ndimage
 from .._conventions import arrays, checks, originals, ranks
 from .._conventions.arrays import Array
 from .._conventions.outputs import Output
@@ -256,7 +257,7 @@ def threshold_local(
     block_size : int or sequence of int
         The odd side of the neighbourhood.
     method : {"gaussian", "mean", "median", "generic"}
-        How to sum up the neighbourhood. Only the Gaussian is accelerated.
+        How to sum up the neighbourhood. The Gaussian and the median are accelerated.
     offset : float or array_like
         Subtracted from the result.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
@@ -293,10 +294,20 @@ def threshold_local(
     cval = checks.real(cval, "cval", finite=False)
     for border in checks.each(mode, "mode", image.ndim):
         checks.mode(border)
-    if method != "gaussian":
+    if method == "gaussian":
+        sigma = [(side - 1) / 6 for side in sides] if param is None else param
+        # A flat region ties with its own threshold.
+        gaussians = twin_gaussians(
+            image.ndim, sigma, mode, "auto", name="param", purpose=Purpose.TIES
+        )
+        result = blur(image, gaussians, cval)
+    elif method == "median":
+        kind = arrays.float_type(image.dtype)
+        is_narrow = (
+            image.dtype.kind in "iu" and image.itemsize <= 2 and arrays.holds(image.dtype, cval)
+        )
+        values = image if is_narrow else arrays.as_float(image, preserve_range=True)
+        result = ndimage.median_filter(values, sides, mode=mode, cval=cval).astype(kind, copy=False)
+    else:
         originals.use("the threshold's last bit decides ties")
-    sigma = [(side - 1) / 6 for side in sides] if param is None else param
-    # A flat region ties with its own threshold.
-    gaussians = twin_gaussians(image.ndim, sigma, mode, "auto", name="param", purpose=Purpose.TIES)
-    result = blur(image, gaussians, cval)
     return np.subtract(result, offset, out=result if type(offset) in (int, float) else None)

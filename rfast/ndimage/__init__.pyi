@@ -21,6 +21,9 @@ from ._labels import find_objects as find_objects
 from ._labels import label as label
 from ._means import uniform_filter as uniform_filter
 from ._means import uniform_filter1d as uniform_filter1d
+from ._ranks import median_filter as median_filter
+from ._ranks import percentile_filter as percentile_filter
+from ._ranks import rank_filter as rank_filter
 from ._splines import spline_filter as spline_filter
 from ._splines import spline_filter1d as spline_filter1d
 from ._splines import zoom as zoom
@@ -63,13 +66,10 @@ from scipy.ndimage import (
     map_coordinates as map_coordinates,
     maximum_position as maximum_position,
     median as median,
-    median_filter as median_filter,
     minimum_position as minimum_position,
     morphological_gradient as morphological_gradient,
     morphological_laplace as morphological_laplace,
-    percentile_filter as percentile_filter,
     prewitt as prewitt,
-    rank_filter as rank_filter,
     rotate as rotate,
     shift as shift,
     sobel as sobel,

@@ -9,7 +9,7 @@ Arrays are flat and contiguous. Bounds are checked only under ``NUMBA_BOUNDSCHEC
 """
 
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -539,6 +539,37 @@ def gather(_: Any, array: Any, offset: Any, indices: Vector, like: Vector) -> Ty
         return emit.stack([emit.cast(found, array.dtype, like.dtype)])
 
     return _emit(Vector(like.dtype, like.lanes)(array, types.intp, indices, like), write)
+
+
+def _sorting_network(size: int) -> Iterator[tuple[int, int]]:
+    """Yield the comparisons of Batcher's merge exchange (Knuth, algorithm 5.2.2 M)."""
+    top = bit = 1 << (size - 1).bit_length() - 1
+    while bit:
+        span, wanted, step = top, 0, bit
+        while step:
+            yield from ((i, i + step) for i in range(size - step) if i & bit == wanted)
+            span, wanted, step = span // 2, bit, span - bit
+        bit //= 2
+
+
+@intrinsic
+def middle_two(_: Any, array: Any, index: Any, shifts: Any, size: Any, like: Vector) -> Typed:
+    """Return each lane's median of the vectors at ``index + shifts[k]``, and the next larger.
+
+    There are as many as the tuple `size` has items. LLVM drops the comparisons that play no part.
+    """
+
+    def write(emit: _Emitter, data: Any, i: Any, table: Any, *_: Any) -> Any:
+        b, rows = emit.builder, []
+        for k in map(_I64, range(len(size))):
+            shift = b.extract_element(b.load(emit.pointer(table, shifts, k, 1)), _I32(0))
+            rows.append(b.load(emit.pointer(data, array, b.add(i, shift), like.lanes), align=1))
+        for low, high in _sorting_network(len(rows)):
+            pair = rows[low], rows[high]
+            rows[low], rows[high] = (_choice(symbol)(b, like.dtype, *pair) for symbol in "<>")
+        return emit.stack([emit.stack([row]) for row in rows[len(rows) // 2 :][:2]])
+
+    return _emit(types.UniTuple(like, 2)(array, types.intp, shifts, size, like), write)
 
 
 @intrinsic

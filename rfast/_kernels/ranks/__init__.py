@@ -1,0 +1,1 @@
+"""Medians, ranks and histograms over any footprint."""

@@ -1,0 +1,76 @@
+"""Ranks in small windows, by a sorting network on whole vectors of pixels.
+
+A network finds the median of a fixed, odd number of samples. Fewer samples, and any other rank,
+are made up with the least and the greatest key.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ..runtime.compiling import Array, inline
+from ..runtime.llvm import Vec, buffer, load, middle_two, store, where, width, zeros
+from ..runtime.memory import fill
+from ..runtime.threads import parallel, share
+from .tiles import Keys, Share, Tiling, finish, locate_row, place_of, stage
+
+
+@inline
+def _balance(
+    copy: Array, j: int, places: Array, n: int, wanted: Share, keys: Keys, room: int
+) -> Vec:
+    """Copy a window to `room`, and lower enough missing samples to put its rank in the middle.
+
+    Return the fraction of the way to the next rank.
+    """
+    like = known = zeros(copy)
+    for k in range(n):
+        known = where(load(copy, places[k] + j, like) != keys.missing, known + 1, known)
+    rank, fraction = place_of(known, wanted)
+    lacking = n // 2 - rank
+    for k in range(n):
+        x = load(copy, places[k] + j, like)
+        is_missing = x == keys.missing
+        store(copy, room + k * width(like), where(is_missing & (lacking > 0), ~keys.missing, x))
+        lacking = where(is_missing, lacking - 1, lacking)
+    return fraction
+
+
+@parallel
+def rank_by_network(
+    worker: int,
+    workers: int,
+    image: Array,
+    t: Tiling,
+    keys: Keys,
+    shifts: Array,
+    size: tuple[Any, ...],
+    rank: int,
+    wanted: Share | None,
+    blends: bool | None,
+    target: Array,
+) -> None:
+    """Find a `rank`, or where samples may be missing, the `wanted` share of the known ones."""
+    like, n = zeros(image), len(size)
+    least, greatest, room = t.size, t.size + t.pitch, (t.size + 2 * t.pitch + 63) // 64 * 64
+    copy, corner = buffer(room + n * width(like), image), buffer(len(t.shape), 0)
+    places, balanced = buffer(n, 0), buffer(n, 0)
+    fill(copy, 0, greatest, ~keys.missing)
+    fill(copy, greatest, room, keys.missing)
+    for k in range(n):
+        places[k] = least if wanted is None and k < len(shifts) + n // 2 - rank else greatest
+        balanced[k] = room + k * width(like)
+    for number in range(*share(worker, workers, t.tiles)):
+        outputs = stage(image, t, keys, number, corner, copy)
+        for row in range(t.rows):
+            at, to = locate_row(t, corner, row)
+            for k in range(len(shifts)):
+                places[np.uintp(k)] = at + shifts[np.uintp(k)]
+            for j in range(0, outputs * (to >= 0), width(like)):
+                if wanted is None:
+                    low, high = middle_two(copy, j, places, size, like)
+                    finish(low, high, like, keys, blends, target, to + j, outputs - j)
+                else:
+                    fraction = _balance(copy, j, places, len(size), wanted, keys, room)
+                    low, high = middle_two(copy, 0, balanced, size, like)
+                    finish(low, high, fraction, keys, blends, target, to + j, outputs - j)
