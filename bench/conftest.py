@@ -20,6 +20,7 @@ SECTIONS = [
     "neighbourhoods",
     "masks",
     "ranks",
+    "warps",
     "memory",
 ]
 OUT = Path(__file__).parent / "out"

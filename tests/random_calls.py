@@ -5,11 +5,12 @@ import random
 
 import numpy as np
 from oracles import MODES
+from skimage import transform
 
 TYPES = ["?", "u1", "u1", "u2", "i2", "i4", "i8", "f4", "f4", "f4", "f8", "f8", "f8"]
 SPLINE_MODES = [*MODES, "grid-constant", "grid-wrap"]
 NUMPY_MODES = ["reflect", "symmetric", "edge", "wrap", "constant"]
-PLANES = "canny gabor shape_index corner_ warp transform.rotate bilateral"
+PLANES = "canny gabor shape_index corner_"
 MASKS = "binary distance ndimage.label measure.label remove_small"
 RANKS = "median rank percentile"
 RESAMPLERS = "zoom spline_filter map_coordinates affine_transform ndimage.shift ndimage.rotate"
@@ -78,6 +79,8 @@ class Call:
         return self.awkward(self.rng.random(shape) < share)
 
     def axes(self):
+        if "rotate" in self.key:
+            return self.pick((0, -1), (1, 0))
         axes = self.random.sample(range(self.ndim), self.random.randint(1, self.ndim))
         self.count = len(axes)
         return tuple(axes)
@@ -97,7 +100,7 @@ class Call:
 
     def output(self):
         dtype = np.dtype(self.pick("f4", "f8", "u1", "i4", ">f8", ">u2", "?"))
-        return dtype if "zoom" in self.key else self.pick(dtype, self.out())
+        return dtype if self.is_among("zoom map_ rotate") else self.pick(dtype, self.out())
 
     def mode(self):
         if self.is_among(RESAMPLERS):
@@ -139,6 +142,37 @@ class Call:
 
     def index(self):
         return self.pick(1, [1, 2, 3], [4, 0, 9, -1, 4], [2**29, 0, 2**28], [[1], [2]], range(1, 3))
+
+    def weights(self):
+        shape = [self.pick(1, 2, 3, 5, 13) for _ in range(1 if "1d" in self.key else self.count)]
+        weights = self.rng.normal(size=shape) * self.flags(shape, self.pick(0.7, 1))
+        return self.pick(
+            weights, weights + np.flip(weights), weights - np.flip(weights), weights.round()
+        )
+
+    def coordinates(self):
+        points = self.rng.uniform(-1.5, 2.5, (self.ndim, 7, 9)) * np.reshape(self.shape, (-1, 1, 1))
+        points = self.pick(points, np.round(points) / 2, abs(points) / 3)
+        return self.awkward(points.astype(self.pick("f4", "f8", "f8", "i4")))
+
+    def matrix(self):
+        square = np.eye(self.ndim) + self.rng.normal(0, 0.3, (self.ndim,) * 2)
+        return self.pick(
+            square, np.round(2 * square) / 2, np.diag(square), np.c_[square, self.shape] / 2
+        )
+
+    def inverse_map(self):
+        matrix = np.eye(3) + self.rng.normal(0, [[0.2, 0.2, 3], [0.2, 0.2, 3], [0.002, 0.002, 0]])
+        affine = transform.AffineTransform(np.r_[np.round(4 * matrix[:2]) / 4, [[0, 0, 1]]])
+        return self.pick(
+            matrix, affine, affine, lambda points: 0.8 * points + 1, self.coordinates()
+        )
+
+    def offset(self):
+        return self.each(0, 0.5, -2.3, 40) if "affine" in self.key else self.pick(0, 0.3)
+
+    def shift(self):
+        return self.each(0, 0.5, -2.3, 1, 40)
 
     def connectivity(self):
         return self.random.randint(1, self.ndim)
@@ -214,7 +248,7 @@ class Call:
 
 SWITCHES = """preserve_range black_ridges use_quantiles use_gaussian_derivatives log_scale intensity
 edges texture prefilter grid_mode clip anti_aliasing nansafe gradient gaussian_weights full
-brute_force return_distances return_indices return_num"""
+brute_force reshape resize return_distances return_indices return_num"""
 CHOICES = dict.fromkeys(SWITCHES.split(), (False, True)) | {
     "alpha": (0.3, 1),
     "amount": (0.5, 2),
@@ -234,6 +268,9 @@ CHOICES = dict.fromkeys(SWITCHES.split(), (False, True)) | {
     "shift_x": (0, 1, -1),
     "shift_y": (0, 1),
     "shift_z": (0, -1),
+    "angle": (20, 90, -135.5, 180),
+    "center": (None, (2, 3.5)),
+    "map_args": (None,),
     "beta": (0.3, 1),
     "cval": (0, 1, -1, 0.4, 300),
     "data_range": (1, 255),
@@ -253,7 +290,6 @@ CHOICES = dict.fromkeys(SWITCHES.split(), (False, True)) | {
     "n_stds": (2, 3),
     "num_sigma": (2, 3),
     "num_threads": (None, 1),
-    "offset": (0, 0.3),
     "overlap": (0, 0.5),
     "param": (None, 1.5),
     "r": (None, 100),

@@ -64,6 +64,13 @@ CALLS = [
     ("threshold_local", {"block_size": 15, "offset": 0.1}),
     ("threshold_local", {"block_size": (3, 9), "method": "median"}),
     ("uniform_filter", {"size": (-5, 3)}),
+    ("correlate", {"weights": (noise((5, 8)) / 20).tolist(), "origin": (1, -3)}),
+    ("convolve", {"weights": (noise((6, 3)) / 9).tolist(), "origin": -1}),
+    ("correlate1d", {"weights": [1, 0, -1, 0.5], "axis": 0, "origin": 1}),
+    ("convolve1d", {"weights": [1, 0, -1, 0.5]}),
+    ("sobel", {"axis": 0}),
+    ("prewitt", {}),
+    ("laplace", {"axes": 1}),
     ("gabor", {"frequency": 0.15, "theta": 1}),
     ("erosion", {"footprint": LOPSIDED}),
     ("dilation", {}),
@@ -75,6 +82,8 @@ CALLS = [
 
 
 def whole(name):
+    if name in rfast.ndimage.__all__:  # `sobel` and `prewitt` are SciPy's
+        return getattr(rfast.ndimage, name)
     return TWINS[name][0] if name in TWINS else getattr(rfast, name)
 
 

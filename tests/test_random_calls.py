@@ -65,8 +65,12 @@ def deviates(call, theirs):
     if call.is_among("ndimage.gaussian"):
         is_shuffled = list(options.get("axes", ())) != sorted(options.get("axes", ()))
         return theirs.dtype.kind != "f" or is_shuffled or options.get("output") is call.image
+    if call.is_among("affine_transform shift rotate") and options.get("output") is call.image:
+        return True
     if call.kind == "gaps" and call.dtype.kind == "f":
-        names = "uniform niblack sauvola spline zoom transform. gabor blob_ sato hessian"
+        names = (
+            "uniform niblack sauvola spline zoom resize rescale pyramid gabor blob_ sato hessian"
+        )
         if call.is_among(f"{names} {RATIOS} rolling_ball structure_tensor corner_"):
             return True
     if call.dtype == "i8" and options.get("mode") in ("max", "ignore"):
@@ -90,7 +94,9 @@ def breaks_scipy(call):
     if call.is_among(RANKS) and call.ndim == 1 and output is not None:  # it ignores their type
         return getattr(output, "dtype", output) != call.dtype
     is_reflected = options.get("mode", "reflect") == "reflect"
-    return call.is_among(f"gabor {RANKS}") and is_reflected and min(call.shape) < 5
+    return (
+        call.is_among(f"gabor correlate convolve {RANKS}") and is_reflected and min(call.shape) < 5
+    )
 
 
 def check(key, seed):

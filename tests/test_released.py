@@ -73,7 +73,7 @@ WORDING = {
     "output": "Where to put the result, or its type",
     "out": "Where to put the result.",
     "axis": "The axis to work along",
-    "axes": ("The axes to work along; all by default.", "The one to three axes"),
+    "axes": ("The axes to work along; all by default.", "The one to three axes", "The two axes"),
     "channel_axis": "The axis of colours or other channels",
     "preserve_range": "Keep the values of an integer image",
     "spacing": "The size of a voxel",

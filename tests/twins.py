@@ -23,9 +23,10 @@ TOLERANCES = {
     "shape_index": (2e-6, 1e-7),
     "multiscale_basic_features": (5e-4, 5e-4),
     "hessian_matrix_eigvals structure_tensor_eigenvalues": (1e-6, 1e-14),
-    "zoom spline_filter spline_filter1d resize rescale": (2e-6, 1e-13),
+    "zoom spline_filter spline_filter1d resize rescale shift affine_transform": (2e-6, 1e-13),
     "pyramid_reduce pyramid_expand": (4e-6, 2e-9),
     "sum sum_labels mean variance standard_deviation center_of_mass": (2e-6, 1e-13),
+    "warp rotate": (2e-6, 1e-13),
     "entropy": (1e-13, 1e-13),
     "uniform_filter uniform_filter1d": (2e-6, 1e-13),
 }

@@ -31,6 +31,7 @@ class Filter(NamedTuple):
     store: Store = cast
     allowance: float = 0  # the same for the original, if that is known
     in_rows: bool = False  # whether `compute` needs C order
+    writes: np.dtype[Any] | None = None  # the type of its results, if that is not `reads`
 
 
 def by_parts(
@@ -52,8 +53,9 @@ def _computed(f: Filter, image: Array, cval: Any) -> tuple[Array, ...]:
 def _scratch(f: Filter, image: Array, outputs: Sequence[Output]) -> float:
     """Return the bytes for each pixel that filtering the whole image at once would take."""
     is_ready = image.flags.carray if f.in_rows else layouts.is_dense(image)
-    copies = sum(to.array is not None or to.dtype != f.reads for to in outputs)
-    return f.scratch + f.reads.itemsize * (copies + (image.dtype != f.reads or not is_ready))
+    writes = f.writes or f.reads
+    copies = sum(to.array is not None or to.dtype != writes for to in outputs) * writes.itemsize
+    return f.scratch + copies + f.reads.itemsize * (image.dtype != f.reads or not is_ready)
 
 
 def apply_to_several(f: Filter, image: Array, outputs: Sequence[Output], cval: Any) -> list[Array]:
@@ -72,7 +74,7 @@ def apply_to_several(f: Filter, image: Array, outputs: Sequence[Output], cval: A
         for result, target in zip(_computed(f, image[band.read], cval), targets, strict=True):
             f.store(result[band.kept], np.asarray(target)[band.written])
 
-    each = f.scratch + f.reads.itemsize * (1 + len(outputs))
+    each = f.scratch + f.reads.itemsize + (f.writes or f.reads).itemsize * len(outputs)
     most = max(0.8 * budget * image.size, _BAND / 2) / each
     for band in bands(image.shape, f.halos(), int(_BAND / each), most):
         fill(band)

@@ -36,6 +36,8 @@ class Zoom(NamedTuple):
     grid_mode: bool
     prefilter: bool = True
     sigma: float = 0.0  # of a Gaussian that comes first
+    shift: float | None = None  # with it, output i lies at (i + shift) * scale
+    scale: float = 1.0
     part: tuple[int, int] | None = None  # the start and the stop of the outputs that are wanted
 
     @property
@@ -57,6 +59,8 @@ class Zoom(NamedTuple):
     def places(self) -> Array:
         """Where the outputs lie, with SciPy's own roundings."""
         steps = np.arange(*self.part or (self.outputs,), dtype=float)
+        if self.shift is not None:
+            return (steps + self.shift) * self.scale
         if self.grid_mode:
             return (steps + 0.5) * (self.size / self.outputs) - 0.5
         return steps * ((self.size - 1) / max(self.outputs - 1, 1))
@@ -89,7 +93,8 @@ def _rows(zoom: Zoom) -> tuple[Array, Array, Array]:
     places, last = zoom.places + zoom.padding, zoom.size + 2 * zoom.padding - 1
     outside = ((places < 0) | (places > last)) & (zoom.mode == "constant")
     if zoom.mode == "wrap" and last:  # its period is one sample short
-        places = np.where((places < 0) | (places > last), places % last, places)
+        turns = np.where(places < 0, -1 - (-places // last), places // last)
+        places = np.where((places < 0) | (places > last), places - last * turns, places)
     elif zoom.mode != "grid-constant" and not last:
         places = places * 0
     elif zoom.mode == "mirror":

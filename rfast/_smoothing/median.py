@@ -8,7 +8,7 @@ from .._conventions import arrays, checks, filtering
 from .._conventions.arrays import Array
 from .._conventions.missing import observed, with_mask
 from .._conventions.outputs import Output
-from .._engine.windows import ranks
+from .._engine.windows import ranks, tiles
 from .._engine.windows.boxes import window_halos
 
 
@@ -73,7 +73,7 @@ def masked_median(
         raise checks.Refusal("give either a size or a footprint")
     checks.check_plain(size, "size")
     axes, (mode, cval) = arrays.spatial_axes(image.ndim, channel_axis), checks.border(mode, cval)
-    samples, windows = ranks.scipy_window(image.ndim, size, footprint, mode, 0, axes)
+    samples, windows = tiles.scipy_window(image.ndim, size, footprint, mode, 0, axes)
     if checks.number(percentile, "percentile") > 100:
         raise checks.Refusal(f"percentile must be from 0 to 100; got {percentile}")
     arrays.check_out(out, image.shape)

@@ -12,7 +12,7 @@ from functools import partial as _partial
 
 import rfast as _r
 
-from . import _binary, _ellipses, _masked, _r_filter, _reaches, _ridges, _tensors
+from . import _binary, _ellipses, _masked, _r_filter, _reaches, _resampling, _ridges, _tensors
 from ._forms import lazy_form as _form
 from ._forms import local as _local
 from ._variable import variable_gaussian as variable_gaussian
@@ -20,6 +20,7 @@ from ._variable import variable_gaussian as variable_gaussian
 _TWICE = "The image is read twice: first to find a maximum over all of it."
 _BOUNDED = "`iterations` must be at least 1. `mask` may be lazy."
 _NUMBERS = "The constants of the formula must be numbers, not maps."
+_GATHERS = "Its chunks follow the scale, and each reads only the input under it."
 
 gaussian = _local(_r.filters.gaussian, _reaches.gaussian)
 gaussian_derivative = _local(_r.gaussian_derivative, _reaches.gaussian_derivative)
@@ -64,6 +65,18 @@ rank_filter = _local(_r.ndimage.rank_filter, _reaches.window)
 percentile_filter = _local(_r.ndimage.percentile_filter, _reaches.window)
 median = _local(_r.filters.median, _reaches.median)
 masked_median = _local(_r.masked_median, _reaches.median)
+
+correlate = _local(_r.ndimage.correlate, _reaches.window)
+convolve = _local(_r.ndimage.convolve, _reaches.window)
+correlate1d = _local(_r.ndimage.correlate1d, _reaches.window)
+convolve1d = _local(_r.ndimage.convolve1d, _reaches.window)
+sobel = _local(_r.ndimage.sobel, _reaches.neighbours)
+prewitt = _local(_r.ndimage.prewitt, _reaches.neighbours)
+laplace = _local(_r.ndimage.laplace, _reaches.neighbours)
+
+affine_transform = _form(_r.ndimage.affine_transform, _resampling.affine_transform, _GATHERS)
+zoom = _form(_r.ndimage.zoom, _resampling.zoom, _GATHERS)
+rescale = _form(_r.transform.rescale, _resampling.rescale, _GATHERS)
 
 gabor = _local(_r.filters.gabor, _reaches.gabor)
 threshold_local = _local(_r.filters.threshold_local, _reaches.threshold_local, _NUMBERS)

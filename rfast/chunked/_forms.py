@@ -60,8 +60,8 @@ def _help(eager: Function, note: str) -> str:
     summary, _, rest = inspect.cleandoc(eager.__doc__ or "").partition("\n\n")
     rest = re.sub(r"(?ms)^(See Also|Examples)\n-+\n.*?(?=^\w[\w ]*\n-+\n|\Z)", "", rest)
     lazily = (
-        f"The lazy form of :func:`{package}.{eager.__name__}`, for Dask arrays. The result has the "
-        f"input's chunks, and cannot go to an output array. {note}"
+        f"The lazy form of :func:`{package}.{eager.__name__}`, for Dask arrays. The result cannot "
+        f"go to an output array. {note}"
     )
     see_also = f"See Also\n--------\n{package}.{eager.__name__}\n\n"
     before, references, after = rest.partition("References\n---")

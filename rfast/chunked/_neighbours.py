@@ -30,9 +30,10 @@ def _pieces(sizes: tuple[int, ...], block: int, depth: int, wraps: bool) -> list
     return [piece for piece in pieces if piece[2].start < piece[2].stop]
 
 
-def _assemble(pieces: Sequence[list[Piece]], *blocks: Array) -> Array:
+def assemble(pieces: Sequence[list[Piece]], *blocks: Array) -> Array:
+    """Join the parts of these blocks."""
     if len(blocks) == 1:
-        return blocks[0]
+        return blocks[0][tuple(source for [(_, source, _)] in pieces)]
     library = np.ma if any(map(np.ma.isMaskedArray, blocks)) else np
     whole = library.empty([axis[-1][2].stop for axis in pieces], blocks[0].dtype)
     for block, place in zip(blocks, itertools.product(*pieces), strict=True):
@@ -51,6 +52,6 @@ def with_neighbours(array: Lazy, margins: Sequence[tuple[int, bool]]) -> Lazy:
     for index in np.ndindex(*array.numblocks):
         pieces = [axis[block] for axis, block in zip(table, index, strict=True)]
         keys = itertools.product([array.name], *([piece[0] for piece in axis] for axis in pieces))
-        tasks[name, *index] = (functools.partial(_assemble, pieces), *keys)
+        tasks[name, *index] = (functools.partial(assemble, pieces), *keys)
     chunks = tuple(tuple(pieces[-1][2].stop for pieces in axis) for axis in table)
     return da.Array(HighLevelGraph.from_collections(name, tasks, [array]), name, chunks, meta=array)

@@ -12,6 +12,8 @@ from .._engine.gaussian import arguments
 from .._engine.gaussian.blur import halos_of
 from ._forms import Call
 
+_WINDOWS = "footprint", "structure", "weights"
+
 
 def _axes(c: Call) -> tuple[int, ...]:
     return checks.axes_of(c.axis if hasattr(c, "axis") else c.axes, c.image.ndim)
@@ -41,9 +43,9 @@ def derivatives(order: int, c: Call) -> list[Halo]:
 
 
 def window(c: Call) -> list[Halo]:
-    """Return the reach of SciPy's `size`, `footprint` or `structure`."""
+    """Return the reach of SciPy's `size`, or of the array that is its window."""
     axes, halos = _axes(c), [Halo(0)] * c.image.ndim
-    shapes = [np.shape(a) for k in ("footprint", "structure") if (a := c.given.get(k)) is not None]
+    shapes = [np.shape(a) for k in _WINDOWS if (a := c.given.get(k)) is not None]
     sides = checks.each(shapes[0] if shapes else c.size, "size", len(axes))
     if list(axes) != sorted(axes):  # SciPy may pair them otherwise
         sides = (max(sides),) * len(axes)
@@ -51,6 +53,13 @@ def window(c: Call) -> list[Halo]:
     for axis, side, mode in zip(axes, sides, checks.each(c.mode, "mode", len(axes)), strict=True):
         halos[axis] = Halo(int(max(side, 0) // 2 + shift), checks.mode(mode) == "wrap")
     return halos
+
+
+def neighbours(c: Call) -> list[Halo]:
+    """Return the reach of a derivative that reads one pixel each way."""
+    axes = checks.axes_of(c.given.get("axes"), c.image.ndim)
+    modes = dict(zip(axes, checks.each(c.mode, "mode", len(axes)), strict=True))
+    return [Halo(1, checks.mode(modes.get(a, "nearest")) == "wrap") for a in range(c.image.ndim)]
 
 
 def median(c: Call) -> list[Halo]:

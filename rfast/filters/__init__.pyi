@@ -1,6 +1,9 @@
 # ruff: noqa: I001
 # For editors and type checkers: the twins, then the names that are skimage.filters' own.
 from . import rank as rank
+from ._edges import prewitt as prewitt
+from ._edges import scharr as scharr
+from ._edges import sobel as sobel
 from ._gabor import gabor as gabor
 from ._gaussian import difference_of_gaussians as difference_of_gaussians
 from ._gaussian import gaussian as gaussian
@@ -26,17 +29,14 @@ from skimage.filters import (
     filter_inverse as filter_inverse,
     gabor_kernel as gabor_kernel,
     laplace as laplace,
-    prewitt as prewitt,
     prewitt_h as prewitt_h,
     prewitt_v as prewitt_v,
     rank_order as rank_order,
     roberts as roberts,
     roberts_neg_diag as roberts_neg_diag,
     roberts_pos_diag as roberts_pos_diag,
-    scharr as scharr,
     scharr_h as scharr_h,
     scharr_v as scharr_v,
-    sobel as sobel,
     sobel_h as sobel_h,
     sobel_v as sobel_v,
     threshold_isodata as threshold_isodata,

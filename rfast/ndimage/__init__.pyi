@@ -6,6 +6,13 @@ from ._binary import binary_erosion as binary_erosion
 from ._binary import binary_fill_holes as binary_fill_holes
 from ._binary import binary_opening as binary_opening
 from ._binary import binary_propagation as binary_propagation
+from ._correlation import convolve as convolve
+from ._correlation import convolve1d as convolve1d
+from ._correlation import correlate as correlate
+from ._correlation import correlate1d as correlate1d
+from ._correlation import laplace as laplace
+from ._correlation import prewitt as prewitt
+from ._correlation import sobel as sobel
 from ._distances import distance_transform_edt as distance_transform_edt
 from ._extremes import grey_dilation as grey_dilation
 from ._extremes import grey_erosion as grey_erosion
@@ -35,15 +42,14 @@ from ._statistics import standard_deviation as standard_deviation
 from ._statistics import sum as sum
 from ._statistics import sum_labels as sum_labels
 from ._statistics import variance as variance
+from ._warps import affine_transform as affine_transform
+from ._warps import map_coordinates as map_coordinates
+from ._warps import rotate as rotate
+from ._warps import shift as shift
 
 from scipy.ndimage import (
-    affine_transform as affine_transform,
     binary_hit_or_miss as binary_hit_or_miss,
     black_tophat as black_tophat,
-    convolve as convolve,
-    convolve1d as convolve1d,
-    correlate as correlate,
-    correlate1d as correlate1d,
     distance_transform_bf as distance_transform_bf,
     distance_transform_cdt as distance_transform_cdt,
     extrema as extrema,
@@ -62,17 +68,11 @@ from scipy.ndimage import (
     histogram as histogram,
     iterate_structure as iterate_structure,
     labeled_comprehension as labeled_comprehension,
-    laplace as laplace,
-    map_coordinates as map_coordinates,
     maximum_position as maximum_position,
     median as median,
     minimum_position as minimum_position,
     morphological_gradient as morphological_gradient,
     morphological_laplace as morphological_laplace,
-    prewitt as prewitt,
-    rotate as rotate,
-    shift as shift,
-    sobel as sobel,
     value_indices as value_indices,
     vectorized_filter as vectorized_filter,
     watershed_ift as watershed_ift,

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._conventions import checks, originals
 from .._conventions.arrays import Array
+from .._design.resampling import EXTENSIONS
 
 
 def check_axis(axis: int, ndim: int) -> int:
@@ -35,3 +36,10 @@ def ordinary(values: ArrayLike) -> Array:
     if array.dtype.char not in "?bBhHiIlLqQfd" or not (array.ndim and array.size):
         originals.use("the array is empty, or of an unusual type")
     return array
+
+
+def check_mode(mode: Any) -> str:
+    """Return one of the modes of SciPy's splines."""
+    if not isinstance(mode, str) or mode not in EXTENSIONS:
+        raise checks.Mismatch(f"mode must be one of {', '.join(EXTENSIONS)}; got {mode!r}")
+    return mode

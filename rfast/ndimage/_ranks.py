@@ -10,7 +10,7 @@ from .._conventions import arrays, checks, filtering, originals
 from .._conventions.arrays import Array
 from .._conventions.outputs import scipy_output
 from .._conventions.twins import twin
-from .._engine.windows import ranks
+from .._engine.windows import ranks, tiles
 from .._engine.windows.boxes import window_halos
 from .._engine.windows.extremes import Sweep, extremes_filter
 from ._arguments import ordinary
@@ -22,7 +22,7 @@ def _filter(rank_of: Callable[[int], int], given: dict[str, Any]) -> Array:
     if (size is not None and footprint is not None) or not isinstance(given["mode"], str):
         originals.use("the original warns, or takes several modes only for an extreme")
     options = given["mode"], given["origin"], given["axes"]
-    footprint, windows = ranks.scipy_window(image.ndim, size, footprint, *options)
+    footprint, windows = tiles.scipy_window(image.ndim, size, footprint, *options)
     count, to = np.count_nonzero(footprint), scipy_output(given["output"], image)
     if not -count <= (rank := rank_of(count)) < count:
         raise checks.Mismatch(f"rank must lie within the footprint's {count} samples; got {rank}")
@@ -42,7 +42,7 @@ def _filter(rank_of: Callable[[int], int], given: dict[str, Any]) -> Array:
         lambda values, _: ranks.rank_filter(values, footprint, windows, rank, cval),
         kind,
         lambda: window_halos(image.ndim, windows),
-        scratch=2 * kind.itemsize * (image.shape[-1] < 24),
+        scratch=2 * kind.itemsize * (image.shape[-1] < 24 and count > ranks.NETWORKS[-2]),
         in_rows=True,
     )
     return filtering.apply(f, image, to)

@@ -12,16 +12,11 @@ from .._conventions.arrays import FLOAT64, Array
 from .._conventions.bands import Halo
 from .._conventions.outputs import Output, check_size, scipy_output
 from .._conventions.twins import twin
-from .._design.resampling import EXTENSIONS, SHORT, Zoom, prefilter_mode, prefilter_taps
+from .._design.resampling import SHORT, Zoom, prefilter_mode, prefilter_taps
 from .._engine.splines import resample
-from ._arguments import check_axis
+from ._arguments import check_axis, check_mode
 
 _FEW_OUTPUTS = 8000
-
-
-def _check_mode(mode: Any) -> None:
-    if not isinstance(mode, str) or mode not in EXTENSIONS:
-        raise checks.Mismatch(f"mode must be one of {', '.join(EXTENSIONS)}; got {mode!r}")
 
 
 def _zoom(zooms: list[Zoom], image: Array, cval: float, to: Output) -> Array:
@@ -113,7 +108,7 @@ def zoom(
     is_slight = math.prod(shape) < min(image.size // 16, _FEW_OUTPUTS)
     if is_slight and (order < 2 or not prefilter) and image.dtype.char in "?bBhHiIfd":
         originals.use("the result has few samples")
-    _check_mode(mode)
+    check_mode(mode)
     if grid_mode and mode in ("constant", "wrap"):
         originals.warn(
             f"under grid_mode the outer pixels reach past mode={mode!r}; use 'grid-{mode}'"
@@ -139,7 +134,7 @@ def _coefficients(image: Array, axes: range, order: int, output: Any, mode: str)
     from scipy import ndimage
 
     to = scipy_output(output, image)
-    _check_mode(mode)
+    check_mode(mode)
     # A lone line would leave the vector lanes idle.
     long = [a for a in axes if SHORT <= image.shape[a] < image.size]
     if not long or to.dtype.char not in "fdFD":

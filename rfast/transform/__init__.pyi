@@ -6,6 +6,8 @@ from ._pyramids import pyramid_laplacian as pyramid_laplacian
 from ._pyramids import pyramid_reduce as pyramid_reduce
 from ._resize import rescale as rescale
 from ._resize import resize as resize
+from ._warps import rotate as rotate
+from ._warps import warp as warp
 
 from skimage.transform import (
     AffineTransform as AffineTransform,
@@ -35,9 +37,7 @@ from skimage.transform import (
     probabilistic_hough_line as probabilistic_hough_line,
     radon as radon,
     resize_local_mean as resize_local_mean,
-    rotate as rotate,
     swirl as swirl,
-    warp as warp,
     warp_coords as warp_coords,
     warp_polar as warp_polar,
 )

@@ -12,17 +12,9 @@ from .._conventions.outputs import Output, check_size
 from .._conventions.twins import twin
 from .._design.resampling import Zoom
 from .._engine.splines import resample
-from .._kernels.pointwise.survey import Survey, survey
+from .._engine.splines.ranges import SCIPY_MODES, clip_to, range_of
 
 _WIDEST_BLUR = 2**22
-# scikit-image takes NumPy's names for the modes.
-_SCIPY_MODES = {
-    "reflect": "mirror",
-    "symmetric": "reflect",
-    "edge": "nearest",
-    "wrap": "grid-wrap",
-    "constant": "grid-constant",
-}
 
 
 def _with_all_axes(image: Array, output_shape: Iterable[float]) -> tuple[Array, Array]:
@@ -49,13 +41,43 @@ def _sigmas(factors: Array, given: Any) -> list[float]:
     return sigmas.tolist()
 
 
-def _clip(result: Array, extent: Survey, cval: float | None) -> None:
-    """Keep to the image's range, and to the constant if the result reaches that."""
-    if cval is not None and not extent.low <= cval <= extent.high:
-        reached = survey(result)
-        extent = extent.including(cval) if reached.low <= cval <= reached.high else extent
-    if extent.low <= extent.high:
-        np.clip(result, extent.low, extent.high, out=result)
+def planned(
+    sizes: tuple[int, ...],
+    dtype: np.dtype[Any],
+    shape: Array,
+    order: Any,
+    mode: str,
+    cval: Any,
+    anti_aliasing: bool | None,
+    anti_aliasing_sigma: Any,
+) -> tuple[list[Zoom], float]:
+    """Check the arguments of `resize`. Return the zoom of each axis, and the constant."""
+    is_mask, is_whole, factors = dtype.kind == "b", dtype.kind in "biu", sizes / shape
+    order = checks.integer(int(not is_mask) if order is None else order, "order", most=5)
+    if anti_aliasing is None:
+        anti_aliasing = bool((factors > 1).any()) and not (is_whole and order == 0)
+    if is_mask and (order or anti_aliasing):
+        raise checks.Refusal("booleans take only order=0, without anti_aliasing; or convert them")
+    border = SCIPY_MODES[checks.one_of(mode, "mode", SCIPY_MODES)]
+    cval = checks.real(cval, "cval", finite=False) if mode == "constant" else 0.0
+    sigmas = _sigmas(factors, anti_aliasing_sigma) if anti_aliasing else [0.0] * len(sizes)
+    zooms = [
+        Zoom(size, round(size * (1 / factor)), order, border, True, True, sigma * (sigma >= 0.125))
+        for size, factor, sigma in zip(sizes, factors, sigmas, strict=True)
+    ]
+    if not all(zoom.outputs for zoom in zooms):
+        raise checks.Refusal(f"output_shape needs at least one sample a side; got {shape}")
+    return zooms, cval
+
+
+def scaled_shape(sizes: tuple[int, ...], scale: Any, has_channels: bool) -> list[float]:
+    """Return the shape of the result of `rescale`, where any channels come last."""
+    given, axes = checks.field(scale, "scale", signed=True).ravel(), len(sizes) - has_channels
+    if len(given) not in (1, axes):
+        raise checks.Refusal(
+            f"scale needs one value, or one for each of {axes} axes; got {scale!r}"
+        )
+    return [*np.maximum(np.round(given * sizes[:axes]), 1), *sizes[axes:]]
 
 
 @twin(lambda f, image: f(image, [n // 3 for n in image.shape]))
@@ -116,26 +138,14 @@ def resize(
     if np.iscomplexobj(image):
         originals.use("the image is complex")
     image, shape = _with_all_axes(arrays.real_numbers(image), output_shape)
-    is_mask, is_whole, factors = image.dtype == bool, image.dtype.kind in "biu", image.shape / shape
-    order = checks.integer(int(not is_mask) if order is None else order, "order", most=5)
-    if anti_aliasing is None:
-        anti_aliasing = bool((factors > 1).any()) and not (is_whole and order == 0)
-    if is_mask and (order or anti_aliasing):
-        raise checks.Refusal("booleans take only order=0, without anti_aliasing; or convert them")
-    border = _SCIPY_MODES[checks.one_of(mode, "mode", _SCIPY_MODES)]
-    cval = checks.real(cval, "cval", finite=False) if mode == "constant" else 0.0
-    sigmas = _sigmas(factors, anti_aliasing_sigma) if anti_aliasing else [0.0] * image.ndim
-    if is_whole and order == 0 and any(sigmas):
+    options = order, mode, cval, anti_aliasing, anti_aliasing_sigma
+    zooms, cval = planned(image.shape, image.dtype, shape, *options)
+    order, is_whole = zooms[0].order, image.dtype.kind in "biu"
+    if is_whole and order == 0 and any(zoom.sigma for zoom in zooms):
         originals.use("the blur of integers is truncated after every axis")
-    zooms = [
-        Zoom(size, round(size * (1 / factor)), order, border, True, True, sigma * (sigma >= 0.125))
-        for size, factor, sigma in zip(image.shape, factors, sigmas, strict=True)
-    ]
-    if not all(zoom.outputs for zoom in zooms):
-        raise checks.Refusal(f"output_shape needs at least one sample a side; got {shape}")
     check_size(tuple(zoom.outputs for zoom in zooms))
     kind = arrays.float_type(image.dtype)
-    if (factors == 1).all():  # nothing is interpolated, so NaN stays where it is
+    if (shape == image.shape).all():  # nothing is interpolated, so NaN stays where it is
         zooms = [zoom._replace(order=0) for zoom in zooms]
     if order == 0 and not any(zoom.sigma for zoom in zooms):
         if arrays.exceeds_float64(image):
@@ -146,9 +156,7 @@ def resize(
         image, zooms, cval, resample.work_type(kind), Output(kind), preserve_range
     )
     if clip and (order > 1 or mode == "constant"):  # an average stays in the range by itself
-        ends = np.array([np.fmin.reduce(image, None), np.fmax.reduce(image, None)], image.dtype)
-        extent = survey(arrays.as_float(ends, preserve_range))
-        _clip(result, extent, cval if mode == "constant" else None)
+        clip_to(result, range_of(image, preserve_range), cval if mode == "constant" else None)
     return result
 
 
@@ -210,15 +218,10 @@ def rescale(
     (128, 128, 3)
     """
     image = np.asarray(image)
-    axes = arrays.spatial_axes(image.ndim, channel_axis)
-    given = checks.field(scale, "scale", signed=True).ravel()
-    if len(given) not in (1, len(axes)):
-        raise checks.Refusal(
-            f"scale needs one value, or one for each of {len(axes)} axes; got {scale!r}"
-        )
+    arrays.spatial_axes(image.ndim, channel_axis)
     if channel_axis is not None:  # a sequence of sigmas counts the channels last
         image = np.moveaxis(image, channel_axis, -1)
-    shape = [*np.maximum(np.round(given * image.shape[: len(axes)]), 1), *image.shape[len(axes) :]]
+    shape = scaled_shape(image.shape, scale, channel_axis is not None)
     options = order, mode, cval, clip, preserve_range, anti_aliasing, anti_aliasing_sigma
     result = resize(image, shape, *options)
     return result if channel_axis is None else np.moveaxis(result, -1, channel_axis)

@@ -78,7 +78,8 @@ def _turn(zoom: Zoom, stride: int) -> tuple[bool, int]:
 def _is_idle(zoom: Zoom) -> bool:
     """Tell whether an axis of finite values is left as it is."""
     slightly_off = zoom.size < SHORT and zoom.mode in ("reflect", "grid-mirror")
-    return zoom.outputs == zoom.size and (zoom.order < 2 or (zoom.prefilter and not slightly_off))
+    is_still = zoom.outputs == zoom.size and not zoom.shift and zoom.scale == 1
+    return is_still and (zoom.order < 2 or (zoom.prefilter and not slightly_off))
 
 
 class _Source(NamedTuple):
@@ -194,7 +195,9 @@ def resample(
     rounding = Rounding(image, order, zooms[0], cval) if result.dtype.kind in "iu" else None
     is_direct = result.dtype == kind == image.dtype and layouts.is_dense(result)
     is_growing = result.size >= 2**image.ndim * image.size  # the earlier passes are then small
-    copies = 5 if rounding else 0.75 if is_direct and is_growing else 3
+    copies = (
+        5 if rounding else 0.75 if is_direct and (is_growing or zooms[0].shift is not None) else 3
+    )
     for cut, place in _parts([zooms[axis] for axis in order], image.size, copies * kind.itemsize):
         target = np.asarray(result).transpose(order)[place]
         values = source.resampled(cut, target)

@@ -8,63 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from ..._conventions import arrays, checks
 from ..._conventions.arrays import Array
 from ..._kernels.ranks import histograms
 from ..._kernels.ranks.networks import rank_by_network
 from ..._kernels.ranks.pivots import Shape, rank_by_pivots
-from ..._kernels.ranks.tiles import Keys, Share, Tiling
+from ..._kernels.ranks.results import Share
 from ..._kernels.runtime.compiling import REGISTER
-from ..._kernels.runtime.memory import MODE_CODES, flat, flat_input
-from .boxes import Window, scipy_windows
+from ..._kernels.shared.tiles import Keys, Tiling
+from . import tiles
+from .boxes import Window
 
 NETWORKS = (5, 9, 13, 25, 27, 49, 81, 125)  # their samples; each is compiled when first needed
-_LARGEST = 2**24  # samples in a footprint's box
 _SHORT_RANKS = 2**16 - 128  # samples in a tile whose ranks fit in 16 bits
-
-
-def check_size(sides: Sequence[int]) -> None:
-    """Refuse a footprint that is past the limit."""
-    if math.prod(sides) > _LARGEST:
-        raise checks.Refusal(
-            f"a footprint of shape {tuple(sides)} is past the limit of {_LARGEST} samples"
-        )
-
-
-def _axes(shape: tuple[int, ...], footprint: Array, slides: bool) -> list[int]:
-    """Order the axes: the last is long, and a window that slides has few edges along the next."""
-    last = len(shape) - 1 if shape[-1] >= min(max(shape), 24) else int(np.argmax(shape))
-    if not slides:
-        return [*(a for a in range(len(shape)) if a != last), last]
-    edges = [np.count_nonzero(np.diff(footprint, axis=a, prepend=False)) for a in range(len(shape))]
-    others = sorted(
-        (a for a in range(len(shape)) if a != last),
-        key=lambda a: (footprint.shape[a] > 1, shape[a] > 8, -edges[a]),
-    )
-    if edges[others[-1]] > max(8 * edges[last], 200) and shape[others[-1]] >= 8:
-        return [*others[:-1], last, others[-1]]
-    return [*others, last]
-
-
-def _tiling(shape: list[int], windows: Sequence[Window], wanted: list[int], lanes: int) -> Tiling:
-    """Cut into equal tiles of at most the `wanted` sides. Rows end in room for whole vectors."""
-    counts = [-(-size // side) for size, side in zip(shape, wanted, strict=True)]
-    tile = [-(-size // count) for size, count in zip(shape, counts, strict=True)]
-    tile[-1] = -(-tile[-1] // lanes) * lanes
-    *spans, pitch = (side + w.size - 1 for side, w in zip(tile, windows, strict=True))
-    numbers = shape, tile, [w.size for w in windows], [w.before for w in windows]
-    size, tiles = (
-        -(-(math.prod(spans) * pitch + 64) // 64) * 64,
-        math.prod(-(-n // side) for n, side in zip(shape, tile, strict=True)),
-    )
-    return Tiling(
-        *map(np.array, numbers),
-        MODE_CODES[windows[0].mode],
-        pitch,
-        size,
-        math.prod(tile[:-1]),
-        tiles,
-    )  # type: ignore[call-arg, arg-type]
 
 
 def _sorted_sides(shape: list[int], sides: list[int]) -> list[int]:
@@ -109,20 +64,26 @@ def _shape(footprint: Array, t: Tiling) -> Shape:
 @functools.lru_cache(maxsize=32)
 def _plan(
     shape: tuple[int, ...], bits: bytes, windows: tuple[Window, ...], method: str, itemsize: int
-) -> tuple[list[int], Tiling, Shape]:
+) -> tuple[tiles.Plan, Any]:
+    """Return the tiles, and the footprint in them: its shifts for a network, or its `Shape`."""
     footprint = np.frombuffer(bits, bool).reshape([w.size for w in windows])
-    axes = _axes(shape, footprint, method != "network")
-    sizes, sides = ([each[a] for a in axes] for each in (shape, footprint.shape))
-    if method == "pivots":
-        wanted, lanes = _sorted_sides(sizes, sides), 1
-    else:
-        rows = 16 if method == "network" else 128
-        wanted = [4 * (s - 1) or 1 for s in sides[:-2]] + [max(8 * (sides[-2] - 1), rows)]
-        spans = math.prod(min(w, n) + s - 1 for w, n, s in zip(wanted, sizes, sides, strict=False))
-        wide = (1 << 18) // itemsize // spans if method != "entropy" else 32
-        wanted, lanes = [*wanted, max(wide, 64, sides[-1])], REGISTER // itemsize
-    tiling = _tiling(sizes, [windows[a] for a in axes], wanted, lanes)
-    return axes, tiling, _shape(footprint.transpose(axes), tiling)
+    if method == "network":
+        plan = tiles.plan(
+            shape, footprint, windows, tiles.cached_sides(itemsize), REGISTER // itemsize
+        )
+        return plan, np.argwhere(footprint) @ plan.strides
+    choose, lanes = (_sorted_sides, 1) if method == "pivots" else (tiles.cached_sides(8, 128), 8)
+    plan = tiles.plan(shape, footprint, windows, choose, lanes, slides=True)
+    return plan, _shape(footprint[None].transpose(plan.axes), plan.tiling)
+
+
+def _run(
+    method: str, image: Array, footprint: Array, windows: Sequence[Window], dtype: Any, call: Any
+) -> Array:
+    """Return what ``call(pixels, tiling, footprint, target)`` makes of the image, in this type."""
+    plan, f = _plan(image.shape, footprint.tobytes(), tuple(windows), method, image.itemsize)
+    keys = image.view(f"i{image.itemsize}")
+    return plan.run(keys, dtype, lambda pixels, target: call(pixels, plan.tiling, f, target))
 
 
 @functools.lru_cache(maxsize=64)
@@ -137,30 +98,6 @@ def _keys(dtype: np.dtype[Any], cval: float, has_gaps: bool) -> Keys:
         return Keys(top, 0, limit, top, top if math.isnan(cval) else value ^ top * (value < 0), top)
     flip = ~top * (dtype.kind != "i")
     return Keys(0, flip, top, top, value ^ flip, 0 if has_gaps else top)
-
-
-def _run(
-    method: str, image: Array, footprint: Array, windows: Sequence[Window], dtype: Any, call: Any
-) -> Array:
-    """Return what ``call(pixels, tiling, shape, target)`` makes of the image, in this type."""
-    if image.ndim == 1:
-        return _run(
-            method,
-            image[None],
-            footprint[None],
-            [windows[0]._replace(size=1, before=0), *windows],
-            dtype,
-            call,
-        )[0]
-    axes, tiling, shape = _plan(
-        image.shape, footprint.tobytes(), tuple(windows), method, image.itemsize
-    )
-    pixels = arrays.clean(image.transpose(axes), image.dtype)
-    result = np.empty(pixels.shape, dtype)
-    call(flat_input(pixels).view(f"i{image.itemsize}"), tiling, shape, flat(result))
-    return (
-        result if axes == sorted(axes) else arrays.clean(result.transpose(np.argsort(axes)), dtype)
-    )
 
 
 def rank_filter(
@@ -187,11 +124,11 @@ def rank_filter(
     most = NETWORKS[-1] if image.itemsize < 8 else NETWORKS[-2]
     size = next((n for n in NETWORKS if 2 * farthest < n <= most), 0)
 
-    def call(pixels: Array, t: Tiling, f: Shape, target: Array) -> None:
+    def call(pixels: Array, t: Tiling, f: Any, target: Array) -> None:
         target = target.view(f"i{target.itemsize}")
         if size:
             work = pixels.nbytes * size // 32
-            rank_by_network(pixels, t, keys, f.shifts, (False,) * size, *what, target, work=work)
+            rank_by_network(pixels, t, keys, f, (False,) * size, *what, target, work=work)
         else:
             bundle = (np.uint16(0) if t.size < _SHORT_RANKS + 64 else np.uint32(0),) * 64
             rank_by_pivots(pixels, t, keys, f, bundle, *what, target, work=16 * pixels.size)
@@ -225,27 +162,3 @@ def local_entropies(levels: Array, footprint: Array, windows: Sequence[Window], 
         histograms.local_entropies(pixels, t, keys, f, *tables, target, work=16 * pixels.size)
 
     return _run("entropy", levels, footprint, windows, np.float64, call)
-
-
-def scipy_window(
-    ndim: int, size: Any, footprint: Any, mode: Any, origin: Any, axes: Any
-) -> tuple[Array, list[Window]]:
-    """Check the arguments of SciPy's `rank_filter`. Return an n-D footprint, and its sides."""
-    axes = checks.axes_of(axes, ndim)
-    if footprint is None:
-        if size is None:
-            raise checks.Mismatch("give a size or a footprint")
-        sides = [checks.integer(side, "size") for side in checks.each(size, "size", len(axes))]
-        check_size(sides)
-        footprint = np.ones(sides, bool)
-    check_size(np.shape(footprint))
-    footprint = np.asarray(footprint, bool)
-    if footprint.ndim != len(axes) or not footprint.any():
-        raise checks.Mismatch(f"the footprint needs {len(axes)} axes, and at least one sample")
-    shifts = checks.each(origin, "origin", len(axes))
-    if len(axes) < ndim:  # as in SciPy, the footprint's axes come in ascending order
-        footprint = np.expand_dims(footprint, tuple(set(range(ndim)) - set(axes)))
-        shifts = tuple(dict(zip(axes, shifts, strict=True)).get(axis, 0) for axis in range(ndim))
-    if any(shift and side == 1 for shift, side in zip(shifts, footprint.shape, strict=True)):
-        raise checks.Refusal(f"an origin of {origin} lies outside the footprint")
-    return footprint, scipy_windows(ndim, None, footprint.shape, shifts, checks.mode(mode))

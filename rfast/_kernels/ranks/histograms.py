@@ -6,8 +6,8 @@ from ..runtime.compiling import Array, inline
 from ..runtime.llvm import Vec, buffer, convert, load, maximum, store, where, width, zeros
 from ..runtime.memory import DOUBLES, fill, put
 from ..runtime.threads import parallel, share
+from ..shared.tiles import Keys, Tiling, locate_row, stage
 from .pivots import Shape
-from .tiles import Keys, Tiling, locate_row, stage
 
 
 @inline
@@ -28,7 +28,7 @@ def local_means(
     totals, counts = buffer(t.pitch, 0.0), buffer(t.pitch, 0.0)
     fill(copy, 0, t.size, 0)
     for number in range(*share(worker, workers, t.tiles)):
-        outputs = stage(image, t, keys, number, corner, copy)
+        outputs = stage(image, t, keys, keys.outside, number, corner, copy)
         for row in range(t.rows):
             (at, to), is_first = locate_row(t, corner, row), row % t.tile[-2] == 0
             for j in range(0, outputs * (to >= 0), width(like)):
@@ -89,7 +89,7 @@ def local_entropies(
     columns, n = t.shape[-1], len(f.shifts)
     fill(counts, 0, levels + 1, 0)
     for number in range(*share(worker, workers, t.tiles)):
-        outputs = stage(image, t, keys, number, corner, copy)
+        outputs = stage(image, t, keys, keys.outside, number, corner, copy)
         rows = min(t.tile[-2], t.shape[-2] - corner[-2])
         for top in range(0, t.rows, t.tile[-2]):
             start, to = locate_row(t, corner, top)

@@ -12,7 +12,8 @@ from ..runtime.compiling import Array, inline
 from ..runtime.llvm import Vec, buffer, load, middle_two, store, where, width, zeros
 from ..runtime.memory import fill
 from ..runtime.threads import parallel, share
-from .tiles import Keys, Share, Tiling, finish, locate_row, place_of, stage
+from ..shared.tiles import Keys, Tiling, locate_row, stage
+from .results import Share, finish, place_of
 
 
 @inline
@@ -61,7 +62,7 @@ def rank_by_network(
         places[k] = least if wanted is None and k < len(shifts) + n // 2 - rank else greatest
         balanced[k] = room + k * width(like)
     for number in range(*share(worker, workers, t.tiles)):
-        outputs = stage(image, t, keys, number, corner, copy)
+        outputs = stage(image, t, keys, keys.outside, number, corner, copy)
         for row in range(t.rows):
             at, to = locate_row(t, corner, row)
             for k in range(len(shifts)):

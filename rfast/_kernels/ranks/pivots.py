@@ -29,7 +29,8 @@ from ..runtime.llvm import (
 )
 from ..runtime.memory import DOUBLES, fill
 from ..runtime.threads import parallel, share
-from .tiles import Keys, Share, Tiling, finish, locate_row, place_of, stage
+from ..shared.tiles import Keys, Tiling, locate_row, stage
+from .results import Share, finish, place_of
 
 _DIGIT = 11  # bits, at most
 _INDICES = (np.int32(0),) * 64
@@ -270,7 +271,7 @@ def rank_by_pivots(
     fill(row.ranks, 0, room, rank)
     fill(row.fractions, 0, room, 0)
     for number in range(*share(worker, workers, t.tiles)):
-        outputs = stage(image, t, keys, number, corner, copy)
+        outputs = stage(image, t, keys, keys.outside, number, corner, copy)
         _sort(copy, n, digits, s.order, own)
         _invert(s, n, t.pitch, f.plane, own)
         if wanted is not None:

@@ -11,7 +11,7 @@ from ..._conventions.arrays import FLOAT64, Array
 from ..._conventions.footprints import disk
 from ..._conventions.outputs import Output
 from ..._conventions.twins import Function, twin, warn_as_original
-from ..._engine.windows import ranks
+from ..._engine.windows import ranks, tiles
 from ..._engine.windows.boxes import Window
 
 _MANY_LEVELS = 1024
@@ -29,7 +29,7 @@ def _windows(ndim: int, footprint: Any, given: dict[str, Any]) -> list[Window]:
         originals.use("the footprint is not an array of samples with the image's axes")
     if any(isinstance(given.get(f"shift_{axis}"), bool | np.bool_) for axis in "xyz"):
         originals.use("the original warns of a boolean shift")
-    ranks.check_size(footprint.shape)
+    tiles.check_size(footprint.shape)
     return [
         Window(
             a,

@@ -1,24 +1,17 @@
-"""Copies a tile of an n-D image, with its margins, as integer keys that sort as its values do."""
+"""Copies a tile of an n-D image with its margins: as it is, or as integer keys that sort alike."""
 
 from typing import NamedTuple
-
-import numpy as np
 
 from ..runtime.compiling import Array, inline, routine
 from ..runtime.llvm import (
     Vec,
-    convert,
-    floor,
     lane,
-    maximum,
-    minimum,
-    reinterpret,
     store,
     where,
     width,
     zeros,
 )
-from ..runtime.memory import fetch, fill, fold, put
+from ..runtime.memory import fetch, fill, fold
 
 
 class Tiling(NamedTuple):
@@ -29,6 +22,7 @@ class Tiling(NamedTuple):
     sides: Array  # of the footprint
     before: Array  # the samples ahead of an output's own
     mode: int
+    channels: int  # that the last axis takes in; each extends by itself
     pitch: int  # from one row of the copy to the next
     size: int  # of the copy
     rows: int  # of outputs in a tile
@@ -46,35 +40,30 @@ class Keys(NamedTuple):
     empty: int  # the result where all samples are missing
 
 
-class Share(NamedTuple):
-    """The rank that is wanted of k known samples: ``(k - lag) * share``, but less than k."""
-
-    share: float
-    lag: int
-
-
 @inline
-def place_of(known: Vec, wanted: Share) -> tuple[Vec, Vec]:
-    """Return that rank, and the fraction of the way from it to the next."""
-    count = convert(known, np.float64)
-    place = maximum(minimum((count - wanted.lag) * wanted.share, count - 1), 0)
-    return convert(convert(place, np.int32), known), place - floor(place)
-
-
-@inline
-def _turned(x: Vec, keys: Keys) -> Vec:
+def turned(x: Vec, keys: Keys) -> Vec:
     """Turn values into keys, or keys back into values."""
     return where(x < 0, x ^ keys.negatives, x) ^ keys.flip
 
 
 @inline
-def _key(x: Vec, keys: Keys) -> Vec:
-    return where((x & keys.missing) > keys.limit, keys.missing, _turned(x, keys))
+def _key(x: Vec, keys: Keys | None) -> Vec:
+    if keys is None:
+        return x
+    return where((x & keys.missing) > keys.limit, keys.missing, turned(x, keys))
 
 
 @routine
 def _stage_row(
-    image: Array, start: int, left: int, count: int, t: Tiling, keys: Keys, copy: Array, at: int
+    image: Array,
+    start: int,
+    left: int,
+    count: int,
+    t: Tiling,
+    keys: Keys | None,
+    outside: float,
+    copy: Array,
+    at: int,
 ) -> None:
     like, columns = zeros(copy), t.shape[-1]
     first, stop = min(max(-left, 0), count), min(columns - left, count)
@@ -83,15 +72,25 @@ def _stage_row(
     one = zeros((lane(like, 0),))
     for k in range(first + count - stop):
         j = k if k < first else k - first + stop
-        column = fold(left + j, columns, t.mode)
-        key = (
-            _key(fetch(image, start + column, one, 1), keys) if column >= 0 else one + keys.outside
-        )
+        if t.channels == 1:
+            column = fold(left + j, columns, t.mode)
+        else:
+            pixel, channel = divmod(left + j, t.channels)
+            column = fold(pixel, columns // t.channels, t.mode) * t.channels + channel
+        key = _key(fetch(image, start + column, one, 1), keys) if column >= 0 else one + outside
         store(copy, at + j, key)
 
 
 @routine
-def stage(image: Array, t: Tiling, keys: Keys, number: int, corner: Array, copy: Array) -> int:
+def stage(
+    image: Array,
+    t: Tiling,
+    keys: Keys | None,
+    outside: float,
+    number: int,
+    corner: Array,
+    copy: Array,
+) -> int:
     """Copy a tile, and note its first output in `corner`. Return how wide its outputs are."""
     last, rows = len(t.shape) - 1, 1
     for axis in range(last, -1, -1):
@@ -108,10 +107,18 @@ def stage(image: Array, t: Tiling, keys: Keys, number: int, corner: Array, copy:
             start = start + index * stride if min(index, start) >= 0 else -1
             stride *= t.shape[axis]
         if start < 0:
-            fill(copy, row * t.pitch, row * t.pitch + count, keys.outside)
+            fill(copy, row * t.pitch, row * t.pitch + count, outside)
         else:
             _stage_row(
-                image, start, corner[last] - t.before[last], count, t, keys, copy, row * t.pitch
+                image,
+                start,
+                corner[last] - t.before[last],
+                count,
+                t,
+                keys,
+                outside,
+                copy,
+                row * t.pitch,
             )
     return outputs
 
@@ -128,25 +135,3 @@ def locate_row(t: Tiling, corner: Array, row: int) -> tuple[int, int]:
         at, to = at + place * pitch, to + (corner[axis] + place) * stride
         pitch, stride = pitch * (t.tile[axis] + t.sides[axis] - 1), stride * t.shape[axis]
     return at, to
-
-
-@inline
-def finish(
-    low: Vec,
-    high: Vec,
-    fraction: Vec,
-    keys: Keys,
-    blends: bool | None,
-    target: Array,
-    to: int,
-    count: int,
-) -> None:
-    """Store a rank's value. Unless `blends` is None, go a fraction of the way to the next float."""
-    value = _turned(where(low == keys.missing, keys.empty, low), keys)
-    if blends is None:
-        put(target, to, value, count)
-    else:
-        a, b = reinterpret(value), reinterpret(_turned(high, keys))
-        share = convert(fraction, a)
-        between = minimum(b, maximum(a, (1 - share) * a + share * b))
-        put(target, to, reinterpret(where(share > 0, between, a)), count)

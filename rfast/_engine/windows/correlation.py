@@ -1,0 +1,119 @@
+"""Correlation with any weights, summed as SciPy sums it."""
+
+import functools
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._conventions import arrays, originals
+from ..._conventions.arrays import Array
+from ..._kernels.correlation import direct
+from . import tiles
+from .boxes import Window
+
+_EPSILON = np.finfo(float).eps  # SciPy takes smaller weights, and differences of them, for 0
+_TALL, _TALL_IF_FUSED = 12, 5  # rows
+
+
+class Kernel(NamedTuple):
+    """Weights with all the image's axes."""
+
+    weights: Array
+    windows: Sequence[Window]
+    is_line: bool = False  # whether it is one of SciPy's 1-D kernels, which keep their zeros
+
+    @classmethod
+    def along(cls, ndim: int, axis: int, weights: Any, mode: str, origin: int = 0) -> "Kernel":
+        """Return a 1-D kernel."""
+        sides = [len(weights) if a == axis else 1 for a in range(ndim)]
+        windows = [Window(a, n, n // 2 + origin * (a == axis), mode) for a, n in enumerate(sides)]
+        return cls(np.reshape(np.asarray(weights, float), sides), windows, True)
+
+
+def _line_taps(weights: Array, shifts: Array) -> direct.Taps:
+    middle, nothing = len(weights) // 2, np.empty(0, np.int64)
+    for parity in (1.0, -1.0) if len(weights) % 2 else ():
+        if not (abs(weights[:middle] - parity * weights[:middle:-1]) > _EPSILON).any():
+            order = np.r_[middle, :middle]
+            return direct.Taps(shifts[order], weights[order], shifts[-1 - order], parity, False)
+    return direct.Taps(np.roll(shifts, 1), np.roll(weights, 1), nothing, 0.0, False)
+
+
+@functools.lru_cache(maxsize=64)
+def _plan(
+    shape: tuple[int, ...],
+    numbers: bytes,
+    windows: tuple[Window, ...],
+    is_line: bool,
+    is_tall: bool,
+    fuses: bool,
+) -> tuple[tiles.Plan, direct.Taps]:
+    weights = np.frombuffer(numbers).reshape([w.size for w in windows])
+    plan = tiles.plan(shape, weights, windows, tiles.cached_sides(8), len(direct.WIDE))
+    shifts, nothing = (
+        np.tensordot(plan.strides, np.indices(weights.shape), 1),
+        np.empty(0, np.int64),
+    )
+    if is_line:
+        return plan, _line_taps(weights.flatten(), shifts.ravel())
+    used = abs(weights) > _EPSILON
+    if is_tall and plan.axes == sorted(plan.axes) and used.mean() > 0.6:
+        rows = shifts[used][:, None] + plan.tiling.pitch * np.arange(direct.ROWS)
+        every, places = np.unique(rows, return_inverse=True)
+        table = np.zeros((len(every), direct.ROWS))
+        table[places.reshape(rows.shape), np.arange(direct.ROWS)] = weights[used][:, None]
+        return plan, direct.Taps(every, table.ravel(), nothing, 0.0, True, fuses)
+    return plan, direct.Taps(shifts[used], weights[used], nothing, 0.0, False)
+
+
+def check_types(image: Array, kernels: Sequence[Kernel], cval: float, dtype: np.dtype[Any]) -> None:
+    """Hand over the calls whose result depends on how SciPy converts or rounds."""
+    if dtype.char not in "bBhHiIlLqQfd" or not all(
+        (abs(k.weights) > _EPSILON).any() and np.isfinite(k.weights).all() for k in kernels
+    ):
+        originals.use("the weights or the output's type are unusual")
+    if dtype.kind == "f":
+        return
+    peak = max(256**image.itemsize if image.itemsize <= 2 else arrays.peak_of(image), abs(cval))
+    gain = math.prod(max(abs(k.weights).sum(), 1) for k in kernels)
+    if not (peak + cval * 0) * gain < (2**31 if dtype.itemsize < 8 else 2**62):
+        originals.use("the sums may pass the range of the integers")
+    if originals.scipy_fuses() and any((k.weights % 1).any() for k in kernels):
+        originals.use("this build of SciPy rounds otherwise, and the last bit may decide")
+
+
+def correlate(
+    image: Array,
+    kernel: Kernel,
+    cval: float,
+    dtype: np.dtype[Any],
+    total: Array | None = None,
+    squares: bool = False,
+    divisor: float = 0.0,
+) -> Array:
+    """Return the correlation in a native type, or its square, perhaps added to a `total`.
+
+    With a `divisor`, the result is the root of that, divided by it.
+    """
+    weights, windows, is_line = kernel
+    image = image.view(np.uint8) if image.dtype == bool else image
+    # Rounding to float32 hides unrounded products, unless weights of both signs should cancel.
+    fuses = dtype.char == "f" and bool((weights >= 0).all())
+    rows = weights.shape[-2] if weights.ndim > 1 and not is_line else 0
+    is_tall = rows >= (_TALL_IF_FUSED if fuses else _TALL)
+    # Several rows at a time multiply some samples by 0, which would pass NaN on.
+    is_tall = is_tall and math.isfinite(cval + arrays.peak_of(image))
+    plan, taps = _plan(image.shape, weights.tobytes(), tuple(windows), is_line, is_tall, fuses)
+    through = dtype.type if dtype.kind == "f" else np.int32 if dtype.itemsize < 8 else np.int64
+    finish = (
+        direct.Finish(squares, total is not None, (through(0),)),
+        float(divisor) if dtype.kind == "f" else None,
+    )
+    work = image.size * (4 + len(taps.shifts)) // 12
+
+    def run(pixels: Array, target: Array) -> None:
+        direct.correlate(pixels, plan.tiling, float(cval), taps, *finish, target, work=work)
+
+    return plan.run(image, dtype, run, total)

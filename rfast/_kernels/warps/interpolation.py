@@ -1,0 +1,262 @@
+"""Evaluates a spline at a vector of points at a time, with float64 sums in SciPy's order."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..runtime.compiling import Array, inline
+from ..runtime.llvm import (
+    Vec,
+    absolute,
+    buffer,
+    convert,
+    floor,
+    gather,
+    gather_four,
+    lane_bits,
+    load,
+    maximum,
+    minimum,
+    store,
+    unstack,
+    where,
+    width,
+    zeros,
+)
+from ..runtime.memory import DOUBLES, put
+from ..runtime.threads import parallel, share
+from .points import CONSTANT, GRID_CONSTANT, PIECE, WILD, Mapping, folded, locate
+
+_ROWS = 16
+
+
+class Spline(NamedTuple):
+    """A block of coefficients, and how to read them. The arrays have a number for each axis."""
+
+    sizes: Array  # of the whole, with its padding
+    firsts: Array  # where the block lies in that
+    stops: Array
+    strides: Array
+    padding: int
+    order: int
+    point_mode: int  # folds a point; -1 leaves it
+    tap_mode: int  # folds the samples round it
+    cval: float
+    is_convolution: bool  # scikit-image's cubic, and its line that reads no sample at weight 0
+    starts: int  # from an index below this, loads of four samples stay within the block
+
+
+class Limits(NamedTuple):
+    """How a value is stored."""
+
+    low: float
+    high: float
+    is_whole: bool
+    nan: float  # the integer that NaN becomes
+    through: tuple[Any]  # a number of the type by way of which it is converted
+
+
+class Room(NamedTuple):
+    """What is known of a piece of a row of outputs."""
+
+    firsts: Array  # for each axis: the coordinates, and later their first taps
+    weights: Array  # for each axis and tap
+    starts: Array  # of the samples; infinite near a border, and NaN for the constant
+    offsets: Array  # of one vector's taps, near a border; -infinity for the constant
+    indices: Array  # one vector's starts, as integers
+
+
+@inline
+def _high_order_weights(x: Vec, order: int) -> tuple[Vec, ...]:
+    y, z, half = 1.0 + x, 1.0 - x, 0.5 - x
+    if order == 2:
+        return 0.5 * half * half, 0.75 - x * x, x, x, x
+    if order == 4:
+        t, h = x * x, half * half
+        before = y * (y * (y * (5.0 - y) / 6.0 - 1.25) + 5.0 / 24.0) + 55.0 / 96.0
+        after = z * (z * (z * (5.0 - z) / 6.0 - 1.25) + 5.0 / 24.0) + 55.0 / 96.0
+        return h * h / 24.0, before, t * (t * 0.25 - 0.625) + 115.0 / 192.0, after, x
+
+    def near(u: Vec) -> Vec:
+        return u * u * (u * u * (0.25 - u / 12.0) - 0.5) + 0.55
+
+    def far(u: Vec) -> Vec:
+        return u * (u * (u * (u * (u / 24.0 - 0.375) + 1.25) - 1.75) + 0.625) + 0.425
+
+    return z * (z * z) * (z * z) / 120.0, far(y), near(x), near(z), far(z + 1.0)
+
+
+@inline
+def _weigh(x: Vec, order: int, is_convolution: bool, weights: Array, at: int) -> None:
+    """Store the weights of points that lie this far past a knot. The last makes their sum 1."""
+    z = 1.0 - x
+    if order == 1:
+        found = z, x, x, x, x
+    elif is_convolution:  # Keys' kernel
+        found = -0.5 * x * z * z, z + x * z * (1 - 1.5 * x), x + x * z * (1 - 1.5 * z), x, x
+    elif order == 3:
+        inner = (x * x * (x - 2.0) * 3.0 + 4.0) / 6.0, (z * z * (z - 2.0) * 3.0 + 4.0) / 6.0
+        found = z * z * z / 6.0, inner[0], inner[1], x, x
+    else:
+        found = _high_order_weights(x, order)
+    rest = zeros(DOUBLES) + 1.0
+    for k in range(order):
+        store(weights, at + k * PIECE, found[k])
+        rest -= found[k]
+    store(weights, at + order * PIECE, rest)
+
+
+@inline
+def _tap(number: int, axis: int, axes: int, order: int) -> int:
+    """Return the tap along one axis, where `number` counts through those of all."""
+    for _ in range(axis + 1, axes):
+        number //= order + 1
+    return number % (order + 1)
+
+
+@inline
+def _weighted(x: Vec, weights: Array, j: int, number: int, axes: int, order: int) -> Vec:
+    """Multiply by the weights along the first axes, one after another."""
+    for axis in range(axes):
+        tap = axis * (order + 1) + _tap(number, axis, axes, order)
+        x *= load(weights, tap * PIECE + j, zeros(DOUBLES))
+    return x
+
+
+@inline
+def _count(axes: int, order: int) -> int:
+    count = 1
+    for _ in range(axes):
+        count *= order + 1
+    return count
+
+
+@inline
+def _find_taps(s: Spline, room: Room, count: int, axis: int, order: int) -> None:
+    like, size, least, stride = zeros(DOUBLES), s.sizes[axis], s.firsts[axis], s.strides[axis]
+    stop = s.stops[axis] - order
+    for j in range(0, count, width(like)):
+        x = load(room.firsts, axis * PIECE + j, like) + s.padding
+        start, within = load(room.starts, j, like) if axis else like, (x >= 0) & (x <= size - 1)
+        if s.point_mode == CONSTANT:
+            start = where(within, start, np.nan)
+        elif s.point_mode >= 0 and lane_bits(within) != lane_bits(like == 0):
+            x = folded(x, size, s.point_mode)
+            start = where(x > -1, start, np.nan)
+        knot = floor(x if order & 1 else x + 0.5)
+        if order:
+            _weigh(x - knot, order, s.is_convolution, room.weights, axis * (order + 1) * PIECE + j)
+        first = where(absolute(knot) < WILD, knot - order // 2, -(2.0**52))
+        store(room.firsts, axis * PIECE + j, first)
+        offset = where((first >= least) & (first < stop), (first - least) * stride, np.inf)
+        store(room.starts, j, start + offset)
+
+
+@inline
+def _sum_inside(values: Array, s: Spline, room: Room, j: int, axes: int, order: int) -> Vec:
+    """Each point's samples along the last axis come from one load, four at a time."""
+    like, last, weights = zeros(DOUBLES), axes - 1, room.weights
+    total = like
+    for number in range(_count(last, order)):
+        offset = 0
+        for axis in range(last):
+            offset += _tap(number, axis, last, order) * s.strides[np.uintp(axis)]
+        for first in range(0, order + 1, 4):
+            four = gather_four(values, offset + first, room.indices, 0, like)
+            at = (last * (order + 1) + first) * PIECE + j
+            a, b, c, d = unstack(_weighted(four, weights, j, number, last, order))
+            total += a * load(weights, at, like)
+            if first < order:
+                total += b * load(weights, at + PIECE, like)
+            if first + 1 < order:
+                total += c * load(weights, at + 2 * PIECE, like)
+            if first + 2 < order:
+                total += d * load(weights, at + 3 * PIECE, like)
+    return total
+
+
+@inline
+def _sum_anywhere(values: Array, s: Spline, room: Room, j: int, axes: int, order: int) -> Vec:
+    like = total = zeros(DOUBLES)
+    for axis in range(axes):
+        first = load(room.firsts, axis * PIECE + j, like)
+        for k in range(order + 1):
+            at, tap = axis * (order + 1) + k, first + k
+            if s.is_convolution and order == 1:
+                tap = where(load(room.weights, at * PIECE + j, like) == 0, first, tap)
+            is_outside = (tap < 0) | (tap > s.sizes[axis] - 1)
+            if s.tap_mode != GRID_CONSTANT and lane_bits(is_outside):
+                tap, is_outside = folded(tap, s.sizes[axis], s.tap_mode), like < 0
+            within = maximum(minimum(tap, s.stops[axis] - 1), s.firsts[axis]) - s.firsts[axis]
+            offset = where(is_outside, -np.inf, within * s.strides[axis])
+            store(room.offsets, at * width(like), offset)
+    for number in range(_count(axes, order)):
+        index, x = like, like + s.cval
+        for axis in range(axes):
+            at = axis * (order + 1) + _tap(number, axis, axes, order)
+            index += load(room.offsets, at * width(like), like)
+        if lane_bits(index >= 0):
+            found = gather(values, 0, convert(maximum(index, 0), room.indices), like)
+            x = where(index < 0, x, found)
+        total += _weighted(x, room.weights, j, number, axes if order else 0, order)
+    return total
+
+
+@inline
+def _evaluate(values: Array, s: Spline, room: Room, j: int, axes: int, order: int) -> Vec:
+    like = zeros(DOUBLES)
+    start = load(room.starts, j, like)
+    known = start == start
+    if not lane_bits(known):
+        return like + s.cval
+    if lane_bits(start >= s.starts):
+        total = _sum_anywhere(values, s, room, j, axes, order)
+    elif order:
+        store(room.indices, 0, where(known, start, 0))
+        total = _sum_inside(values, s, room, j, axes, order)
+    else:
+        total = gather(values, 0, convert(where(known, start, 0), room.indices), like)
+    return where(known, total, s.cval)
+
+
+@inline
+def _storable(x: Vec, limits: Limits) -> Vec:
+    if limits.is_whole:
+        x = where(x > 0, x + 0.5, where(x == x, x - 0.5, limits.nan))
+    return convert(minimum(limits.high, maximum(limits.low, x)), limits.through)
+
+
+@parallel
+def interpolate(
+    worker: int,
+    workers: int,
+    values: Array,
+    s: Spline,
+    m: Mapping,
+    limits: Limits,
+    index: tuple[Any],
+    fixed: tuple[tuple[int, ...], tuple[int, ...]],
+    target: Array,
+) -> None:
+    """Fill the target. `index` holds a number of a type that can count the values.
+
+    Unless they are 0, the lengths in `fixed` tell the compiler the numbers of axes and of taps.
+    """
+    axes, order = len(fixed[0]) or len(s.sizes), (len(fixed[1]) or s.order + 1) - 1
+    lanes, columns, taps = width(zeros(DOUBLES)), m.shape[-1], axes * (order + 1)
+    firsts, weights = buffer((axes + 1) * PIECE, 0.0), buffer(taps * PIECE, 0.0)
+    room = Room(
+        firsts, weights, buffer(PIECE, 0.0), buffer(taps * lanes, 0.0), buffer(lanes, index)
+    )
+    pieces = -(-columns // PIECE)
+    for task in range(*share(worker, workers, -(-m.rows // _ROWS) * pieces)):
+        top, left = task // pieces * _ROWS, task % pieces * PIECE
+        count = min(PIECE, columns - left)
+        # Short loops, one after another, let the processor overlap the vectors.
+        for row in range(top, min(top + _ROWS, m.rows)):
+            locate(m, axes, row, left, count, firsts)
+            for axis in range(axes):
+                _find_taps(s, room, count, axis, order)
+            for j in range(0, count, lanes):
+                x = _evaluate(values, s, room, j, axes, order)
+                put(target, row * columns + left + j, _storable(x, limits), count - j)

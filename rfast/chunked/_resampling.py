@@ -1,0 +1,171 @@
+"""Lazy zooms and affine warps, where a block of the result reads only the input that it needs."""
+
+import functools
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import dask.array as da
+import numpy as np
+from dask.array.core import normalize_chunks
+from dask.base import tokenize
+from dask.highlevelgraph import HighLevelGraph
+
+from .._conventions import arrays, checks
+from .._conventions.arrays import Array
+from .._conventions.outputs import Output
+from .._design.resampling import prefilter_taps
+from .._engine.splines import warp
+from .._engine.splines.geometry import scipy_affine
+from .._engine.splines.ranges import SCIPY_MODES, range_of, with_constant
+from .._kernels.warps.points import Mapping
+from ..ndimage import gaussian_filter
+from ..transform._resize import planned, scaled_shape
+from ._forms import Call
+from ._inputs import specimen
+from ._neighbours import Piece, assemble
+from ._overlap import Lazy
+from ._second_read import read_after
+
+
+def _needed(low: float, high: float, size: int, mode: str) -> tuple[int, int]:
+    """Return the start and the stop of the samples that stand for this range of coordinates."""
+    if mode.endswith("wrap") and (low < 0 or high > size - 1):
+        return 0, size
+    if mode.endswith(("mirror", "reflect")):
+        low, high = min(low, 2 * size - 3 - high), max(high, 1 - low)
+    return math.floor(np.clip(low, 0, size - 1)), math.ceil(np.clip(high, 0, size - 1)) + 1
+
+
+def _pieces(chunks: Sequence[int], start: int, stop: int) -> list[Piece]:
+    edges = itertools.pairwise(itertools.accumulate(chunks, initial=0))
+    parts = [(k, a, max(a, start), min(b, stop)) for k, (a, b) in enumerate(edges)]
+    return [(k, slice(i - a, j - a), slice(i - start, j - start)) for k, a, i, j in parts if i < j]
+
+
+def _block(
+    pieces: list[list[Piece]],
+    prepare: Callable[[Array], Array],
+    options: tuple[Any, ...],
+    within: Any,
+    *blocks: Array,
+) -> Array:
+    return warp.warp(prepare(assemble(pieces, *blocks)), *options, within=within)
+
+
+def _warped(
+    image: Lazy,
+    mapping: Mapping,
+    method: warp.Method,
+    dtype: np.dtype[Any],
+    prepare: Callable[[Array], Array] = np.asarray,
+    reach: Any = 0,
+) -> Lazy:
+    """Interpolate each block, after a filter `prepare` that has this `reach`."""
+    shape, matrix = tuple(mapping.shape.tolist()), mapping.matrix
+    if not math.prod(shape):
+        return da.empty(shape, dtype=dtype)
+    if "c" in (image.dtype.kind, dtype.kind) or not np.isfinite(matrix.T + mapping.offset).all():
+        raise checks.Refusal("a lazy warp needs real numbers and a finite transformation")
+    # A block of the result is no larger than a chunk, and neither is much the input under it.
+    sides = np.array(image.chunksize)[:, None] / np.maximum(abs(matrix), 1e-9)
+    sides = np.clip(np.round(sides.min(axis=0)), 8, max(image.chunksize))
+    chunks = normalize_chunks(tuple(sides.astype(int).tolist()), shape)
+    tail = len(prefilter_taps(method.order, False).half) if method.prefilters else 0
+    margin = reach + tail + method.order // 2 + 2
+    name, tasks = f"warp-{tokenize(image.name, mapping, method, dtype, prepare)}", {}
+    edges = [np.cumsum((0, *sizes)) for sizes in chunks]
+    for index in np.ndindex(*map(len, chunks)):
+        first, stop = (
+            np.array([e[k + i] for e, k in zip(edges, index, strict=True)]) for i in (0, 1)
+        )
+        ends = matrix * (first + mapping.shift), matrix * (stop - 1 + mapping.shift)
+        lows, highs = (f(*ends).sum(axis=1) + mapping.offset for f in (np.minimum, np.maximum))
+        if method.mode.endswith(("constant", "nearest")):
+            lows, highs = np.minimum(lows, np.array(image.shape) - 1), np.maximum(highs, 0)
+        spans = [
+            _needed(*span, method.mode)
+            for span in zip(lows - margin, highs + margin, image.shape, strict=True)
+        ]
+        pieces = [_pieces(sizes, *span) for sizes, span in zip(image.chunks, spans, strict=True)]
+        sizes = stop - first
+        part = mapping._replace(shape=sizes, rows=int(sizes[:-1].prod()), corner=first)
+        options = part, method, Output(dtype), tuple(sizes.tolist())
+        within = image.shape, [start for start, _ in spans]
+        keys = itertools.product([image.name], *([piece[0] for piece in axis] for axis in pieces))
+        tasks[name, *index] = (functools.partial(_block, pieces, prepare, options, within), *keys)
+    graph = HighLevelGraph.from_collections(name, tasks, [image])
+    return da.Array(graph, name, chunks, meta=np.empty((0,) * len(shape), dtype))
+
+
+def _method(c: Call) -> warp.Method:
+    cval = checks.real(c.cval, "cval", finite=False) if c.mode.endswith("constant") else 0.0
+    return warp.Method(int(c.order), c.mode, cval, bool(c.prefilter))
+
+
+def _zoom(sizes: Sequence[int], shape: Sequence[int], grid_mode: bool) -> Mapping:
+    gaps, steps = (np.array(n) - (not grid_mode) for n in (sizes, shape))
+    return warp.affine(shape, np.diag(gaps / np.maximum(steps, 1)), -grid_mode / 2, grid_mode / 2)
+
+
+def affine_transform(c: Call) -> Lazy:
+    given = c.image.shape if c.output_shape is None else c.output_shape
+    shape = tuple(checks.integer(n, "output_shape") for n in given)
+    dtype = c.eager(output_shape=(1,) * len(shape))(specimen(c.image)).dtype
+    return _warped(
+        c.image, scipy_affine(c.image.ndim, c.matrix, c.offset, shape), _method(c), dtype
+    )
+
+
+def zoom(c: Call) -> Lazy:
+    factors = checks.each(c.zoom, "zoom", c.image.ndim)
+    checks.scales(factors, "zoom", c.image.ndim)
+    dtype = c.eager(zoom=1.5)(specimen(c.image)).dtype
+    shape = [round(size * factor) for size, factor in zip(c.image.shape, factors, strict=True)]
+    if c.prefilter and all(factor == 1 for factor in factors):
+        return c.image.astype(dtype)
+    return _warped(c.image, _zoom(c.image.shape, shape, bool(c.grid_mode)), _method(c), dtype)
+
+
+def _blurred(block: Array, sigmas: list[float], method: warp.Method, preserve: bool) -> Array:
+    values = arrays.as_float(block, preserve)
+    return gaussian_filter(values, sigmas, mode=method.mode, cval=method.cval)
+
+
+def _range(image: Lazy, preserve_range: bool = True) -> Lazy:
+    """Return the least and the greatest value, in one chunk."""
+
+    def of_block(block: Array) -> Array:
+        return np.reshape(range_of(block, preserve_range), (2,) + (1,) * (block.ndim - 1))
+
+    ends = image.map_blocks(of_block, chunks=(2,) + (1,) * (image.ndim - 1), meta=np.empty(0))
+    return ends.rechunk(-1).ravel().map_blocks(lambda x: np.array(range_of(x)), chunks=(2,))
+
+
+def _widened(bounds: Any, reached: Any, cval: float) -> Array:
+    return np.array(with_constant(bounds, reached, cval))
+
+
+def rescale(c: Call) -> Lazy:
+    image = c.image if c.channel_axis is None else da.moveaxis(c.image, c.channel_axis, -1)
+    shape = scaled_shape(image.shape, c.scale, c.channel_axis is not None)
+    options = c.order, c.mode, c.cval, c.anti_aliasing, c.anti_aliasing_sigma
+    zooms, cval = planned(image.shape, image.dtype, np.array(shape), *options)
+    order, sigmas = zooms[0].order, [zoom.sigma for zoom in zooms]
+    method = warp.Method(order, SCIPY_MODES[c.mode], cval)
+    mapping = _zoom(image.shape, [zoom.outputs for zoom in zooms], True)
+    is_whole = image.dtype.kind in "biu" and not order
+    if is_whole and any(sigmas):
+        raise checks.Refusal("integers at order 0 cannot be blurred here; convert them to floats")
+    dtype = arrays.native(image.dtype) if is_whole else arrays.float_type(image.dtype)
+    prepare = functools.partial(_blurred, sigmas=sigmas, method=method, preserve=c.preserve_range)
+    reach = np.ceil(7 * np.array(sigmas))
+    result = _warped(image, mapping, method, dtype, np.asarray if is_whole else prepare, reach)
+    if c.clip and (order > 1 or (c.mode == "constant" and (order or any(sigmas)))):
+        bounds = _range(image, c.preserve_range)
+        if c.mode == "constant":
+            bounds = da.map_blocks(_widened, bounds, _range(result), dtype.type(cval), dtype=float)
+        [result] = read_after(bounds, result)
+        result = da.map_blocks(np.clip, result, *bounds.astype(dtype), meta=result._meta)
+    return result if c.channel_axis is None else da.moveaxis(result, -1, c.channel_axis)

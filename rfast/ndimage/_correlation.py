@@ -1,0 +1,425 @@
+"""The correlations of `scipy.ndimage`, with its signatures."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._conventions import arrays, checks, filtering, originals
+from .._conventions.arrays import Array
+from .._conventions.outputs import scipy_output
+from .._conventions.twins import twin
+from .._engine.windows import correlation, tiles
+from .._engine.windows.boxes import window_halos
+from .._engine.windows.correlation import Kernel
+from ._arguments import check_axis, ordinary
+
+
+def _apply(
+    image: Array, kernels: Sequence[Kernel], output: Any, cval: Any, adds: bool = False
+) -> Array:
+    """Apply kernels one after another, or add up what each makes of the image."""
+    to, cval = scipy_output(output, image), checks.real(cval, "cval", finite=False)
+    correlation.check_types(image, kernels, cval, to.native)
+    if adds and to.array is not None and np.may_share_memory(image, to.array):
+        originals.use("SciPy reads its own first term as the input of the next")
+
+    def compute(values: Array, _: float) -> Array:
+        result = correlation.correlate(values, kernels[0], cval, to.native)
+        for kernel in kernels[1:]:
+            source, total = (values, result) if adds else (result, None)
+            result = correlation.correlate(source, kernel, cval, to.native, total)
+        return result
+
+    windows = [w for kernel in kernels for w in kernel.windows if w.size > 1]
+    scratch = to.dtype.itemsize * (len(kernels) > 1 and not adds)
+    f = filtering.Filter(
+        compute,
+        arrays.native(image.dtype),
+        lambda: window_halos(image.ndim, windows),
+        scratch,
+        in_rows=True,
+        writes=to.native,
+    )
+    return filtering.apply(f, image, to)
+
+
+def _weights(weights: ArrayLike) -> Array:
+    tiles.check_size(np.shape(weights))
+    return ordinary(weights).astype(float)
+
+
+def _filter(flips: bool, given: dict[str, Any]) -> Array:
+    image, weights = ordinary(given["input"]), _weights(given["weights"])
+    options = given["mode"], given["origin"], given["axes"]
+    footprint, windows = tiles.scipy_window(
+        image.ndim, None, np.ones(weights.shape, bool), *options
+    )
+    weights = weights.reshape(footprint.shape)
+    if flips:
+        weights, windows = (
+            np.flip(weights),
+            [w._replace(before=w.size - 1 - w.before) for w in windows],
+        )
+    return _apply(image, [Kernel(weights, windows)], given["output"], given["cval"])
+
+
+def _filter_lines(flips: bool, given: dict[str, Any]) -> Array:
+    image, weights = ordinary(given["input"]), _weights(given["weights"])
+    if weights.ndim != 1:
+        raise checks.Mismatch(f"weights must have one axis; got shape {weights.shape}")
+    axis, size = check_axis(given["axis"], image.ndim), len(weights)
+    origin = checks.integer(given["origin"], "origin", least=-(size // 2), most=(size - 1) // 2)
+    if flips:
+        weights, origin = weights[::-1], -origin - (size % 2 == 0)
+    kernel = Kernel.along(image.ndim, axis, weights, checks.mode(given["mode"]), origin)
+    return _apply(image, [kernel], given["output"], given["cval"])
+
+
+def _derivative(smoothing: list[int], given: dict[str, Any]) -> Array:
+    image = ordinary(given["input"])
+    axis, modes = (
+        check_axis(given["axis"], image.ndim),
+        checks.each(given["mode"], "mode", image.ndim),
+    )
+    kernels = [
+        Kernel.along(image.ndim, a, [-1, 0, 1] if a == axis else smoothing, checks.mode(modes[a]))
+        for a in sorted(range(image.ndim), key=lambda a: a != axis)
+    ]
+    return _apply(image, kernels, given["output"], given["cval"])
+
+
+@twin(lambda f, image: f(image, np.eye(5)))
+def correlate(
+    input: ArrayLike,
+    weights: ArrayLike,
+    output: Any = None,
+    mode: str = "reflect",
+    cval: float = 0.0,
+    origin: int | Sequence[int] = 0,
+    *,
+    axes: int | Sequence[int] | None = None,
+) -> Array:
+    """Correlate an array with n-D weights.
+
+    A drop-in replacement for :func:`scipy.ndimage.correlate`.
+
+    Parameters
+    ----------
+    input : array_like
+        An n-D array.
+    weights : array_like
+        The kernel. A weight of 0 does not pass NaN on.
+    output : ndarray or dtype, optional
+        Where to put the result, or its type; the input's by default.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How to extend the image beyond its borders, by SciPy's names.
+    cval : float
+        The value beyond the borders when `mode` is ``"constant"``.
+    origin : int or sequence of int
+        Move the window this many samples toward the start of an axis.
+    axes : int or sequence of int, optional
+        The axes to work along; all by default.
+
+    Returns
+    -------
+    ndarray
+        The result, in `output` if that is an array. Integers are truncated, and wrap round.
+
+    See Also
+    --------
+    rfast.ndimage.correlate1d
+
+    Examples
+    --------
+    >>> from rfast import ndimage
+    >>> ndimage.correlate([0, 0, 1, 0, 0], [1, 2, 3])
+    array([0, 3, 2, 1, 0])
+    """
+    return _filter(False, locals())
+
+
+@twin(lambda f, image: f(image, [0.25, 0.5, 0.25]))
+def correlate1d(
+    input: ArrayLike,
+    weights: ArrayLike,
+    axis: int = -1,
+    output: Any = None,
+    mode: str = "reflect",
+    cval: float = 0.0,
+    origin: int = 0,
+) -> Array:
+    """Correlate along one axis.
+
+    A drop-in replacement for :func:`scipy.ndimage.correlate1d`.
+
+    Parameters
+    ----------
+    input : array_like
+        An n-D array.
+    weights : array_like
+        The 1-D kernel.
+    axis : int
+        The axis to work along.
+    output : ndarray or dtype, optional
+        Where to put the result, or its type; the input's by default.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How to extend the image beyond its borders, by SciPy's names.
+    cval : float
+        The value beyond the borders when `mode` is ``"constant"``.
+    origin : int
+        Move the window this many samples toward the start of an axis.
+
+    Returns
+    -------
+    ndarray
+        The result, in `output` if that is an array. Integers are truncated, and wrap round.
+
+    See Also
+    --------
+    rfast.ndimage.correlate
+
+    Examples
+    --------
+    >>> from rfast import ndimage
+    >>> ndimage.correlate1d([0, 0, 1, 0, 0], [1, 2, 3])
+    array([0, 3, 2, 1, 0])
+    """
+    return _filter_lines(False, locals())
+
+
+@twin(lambda f, image: f(image, np.eye(5)))
+def convolve(
+    input: ArrayLike,
+    weights: ArrayLike,
+    output: Any = None,
+    mode: str = "reflect",
+    cval: float = 0.0,
+    origin: int | Sequence[int] = 0,
+    *,
+    axes: int | Sequence[int] | None = None,
+) -> Array:
+    """Convolve an array with n-D weights.
+
+    A drop-in replacement for :func:`scipy.ndimage.convolve`.
+
+    Parameters
+    ----------
+    input : array_like
+        An n-D array.
+    weights : array_like
+        The kernel. A weight of 0 does not pass NaN on.
+    output : ndarray or dtype, optional
+        Where to put the result, or its type; the input's by default.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How to extend the image beyond its borders, by SciPy's names.
+    cval : float
+        The value beyond the borders when `mode` is ``"constant"``.
+    origin : int or sequence of int
+        Move the window this many samples toward the end of an axis.
+    axes : int or sequence of int, optional
+        The axes to work along; all by default.
+
+    Returns
+    -------
+    ndarray
+        The result, in `output` if that is an array. Integers are truncated, and wrap round.
+
+    See Also
+    --------
+    rfast.ndimage.convolve1d
+
+    Examples
+    --------
+    >>> from rfast import ndimage
+    >>> ndimage.convolve([0, 0, 1, 0, 0], [1, 2, 3])
+    array([0, 1, 2, 3, 0])
+    """
+    return _filter(True, locals())
+
+
+@twin(lambda f, image: f(image, [0.25, 0.5, 0.25]))
+def convolve1d(
+    input: ArrayLike,
+    weights: ArrayLike,
+    axis: int = -1,
+    output: Any = None,
+    mode: str = "reflect",
+    cval: float = 0.0,
+    origin: int = 0,
+) -> Array:
+    """Convolve along one axis.
+
+    A drop-in replacement for :func:`scipy.ndimage.convolve1d`.
+
+    Parameters
+    ----------
+    input : array_like
+        An n-D array.
+    weights : array_like
+        The 1-D kernel.
+    axis : int
+        The axis to work along.
+    output : ndarray or dtype, optional
+        Where to put the result, or its type; the input's by default.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How to extend the image beyond its borders, by SciPy's names.
+    cval : float
+        The value beyond the borders when `mode` is ``"constant"``.
+    origin : int
+        Move the window this many samples toward the end of an axis.
+
+    Returns
+    -------
+    ndarray
+        The result, in `output` if that is an array. Integers are truncated, and wrap round.
+
+    See Also
+    --------
+    rfast.ndimage.convolve
+
+    Examples
+    --------
+    >>> from rfast import ndimage
+    >>> ndimage.convolve1d([0, 0, 1, 0, 0], [1, 2, 3])
+    array([0, 1, 2, 3, 0])
+    """
+    return _filter_lines(True, locals())
+
+
+@twin()
+def sobel(
+    input: ArrayLike,
+    axis: int = -1,
+    output: Any = None,
+    mode: str | Sequence[str] = "reflect",
+    cval: float = 0.0,
+) -> Array:
+    """Take a central difference along one axis, and weigh the others by 1, 2, 1.
+
+    A drop-in replacement for :func:`scipy.ndimage.sobel`.
+
+    Parameters
+    ----------
+    input : array_like
+        An n-D array.
+    axis : int
+        The axis to work along.
+    output : ndarray or dtype, optional
+        Where to put the result, or its type; the input's by default.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How to extend the image beyond its borders, by SciPy's names.
+    cval : float
+        The value beyond the borders when `mode` is ``"constant"``.
+
+    Returns
+    -------
+    ndarray
+        The result, in `output` if that is an array. Integers are truncated, and wrap round.
+
+    See Also
+    --------
+    rfast.filters.sobel
+
+    Examples
+    --------
+    >>> from rfast import ndimage
+    >>> ndimage.sobel([0, 0, 1, 0, 0])
+    array([ 0,  1,  0, -1,  0])
+    """
+    return _derivative([1, 2, 1], locals())
+
+
+@twin()
+def prewitt(
+    input: ArrayLike,
+    axis: int = -1,
+    output: Any = None,
+    mode: str | Sequence[str] = "reflect",
+    cval: float = 0.0,
+) -> Array:
+    """Take a central difference along one axis, and weigh the others by 1, 1, 1.
+
+    A drop-in replacement for :func:`scipy.ndimage.prewitt`.
+
+    Parameters
+    ----------
+    input : array_like
+        An n-D array.
+    axis : int
+        The axis to work along.
+    output : ndarray or dtype, optional
+        Where to put the result, or its type; the input's by default.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How to extend the image beyond its borders, by SciPy's names.
+    cval : float
+        The value beyond the borders when `mode` is ``"constant"``.
+
+    Returns
+    -------
+    ndarray
+        The result, in `output` if that is an array. Integers are truncated, and wrap round.
+
+    See Also
+    --------
+    rfast.filters.prewitt
+
+    Examples
+    --------
+    >>> from rfast import ndimage
+    >>> ndimage.prewitt([0, 0, 1, 0, 0])
+    array([ 0,  1,  0, -1,  0])
+    """
+    return _derivative([1, 1, 1], locals())
+
+
+@twin()
+def laplace(
+    input: ArrayLike,
+    output: Any = None,
+    mode: str | Sequence[str] = "reflect",
+    cval: float = 0.0,
+    *,
+    axes: int | Sequence[int] | None = None,
+) -> Array:
+    """Sum the second differences along the axes.
+
+    A drop-in replacement for :func:`scipy.ndimage.laplace`.
+
+    Parameters
+    ----------
+    input : array_like
+        An n-D array.
+    output : ndarray or dtype, optional
+        Where to put the result, or its type; the input's by default.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How to extend the image beyond its borders, by SciPy's names.
+    cval : float
+        The value beyond the borders when `mode` is ``"constant"``.
+    axes : int or sequence of int, optional
+        The axes to work along; all by default.
+
+    Returns
+    -------
+    ndarray
+        The result, in `output` if that is an array. Integers are truncated, and wrap round.
+
+    See Also
+    --------
+    rfast.ndimage.gaussian_laplace
+
+    Examples
+    --------
+    >>> from rfast import ndimage
+    >>> ndimage.laplace([0, 0, 1, 0, 0])
+    array([ 0,  1, -2,  1,  0])
+    """
+    image = ordinary(input)
+    if not (listed := checks.axes_of(axes, image.ndim)):
+        originals.use("no axis is filtered")
+    modes = map(checks.mode, checks.each(mode, "mode", len(listed)))
+    kernels = [
+        Kernel.along(image.ndim, a, [1, -2, 1], m) for a, m in zip(listed, modes, strict=True)
+    ]
+    return _apply(image, kernels, output, cval, adds=True)
