@@ -14,7 +14,9 @@ import matplotlib.figure
 import numpy as np
 import SimpleITK
 import skimage.filters
-from harness import Race, limit_table, noise, peak_bytes, race_table
+from harness import Race, limit_table, noise, peak_bytes, photograph, race_table
+from scipy import ndimage
+from skimage.morphology import disk
 
 import rfast
 
@@ -115,7 +117,20 @@ FIRST_CALLS = {
     "variable_gaussian(x, 9 * x)": 8,
     "transform.rescale(x, 2, 3)": 8,
 }
-RACES = [*SCALES.values(), VOLUME, *SHAPES, *AGAINST_OPENCV, *FLAT.values()]
+MEDIAN_SIDES = {"rfast": 1024, "SciPy": 192}  # SciPy's cost per pixel is the same on a small image
+
+
+def medians(radius):
+    image = photograph(1024) + noise((1024, 1024)) / 10
+    modules = {"rfast": rfast.ndimage} | ({"SciPy": ndimage} if radius <= 16 else {})
+    parts = {name: image[:side, :side].copy() for name, side in MEDIAN_SIDES.items()}
+    return {
+        n: partial(m.median_filter, parts[n], footprint=disk(radius)) for n, m in modules.items()
+    }
+
+
+MEDIANS = {r: Race(f"median, radius {r}", partial(medians, r)) for r in (1, 2, 4, 8, 16, 32, 64)}
+RACES = [*SCALES.values(), *MEDIANS.values(), VOLUME, *SHAPES, *AGAINST_OPENCV, *FLAT.values()]
 
 
 def seconds(*args, cache):
@@ -142,15 +157,22 @@ def scratch(shape, sigma):
 
 
 def plot(path):
-    figure = matplotlib.figure.Figure((6.4, 4), layout="constrained")
-    axes = figure.subplots()
+    figure = matplotlib.figure.Figure((10, 4), layout="constrained")
+    axes, right = figure.subplots(1, 2, sharey=True)
     for name in ("rfast", *PEERS):
         cost = [1e9 * race.time(name) / SIDE**2 for race in SCALES.values()]
         axes.loglog(list(SCALES), cost, "o-", label=name, linewidth=3 if name == "rfast" else 1.5)
-    axes.set_xticks(list(SCALES), list(SCALES))
+    for name, side in MEDIAN_SIDES.items():
+        cost = {r: 1e9 * m.time(name) / side**2 for r, m in MEDIANS.items() if name in m.seconds}
+        right.loglog(
+            *zip(*cost.items(), strict=True), "o-", label=name, lw=3 if name == "rfast" else 1.5
+        )
+    right.set(xlabel="radius", title="Median of float32 over a disc")
     axes.set(xlabel="sigma", ylabel="ns per pixel", title="Gaussian blur of 2048² float32")
-    axes.tick_params(axis="x", which="minor", bottom=False)
-    axes.legend()
+    for panel, ticks in ((axes, list(SCALES)), (right, list(MEDIANS))):
+        panel.set_xticks(ticks, ticks)
+        panel.tick_params(axis="x", which="minor", bottom=False)
+        panel.legend()
     figure.savefig(path, dpi=100)
 
 

@@ -42,6 +42,11 @@ def _edges(image: Array) -> None:
     rfast.mask_gradient(image)
 
 
+def _medians(image: Array) -> None:
+    for size in (3, 15):
+        rfast.masked_median(image, size)
+
+
 def _twins(package: str, image: Array) -> None:
     for twin in all_twins().values():
         if twin.package == package:
@@ -60,6 +65,7 @@ _GROUPS: dict[str, Callable[[Array], object]] = {
     "Gaussians": _gaussians,
     "varying blurs and the denoiser": _varying,
     "R-filters and edges": _edges,
+    "medians with gaps": _medians,
     "Gaussians of integers": _integers,
     **{f"rfast.{package}": partial(_twins, package) for package in WITH_TWINS},
 }

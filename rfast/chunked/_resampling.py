@@ -47,7 +47,7 @@ def _pieces(chunks: Sequence[int], start: int, stop: int) -> list[Piece]:
 def _block(
     pieces: list[list[Piece]],
     prepare: Callable[[Array], Array],
-    options: tuple[Any, ...],
+    options: tuple[Mapping, warp.Method, Output, tuple[int, ...]],
     within: Any,
     *blocks: Array,
 ) -> Array:

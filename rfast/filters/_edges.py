@@ -27,7 +27,7 @@ def _edges(
     smoothing: tuple[float, ...], image: ArrayLike, mask: Any, axis: Any, mode: str, cval: Any
 ) -> Array:
     image = arrays.real_numbers(image)
-    listed = range(image.ndim) if axis is None else [axis] if np.isscalar(axis) else list(axis)
+    listed: Any = range(image.ndim) if axis is None else [axis] if np.isscalar(axis) else list(axis)
     if not (image.size and len(listed)) or not all(0 <= a < image.ndim for a in listed):
         originals.use("the image is empty, or an axis is negative")
     if mask is not None and np.shape(mask) != image.shape:

@@ -23,7 +23,7 @@ def _filter(rank_of: Callable[[int], int], given: dict[str, Any]) -> Array:
         originals.use("the original warns, or takes several modes only for an extreme")
     options = given["mode"], given["origin"], given["axes"]
     footprint, windows = tiles.scipy_window(image.ndim, size, footprint, *options)
-    count, to = np.count_nonzero(footprint), scipy_output(given["output"], image)
+    count, to = int(np.count_nonzero(footprint)), scipy_output(given["output"], image)
     if not -count <= (rank := rank_of(count)) < count:
         raise checks.Mismatch(f"rank must lie within the footprint's {count} samples; got {rank}")
     rank, kind = rank % count, arrays.native(image.dtype)

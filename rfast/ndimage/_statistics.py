@@ -25,7 +25,7 @@ def _measures(input: ArrayLike, labels: Any, index: Any) -> tuple[Measures, Arra
         image, labels = np.broadcast_arrays(image, labels)
     if index is None:
         return Measures(image, (labels > 0).view(np.uint8), np.array(1)), image, True
-    given = ordinary([index] if np.isscalar(index) else index)
+    given = ordinary(np.array([index]) if np.isscalar(index) else index)
     if not (abs(given.astype(float)) < 2**53).all() or (given % 1).any():
         originals.use("the index is not whole")
     if labels.dtype.kind == "f":
@@ -354,7 +354,7 @@ def center_of_mass(
     0.75 1.0
     """
     measures, image, is_one = _measures(input, labels, index)
-    if image.shape != np.shape(input) or np.ndim(index) > 1:
+    if image.shape != np.shape(input) or np.asarray(index).ndim > 1:
         originals.use("the image is broadcast, or the index has several axes")
     sums, moments = measures.moments()
     centres = moments / sums[..., None]

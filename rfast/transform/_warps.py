@@ -57,6 +57,7 @@ def _warped(
     from skimage import transform as kinds
 
     output, is_picture = Output(arrays.native(image.dtype)), image.ndim in (2, 3)
+    matrix: Any
     if isinstance(inverse_map, np.ndarray) and inverse_map.shape == (3, 3):
         matrix, inverse_map = inverse_map, kinds.ProjectiveTransform(inverse_map)
     else:
@@ -164,7 +165,7 @@ def warp(
         or len(sizes) < min(image.ndim, 2)
     ):
         raise checks.Refusal(
-            f"output_shape must hold a whole number for each axis; got {output_shape}"
+            f"output_shape must hold a whole number for each axis; got {output_shape!r}"
         )
     check_size(shape := tuple(round(size) for size in sizes))
     border, cval = (

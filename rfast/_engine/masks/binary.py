@@ -89,6 +89,7 @@ def _pass(words: Array, step: Step, p: _Packing, free: Array, target: Array) -> 
             return bool(changed[0])
         part = erode(table, shifts, p.first, np.empty(p.stop - p.first, np.int64))
         common = part if common is None else np.bitwise_and(common, part, out=common)
+    assert common is not None
     erode(np.append(common, 0), np.zeros(1, np.int64), 0, target[span], free[span])
     return bool(changed[0])
 

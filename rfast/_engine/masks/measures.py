@@ -23,8 +23,8 @@ def _slots(index: Array) -> tuple[kernels.Slots, Array]:
 
 def _tables(pixels: int, slots: kernels.Slots, row: list[Any]) -> Array:
     """Return a table for each part of the image. Their number does not depend on the threads."""
-    parts = 8 if pixels >> 10 > slots.count else 2 if pixels >> 4 > slots.count else 1
-    return np.tile(row, (parts, slots.count, 1))
+    parts = 8 if pixels >> 10 > slots.size else 2 if pixels >> 4 > slots.size else 1
+    return np.tile(row, (parts, slots.size, 1))
 
 
 def _plain_labels(labels: Array) -> Array:

@@ -62,7 +62,7 @@ def at_points(coordinates: Array) -> Mapping:
     return unused._replace(given=flat_input(given))
 
 
-def affine(shape: Sequence[int], matrix: Any, offset: Any, shift: Any = 0) -> Mapping:
+def affine(shape: Any, matrix: Any, offset: Any, shift: Any = 0) -> Mapping:
     """Return the mapping of outputs of this shape to ``offset + matrix @ (index + shift)``."""
     matrix = np.array(matrix, float, order="C")
     numbers = matrix, np.zeros(len(matrix)) + offset, np.zeros(len(shape)) + shift
@@ -83,11 +83,11 @@ def _poles(order: int) -> Array:
 def _coefficients(block: Array, method: Method, margins: Sequence[tuple[int, int]]) -> Array:
     from scipy import ndimage
 
-    options = (
+    options: Any = (
         {"constant_values": method.cval} if method.mode == "grid-constant" else {"mode": "edge"}
     )
     # As in SciPy, the padding has the image's type.
-    padded = np.pad(block, margins, **options) if np.any(margins) else block  # type: ignore[call-overload]
+    padded = np.pad(block, margins, **options) if np.any(margins) else block
     values, poles = np.array(padded, FLOAT64, order="C"), _poles(method.order)
     gain, mode = (
         math.prod((1 - z) * (1 - 1 / z) for z in poles),

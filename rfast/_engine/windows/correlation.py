@@ -77,6 +77,8 @@ def check_types(image: Array, kernels: Sequence[Kernel], cval: float, dtype: np.
     if dtype.kind == "f":
         return
     peak = max(256**image.itemsize if image.itemsize <= 2 else arrays.peak_of(image), abs(cval))
+    if dtype.kind == "u" and any((k.weights < 0).any() for k in kernels[:-1]):
+        peak = max(peak, 256**dtype.itemsize)  # a negative sum wraps round, and is filtered again
     gain = math.prod(max(abs(k.weights).sum(), 1) for k in kernels)
     if not (peak + cval * 0) * gain < (2**31 if dtype.itemsize < 8 else 2**62):
         originals.use("the sums may pass the range of the integers")

@@ -58,7 +58,10 @@ def _shape(footprint: Array, t: Tiling) -> Shape:
         table = np.zeros(2 * t.size, np.uint8)
         table[t.size + shifts] = 1
     plane = int(strides[-3]) if sides[0] > 1 else t.size
-    return Shape(shifts, entering - t.pitch, leaving - t.pitch, table, sides, radius, plane)
+    depth, height, width = sides
+    return Shape(
+        shifts, entering - t.pitch, leaving - t.pitch, table, (depth, height, width), radius, plane
+    )
 
 
 @functools.lru_cache(maxsize=32)
@@ -113,7 +116,10 @@ def rank_filter(
     With a `Share`, NaN or the largest signed integer is missing, and a window of nothing else gives
     NaN or 0. Floats are then interpolated.
     """
-    count, keys = np.count_nonzero(footprint), _keys(image.dtype, cval, isinstance(wanted, Share))
+    count, keys = (
+        int(np.count_nonzero(footprint)),
+        _keys(image.dtype, cval, isinstance(wanted, Share)),
+    )
     what: tuple[Any, ...]
     if isinstance(wanted, Share):
         rank = min(int((count - wanted.lag) * wanted.share), count - 1)

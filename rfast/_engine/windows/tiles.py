@@ -66,7 +66,7 @@ def _axes(shape: tuple[int, ...], footprint: Array, slides: bool) -> list[int]:
     others = [axis for axis in range(len(shape)) if axis != last]
     if not slides:
         return [*others, last]
-    edges = [np.count_nonzero(np.diff(footprint, axis=a, prepend=False)) for a in range(len(shape))]
+    edges = [int(np.diff(footprint, axis=a, prepend=False).sum()) for a in range(len(shape))]
     others.sort(key=lambda a: (footprint.shape[a] > 1, shape[a] > 8, -edges[a]))
     if edges[others[-1]] > max(8 * edges[last], 200) and shape[others[-1]] >= 8:
         return [*others[:-1], last, others[-1]]

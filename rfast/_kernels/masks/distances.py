@@ -4,7 +4,7 @@ It follows Maurer, Qi and Raghavan (IEEE Trans. PAMI 25, 2003). Sums and compari
 SciPy's order, so that of two equally near pixels the same one is named.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -100,12 +100,12 @@ def _envelope(line: Array, first: int, stop: int, spacing: float, room: Room, si
         is_later = _height(u, p - near, spacing) <= _height(v, q - near, spacing)
         start = min(max(start, int(near) + is_later), stop)
         owners[np.uintp(start)] = k
-    k = one
+    j: Any = one
     for i in range(np.uintp(first), np.uintp(stop if top else first)):
-        k, owners[i] = max(k, np.uintp(owners[i])), 0
-        line[i] = _height(heights[k], places[k] - np.float64(i), spacing)
+        j, owners[i] = max(j, np.uintp(owners[i])), 0
+        line[i] = _height(heights[j], places[j] - np.float64(i), spacing)
         if len(sites):
-            sites[i] = places[k]
+            sites[i] = places[j]
     owners[stop] = 0
 
 

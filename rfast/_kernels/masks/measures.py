@@ -27,10 +27,10 @@ _SHORT = 6  # so short a run is quicker without vectors
 
 
 class Slots(NamedTuple):
-    """The labels that are measured: `count` from `first` on, or else the sorted `keys`."""
+    """The labels that are measured: `size` from `first` on, or else the sorted `keys`."""
 
     first: int
-    count: int
+    size: int
     keys: Array
 
 
@@ -38,8 +38,8 @@ class Slots(NamedTuple):
 def _slot(slots: Slots, label: int) -> int:
     """Return a label's row in the table, or -1."""
     if not len(slots.keys):
-        return label - slots.first if slots.first <= label < slots.first + slots.count else -1
-    low, span = 0, slots.count
+        return label - slots.first if slots.first <= label < slots.first + slots.size else -1
+    low, span = 0, slots.size
     while span > 1:
         low += (span >> 1) * (slots.keys[np.uintp(low + (span >> 1))] <= label)
         span -= span >> 1
