@@ -21,6 +21,7 @@ SECTIONS = [
     "masks",
     "ranks",
     "warps",
+    "smoothers",
     "memory",
 ]
 OUT = Path(__file__).parent / "out"

@@ -1,11 +1,13 @@
 from . import chunked as chunked
 from . import design as design
+from . import exposure as exposure
 from . import feature as feature
 from . import filters as filters
 from . import measure as measure
 from . import metrics as metrics
 from . import morphology as morphology
 from . import ndimage as ndimage
+from . import registration as registration
 from . import restoration as restoration
 from . import transform as transform
 from ._design.azaria import gradient_masks as gradient_masks

@@ -14,6 +14,7 @@ PLANES = "canny gabor shape_index corner_"
 MASKS = "binary distance ndimage.label measure.label remove_small"
 RANKS = "median rank percentile"
 RESAMPLERS = "zoom spline_filter map_coordinates affine_transform ndimage.shift ndimage.rotate"
+ALWAYS = "size", "data_range", "patch_distance", "num_warp"
 
 
 class Call:
@@ -38,8 +39,8 @@ class Call:
         first, *others = inspect.signature(twin.original).parameters.values()
         self.first = [self.picture() for _ in range(3)] if "elems" in first.name else self.image
         for p in sorted(others, key=lambda p: p.name not in ("axes", "channel_axis", "iterations")):
-            draw = getattr(self, p.name)
-            if p.default is p.empty or self.pick(True, False) or p.name in ("size", "data_range"):
+            draw = getattr(self, "result_type" if p.name == "dtype" else p.name)
+            if p.default is p.empty or self.pick(True, False) or p.name in ALWAYS:
                 self.options |= draw() if p.kind is p.VAR_KEYWORD else {p.name: draw()}
 
     def is_among(self, names):
@@ -105,7 +106,7 @@ class Call:
     def mode(self):
         if self.is_among(RESAMPLERS):
             return self.pick(*SPLINE_MODES)
-        if self.is_among("transform."):
+        if self.is_among("transform. bilateral"):
             return self.pick(*NUMPY_MODES)
         return self.pick(*MODES, *["max", "min", "ignore"] * self.is_among("morphology."))
 
@@ -119,6 +120,8 @@ class Call:
         )
 
     def sigma(self):
+        if self.is_among("nl_means"):
+            return self.pick(0, 0.05)
         choices = 0.6, 1, 2.3, 7
         return self.pick(*choices) if self.is_among("1d pyramid") else self.each(*choices)
 
@@ -229,6 +232,11 @@ class Call:
     def im2(self):
         return self.picture()
 
+    moving_image = im2
+
+    def kernel_size(self):
+        return self.each(1, 4, 7, 30)
+
     def mask(self):
         return self.flags(self.shape, 0.8)
 
@@ -248,9 +256,22 @@ class Call:
 
 SWITCHES = """preserve_range black_ridges use_quantiles use_gaussian_derivatives log_scale intensity
 edges texture prefilter grid_mode clip anti_aliasing nansafe gradient gaussian_weights full
+fast_mode gaussian
 brute_force reshape resize return_distances return_indices return_num"""
 CHOICES = dict.fromkeys(SWITCHES.split(), (False, True)) | {
     "alpha": (0.3, 1),
+    "bins": (7, 10000),
+    "clip_limit": (0, 0.02, 0.3),
+    "h": (0.07, 0.4),
+    "max_num_iter": (1, 9),
+    "nbins": (5, 256),
+    "num_warp": (0,),  # the flow between two noises is set by rounding
+    "patch_distance": (0, 1, 2),
+    "patch_size": (1, 3, 4),
+    "result_type": ("f4", "f8", "i4"),
+    "sigma_color": (None, 0.1),
+    "sigma_spatial": (0.6, 2),
+    "weight": (0.05, 2),
     "amount": (0.5, 2),
     "anti_aliasing_sigma": (None, 0.8),
     "bandwidth": (1, 2),

@@ -27,6 +27,8 @@ TOLERANCES = {
     "pyramid_reduce pyramid_expand": (4e-6, 2e-9),
     "sum sum_labels mean variance standard_deviation center_of_mass": (2e-6, 1e-13),
     "warp rotate": (2e-6, 1e-13),
+    "denoise_nl_means": (2e-6, 1e-6),
+    "denoise_tv_chambolle equalize_adapthist": (2e-6, 1e-13),
     "entropy": (1e-13, 1e-13),
     "uniform_filter uniform_filter1d": (2e-6, 1e-13),
 }

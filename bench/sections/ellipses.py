@@ -132,7 +132,7 @@ DENOISERS = {
     "Perona-Malik": (lambda x, k, _: perona_malik(x, k), (0.01, 1)),
     "Total variation": (lambda x, w, _: restoration.denoise_tv_chambolle(x, w), (0.02, 0.8)),
     "Non-local means": (
-        lambda x, h, noise: restoration.denoise_nl_means(x, 7, 8, h * noise, sigma=noise),
+        lambda x, h, noise: rfast.restoration.denoise_nl_means(x, 7, 8, h * noise, sigma=noise),
         (0.3, 1),
     ),
 }

@@ -17,6 +17,8 @@ WITH_TWINS = (
     "morphology",
     "ndimage",
     "restoration",
+    "registration",
+    "exposure",
     "filters.rank",
     "measure",
     "transform",

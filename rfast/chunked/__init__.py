@@ -12,7 +12,17 @@ from functools import partial as _partial
 
 import rfast as _r
 
-from . import _binary, _ellipses, _masked, _r_filter, _reaches, _resampling, _ridges, _tensors
+from . import (
+    _binary,
+    _denoisers,
+    _ellipses,
+    _masked,
+    _r_filter,
+    _reaches,
+    _resampling,
+    _ridges,
+    _tensors,
+)
 from ._forms import lazy_form as _form
 from ._forms import local as _local
 from ._variable import variable_gaussian as variable_gaussian
@@ -77,6 +87,9 @@ laplace = _local(_r.ndimage.laplace, _reaches.neighbours)
 affine_transform = _form(_r.ndimage.affine_transform, _resampling.affine_transform, _GATHERS)
 zoom = _form(_r.ndimage.zoom, _resampling.zoom, _GATHERS)
 rescale = _form(_r.transform.rescale, _resampling.rescale, _GATHERS)
+
+denoise_nl_means = _form(_r.restoration.denoise_nl_means, _denoisers.nl_means)
+denoise_bilateral = _form(_r.restoration.denoise_bilateral, _denoisers.bilateral, _TWICE)
 
 gabor = _local(_r.filters.gabor, _reaches.gabor)
 threshold_local = _local(_r.filters.threshold_local, _reaches.threshold_local, _NUMBERS)

@@ -1,4 +1,4 @@
-"""scikit-image's rolling ball, accelerated. Any other name is `skimage.restoration`'s own."""
+"""Denoisers and the rolling ball, accelerated. Other names are `skimage.restoration`'s own."""
 
 from .._conventions.mirrors import mirror as _mirror
 

@@ -95,6 +95,7 @@ def _background(image: Array, depths: Array, kept: tuple[slice, ...]) -> Array:
         result[:count],
         bundle,
         work=image.size * depths.size // 64,
+        title="rolling ball",
     )
     return results[inside][kept]
 

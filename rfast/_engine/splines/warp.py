@@ -191,5 +191,6 @@ def warp(
             ((0,) * block.ndim * is_tuned, (0,) * (method.order + 1) * is_tuned),
             flat(target),
             work=work,
+            title="warp",
         )
     return output.array if is_direct else output.take(result)  # type: ignore[return-value]

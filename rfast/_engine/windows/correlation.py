@@ -1,4 +1,4 @@
-"""Correlation with any weights, summed as SciPy sums it."""
+"""Correlation with any weights, rounded exactly as SciPy rounds it."""
 
 import functools
 import math
@@ -14,7 +14,7 @@ from . import tiles
 from .boxes import Window
 
 _EPSILON = np.finfo(float).eps  # SciPy takes smaller weights, and differences of them, for 0
-_TALL, _TALL_IF_FUSED = 12, 5  # rows
+_TALL = 12  # rows
 
 
 class Kernel(NamedTuple):
@@ -48,7 +48,6 @@ def _plan(
     windows: tuple[Window, ...],
     is_line: bool,
     is_tall: bool,
-    fuses: bool,
 ) -> tuple[tiles.Plan, direct.Taps]:
     weights = np.frombuffer(numbers).reshape([w.size for w in windows])
     plan = tiles.plan(shape, weights, windows, tiles.cached_sides(8), len(direct.WIDE))
@@ -64,7 +63,7 @@ def _plan(
         every, places = np.unique(rows, return_inverse=True)
         table = np.zeros((len(every), direct.ROWS))
         table[places.reshape(rows.shape), np.arange(direct.ROWS)] = weights[used][:, None]
-        return plan, direct.Taps(every, table.ravel(), nothing, 0.0, True, fuses)
+        return plan, direct.Taps(every, table.ravel(), nothing, 0.0, True)
     return plan, direct.Taps(shifts[used], weights[used], nothing, 0.0, False)
 
 
@@ -101,13 +100,10 @@ def correlate(
     """
     weights, windows, is_line = kernel
     image = image.view(np.uint8) if image.dtype == bool else image
-    # Rounding to float32 hides unrounded products, unless weights of both signs should cancel.
-    fuses = dtype.char == "f" and bool((weights >= 0).all())
-    rows = weights.shape[-2] if weights.ndim > 1 and not is_line else 0
-    is_tall = rows >= (_TALL_IF_FUSED if fuses else _TALL)
+    is_tall = not is_line and weights.ndim > 1 and weights.shape[-2] >= _TALL
     # Several rows at a time multiply some samples by 0, which would pass NaN on.
     is_tall = is_tall and math.isfinite(cval + arrays.peak_of(image))
-    plan, taps = _plan(image.shape, weights.tobytes(), tuple(windows), is_line, is_tall, fuses)
+    plan, taps = _plan(image.shape, weights.tobytes(), tuple(windows), is_line, is_tall)
     through = dtype.type if dtype.kind == "f" else np.int32 if dtype.itemsize < 8 else np.int64
     finish = (
         direct.Finish(squares, total is not None, (through(0),)),
@@ -116,6 +112,8 @@ def correlate(
     work = image.size * (4 + len(taps.shifts)) // 12
 
     def run(pixels: Array, target: Array) -> None:
-        direct.correlate(pixels, plan.tiling, float(cval), taps, *finish, target, work=work)
+        direct.correlate(
+            pixels, plan.tiling, float(cval), taps, *finish, target, work=work, title="correlation"
+        )
 
     return plan.run(image, dtype, run, total)

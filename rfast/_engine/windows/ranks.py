@@ -134,10 +134,13 @@ def rank_filter(
         target = target.view(f"i{target.itemsize}")
         if size:
             work = pixels.nbytes * size // 32
-            rank_by_network(pixels, t, keys, f, (False,) * size, *what, target, work=work)
+            rank_by_network(
+                pixels, t, keys, f, (False,) * size, *what, target, work=work, title="ranks"
+            )
         else:
             bundle = (np.uint16(0) if t.size < _SHORT_RANKS + 64 else np.uint32(0),) * 64
-            rank_by_pivots(pixels, t, keys, f, bundle, *what, target, work=16 * pixels.size)
+            work = pixels.size * (32 + len(f.entering))
+            rank_by_pivots(pixels, t, keys, f, bundle, *what, target, work=work, title="ranks")
 
     return _run(
         "network" if size else "pivots", image, footprint, windows, dtype or image.dtype, call
@@ -149,7 +152,8 @@ def local_means(levels: Array, footprint: Array, windows: Sequence[Window], dtyp
     keys = _keys(levels.dtype, np.iinfo(levels.dtype).max, True)
 
     def call(pixels: Array, t: Tiling, f: Shape, target: Array) -> None:
-        histograms.local_means(pixels, t, keys, f, target, work=4 * pixels.size)
+        work = pixels.size * (4 + len(f.entering) // 2)
+        histograms.local_means(pixels, t, keys, f, target, work=work, title="local means")
 
     return _run("mean", levels, footprint, windows, dtype, call)
 
@@ -165,6 +169,7 @@ def local_entropies(levels: Array, footprint: Array, windows: Sequence[Window], 
 
     def call(pixels: Array, t: Tiling, f: Shape, target: Array) -> None:
         tables = bins, terms, np.diff(terms), unit
-        histograms.local_entropies(pixels, t, keys, f, *tables, target, work=16 * pixels.size)
+        work = pixels.size * (16 + 4 * len(f.entering))
+        histograms.local_entropies(pixels, t, keys, f, *tables, target, work=work, title="entropy")
 
     return _run("entropy", levels, footprint, windows, np.float64, call)

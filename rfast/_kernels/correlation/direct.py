@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..runtime.compiling import Array, fused, inline
+from ..runtime.compiling import Array, inline
 from ..runtime.llvm import (
     Vec,
     buffer,
@@ -33,7 +33,6 @@ class Taps(NamedTuple):
     partners: Array  # in an even or odd kernel, the shifts that share those weights
     parity: float
     is_tall: bool
-    fuses: bool = False  # whether a tall kernel's products may go unrounded
 
 
 class Finish(NamedTuple):
@@ -60,15 +59,6 @@ def _sum(copy: Array, at: int, taps: Taps, like: Vec) -> Vec:
 @inline
 def _sum_rows(copy: Array, at: int, taps: Taps, like: Vec) -> Vec:
     """Sum for several rows of outputs, which share each load."""
-    totals = stack((like, like, like, like))
-    for k in range(len(taps.shifts)):
-        x = load(copy, at + taps.shifts[np.uintp(k)], like)
-        totals += x * load_numbers(taps.weights, ROWS * k, totals)
-    return totals
-
-
-@fused
-def _fuse_rows(copy: Array, at: int, taps: Taps, like: Vec) -> Vec:
     totals = stack((like, like, like, like))
     for k in range(len(taps.shifts)):
         x = load(copy, at + taps.shifts[np.uintp(k)], like)
@@ -119,10 +109,7 @@ def correlate(
                         _sum(copy, start + j, taps, wide), f, divisor, target, row + j, outputs - j
                     )
                 for j in range(0, outputs * taps.is_tall, width(narrow)):
-                    if taps.fuses:
-                        totals = unstack(_fuse_rows(copy, start + j, taps, narrow))
-                    else:
-                        totals = unstack(_sum_rows(copy, start + j, taps, narrow))
+                    totals = unstack(_sum_rows(copy, start + j, taps, narrow))
                     for k in range(min(ROWS, height - y)):
                         _store(
                             totals[k], f, divisor, target, row + k * t.shape[-1] + j, outputs - j

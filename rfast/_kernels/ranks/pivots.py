@@ -92,8 +92,8 @@ def _sort(copy: Array, size: int, counts: Array, order: Array, spare: Array) -> 
             counts[
                 np.uintp(np.uint64(copy[np.uintp(i)] ^ sign) >> np.uint64(shift) & np.uint64(mask))
             ] += 1
-        for digit in range(np.uintp(mask + 1)):
-            counts[digit], total = total, total + counts[digit]
+        for value in range(np.uintp(mask + 1)):
+            counts[value], total = total, total + counts[value]
         for i in range(size):
             place = source[np.uintp(i)]
             k = np.uintp(np.uint64(copy[place] ^ sign) >> np.uint64(shift) & np.uint64(mask))

@@ -1,5 +1,6 @@
 """The one parallel loop, and the choice of when it is safe to enter it."""
 
+import collections
 import contextlib
 import contextvars
 import functools
@@ -17,8 +18,10 @@ from numba import NumbaError, prange
 from .compiling import Function, allocating, inline, kernel, stock_kernel
 from .llvm import Vec, bind, has_failed, invoke, width
 from .numba_names import compiler_lock, entry_point, pipeline
+from .waiting import Progress
 
 _PIXELS_PER_WORKER = 1 << 14  # waking a thread costs about as much as filtering these
+_PIXELS_PER_PIECE = 1 << 25  # of a long job; they take some hundredths of a second
 _COMPILER_ERRORS = (NumbaError, AttributeError, LookupError, TypeError, ValueError, RuntimeError)
 _limit: contextvars.ContextVar[int | None] = contextvars.ContextVar("limit", default=None)
 
@@ -146,6 +149,29 @@ def _run_on_all(entry: Function, workers: int, args: tuple[Any, ...]) -> int:
     return sum(_on_python_threads(lambda worker: entry(0, worker, workers, *args), workers))
 
 
+def _run_in_pieces(entry: Function, workers: int, pieces: int, title: str, args: Any) -> int:
+    """Come back to Python after each piece, so that it can show progress and obey Ctrl-C."""
+    waiting = collections.deque(range(pieces))
+
+    def take_pieces(worker: int) -> int:
+        failures = 0
+        try:
+            while not failures:
+                try:
+                    piece = waiting.popleft()
+                except IndexError:
+                    break
+                failures = entry(0, piece, pieces, *args)
+                if not worker:
+                    progress.show(f"{piece / pieces:.0%}")
+        finally:
+            waiting.clear()
+        return failures
+
+    with Progress(title) as progress:
+        return sum(_on_python_threads(take_pieces, workers))
+
+
 def _check_arrays(args: tuple[Any, ...]) -> None:
     """Every array enters a kernel here. Numba may ignore its byte order, and would drop a mask."""
     for arg in args:
@@ -160,7 +186,8 @@ def parallel(function: Function) -> Function:
     """Turn ``function(worker, workers, *args)`` into ``run(*args, work=...)``.
 
     Each worker does its `share` of the job. `work` is the job's size, in pixels
-    of a short filter. Results must not depend on the number of workers.
+    of a short filter. Results must not depend on the number of workers. A long job with a
+    `title` runs as many more workers than there are threads, shows progress and can be stopped.
 
     Numba takes longer to find the types of the arguments than to filter a small image. So a
     caller whose types change only with those of its first two arrays may lend a dict as `memo`.
@@ -171,7 +198,13 @@ def parallel(function: Function) -> Function:
     entry.__module__, entry.__qualname__ = function.__module__, f"run_{function.__name__}"
     compiled, stock = kernel(entry), functools.cache(functools.partial(stock_kernel, function))
 
-    def run_on(workers: int, args: tuple[Any, ...], memo: dict[Any, Function] | None) -> int:
+    def run_on(
+        workers: int,
+        args: tuple[Any, ...],
+        memo: dict[Any, Function] | None,
+        pieces: int,
+        title: str,
+    ) -> int:
         may_know = workers == 1 and memo and type(args[0]) is type(args[1]) is np.ndarray
         if may_know and memo and (known := memo.get((args[0].dtype, args[1].dtype))):
             return known(0, 0, 1, args)
@@ -179,6 +212,8 @@ def parallel(function: Function) -> Function:
         if not pipeline.is_own:
             return run_by_stock(workers, args)
         try:
+            if title and pieces > 2 * workers:
+                return _run_in_pieces(compiled, workers, pieces, title, args)
             if workers > 1:
                 return _run_on_all(compiled, workers, args)
             failures = compiled(0, 0, 1, *args)
@@ -201,7 +236,9 @@ def parallel(function: Function) -> Function:
         return 0
 
     @functools.wraps(function)
-    def run(*args: Any, work: int, memo: dict[Any, Function] | None = None) -> None:
+    def run(
+        *args: Any, work: int, memo: dict[Any, Function] | None = None, title: str = ""
+    ) -> None:
         if numba.config.DISABLE_JIT:
             raise RuntimeError(
                 "rfast's kernels cannot run as plain Python; unset NUMBA_DISABLE_JIT"
@@ -211,11 +248,11 @@ def parallel(function: Function) -> Function:
             workers = min(workers, available())
         if workers > 1 and busy.acquire(blocking=False):
             try:
-                failures = run_on(workers, args, memo)
+                failures = run_on(workers, args, memo, work // _PIXELS_PER_PIECE, title)
             finally:
                 busy.release()
         else:
-            failures = run_on(1, args, memo)
+            failures = run_on(1, args, memo, work // _PIXELS_PER_PIECE, title)
         if failures and numba.config.BOUNDSCHECK:
             raise IndexError(f"{function.__name__} went out of bounds")
         if failures:

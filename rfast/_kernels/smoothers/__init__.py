@@ -1,0 +1,1 @@
+"""Kernels of the edge-preserving smoothers that scikit-image has."""

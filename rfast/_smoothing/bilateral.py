@@ -1,0 +1,76 @@
+"""scikit-image's bilateral filter, apart from what it learns from the whole image."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._conventions import arrays, checks
+from .._conventions.arrays import Array
+from .._kernels.runtime.memory import flat_input
+from .._kernels.smoothers.bilateral import Tables, average_alike
+
+_MODES = {"constant", "edge", "reflect", "symmetric", "wrap"}
+_SPARE = 16  # samples in the widest vector
+
+
+class Bilateral(NamedTuple):
+    """The checked arguments."""
+
+    side: int
+    sigma_color: Any
+    sigma_spatial: Any
+    bins: int
+    mode: str
+    cval: float
+
+    @classmethod
+    def of(cls, given: dict[str, Any]) -> "Bilateral":
+        """Check the arguments of `denoise_bilateral`."""
+        sigma = checks.scale(given["sigma_spatial"], "sigma_spatial", positive=True)
+        side = (
+            max(5, 2 * math.ceil(3 * sigma) + 1) if given["win_size"] is None else given["win_size"]
+        )
+        checks.real(given["sigma_color"] or 0, "sigma_color")
+        return cls(
+            checks.integer(side, "win_size", least=1, most=4095),
+            given["sigma_color"],
+            given["sigma_spatial"],
+            checks.integer(given["bins"], "bins", least=1, most=2**24),
+            checks.one_of(given["mode"], "mode", sorted(_MODES)),
+            checks.real(given["cval"], "cval"),
+        )
+
+    @property
+    def reach(self) -> int:
+        """How far the window goes each way."""
+        return (self.side - 1) // 2
+
+    def _place_weights(self, dtype: np.dtype[Any]) -> Array:
+        """The original reads its table with rows that are too short, which skews the Gaussian."""
+        steps = np.arange(-self.side // 2, self.side // 2 + 1)
+        table = np.exp(
+            np.hypot(steps[:, None], steps) ** 2 / self.sigma_spatial**2 / -2, dtype=dtype
+        )
+        used = np.arange(2 * self.reach + 1)
+        return table.ravel()[used[:, None] * self.side + used]
+
+    def apply(self, values: Array, low: Any, high: Any, spread: Any) -> Array:
+        """Filter floats whose channels come last. The range is that before they became floats."""
+        dtype, channels, shift = values.dtype, values.shape[2], min(low, 0)
+        distances = np.linspace(0, high, self.bins, endpoint=False)
+        colours = np.exp(distances**2 / (self.sigma_color or spread) ** 2 / -2, dtype=dtype)
+        scale = dtype.type(self.bins // channels / float(high - shift))
+        planes = np.moveaxis(values - shift if shift else values, -1, 0)
+        options: Any = {"constant_values": self.cval} if self.mode == "constant" else {}
+        margins = (0, 0), (self.reach, self.reach), (self.reach, self.reach + _SPARE)
+        padded = arrays.clean(np.pad(planes, margins, self.mode, **options), dtype)  # type: ignore[call-overload]
+        tables, result = (
+            Tables(self._place_weights(dtype), colours, scale),
+            np.empty(values.shape, dtype),
+        )
+        work = values.size * self.side**2 // 2
+        average_alike(
+            flat_input(padded), padded.shape[2], tables, result, work=work, title="bilateral filter"
+        )
+        return np.add(result, shift, out=result) if shift else result

@@ -1,0 +1,56 @@
+"""The lazy forms of non-local means and the bilateral filter."""
+
+from functools import partial
+
+import dask.array as da
+import numpy as np
+
+from .._conventions import arrays, checks
+from .._conventions.arrays import Array
+from .._conventions.bands import Halo
+from .._smoothing.bilateral import Bilateral
+from ._forms import Call
+from ._inputs import specimen
+from ._overlap import Function, Lazy, overlapped
+from ._second_read import read_after
+
+
+def _halos(c: Call, halo: Halo) -> list[Halo]:
+    """Weights depend on all channels, so those stay together."""
+    axes = arrays.spatial_axes(c.image.ndim, c.channel_axis)
+    return [halo if axis in axes else Halo(size) for axis, size in enumerate(c.image.shape)]
+
+
+def _with_all_axes(function: Function, block: Array) -> Array:
+    return function(block).reshape(block.shape)
+
+
+def nl_means(c: Call) -> Lazy:
+    def reach(c: Call) -> list[Halo]:
+        return _halos(c, Halo(c.patch_size // 2 + c.patch_distance))
+
+    return c.mapped(reach, partial(_with_all_axes, c.eager()))
+
+
+def _bilateral(block: Array, whole: Array, *, f: Bilateral, channel_axis: int | None) -> Array:
+    values, (low, high, spread) = arrays.as_float(block), whole
+    if not np.isfinite(whole).all() or (low < 0 and block.dtype.kind != "f"):
+        raise checks.Refusal("the lazy bilateral filter takes no NaN, and no negative integers")
+    if low == high:
+        return values
+    if channel_axis is None:
+        return f.apply(values[..., None], low, high, spread)[..., 0]
+    result = f.apply(np.moveaxis(values, channel_axis, -1), low, high, spread)
+    return np.moveaxis(result, -1, channel_axis)
+
+
+def bilateral(c: Call) -> Lazy:
+    f, image = Bilateral.of(c.arguments), c.image
+    dtype = arrays.float_type(arrays.real_numbers(specimen(image)).dtype)
+    if len(arrays.spatial_axes(image.ndim, c.channel_axis)) != 2:
+        raise checks.Refusal(f"image needs two axes besides its channel_axis; got {image.shape}")
+    spread = image.map_blocks(arrays.as_float, dtype=dtype).std(dtype=float)
+    whole = da.stack([image.min(), image.max(), spread]).astype(dtype).rechunk(-1)
+    function = partial(_bilateral, f=f, channel_axis=c.channel_axis)
+    halos = _halos(c, Halo(f.reach, f.mode == "wrap"))
+    return overlapped(function, read_after(whole, image), halos, dtype, shared=[whole])
