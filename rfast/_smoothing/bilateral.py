@@ -7,11 +7,9 @@ import numpy as np
 
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
-from .._kernels.runtime.memory import flat_input
-from .._kernels.smoothers.bilateral import Tables, average_alike
+from .._kernels.smoothers.bilateral import Border, Tables, average_alike
 
 _MODES = {"constant", "edge", "reflect", "symmetric", "wrap"}
-_SPARE = 16  # samples in the widest vector
 
 
 class Bilateral(NamedTuple):
@@ -61,16 +59,18 @@ class Bilateral(NamedTuple):
         distances = np.linspace(0, high, self.bins, endpoint=False)
         colours = np.exp(distances**2 / (self.sigma_color or spread) ** 2 / -2, dtype=dtype)
         scale = dtype.type(self.bins // channels / float(high - shift))
-        planes = np.moveaxis(values - shift if shift else values, -1, 0)
-        options: Any = {"constant_values": self.cval} if self.mode == "constant" else {}
-        margins = (0, 0), (self.reach, self.reach), (self.reach, self.reach + _SPARE)
-        padded = arrays.clean(np.pad(planes, margins, self.mode, **options), dtype)  # type: ignore[call-overload]
-        tables, result = (
-            Tables(self._place_weights(dtype), colours, scale),
-            np.empty(values.shape, dtype),
+        options: Any = {"mode": self.mode} | (
+            {"constant_values": -1} if self.mode == "constant" else {}
         )
-        work = values.size * self.side**2 // 2
+        rows, columns = (np.pad(np.arange(n), self.reach, **options) for n in values.shape[:2])
+        values = arrays.clean(values - shift if shift else values, dtype).view()
+        values.flags.writeable = False  # one kernel then serves all inputs
+        border, result = Border(rows, columns, self.cval), np.empty(values.shape, dtype)
+        tables, work = (
+            Tables(self._place_weights(dtype), colours, scale),
+            values.size * self.side**2 // 2,
+        )
         average_alike(
-            flat_input(padded), padded.shape[2], tables, result, work=work, title="bilateral filter"
+            values, border, tables, (0,) * channels, result, work=work, title="bilateral filter"
         )
         return np.add(result, shift, out=result) if shift else result

@@ -15,7 +15,7 @@ _DOUBT = 8  # times the type's precision; NumPy's pairwise sums are closer than 
 
 def _descend(image: Array, weight: float, eps: float, steps: int, as_numpy: bool = False) -> Array:
     """Iterate until the energy settles. If rounding decides that, start again with NumPy's sums."""
-    pixels, shape, result = flat_input(image), np.array(image.shape), np.empty_like(image)
+    pixels, shape, result = flat_input(image), image.shape, np.empty_like(image)
     dual, rows = np.zeros(image.ndim * image.size, image.dtype), np.empty(image.size // shape[-1])
     terms, energies = np.empty(image.size * as_numpy, image.dtype), []
     parts, doubt = terms if as_numpy else rows, _DOUBT * float(np.finfo(image.dtype).eps)

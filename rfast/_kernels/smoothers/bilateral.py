@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime.compiling import Array
+from ..runtime.compiling import Array, routine
 from ..runtime.llvm import (
     buffer,
     convert,
     gather,
-    lane,
     load,
     minimum,
     sqrt,
@@ -29,33 +28,68 @@ class Tables(NamedTuple):
     scale: float  # from a distance to its bin
 
 
+class Border(NamedTuple):
+    """The row and the column that stand at each place of the extended image, or -1 for `cval`."""
+
+    rows: Array
+    columns: Array
+    cval: float
+
+
+@routine
+def _copy_row(image: Array, b: Border, y: int, copy: Array, to: int, plane: int) -> None:
+    for c in range(image.shape[2]):
+        for x in range(len(b.columns)):
+            is_inside = b.rows[y] >= 0 and b.columns[x] >= 0
+            value = image[np.uintp(b.rows[y]), np.uintp(b.columns[x]), c] if is_inside else b.cval
+            copy[np.uintp(to + c * plane + x)] = value
+
+
 @parallel
 def average_alike(
-    worker: int, workers: int, values: Array, pitch: int, t: Tables, target: Array
+    worker: int,
+    workers: int,
+    image: Array,
+    b: Border,
+    t: Tables,
+    fixed: tuple[int, ...],
+    target: Array,
 ) -> None:
-    """The image has its channels first, and rows with a spare vector. The target has them last."""
-    like, (rows, columns, channels), side = zeros(t.colours), target.shape, len(t.places)
-    lanes, plane = width(like), len(values) // channels
-    totals = buffer(channels * lanes, values)
-    for y in range(*share(worker, workers, rows)):
+    """Channels come last, and the length of `fixed` is their number."""
+    like, (rows, columns, _), side, channels = (
+        zeros(t.colours),
+        image.shape,
+        len(t.places),
+        len(fixed),
+    )
+    lanes, (first, stop) = width(like), share(worker, workers, rows)
+    plane = len(b.columns) + lanes
+    # The window's rows go round in the copy, with each channel apart.
+    copy, totals = buffer(side * channels * plane, target), buffer(channels * lanes, target)
+    fill(copy, 0, len(copy), 0)
+    for y in range(first, stop):
+        for new in range(y if y == first else y + side - 1, y + side):
+            _copy_row(image, b, new, copy, new % side * channels * plane, plane)
         for x in range(0, columns, lanes):
-            own, weights = (y + side // 2) * pitch + x + side // 2, like
-            fill(totals, 0, len(totals), 0)
+            own, weights = (y + side // 2) % side * channels * plane + x + side // 2, like
+            for c in range(channels):
+                store(totals, c * lanes, like)
+            row = y % side
             for i in range(side):
                 for j in range(side):
-                    at, square = (y + i) * pitch + x + j, like
+                    at, square = row * channels * plane + x + j, like
                     for c in range(channels):
-                        gap = load(values, own + c * plane, like) - load(
-                            values, at + c * plane, like
-                        )
+                        gap = load(copy, own + c * plane, like) - load(copy, at + c * plane, like)
                         square += gap * gap
                     level = minimum(sqrt(square) * t.scale, len(t.colours) - 1)
                     weight = gather(t.colours, 0, convert(level, np.int32), like) * t.places[i, j]
                     for c in range(channels):
-                        term = load(values, at + c * plane, like) * weight
+                        term = load(copy, at + c * plane, like) * weight
                         store(totals, c * lanes, load(totals, c * lanes, like) + term)
                     weights += weight
+                row = row + 1 if row + 1 < side else 0
             for c in range(channels):
-                mean = load(totals, c * lanes, like) / weights
-                for k in range(min(lanes, columns - x)):
-                    target[y, x + k, c] = lane(mean, k)
+                store(totals, c * lanes, load(totals, c * lanes, like) / weights)
+            for k in range(min(lanes, columns - x)):
+                for c in range(channels):
+                    target[y, x + k, c] = totals[np.uintp(c * lanes + k)]

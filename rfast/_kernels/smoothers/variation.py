@@ -23,7 +23,7 @@ from ..runtime.threads import parallel, share
 
 
 @inline
-def _find_steps(shape: Array, row: int, forward: bool, steps: Array) -> None:
+def _find_steps(shape: tuple[int, ...], row: int, forward: bool, steps: Array) -> None:
     """Store the stride of each axis but the last, or 0 where the row has no neighbour that way."""
     stride = shape[-1]
     for axis in range(len(shape) - 2, -1, -1):
@@ -38,7 +38,7 @@ def add_divergence(
     workers: int,
     image: Array,
     dual: Array,
-    shape: Array,
+    shape: tuple[int, ...],
     result: Array,
     energies: Array,
     terms: Array,
@@ -74,7 +74,7 @@ def project(
     workers: int,
     result: Array,
     dual: Array,
-    shape: Array,
+    shape: tuple[int, ...],
     weight: float,
     energies: Array,
     terms: Array,
