@@ -19,7 +19,7 @@ from harness import (
     verdict,
 )
 from scipy import optimize, signal
-from skimage import filters, io, restoration
+from skimage import filters, io
 
 import rfast
 
@@ -130,7 +130,7 @@ def perona_malik(image, conductance, steps=20):
 DENOISERS = {
     "Gaussian": (lambda x, s, _: filters.gaussian(x, s), (0.4, 6)),
     "Perona-Malik": (lambda x, k, _: perona_malik(x, k), (0.01, 1)),
-    "Total variation": (lambda x, w, _: restoration.denoise_tv_chambolle(x, w), (0.02, 0.8)),
+    "Total variation": (lambda x, w, _: rfast.restoration.denoise_tv_chambolle(x, w), (0.02, 0.8)),
     "Non-local means": (
         lambda x, h, noise: rfast.restoration.denoise_nl_means(x, 7, 8, h * noise, sigma=noise),
         (0.3, 1),
@@ -207,6 +207,9 @@ def report(out):
         rows.append([f"{decibels} dB", *(f"{gain:.2f}" for gain in gains), mean])
         gains = [s["Non-local means"][0] - s["Gaussian"][0] for s in scores]
         rows.append(["non-local means", *(f"{gain:.2f}" for gain in [*gains, np.mean(gains)])])
+    for name, label in (("rfast", "rfast, ms"), ("Non-local means", "non-local means, ms")):
+        times = [1e3 * s[name][1] for s in scores]
+        rows.append([label, *(f"{time:.0f}" for time in [*times, np.mean(times)])])
     yield table(["Gain over the best Gaussian", *HELD_OUT, "Mean"], rows)
     if path := os.environ.get("BARBARA"):
         yield from table_iii(path)

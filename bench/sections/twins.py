@@ -115,9 +115,6 @@ def sift():
 PROGRAMS = {
     "`resize`, 2048² to 128²": lambda: skimage.transform.resize(photograph(2048), (128, 128)),
     "`SIFT`, 512²": sift,
-    "`optical_flow_ilk`, 512²": lambda: skimage.registration.optical_flow_ilk(
-        photograph(512), photograph(1024)[2:514, 1:513]
-    ),
     "`slic`, 512² RGB, sigma 3": partial(
         skimage.segmentation.slic, skimage.img_as_float32(skimage.data.astronaut()), sigma=3
     ),
