@@ -11,6 +11,7 @@ import numba
 import SimpleITK
 
 SECTIONS = [
+    "programs",
     "gaussian",
     "windows",
     "variable",
@@ -22,6 +23,7 @@ SECTIONS = [
     "ranks",
     "warps",
     "smoothers",
+    "small",
     "memory",
 ]
 OUT = Path(__file__).parent / "out"

@@ -22,6 +22,8 @@ _sys.meta_path.insert(0, _Submodules())
 def __getattr__(name: str) -> object:
     if name in (*__all__, "chunked") or name.startswith("_"):
         return _own(name)
+    if name in ("load_ipython_extension", "unload_ipython_extension"):
+        return getattr(_importlib.import_module("rfast._patching.notebook"), name)
     if not hasattr(skimage := _importlib.import_module("skimage"), name):
         raise AttributeError(f"neither rfast nor scikit-image has the attribute {name!r}")
     return getattr(skimage, name)

@@ -4,6 +4,10 @@ import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
+from rfast._patching import sizes
+
+sizes.scale = 0  # the tests' images are small, and must still reach the twins
+
 # Workers inherit this. BLAS's waiting threads would otherwise starve them.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 

@@ -82,8 +82,10 @@ CALLS = [
 
 
 def whole(name):
-    if name in rfast.ndimage.__all__:  # `sobel` and `prewitt` are SciPy's
+    if name in ("sobel", "prewitt"):  # scikit-image has these names too
         return getattr(rfast.ndimage, name)
+    if name == "median":
+        return rfast.filters.median
     return TWINS[name][0] if name in TWINS else getattr(rfast, name)
 
 

@@ -1,4 +1,4 @@
-"""Every twin on every hard image, and what programs do next with the result."""
+"""The twins that have a scale on every hard image, and what programs do next with the result."""
 
 import numpy as np
 import pytest
@@ -12,6 +12,12 @@ from twins import STATED, TWINS, assert_alike, both
 RIDGES = ["frangi", "sato", "meijering", "hessian"]
 BLURS = ["gaussian", "gaussian_filter", "gaussian_filter1d", "threshold_local"]
 MORPHOLOGY = ["erosion", "dilation", "opening", "closing", "white_tophat", "black_tophat"]
+SCALED = """corner_harris corner_shi_tomasi correlate1d denoise_nl_means denoise_tv_chambolle
+difference_of_gaussians gaussian_gradient_magnitude gaussian_laplace grey_dilation grey_erosion
+hessian_matrix maximum_filter maximum_filter1d median_filter minimum_filter minimum_filter1d
+multiscale_basic_features pyramid_expand pyramid_reduce rescale resize rolling_ball rotate
+shape_index spline_filter spline_filter1d structure_tensor uniform_filter uniform_filter1d
+unsharp_mask zoom"""
 PICTURES = list(hard_images("f4"))
 pytestmark = [
     pytest.mark.parametrize("dtype", ["f4", "f8"]),
@@ -36,6 +42,11 @@ def scaled(name, sigma):
     return {
         "zoom": {"zoom": 8 / sigma / 2, "order": {2: 3, 9: 1, 20: 5}[sigma]},
         "resize": {"output_shape": (400 // sigma, 100), "order": {2: 3, 9: 1, 20: 0}[sigma]},
+        "rotate": {"angle": 5 * sigma, "order": {2: 3, 9: 1, 20: 0}[sigma]},
+        "median_filter": {"size": {2: 3, 9: 5, 20: (2, 9)}[sigma]},
+        "correlate1d": {"weights": np.arange(sigma) - 1.5},
+        "denoise_nl_means": {"patch_size": sigma, "patch_distance": 1},
+        "denoise_tv_chambolle": {"weight": sigma / 50, "max_num_iter": 9},
         "rescale": {"scale": 3 / sigma},
         "rolling_ball": {"radius": sigma},
         "difference_of_gaussians": {"low_sigma": sigma},
@@ -53,9 +64,8 @@ def image_for(name, picture, dtype):
     return image.astype(dtype) if name.startswith("gaussian_") else image
 
 
-PLAIN = [
-    n for n in STATED if n not in (*RIDGES, "canny", "blob_log", "blob_dog") and "_eig" not in n
-]
+# The other twins that take one image have tests below, or in the file of their family.
+PLAIN = [*BLURS, *MORPHOLOGY, *SCALED.split()]
 
 
 @each_picture

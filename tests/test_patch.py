@@ -13,11 +13,13 @@ import scipy.ndimage
 import skimage
 from hard_images import hard_images
 from oracles import gap, noise, photograph
+from twins import DECLARED
 
 import rfast
-from rfast import _patching
 from rfast._conventions import originals
 from rfast._engine.passes import separable
+from rfast._patching import names, sizes
+from rfast._patching.router import Router
 
 
 def functions():
@@ -167,7 +169,7 @@ def test_a_newer_original_serves_what_the_twin_does_not_know(monkeypatch, calls)
     monkeypatch.setitem(sys.modules, newer.__name__, newer)
     monkeypatch.setattr(skimage.feature, "blob_log", blob_log)
     monkeypatch.setattr(skimage.feature, "blob_dog", blob_dog)
-    monkeypatch.setattr(_patching, "_routers", functools.cache(_patching._routers.__wrapped__))
+    blob_log.__module__ = blob_dog.__module__ = "skimage.feature.blob"
     with rfast.patch():
         assert skimage.feature.blob_log(noise((9, 9)), prescale="minmax") == "minmax"
         assert skimage.feature.blob_dog(noise((9, 9))) == "another default"
@@ -175,6 +177,25 @@ def test_a_newer_original_serves_what_the_twin_does_not_know(monkeypatch, calls)
         newer.gaussian_filter(noise((9, 9)), 1)
         assert calls
     assert newer.gaussian_filter is original
+
+
+def test_exactly_the_originals_of_twins_are_replaced():
+    wanted = {t.original for t in DECLARED.values() if t.name not in names._GENERATORS}
+    with rfast.patch():
+        assert {
+            t.original.original for t in DECLARED.values() if t.name not in names._GENERATORS
+        } == wanted
+        values = [value for module in names.loaded() for value in vars(module).values()]
+        assert {v.original for v in values if type(v) is Router} == wanted
+
+
+def test_small_images_go_to_the_original(calls, monkeypatch):
+    monkeypatch.setattr(sizes, "scale", 1)
+    with rfast.patch():
+        scipy.ndimage.gaussian_filter(noise((16, 16)), 1.234)
+        assert not calls
+        scipy.ndimage.gaussian_filter(noise((200, 200)), 1.234)
+        assert calls
 
 
 class Foreign:
@@ -197,7 +218,8 @@ def test_foreign_arrays_go_to_the_original(image, calls):
 def test_an_untested_release_is_left_as_it_is(monkeypatch):
     before = skimage.metrics.structural_similarity, scipy.ndimage.uniform_filter
     monkeypatch.setattr(skimage, "__version__", "0.26.1rc0.dev0")
-    monkeypatch.setattr(_patching, "_routers", functools.cache(_patching._routers.__wrapped__))
+    monkeypatch.setattr(names, "_routers", {})
+    monkeypatch.setattr(names, "_is_tested", functools.cache(names._is_tested.__wrapped__))
     with pytest.warns(RuntimeWarning, match="not tested with skimage"), rfast.patch():
         during = skimage.metrics.structural_similarity, scipy.ndimage.uniform_filter
     assert during[0] is before[0]

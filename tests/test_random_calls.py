@@ -16,7 +16,7 @@ import rfast
 every_twin = pytest.mark.parametrize("key", DECLARED)
 # A result's rounding errors grow with this power of the image's values.
 POWERS = {"variance": 2, "structure_tensor": 2, "corner_shi_tomasi": 2, "corner_harris": 4}
-OF_NUMPY = "encountered in|WRITEBACKIFCOPY"  # warnings from within the originals
+OF_NUMPY = "encountered in|All-NaN|WRITEBACKIFCOPY"  # warnings from within the originals
 RATIOS = "frangi meijering filters.hessian shape_index similarity"
 
 

@@ -53,12 +53,18 @@ class Submodules:
         sys.modules[module.__name__] = importlib.import_module(original)
 
 
+def listed(package: str) -> list[tuple[str, str]]:
+    """Return the module and the name of each twin in a package's stub, without importing it."""
+    stub = resources.files("rfast").joinpath(*package.split("."), "__init__.pyi")
+    pattern = r"^from (\._\w+|\.\.\w+) import (\w+)"
+    return re.findall(pattern, stub.read_text(encoding="utf-8"), re.MULTILINE)
+
+
 def mirror(ours: str) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
     """Import the twins that a package's stub lists. Return its ``__getattr__`` and ``__dir__``."""
-    stub = resources.files(ours).joinpath("__init__.pyi").read_text(encoding="utf-8")
-    for module, name in re.findall(r"^from (\._\w+|\.\.\w+) import (\w+)", stub, re.MULTILINE):
-        setattr(sys.modules[ours], name, getattr(importlib.import_module(module, ours), name))
     package = ours.removeprefix("rfast.")
+    for module, name in listed(package):
+        setattr(sys.modules[ours], name, getattr(importlib.import_module(module, ours), name))
 
     def getter(name: str) -> Any:
         if name.startswith("__") and name != "__all__":

@@ -1,10 +1,13 @@
-"""When a twin hands its call to the original.
+"""When and how a twin hands its call to the original.
 
 Any code under a twin may do so, before it has written to the caller's arrays.
 """
 
 import contextvars
 import functools
+import sys
+import types
+from collections.abc import Callable, Iterator
 from typing import Any, NoReturn
 
 import numpy as np
@@ -12,6 +15,7 @@ from numpy.typing import NDArray
 
 from . import checks
 
+PLAIN = {np.ndarray, np.memmap, bool, int, float, str, type(None)}
 # Whether the call came through `rfast.patch`, which promises more than a twin does.
 patched = contextvars.ContextVar("patched", default=False)
 
@@ -41,6 +45,38 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """Warn where the original does. Under a patch, programs may filter on its very text."""
     use_if_patched("the original warns")
     checks.warn(message, category)
+
+
+def is_subclass(value: Any) -> bool:
+    """Tell whether an argument is, or lists, an array that holds more than its numbers."""
+    if isinstance(value, list | tuple):
+        return any(type(item) not in PLAIN and is_subclass(item) for item in value[:16])
+    return isinstance(value, np.ndarray) and type(value) not in PLAIN
+
+
+def replayable(args: Any, options: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+    """Turn iterators of scales into lists, since the original may have to read them again."""
+
+    def listed(value: Any) -> Any:
+        is_iterator = isinstance(value, Iterator) and not isinstance(value, np.flatiter)
+        return [x for x, _ in zip(value, range(1 << 20), strict=False)] if is_iterator else value
+
+    return tuple(map(listed, args)), {key: listed(value) for key, value in options.items()}
+
+
+@functools.lru_cache(maxsize=256)
+def _call_at(file: str, line: int) -> types.CodeType:
+    code = (lambda function, args, options: function(*args, **options)).__code__
+    return code.replace(co_filename=file, co_firstlineno=line)
+
+
+def call_as_user(function: Callable[..., Any], args: Any, options: dict[str, Any]) -> Any:
+    """Call an original as from the line that called rfast, so that its warnings point there."""
+    frame = sys._getframe(1)
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("rfast."):
+        frame = frame.f_back
+    code = _call_at(frame.f_code.co_filename, frame.f_lineno or 1)
+    return types.FunctionType(code, frame.f_globals)(function, args, options)
 
 
 @functools.cache

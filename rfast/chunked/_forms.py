@@ -9,7 +9,7 @@ from typing import Any, ParamSpec
 
 from .._conventions import checks
 from .._conventions.bands import Halo
-from .._conventions.twins import replayable
+from .._conventions.originals import replayable
 from ._inputs import lazy, specimen
 from ._overlap import Function, Lazy, overlapped
 

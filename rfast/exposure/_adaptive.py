@@ -82,7 +82,7 @@ def _equalized(image: Array, kernel_size: Any, clip_limit: float, count: int) ->
     return np.divide(result, high - low, out=result)
 
 
-@twin()
+@twin(lambda f, image: f(image if image.dtype.kind != "f" else image / 255))
 def equalize_adapthist(
     image: ArrayLike,
     kernel_size: ArrayLike | None = None,

@@ -1,0 +1,51 @@
+"""What a patch costs: on small images, and at the start of a program."""
+
+import subprocess
+import sys
+import time
+import timeit
+import warnings
+
+from harness import limit_table, photograph
+
+import rfast
+from rfast._conventions.twins import all_twins
+
+RACES = []
+SIDES = (16, 24, 32, 48, 64, 96, 128)
+SCRIPT = "from skimage import data, filters; filters.threshold_otsu(data.camera())"
+
+
+def slowdown(twin, side, dtype):
+    image = (255 * photograph(512)[200 : 200 + side, 200 : 200 + side]).astype(dtype)
+
+    def seconds():
+        function = twin.original
+        return min(timeit.repeat(lambda: twin.sample(function, image), number=1, repeat=7))
+
+    plain = seconds()
+    with rfast.patch():
+        return seconds() / plain
+
+
+def start(*prefix):
+    def once():
+        began = time.perf_counter()
+        subprocess.run([sys.executable, *prefix, "-c", SCRIPT], check=True)
+        return time.perf_counter() - began
+
+    return min(once() for _ in range(5))
+
+
+def report(out):
+    yield "### The cost of a patch\n\nTimes over the unpatched ones."
+    rows = [("A script that calls no replacement", start("-m", "rfast", "run") / start(), 1.3)]
+    with warnings.catch_warnings(action="ignore"):
+        for side in SIDES:
+            ratio, key = max(
+                (slowdown(twin, side, dtype), key)
+                for key, twin in all_twins().items()
+                for dtype in ("u1", "f8")
+            )
+            rows.append((f"The worst call at {side}², `{key}`", ratio, 1.5))
+    yield limit_table(rows)

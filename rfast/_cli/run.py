@@ -1,0 +1,40 @@
+"""Runs a program under a patch.
+
+A new Python runs it, so that its arguments, tracebacks and exit status are plain Python's own.
+That Python, and every one that it starts, finds the `sitecustomize` which patches it.
+"""
+
+import atexit
+import os
+import sys
+from pathlib import Path
+from typing import NoReturn
+
+from .._patching import patch, state
+
+_STARTUP = Path(__file__).parent / "startup"
+
+
+def run(arguments: list[str], report: bool) -> NoReturn:
+    """Give these arguments to Python."""
+    own = sys.orig_argv[1 : len(sys.orig_argv) - len(sys.argv)]  # such as -u or -W
+    command = [sys.executable, *(flag for flag in own if flag != "-m"), *arguments]
+    path = os.pathsep.join(filter(None, [str(_STARTUP), os.environ.get("PYTHONPATH")]))
+    environment = os.environ | {"PYTHONPATH": path, "_RFAST_PREFIX": sys.prefix}
+    environment |= {"_RFAST_REPORT": "1"} if report else {}
+    if os.name == "posix":
+        os.execve(sys.executable, command, environment)
+    import subprocess
+
+    sys.exit(subprocess.run(command, env=environment, check=False).returncode)
+
+
+def start() -> None:
+    """Patch a Python that is starting. Only the first one reports."""
+    state.has_workers = True
+    patch()
+    if os.environ.pop("_RFAST_REPORT", None):
+        from .._patching.report import Report
+
+        report, process = Report(), os.getpid()
+        atexit.register(lambda: os.getpid() == process and print(report.finish(), file=sys.stderr))
