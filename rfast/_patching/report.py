@@ -58,7 +58,8 @@ class Report:
         self._done.set()
         self._watcher.join()
         state.reports.remove(self)
-        served, passed = [], []
+        served: list[tuple[float, str]] = []
+        passed: list[tuple[float, str]] = []
         for (name, reason), seconds in self._seconds.items():
             count = self._calls[name, reason]
             calls = f"{name}, {count} call{'s' * (count > 1)}"

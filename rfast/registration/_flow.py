@@ -36,7 +36,8 @@ def _enlarged(flow: Array, shape: tuple[int, ...]) -> Array:
 def _refined(flow: Array, fixed: Array, moving: Array, side: int, gaussian: bool) -> Array:
     """Warp by the flow, and fit the flow that explains what remains in each window."""
     points = flow.copy()
-    for plane, grid in zip(points, np.indices(fixed.shape, flow.dtype, sparse=True), strict=True):
+    grids: Any = np.indices(fixed.shape, flow.dtype, sparse=True)
+    for plane, grid in zip(points, grids, strict=True):
         plane += grid
     warped = map_coordinates(moving, points, order=1, mode="nearest")
     slopes = np.gradient(warped)
