@@ -22,6 +22,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def quiet_libraries():
+    """In the processes that tests start, other libraries would warn of their encodings."""
+    os.environ.pop("PYTHONWARNDEFAULTENCODING", None)
+
+
 @pytest.fixture
 def rng():
     return np.random.default_rng(0)

@@ -20,7 +20,6 @@ def python(tmp_path):
     def run(source, *arguments):
         (tmp_path / "program.py").write_text(textwrap.dedent(source), encoding="utf-8")
         environment = os.environ | {"PYTHONPATH": os.pathsep.join([ROOT, str(tmp_path / "site")])}
-        environment.pop("PYTHONWARNDEFAULTENCODING", None)
         options = {"cwd": tmp_path, "env": environment, "capture_output": True, "encoding": "utf-8"}
         done = subprocess.run([sys.executable, *arguments], **options)
         return done.returncode, done.stdout, done.stderr
@@ -33,9 +32,7 @@ def python(tmp_path):
 def test_a_program_runs_as_under_plain_python(python, program, end):
     source = f"import sys\nprint(__name__, sys.argv, sys.path, sys.flags.optimize)\n{end}"
     arguments = *program, "--report", "-h", "two words", "--"
-    assert python(source, "-O", "-m", "rfast", "run", *arguments) == python(
-        source, "-O", *arguments
-    )
+    assert python(source, "-Om", "rfast", "run", *arguments) == python(source, "-O", *arguments)
 
 
 def test_the_users_own_sitecustomize_still_runs(python, tmp_path):

@@ -18,7 +18,9 @@ _STARTUP = Path(__file__).parent / "startup"
 def run(arguments: list[str], report: bool) -> NoReturn:
     """Give these arguments to Python."""
     own = sys.orig_argv[1 : len(sys.orig_argv) - len(sys.argv)]  # such as -u or -W
-    command = [sys.executable, *(flag for flag in own if flag != "-m"), *arguments]
+    if own and own[-1].startswith("-") and own[-1].endswith("m"):  # -m, or -um
+        own[-1] = own[-1][:-1]
+    command = [sys.executable, *(flag for flag in own if flag != "-"), *arguments]
     path = os.pathsep.join(filter(None, [str(_STARTUP), os.environ.get("PYTHONPATH")]))
     environment = os.environ | {"PYTHONPATH": path, "_RFAST_PREFIX": sys.prefix}
     environment |= {"_RFAST_REPORT": "1"} if report else {}

@@ -1,11 +1,13 @@
 """Cuts an image into overlapping bands, so that a filter's scratch memory is that of one band."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+from .._kernels.runtime.waiting import Progress
 
 CACHED = 1 << 17  # samples whose scratch stays in the cache
 _THICKNESS = 6  # of a band whose overlap hardly matters, in overlaps
@@ -65,3 +67,11 @@ def bands(
         return [Band((...,), (), ())]
     cuts = [size * k // count for k in range(count + 1)]
     return [_band(axis, size, cuts[k], cuts[k + 1], halos[axis]) for k in range(count)]
+
+
+def with_progress(title: str, parts: Sequence[Band]) -> Iterator[Band]:
+    """Yield the bands. A long call shows how many are done, since each alone may be quick."""
+    with Progress(title) as progress:
+        for done, band in enumerate(parts, 1):
+            yield band
+            progress.show(f"{done / len(parts):.0%}")

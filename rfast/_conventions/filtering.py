@@ -10,7 +10,7 @@ import numpy as np
 
 from . import arrays, checks, layouts
 from .arrays import Array
-from .bands import Band, Halo, bands
+from .bands import Band, Halo, bands, with_progress
 from .outputs import Output, Store, cast
 
 _BUDGET = 4  # bytes of scratch for each pixel: one float32 image
@@ -76,7 +76,7 @@ def apply_to_several(f: Filter, image: Array, outputs: Sequence[Output], cval: A
 
     each = f.scratch + f.reads.itemsize + (f.writes or f.reads).itemsize * len(outputs)
     most = max(0.8 * budget * image.size, _BAND / 2) / each
-    for band in bands(image.shape, f.halos(), int(_BAND / each), most):
+    for band in with_progress("filter", bands(image.shape, f.halos(), int(_BAND / each), most)):
         fill(band)
     return targets
 

@@ -17,7 +17,7 @@ def load_ipython_extension(shell: Any) -> None:
         """Run the cell, and print which of its calls rfast served."""
         report = Report()
         try:
-            exec(shell.transform_cell(cell), shell.user_global_ns, shell.user_ns)
+            shell.run_cell(cell)
         finally:
             print(report.finish(), file=sys.stderr)
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks, originals, ranks
 from .._conventions.arrays import FLOAT32, Array
-from .._conventions.bands import bands
+from .._conventions.bands import bands, with_progress
 from .._conventions.twins import twin
 from .._engine.windows.boxes import Window, centred, filter_box, window_halos
 from .._kernels.runtime import threads
@@ -163,7 +163,8 @@ def rolling_ball(
     windows = centred(depths.shape, "constant")
     samples = max(image.size // 8, arrays.LARGE)
     with threads.limit(min(most if most > 0 else 1 << 16, threads.available())):
-        for band in bands(image.shape, window_halos(image.ndim, windows), samples, samples):
+        parts = bands(image.shape, window_halos(image.ndim, windows), samples, samples)
+        for band in with_progress("rolling ball", parts):
             part = image[band.read]
             gaps = np.isnan(part) if arrays.has_nan(part) else None
             part = part if gaps is None else np.where(gaps, np.inf, part)
