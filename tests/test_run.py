@@ -122,6 +122,9 @@ def test_the_extension_in_a_real_kernel():
         cell = "%%rfast_report\nblurred = gaussian(np.ones((300, 300)))"
         assert "skimage.filters.gaussian, 1 call" in execute(cell)
         assert execute("print(blurred.shape)") == "(300, 300)\n"
+        slow = "segmentation.watershed(np.random.default_rng(0).random((500, 500)), 20)"
+        report = execute(f"%%rfast_report\nfrom skimage import segmentation\n{slow};")
+        assert "skimage.segmentation.watershed" in report
         execute("%unload_ext rfast")
         assert "skimage.filters.gaussian" not in execute(cell)
     finally:

@@ -18,7 +18,7 @@ def _public_call(frame: FrameType | None) -> str | None:
     found = None
     while frame:
         module, name = frame.f_globals.get("__name__", ""), frame.f_code.co_qualname
-        if module.startswith("rfast._patching") or (
+        if module == "rfast._patching.router" or (
             name == "<module>" and module.startswith(("scipy", "skimage"))
         ):
             return None
