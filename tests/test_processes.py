@@ -123,7 +123,7 @@ def test_demo_writes_a_picture_and_replaces_only_its_own(tmp_path):
         assert "Compiling" in done.stdout
         assert "scikit-image" in done.stdout
         assert io.imread(tmp_path / "demo.png").std() > 10
-    (tmp_path / "text.png").write_text("no picture")
+    (tmp_path / "text.png").write_text("no picture", encoding="utf-8")
     for args, message in [
         (["--out", "mine.png"], "--force"),
         (["mine.png", "--out", "mine.png", "--force"], "is the input"),
