@@ -15,7 +15,7 @@ _SIDES = {
         filters.scharr filters.sobel filters.threshold_local filters.threshold_niblack
         filters.threshold_sauvola filters.unsharp_mask metrics.structural_similarity
         ndimage.center_of_mass ndimage.distance_transform_edt ndimage.percentile_filter
-        ndimage.rank_filter ndimage.zoom registration.optical_flow_ilk restoration.denoise_bilateral
+        ndimage.rank_filter registration.optical_flow_ilk restoration.denoise_bilateral
         restoration.denoise_nl_means restoration.denoise_tv_chambolle restoration.rolling_ball
         transform.pyramid_expand transform.rescale
     """,
@@ -26,7 +26,7 @@ _SIDES = {
         morphology.white_tophat ndimage.affine_transform ndimage.binary_closing
         ndimage.binary_dilation ndimage.binary_erosion ndimage.binary_opening
         ndimage.gaussian_filter ndimage.map_coordinates ndimage.maximum ndimage.median_filter
-        ndimage.rotate ndimage.shift transform.pyramid_reduce transform.resize
+        ndimage.rotate ndimage.shift ndimage.zoom transform.pyramid_reduce transform.resize
     """,
     256: """
         ndimage.convolve1d ndimage.correlate1d ndimage.find_objects ndimage.laplace
