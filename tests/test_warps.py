@@ -33,15 +33,12 @@ def test_interpolation_of_any_shape(shape, order, mode, spread):
 
 @pytest.mark.parametrize("mode", MODES)
 @pytest.mark.parametrize("order", [0, 1, 3])
-def test_wild_coordinates_stay_inside_the_array_of_any_shape(order, mode):
+def test_wild_coordinates_of_any_shape(order, mode):
     wild = [np.nan, np.inf, -np.inf, 1e300, -1e300, 2.0**63, 1e12 + 0.25, -1e12, 3.0]
     points, image = np.array(np.meshgrid(wild, wild)), 1 + noise((40, 41)).astype("f8")
     result = rfast.ndimage.map_coordinates(image, points, order=order, mode=mode, cval=1.5)
-    is_tame = (abs(points) < 1e13).all(axis=0) | (mode == "constant")
-    # With the others SciPy converts to an integer that cannot hold them, and may crash.
-    expected = ndimage.map_coordinates(image, points[:, is_tame], None, order, mode, 1.5)
-    np.testing.assert_allclose(result[is_tame], expected, atol=1e-13)
-    assert not (abs(result - 1.5) > 1.5).any()
+    expected = ndimage.map_coordinates(image, points, None, order, mode, 1.5)
+    np.testing.assert_allclose(result, expected, atol=1e-13)
 
 
 @pytest.mark.parametrize(("order", "dtype"), [(0, "i4"), (1, "u1"), (3, "u1")])

@@ -55,6 +55,7 @@ def _is_separable(image: Array, m: Mapping, method: warp.Method, to: Output) -> 
 
 def _transform(image: Array, m: Mapping, given: dict[str, Any]) -> Array:
     method, to = _checked(image, shape := tuple(m.shape.tolist()), given)
+    warp.check_reach(m, method)
     if not _is_separable(image, m, method, to):
         return warp.warp(image, m, method, to, shape)
     zooms = [
@@ -122,7 +123,8 @@ def map_coordinates(
             f"coordinates must have shape ({image.ndim}, ...); got {points.shape}"
         )
     method, to = _checked(image, points.shape[1:], locals())
-    return warp.warp(image, warp.at_points(points), method, to, points.shape[1:])
+    warp.check_reach(mapping := warp.at_points(points), method)
+    return warp.warp(image, mapping, method, to, points.shape[1:])
 
 
 @twin(lambda f, image: f(image, np.eye(image.ndim) + 0.1))

@@ -94,7 +94,8 @@ def _warped(
         raise checks.Mismatch(
             f"the coordinates must have shape ({image.ndim}, ...); got {points.shape}"
         )
-    return engine.warp(image, engine.at_points(points), method, output, points.shape[1:], bounds)
+    engine.check_reach(mapping := engine.at_points(points), method)
+    return engine.warp(image, mapping, method, output, points.shape[1:], bounds)
 
 
 @twin(lambda f, image: f(image, np.eye(3) + 1e-4))

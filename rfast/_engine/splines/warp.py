@@ -126,6 +126,18 @@ def check_types(image: Array, method: Method, dtype: np.dtype[Any]) -> None:
         )
 
 
+def check_reach(mapping: Mapping, method: Method) -> None:
+    """Hand over coordinates that are no integers to SciPy, in the modes where that shows."""
+    if method.mode.endswith(("wrap", "mirror")) or (method.mode == "nearest" and method.order > 1):
+        with np.errstate(all="ignore"):
+            corners = abs(mapping.matrix) @ (mapping.shape + abs(mapping.shift)) + abs(
+                mapping.offset
+            )
+        given = arrays.peak_of(mapping.given) if len(mapping.given) else 0
+        if not given + corners.max() < points.WILD:
+            originals.use("a coordinate is NaN, infinite or enormous")
+
+
 def _limits(dtype: np.dtype[Any], bounds: tuple[float, float]) -> Limits:
     if dtype.kind == "f":
         return Limits(float(bounds[0]), float(bounds[1]), False, 0.0, (dtype.type(0),))
