@@ -17,6 +17,7 @@ SECTIONS = [
     "variable",
     "ellipses",
     "edges",
+    "measurements",
     "twins",
     "neighbourhoods",
     "masks",

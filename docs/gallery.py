@@ -32,6 +32,38 @@ def gaps():
     show({"with gaps": holed, "masked_gaussian": masked, "r_filter": solved})
 
 
+def series():
+    rng, at = np.random.default_rng(0), np.linspace(0, 10, 400)
+    x = rng.uniform(0, 10, 150)
+    y = rng.normal(np.sin(x), 0.1) + 2 * (rng.random(150) < 0.08)
+    _, ax = plt.subplots(figsize=(9, 3.3), layout="constrained")
+    ax.plot(x, y, "k.", label="samples")
+    ax.plot(at, rfast.fit_spline(x, y)(at), label="fit_spline")
+    ax.plot(at, rfast.fit_spline(x, y, robust=True)(at), label="with robust=True")
+    ax.legend()
+
+
+def outliers():
+    rng = np.random.default_rng(0)
+    spiked = np.where(rng.random(CAMERA.shape) < 0.05, 3, rng.normal(CAMERA, 0.03))
+    plain, robust = rfast.smoothing_spline(spiked), rfast.r_filter(spiked, robust=True)
+    pictures = {"with spikes": spiked, "smoothing_spline": plain, "r_filter, robust": robust}
+    show({title: picture.clip(0, 1) for title, picture in pictures.items()})
+
+
+def counts():
+    sky = data.hubble_deep_field()[:256, :256].mean(axis=-1) / 255
+    photons = np.random.default_rng(0).poisson(60 * sky**3 + np.exp(-(ROW**2 + COLUMN**2) / 4000))
+    smoothed, sigma = rfast.smooth_to_snr(photons, 6)
+    error = np.sqrt(rfast.blurred_variance(photons, sigma))
+    pictures = {
+        "counts": photons,
+        "smooth_to_snr": smoothed,
+        "its error, by blurred_variance": error,
+    }
+    show({title: np.cbrt(picture) for title, picture in pictures.items()})
+
+
 def ellipses():
     sigma, theta = np.hypot(ROW, COLUMN) / 25, np.arctan2(COLUMN, -ROW)
     show(

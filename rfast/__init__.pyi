@@ -25,13 +25,16 @@ from ._patching import patch as patch
 from ._patching import unpatch as unpatch
 from ._smoothing.choose_lambda import choose_lambda as choose_lambda
 from ._smoothing.derivative import gaussian_derivative as gaussian_derivative
+from ._smoothing.fit_spline import fit_spline as fit_spline
 from ._smoothing.isotropic import isotropic_smooth as isotropic_smooth
 from ._smoothing.masked import masked_gaussian as masked_gaussian
 from ._smoothing.median import masked_median as masked_median
 from ._smoothing.mexican_hat import mexican_hat as mexican_hat
 from ._smoothing.r_filter import r_filter as r_filter
+from ._smoothing.snr import smooth_to_snr as smooth_to_snr
 from ._smoothing.spline import smoothing_spline as smoothing_spline
 from ._smoothing.variable import variable_gaussian as variable_gaussian
+from ._smoothing.variance import blurred_variance as blurred_variance
 from ._threads import limit_threads as limit_threads
 
 __version__: str

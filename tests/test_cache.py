@@ -5,6 +5,11 @@ import shutil
 import pytest
 from processes import PACKAGE, finish, python, script, start
 
+import rfast
+from rfast._cli import usual_calls
+from rfast._conventions.mirrors import WITH_TWINS
+from rfast._kernels.runtime import processor
+
 # The kernel that is quickest to compile.
 ADD = """
 import numpy as np
@@ -59,19 +64,44 @@ def test_an_upgrade_in_a_zip_runs_the_new_kernels_and_removes_the_old(tmp_path):
 
 
 def test_the_warm_up_fills_an_empty_cache(tmp_path):
-    """One blur stands for its groups, which take a minute."""
+    """One small package stands for them all, which take minutes."""
     warm = """
-        import rfast
-        from rfast._cli import warmup
-        warmup._GROUPS = {"a blur": rfast.filters.gaussian}
+        from rfast._cli import usual_calls, warmup
+        warmup._PACKAGES, usual_calls.DTYPES = ["measure"], ["bool"]
         warmup.warm_up()
     """
-    use = "import numpy, rfast; rfast.filters.gaussian(numpy.ones((30, 30), 'f4'), 2)"
+    use = "import numpy, rfast; rfast.measure.label(numpy.eye(900, dtype=bool))"
     options = {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_DEBUG_CACHE": "1"}
     assert "saved" in script(warm, **options)
     log = script(use, **options)
     assert "loaded" in log
     assert "saved" not in log
+
+
+def test_the_warm_up_has_a_working_call_of_every_function():
+    others = {"patch", "unpatch", "limit_threads", "gradient_masks"}  # these have no kernels
+    names = {name for name in rfast.__all__ if callable(getattr(rfast, name))} - others
+    assert names == usual_calls.OWN.keys()
+    for package in ("", *WITH_TWINS):
+        for name, call in usual_calls.calls(package, "float64"):
+            if call.args[1].shape in ((72, 72), (72, 72, 3)):
+                assert call() is not None, name
+
+
+@pytest.mark.skipif(processor.LEVEL[-2:] not in ("v3", "v4"), reason="needs AVX2")
+def test_a_wheels_kernels_serve_any_model_of_their_level(tmp_path):
+    source, built = tmp_path / "source", tmp_path / "built"
+    shutil.copytree(PACKAGE, source / "rfast", ignore=shutil.ignore_patterns("__pycache__"))
+    for level in ("x86-64-v3", "x86-64-v4"):
+        assert run(built, _RFAST_LEVEL=level) == ([20], ["saved"])
+    (shipped := source / "rfast" / "_kernels" / "_compiled").mkdir()
+    for file in built.rglob("*.nbc"):
+        shutil.copy(file, shipped)
+    assert len(list(shipped.iterdir())) == 2
+    other_model = "import llvmlite.binding as b; b.get_host_cpu_name = lambda: 'skylake'"
+    other_numba = "import numba; numba.__version__ += '.1'"
+    for before, event in ((other_model, "loaded"), (other_numba, "saved")):
+        assert run(tmp_path / event, before=before, PYTHONPATH=str(source)) == ([20], [event])
 
 
 @pytest.mark.parametrize(

@@ -39,6 +39,7 @@ FILTERS = SMOOTHERS | {
 OWN = {name: f for name, f in FILTERS.items() if name != "gaussian"} | {
     "adaptive_smooth": lambda x, s, **k: rfast.adaptive_smooth(x, **k),
     "masked_median": lambda x, s, **k: rfast.masked_median(x, 2 * round(s) + 1, **k),
+    "robust": lambda x, s, **k: rfast.r_filter(x, s, robust=True, **k),
     "mask_gradient": lambda x, s, **k: rfast.mask_gradient(x, **k)[1],
     "find_edges": rfast.find_edges,
     "zero_crossings": rfast.zero_crossings,
@@ -201,6 +202,7 @@ def scene(seed, shape=(40, 44)):
 
 def test_every_function_of_images_is_in_the_table():
     others = {"patch", "unpatch", "limit_threads", "box_spline_scales", "gradient_masks"}
+    others |= {"fit_spline", "smooth_to_snr", "blurred_variance"}  # they have their own tests
     functions = {name for name in rfast.__all__ if callable(getattr(rfast, name))}
     assert functions - others - {"elliptical_filter"} <= OWN.keys()
 
@@ -244,12 +246,14 @@ def test_scale_and_offset_carry_through(name, seed, factor, offset):
     expected, result = OWN[name](image, 1.5), OWN[name]((image + offset) * factor, 1.5)
     if name not in UNITLESS:
         result = result / factor - offset * (
-            name in (*SMOOTHERS, "adaptive_smooth", "masked_median")
+            name in (*SMOOTHERS, "adaptive_smooth", "masked_median", "robust")
         )
     assert gap(result, expected) < (1e-2 if name == "choose_lambda" else 1e-4)
 
 
-@pytest.mark.parametrize("name", [n for n in OWN if n not in ("choose_lambda", "edge_points")])
+@pytest.mark.parametrize(
+    "name", [n for n in OWN if n not in ("choose_lambda", "edge_points", "robust")]
+)
 @few
 @given(seeds, st.sampled_from([np.nan, np.inf, 4095, -9999, 1e6, 1e30]), floats, st.integers(0, 3))
 def test_a_bad_pixel_changes_nothing_far_away(name, seed, bad, dtype, place):

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from .._conventions import checks
 from .linear import LARGEST_SIGMA, Array, Exponentials, partial_fractions, rate_of, residues
+from .splines import spline_design
 
 MOST_TAPS = 33
 _PROBES = np.concatenate([np.geomspace(1e-12, 0.01, 40), np.linspace(0.01, np.pi, 200)])
@@ -45,6 +46,11 @@ class Stabilizer(NamedTuple):
     def taps(self) -> Array:
         """The taps of h."""
         return functools.reduce(np.convolve, [[-1, 1]] * self.order, np.array(self.rest))
+
+    @property
+    def exponent(self) -> int:
+        """The power of a length that lambda is."""
+        return 2 * self.order
 
     def _rest_power(self) -> Chebyshev:
         lags = np.correlate(self.rest, self.rest, "full")[len(self.rest) - 1 :]
@@ -108,3 +114,17 @@ class Stabilizer(NamedTuple):
     def filter(self, lam: float) -> Exponentials:
         """Return the R-filter."""
         return partial_fractions(self.roots(lam))
+
+
+class Curvature(Stabilizer):
+    """The cubic spline's penalty, which weighs high frequencies more than a second difference."""
+
+    exponent = 3  # an integral, and not a sum
+
+    def power(self, omega: ArrayLike) -> Array:
+        """Return the penalty at `omega`."""
+        return super().power(omega) * 3 / (2 + np.cos(omega))
+
+    def filter(self, lam: float) -> Exponentials:  # type: ignore[override]
+        """Return the spline's filter."""
+        return spline_design(lam, 0)

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +12,7 @@ from .._conventions import arrays, checks, gaps
 from .._conventions.arrays import Array
 from .._conventions.missing import check_weights, observed, weights_of, with_mask
 from .._conventions.noise import texture_of
-from .._design.stabilizer import Stabilizer
+from .._design.stabilizer import Curvature, Stabilizer
 from .._kernels.pointwise.survey import Survey, survey
 from .r_solvers import RFilter, unit_weight
 
@@ -21,20 +23,24 @@ _SHORT = 256  # samples; so few are worth dense matrices, and so exact traces
 _PROBED = 4000  # samples that an estimate of the trace should rest on
 
 
-def _powers(shape: tuple[int, ...], h: Stabilizer, mode: str) -> list[Array]:
+def powers_of(shape: tuple[int, ...], h: Stabilizer, mode: str) -> list[Array]:
+    """Return the roughness of each frequency, along each axis."""
     from .spectra import frequencies
 
     def power(size: int) -> Array:
         if mode != "natural" or size > _SHORT:  # on a long line the ends hardly change the trace
             return h.power(frequencies(size, "wrap" if mode == "wrap" else "reflect"))
-        rows = [np.convolve(unit, h.taps, "valid") for unit in np.eye(size)]
+        rows: Any = [np.convolve(unit, h.taps, "valid") for unit in np.eye(size)]
+        if isinstance(h, Curvature) and size > 2:  # Reinsch's matrix couples the differences
+            coupling = sum(np.eye(size - 2, k=k) for k in (-1, 0, 0, 0, 0, 1)) / 6
+            rows = np.linalg.solve(np.linalg.cholesky(coupling), np.transpose(rows))
         squares = np.linalg.svdvals(rows) ** 2 if size >= len(h.taps) else np.zeros(0)
         return np.pad(squares, (0, size - len(squares)))
 
     return [power(size) for size in shape]
 
 
-def _freedom_left(lams: tuple[float, ...], powers: list[Array]) -> float:
+def freedom_left(lams: tuple[float, ...], powers: list[Array]) -> float:
     """Return the mean of 1 - G over the spectrum, axis by axis and free of cancellation."""
     left = 0.0
     for lam, power in zip(lams[::-1], powers[::-1], strict=True):
@@ -50,7 +56,7 @@ def _spectral_fit(planes: Array, h: Stabilizer, mode: str) -> Fit:
     for plane in planes:
         plane = np.subtract(plane, plane.mean(), dtype=float)
         energy += transform(plane, mode, norm="ortho") ** 2 / planes.size
-    powers = _powers(planes.shape[1:], h, mode)
+    powers = powers_of(planes.shape[1:], h, mode)
 
     def fit(lams: tuple[float, ...]) -> tuple[float, float]:
         # Sums of the energy times 1, 1 - G and (1 - G)^2, axis by axis and free of cancellation.
@@ -60,19 +66,26 @@ def _spectral_fit(planes: Array, h: Stabilizer, mode: str) -> Fit:
         for gain, loss in zip(gains[::-1], losses[::-1], strict=True):
             c = a @ loss**2 + b @ (2 * loss * gain) + c @ gain**2
             a, b = a.sum(-1), a @ loss + b @ gain
-        return float(c), _freedom_left(lams, powers)
+        return float(c), freedom_left(lams, powers)
 
     return fit
 
 
 def _natural_fit(planes: Array, h: Stabilizer) -> Fit:
     """No transform gives the residual under natural ends, so solve."""
-    powers, planes = _powers(planes.shape[1:], h, "natural"), arrays.clean(planes, float)
+    from .natural import along, natural_spline
+
+    powers, planes = powers_of(planes.shape[1:], h, "natural"), arrays.clean(planes, float)
     seen = survey(planes)
 
     def fit(lams: tuple[float, ...]) -> tuple[float, float]:
-        smooth = RFilter((0.0, *lams), h, "natural").operator(planes.shape, 0.0, seen)
-        return float(np.mean((planes - smooth(planes)) ** 2)), _freedom_left(lams, powers)
+        smooth = planes
+        if isinstance(h, Curvature):
+            for axis, lam in enumerate(lams, 1):
+                smooth = along(axis, partial(natural_spline, lam=lam, derivative=0), smooth)
+        else:
+            smooth = RFilter((0.0, *lams), h, "natural").operator(planes.shape, 0.0, seen)(planes)
+        return float(np.mean((planes - smooth) ** 2)), freedom_left(lams, powers)
 
     return fit
 
@@ -195,7 +208,7 @@ def _search(
     """Go through the logarithm of lambda by `step`, and refine the best."""
     from scipy import optimize
 
-    shares = [(min(spacing) / size) ** (2 * h.order) for size in spacing]
+    shares = [(min(spacing) / size) ** h.exponent for size in spacing]
 
     def at(log: float) -> tuple[float, float]:
         return fit(tuple(math.exp(log) * share for share in shares))
@@ -216,7 +229,7 @@ def _search(
         return 0.0
     else:
         best = optimize.brentq(lambda log: at(log)[0] - noise**2, logs[0] - 20, logs[-1], xtol=1e-4)
-    return math.exp(best) * min(spacing) ** (2 * h.order)
+    return math.exp(best) * min(spacing) ** h.exponent
 
 
 def choose_lambda(

@@ -1,5 +1,7 @@
 """Unser's regularization filter."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -9,8 +11,8 @@ from .._conventions.missing import check_weights, observed, weights_of, with_mas
 from .._design.stabilizer import Stabilizer
 from .._kernels.pointwise.survey import survey
 from .._kernels.runtime.waiting import Progress
-from .choose_lambda import best_lambda
-from .r_solvers import RFilter
+from .choose_lambda import best_lambda, freedom_left, powers_of
+from .r_solvers import RFilter, unit_weight
 
 
 def lambdas(
@@ -28,6 +30,41 @@ def lambdas(
     return tuple(x / size ** (2 * h.order) for x, size in zip(lams, spacing, strict=True))
 
 
+def _without_outliers(
+    image: Array,
+    weights: Array | None,
+    channel_axis: int | None,
+    choice: tuple[float, ...] | Callable[[Array], tuple[float, ...]],
+    h: Stabilizer,
+    mode: str,
+    cval: float,
+) -> tuple[Array, tuple[float, ...]]:
+    """Return the image with NaN for its outliers, and the lambdas that are given or chosen."""
+    from .outliers import find_outliers, local_median
+
+    image, full = image.copy(), arrays.channels_first(weights_of(image, weights), channel_axis)
+    planes = arrays.channels_first(image, channel_axis)
+    values, unit = np.where(full > 0, planes, np.nan), unit_weight(full)
+    lams = () if callable(choice) else choice
+
+    def residuals(counted: Array, number: int) -> Array:
+        nonlocal lams
+        if callable(choice) and number < 2:  # with stand-ins for the outliers, the choice is quick
+            planes[...] = np.where(counted | (full == 0), values, local_median(values, 7))
+            lams = choice(image)
+        fits = [
+            RFilter(lams, h, mode).weighted(plane, w, cval, 1e-5, 200)[0]
+            for plane, w in zip(values, full * counted, strict=True)
+        ]
+        # A sample that counts draws the fit to itself. Undo that, to judge all alike.
+        left = freedom_left(tuple(x / unit for x in lams), powers_of(values.shape[1:], h, mode))
+        pull = full / unit * (1 - left) / max(left, 1e-12)
+        return (values - fits) * np.sqrt(full / (1 + pull)) * (1 + counted * pull)
+
+    planes[...] = np.where(find_outliers(values, np.sqrt(full), residuals), np.nan, values)
+    return image, lams
+
+
 def r_filter(
     image: ArrayLike,
     lam: ArrayLike | None = None,
@@ -37,6 +74,7 @@ def r_filter(
     stabilizer: ArrayLike | None = None,
     iterations: int = 1,
     weights: ArrayLike | None = None,
+    robust: bool = False,
     spacing: ArrayLike | None = None,
     max_steps: int = 2000,
     mode: str = "reflect",
@@ -68,6 +106,9 @@ def r_filter(
     weights : array_like, optional
         The confidence in each pixel, 1 by default and 0 where it is missing. Multiplying them
         and `lam` by one number changes nothing.
+    robust : bool
+        Treat outliers as missing. They are the pixels that lie more than about 3.3 standard
+        deviations from what the others predict, unless their neighbours do too, as at an edge.
     spacing : float or sequence of float, optional
         The size of a voxel. `sigma` and `lam` are then in its units.
     max_steps : int
@@ -123,10 +164,14 @@ def r_filter(
     image = observed(image, preserve_range)
     if not image.size:
         return arrays.deliver(image.copy(), out)
-    if lams is None:
-        best = best_lambda(image, weights, channel_axis, sizes, h, mode, None)
-        lams = lambdas(best, None, sizes, h)
-    assert lams is not None
+
+    def chosen(values: Array) -> tuple[float, ...]:
+        best = best_lambda(values, weights, channel_axis, sizes, h, mode, None)
+        return lambdas(best, None, sizes, h) or ()
+
+    if robust and axes:
+        image, lams = _without_outliers(image, weights, channel_axis, lams or chosen, h, mode, cval)
+    lams = chosen(image) if lams is None else lams
 
     extent = survey(image)
     if weights is None and extent.finite:

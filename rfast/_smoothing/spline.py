@@ -9,13 +9,15 @@ from .._conventions import arrays, checks, gaps
 from .._conventions.arrays import Array
 from .._conventions.missing import observed, with_mask
 from .._design.splines import spline_design
+from .._design.stabilizer import Curvature
 from .._engine.passes import separable
 from .._kernels.pointwise.survey import Survey, survey
+from .choose_lambda import best_lambda
 
 
 def smoothing_spline(
     image: ArrayLike,
-    lam: ArrayLike,
+    lam: ArrayLike | None = None,
     *,
     derivative: int | Sequence[int] = 0,
     spacing: ArrayLike | None = None,
@@ -33,8 +35,9 @@ def smoothing_spline(
     ----------
     image : array_like
         An n-D image. A NaN spreads over four times the filter's scale.
-    lam : float or sequence of float
-        The strength along each axis. At 0 the spline interpolates.
+    lam : float or sequence of float, optional
+        The strength along each axis. At 0 the spline interpolates. By default, generalized
+        cross-validation chooses one for all axes, as in :func:`rfast.choose_lambda`.
     derivative : int or sequence of int
         The order of the derivative along each axis, from 0 to 2.
     spacing : float or sequence of float, optional
@@ -59,6 +62,7 @@ def smoothing_spline(
 
     See Also
     --------
+    rfast.fit_spline
     rfast.r_filter
     rfast.gaussian_derivative
 
@@ -75,13 +79,18 @@ def smoothing_spline(
     """
     image = with_mask(image)
     axes = arrays.spatial_axes(image.ndim, channel_axis)
-    lams, sizes = checks.scales(lam, "lam", len(axes)), checks.spacing(spacing, len(axes))
+    lams = None if lam is None else checks.scales(lam, "lam", len(axes))
+    sizes = checks.spacing(spacing, len(axes))
     orders = checks.each(derivative, "derivative", len(axes))
     orders = tuple(checks.integer(n, "derivative", most=2) for n in orders)
     mode, cval = checks.border(mode, cval, ("natural",))
     checks.real(cval, "cval")
     arrays.check_out(out, image.shape)
     image = observed(image, preserve_range)
+    if lams is None:
+        lams = (best_lambda(image, None, channel_axis, sizes, Curvature(2), mode, None),) * len(
+            axes
+        )
     if any(orders) and cval:
         image, cval = image - cval, 0.0  # beyond the border a derivative is 0
 

@@ -21,6 +21,7 @@ from . import (
     _reaches,
     _resampling,
     _ridges,
+    _snr,
     _tensors,
 )
 from ._forms import lazy_form as _form
@@ -42,7 +43,14 @@ gaussian_gradient_magnitude = _local(
 )
 masked_gaussian = _form(_r.masked_gaussian, _masked.masked_gaussian, _TWICE)
 r_filter = _form(
-    _r.r_filter, _r_filter.r_filter, "It needs `lam` or `sigma`, and takes no gaps or weights."
+    _r.r_filter,
+    _r_filter.r_filter,
+    "It needs `lam` or `sigma`, and takes no gaps, weights or `robust`.",
+)
+smooth_to_snr = _form(
+    _r.smooth_to_snr,
+    _snr.smooth_to_snr,
+    "Chunks overlap by up to 11 `max_sigma`, so keep that small.",
 )
 elliptical_filter = _form(
     _r.elliptical_filter, _ellipses.elliptical_filter, "Maps may be lazy, and are read at the call."

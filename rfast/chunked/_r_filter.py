@@ -42,6 +42,8 @@ def _reach(c: Call) -> list[Halo]:
 def r_filter(c: Call) -> Lazy:
     if c.weights is not None:
         raise checks.Refusal(f"weights must be None. {_NOT_LOCAL}")
+    if c.robust:
+        raise checks.Refusal("robust needs the whole image; use rfast.chunked.masked_median first")
     if c.lam is None and c.sigma is None:
         raise checks.Refusal("give lam or sigma; rfast.choose_lambda can find lam from a crop")
     return c.mapped(_reach, partial(_without_gaps, c.eager()))

@@ -23,6 +23,14 @@ _ABSENT = Axis(1, 0, 1, 1, 0.0, 0.0, 0.0, 0.0, 0.0)
 Box = list[tuple[int, int]]  # the first pixel and the stop, along each axis
 
 
+class View(NamedTuple):
+    """The outputs along one axis. Output i is the blur at ``slope * i + offset``."""
+
+    size: int
+    slope: int = 1  # or 0
+    offset: float = 0
+
+
 class Kernels(NamedTuple):
     """Every pixel's Gaussian. Maps are 0-D, or (groups, *shape), in the image's float type."""
 
@@ -31,12 +39,15 @@ class Kernels(NamedTuple):
     spacing: tuple[float, ...]
     oriented: Maps | None = None
     origin: tuple[int, ...] = (0, 0, 0)  # of a block in its whole image, whose nodes it shares
+    views: tuple[View, ...] = ()  # for variances, whose outputs and maps have these shapes
 
     @property
     def ladder(self) -> Ladder:
         """The levels that suit these kernels."""
         if self.oriented:
             return levels.ELLIPSES if len(self.spacing) == 2 else levels.ELLIPSOIDS
+        if self.views:  # squared weights fall twice as fast, and need the longest windows
+            return levels.SIGNALS
         return (levels.SIGNALS, levels.IMAGES, levels.VOLUMES)[len(self.spacing) - 1]
 
 
@@ -84,20 +95,19 @@ def _rungs(k: Kernels, box: Box) -> Iterator[Rung]:
 def _axis(k: Kernels, rung: Rung, axis: int, size: int, mode: str) -> tuple[Axis, sparse.Product]:
     """Place a level's nodes along one axis, and return the matrix that makes them."""
     ladder, (first, stop), origin = k.ladder, rung.box[axis], k.origin[axis]
+    outputs, slope, offset = k.views[axis] if k.views else View(size)
     step = rung.step / k.spacing[axis]
     step, blur = (step, ladder.blur) if step >= 1 else (1.0, 0.0)
     per_unit = 1 / (step * k.spacing[axis])
     reach = ladder.radius * rung.longest * per_unit
     margin = (int(reach) // 4 + 1) * 4 + 2
-    lowest = math.floor((origin + first) / step) - margin
-    count = math.ceil((origin + stop) / step) + margin - lowest
+    lowest = math.floor((origin + offset + slope * first) / step) - margin
+    count = math.ceil((origin + offset + slope * stop) / step) + margin - lowest
     count += _LANES * (axis == len(k.spacing) - 1)  # the last vector of a row
     matrix = design_level(lowest * step - origin, step, count, blur * step, size, mode)
-    shift = origin / step - lowest
-    return Axis(size, first, stop, count, 1 / step, shift, per_unit, blur**2, reach), (
-        axis + 2,
-        matrix,
-    )
+    shift = (origin + offset) / step - lowest
+    placed = Axis(outputs, first, stop, count, slope / step, shift, per_unit, blur**2, reach)
+    return placed, (axis + 2, matrix)
 
 
 def _sum_level(k: Kernels, level: Level, nodes: Array, pixels: Array) -> None:
@@ -118,9 +128,10 @@ def _sum_level(k: Kernels, level: Level, nodes: Array, pixels: Array) -> None:
 def apply(image: Array, k: Kernels, mode: str, cval: float, adjoint: bool = False) -> Array:
     """Filter finite values, clean and shaped (groups, channels, *shape), into a new array."""
     groups, channels, *shape = image.shape
-    result = (np.zeros if adjoint else np.empty)(image.shape, image.dtype)
+    sizes = [view.size for view in k.views] or shape
+    result = (np.zeros if adjoint else np.empty)((groups, channels, *sizes), image.dtype)
     pixels = np.require(image, requirements="W") if adjoint else result
-    slabs = [[(at, min(at + _SLAB, size)) for at in range(0, size, _SLAB)] for size in shape]
+    slabs = [[(at, min(at + _SLAB, size)) for at in range(0, size, _SLAB)] for size in sizes]
     for box in itertools.product(*slabs):
         for rung in _rungs(k, list(box)):
             axes, products = zip(
@@ -135,5 +146,7 @@ def apply(image: Array, k: Kernels, mode: str, cval: float, adjoint: bool = Fals
                 back = [(axis, matrix.transposed[1]) for axis, matrix in products[::-1]]
                 result[:, :, *reached] += sparse.multiply(nodes, back)
             else:
+                if k.views:  # an axis with few nodes leaves little for the others to do
+                    products = tuple(sorted(products, key=lambda p: k.views[p[0] - 2].slope))
                 _sum_level(k, level, sparse.multiply(image, products, cval), pixels)
     return result

@@ -20,9 +20,11 @@ import llvmlite
 import numba
 
 from . import numba_names
+from .processor import RUNS_HERE, target_of
 
 _KERNELS = __name__.rsplit(".", 2)[0]
 _HOME = Path(os.path.abspath(__file__)).parent.parent
+_SHIPPED = _HOME / "_compiled"  # a wheel may bring kernels, which are only ever read
 _CHECKSUM = 32  # bytes
 
 
@@ -89,8 +91,9 @@ class Cache:
 
     def _file(self, signature: Any, context: Any) -> str:
         config = numba.config
-        settings = config.BOUNDSCHECK, int(config.OPT), config.LOOP_VECTORIZE, sys.hexversion
-        key = repr((self.options, str(signature), context.codegen().magic_tuple(), settings))
+        settings = config.BOUNDSCHECK, int(config.OPT), config.LOOP_VECTORIZE
+        python = sys.implementation.cache_tag, getattr(sys, "abiflags", "")
+        key = repr((self.options, str(signature), target_of(context.codegen()), settings, python))
         unique = hashlib.sha256(key.encode()).hexdigest()[:20]
         return f"{self.subject}-{_version(self.subject)}-{self.name}-{unique}.nbc"
 
@@ -98,7 +101,7 @@ class Cache:
         """Return the compiled kernel, or None."""
         numba_names.start_runtime(context)  # all that loading needs of Numba's long start
         name = self._file(signature, context)
-        for folder in folders() if _version(self.subject) else []:
+        for folder in [_SHIPPED, *folders()] if RUNS_HERE and _version(self.subject) else []:
             with contextlib.suppress(Exception):  # in whatever way it fails, compiling still works
                 data = (folder / name).read_bytes()
                 checksum, payload = data[:_CHECKSUM], data[_CHECKSUM:]

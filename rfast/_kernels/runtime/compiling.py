@@ -4,32 +4,22 @@ import os
 from collections.abc import Callable
 from typing import Any
 
-from llvmlite import binding
 from numba import config, njit, types
 from numpy.typing import NDArray
 
 from .cache import Cache
-from .drafts import DraftCompiler, KernelCompiler
+from .drafts import DraftCompiler, KernelCompiler, PortableCompiler
 from .numba_names import pipeline
+from .processor import HAS_AVX512
 from .waiting import supervised
 
 Array = NDArray[Any]
 Function = Callable[..., Any]
 
-
-def _has_avx512() -> bool:
-    if config.CPU_FEATURES is not None:
-        return "+avx512f" in config.CPU_FEATURES
-    try:
-        return bool(config.ENABLE_AVX and binding.get_host_cpu_features().get("avx512f"))
-    except RuntimeError:  # LLVM cannot tell on every system
-        return False
-
-
 LINE = 64  # bytes in a cache line
 # Bytes in a vector. Wider ones than the processor's would spill from its registers.
 # The variable lets the tests run either width on any processor.
-REGISTER = int(os.environ.get("_RFAST_REGISTER", 64 if _has_avx512() else 32))
+REGISTER = int(os.environ.get("_RFAST_REGISTER", 64 if HAS_AVX512 else 32))
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 _DRAFT: dict[str, Any] = {
@@ -43,8 +33,10 @@ def kernel(function: Function, *, parallel: bool = False) -> Function:
     """Compile, at its first call, a function that Python calls. Kernels call the parallel one."""
     if config.DISABLE_JIT or not pipeline.is_own:
         return function
-    lean = {} if parallel else {"no_cfunc_wrapper": True, "pipeline_class": KernelCompiler}
-    dispatcher = njit(parallel=parallel, **lean, **_OPTIONS)(function)
+    options = {"no_cfunc_wrapper": True, "pipeline_class": KernelCompiler}
+    if parallel:
+        options = {"parallel": True, "pipeline_class": PortableCompiler}
+    dispatcher = njit(**options, **_OPTIONS)(function)
     if not hasattr(dispatcher, "_cache"):
         pipeline.fall_back("its dispatchers lack _cache")
     dispatcher._cache = Cache(function.__module__ or "", function.__name__, REGISTER)

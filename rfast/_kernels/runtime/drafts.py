@@ -11,6 +11,7 @@ from llvmlite import binding
 from numba import config
 
 from .numba_names import Compiler, Library, pipeline
+from .processor import RUNS_HERE, machine_of
 
 # These serve `with` blocks, array expressions and inlining in Numba's own form.
 _IDLE_PASSES = {
@@ -37,7 +38,18 @@ class _NoMachineCode:
         pass
 
 
-class _Kernel(Library):
+class _Portable(Library):
+    """Code for a level of the instruction set, where Numba's would be for one processor model."""
+
+    def _finalize_final_module(self) -> None:
+        code = machine_of(self._codegen).emit_object(self._final_module.clone())
+        if RUNS_HERE:  # or else Numba emits its own for this process, and ours is only saved
+            self._set_compiled_object(code)
+        super()._finalize_final_module()
+        self._compiled_object = code
+
+
+class _Kernel(_Portable):
     """Code that Python calls."""
 
     def _optimize_functions(self, module: Any) -> None:
@@ -53,7 +65,7 @@ class _Kernel(Library):
             bool(config.LOOP_VECTORIZE),
         )
         options.slp_vectorization = False
-        builder = binding.create_pass_builder(self._codegen._tm, options)
+        builder = binding.create_pass_builder(machine_of(self._codegen), options)
         passes = builder.getModulePassManager()
         if hasattr(passes, "add_refprune_pass"):  # from llvmlite 0.45 on
             passes.add_refprune_pass()
@@ -77,16 +89,22 @@ class _Draft(_Kernel):
         return 0
 
 
-class KernelCompiler(Compiler):
-    """Compiles a function that Python calls."""
+class PortableCompiler(Compiler):
+    """Compiles by all of Numba's passes."""
 
-    library = _Kernel
+    library = _Portable
 
     def __init__(self, typing: Any, target: Any, library: Any, *args: Any, **options: Any) -> None:
         if pipeline.is_own:
             library = self.library(target.codegen(), "rfast")
             library.enable_object_caching()
         super().__init__(typing, target, library, *args, **options)
+
+
+class KernelCompiler(PortableCompiler):
+    """Compiles a function that Python calls."""
+
+    library = _Kernel
 
     def define_pipelines(self) -> list[Any]:
         """Return Numba's own passes, but for the idle ones."""

@@ -11,11 +11,13 @@ from typing import Any
 import numba
 
 _NEEDED = (
+    "numba.core.codegen:JITCPUCodegen._customize_tm_options",
     "numba.core.codegen:JITCPUCodegen.magic_tuple",
     "numba.core.codegen:JITCodeLibrary",
     "numba.core.codegen:JITCodeLibrary._finalize_final_module",
     "numba.core.codegen:JITCodeLibrary._optimize_final_module",
     "numba.core.codegen:JITCodeLibrary._optimize_functions",
+    "numba.core.codegen:JITCodeLibrary._set_compiled_object",
     "numba.core.compiler:CompileResult._rebuild",
     "numba.core.compiler:CompileResult._reduce",
     "numba.core.compiler:Compiler",
@@ -31,9 +33,8 @@ _NEEDED = (
     "numba.core.runtime:rtsys.initialize",
     "numba.core.serialize:dumps",
 )
-# Only instances have a dispatcher's `_cache`, a code generator's `_tm`, a library's
-# `_final_module` and a pipeline's `passes`. Without one of them the first compilation fails,
-# and `threads.parallel` then falls back.
+# Only instances have a dispatcher's `_cache`, a library's `_final_module` and a pipeline's
+# `passes`. Without one of them the first compilation fails, and `threads.parallel` falls back.
 
 
 class _Pipeline:

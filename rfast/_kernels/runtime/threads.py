@@ -99,7 +99,7 @@ def _spread(task: int, payload: int, workers: int) -> None:
 
 
 @functools.cache
-def _parallel_loop() -> int:
+def parallel_loop() -> int:
     """Start Numba's threads, and return the address of the loop that runs on them."""
     import multiprocessing
 
@@ -142,7 +142,7 @@ def _on_python_threads(task: Function, workers: int) -> list[Any]:
 
 
 def _run_on_all(entry: Function, workers: int, args: tuple[Any, ...]) -> int:
-    loop = _parallel_loop()
+    loop = parallel_loop()
     if threading.active_count() == 1 or _layer() != "workqueue":
         return entry(loop, 0, workers, *args)
     # That layer aborts the process if another thread enters it meanwhile. Python's threads do not.

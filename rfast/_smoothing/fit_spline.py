@@ -1,0 +1,171 @@
+"""The cubic smoothing spline of uneven samples."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.interpolate import PPoly
+
+from .._conventions import arrays, checks
+from .._conventions.arrays import Array
+from .._conventions.missing import plain_weights, with_mask
+from .._kernels.runtime.waiting import Progress
+from .series import Lines, Positions
+
+_BAND = 1 << 19  # samples at a time
+
+
+def _in_days(x: Any) -> Any:
+    """Return dates as days since 1970, durations as days, and anything else as it is."""
+    times = np.asarray(x)
+    if times.dtype.kind == "O" and times.size and hasattr(times.flat[0], "toordinal"):
+        times = times.astype("M8[us]")
+    if times.dtype.kind == "M":  # by way of days, since months have no one length
+        days = times.astype("M8[D]")
+        return _in_days(days - np.datetime64(0, "D")) + _in_days(times - days)
+    return times / np.timedelta64(1, "D") if times.dtype.kind == "m" else x
+
+
+class FittedSpline(PPoly):
+    """SciPy's piecewise polynomial, which also takes dates and tells how it was fitted."""
+
+    lam: Any = None
+    dof: Any = None
+    outliers: Any = None
+
+    def __call__(self, x: Any, nu: int = 0, extrapolate: Any = None) -> Array:
+        """Return the spline, or its derivative of order `nu`, at `x`."""
+        return super().__call__(_in_days(x), nu, extrapolate)
+
+    def integrate(self, a: Any, b: Any, extrapolate: Any = None) -> Array:
+        """Return the integral from `a` to `b`."""
+        return super().integrate(_in_days(a), _in_days(b), extrapolate)
+
+
+def _check_positions(x: Any, size: int) -> Array:
+    checks.check_plain(x, "x")
+    positions = checks.field(_in_days(x), "x", signed=True).astype(float)
+    if positions.shape != (size,) or not size:
+        raise checks.Refusal(
+            f"x needs one position for each of the {size} samples along the axis of y, and at "
+            f"least one; got shape {positions.shape}"
+        )
+    return positions
+
+
+def _check_weights(weights: Any, shape: tuple[int, ...], axis: int) -> Array:
+    """Return one row for all lines, or one for each."""
+    given, size = plain_weights(1.0 if weights is None else weights), shape[axis]
+    if given.shape in ((), (size,)):
+        return np.broadcast_to(given, (1, size))
+    if not checks.fits(given.shape, shape):
+        raise checks.Refusal(f"weights must have shape ({size},) or {shape}; got {given.shape}")
+    return np.moveaxis(np.broadcast_to(given, shape), axis, -1).reshape(-1, size)
+
+
+def _sorted_rows(rows: Array, order: Array | slice) -> Array:
+    return arrays.clean(np.ma.filled(rows[:, order].astype(float, copy=False), np.nan), float)
+
+
+def fit_spline(
+    x: ArrayLike,
+    y: ArrayLike,
+    *,
+    lam: ArrayLike | None = None,
+    weights: ArrayLike | None = None,
+    robust: bool = False,
+    axis: int = -1,
+) -> FittedSpline:
+    """Fit a cubic smoothing spline to uneven samples, for one series or every line of a cube.
+
+    The spline f minimises ``sum(w * (y - f(x))**2) + lam * integral(f''**2)`` [1]_, as in
+    SciPy's ``make_smoothing_spline``. Beyond a line's first and last samples it is straight.
+
+    Parameters
+    ----------
+    x : array_like, shape (n,)
+        The positions of the samples, in any order. They may repeat. Dates (``datetime64``)
+        count in days since 1970, and durations in days.
+    y : array_like
+        The samples. NaN, infinite and masked ones are missing, and each line may have its own
+        gaps. Integers keep their values.
+    lam : float or array_like, optional
+        The strength of smoothing, or one for each line. At 0 the spline interpolates. By default,
+        generalized cross-validation chooses it for each line, whatever the unit of `x`.
+    weights : array_like, optional
+        The confidence in each sample, such as 1 over its variance; 0 marks it as missing. Give
+        one for each position, or one for each sample of `y`.
+    robust : bool
+        Give no weight to outliers, which are the samples that lie more than about 3.3 standard
+        deviations from what the others predict.
+    axis : int
+        The axis to work along.
+
+    Returns
+    -------
+    scipy.interpolate.PPoly
+        The spline of every line, in float64. You can call it, also with dates, and differentiate
+        or integrate it. Its attributes ``lam`` and ``dof`` hold each line's lambda and degrees of
+        freedom. With `robust`, ``outliers`` marks them in the shape of `y`. A line with samples at
+        fewer than two positions is NaN.
+
+    See Also
+    --------
+    rfast.smoothing_spline
+    rfast.r_filter
+
+    References
+    ----------
+    .. [1] T. Poggio, H. Voorhees and A. Yuille, "A regularized solution to edge
+       detection", J. Complexity 4(2), 1988.
+
+    Examples
+    --------
+    >>> import numpy as np, rfast
+    >>> rng = np.random.default_rng(0)
+    >>> x = rng.uniform(0, 6, 500)
+    >>> y = rng.normal(np.sin(x), 0.05)
+    >>> y[::25] = 9
+    >>> spline = rfast.fit_spline(x, y, robust=True)
+    >>> print(f"{spline(np.pi / 2):.1f} {spline.derivative()(np.pi):.1f}")
+    1.0 -1.0
+    >>> bool(spline.outliers[::25].all())
+    True
+    """
+    if not (samples := with_mask(y, "y")).ndim:
+        raise checks.Refusal("y needs at least one axis; got a single number")
+    axis = checks.integer(axis, "axis", least=-samples.ndim, most=samples.ndim - 1) % samples.ndim
+    *shape, size = (moved := np.moveaxis(samples, axis, -1)).shape
+    positions, count = _check_positions(x, size), math.prod(shape)
+    weights, lams = _check_weights(weights, samples.shape, axis), np.empty(shape)
+    if lam is not None:
+        lams[...] = checks.field(lam, "lam", tuple(shape))
+    order = np.argsort(positions, kind="stable") if (np.diff(positions) < 0).any() else slice(None)
+    along, rows = Positions.of(positions[order]), moved.reshape(count, size)
+
+    pieces, dof = np.empty((4, len(along.knots) + 1, *shape)), np.empty(shape)
+    outliers, step = np.zeros((count, size * bool(robust)), bool), (_BAND // size // 16 + 1) * 16
+    with Progress("fit_spline") as progress, np.errstate(over="ignore"):
+        for first in range(0, count, step):
+            progress.show(f"{first / count:.0%}")
+            band = slice(first, first + step)
+            w = _sorted_rows(weights[band if len(weights) > 1 else slice(None)], order)
+            heaviest = np.where(w.any(axis=1), w.max(axis=1), 1)
+            lines = Lines(along, _sorted_rows(rows[band], order), w / heaviest[:, None])
+            unit, own = heaviest * along.unit**3, lams.reshape(-1)[band]
+            if robust:
+                outliers[band, order] = found = lines.outliers(None if lam is None else own / unit)
+                lines = lines._replace(values=np.where(found, np.nan, lines.values))
+            if lam is None:
+                own[...] = lines.best_lambdas() * unit
+            sums = lines.fit(own / unit, pieces=pieces.reshape(-1)[first:], pitch=count)
+            dof.reshape(-1)[band] = sums[2]
+
+    # A piece of no width at each end carries the straight continuation.
+    pieces[:2, 0], pieces[2:, 0] = 0 * pieces[:2, 1], pieces[2:, 1]
+    spline = FittedSpline.construct_fast(pieces, np.pad(along.knots, 1, "edge"), True, axis)
+    spline.lam, spline.dof = np.where(np.isnan(dof), np.nan, lams)[()], dof[()]
+    if robust:
+        spline.outliers = np.moveaxis(outliers.reshape(moved.shape), -1, axis)
+    return spline

@@ -1,0 +1,70 @@
+"""Finds outliers, by fitting again and again without the samples that are far from the fit."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .._conventions.arrays import Array
+from .median import masked_median
+
+# From the samples that count, and the number of the round: residuals that have one scale.
+Residuals = Callable[[Array, int], Array]
+_LIMIT = 3.3 / 0.6745  # 3.3 standard deviations, in median absolute residuals
+_LOCAL_SHARE = 0.7  # a median of few residuals is often too large by chance
+_MOST_ROUNDS = 12
+
+
+def _quantiles(planes: Array, *shares: float) -> list[Array]:
+    """Return those of each plane's numbers, in a shape that broadcasts. NaN does not count."""
+    ordered = np.sort(planes.reshape(len(planes), -1))
+    counts = np.count_nonzero(ordered == ordered, axis=1)
+    shape, rows = (-1, *[1] * (planes.ndim - 1)), np.arange(len(planes))
+    return [ordered[rows, (share * counts).astype(int)].reshape(shape) for share in shares]
+
+
+def local_median(planes: Array, length: int) -> Array:
+    """Return the median of the nearest known samples: so many in a line, or else three a side."""
+    if planes.ndim > 2:
+        return masked_median(planes, 3, mode="mirror", channel_axis=0)
+    gaps = np.isnan(planes)
+    if not gaps.any():
+        return masked_median(planes, length, mode="mirror", channel_axis=0)
+    order, result = np.argsort(gaps, kind="stable"), np.empty_like(planes)
+    packed = np.take_along_axis(planes, order, 1)
+    np.put_along_axis(
+        result, order, masked_median(packed, length, mode="mirror", channel_axis=0), 1
+    )
+    return result
+
+
+def _differences(planes: Array) -> Array:
+    """Return how far each known sample is from the one before it."""
+    flat = planes.reshape(len(planes), -1)
+    last = np.maximum.accumulate(np.where(flat == flat, np.arange(flat.shape[1]), 0), axis=1)
+    before = np.take_along_axis(flat, last[:, :-1], 1)
+    return abs(np.insert(flat[:, 1:] - before, 0, np.nan, axis=1)).reshape(planes.shape)
+
+
+def find_outliers(planes: Array, roots: Array, residuals: Residuals) -> Array:
+    """Mark them in each plane, whose gaps are NaN. `roots` are the square roots of the weights."""
+    low, high = _quantiles(planes, 0.15, 0.85)
+    rounding = 100 * np.finfo(planes.dtype).eps * np.maximum(abs(low), abs(high)) * roots
+
+    def judge(errors: Array, sizes: Array) -> Array:
+        # At an edge or a peak the neighbours are far from the fit too, and none is an outlier,
+        # unless it is also far by the measure of the data's whole range.
+        local = np.fmin(_LOCAL_SHARE * _LIMIT * local_median(sizes, 21), 2 * (high - low) * roots)
+        return errors > np.fmax(np.fmax(local, rounding), _LIMIT * _quantiles(sizes, 0.5)[0])
+
+    # A first fit to all samples would smooth away real peaks in order to cope with the spikes.
+    found = judge(abs(planes - local_median(planes, 7)) * roots, _differences(planes) * roots)
+    settled, earlier = np.zeros(low.shape, bool), found
+    for number in range(_MOST_ROUNDS):
+        errors = abs(residuals(~found & ~settled, number))
+        new, axes = judge(errors, errors), tuple(range(1, planes.ndim))
+        swings = (new == earlier).all(axes, keepdims=True) & (number > 0)
+        repeats = np.mean(new != found, axes, keepdims=True) < 1e-4
+        earlier, found = found, np.where(settled, found, new)
+        if (settled := settled | swings | repeats).all():
+            break
+    return found

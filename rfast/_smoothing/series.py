@@ -1,0 +1,108 @@
+"""Smoothing splines of series that share their sorted positions: the fit, lambda and outliers."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._conventions.arrays import Array
+from .._kernels.runtime.memory import flat_input, lanes
+from .._kernels.series.spline import Results, Series, fit_splines
+
+_BUNDLE = lanes(float, 1)
+_NOTHING = np.empty(0)
+_LEAST_LAMBDA = 1e-60  # it stands for 0, and its cube is still a number
+_COARSE_STEP = 1.5  # of the logarithm of lambda
+_GRID = 8  # lambdas in a finer grid; they fill the lanes even for one series
+# A score that rests on a residual or two is often the least by chance.
+_SPARE_FREEDOM = 2
+
+
+class Positions(NamedTuple):
+    """Sorted positions, in units of their mean step."""
+
+    knots: Array  # the distinct ones, in the user's unit
+    piece_of: Array  # the polynomial that starts at each; the first one lies before them all
+    steps: Array
+    unit: float
+
+    @classmethod
+    def of(cls, ordered: Array) -> "Positions":
+        """Describe positions in ascending order."""
+        steps = np.diff(ordered, prepend=ordered[0], append=ordered[-1])
+        is_new = np.append(True, steps[1:-1] > 0)
+        unit = float(ordered[-1] - ordered[0]) / len(ordered) or 1.0
+        return cls(ordered[is_new], is_new.cumsum(), steps / unit, unit)
+
+
+class Lines(NamedTuple):
+    """Clean rows of float64. Lambda is in the units of the steps and of these weights."""
+
+    x: Positions
+    values: Array
+    weights: Array  # at most 1; one row for all, or one for each
+
+    def fit(
+        self,
+        lams: Array,
+        *,
+        predictions: Array = _NOTHING,
+        pieces: Array = _NOTHING,
+        pitch: int = 0,
+    ) -> Array:
+        """Fit each row at each of its `lams`. Return the kernel's three sums, shaped like those."""
+        rows, sums = np.arange(lams.size) // (lams.size // len(lams)), np.empty((3, *lams.shape))
+        series = Series(self.x.steps, flat_input(self.values), flat_input(self.weights))
+        out = Results(
+            sums.ravel(), predictions.ravel(), pieces, self.x.piece_of, pitch, self.x.unit
+        )
+        softness, work = (
+            1 / np.maximum(lams, _LEAST_LAMBDA).ravel(),
+            8 * lams.size * len(series.steps),
+        )
+        fit_splines(series, rows, softness, out, _BUNDLE, work=work, title="fit_spline")
+        return sums
+
+    def best_lambdas(self) -> Array:
+        """Minimise each row's generalized cross-validation score, on ever finer grids."""
+        steps, size = self.x.steps[self.x.steps > 0], self.values.shape[1]
+        low, high = math.log(1e-3 * np.median(steps) ** 3 if len(steps) else 1), math.log(size**4)
+        count = -(-math.ceil((high - low + 1) / _COARSE_STEP) // _GRID) * _GRID
+        # From the largest down, so that a straight line wins where no score is better.
+        offsets, step = np.linspace(high, low, count, retstep=True)
+        known = np.isfinite(self.values) & (self.weights > 0)
+        logs = np.log(np.where(known, self.weights, 1))
+        best = logs.sum(axis=1) / np.maximum(known.sum(axis=1), 1)  # lambda follows the weights
+        for _ in range(3):
+            squares, left, _ = self.fit(np.exp(best[:, None] + offsets))
+            with np.errstate(all="ignore"):
+                scores = np.where(
+                    left > _SPARE_FREEDOM, squares / (left - _SPARE_FREEDOM) ** 2, np.inf
+                )
+            best = best + offsets[scores.argmin(axis=1)]
+            offsets, step = np.linspace(-step, step, _GRID + 2, retstep=True)
+            offsets = offsets[1:-1]
+        return np.exp(best)
+
+    def outliers(self, lams: Array | None) -> Array:
+        """Mark the samples that are far from what the others predict."""
+        from .outliers import find_outliers
+
+        known = np.isfinite(self.values) & (self.weights > 0)
+        values, weights = (
+            np.where(known, self.values, np.nan),
+            np.broadcast_to(self.weights, known.shape),
+        )
+
+        def residuals(counted: Array, _: int) -> Array:
+            rows, result = counted.any(axis=1), np.full(values.shape, np.nan)
+            if rows.any():
+                rest = Lines(self.x, np.where(counted, values, np.nan)[rows], weights[rows])
+                table = np.empty((values.shape[1], 2, len(rest.values)))
+                rest.fit(rest.best_lambdas() if lams is None else lams[rows], predictions=table)
+                predicted, variance = table.transpose(1, 2, 0)
+                with np.errstate(all="ignore"):
+                    result[rows] = (values[rows] - predicted) / np.sqrt(1 / rest.weights + variance)
+            return result
+
+        return find_outliers(values, np.sqrt(self.weights), residuals)
