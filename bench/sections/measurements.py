@@ -111,7 +111,7 @@ def report(out):
     yield "### Splines of uneven samples"
     yield (
         "Microseconds for a line of 300 samples, of which 30% are missing. rfast fits 100,000 "
-        "lines at once, or 5,000 where it chooses lambda. The peers fit one at a time, on one thread."
+        "lines at once, or 5,000 where it chooses lambda. The peers fit one at a time."
     )
     yield table(["Lambda", "Peer", "rfast", "The peer", "Speed-up", "Aim"], spline_rows())
     yield (

@@ -20,18 +20,18 @@ _SIDES = {
         transform.pyramid_expand transform.rescale
     """,
     64: """
-        feature.blob_dog feature.hessian_matrix_eigvals feature.structure_tensor_eigenvalues
-        filters.rank.percentile morphology.black_tophat morphology.closing morphology.dilation
-        morphology.opening morphology.remove_small_holes morphology.remove_small_objects
-        morphology.white_tophat ndimage.affine_transform ndimage.binary_closing
-        ndimage.binary_dilation ndimage.binary_erosion ndimage.binary_opening
-        ndimage.gaussian_filter ndimage.map_coordinates ndimage.maximum ndimage.median_filter
-        ndimage.rotate ndimage.shift ndimage.zoom transform.pyramid_reduce transform.resize
+        feature.blob_dog filters.rank.percentile morphology.black_tophat morphology.closing
+        morphology.dilation morphology.opening morphology.remove_small_holes
+        morphology.remove_small_objects morphology.white_tophat ndimage.affine_transform
+        ndimage.binary_closing ndimage.binary_dilation ndimage.binary_opening
+        ndimage.map_coordinates ndimage.maximum ndimage.median_filter ndimage.rotate ndimage.shift
+        ndimage.zoom transform.pyramid_reduce transform.resize
     """,
     256: """
-        ndimage.convolve1d ndimage.correlate1d ndimage.find_objects ndimage.laplace
-        ndimage.maximum_filter1d ndimage.minimum_filter1d ndimage.prewitt ndimage.spline_filter1d
-        ndimage.uniform_filter ndimage.uniform_filter1d
+        feature.hessian_matrix_eigvals feature.structure_tensor_eigenvalues ndimage.convolve1d
+        ndimage.correlate1d ndimage.find_objects ndimage.laplace ndimage.maximum_filter1d
+        ndimage.minimum_filter1d ndimage.prewitt ndimage.sobel ndimage.spline_filter1d
+        ndimage.uniform_filter ndimage.uniform_filter1d transform.rotate transform.warp
     """,
 }
 
