@@ -11,6 +11,10 @@ The core's share varies smoothly across the block, so it is a short polynomial
 whose coefficients are weighted sums of the core. Each end is a suffix or a
 prefix of a run of samples, as in van Herk's running maximum, under weights that
 are a short sum of products u(output) v(sample).
+
+The core's weights are just as smooth along the samples. So a long core is cut
+into segments as long as a block, and each is condensed once into a few moments,
+which then serve all the cores that hold it.
 """
 
 import math
@@ -25,6 +29,7 @@ from .bell import Bell, Wave
 from .linear import Array, Taps, period_of
 
 _MOST_TAPS = 1 << 18  # that are worth sampling one by one
+_SHORTEST_SEGMENT = 1.9  # samples for each moment; shorter ones gain nothing
 
 
 class Rank(NamedTuple):
@@ -52,6 +57,8 @@ class Blocks:
     bell: Bell
     taps: Taps  # the window, less whole turns round a short line; only derivatives have values
     core: Array  # row k weighs the samples at radius - k and opposite: even terms, then odd
+    condense: Array  # the same for a segment's samples, which give its moments; or no rows
+    transfer: Array  # the same for the moments of the core's segments, which replace their samples
     polynomials: Array  # row i turns the core's sums into output i
     gather: Array  # row i weighs the sample at radius + i, the last of output i's window
     spread: Array  # row i turns the sums so far into output i
@@ -89,6 +96,23 @@ def _end_terms(bell: Bell, block: int, terms: int) -> tuple[Array, Array]:
     return gather / unit, spread * unit
 
 
+def _segment_tables(core_rows: Array, block: int) -> tuple[Array, Array]:
+    """Return `condense` and `transfer`, from the rows of the core's segments up to the middle one.
+
+    A moment is an average of a segment, weighted by the polynomial that is 1 at one node alone.
+    """
+    rank, half = core_rows.shape[1], (block + 1) // 2
+    at_samples = chebyshev.chebvander((2 * np.arange(block) - block + 1) / block, rank - 1)
+    basis = at_samples @ np.linalg.inv(chebyshev.chebvander(chebyshev.chebpts1(rank), rank - 1))
+    masses = basis.sum(axis=0)
+    transfer = masses[:, None] * (np.linalg.pinv(basis) @ core_rows.reshape(-1, block, rank))
+    transfer[-1] /= 2  # the middle segment pairs with itself
+    before, after = ((b / masses)[:half, : rank // 2] / 2 for b in (basis, basis[::-1]))
+    condense = np.hstack([after + before, after - before])
+    condense[-1] /= 1 + block % 2
+    return condense, transfer.reshape(-1, rank)
+
+
 def _signs(bell: Bell, exact_taps: Callable[[], Array], size: int, mode: str) -> Array:
     """Return the runs of weights of one sign, none longer than it takes to see the whole line."""
     if isinstance(bell, Wave):  # an infinity meets both signs, and becomes NaN
@@ -116,22 +140,36 @@ def design_blocks(
     bell: Bell, exact_taps: Callable[[], Array], size: int, mode: str, rank: Rank
 ) -> Blocks:
     """Return the tables for lines of `size` samples. A derivative's zeros need `exact_taps`."""
-    block = math.ceil(size / math.ceil(size / rank.block(bell.sigma, bell.radius)))
-    pairs, period = (2 * bell.radius - block + 3) // 2, period_of(size, mode)
+    longest = min(rank.block(bell.sigma, bell.radius), size)
+    block = math.ceil(size / math.ceil(size / longest))
     # Past so many samples a line's extension only repeats itself, so the window is folded.
+    period = period_of(size, mode)
     distinct, period = period or size + 1, period or 1
-    skipped = max(pairs - distinct - 1, 0) // period * period
+    skipped = max((2 * bell.radius - block + 3) // 2 - distinct - 1, 0) // period * period
     radius = bell.radius - skipped
+    # A window is an even number of segments, less a few samples at the core's two ends.
+    per_side = (radius + 1) // (longest + 1) + 1
+    condenses = (
+        not skipped and per_side > 1 and (radius + 1) // per_side >= _SHORTEST_SEGMENT * rank.core
+    )
+    block = (radius + 1) // per_side if condenses else block
+    pairs = (2 * bell.radius - block + 3) // 2
 
     # Interpolate each weight of the core's right half across the block, at Chebyshev's nodes.
     nodes = chebyshev.chebpts1(rank.core)
-    samples = np.arange(bell.radius - pairs + 1, radius + 1) - (block - 1) / 2
+    samples = (
+        np.arange(bell.radius - pairs + 1 - condenses * (block // 2), radius + 1) - (block - 1) / 2
+    )
     weights = _folded(bell, samples[:, None] - nodes * block / 2, period, skipped)
-    weights[0] /= 1 + block % 2  # a middle sample pairs with itself
-    core = weights[::-1] @ np.linalg.inv(chebyshev.chebvander(nodes, rank.core - 1)).T
-    polynomials = chebyshev.chebvander((2 * np.arange(block) - block + 1) / block, rank.core - 1)
+    weights[0] /= 1 + (block % 2 and not condenses)  # a middle sample pairs with itself
     # Term n of an even filter weighs opposite samples alike if n is even.
     terms = np.roll(np.arange(rank.core).reshape(-1, 2).T, bell.order, axis=0).ravel()
+    core = (weights[::-1] @ np.linalg.inv(chebyshev.chebvander(nodes, rank.core - 1)).T)[:, terms]
+    polynomials = chebyshev.chebvander((2 * np.arange(block) - block + 1) / block, rank.core - 1)
+    segments = core[:0], core[:0]
+    if condenses:
+        core, inner = np.split(core, [radius + 1 - per_side * block])
+        segments = _segment_tables(inner, block)
 
     half, gain = np.zeros(radius + 1), 0.0 if bell.order % 2 else bell.moment()
     if bell.order and skipped > _MOST_TAPS:
@@ -141,7 +179,7 @@ def design_blocks(
         if skipped:
             half[-period:] += beyond.reshape(-1, period).sum(axis=0)
     taps = Taps(half, (-1) ** bell.order, 1.0 if abs(gain - 1) < 1e-12 else gain)
-    tables = core[:, terms], polynomials[:, terms], *_end_terms(bell, block, rank.ends)
+    tables = core, *segments, polynomials[:, terms], *_end_terms(bell, block, rank.ends)
     return Blocks(
         bell, taps, *tables, _signs(bell, exact_taps, size, mode), rank.error * bool(bell.order)
     )

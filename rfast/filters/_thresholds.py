@@ -13,9 +13,10 @@ from .._conventions.bands import Halo
 from .._conventions.noise import common_level
 from .._conventions.outputs import Output
 from .._conventions.twins import twin
+from .._design.sparse import folded
 from .._engine.windows.boxes import centred, check_side, filter_box
 from .._kernels.runtime.memory import flat, flat_input
-from .._kernels.windows.statistics import Threshold, first_two_powers, thresholds
+from .._kernels.windows.statistics import Threshold, first_two_powers, thresholds, whole_thresholds
 
 
 def _thresholds(
@@ -25,19 +26,34 @@ def _thresholds(
     windows, as_original = centred(sides, "mirror", 1), originals.patched.get() and kind == FLOAT32
     # Exact sums give the original's very bits. Means keep flat floats flat.
     sums = is_whole or as_original
-    # Bytes have exact sums even in float32, as far as the last axis.
-    early = values.ndim - 1 if values.itemsize == 1 and math.prod(sides[:-1]) <= 256 else 0
-    planes = np.empty((2, *values.shape), FLOAT32 if early or as_original else FLOAT64)
+    planes = np.empty((2, *values.shape), FLOAT32 if as_original else FLOAT64)
     first_two_powers(flat_input(values), rule.level, flat(planes), work=values.size // 2)
-    if early:
-        planes = filter_box(planes, windows[:early], "sum")
-    planes = filter_box(planes, windows[early:], "sum" if sums else "mean", dtype=FLOAT64)
+    planes = filter_box(planes, windows, "sum" if sums else "mean", dtype=FLOAT64)
     moments = map(flat_input, planes.astype(kind) if as_original else planes)
     result, rule = (
         np.empty(values.shape, kind),
         rule._replace(samples=math.prod(sides) if sums else 1),
     )
     thresholds(*moments, Threshold(*map(float, rule)), flat(result), work=values.size)
+    return result
+
+
+def _has_exact_totals(image: Array, sides: list[int]) -> bool:
+    """Tell whether float64 holds the squares of a whole row of windows."""
+    if image.ndim != 2 or image.dtype not in (np.uint8, np.uint16) or min(image.shape) < max(sides):
+        return False
+    return sides[0] * (image.shape[1] + sides[1]) * 256 ** (2 * image.itemsize) < 2**53
+
+
+def _in_one_pass(image: Array, sides: list[int], rule: Threshold) -> Array:
+    result, image = np.empty(image.shape), arrays.clean(image, image.dtype)
+    rows, columns = (
+        folded(np.arange(size + side - 1) - side // 2, size, "mirror")
+        for size, side in zip(image.shape, sides, strict=True)
+    )
+    rule = Threshold(*map(float, rule._replace(samples=math.prod(sides))))
+    source = flat_input(image).reshape(image.shape)
+    whole_thresholds(source, rows, columns, rule, result, work=image.size)
     return result
 
 
@@ -54,12 +70,14 @@ def _apply(image: Array, window_size: Any, rule: Threshold) -> Array:
     kind = arrays.float_type(image.dtype)
     if max(sides) == 1:
         originals.use_if_patched("the original's deviation is then its rounding error")
+    if _has_exact_totals(image, sides):
+        return _in_one_pass(image, sides, rule)
     if kind == FLOAT64 and image.itemsize > 2 and (level := common_level(image)):
         originals.use_if_patched("the original loses the variance under so large an offset")
         rule = rule._replace(level=level)
     f = filtering.Filter(
         lambda values, _: _thresholds(values, sides, rule, kind, image.dtype.kind != "f"),
-        image.dtype if arrays.is_large_and_small_integers(image) else kind,
+        kind,
         lambda: [Halo(side // 2) for side in sides],
         scratch=40,
         allowance=24,

@@ -15,7 +15,7 @@ from ..._conventions import layouts
 from ..._conventions.arrays import FLOAT32, FLOAT64, Array
 from ..._design.blocks import Blocks
 from ..._design.linear import Exponentials, Taps, border_matrices
-from ..._kernels.linear.block_sums import Tables
+from ..._kernels.linear.block_sums import SHRINK, Tables
 from ..._kernels.linear.fir import Window
 from ..._kernels.linear.lines import Filter, correlate_lines
 from ..._kernels.linear.planes import Pair, Planes, correlate_planes
@@ -28,7 +28,7 @@ from .layout import FEW_CHANNELS, layout_of
 from .long_lines import filter_in_pieces, piece_length
 
 _RING_RADIUS = 28  # beyond this, a ring of rows outgrows the nearest caches
-_RING_COLUMNS = 4096
+_RING_COLUMNS = 4096  # a deep ring has a quarter of these
 _MANY_PLANES = 32  # so many that a copy of one is little scratch
 _MANY_LINES = 512  # so many that a bundle of them is little scratch
 _SLOWEST_FLOAT32_RATE = 0.006  # slower decays drown in rounding; about sigma 300
@@ -106,17 +106,21 @@ def _window(step: Step, size: int, work: np.dtype[Any], values: Values) -> Windo
 
 
 def _tables(f: Blocks, work: np.dtype[Any]) -> Tables:
-    flat = (table.astype(work).ravel() for table in (f.core, f.polynomials, f.gather, f.spread))
+    tables = f.core, f.condense * SHRINK, f.transfer / SHRINK, f.polynomials, f.gather, f.spread
+    flat = (table.astype(work).ravel() for table in tables)
     zero = (work.type(0),)
-    ranks = zero * (f.core.shape[1] // 2), zero * f.gather.shape[1]
+    ranks = zero * (f.polynomials.shape[1] // 2), zero * f.gather.shape[1]
     return Tables(*flat, f.signs, work.type(f.tolerance), *ranks)  # type: ignore[arg-type, call-arg]
 
 
 def _line_pass(layout: Layout, step: Step, values: Values) -> Pass:
     f, work, pixels = step.filter, _work_type(step, values), math.prod(layout[:3])
     tables, block = (_tables(f, work), len(f.gather)) if isinstance(f, Blocks) else (None, 4)
-    # Two registers share each load from the tables, where there are enough of them.
-    bundle, register = lanes(work, 2 * LINE // REGISTER), lanes(work, 1 + (REGISTER == 64))
+    # Two registers share each load from the tables. Taps have room for that only with AVX-512.
+    bundle, register = (
+        lanes(work, 2 * LINE // REGISTER),
+        lanes(work, 2 if tables else REGISTER // 32),
+    )
     if _is_lone(layout):
         layout, bundle, register = layout._replace(transposed=False), bundle[:1], bundle[:1]
     ready = Filter(
@@ -199,7 +203,8 @@ def _planes(shape: tuple[int, ...], steps: Sequence[Step], in_place: bool) -> Pl
         return None
     if size * inner < 16 or (in_place and (sizes[0] < _MANY_PLANES or len(steps) == 1)):
         return None
-    strips = math.ceil(sizes[2] / max(_RING_COLUMNS // sizes[3], 8 * _RING_RADIUS))
+    columns = _RING_COLUMNS // (1 if max(len(s.filter.half) for s in steps) < 12 else 4)  # type: ignore[union-attr]
+    strips = math.ceil(sizes[2] / max(columns // sizes[3], 8 * _RING_RADIUS))
     across_first = steps[0].axis > first or (len(steps) == 1 and inner >= FEW_CHANNELS)
     return Planes(*sizes, math.ceil(sizes[2] / strips), across_first, in_place)
 

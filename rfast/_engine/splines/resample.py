@@ -22,6 +22,8 @@ from ..._design.resampling import (
     prefilter_taps,
 )
 from ..._kernels.pointwise.survey import nears_overflow
+from ..._kernels.runtime.memory import flat, flat_input
+from ..._kernels.warps.picks import pick
 from ..gaussian.blur import blur
 from ..gaussian.choice import Gaussian
 from ..passes import separable, sparse
@@ -50,12 +52,28 @@ def prefilter(image: Array, axes: Sequence[int], order: int, mode: str) -> Array
     )
 
 
-def pick_nearest(image: Array, zooms: Sequence[Zoom], cval: Any, output: Output) -> Array:
-    """Resample at order 0 into a type that holds the image's values and `cval`."""
-    result = output.allocated(np.empty((0,) * image.ndim), tuple(z.outputs for z in zooms))
-    image = image.copy("K") if np.may_share_memory(image, result) else image
+def _pick_at_once(image: Array, samples: list[Array], result: Array) -> None:
+    """Pick from a clean array into another. A short last axis joins the one before it."""
+    offsets = [
+        s.clip(0) * (step // image.itemsize) for s, step in zip(samples, image.strides, strict=True)
+    ]
+    split, whole = max(image.ndim - 1 - (result.shape[-1] < 16), 0), f"u{image.itemsize}"
+    rows, columns = (
+        functools.reduce(np.add.outer, part, np.zeros(1, np.intp)).ravel()
+        for part in (offsets[:split], offsets[split:])
+    )
+    pick(
+        flat_input(image.view(whole)),
+        rows,
+        columns,
+        flat(result.view(whole)),
+        work=result.size // 4,
+    )
+
+
+def _pick_in_parts(image: Array, zooms: Sequence[Zoom], result: Array) -> None:
     for cut, place in _parts(zooms, image.size, 2 * image.itemsize):
-        samples, target = [nearest_samples(zoom) for zoom in cut], np.asarray(result)[place]
+        samples = [nearest_samples(zoom) for zoom in cut]
         firsts = [int(found.clip(0).min()) for found in samples]
         picked = image[
             *(slice(a, max(s.max(), 0) + 1) for a, s in zip(firsts, samples, strict=True))
@@ -64,9 +82,22 @@ def pick_nearest(image: Array, zooms: Sequence[Zoom], cval: Any, output: Output)
         for axis in sorted(range(image.ndim), key=lambda a: _turn(zooms[a], -a)):
             if zooms[axis].outputs != zooms[axis].size:
                 picked = picked.take(samples[axis] - firsts[axis], axis, mode="clip")
-        target[...] = picked
-        for axis, found in enumerate(samples if zooms[0].mode == "constant" else ()):
-            np.moveaxis(target, axis, 0)[found < 0] = cval
+        result[place] = picked
+
+
+def pick_nearest(image: Array, zooms: Sequence[Zoom], cval: Any, output: Output) -> Array:
+    """Resample at order 0 into a type that holds the image's values and `cval`."""
+    result = output.allocated(np.empty((0,) * image.ndim), tuple(z.outputs for z in zooms))
+    image = image.copy("K") if np.may_share_memory(image, result) else image
+    image, target, found = np.asarray(image), np.asarray(result), map(nearest_samples, zooms)
+    is_plain = all(a.flags.c_contiguous and a.flags.aligned for a in (image, target))
+    is_large = 4096 < target.size >= 16 * max(target.shape)  # its indices then take little room
+    if is_plain and is_large and target.dtype == image.dtype and image.itemsize <= 8:
+        _pick_at_once(image, [*map(nearest_samples, zooms)], target)
+    else:
+        _pick_in_parts(image, zooms, target)
+    for axis, samples in enumerate(found if zooms[0].mode == "constant" else ()):
+        np.moveaxis(target, axis, 0)[samples < 0] = cval
     return result
 
 

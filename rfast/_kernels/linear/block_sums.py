@@ -8,16 +8,32 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..runtime.compiling import Array, fused, inline, routine
-from ..runtime.llvm import Vec, absolute, dot, lane_bits, load, load_numbers, prefetch, store, where
+from ..runtime.compiling import Array, fused, inline, routine, separate
+from ..runtime.llvm import (
+    Vec,
+    absolute,
+    dot,
+    lane_bits,
+    load,
+    load_numbers,
+    prefetch,
+    store,
+    store_rows,
+    where,
+    width,
+)
 from ..runtime.memory import fold
 from .fir import Window, pivot_of
+
+SHRINK = 2.0**-4  # of the moments and their pivots, so that their sums cannot overflow
 
 
 class Tables(NamedTuple):
     """The flat tables of a window. The tuples only tell their ranks to the compiler."""
 
     core: Array
+    condense: Array
+    transfer: Array
     polynomials: Array
     gather: Array
     spread: Array
@@ -25,6 +41,16 @@ class Tables(NamedTuple):
     tolerance: float  # a sum this near to 0, as a share of its terms, is taken again from the taps
     half_rank: tuple[Any, ...]
     end_rank: tuple[Any, ...]
+
+
+class Core(NamedTuple):
+    """The samples that all windows of a block share, from ``at[0]`` to ``at[last]``."""
+
+    line: Array
+    at: Array
+    last: int
+    moments: Array  # those of its segments
+    step: int
 
 
 class Prefetch(NamedTuple):
@@ -42,31 +68,116 @@ def fetch_ahead(ahead: Prefetch, sample: int, halves: int) -> None:
 
 
 @fused
-def _core_sums(
-    t: Tables, line: Array, at: Array, first: int, last: int, pivot: Vec, reads: Prefetch
-) -> Any:
-    """Sum from both ends of the core inward, so that the small weights come first."""
+def _pair_sums(
+    t: Tables, table: Array, is_odd: bool, line: Array, at: Array, last: int, pivot: Vec
+) -> Vec:
+    """Return the even terms or the odd ones. Both together would not fit into the registers.
+
+    Sums go from both ends inward, so that the small weights come first.
+    """
     terms, twice = len(t.half_rank), pivot + pivot
-    even = odd = t.half_rank * (pivot - pivot)
-    for k in range(len(t.core) // (2 * terms)):
-        if k <= first:
-            fetch_ahead(reads, k, 1)
-        before = load(line, at[np.uintp(first + k)], pivot)
-        after = load(line, at[np.uintp(last - k)], pivot)
-        even += load_numbers(t.core, 2 * terms * k, even) * ((after + before) - twice)
-        odd += load_numbers(t.core, 2 * terms * k + terms, odd) * (after - before)
-    return even, odd
+    sums = t.half_rank * (pivot - pivot)
+    for k in range(len(table) // (2 * terms)):
+        before, after = (
+            load(line, at[np.uintp(k)], pivot),
+            load(line, at[np.uintp(last - k)], pivot),
+        )
+        pair = after - before if is_odd else (after + before) - twice
+        sums += load_numbers(table, (2 * k + is_odd) * terms, sums) * pair
+    return sums
+
+
+@inline
+def count_segments(t: Tables) -> tuple[int, int]:
+    """Return how many a core has, and how many vectors stand for each: a pivot and the moments."""
+    rank = 2 * len(t.half_rank)
+    return max(2 * len(t.transfer) // rank**2 - 1, 0), rank + 1
+
+
+@separate
+def take_moments(
+    w: Window, t: Tables, line: Array, at: Array, first: int, moments: Array, step: int, like: Vec
+) -> None:
+    """Condense a core's segments from the `first` on. Earlier blocks have done the others."""
+    terms, block = len(t.half_rank), len(t.gather) // len(t.end_rank)
+    segments, rows = count_segments(t)
+    for s in range(first, segments):
+        own, kept = (
+            at[(s + 1) * block - 1 + len(t.core) // (2 * terms) :],
+            moments[s * rows * step :],
+        )
+        pivot = pivot_of(w, load(line, own[block >> 1], like))
+        store(kept, 0, SHRINK * pivot)
+        even = _pair_sums(t, t.condense, False, line, own, block - 1, pivot)
+        odd = _pair_sums(t, t.condense, True, line, own, block - 1, pivot)
+        store_rows(kept, (rows - 1) * step, -step, terms, even - odd)
+        store_rows(kept, step, step, terms, even + odd)
 
 
 @fused
-def _take_in(t: Tables, sums: Vec, i: int, x: Vec) -> tuple[Vec, Vec]:
-    """Add the i-th sample of an end. Return the sums, and the end's share of output i."""
-    row = i * len(t.end_rank)
-    sums += load_numbers(t.gather, row, sums) * x
-    return sums, dot(load_numbers(t.spread, row, sums), sums, 0)
+def _core_sums(t: Tables, is_odd: bool, c: Core, pivot: Vec) -> Vec:
+    """Sum the samples that are in no segment, and then the segments from both ends inward."""
+    sums, level = _pair_sums(t, t.core, is_odd, c.line, c.at, c.last, pivot), SHRINK * pivot
+    (segments, rows), terms = count_segments(t), len(t.half_rank)
+    for s in range((segments + 1) >> 1):
+        near, far = s * rows * c.step, (segments - 1 - s) * rows * c.step
+        before, after = load(c.moments, near, pivot), load(c.moments, far, pivot)
+        pivots = after - before if is_odd else (after - level) + (before - level)
+        for n in range(1, rows):
+            before = load(c.moments, near + n * c.step, pivot)
+            after = load(c.moments, far + (rows - n) * c.step, pivot)
+            weights = load_numbers(
+                t.transfer, (2 * (s * (rows - 1) + n - 1) + is_odd) * terms, sums
+            )
+            sums += weights * ((after - before if is_odd else after + before) + pivots)
+    return sums
 
 
-@routine
+@separate
+def _even_shares(t: Tables, core: Core, pivot: Vec, shares: Array) -> Vec:
+    """Fill in the even terms of the first half of the outputs. Return their size."""
+    terms, even = len(t.half_rank), _core_sums(t, False, core, pivot)
+    for i in range((len(t.gather) // len(t.end_rank) + 1) >> 1):
+        share = dot(load_numbers(t.polynomials, 2 * terms * i, even), even, 0)
+        store(shares, i * width(pivot), share)
+    return dot(1, absolute(even), 0)
+
+
+@separate
+def _odd_shares(t: Tables, core: Core, pivot: Vec, shares: Array, parity: float) -> Vec:
+    """Add the odd terms. Opposite outputs have the same ones, but for their signs."""
+    terms, lanes, block = len(t.half_rank), width(pivot), len(t.gather) // len(t.end_rank)
+    odd = _core_sums(t, True, core, pivot)
+    for i in range((block + 1) >> 1):
+        first = load(shares, i * lanes, pivot)
+        second = dot(load_numbers(t.polynomials, (2 * i + 1) * terms, odd), odd, 0)
+        store(shares, (block - 1 - i) * lanes, parity * (first - second))
+        store(shares, i * lanes, first + second)
+    return dot(1, absolute(odd), 0)
+
+
+@separate
+def _end_shares(
+    t: Tables,
+    line: Array,
+    at: Array,
+    start: int,
+    outward: int,
+    pivot: Vec,
+    shares: Array,
+    ahead: Prefetch,
+) -> None:
+    """Fill in an end's share of each output, from the one that holds the least of it."""
+    sums = t.end_rank * (pivot - pivot)
+    for i in range(len(t.gather) // len(t.end_rank)):
+        fetch_ahead(ahead, i, 0)
+        fetch_ahead(ahead, i, 1)
+        x, row = load(line, at[np.uintp(start + outward * i)], pivot), i * len(t.end_rank)
+        sums += load_numbers(t.gather, row, sums) * (x - pivot)
+        store(shares, i * width(pivot), dot(load_numbers(t.spread, row, sums), sums, 0))
+
+
+@separate
 def _direct_sum(w: Window, line: Array, at: Array, centre: int, like: Vec) -> Vec:
     middle = load(line, at[centre], like)
     pivot = pivot_of(w, middle)
@@ -84,6 +195,8 @@ def sum_block(
     line: Array,
     at: Array,
     results: Array,
+    moments: Array,
+    shares: Array,
     step: int,
     gain: float,
     reads: Prefetch,
@@ -94,30 +207,21 @@ def sum_block(
 
     The window of the block's first output begins at ``at[0]``.
     """
-    terms, radius = len(t.half_rank), len(w.taps) - 1
-    block = len(t.gather) // len(t.end_rank)
+    radius, block = len(w.taps) - 1, len(t.gather) // len(t.end_rank)
     first, last = block - 1, 2 * radius
     # A sample near the middle weighs much in every window, so subtracting it cancels little.
     pivot = pivot_of(w, load(line, at[radius + block // 2], like))
-    even, odd = _core_sums(t, line, at, first, last, pivot, reads)
-
-    sums = t.end_rank * like
-    for i in range(block):
-        fetch_ahead(reads, i, 0)
-        fetch_ahead(writes, i, 0)
-        sums, left = _take_in(t, sums, i, load(line, at[np.uintp(first - i)], like) - pivot)
-        store(results, (block - 1 - i) * step, left)
-
-    ones = t.half_rank * like + 1
-    size = dot(ones, absolute(even) + absolute(odd), 0)
-    sums, level = t.end_rank * like, w.gain * pivot
+    core = Core(line, at[first:], last - first, moments, step)
+    lanes = width(like)
+    lefts, rights = shares[block * lanes :], shares[2 * block * lanes :]
+    _end_shares(t, line, at, first, np.intp(-1), pivot, lefts, reads)
+    size = _even_shares(t, core, pivot, shares) + _odd_shares(t, core, pivot, shares, w.parity)
+    _end_shares(t, line, at, last, np.intp(1), pivot, rights, writes)
+    level = w.gain * pivot
     for i in range(block):
         fetch_ahead(reads, i, 2)
-        fetch_ahead(writes, i, 1)
-        sums, right = _take_in(t, sums, i, load(line, at[np.uintp(last + i)], like) - pivot)
-        left = load(results, i * step, like)
-        y = dot(load_numbers(t.polynomials, 2 * terms * i, even), even, dot(w.parity, left, right))
-        y = dot(load_numbers(t.polynomials, 2 * terms * i + terms, odd), odd, y) + level
+        left, right = load(lefts, (first - i) * lanes, like), load(rights, i * lanes, like)
+        y = dot(w.parity, left, right) + load(shares, i * lanes, like) + level
         if t.tolerance:
             # A derivative is exactly 0 where the data are symmetric, and programs test its sign.
             near_zero = absolute(y) < t.tolerance * (1e-3 * size + absolute(left) + absolute(right))

@@ -17,11 +17,19 @@ from ..runtime.bundles import (
     transpose_out,
     whole_squares,
 )
-from ..runtime.compiling import Array, inline, routine
+from ..runtime.compiling import REGISTER, Array, inline, routine
 from ..runtime.llvm import Vec, address_of, buffer, load, storable, store, unstack, width, zeros
 from ..runtime.memory import WRAP, fetch, fill, fold, put
 from ..runtime.threads import parallel, share
-from .block_sums import Prefetch, Tables, fetch_ahead, sign_infinities, sum_block
+from .block_sums import (
+    Prefetch,
+    Tables,
+    count_segments,
+    fetch_ahead,
+    sign_infinities,
+    sum_block,
+    take_moments,
+)
 from .fir import Window, weigh_four
 
 _RUN = 32  # the least samples in a run
@@ -42,6 +50,8 @@ class Buffers(NamedTuple):
 
     staged: Array  # a bundle's samples, and then the constant of the border
     results: Array
+    moments: Array  # of the segments of the extended line
+    shares: Array  # three blocks of vectors
     at: Array  # where each sample of the extended line is staged
     step: int
 
@@ -100,27 +110,41 @@ def _write(
 
 @inline
 def _sum_next(
-    w: Window,
+    f: Filter,
     tables: Tables | None,
-    line: Array,
-    at: Array,
-    sums: Array,
-    step: int,
-    gain: float,
+    b: Buffers,
+    i: int,
+    j: int,
     reads: Prefetch,
     writes: Prefetch,
     like: Vec,
 ) -> bool:
-    """Take the next block of sums. Tell whether they are sure to need no mending."""
+    """Take the sums from output i on, in the lanes from j on. Tell whether they need no mending."""
+    w, step, gain = f.window, b.step, f.gains[1]
+    line, at, sums = b.staged[j:], b.at[i:], b.results[i * step + j :]
     if tables is not None:
-        return sum_block(w, tables, line, at, sums, step, gain, reads, writes, like)
-    four = unstack(gain * weigh_four(w, line, at, len(w.taps) - 1, 0, like))
+        segments, rows = count_segments(tables)
+        moments = b.moments[i // f.block * rows * step + j :]
+        if segments:
+            take_moments(w, tables, line, at, segments - 1 if i else 0, moments, step, like)
+        return sum_block(
+            w, tables, line, at, sums, moments, b.shares, step, gain, reads, writes, like
+        )
+    four = unstack(gain * weigh_four(w, line, at, 0, like))
     for k in range(4):
         store(sums, k * step, four[k])
-        for halves in range(3):
+        for halves in range(0 if REGISTER > 32 else 2, 3):
             fetch_ahead(reads, k, halves)
             fetch_ahead(writes, k, halves)
     return True
+
+
+@inline
+def _count_moments(tables: Tables | None, blocks: int) -> int:
+    if tables is None:
+        return 0
+    segments, rows = count_segments(tables)
+    return (blocks + segments) * rows * (segments > 0)
 
 
 @inline
@@ -138,7 +162,7 @@ def _filter_bundle(
     source: Array, target: Array, lines: Lines, transposed: bool, f: Filter, b: Buffers, like: Vec
 ) -> None:
     """Stage, filter and write. Transposed lines may hold several channels in turn."""
-    w, tables, block, (gain_in, gain_out), register = f
+    w, tables, block, (gain_in, _), register = f
     size, run, part = lines.size * width(like) // b.step, -(-_RUN // block) * block, zeros(register)
     channels, read, written, finite = lines.size // size, 0, 0, True
     ahead = 0 if transposed else run + len(w.taps)
@@ -149,12 +173,9 @@ def _filter_bundle(
             read = _stage(source, lines, transposed, read, needed, b.staged, gain_in, like)
         for i in range(first, stop, block):
             for j in range(0, b.step, len(register)):
-                line, sums = b.staged[j:], b.results[i * b.step + j :]
                 reads = _coming(source, lines, transposed, i + ahead, j, b.step, part)
                 writes = _coming(target, lines, transposed, i, j, b.step, part)
-                finite &= _sum_next(
-                    w, tables, line, b.at[i:], sums, b.step, gain_out, reads, writes, part
-                )
+                finite &= _sum_next(f, tables, b, i, j, reads, writes, part)
         written = _write(b.results, target, lines, transposed, written, channels * stop, like)
     if not finite and _mend(w, tables, b, size, part):
         _write(b.results, target, lines, transposed, 0, lines.size, like)
@@ -183,7 +204,8 @@ def correlate_lines(
     for k in range(len(at)):
         known = fold(k - radius, size, f.window.mode)
         at[k] = (size if known < 0 else known) * step
-    buffers = Buffers(staged, results, at, step)
+    moments = buffer(_count_moments(f.tables, size // f.block + 1) * step, bundle[0])
+    buffers = Buffers(staged, results, moments, buffer(3 * f.block * lanes, bundle[0]), at, step)
     for task in range(*share(worker, workers, count_bundles(layout, target, lanes))):
         start, count = locate(layout, target, lanes, task)
         lines = Lines(start, size * inner if transposed else inner, size * channels, count)

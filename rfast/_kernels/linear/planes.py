@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..runtime.compiling import Array, allocating, routine
+from ..runtime.compiling import LINE, REGISTER, Array, allocating, routine
 from ..runtime.llvm import (
     Vec,
     address_of,
@@ -100,13 +100,26 @@ def _load_row(
 
 @routine
 def _filter_across(
-    w: Window, row: Array, s: Strip, channels: int, out: Array, gain: float, kind: Array, like: Vec
+    w: Window,
+    row: Array,
+    s: Strip,
+    channels: int,
+    out: Array,
+    gain: float,
+    kind: Array,
+    coming: tuple[int, int],
+    like: Vec,
 ) -> None:
-    """Filter one row into `out`, rounded to the type of `kind`."""
+    """Filter one row into `out`, rounded to the type of `kind`.
+
+    `coming` has the address of a row that will soon be read, and the size of its numbers.
+    """
     if w.mode == CONSTANT:
         fill(row, 0, s.first, w.cval)
         fill(row, s.stop, s.length + 2 * s.margin, w.cval)
     for j in range(0, s.length, width(like)):
+        for k in range(0, width(like), LINE * width(zeros(like)) // REGISTER):
+            prefetch(coming[0] + (j + k) * coming[1])
         prefetch(address_of(out, j + 4 * s.length))  # four rows on
         y = convert(gain * weigh(w, row, s.margin + j, channels, like), kind)
         put(out, j, storable(y, out), s.length - j)
@@ -127,7 +140,7 @@ def _filter_down(
 ) -> None:
     """Filter the rows of the ring into `count` of `out`, rounded to the type of `kind`."""
     for j in range(0, length, width(like)):
-        sums = convert(gain * weigh_four(w, ring, at, len(w.taps) - 1, j, like), kind)
+        sums = convert(gain * weigh_four(w, ring, at, j, like), kind)
         four = unstack(storable(sums, out))
         for k in range(4):
             if k < count:
@@ -169,7 +182,8 @@ def _filter_strip(
                 like,
             )
             if p.across_first:
-                _filter_across(f.across, b.lines, s, p.channels, slot, one, f.kind, like)
+                coming = address_of(plane, (known + 1) * row_size + s.origin), plane.itemsize
+                _filter_across(f.across, b.lines, s, p.channels, slot, one, f.kind, coming, like)
         at, count, out = b.at[(r - top) % depth :], min(4, bottom - r), target[r * row_size :]
         if p.across_first:
             _filter_down(
@@ -181,8 +195,9 @@ def _filter_strip(
         )
         for k in range(count):
             row = b.lines[k * pitch :]
+            coming = address_of(plane, (r + above + 4 + k) * row_size + s.origin), plane.itemsize
             _filter_across(
-                f.across, row, s, p.channels, out[k * row_size :], gain_out, f.kind, like
+                f.across, row, s, p.channels, out[k * row_size :], gain_out, f.kind, coming, like
             )
 
 

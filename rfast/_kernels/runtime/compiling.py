@@ -8,7 +8,7 @@ from numba import config, njit, types
 from numpy.typing import NDArray
 
 from .cache import Cache
-from .drafts import DraftCompiler, KernelCompiler, PortableCompiler
+from .drafts import DraftCompiler, KernelCompiler, PortableCompiler, SeparateCompiler
 from .numba_names import pipeline
 from .processor import HAS_AVX512
 from .waiting import supervised
@@ -22,11 +22,7 @@ LINE = 64  # bytes in a cache line
 REGISTER = int(os.environ.get("_RFAST_REGISTER", 64 if HAS_AVX512 else 32))
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
-_DRAFT: dict[str, Any] = {
-    "no_cpython_wrapper": True,
-    "no_cfunc_wrapper": True,
-    "pipeline_class": DraftCompiler,
-}
+_DRAFT: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function, *, parallel: bool = False) -> Function:
@@ -51,11 +47,15 @@ def stock_kernel(function: Function) -> Function:
     return dispatcher
 
 
-def _helper(function: Function, *, allocates: bool = False, **options: Any) -> Function:
+def _helper(
+    function: Function, *, allocates: bool = False, compiler: Any = DraftCompiler, **options: Any
+) -> Function:
     if config.DISABLE_JIT or not pipeline.is_own:
         return njit(**options, **_OPTIONS)(function)
     # Counting references to arrays takes atomic instructions, which no inner loop can afford.
-    dispatcher = njit(_nrt=allocates, **options, **_DRAFT, **_OPTIONS)(function)
+    dispatcher = njit(_nrt=allocates, pipeline_class=compiler, **options, **_DRAFT, **_OPTIONS)(
+        function
+    )
     typed = dispatcher.get_call_template
 
     def typed_plainly(args: Any, names: Any) -> Any:
@@ -84,3 +84,8 @@ def inline(function: Function) -> Function:
 def fused(function: Function) -> Function:
     """Like `inline`, and ``a * b + c`` may be one instruction with one rounding."""
     return _helper(function, fastmath={"contract"}, forceinline=True)
+
+
+def separate(function: Function) -> Function:
+    """Like `fused`, but never inlined, for a loop that needs every register for itself."""
+    return _helper(function, fastmath={"contract"}, forceinline=False, compiler=SeparateCompiler)

@@ -89,6 +89,16 @@ class _Draft(_Kernel):
         return 0
 
 
+class _SeparateDraft(_Draft):
+    """A draft that stays a function of its own."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        super()._optimize_functions(module)
+        for function in module.functions:
+            if not function.is_declaration and function.linkage.name == "external":
+                function.add_function_attribute("noinline")
+
+
 class PortableCompiler(Compiler):
     """Compiles by all of Numba's passes."""
 
@@ -119,3 +129,9 @@ class DraftCompiler(KernelCompiler):
     """Compiles a function that only kernels call."""
 
     library = _Draft
+
+
+class SeparateCompiler(KernelCompiler):
+    """Compiles a function that kernels call, and never inline."""
+
+    library = _SeparateDraft

@@ -2,9 +2,24 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ..runtime.compiling import Array, inline
-from ..runtime.llvm import Vec, convert, lane_numbers, maximum, sqrt, sum_lanes, where, width, zeros
-from ..runtime.memory import fetch, put
+from ..runtime.llvm import (
+    Vec,
+    buffer,
+    convert,
+    lane_numbers,
+    load,
+    maximum,
+    sqrt,
+    store,
+    sum_lanes,
+    where,
+    width,
+    zeros,
+)
+from ..runtime.memory import fetch, fill, put
 from ..runtime.threads import parallel, share, vectors
 
 
@@ -36,6 +51,14 @@ def first_two_powers(worker: int, workers: int, image: Array, level: float, plan
         put(planes, size + i, x * x, size - i)
 
 
+@inline
+def _threshold(first: Vec, second: Vec, t: Threshold) -> Vec:
+    mean = first / t.samples
+    deviation = sqrt(maximum(0, second / t.samples - mean * mean))
+    mean += t.level
+    return mean * (1 + t.k * (deviation / t.spread - 1)) if t.spread else mean - t.k * deviation
+
+
 @parallel
 def thresholds(
     worker: int, workers: int, firsts: Array, seconds: Array, t: Threshold, target: Array
@@ -43,13 +66,49 @@ def thresholds(
     """Apply a rule to the local moments of `first_two_powers`."""
     like, size = zeros(firsts), len(target)
     for i in vectors(worker, workers, size, like):
-        mean = fetch(firsts, i, like, size - i) / t.samples
-        deviation = sqrt(maximum(0, fetch(seconds, i, like, size - i) / t.samples - mean * mean))
-        mean += t.level
-        level = (
-            mean * (1 + t.k * (deviation / t.spread - 1)) if t.spread else mean - t.k * deviation
-        )
-        put(target, i, level, size - i)
+        first, second = fetch(firsts, i, like, size - i), fetch(seconds, i, like, size - i)
+        put(target, i, _threshold(first, second, t), size - i)
+
+
+@parallel
+def whole_thresholds(
+    worker: int,
+    workers: int,
+    image: Array,
+    rows: Array,
+    columns: Array,
+    t: Threshold,
+    target: Array,
+) -> None:
+    """Threshold a 2-D image of integers in one pass. Their running sums are exact.
+
+    `rows` and `columns` list the samples of the image, extended by half a window on each side.
+    """
+    like, (height, size) = zeros(target), target.shape
+    tall, wide, pitch = len(rows) - height + 1, len(columns) - size + 1, size + width(zeros(target))
+    sums, totals = buffer(2 * pitch, 0.0), buffer(2 * (pitch + wide), 0.0)
+    fill(sums, 0, len(sums), 0.0)
+    fill(totals, 0, len(totals), 0.0)
+    top, bottom = share(worker, workers, height)
+    for i in range(top - tall + 1, bottom):
+        entering, leaving = image[rows[i + tall - 1]], image[rows[max(i - 1, 0)]]
+        for j in range(0, size, width(like)):
+            new = fetch(entering, j, like, size - j)
+            old = fetch(leaving, j, like, size - j) if i > top else like
+            store(sums, j, load(sums, j, like) + (new - old))
+            store(sums, pitch + j, load(sums, pitch + j, like) + (new - old) * (new + old))
+        if i < top:
+            continue
+        first = second = 0.0
+        for j in range(len(columns)):
+            first += sums[np.uintp(columns[np.uintp(j)])]
+            second += sums[np.uintp(pitch + columns[np.uintp(j)])]
+            totals[np.uintp(j + 1)], totals[np.uintp(pitch + wide + j + 1)] = first, second
+        row, squares = target[i], totals[pitch + wide :]
+        for j in range(0, size, width(like)):
+            firsts = load(totals, j + wide, like) - load(totals, j, like)
+            seconds = load(squares, j + wide, like) - load(squares, j, like)
+            put(row, j, _threshold(firsts, seconds, t), size - j)
 
 
 @parallel
