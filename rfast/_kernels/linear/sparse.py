@@ -38,25 +38,46 @@ def _pivot(m: Matrix, i: int, source: Array, at: int, step: int, like: Vec, coun
 
 
 @fused
+def _add_terms(
+    m: Matrix,
+    i: int,
+    first: int,
+    stop: int,
+    source: Array,
+    j: int,
+    step: int,
+    target: Array,
+    like: Vec,
+    count: int,
+) -> None:
+    """Add some terms of output i to `target`, for the `count` lines from the j-th on."""
+    pivot, total = _pivot(m, i, source, j, step, like, count), like
+    if first > m.starts[np.uintp(i)]:
+        total = fetch(target, j, like, count)
+    elif m.outside[np.uintp(i)]:
+        total = m.outside[np.uintp(i)] * (m.cval - pivot)
+    for k in range(np.uintp(first), np.uintp(stop)):
+        total += m.weights[k] * (fetch(source, j + m.columns[k] * step, like, count) - pivot)
+    put(target, j, total + m.gain * pivot if stop == m.starts[np.uintp(i + 1)] else total, count)
+
+
+@inline
 def _combine(
     m: Matrix, i: int, source: Array, step: int, length: int, target: Array, like: Vec
 ) -> None:
     """Put output i into `target`, for `length` lines that lie side by side in `source`."""
-    begin, end, outside = m.starts[i], m.starts[i + 1], m.outside[i]
-    streams = _STREAMS if length > 4 * width(like) else end - begin + 1
-    for first in range(begin, max(end, begin + 1), streams):
-        stop = min(first + streams, end)
-        for j in range(0, length, width(like)):
-            count = length - j
-            pivot, total = _pivot(m, i, source, j, step, like, count), like
-            if first > begin:
-                total = fetch(target, j, like, count)
-            elif outside:
-                total = outside * (m.cval - pivot)
-            for k in range(np.uintp(first), np.uintp(stop)):
-                x = fetch(source, j + m.columns[k] * step, like, count)
-                total += m.weights[k] * (x - pivot)
-            put(target, j, total + m.gain * pivot if stop == end else total, count)
+    first, end, lanes = m.starts[np.uintp(i)], m.starts[np.uintp(i + 1)], width(like)
+    while True:
+        stop = min(first + _STREAMS, end) if length > 4 * lanes else end
+        # Whole vectors come apart from the last one, so that their loop has no masks.
+        for j in range(length // lanes):
+            _add_terms(m, i, first, stop, source, j * lanes, step, target, like, lanes)
+        rest = length % lanes
+        if rest:
+            _add_terms(m, i, first, stop, source, length - rest, step, target, like, rest)
+        if stop == end:
+            return
+        first = stop
 
 
 @routine
