@@ -220,3 +220,14 @@ def test_a_window_that_dwarfs_the_image(mode):
     assert gap(*both("uniform_filter", image, size, mode=mode, cval=0.3, origin=77)) < 1e-11
     huge = rfast.ndimage.minimum_filter(image, 2**27 - 1, mode=mode, cval=1)
     np.testing.assert_array_equal(huge, np.full((5, 6), image.min()))
+
+
+@pytest.mark.parametrize("dtype", ["u1", "u2"])
+@pytest.mark.parametrize("window", [3, (1, 7), (31, 5), 33])
+@pytest.mark.parametrize("shape", [(33, 33), (40, 61), (301, 270)])
+def test_thresholds_of_integers_in_any_shape(rng, dtype, window, shape):
+    image = rng.integers(0, np.iinfo(dtype).max, shape, dtype, endpoint=True)
+    image[:20, :20] = np.iinfo(dtype).max
+    for name in ("threshold_sauvola", "threshold_niblack"):
+        expected = getattr(skimage.filters, name)(image, window)
+        np.testing.assert_array_equal(getattr(rfast.filters, name)(image, window), expected)

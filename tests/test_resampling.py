@@ -8,6 +8,7 @@ import skimage
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracles import noise, photograph
+from scipy import ndimage
 from twins import STATED, TWINS, both
 
 import rfast
@@ -159,3 +160,18 @@ def test_the_same_shape_is_the_identity(order):
 def test_a_constant_that_the_images_type_cannot_hold(cval):
     options = {"mode": "grid-constant", "grid_mode": True, "cval": cval}
     assert_close(*both("zoom", picture((9, 30), "u1"), 2, **options))
+
+
+@pytest.mark.parametrize("dtype", [bool, "u1", "i2", "f4", "i8"])
+@pytest.mark.parametrize("mode", ["constant", "grid-constant", "mirror", "grid-wrap"])
+@pytest.mark.parametrize(
+    ("shape", "factors"),
+    [((70, 90), (2, 2)), ((200, 131), (0.7, 1.3)), ((60, 50, 3), (1.5, 2, 1)), ((9, 20, 30), 1.7)],
+)
+def test_large_picks_in_any_shape(rng, dtype, mode, shape, factors):
+    image, options = rng.integers(0, 2 if dtype is bool else 99, shape).astype(dtype), (0, mode, 1)
+    for name, argument in (("zoom", factors), ("shift", np.multiply(factors, 3.3))):
+        result = getattr(rfast.ndimage, name)(image, argument, None, *options)
+        np.testing.assert_array_equal(
+            result, getattr(ndimage, name)(image, argument, None, *options)
+        )

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import skimage
 from hard_images import hard_images
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes
 from oracles import MODES, floats, gap, modes, noise
@@ -231,3 +231,23 @@ def test_own_functions_are_local_too(sigma, bad):
         np.testing.assert_array_equal(
             function(spoiled)[:, reach + 1 :], function(image)[:, reach + 1 :]
         )
+
+
+@settings(max_examples=40)
+@given(
+    st.floats(15, 70),
+    st.integers(40, 700),
+    st.sampled_from(MODES),
+    st.integers(0, 2),
+    st.sampled_from([("f4", 2e-6), ("f8", 2e-9)]),
+    st.integers(0, 1),
+)
+def test_condensed_cores_in_any_shape(sigma, size, mode, order, precision, axis):
+    dtype, tolerance = precision
+    image = np.moveaxis(
+        np.random.default_rng(size).random((size, 19)).astype(dtype), 0, axis
+    ).copy()
+    image[image > 0.9997] = np.nan
+    result = rfast.ndimage.gaussian_filter1d(image, sigma, axis, order, mode=mode, cval=0.5)
+    expected = ndimage.gaussian_filter1d(image, sigma, axis, order, float, mode, 0.5)
+    np.testing.assert_allclose(result, expected, rtol=0, atol=tolerance / sigma**order)

@@ -46,7 +46,7 @@ class Rank(NamedTuple):
         return max(int(min(radius / self.blocks_per_radius, self.steepest * sigma**2 / radius)), 1)
 
     def cost(self, sigma: float, radius: int) -> float:
-        """Return the multiply-adds for one output."""
+        """Return the cost of one output, in multiply-adds, without moments."""
         return self.core * (radius / self.block(sigma, radius) + 0.5) + 4 * self.ends
 
 

@@ -16,6 +16,8 @@ from ..runtime.llvm import (
     lane_bits,
     load,
     load_numbers,
+    maximum,
+    minimum,
     prefetch,
     store,
     store_rows,
@@ -67,6 +69,14 @@ def fetch_ahead(ahead: Prefetch, sample: int, halves: int) -> None:
     prefetch(ahead.address + sample * ahead.step + halves * ahead.half - (halves >> 1))
 
 
+@inline
+def _pivot(w: Window, line: Array, at: Array, middle: int, like: Vec) -> Vec:
+    """Return the median of three samples. A lone hot pixel would cost the sums their digits."""
+    a, b = load(line, at[np.uintp(middle - 1)], like), load(line, at[np.uintp(middle)], like)
+    c = load(line, at[np.uintp(middle + 1)], like)
+    return pivot_of(w, maximum(minimum(a, b), minimum(maximum(a, b), c)))
+
+
 @fused
 def _pair_sums(
     t: Tables, table: Array, is_odd: bool, line: Array, at: Array, last: int, pivot: Vec
@@ -106,7 +116,7 @@ def take_moments(
             at[(s + 1) * block - 1 + len(t.core) // (2 * terms) :],
             moments[s * rows * step :],
         )
-        pivot = pivot_of(w, load(line, own[block >> 1], like))
+        pivot = _pivot(w, line, own, block >> 1, like)
         store(kept, 0, SHRINK * pivot)
         even = _pair_sums(t, t.condense, False, line, own, block - 1, pivot)
         odd = _pair_sums(t, t.condense, True, line, own, block - 1, pivot)
@@ -210,7 +220,7 @@ def sum_block(
     radius, block = len(w.taps) - 1, len(t.gather) // len(t.end_rank)
     first, last = block - 1, 2 * radius
     # A sample near the middle weighs much in every window, so subtracting it cancels little.
-    pivot = pivot_of(w, load(line, at[radius + block // 2], like))
+    pivot = _pivot(w, line, at, radius + block // 2, like)
     core = Core(line, at[first:], last - first, moments, step)
     lanes = width(like)
     lefts, rights = shares[block * lanes :], shares[2 * block * lanes :]

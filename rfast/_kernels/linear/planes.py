@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..runtime.compiling import LINE, REGISTER, Array, allocating, routine
+from ..runtime.compiling import LINE, Array, allocating, routine
 from ..runtime.llvm import (
     Vec,
     address_of,
@@ -118,7 +118,7 @@ def _filter_across(
         fill(row, 0, s.first, w.cval)
         fill(row, s.stop, s.length + 2 * s.margin, w.cval)
     for j in range(0, s.length, width(like)):
-        for k in range(0, width(like), LINE * width(zeros(like)) // REGISTER):
+        for k in range(0, width(like), LINE // row.itemsize):
             prefetch(coming[0] + (j + k) * coming[1])
         prefetch(address_of(out, j + 4 * s.length))  # four rows on
         y = convert(gain * weigh(w, row, s.margin + j, channels, like), kind)
