@@ -40,7 +40,8 @@ class Call:
         self.first = [self.picture() for _ in range(3)] if "elems" in first.name else self.image
         for p in sorted(others, key=lambda p: p.name not in ("axes", "channel_axis", "iterations")):
             draw = getattr(self, "result_type" if p.name == "dtype" else p.name)
-            if p.default is p.empty or self.pick(True, False) or p.name in ALWAYS:
+            is_slow = p.name == "radius" and p.default == 100  # a ball of eight million samples
+            if p.default is p.empty or self.pick(True, False) or p.name in ALWAYS or is_slow:
                 self.options |= draw() if p.kind is p.VAR_KEYWORD else {p.name: draw()}
 
     def is_among(self, names):

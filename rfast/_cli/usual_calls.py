@@ -27,20 +27,29 @@ def _each(keyword: str, *values: Any, **others: Any) -> list[Use]:
     return [partial(lambda f, x, **k: f(x, **k), **{keyword: v}, **others) for v in values]
 
 
-def _boxes(keyword: str, *sides: int) -> list[Use]:
+def _boxes(*sides: int) -> list[Use]:
     def use(f: Any, x: Array, side: int) -> object:
-        return f(x, **{keyword: np.ones((side,) * x.ndim, bool)}) if side**x.ndim < 999 else None
+        return f(x, np.ones((side,) * x.ndim, bool))
 
     return [partial(use, side=side) for side in sides]
 
 
-def _diagonal(f: Any, x: Array, **options: Any) -> object:
-    return f(x, 3, direction=np.ones(x.ndim), sigma_across=2, **options)
+def _on_labels(use: Callable[[Any, Array, Array], object]) -> list[Use]:
+    def with_labels(f: Any, x: Array, dtype: str) -> object:
+        return use(f, x, (x > x.mean()).astype(dtype))
+
+    return [partial(with_labels, dtype=dtype) for dtype in ("uint16", "int32", "int64")]
+
+
+def _diagonal(f: Any, x: Array) -> object:
+    return f(x, 3, direction=np.ones(x.ndim), sigma_across=2)
 
 
 _PLAIN: list[Use] = [lambda f, x: f(x)]
 _SIGMAS = _each("sigma", 1, 9, 20, 1000)
 _METHODS = [use for m in ("pyramid", "recursive", "vyv3") for use in _each("sigma", 9, method=m)]
+_DISCS = _each("footprint", *map(rfast.morphology.disk, (1, 2, 3)))
+_FLOATS = np.float32, np.float64
 _SMOOTHERS = _each("smoother", "gaussian", "r_filter", "isotropic")
 
 # Every one of rfast's own functions of images.
@@ -60,10 +69,11 @@ OWN: dict[str, list[Use]] = {
     "isotropic_smooth": _each("lam", 2),
     "mask_gradient": _PLAIN,
     "masked_gaussian": _each("sigma", 1, 9),
-    "masked_median": [*_each("size", 3, 5, 7), lambda f, x: f(_with_gap(x), 3)],
+    "masked_median": [*_each("size", 3, 5, 7, 9), *_DISCS, lambda f, x: f(_with_gap(x), 3)],
     "mexican_hat": [lambda f, x: f(x, 2), lambda f, x: f(x, 1 + _map(x))],
     "r_filter": [
         *_each("order", 2, 4, lam=1),
+        *_each("sigma", 400),
         *_each("mode", "natural", lam=1),
         *_each("robust", True, lam=1),
     ],
@@ -75,33 +85,43 @@ OWN: dict[str, list[Use]] = {
 
 # Beside its sample, a twin's other usual arguments that lead to other kernels.
 _TWINS: dict[str, list[Use]] = {
-    "filters.gaussian": _SIGMAS + _METHODS,
-    "ndimage.gaussian_filter": _SIGMAS + _each("sigma", 1, 9, 20, order=1),
     "feature.canny": _each("sigma", 20),
     "feature.hessian_matrix": _each("sigma", 2, 20, use_gaussian_derivatives=False),
-    "morphology.erosion": _PLAIN + _boxes("footprint", 3, 25),
-    "morphology.dilation": _PLAIN + _boxes("footprint", 3, 25),
-    "morphology.white_tophat": [lambda f, x: f(x, rfast.morphology.disk(15))],
-    "ndimage.maximum_filter": _each("size", 3, 25),
-    "ndimage.minimum_filter": _each("size", 3, 25),
-    "ndimage.uniform_filter": _each("size", 3),
-    "ndimage.median_filter": [
-        *_each("size", 3, 5, 7),
-        *_each("footprint", *map(rfast.morphology.disk, (1, 2, 3))),
-    ],
-    "ndimage.distance_transform_edt": _each("return_indices", True) + _each("sampling", 0.7),
-    "ndimage.sum_labels": [lambda f, x: f(x, (x > 0).astype(np.int32), [1])],
-    "ndimage.zoom": _each("order", 0, 1, 3, zoom=0.7),
-    "ndimage.shift": _each("order", 0, 1, 3, shift=1.5),
-    "ndimage.rotate": _each("order", 0, 1, 3, angle=20),
+    "filters.gaussian": _SIGMAS + _METHODS,
+    "filters.rank.median": _DISCS + _boxes(3, 5),
+    "measure.label": _PLAIN + _on_labels(lambda f, x, labels: f(labels)),
+    "morphology.dilation": _PLAIN + _boxes(3, 25),
+    "morphology.erosion": _PLAIN + _boxes(3, 25),
+    "morphology.white_tophat": _each("footprint", rfast.morphology.disk(15)),
     "ndimage.affine_transform": [
         partial(lambda f, x, n: f(x, np.eye(x.ndim) + 0.1, order=n), n=n) for n in (0, 1)
     ],
+    "ndimage.center_of_mass": _PLAIN,
+    "ndimage.correlate1d": _each("output", *_FLOATS, weights=[1, 2, 1]),
+    "ndimage.distance_transform_edt": _each("return_indices", True) + _each("sampling", 0.7),
+    "ndimage.find_objects": _on_labels(lambda f, x, labels: f(labels)),
+    "ndimage.gaussian_filter": [
+        *_SIGMAS,
+        *_each("sigma", 1, 9, 20, order=1),
+        *(use for dtype in _FLOATS for use in _each("sigma", 1, 9, output=dtype)),
+    ],
+    "ndimage.grey_dilation": _on_labels(lambda f, x, labels: f(labels, footprint=np.eye(3))),
     "ndimage.map_coordinates": [
         partial(lambda f, x, n, t: f(x, np.indices(x.shape, t) * t(0.9), order=n), n=n, t=t)
         for n in (0, 1, 3)
-        for t in (np.float32, np.float64)
+        for t in _FLOATS
     ],
+    "ndimage.maximum_filter": _each("size", 3, 25),
+    "ndimage.median_filter": _each("size", 3, 5, 7, 9) + _DISCS,
+    "ndimage.minimum_filter": _each("size", 3, 25),
+    "ndimage.rotate": [
+        *_each("order", 0, 1, 3, angle=20),
+        *_on_labels(lambda f, x, labels: f(labels, 20, order=0)),
+    ],
+    "ndimage.shift": _each("order", 0, 1, 3, shift=1.5),
+    "ndimage.sum_labels": _on_labels(lambda f, x, labels: f(x, labels, [1])),
+    "ndimage.uniform_filter": _each("size", 3, 51),
+    "ndimage.zoom": _each("order", 0, 1, 3, zoom=0.7) + _each("zoom", 0.5, 2, order=1),
     "transform.rescale": _each("order", 0, 1, 3, scale=0.4) + _each("scale", 2),
     "transform.rotate": _each("order", 0, 1, 3, angle=20),
     "transform.warp": [lambda f, x: f(x, 0.9 * np.indices(x.shape))],
