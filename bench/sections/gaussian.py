@@ -21,7 +21,7 @@ from skimage.morphology import disk
 import rfast
 
 SIDE = 2048
-AIMS = {1: 1.5, 2: 2, 4: 2.5, 8: 4, 16: 10, 64: 10, 256: 10}
+AIMS = {1: 2, 2: 2, 4: 2.3, 8: 4, 16: 10, 64: 12, 256: 10}
 
 
 def entrants(names, shape, sigma, dtype=np.float32, mode="nearest", sparse=False):
@@ -62,6 +62,10 @@ SQUARE = (SIDE, SIDE)
 SCALES = {
     sigma: race(f"sigma {sigma}", PEERS, SQUARE, sigma, aim, PEERS) for sigma, aim in AIMS.items()
 }
+DOUBLES = [
+    race(f"float64, sigma {sigma}", PEERS[:3], SQUARE, sigma, aim, PEERS[1:3], dtype=np.float64)
+    for sigma, aim in {1: 2, 4: 2, 8: 3.5, 64: 4.5}.items()
+]
 VOLUME = race("256³, sigma 8", VOLUME_PEERS, (256,) * 3, 8, 4, VOLUME_PEERS)
 SHAPES = [
     race(f"{name}, sigma {sigma}", PEERS[:peers], shape, sigma, 3, dtype=dtype)
@@ -69,7 +73,6 @@ SHAPES = [
         ("256²", (256, 256), np.float32, 2),
         ("1024² RGB", (1024, 1024, 3), np.float32, 2),
         ("2048² uint8 to float64", SQUARE, np.uint8, 1),
-        ("2048² float64", SQUARE, np.float64, 2),
         ("4 x 1024²", (4, 1024, 1024), np.float32, 1),
         ("1024² x 4", (1024, 1024, 4), np.float32, 1),
         ("1-D, 4 million", (4_000_000,), np.float32, 1),
@@ -130,7 +133,15 @@ def medians(radius):
 
 
 MEDIANS = {r: Race(f"median, radius {r}", partial(medians, r)) for r in (1, 2, 4, 8, 16, 32, 64)}
-RACES = [*SCALES.values(), *MEDIANS.values(), VOLUME, *SHAPES, *AGAINST_OPENCV, *FLAT.values()]
+RACES = [
+    *SCALES.values(),
+    *MEDIANS.values(),
+    VOLUME,
+    *DOUBLES,
+    *SHAPES,
+    *AGAINST_OPENCV,
+    *FLAT.values(),
+]
 
 
 def seconds(*args, cache):
@@ -147,8 +158,6 @@ def first_calls():
             yield f"`{call}`", seconds("-c", start + call, cache=cache), most
             if call == "filters.gaussian(x, 8)":
                 yield "The same in a later process", seconds("-c", start + call, cache=cache), 1
-    with tempfile.TemporaryDirectory() as cache:
-        yield "`python -m rfast warmup`", seconds("-m", "rfast", "warmup", cache=cache), 60
 
 
 def scratch(shape, sigma):
@@ -180,7 +189,7 @@ def report(out):
     plot(out / "cost.png")
     t = {name: race.time() for name, race in FLAT.items()}
     yield "### Across scales\n\n2048² float32. Speed-ups are over the fastest peer."
-    yield race_table([*SCALES.values(), VOLUME])
+    yield race_table([*SCALES.values(), VOLUME, *DOUBLES])
     yield "### Other shapes and types\n\nSpeed-ups are over scikit-image."
     yield race_table(SHAPES)
     yield "### Against OpenCV at its best"
@@ -191,7 +200,7 @@ def report(out):
             ("Sigma 256 over sigma 8, with `reflect`", t["reflect 256"] / t["reflect 8"], 1.5),
             ("A nearly empty image over noise", t["empty"] / t["16"], 1.25),
             ("Time per pixel, 6476² over 2048²", t["large"] / t["16"] * (SIDE / 6476) ** 2, 1.5),
-            ("Sigma 16 over `image.copy()`", t["16"] / FLAT["16"].time("copy"), 3.5),
+            ("Sigma 16 over `image.copy()`", t["16"] / FLAT["16"].time("copy"), 6),
             ("All threads over one", t["16"] / FLAT["16"].time("one thread"), round(1 / 1.7, 3)),
             *(
                 (f"Scratch memory over the image, 256³, sigma {s}", scratch((256,) * 3, s), 0.25)

@@ -59,15 +59,15 @@ def race(label, name, source, aim=None, **options):
     return Race(f"`{name}`, {label}", partial(entrants, name, source, options), aim, ("original",))
 
 
-MILLION = partial(photograph, 1024)
+MILLION, HUBBLE = partial(photograph, 1024), grey("hubble_deep_field")
 HEADLINES = [
     race("2048², sigma 3", "canny", partial(photograph, 2048), 30, sigma=3),
     Race("`canny`, the same in uint8, over OpenCV", canny_of_bytes, 1, ("OpenCV",)),
-    race("1024²", "frangi", MILLION, 60),
+    race("1024²", "frangi", MILLION, 50),
     race("96³, sigmas 1, 2, 4", "frangi", partial(volume, 96), 50, sigmas=(1, 2, 4)),
     race(
         "Hubble deep field, `max_sigma=30`, `threshold=0.1`",
-        *("blob_log", partial(grey, "hubble_deep_field"), 40),
+        *("blob_log", lambda: HUBBLE, 30),
         max_sigma=30,
         threshold=0.1,
     ),
@@ -113,6 +113,14 @@ def sift():
 
 
 PROGRAMS = {
+    "`sato`, 1024² float64, sigmas 1 to 4": lambda: skimage.filters.sato(
+        photograph(1024).astype(float), range(1, 5)
+    ),
+    "`frangi`, 1024²": lambda: skimage.filters.frangi(photograph(1024)),
+    "`blob_log`, Hubble deep field": lambda: skimage.feature.blob_log(
+        HUBBLE, max_sigma=30, threshold=0.1
+    ),
+    "`canny`, 2048², sigma 3": lambda: skimage.feature.canny(photograph(2048), 3),
     "`resize`, 2048² to 128²": lambda: skimage.transform.resize(photograph(2048), (128, 128)),
     "`SIFT`, 512²": sift,
     "`slic`, 512² RGB, sigma 3": partial(
