@@ -113,6 +113,8 @@ def test_the_choice_is_sound_on_every_line_whatever_the_units(rng):
         other = rfast.fit_spline(start + unit * x, 1e3 + 7 * y, weights=1e-5)
         np.testing.assert_allclose(other.lam, spline.lam * unit**3 * 1e-5, rtol=1e-6)
         np.testing.assert_allclose(other(start + unit * x), 1e3 + 7 * spline(x), atol=1e-6)
+    for factor in (1e-170, 1e170):
+        assert rfast.fit_spline(x, factor * y[3]).lam == spline.lam[3]
     np.testing.assert_array_equal(rfast.fit_spline(x, y[17])(x), spline(x)[17])
     np.testing.assert_allclose(rfast.fit_spline(x, y, lam=spline.lam)(x), spline(x))
 

@@ -162,14 +162,14 @@ def r_filter(
     arrays.check_out(out, shape)
     weights = None if weights is None else check_weights(weights, shape, axes)
     image = observed(image, preserve_range)
-    if not image.size:
+    if not image.size or not axes:
         return arrays.deliver(image.copy(), out)
 
     def chosen(values: Array) -> tuple[float, ...]:
         best = best_lambda(values, weights, channel_axis, sizes, h, mode, None)
         return lambdas(best, None, sizes, h) or ()
 
-    if robust and axes:
+    if robust:
         image, lams = _without_outliers(image, weights, channel_axis, lams or chosen, h, mode, cval)
     lams = chosen(image) if lams is None else lams
 

@@ -73,8 +73,11 @@ class Lines(NamedTuple):
         known = np.isfinite(self.values) & (self.weights > 0)
         logs = np.log(np.where(known, self.weights, 1))
         best = logs.sum(axis=1) / np.maximum(known.sum(axis=1), 1)  # lambda follows the weights
+        # The squares of very large or very small residuals would leave the range of floats.
+        _, powers = np.frexp(abs(self.values).max(axis=1, where=known, initial=0, keepdims=True))
+        scaled = self._replace(values=np.ldexp(self.values, -powers))
         for _ in range(3):
-            squares, left, _ = self.fit(np.exp(best[:, None] + offsets))
+            squares, left, _ = scaled.fit(np.exp(best[:, None] + offsets))
             with np.errstate(all="ignore"):
                 scores = np.where(
                     left > _SPARE_FREEDOM, squares / (left - _SPARE_FREEDOM) ** 2, np.inf

@@ -45,7 +45,7 @@ def check_request(
     mode: Any,
     channel_axis: Any,
 ) -> Request:
-    """Check them."""
+    """Check the arguments, for an image of this shape."""
     which = check_blurred_axes(len(shape), axes, spacing, channel_axis)
     if max_sigma is None:
         lengths = (

@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from ..runtime.compiling import Array
 from ..runtime.llvm import absolute, lane_bits, maximum, sqrt, where, width, zeros
 from ..runtime.memory import fetch, put
@@ -54,7 +52,8 @@ def settle(
                 t, rise = (1 - before) / (ratio - before), ratio - before
                 # A source that comes into reach adds its share late in the step.
                 excess = maximum(ratio - r.growth * before, like) / rise
-                t = where(ratio < np.inf, t + excess * t * (1 - t), 1)
+                t += excess * t * (1 - t)
+                t = where(t < 1, t, 1)  # it is NaN if there is no noise
                 sigma = where(reaches, a + t * (b + t * c), sigma)
                 put(sigmas, at, sigma, count)
             put(ratios, at, ratio, count)
