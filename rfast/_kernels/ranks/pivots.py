@@ -128,14 +128,15 @@ def _inside(
             gather(f.table, len(f.table) // 2 - at, places, convert(like, f.table)) != 0
         )
     y, x = load(s.y, block, like) - corner[1], load(s.x, block, like) - corner[2]
-    found = (y < f.sides[1]) & (x < f.sides[2])  # what lies before the corner has wrapped round
-    y, x = y - f.sides[1] // 2, x - f.sides[2] // 2
-    squares = y * y + x * x
+    down, across = y - f.sides[1] // 2, x - f.sides[2] // 2
+    squares = down * down + across * across
     if f.sides[0] > 1:
         z = load(s.z, block, like) - corner[0]
-        found &= z < f.sides[0]
         squares += (z - f.sides[0] // 2) * (z - f.sides[0] // 2)
-    return lane_bits(found & (squares <= f.squared_radius))
+        # On AVX2, a mask that left this branch would be taken apart lane by lane.
+        y = where(z < f.sides[0], y, f.sides[1])
+    # What lies before the corner has wrapped round.
+    return lane_bits((y < f.sides[1]) & (x < f.sides[2]) & (squares <= f.squared_radius))
 
 
 @inline
