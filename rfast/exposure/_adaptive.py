@@ -10,9 +10,15 @@ from .._conventions import arrays, checks, originals
 from .._conventions.arrays import Array
 from .._conventions.outputs import check_size
 from .._conventions.twins import twin
-from .._engine.splines.ranges import range_of
-from .._kernels.contrast.regions import TOP, Blend, blend_maps, map_regions
+from .._kernels.contrast.regions import TOP, Blend, blend_maps, look_up, map_regions
 from .._kernels.runtime.memory import flat, flat_input
+
+
+def _looked_up(words: Array, table: Array) -> Array:
+    result = np.empty(words.shape, table.dtype)
+    words = arrays.clean(words, arrays.native(words.dtype))
+    look_up(flat_input(words), table, flat(result), work=words.size // 2)
+    return result
 
 
 def _binned(image: Array, count: int) -> Array:
@@ -25,7 +31,7 @@ def _binned(image: Array, count: int) -> Array:
     levels = np.arange(0, high + 1, 257 if is_table else 1.0).clip(low)
     levels = np.rint((levels - low) / (high - low) * TOP) if high > low else levels.clip(0, TOP)
     table = levels.astype(np.uint16) // np.uint16(1 + (TOP + 1) // count)
-    return arrays.clean(table.take(words, mode="clip"), np.uint16)
+    return _looked_up(words, table)
 
 
 def _offsets(counts: Any, strides: Any) -> Array:
@@ -72,14 +78,13 @@ def _equalized(image: Array, kernel_size: Any, clip_limit: float, count: int) ->
         _maps(bins, sides, regions, clip_limit, count),
         _blend(image.shape, sides, regions, count),
     )
-    result = np.empty(image.shape, arrays.float_type(image.dtype))
+    levels = np.empty(image.shape, np.uint16)
     work = image.size << image.ndim
-    blend_maps(flat_input(bins), np.array(image.shape), maps, blend, flat(result), work=work)
-    low, high = range_of(result)
-    if low == high:
-        return result.clip(0, 1)
-    result -= low
-    return np.divide(result, high - low, out=result)
+    blend_maps(flat_input(bins), np.array(image.shape), maps, blend, flat(levels), work=work)
+    del bins
+    low, high = int(levels.min()), int(levels.max())
+    table = np.arange(high + 1, dtype=arrays.float_type(image.dtype))
+    return _looked_up(levels, (table - low) / (high - low) if high > low else table.clip(0, 1))
 
 
 @twin(lambda f, image: f(image if image.dtype.kind != "f" else image / 255))

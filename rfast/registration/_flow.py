@@ -1,7 +1,5 @@
 """The twin of `optical_flow_ilk`."""
 
-import functools
-import itertools
 from typing import Any
 
 import numpy as np
@@ -10,9 +8,10 @@ from numpy.typing import ArrayLike
 from .._conventions import arrays, checks, originals
 from .._conventions.arrays import Array
 from .._conventions.twins import twin
-from .._kernels.pointwise.systems import solve_symmetric
 from .._kernels.runtime.memory import flat, flat_input
 from .._kernels.runtime.waiting import Progress
+from .._kernels.shared.stencil import as_volume
+from .._kernels.smoothers.flow import equations, solve_symmetric
 from ..ndimage import gaussian_filter, map_coordinates, median_filter, uniform_filter, zoom
 from ..transform import pyramid_reduce
 
@@ -24,7 +23,7 @@ def _pyramid(image: Array) -> list[Array]:
     levels = [image]
     while len(levels) < _LEVELS and min(levels[0].shape) > _SMALLEST:
         levels.insert(0, pyramid_reduce(levels[0], 2))
-    return levels
+    return [arrays.clean(level, image.dtype) for level in levels]
 
 
 def _enlarged(flow: Array, shape: tuple[int, ...]) -> Array:
@@ -35,20 +34,18 @@ def _enlarged(flow: Array, shape: tuple[int, ...]) -> Array:
 
 def _refined(flow: Array, fixed: Array, moving: Array, side: int, gaussian: bool) -> Array:
     """Warp by the flow, and fit the flow that explains what remains in each window."""
-    points = flow.copy()
+    points, ndim = np.empty_like(flow), fixed.ndim
     grids: Any = np.indices(fixed.shape, flow.dtype, sparse=True)
-    for plane, grid in zip(points, grids, strict=True):
-        plane += grid
+    for moves, grid, plane in zip(flow, grids, points, strict=True):
+        np.add(moves, grid, out=plane)
     warped = map_coordinates(moving, points, order=1, mode="nearest")
-    slopes = np.gradient(warped)
-    rest = functools.reduce(np.add, map(np.multiply, slopes, flow)) + fixed - warped
-    pairs = [*itertools.combinations_with_replacement(slopes, 2), *((s, rest) for s in slopes)]
-    terms = np.empty((len(pairs), *fixed.shape), flow.dtype)
-    for pair, term in zip(pairs, terms, strict=True):
-        if gaussian:
-            term[...] = gaussian_filter(np.multiply(*pair), side / 4, mode="mirror")
-        else:
-            term[...] = uniform_filter(np.multiply(*pair), side, mode="mirror")
+    terms = np.empty((ndim * (ndim + 3) // 2, *fixed.shape), flow.dtype)
+    given = map(flat_input, (warped, fixed, flow))
+    equations(*given, as_volume(fixed.shape), flat(terms), work=terms.size // 2)
+    if gaussian:
+        terms = gaussian_filter(terms, [0, *[side / 4] * ndim], mode="mirror")
+    else:
+        terms = uniform_filter(terms, [1, *[side] * ndim], mode="mirror")
     solve_symmetric(flat_input(terms), fixed.size, _SINGULAR, flat(points), work=terms.size)
     return points
 

@@ -9,34 +9,48 @@ from .._conventions import arrays, checks, originals
 from .._conventions.arrays import Array
 from .._conventions.twins import twin
 from .._kernels.runtime.memory import flat, flat_input
-from .._kernels.smoothers.patches import Search, average_patches
+from .._kernels.smoothers.patches import LANES, RUNS, SLOPE, Search, average_patches
 
-_SPARE = 8  # lanes in the widest vector
+_CUTOFF = 5.0  # a patch that is farther away has no weight
+
+
+def _runs(reach: int, strides: tuple[int, ...], limit: float) -> tuple[Array, Array]:
+    """Return the first shift of each run, and each lane's limit. Spare lanes get no weight."""
+    steps = np.arange(-reach, reach + 1)
+    grids = np.ix_(*(steps * stride for stride in strides if stride), steps[::LANES])
+    shifts = np.pad(np.ravel(sum(grids)), (0, -math.prod(g.size for g in grids) % RUNS))
+    is_used = np.arange(grids[-1].size * LANES) < len(steps)
+    limits = np.full(len(shifts) * LANES, -np.inf)
+    row = np.tile(np.where(is_used, limit, -np.inf), math.prod(g.size for g in grids[:-1]))
+    limits[: len(row)] = row
+    return shifts, limits
 
 
 def _averaged(values: Array, half: int, reach: int, h: float, sigma: float) -> Array:
     """Filter an image whose channels come last. As in the original, a patch is `2 * half` wide."""
     *shape, channels = values.shape
     is_volume, margin, side = len(shape) == 3, half + reach, 2 * half
-    margins = [(0, 0), *[(margin, margin)] * (len(shape) - 1), (margin, margin + _SPARE)]
+    margins = [(0, 0), *[(margin, margin)] * (len(shape) - 1), (margin, margin + LANES)]
     padded = arrays.clean(np.pad(np.moveaxis(values, -1, 0), margins, "reflect"), float)
     strides = padded[0].size, math.prod(padded.shape[-2:]) * is_volume, padded.shape[-1]
     diagonal = strides[1] + strides[2] + 1
     # A tile's margin costs as much as a patch is wide, so tiles grow with it.
-    longest = (16, 16, 32) if is_volume else (1, 64, 64)
+    longest = (16, 16, 32) if is_volume else (1, 128, 64)
     sizes = (1, *shape)[-3:]
     tile = [-(-n // -(-n // max(most, 4 * side))) for n, most in zip(sizes, longest, strict=True)]
+    noise = 2 * sigma**2 * channels * side ** len(shape)
+    unit = channels * h**2 * (side + 1) ** len(shape)  # the sum over a patch at a distance of 1
     search = Search(
         (sizes[0], sizes[1], sizes[2]),
         (tile[0], tile[1], tile[2]),
         (side if is_volume else 1, side, side),
-        (reach * is_volume, reach, reach),
         strides,
         (reach + 1) * diagonal,
         (half - 1) * diagonal,
         channels,
-        2 * sigma**2 * channels * side ** len(shape),
-        1 / (channels * h**2 * (side + 1) ** len(shape)),
+        *_runs(reach, strides[1:], noise + _CUTOFF * unit),
+        SLOPE / unit,
+        noise * (SLOPE / unit),
     )
     result, fixed = np.empty(values.shape, values.dtype), (0,) * channels * (channels in (1, 3))
     work = values.size * (2 * reach + 1) ** len(shape)

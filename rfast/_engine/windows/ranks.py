@@ -19,6 +19,8 @@ from . import tiles
 from .boxes import Window
 
 NETWORKS = (5, 9, 13, 25, 27, 49, 81, 125)  # their samples; each is compiled when first needed
+# How many of those a window may have that the one below it lacks, if they are to share a network.
+_OWN = {9: 3, 13: 5, 25: 5, 27: 9, 49: 9, 81: 11, 125: 29}
 _SHORT_RANKS = 2**16 - 128  # samples in a tile whose ranks fit in 16 bits
 
 
@@ -80,6 +82,17 @@ def _plan(
     return plan, _shape(footprint[None].transpose(plan.axes), plan.tiling)
 
 
+@functools.lru_cache(maxsize=32)
+def _paired(numbers: bytes, pitch: int, own: int) -> Array | None:
+    """Return the shifts of two windows a row apart, unless they have too little in common."""
+    upper = np.frombuffer(numbers, np.int64)
+    lower = upper + pitch
+    common = np.intersect1d(upper, lower)[: len(upper) - own]
+    if len(common) + own != len(upper):
+        return None
+    return np.concatenate([common, np.setdiff1d(upper, common), np.setdiff1d(lower, common)])
+
+
 def _run(
     method: str, image: Array, footprint: Array, windows: Sequence[Window], dtype: Any, call: Any
 ) -> Array:
@@ -134,9 +147,14 @@ def rank_filter(
         target = target.view(f"i{target.itemsize}")
         if size:
             work = pixels.nbytes * size // 32
-            rank_by_network(
-                pixels, t, keys, f, (False,) * size, *what, target, work=work, title="ranks"
+            own = 0 if isinstance(wanted, Share) else _OWN.get(size, 0)
+            both = _paired(f.tobytes(), t.pitch, own) if own else None
+            network = (
+                (f, (False,) * size, None)
+                if both is None
+                else (both, (False,) * size, (False,) * own)
             )
+            rank_by_network(pixels, t, keys, *network, *what, target, work=work, title="ranks")
         else:
             bundle = (np.uint16(0) if t.size < _SHORT_RANKS + 64 else np.uint32(0),) * 64
             work = pixels.size * (32 + len(f.entering))

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime.compiling import Array, routine
-from ..runtime.llvm import buffer, convert, floor, gather, width, zeros
-from ..runtime.memory import DOUBLES, fetch, fill, put
+from ..runtime.compiling import Array, inline, routine
+from ..runtime.llvm import buffer, convert, load, store, width, zeros
+from ..runtime.memory import fetch, fill, lanes, put
 from ..runtime.threads import parallel, share
 
 TOP = 2**14 - 1  # the brightest level
+_WIDE = lanes(np.float64, 2)
 
 
 class Blend(NamedTuple):
@@ -72,25 +73,52 @@ def map_regions(
 
 
 @parallel
+def look_up(worker: int, workers: int, words: Array, table: Array, target: Array) -> None:
+    """Store ``table[words]``. NumPy would first widen every index."""
+    first, stop = share(worker, workers, len(words))
+    for i in range(np.uintp(first), np.uintp(stop)):
+        target[i] = table[words[i]]
+
+
+@inline
+def _add_corner(
+    bins: Array, maps: Array, starts: Array, weights: Array, gain: float, found: Array, total: Array
+) -> None:
+    """Add one map's share to a row. Scalar loads are quicker than any gather."""
+    like = zeros(_WIDE)
+    for j in range(np.uintp(len(bins))):
+        found[j] = maps[np.uintp(starts[j]) + bins[j]]
+    for j in range(0, len(bins), width(like)):
+        part = load(found, j, like) * (load(weights, j, like) * gain)
+        store(total, j, load(total, j, convert(like, total)) + part)
+
+
+@parallel
 def blend_maps(
     worker: int, workers: int, bins: Array, shape: Array, maps: Array, b: Blend, target: Array
 ) -> None:
     """Store whole levels. They are summed in float32, as scikit-image sums them."""
-    like, last, columns, half = zeros(DOUBLES), len(shape) - 1, shape[-1], len(b.starts) // 2
-    places, whole = buffer(len(shape), 0), convert(like, np.int64)
+    like, last, columns, half = zeros(_WIDE), len(shape) - 1, shape[-1], len(b.starts) // 2
+    room = columns + width(like)
+    places, found = buffer(len(shape), 0), buffer(room, np.int32(0))
+    weights, total = buffer(room, 0.0), buffer(room, np.float32(0))
+    fill(found, 0, room, 0)
     for row in range(*share(worker, workers, len(bins) // columns)):
-        rest = row
+        rest, own = row, bins[row * columns : (row + 1) * columns]
         for axis in range(last - 1, -1, -1):
             rest, index = divmod(rest, shape[axis])
             places[axis] = b.firsts[axis] + index
+        fill(total, 0, room, 0)
+        for corner in range(2 << last):
+            at, start, gain = (corner & 1) * half + b.firsts[last], 0, 1.0
+            for j in range(0, columns, width(like)):
+                store(weights, j, fetch(b.weights, at + j, like, columns - j))
+            for axis in range(last - 1, -1, -1):
+                for j in range(0, columns * (gain != 1), width(like)):
+                    store(weights, j, load(weights, j, like) * gain)
+                k = (corner >> (last - axis) & 1) * half + places[axis]
+                gain, start = b.weights[k], start + b.starts[k]
+            _add_corner(own, maps[start:], b.starts[at:], weights, gain, found, total)
         for j in range(0, columns, width(like)):
-            total, count = convert(like, np.float32), columns - j
-            own = fetch(bins, row * columns + j, whole, count)
-            for corner in range(2 << last):
-                at = (corner & 1) * half + b.firsts[last] + j
-                weight, start = fetch(b.weights, at, like, count), 0
-                for axis in range(last - 1, -1, -1):
-                    k = np.uintp((corner >> (last - axis) & 1) * half + places[np.uintp(axis)])
-                    weight, start = weight * b.weights[k], start + b.starts[k]
-                total += gather(maps, start, own + fetch(b.starts, at, whole, count), like) * weight
-            put(target, row * columns + j, floor(total), count)
+            levels = convert(load(total, j, convert(like, total)), found)
+            put(target, row * columns + j, levels, columns - j)

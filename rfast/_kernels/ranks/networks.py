@@ -1,7 +1,8 @@
 """Ranks in small windows, by a sorting network on whole vectors of pixels.
 
 A network finds the median of a fixed, odd number of samples. Fewer samples, and any other rank,
-are made up with the least and the greatest key.
+are made up with the least and the greatest key. Two windows, one above the other, share most of
+their samples, and with those most of the work.
 """
 
 from typing import Any
@@ -9,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from ..runtime.compiling import Array, inline
-from ..runtime.llvm import Vec, buffer, load, middle_two, store, where, width, zeros
-from ..runtime.memory import fill
+from ..runtime.llvm import Vec, buffer, load, middle_two, store, two_medians, where, width, zeros
+from ..runtime.memory import fill, put
 from ..runtime.threads import parallel, share
-from ..shared.tiles import Keys, Tiling, locate_row, stage
+from ..shared.tiles import Keys, Tiling, locate_row, stage, turned
 from .results import Share, finish, place_of
 
 
@@ -46,31 +47,45 @@ def rank_by_network(
     keys: Keys,
     shifts: Array,
     size: tuple[Any, ...],
+    own: tuple[Any, ...] | None,
     rank: int,
     wanted: Share | None,
     blends: bool | None,
     target: Array,
 ) -> None:
-    """Find a `rank`, or where samples may be missing, the `wanted` share of the known ones."""
-    like, n = zeros(image), len(size)
+    """Find a `rank`, or where samples may be missing, the `wanted` share of the known ones.
+
+    With `own`, the shifts are those of two windows, as `two_medians` takes them.
+    """
+    like, n, extra = zeros(image), len(size), 0 if own is None else len(own)
+    spare = n + extra - len(shifts)
     least, greatest, room = t.size, t.size + t.pitch, (t.size + 2 * t.pitch + 63) // 64 * 64
     copy, corner = buffer(room + n * width(like), image), buffer(len(t.shape), 0)
-    places, balanced = buffer(n, 0), buffer(n, 0)
+    places, balanced = buffer(n + extra, 0), buffer(n, 0)
     fill(copy, 0, greatest, ~keys.missing)
     fill(copy, greatest, room, keys.missing)
     for k in range(n):
-        places[k] = least if wanted is None and k < len(shifts) + n // 2 - rank else greatest
+        places[k] = least if wanted is None and k < n // 2 - rank else greatest
         balanced[k] = room + k * width(like)
     for number in range(*share(worker, workers, t.tiles)):
         outputs = stage(image, t, keys, keys.outside, number, corner, copy)
         for row in range(t.rows):
+            y = row % t.tile[-2]
+            if extra and y % 2:
+                continue
             at, to = locate_row(t, corner, row)
+            has_next = y + 1 < min(t.tile[-2], t.shape[-2] - corner[-2])
             for k in range(len(shifts)):
-                places[np.uintp(k)] = at + shifts[np.uintp(k)]
+                places[np.uintp(spare + k)] = at + shifts[np.uintp(k)]
             for j in range(0, outputs * (to >= 0), width(like)):
-                if wanted is None:
-                    low, high = middle_two(copy, j, places, size, like)
-                    finish(low, high, like, keys, blends, target, to + j, outputs - j)
+                if own is not None:
+                    upper, lower = two_medians(copy, j, places, size, own, like)
+                    put(target, to + j, turned(upper, keys), outputs - j)
+                    if has_next:
+                        put(target, to + t.shape[-1] + j, turned(lower, keys), outputs - j)
+                elif wanted is None:
+                    low, _ = middle_two(copy, j, places, size, like)
+                    put(target, to + j, turned(low, keys), outputs - j)
                 else:
                     fraction = _balance(copy, j, places, len(size), wanted, keys, room)
                     low, high = middle_two(copy, 0, balanced, size, like)

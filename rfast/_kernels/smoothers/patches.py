@@ -1,29 +1,34 @@
-"""Non-local means. Lanes are shifts along the last axis, so a patch's sum runs in every lane."""
+"""Non-local means. A vector holds a run of shifts, so a patch's sum runs in every lane."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime.compiling import Array, fused, inline
+from ..runtime.compiling import Array, fused, inline, separate
 from ..runtime.llvm import (
     Vec,
     buffer,
-    convert,
-    lane_numbers,
+    dot,
+    floor,
     load,
+    load_columns,
+    load_numbers,
     maximum,
     reinterpret,
+    stack,
     store,
-    sum_lanes,
+    store_rows,
+    unstack,
     where,
-    width,
     zeros,
 )
-from ..runtime.memory import DOUBLES, fill
+from ..runtime.memory import DOUBLES, fill, put
 from ..runtime.threads import parallel, share
 
-_CUTOFF = 5.0  # a patch that is farther away has no weight
-_SLOPE, _ONE = 2**20 / np.log(2), 1023 * 2**20 - 60801  # of Schraudolph's exponential
+LANES = len(DOUBLES)
+RUNS = 4  # of shifts, at a time; their long chains of arithmetic overlap
+SLOPE, _ONE = 2**20 / np.log(2), 1023 * 2**20 - 60801  # of Schraudolph's exponential
+_SIDE_BY_SIDE, _STACK = tuple(range(0, RUNS * LANES, LANES)), RUNS * LANES
 
 
 class Search(NamedTuple):
@@ -32,110 +37,140 @@ class Search(NamedTuple):
     shape: tuple[int, int, int]
     tile: tuple[int, int, int]
     patch: tuple[int, int, int]  # the samples that are compared
-    reach: tuple[int, int, int]  # of the shifts
     strides: tuple[int, int, int]  # of a channel, a plane and a row of the padded image
     corner: int  # the index of the first patch's first sample
     centre: int  # from there to its own pixel
     channels: int
-    noise: float  # what it adds to the sum over a patch
-    scale: float  # turns that sum into a distance
+    shifts: Array  # the first of each run
+    limits: Array  # for every shift, the largest sum over a patch that has any weight
+    slope: float  # turns that sum into steps of the exponential
+    noise: float  # what it adds to those
 
 
 class Room(NamedTuple):
-    """Running sums, with a vector for each pixel, and the totals of a tile."""
+    """Running sums, with a stack of vectors for each pixel, and the totals of a tile."""
 
     planes: Array  # of the squares along the first axis
     columns: Array  # of those, down the rows
-    row: Array  # for each pixel of one row, the weighted channels and then the weight
-    totals: Array  # the same for the tile, over all lanes
+    row: Array  # for each pixel of one row, a vector for each weighted channel and for the weight
+    totals: Array  # the same for the tile, summed over the lanes
+
+
+@inline
+def _runs(array: Array, at: int, shifts: tuple[int, ...]) -> Vec:
+    like, (a, b, c, d) = zeros(DOUBLES), shifts
+    first, second = load(array, at + a, like), load(array, at + b, like)
+    return stack((first, second, load(array, at + c, like), load(array, at + d, like)))
 
 
 @fused
-def _square(image: Array, s: Search, channels: int, at: int, shift: int) -> Vec:
-    total = like = zeros(DOUBLES)
-    for c in range(channels):
+def _sum(runs: Vec) -> Vec:
+    a, b, c, d = unstack(runs)
+    return a + b + c + d
+
+
+@fused
+def _square(image: Array, s: Search, channels: int, at: int, shifts: tuple[int, ...]) -> Vec:
+    gap = _runs(image, at, shifts) - image[np.uintp(at)]
+    total = gap * gap
+    for c in range(1, channels):
         i = at + c * s.strides[0]
-        gap = load(image, i + shift, like) - image[np.uintp(i)]
-        total = total + gap * gap if c else gap * gap
+        gap = _runs(image, i, shifts) - image[np.uintp(i)]
+        total += gap * gap
     return total
 
 
-@inline
-def _weight(total: Vec, s: Search, cutoff: Vec) -> Vec:
-    distance = maximum((total - s.noise) * s.scale, 0)
-    bits = convert(convert(distance * -_SLOPE, np.int32) + _ONE, np.int64) << 32
-    return where(distance <= cutoff, reinterpret(bits), 0)
-
-
 @fused
+def _weight(total: Vec, s: Search, limits: Vec) -> Vec:
+    steps = floor(maximum(total * s.slope - s.noise, 0))
+    bits = reinterpret(2.0**52 + _ONE - steps) << 32  # so large a float ends in its integer's bits
+    return where(total <= limits, reinterpret(bits), 0)
+
+
+@separate
 def _add_row(
-    image: Array, s: Search, room: Room, channels: int, at: int, base: int, count: int, cutoff: Vec
+    image: Array,
+    s: Search,
+    room: Room,
+    fixed: tuple[int, ...],
+    run: int,
+    at: int,
+    to: int,
+    count: int,
 ) -> None:
-    """Weigh the pixels from `at` on, by the sums of the columns from `base` on."""
-    total = like = zeros(DOUBLES)
-    lanes, side = width(like), s.patch[2]
-    for x in range(side - 1):
-        total += load(room.columns, base + x * lanes, like)
+    """Weigh the samples for the pixels from `at` on, by the sums of the columns."""
+    channels, side = len(fixed) or s.channels, s.patch[2]
+    limits = _runs(s.limits, run * LANES, _SIDE_BY_SIDE)
+    shifts, total = load_numbers(s.shifts, run, limits), _runs(room.columns, 0, _SIDE_BY_SIDE)
+    for x in range(1, side - 1):
+        total += _runs(room.columns, x * _STACK, _SIDE_BY_SIDE)
     for x in range(count):
-        entering = load(room.columns, base + (x + side - 1) * lanes, like)
-        weight = _weight(total + entering, s, cutoff)
-        total += entering - load(room.columns, base + x * lanes, like)
-        to = x * (channels + 1) * lanes
+        total += _runs(room.columns, (x + side - 1) * _STACK, _SIDE_BY_SIDE)
+        weight, first = _weight(total, s, limits), x * (channels + 1)
+        total -= _runs(room.columns, x * _STACK, _SIDE_BY_SIDE)
         for c in range(channels):
-            value = load(image, at + x + c * s.strides[0], like)
-            store(room.row, to + c * lanes, load(room.row, to + c * lanes, like) + weight * value)
-        store(room.row, to + channels * lanes, load(room.row, to + channels * lanes, like) + weight)
+            values = _runs(image, at + x + c * s.strides[0], shifts)
+            store(room.row, (first + c) * LANES, _sum(weight * values))
+        store(room.row, (first + channels) * LANES, _sum(weight))
+    like, numbers = zeros(DOUBLES), count * (channels + 1)
+    for k in range(0, numbers, LANES):
+        lanes = load_columns(room.row, k * LANES, LANES, LANES, like)
+        put(room.totals, to + k, dot(1.0, lanes, load(room.totals, to + k, like)), numbers - k)
 
 
-@fused
+@separate
 def _step_down(
-    image: Array, s: Search, room: Room, channels: int, at: int, shift: int, place: tuple[int, ...]
+    image: Array,
+    s: Search,
+    room: Room,
+    fixed: tuple[int, ...],
+    run: int,
+    at: int,
+    z: int,
+    y: int,
+    span: int,
 ) -> None:
     """Take the row at `at` into the columns' sums, and drop the one that leaves the patch."""
-    like, (z, y, base, span) = zeros(DOUBLES), place
-    lanes, (depth, height, _) = width(like), s.patch
-    plane, above = y * len(room.columns) + base, height * len(room.columns)
+    channels, (depth, height, _) = len(fixed) or s.channels, s.patch
+    shifts = load_numbers(s.shifts, run, _runs(s.limits, 0, _SIDE_BY_SIDE))
+    plane, above = y * len(room.columns), height * len(room.columns)
     for x in range(span):
-        x_lanes, square = x * lanes, _square(image, s, channels, at + x, shift)
+        place, square = x * _STACK, _square(image, s, channels, at + x, shifts)
         if depth > 1:
             if z >= depth:
-                square -= _square(image, s, channels, at + x - depth * s.strides[1], shift)
+                square -= _square(image, s, channels, at + x - depth * s.strides[1], shifts)
             if z:
-                square += load(room.planes, plane + x_lanes, like)
-            store(room.planes, plane + x_lanes, square)
+                square += _runs(room.planes, plane + place, _SIDE_BY_SIDE)
+            store_rows(room.planes, plane + place, LANES, RUNS, square)
             if y >= height:
-                square -= load(room.planes, plane - above + x_lanes, like)
+                square -= _runs(room.planes, plane - above + place, _SIDE_BY_SIDE)
         elif y >= height:
-            square -= _square(image, s, channels, at + x - height * s.strides[2], shift)
-        before = load(room.columns, base + x_lanes, like) if y else like
-        store(room.columns, base + x_lanes, before + square)
+            square -= _square(image, s, channels, at + x - height * s.strides[2], shifts)
+        if y:
+            square += _runs(room.columns, place, _SIDE_BY_SIDE)
+        store_rows(room.columns, place, LANES, RUNS, square)
 
 
 @inline
-def _add_shifts(
-    image: Array, s: Search, room: Room, channels: int, at: int, shift: int, sides: tuple[int, ...]
+def _add_runs(
+    image: Array,
+    s: Search,
+    room: Room,
+    fixed: tuple[int, ...],
+    run: int,
+    at: int,
+    sides: tuple[int, ...],
 ) -> None:
-    """Add all shifts along the last axis, on top of one along the others, to a tile's totals."""
-    like, reach, (depth, height, side) = zeros(DOUBLES), s.reach[2], s.patch
-    lanes, span, numbers = width(like), sides[2] + side - 1, sides[2] * (channels + 1)
-    to = 0
+    """Add some runs of shifts to a tile's totals."""
+    (depth, height, side), to = s.patch, 0
     for z in range(sides[0] + depth - 1):
         for y in range(sides[1] + height - 1):
-            start, is_full = (
-                at + z * s.strides[1] + y * s.strides[2],
-                z >= depth - 1 and y >= height - 1,
-            )
-            own = start - (depth - 1) * s.strides[1] - (height - 1) * s.strides[2] + s.centre
-            for k in range(0, 2 * reach + 1, lanes):
-                first = shift + k - reach
-                _step_down(image, s, room, channels, start, first, (z, y, k * span, span))
-                if is_full:
-                    cutoff = where(lane_numbers(like) + k <= 2 * reach, like + _CUTOFF, -1)
-                    _add_row(image, s, room, channels, own + first, k * span, sides[2], cutoff)
-            for k in range(numbers * is_full):
-                room.totals[np.uintp(to + k)] += sum_lanes(load(room.row, k * lanes, like))
-                store(room.row, k * lanes, like)
-            to += numbers * is_full
+            start = at + z * s.strides[1] + y * s.strides[2]
+            _step_down(image, s, room, fixed, run, start, z, y, sides[2] + side - 1)
+            if z >= depth - 1 and y >= height - 1:
+                own = start - (depth - 1) * s.strides[1] - (height - 1) * s.strides[2] + s.centre
+                _add_row(image, s, room, fixed, run, own, to, sides[2])
+                to += sides[2] * (s.channels + 1)
 
 
 @parallel
@@ -143,14 +178,13 @@ def average_patches(
     worker: int, workers: int, image: Array, s: Search, fixed: tuple[int, ...], target: Array
 ) -> None:
     """The target has its channels last. The length of `fixed`, unless it is 0, is their number."""
-    channels, lanes = len(fixed) or s.channels, width(zeros(DOUBLES))
-    (depth, height, length), (planes, rows, columns) = s.tile, s.shape
-    sums = (length + s.patch[2]) * (2 * s.reach[2] // lanes + 1) * lanes
+    channels, (depth, height, length), (planes, rows, columns) = s.channels, s.tile, s.shape
+    sums = (length + s.patch[2]) * _STACK
     room = Room(
         buffer(sums * (height + s.patch[1]) * (s.patch[0] > 1), 0.0),
         buffer(sums, 0.0),
-        buffer(length * (channels + 1) * lanes, 0.0),
-        buffer(depth * height * length * (channels + 1), 0.0),
+        buffer((length * (channels + 1) + LANES) * LANES, 0.0),
+        buffer(depth * height * length * (channels + 1) + LANES, 0.0),
     )
     fill(room.row, 0, len(room.row), 0)
     down, across = -(-rows // height), -(-columns // length)
@@ -160,11 +194,8 @@ def average_patches(
         sides = min(depth, planes - z), min(height, rows - y), min(length, columns - x)
         at = s.corner + z * s.strides[1] + y * s.strides[2] + x
         fill(room.totals, 0, len(room.totals), 0)
-        for i in range(-s.reach[0], s.reach[0] + 1):
-            for j in range(-s.reach[1], s.reach[1] + 1):
-                _add_shifts(
-                    image, s, room, channels, at, i * s.strides[1] + j * s.strides[2], sides
-                )
+        for run in range(0, len(s.shifts), RUNS):
+            _add_runs(image, s, room, fixed, run, at, sides)
         for row in range(sides[0] * sides[1]):
             to = ((z + row // sides[1]) * rows + y + row % sides[1]) * columns + x
             for k in range(sides[2]):

@@ -4,10 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..runtime.compiling import Array, inline
+from ..runtime.compiling import Array, inline, routine
 from ..runtime.llvm import (
     Vec,
     absolute,
+    address_of,
     buffer,
     convert,
     floor,
@@ -17,17 +18,20 @@ from ..runtime.llvm import (
     load,
     maximum,
     minimum,
+    prefetch,
     store,
     unstack,
     where,
     width,
     zeros,
 )
-from ..runtime.memory import DOUBLES, put
+from ..runtime.memory import DOUBLES, fill, put
 from ..runtime.threads import parallel, share
 from .points import CONSTANT, GRID_CONSTANT, PIECE, WILD, Mapping, folded, locate
 
+Fixed = tuple[tuple[int, ...], tuple[int, ...]]
 _ROWS = 16
+_ABOVE_MINUS_ONE = np.nextafter(-1.0, 0.0)
 
 
 class Spline(NamedTuple):
@@ -63,7 +67,9 @@ class Room(NamedTuple):
     weights: Array  # for each axis and tap
     starts: Array  # of the samples; infinite near a border, and NaN for the constant
     offsets: Array  # of one vector's taps, near a border; -infinity for the constant
-    indices: Array  # one vector's starts, as integers
+    indices: Array  # the starts as integers
+    earlier: Array  # those of the row before
+    results: Array
 
 
 @inline
@@ -134,22 +140,24 @@ def _count(axes: int, order: int) -> int:
 @inline
 def _find_taps(s: Spline, room: Room, count: int, axis: int, order: int) -> None:
     like, size, least, stride = zeros(DOUBLES), s.sizes[axis], s.firsts[axis], s.strides[axis]
-    stop = s.stops[axis] - order
+    stop, padding, low, high = s.stops[axis] - order, s.padding, 0.0, size - 1.0
+    if s.point_mode > CONSTANT:
+        for j in range(axis * PIECE, axis * PIECE + count, width(like)):
+            x = load(room.firsts, j, like) + padding
+            is_within = lane_bits((x >= low) & (x <= high)) == lane_bits(like == 0)
+            store(room.firsts, j, x if is_within else folded(x, size, s.point_mode))
+        padding, low, high = 0, _ABOVE_MINUS_ONE, np.inf
+    beyond = like + (np.nan if s.point_mode >= 0 else 0)
     for j in range(0, count, width(like)):
-        x = load(room.firsts, axis * PIECE + j, like) + s.padding
-        start, within = load(room.starts, j, like) if axis else like, (x >= 0) & (x <= size - 1)
-        if s.point_mode == CONSTANT:
-            start = where(within, start, np.nan)
-        elif s.point_mode >= 0 and lane_bits(within) != lane_bits(like == 0):
-            x = folded(x, size, s.point_mode)
-            start = where(x > -1, start, np.nan)
+        x = load(room.firsts, axis * PIECE + j, like) + padding
         knot = floor(x if order & 1 else x + 0.5)
         if order:
             _weigh(x - knot, order, s.is_convolution, room.weights, axis * (order + 1) * PIECE + j)
-        first = where(absolute(knot) < WILD, knot - order // 2, -(2.0**52))
+        first = knot - order // 2
         store(room.firsts, axis * PIECE + j, first)
         offset = where((first >= least) & (first < stop), (first - least) * stride, np.inf)
-        store(room.starts, j, start + offset)
+        offset += where((x >= low) & (x <= high), 0, beyond)
+        store(room.starts, j, load(room.starts, j, like) + offset if axis else offset)
 
 
 @inline
@@ -162,7 +170,7 @@ def _sum_inside(values: Array, s: Spline, room: Room, j: int, axes: int, order: 
         for axis in range(last):
             offset += _tap(number, axis, last, order) * s.strides[np.uintp(axis)]
         for first in range(0, order + 1, 4):
-            four = gather_four(values, offset + first, room.indices, 0, like)
+            four = gather_four(values, offset + first, room.indices, j, like)
             at = (last * (order + 1) + first) * PIECE + j
             a, b, c, d = unstack(_weighted(four, weights, j, number, last, order))
             total += a * load(weights, at, like)
@@ -180,6 +188,7 @@ def _sum_anywhere(values: Array, s: Spline, room: Room, j: int, axes: int, order
     like = total = zeros(DOUBLES)
     for axis in range(axes):
         first = load(room.firsts, axis * PIECE + j, like)
+        first = where(absolute(first) < WILD, first, -(2.0**52))
         for k in range(order + 1):
             at, tap = axis * (order + 1) + k, first + k
             if s.is_convolution and order == 1:
@@ -212,10 +221,9 @@ def _evaluate(values: Array, s: Spline, room: Room, j: int, axes: int, order: in
     if lane_bits(start >= s.starts):
         total = _sum_anywhere(values, s, room, j, axes, order)
     elif order:
-        store(room.indices, 0, where(known, start, 0))
         total = _sum_inside(values, s, room, j, axes, order)
     else:
-        total = gather(values, 0, convert(where(known, start, 0), room.indices), like)
+        total = gather(values, 0, load(room.indices, j, convert(like, room.indices)), like)
     return where(known, total, s.cval)
 
 
@@ -224,6 +232,39 @@ def _storable(x: Vec, limits: Limits) -> Vec:
     if limits.is_whole:
         x = where(x > 0, x + 0.5, where(x == x, x - 0.5, limits.nan))
     return convert(minimum(limits.high, maximum(limits.low, x)), limits.through)
+
+
+@routine
+def _fill_piece(
+    values: Array,
+    s: Spline,
+    m: Mapping,
+    room: Room,
+    limits: Limits,
+    fixed: Fixed,
+    target: Array,
+    to: int,
+    count: int,
+) -> None:
+    """Short loops, one after another, let the processor overlap the vectors."""
+    axes, order = len(fixed[0]) or len(s.sizes), (len(fixed[1]) or s.order + 1) - 1
+    like, farthest, outputs = zeros(DOUBLES), 0, len(m.given) // axes
+    for axis in range(axes):
+        _find_taps(s, room, count, axis, order)
+        farthest += order * s.strides[axis]
+    for j in range(0, count, width(like)):
+        start = load(room.starts, j, like)
+        store(room.indices, j, where(start < np.inf, start, 0))
+    for j in range(0, count, width(like)):
+        # No prefetcher can follow a warp. Ask for what the next rows will probably need.
+        index = room.indices[np.uintp(j)]
+        prefetch(address_of(values, 3 * index - 2 * room.earlier[np.uintp(j)] + farthest))
+        room.earlier[np.uintp(j)] = index
+        for axis in range(axes if outputs else 0):
+            prefetch(address_of(m.given, axis * outputs + to + PIECE + j))
+        store(room.results, j, _evaluate(values, s, room, j, axes, order))
+    for j in range(0, count, width(like)):
+        put(target, to + j, _storable(load(room.results, j, like), limits), count - j)
 
 
 @parallel
@@ -235,7 +276,7 @@ def interpolate(
     m: Mapping,
     limits: Limits,
     index: tuple[Any],
-    fixed: tuple[tuple[int, ...], tuple[int, ...]],
+    fixed: Fixed,
     target: Array,
 ) -> None:
     """Fill the target. `index` holds a number of a type that can count the values.
@@ -246,17 +287,19 @@ def interpolate(
     lanes, columns, taps = width(zeros(DOUBLES)), m.shape[-1], axes * (order + 1)
     firsts, weights = buffer((axes + 1) * PIECE, 0.0), buffer(taps * PIECE, 0.0)
     room = Room(
-        firsts, weights, buffer(PIECE, 0.0), buffer(taps * lanes, 0.0), buffer(lanes, index)
+        firsts,
+        weights,
+        buffer(PIECE, 0.0),
+        buffer(taps * lanes, 0.0),
+        buffer(PIECE, index),
+        buffer(PIECE, 0),
+        buffer(PIECE, 0.0),
     )
     pieces = -(-columns // PIECE)
+    fill(room.earlier, 0, PIECE, 0)
     for task in range(*share(worker, workers, -(-m.rows // _ROWS) * pieces)):
         top, left = task // pieces * _ROWS, task % pieces * PIECE
         count = min(PIECE, columns - left)
-        # Short loops, one after another, let the processor overlap the vectors.
         for row in range(top, min(top + _ROWS, m.rows)):
             locate(m, axes, row, left, count, firsts)
-            for axis in range(axes):
-                _find_taps(s, room, count, axis, order)
-            for j in range(0, count, lanes):
-                x = _evaluate(values, s, room, j, axes, order)
-                put(target, row * columns + left + j, _storable(x, limits), count - j)
+            _fill_piece(values, s, m, room, limits, fixed, target, row * columns + left, count)

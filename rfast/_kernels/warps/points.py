@@ -23,11 +23,12 @@ from ..runtime.llvm import (
     width,
     zeros,
 )
-from ..runtime.memory import DOUBLES, fetch, put
+from ..runtime.memory import DOUBLES, fetch, lanes, put
 from ..runtime.threads import parallel, share
 
 CONSTANT, MIRROR, REFLECT, WRAP, GRID_WRAP, NEAREST, GRID_CONSTANT = range(7)
 PIECE = 192  # outputs of a row; a few rows of them keep their samples in the cache
+_WIDE = lanes(np.float64, 2)
 WILD = 2.0**63  # from here on, a coordinate is no integer to the originals
 
 
@@ -46,35 +47,42 @@ class Mapping(NamedTuple):
 
 
 @inline
-def _rounded(x: Vec, single: bool) -> Vec:
-    return convert(convert(x, np.float32), x) if single else x
+def _along_row(
+    m: Mapping, axis: int, total: float, left: int, count: int, found: Array, like: Vec
+) -> None:
+    """Add the last axis's term to the `total` of the others, in the type of `like`."""
+    last = len(m.shape) - 1
+    columns = like + lane_numbers(like) + (m.corner[last] + left)
+    shift, step = m.shift[last], m.matrix[axis, last]
+    after = m.offset[axis] if m.offset_last else 0.0
+    for j in range(0, count, width(like)):
+        store(found, axis * PIECE + j, total + (columns + shift) * step + after)
+        columns += width(like)
 
 
 @inline
 def locate(m: Mapping, axes: int, row: int, left: int, count: int, found: Array) -> None:
     """Find the coordinates of `count` outputs of a row. Each axis has a `PIECE` of `found`."""
-    like, last, single = zeros(DOUBLES), len(m.shape) - 1, m.single
+    like, last = zeros(_WIDE), len(m.shape) - 1
     for axis in range(len(m.matrix)):
         if len(m.given):
             start = axis * (len(m.given) // axes) + row * m.shape[last] + left
             for j in range(0, count, width(like)):
                 store(found, axis * PIECE + j, fetch(m.given, start + j, like, count - j))
             continue
-        before, after = (0.0, m.offset[axis]) if m.offset_last else (m.offset[axis], 0.0)
-        total, rest, rows = like + before, row, m.rows
+        total, rest, rows = 0.0 if m.offset_last else m.offset[axis], row, m.rows
         for k in range(last):
             rows //= m.shape[k]
             place, rest = divmod(rest, rows)
-            total += _rounded(like + (m.corner[k] + place + m.shift[k]) * m.matrix[axis, k], single)
-        columns = like + lane_numbers(like) + (m.corner[last] + left)
-        shift, step = m.shift[last], m.matrix[axis, last]
-        for j in range(0, count, width(like)):
-            x = _rounded(total + _rounded((columns + j + shift) * step, single), single)
-            store(found, axis * PIECE + j, _rounded(x + after, single))
+            total += (m.corner[k] + place + m.shift[k]) * m.matrix[axis, k]
+        if m.single:
+            _along_row(m, axis, total, left, count, found, convert(like, np.float32))
+        else:
+            _along_row(m, axis, total, left, count, found, like)
     for axis in range(axes if len(m.matrix) > axes else 0):
         for j in range(0, count, width(like)):
             x = load(found, axis * PIECE + j, like) / load(found, axes * PIECE + j, like)
-            store(found, axis * PIECE + j, _rounded(x, single))
+            store(found, axis * PIECE + j, convert(convert(x, np.float32), x) if m.single else x)
 
 
 @routine
