@@ -116,6 +116,32 @@ def test_integers_and_booleans_are_scipys_exactly(name, dtype):
         np.testing.assert_array_equal(getattr(scipy.ndimage, name)(image, 1.5), expected)
 
 
+@pytest.mark.parametrize("sigma", [0.7, np.float32(2.3), (0, 9), 40])
+@pytest.mark.parametrize(("dtype", "output"), [("u1", None), ("u2", None), ("f8", "f4")])
+def test_blurs_that_round_after_each_axis_are_served_exactly(dtype, output, sigma, monkeypatch):
+    # On a plateau, the last bit of the weights' sum decides the truncation.
+    image = np.kron(noise((4, 3)) * 255, np.ones((25, 30))).astype(dtype)
+    expected = scipy.ndimage.gaussian_filter(image, sigma, output=output)
+    served = not originals.scipy_fuses()
+    if served:
+        monkeypatch.setattr(scipy.ndimage._filters, "correlate1d", None)
+    with rfast.patch():
+        result = scipy.ndimage.gaussian_filter(image, sigma, output=output)
+    np.testing.assert_array_equal(result, expected, strict=True)
+
+
+@pytest.mark.parametrize("name", names._COMPOSITES)
+def test_scipys_composite_morphology_gains_from_its_parts(name, monkeypatch):
+    image, original = (noise((30, 40)) * 200).astype("u1"), getattr(scipy.ndimage, name)
+    expected = original(image, (4, 7), origin=1, axes=(0, 1))
+    monkeypatch.setattr(scipy.ndimage._filters, "_min_or_max_filter", None)
+    with rfast.patch():
+        during = getattr(scipy.ndimage, name)
+        np.testing.assert_array_equal(during(image, (4, 7), origin=1, axes=(0, 1)), expected)
+        assert pickle.loads(pickle.dumps([during, original])) == [during, original]
+    assert getattr(scipy.ndimage, name) is original
+
+
 @pytest.mark.parametrize("dtype", ["f4", "f8"])
 @pytest.mark.parametrize("picture", ["mask", "plateau", "hole of NaN", "integer ramp"])
 def test_ties_and_gaps_fall_as_in_the_original_at_any_scale(picture, dtype):

@@ -93,6 +93,8 @@ def breaks_scipy(call):
     output = options.get("output", options.get("out"))
     if call.is_among(RANKS) and call.ndim == 1 and output is not None:  # it ignores their type
         return getattr(output, "dtype", output) != call.dtype
+    if call.is_among(RANKS) and call.shape == (1,) and options.get("mode") == "mirror":
+        return True
     is_reflected = options.get("mode", "reflect") == "reflect"
     return (
         call.is_among(f"gabor correlate convolve {RANKS}") and is_reflected and min(call.shape) < 5

@@ -134,3 +134,11 @@ def test_a_lazy_block_reads_only_what_it_needs():
     image = da.map_blocks(block, chunks=((100,) * 9,) * 2, meta=IMAGE[:0, :0])
     np.testing.assert_allclose(chunked.zoom(image, 0.5)[210:220, 210:220].compute(), 1, atol=1e-6)
     assert set(read) == {(i, j) for i in (3, 4, 5) for j in (3, 4, 5)}
+
+
+def test_the_constant_is_clipped_as_in_the_original_beside_infinity():
+    image = 1 + noise((9, 12))
+    image[4, 5:7] = np.inf
+    shift = np.array([[1, 0.5, 0.5], [0, 0.75, -2], [0, 0, 1]])
+    expected = skimage.transform.warp(image, shift)
+    np.testing.assert_allclose(rfast.transform.warp(image, shift), expected, rtol=2e-6)

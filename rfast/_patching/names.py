@@ -16,6 +16,16 @@ _TESTED = {"scipy": ("1.15", "1.16", "1.17", "1.18"), "skimage": ("0.26",)}
 # A generator runs after its call has returned. Its original gains from the twins inside it.
 _GENERATORS = {"pyramid_gaussian", "pyramid_laplacian"}
 _SHARED = {"skimage._shared.filters": "filters"}  # modules that define another package's functions
+# SciPy builds these from the two parts, in the module where the originals must stay.
+_PARTS = "grey_erosion", "grey_dilation"
+_COMPOSITES = [
+    "grey_opening",
+    "grey_closing",
+    "white_tophat",
+    "black_tophat",
+    "morphological_gradient",
+    "morphological_laplace",
+]
 _routers: dict[Any, Any] = {}  # by their originals
 
 
@@ -54,6 +64,18 @@ def _route(package: str, name: str, original: Any) -> None:
         _routers[original] = Router(package, name, original)
 
 
+def _route_composites(ndimage: ModuleType) -> None:
+    """Call this once the parts are routed."""
+    for name in _COMPOSITES:
+        original: Any = getattr(ndimage, name, None)
+        if type(original) is FunctionType and original not in _routers:
+            parts = {part: _routers.get(original.__globals__.get(part)) for part in _PARTS}
+            if all(parts.values()):
+                from .router import Composite
+
+                _routers[original] = Composite(original, parts)
+
+
 def routed(value: Any) -> Any:
     """Return the stand-in for an original, and anything else as it is."""
     if type(value) is not FunctionType:
@@ -88,10 +110,11 @@ def loaded() -> list[ModuleType]:
 def patch_modules(modules: Iterable[ModuleType]) -> None:
     """Pickle looks a function up in the module that defined it, so an original stays there."""
     modules = list(modules)
-    if (ndimage := sys.modules.get("scipy.ndimage")) in modules:
+    if (ndimage := sys.modules.get("scipy.ndimage")) and ndimage in modules:
         for name in _twins("ndimage"):
             if type(original := getattr(ndimage, name, None)) is FunctionType:
                 _route("ndimage", name, original)
+        _route_composites(ndimage)
         modules = loaded()
     for module in modules:
         namespace = vars(module)

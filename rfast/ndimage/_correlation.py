@@ -6,43 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, filtering, originals
+from .._conventions import checks, originals
 from .._conventions.arrays import Array
-from .._conventions.outputs import scipy_output
 from .._conventions.twins import twin
 from .._engine.windows import correlation, tiles
-from .._engine.windows.boxes import window_halos
 from .._engine.windows.correlation import Kernel
 from ._arguments import check_axis, ordinary
-
-
-def _apply(
-    image: Array, kernels: Sequence[Kernel], output: Any, cval: Any, adds: bool = False
-) -> Array:
-    """Apply kernels one after another, or add up what each makes of the image."""
-    to, cval = scipy_output(output, image), checks.real(cval, "cval", finite=False)
-    correlation.check_types(image, kernels, cval, to.native)
-    if adds and to.array is not None and np.may_share_memory(image, to.array):
-        originals.use("SciPy reads its own first term as the input of the next")
-
-    def compute(values: Array, _: float) -> Array:
-        result = correlation.correlate(values, kernels[0], cval, to.native)
-        for kernel in kernels[1:]:
-            source, total = (values, result) if adds else (result, None)
-            result = correlation.correlate(source, kernel, cval, to.native, total)
-        return result
-
-    windows = [w for kernel in kernels for w in kernel.windows if w.size > 1]
-    scratch = to.dtype.itemsize * (len(kernels) > 1 and not adds)
-    f = filtering.Filter(
-        compute,
-        arrays.native(image.dtype),
-        lambda: window_halos(image.ndim, windows),
-        scratch,
-        in_rows=True,
-        writes=to.native,
-    )
-    return filtering.apply(f, image, to)
 
 
 def _weights(weights: ArrayLike) -> Array:
@@ -62,7 +31,7 @@ def _filter(flips: bool, given: dict[str, Any]) -> Array:
             np.flip(weights),
             [w._replace(before=w.size - 1 - w.before) for w in windows],
         )
-    return _apply(image, [Kernel(weights, windows)], given["output"], given["cval"])
+    return correlation.apply(image, [Kernel(weights, windows)], given["output"], given["cval"])
 
 
 def _filter_lines(flips: bool, given: dict[str, Any]) -> Array:
@@ -74,7 +43,7 @@ def _filter_lines(flips: bool, given: dict[str, Any]) -> Array:
     if flips:
         weights, origin = weights[::-1], -origin - (size % 2 == 0)
     kernel = Kernel.along(image.ndim, axis, weights, checks.mode(given["mode"]), origin)
-    return _apply(image, [kernel], given["output"], given["cval"])
+    return correlation.apply(image, [kernel], given["output"], given["cval"])
 
 
 def _derivative(smoothing: list[int], given: dict[str, Any]) -> Array:
@@ -87,7 +56,7 @@ def _derivative(smoothing: list[int], given: dict[str, Any]) -> Array:
         Kernel.along(image.ndim, a, [-1, 0, 1] if a == axis else smoothing, checks.mode(modes[a]))
         for a in sorted(range(image.ndim), key=lambda a: a != axis)
     ]
-    return _apply(image, kernels, given["output"], given["cval"])
+    return correlation.apply(image, kernels, given["output"], given["cval"])
 
 
 @twin(lambda f, image: f(image, np.eye(5)))
@@ -422,4 +391,4 @@ def laplace(
     kernels = [
         Kernel.along(image.ndim, a, [1, -2, 1], m) for a, m in zip(listed, modes, strict=True)
     ]
-    return _apply(image, kernels, output, cval, adds=True)
+    return correlation.apply(image, kernels, output, cval, adds=True)

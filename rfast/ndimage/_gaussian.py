@@ -11,10 +11,14 @@ from .._conventions import arrays, checks, filtering, originals
 from .._conventions.arrays import FLOAT32, FLOAT64, Array
 from .._conventions.outputs import Output, scipy_output
 from .._conventions.twins import twin
+from .._design.gaussian import sampled_taps
 from .._engine.gaussian.arguments import derivative_terms, scipy_gaussians
 from .._engine.gaussian.blur import Gaussians, blur_into, exact_halos, sum_terms
 from .._engine.gaussian.choice import type_of
-from ._arguments import check_axis
+from .._engine.windows import correlation
+from ._arguments import check_axis, ordinary
+
+_WIDEST_EXACT = 2**16  # radius
 
 
 def _float_type(image: Array, output: Output) -> np.dtype[Any]:
@@ -28,9 +32,26 @@ def _float_type(image: Array, output: Output) -> np.dtype[Any]:
     return FLOAT32 if single and output.dtype != bool else FLOAT64
 
 
+def _rounded_by_axis(gaussians: Gaussians, image: Array, cval: Any, output: Output) -> Array:
+    """Convert to the output's type after every axis, as SciPy does."""
+    kernels = []
+    for g in gaussians:
+        if g.window > _WIDEST_EXACT:
+            originals.use("the window is very wide")
+        half = sampled_taps(g.sigma_type(g.sigma), g.order, g.window)
+        weights = np.r_[half[:0:-1] * (-1) ** g.order, half]
+        kernels.append(correlation.Kernel.along(image.ndim, g.axis, weights, g.mode))
+    place = output.dtype if output.array is None else output.array
+    return correlation.apply(ordinary(image), kernels, place, cval)
+
+
 def _filter(gaussians: Gaussians, image: Array, cval: Any, output: Output) -> Array:
     if image.dtype.kind == "c":
         return filtering.by_parts(partial(_filter, gaussians), image, cval, output)
+    if originals.patched.get() and (moving := tuple(g for g in gaussians if not g.idle)):
+        is_narrower = output.dtype.char == "f" and not np.can_cast(image.dtype, FLOAT32)
+        if output.dtype.kind in "iu" or is_narrower:
+            return _rounded_by_axis(moving, image, cval, output)
     kind, cval = _float_type(image, output), checks.real(cval, "cval", finite=False)
     if all(g.idle for g in gaussians):  # a float would lose digits of a 64-bit integer
         return arrays.deliver(image, output.allocated(image))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._conventions import arrays, layouts
+from ..._conventions import arrays, layouts, originals
 from ..._conventions.arrays import FLOAT32, FLOAT64, Array
 from ..._kernels.pointwise.survey import survey
 
@@ -37,6 +37,8 @@ def with_constant(
 def clip_to(result: Array, bounds: tuple[float, float], cval: float | None) -> None:
     """Keep a result within an image's range, and that of a constant border."""
     if cval is not None:
+        if np.isinf(bounds).any() and not bounds[0] <= cval <= bounds[1] and arrays.has_nan(result):
+            originals.use("the original may clip the constant away once infinity has made NaN")
         reached, cval = (
             range_of(result),
             result.dtype.type(cval).item() if result.dtype.kind == "f" else cval,

@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._conventions import arrays, originals
+from ..._conventions import arrays, checks, filtering, originals
 from ..._conventions.arrays import Array
+from ..._conventions.outputs import scipy_output
 from ..._kernels.correlation import direct
 from . import tiles
-from .boxes import Window
+from .boxes import Window, window_halos
 
 _EPSILON = np.finfo(float).eps  # SciPy takes smaller weights, and differences of them, for 0
 _TALL = 12  # rows
@@ -117,3 +118,32 @@ def correlate(
         )
 
     return plan.run(image, dtype, run, total)
+
+
+def apply(
+    image: Array, kernels: Sequence[Kernel], output: Any, cval: Any, adds: bool = False
+) -> Array:
+    """Apply kernels one after another, or add up what each makes of the image."""
+    to, cval = scipy_output(output, image), checks.real(cval, "cval", finite=False)
+    check_types(image, kernels, cval, to.native)
+    if adds and to.array is not None and np.may_share_memory(image, to.array):
+        originals.use("SciPy reads its own first term as the input of the next")
+
+    def compute(values: Array, _: float) -> Array:
+        result = correlate(values, kernels[0], cval, to.native)
+        for kernel in kernels[1:]:
+            source, total = (values, result) if adds else (result, None)
+            result = correlate(source, kernel, cval, to.native, total)
+        return result
+
+    windows = [w for kernel in kernels for w in kernel.windows if w.size > 1]
+    scratch = to.dtype.itemsize * (len(kernels) > 1 and not adds)
+    f = filtering.Filter(
+        compute,
+        arrays.native(image.dtype),
+        lambda: window_halos(image.ndim, windows),
+        scratch,
+        in_rows=True,
+        writes=to.native,
+    )
+    return filtering.apply(f, image, to)
