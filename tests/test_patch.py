@@ -162,6 +162,14 @@ def test_ties_and_gaps_fall_as_in_the_original_at_any_scale(picture, dtype):
     assert gap(ridges, expected[-1]) < 1e-6
 
 
+def test_infinity_under_a_cubic_without_prefilter():
+    image = np.ones((26, 26))
+    image[::5, ::6] = np.inf
+    expected = scipy.ndimage.zoom(image, 2, prefilter=False)
+    with rfast.patch():
+        np.testing.assert_allclose(scipy.ndimage.zoom(image, 2, prefilter=False), expected)
+
+
 def test_scipys_faults_are_kept():
     image = noise((20, 30))
 

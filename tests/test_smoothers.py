@@ -53,6 +53,10 @@ def test_bilateral_colours(image):
     assert_alike("denoise_bilateral", image, sigma_spatial=2, channel_axis=-1)
 
 
+def test_bilateral_of_a_mask():
+    assert_alike("denoise_bilateral", GREY > 0.5)
+
+
 @pytest.mark.parametrize("doubt", [8, 1e6])
 @pytest.mark.parametrize("eps", [1e-2, 2e-4, 1e-6, 1e-7])
 def test_total_variation_stops_at_the_same_step(eps, doubt, monkeypatch):

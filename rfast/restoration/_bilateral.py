@@ -80,7 +80,8 @@ def denoise_bilateral(
         or (channel_axis is not None and pixels.shape[2] not in (3, 4))
     ):
         originals.use("the original refuses this image, or warns of its channels")
-    low, high = image.min(), image.max()
+    numbers = image.view(np.uint8) if image.dtype == bool else image
+    low, high = numbers.min(), numbers.max()
     if low == high or not -1e18 < low < high < 1e18 or (low < 0 and image.dtype.kind != "f"):
         originals.use("the image is flat, or has NaN, huge values or negative integers")
     bilateral = Bilateral.of(locals())

@@ -175,9 +175,9 @@ class _Source(NamedTuple):
 
 def _moving_axes(zooms: Sequence[Zoom], cval: float, peak: Callable[[], float]) -> list[int]:
     idle, first = [_is_idle(zoom) for zoom in zooms], zooms[0]
-    spreads = first.prefilters or any(zoom.sigma for zoom in zooms)
+    spreads = first.order > 1 or any(zoom.sigma for zoom in zooms)
     if spreads and originals.patched.get() and not math.isfinite(peak() + cval):
-        originals.use("the original spreads NaN farther")
+        originals.use("the original spreads NaN and infinity in its own way")
     if first.order and not first.prefilters and any(idle) and not math.isfinite(peak() + cval):
         return list(range(len(zooms)))  # in SciPy even a weight of 0 passes NaN on
     return [axis for axis in range(len(zooms)) if not idle[axis]]
