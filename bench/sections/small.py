@@ -21,11 +21,14 @@ def slowdown(twin, side, dtype):
 
     def seconds():
         function = twin.original
-        return min(timeit.repeat(lambda: twin.sample(function, image), number=1, repeat=7))
+        return min(timeit.repeat(lambda: twin.sample(function, image), number=1, repeat=4))
 
-    plain = seconds()
-    with rfast.patch():
-        return seconds() / plain
+    plain, patched = [], []
+    for _ in range(3):  # in turns, so that a slow spell hits both alike
+        plain.append(seconds())
+        with rfast.patch():
+            patched.append(seconds())
+    return min(patched) / min(plain)
 
 
 def start(*prefix):

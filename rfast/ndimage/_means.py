@@ -14,7 +14,7 @@ from .._engine.windows.boxes import Window, filter_box, scipy_windows, window_ha
 from ._arguments import check_axis, check_length
 
 
-def _means(image: Array, windows: list[Window], cval: Any, output: Output) -> Array:
+def _means(image: Array, windows: Sequence[Window], cval: Any, output: Output) -> Array:
     windows, dtype = [w for w in windows if w.size > 1], output.native
     if not windows or not image.size:
         return output.take(image.copy())

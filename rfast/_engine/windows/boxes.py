@@ -40,7 +40,8 @@ def check_side(side: int, name: str) -> int:
     return side
 
 
-def scipy_windows(ndim: int, axes: Any, size: Any, origin: Any, mode: Any) -> list[Window]:
+@checks.remembered
+def scipy_windows(ndim: int, axes: Any, size: Any, origin: Any, mode: Any) -> Sequence[Window]:
     """Check the arguments of SciPy's box filters. An axis of size 1 or less is left as it is."""
     axes, windows = checks.axes_of(axes, ndim), []
     given = (
@@ -53,7 +54,7 @@ def scipy_windows(ndim: int, axes: Any, size: Any, origin: Any, mode: Any) -> li
         if side > 1 and not 0 <= before < side:
             raise checks.Refusal(f"an origin of {shift} lies outside a window of {side} samples")
         windows.append(Window(axis, max(side, 1), before * (side > 1), checks.mode(border)))
-    return windows
+    return tuple(windows)
 
 
 def centred(sizes: Sequence[int], mode: str, first_axis: int = 0) -> list[Window]:

@@ -135,7 +135,7 @@ def extremes_filter(
 
 def scipy_footprint(
     ndim: int, size: Any, footprint: Any, mode: Any, origin: Any, axes: Any
-) -> tuple[Array | None, list[Window]]:
+) -> tuple[Array | None, Sequence[Window]]:
     """Check the arguments of SciPy's `minimum_filter`, and return them as a `Sweep` takes them."""
     if footprint is None:
         if size is None:

@@ -27,7 +27,7 @@ def check_size(sides: Sequence[int]) -> None:
 
 def scipy_window(
     ndim: int, size: Any, footprint: Any, mode: Any, origin: Any, axes: Any
-) -> tuple[Array, list[Window]]:
+) -> tuple[Array, Sequence[Window]]:
     """Check the arguments of SciPy's `rank_filter`. Return an n-D footprint, and its sides."""
     axes = checks.axes_of(axes, ndim)
     if footprint is None:
@@ -38,7 +38,7 @@ def scipy_window(
         footprint = np.ones(sides, bool)
     check_size(np.shape(footprint))
     footprint = np.asarray(footprint, bool)
-    if footprint.ndim != len(axes) or not footprint.any():
+    if footprint.ndim != len(axes) or not np.count_nonzero(footprint):
         raise checks.Mismatch(f"the footprint needs {len(axes)} axes, and at least one sample")
     shifts = checks.each(origin, "origin", len(axes))
     if len(axes) < ndim:  # as in SciPy, the footprint's axes come in ascending order

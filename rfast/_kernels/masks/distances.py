@@ -80,7 +80,7 @@ def _envelope(line: Array, first: int, stop: int, spacing: float, room: Room, si
     places, heights, owners = room
     one, top = np.uintp(1), np.uintp(0)  # the parabolas are kept from index 1 on
     for i in range(np.uintp(first), np.uintp(stop)):
-        w, place = line[i], np.float64(i)
+        w, place = line[i], np.float64(np.intp(i))  # signed numbers convert faster
         if w == np.inf:
             continue
         while top > one:
@@ -103,7 +103,7 @@ def _envelope(line: Array, first: int, stop: int, spacing: float, room: Room, si
     j: Any = one
     for i in range(np.uintp(first), np.uintp(stop if top else first)):
         j, owners[i] = max(j, np.uintp(owners[i])), 0
-        line[i] = _height(heights[j], places[j] - np.float64(i), spacing)
+        line[i] = _height(heights[j], places[j] - np.intp(i), spacing)
         if len(sites):
             sites[i] = places[j]
     owners[stop] = 0
