@@ -16,7 +16,7 @@ SIDES = (16, 24, 32, 48, 64, 96, 128)
 SCRIPT = "from skimage import data, filters; filters.threshold_otsu(data.camera())"
 
 
-def slowdown(twin, side, dtype):
+def slowdown(twin, side, dtype, turns=2):
     image = (255 * photograph(512)[200 : 200 + side, 200 : 200 + side]).astype(dtype)
 
     def seconds():
@@ -24,11 +24,19 @@ def slowdown(twin, side, dtype):
         return min(timeit.repeat(lambda: twin.sample(function, image), number=1, repeat=4))
 
     plain, patched = [], []
-    for _ in range(3):  # in turns, so that a slow spell hits both alike
+    for _ in range(turns):  # in turns, so that a slow spell hits both alike
         plain.append(seconds())
         with rfast.patch():
             patched.append(seconds())
     return min(patched) / min(plain)
+
+
+def worst(side):
+    """The largest of many short readings is mostly noise, so the leading ones are taken again."""
+    twins = all_twins()
+    calls = [(key, dtype) for key in twins for dtype in ("u1", "f8")]
+    calls.sort(key=lambda call: slowdown(twins[call[0]], side, call[1]))
+    return max((slowdown(twins[key], side, dtype, 30), key) for key, dtype in calls[-15:])
 
 
 def start(*prefix):
@@ -45,10 +53,6 @@ def report(out):
     rows = [("A script that calls no replacement", start("-m", "rfast", "run") / start(), 1.3)]
     with warnings.catch_warnings(action="ignore"):
         for side in SIDES:
-            ratio, key = max(
-                (slowdown(twin, side, dtype), key)
-                for key, twin in all_twins().items()
-                for dtype in ("u1", "f8")
-            )
+            ratio, key = worst(side)
             rows.append((f"The worst call at {side}², `{key}`", ratio, 1.5))
     yield limit_table(rows)

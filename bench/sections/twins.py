@@ -112,6 +112,7 @@ def sift():
     return finder
 
 
+WORDS = skimage.img_as_uint(photograph(1024))
 PROGRAMS = {
     "`sato`, 1024² float64, sigmas 1 to 4": lambda: skimage.filters.sato(
         photograph(1024).astype(float), range(1, 5)
@@ -126,6 +127,7 @@ PROGRAMS = {
     "`slic`, 512² RGB, sigma 3": partial(
         skimage.segmentation.slic, skimage.img_as_float32(skimage.data.astronaut()), sigma=3
     ),
+    "`gaussian_filter`, 1024² uint16, sigma 2": lambda: scipy.ndimage.gaussian_filter(WORDS, 2),
 }
 PATCHED = [patched_race(name, f) for name, f in PROGRAMS.items()]
 

@@ -29,9 +29,10 @@ _SIDES = {
     """,
     256: """
         feature.hessian_matrix_eigvals feature.structure_tensor_eigenvalues ndimage.convolve1d
-        ndimage.correlate1d ndimage.find_objects ndimage.laplace ndimage.maximum_filter1d
-        ndimage.minimum_filter1d ndimage.prewitt ndimage.sobel ndimage.spline_filter1d
-        ndimage.uniform_filter ndimage.uniform_filter1d transform.rotate transform.warp
+        ndimage.correlate1d ndimage.find_objects ndimage.gaussian_filter1d ndimage.laplace
+        ndimage.maximum_filter1d ndimage.minimum_filter1d ndimage.prewitt ndimage.sobel
+        ndimage.spline_filter1d ndimage.uniform_filter ndimage.uniform_filter1d transform.rotate
+        transform.warp
     """,
 }
 
