@@ -16,7 +16,7 @@ from .._kernels.runtime.memory import flat, flat_input
 
 def _looked_up(words: Array, table: Array) -> Array:
     result = np.empty(words.shape, table.dtype)
-    words = arrays.clean(words, arrays.native(words.dtype))
+    words = arrays.clean(words, words.dtype)
     look_up(flat_input(words), table, flat(result), work=words.size // 2)
     return result
 

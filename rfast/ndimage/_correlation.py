@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._conventions import checks, originals
 from .._conventions.arrays import Array
+from .._conventions.outputs import scipy_output
 from .._conventions.twins import twin
 from .._engine.windows import correlation, tiles
 from .._engine.windows.correlation import Kernel
@@ -31,7 +32,9 @@ def _filter(flips: bool, given: dict[str, Any]) -> Array:
             np.flip(weights),
             [w._replace(before=w.size - 1 - w.before) for w in windows],
         )
-    return correlation.apply(image, [Kernel(weights, windows)], given["output"], given["cval"])
+    return correlation.apply(
+        image, [Kernel(weights, windows)], scipy_output(given["output"], image), given["cval"]
+    )
 
 
 def _filter_lines(flips: bool, given: dict[str, Any]) -> Array:
@@ -43,7 +46,7 @@ def _filter_lines(flips: bool, given: dict[str, Any]) -> Array:
     if flips:
         weights, origin = weights[::-1], -origin - (size % 2 == 0)
     kernel = Kernel.along(image.ndim, axis, weights, checks.mode(given["mode"]), origin)
-    return correlation.apply(image, [kernel], given["output"], given["cval"])
+    return correlation.apply(image, [kernel], scipy_output(given["output"], image), given["cval"])
 
 
 def _derivative(smoothing: list[int], given: dict[str, Any]) -> Array:
@@ -56,7 +59,7 @@ def _derivative(smoothing: list[int], given: dict[str, Any]) -> Array:
         Kernel.along(image.ndim, a, [-1, 0, 1] if a == axis else smoothing, checks.mode(modes[a]))
         for a in sorted(range(image.ndim), key=lambda a: a != axis)
     ]
-    return correlation.apply(image, kernels, given["output"], given["cval"])
+    return correlation.apply(image, kernels, scipy_output(given["output"], image), given["cval"])
 
 
 @twin(lambda f, image: f(image, np.eye(5)))
@@ -391,4 +394,4 @@ def laplace(
     kernels = [
         Kernel.along(image.ndim, a, [1, -2, 1], m) for a, m in zip(listed, modes, strict=True)
     ]
-    return correlation.apply(image, kernels, output, cval, adds=True)
+    return correlation.apply(image, kernels, scipy_output(output, image), cval, adds=True)

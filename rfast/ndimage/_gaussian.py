@@ -41,8 +41,7 @@ def _rounded_by_axis(gaussians: Gaussians, image: Array, cval: Any, output: Outp
         half = sampled_taps(g.sigma_type(g.sigma), g.order, g.window)
         weights = np.r_[half[:0:-1] * (-1) ** g.order, half]
         kernels.append(correlation.Kernel.along(image.ndim, g.axis, weights, g.mode))
-    place = output.dtype if output.array is None else output.array
-    return correlation.apply(ordinary(image), kernels, place, cval)
+    return correlation.apply(ordinary(image), kernels, output, cval)
 
 
 def _filter(gaussians: Gaussians, image: Array, cval: Any, output: Output) -> Array:

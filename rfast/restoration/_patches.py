@@ -17,13 +17,12 @@ _CUTOFF = 5.0  # a patch that is farther away has no weight
 def _runs(reach: int, strides: tuple[int, ...], limit: float) -> tuple[Array, Array]:
     """Return the first shift of each run, and each lane's limit. Spare lanes get no weight."""
     steps = np.arange(-reach, reach + 1)
-    grids = np.ix_(*(steps * stride for stride in strides if stride), steps[::LANES])
-    shifts = np.pad(np.ravel(sum(grids)), (0, -math.prod(g.size for g in grids) % RUNS))
-    is_used = np.arange(grids[-1].size * LANES) < len(steps)
-    limits = np.full(len(shifts) * LANES, -np.inf)
-    row = np.tile(np.where(is_used, limit, -np.inf), math.prod(g.size for g in grids[:-1]))
-    limits[: len(row)] = row
-    return shifts, limits
+    starts = np.ravel(sum(np.ix_(*(steps * stride for stride in strides if stride))))
+    firsts = steps[::LANES]
+    row = np.where(np.arange(len(firsts) * LANES) < len(steps), limit, -np.inf)
+    shifts, limits = np.add.outer(starts, firsts).ravel(), np.tile(row, len(starts))
+    spare = -len(shifts) % RUNS
+    return np.pad(shifts, (0, spare)), np.pad(limits, (0, spare * LANES), constant_values=-np.inf)
 
 
 def _averaged(values: Array, half: int, reach: int, h: float, sigma: float) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._conventions import arrays, checks, filtering, originals
 from ..._conventions.arrays import Array
-from ..._conventions.outputs import scipy_output
+from ..._conventions.outputs import Output
 from ..._kernels.correlation import direct
 from . import tiles
 from .boxes import Window, window_halos
@@ -121,10 +121,10 @@ def correlate(
 
 
 def apply(
-    image: Array, kernels: Sequence[Kernel], output: Any, cval: Any, adds: bool = False
+    image: Array, kernels: Sequence[Kernel], to: Output, cval: Any, adds: bool = False
 ) -> Array:
     """Apply kernels one after another, or add up what each makes of the image."""
-    to, cval = scipy_output(output, image), checks.real(cval, "cval", finite=False)
+    cval = checks.real(cval, "cval", finite=False)
     check_types(image, kernels, cval, to.native)
     if adds and to.array is not None and np.may_share_memory(image, to.array):
         originals.use("SciPy reads its own first term as the input of the next")

@@ -149,11 +149,8 @@ def rank_filter(
             work = pixels.nbytes * size // 32
             own = 0 if isinstance(wanted, Share) else _OWN.get(size, 0)
             both = _paired(f.tobytes(), t.pitch, own) if own else None
-            network = (
-                (f, (False,) * size, None)
-                if both is None
-                else (both, (False,) * size, (False,) * own)
-            )
+            shifts, apart = (f, None) if both is None else (both, (False,) * own)
+            network = shifts, (False,) * size, apart
             rank_by_network(pixels, t, keys, *network, *what, target, work=work, title="ranks")
         else:
             bundle = (np.uint16(0) if t.size < _SHORT_RANKS + 64 else np.uint32(0),) * 64

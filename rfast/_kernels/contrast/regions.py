@@ -113,6 +113,7 @@ def blend_maps(
             at, start, gain = (corner & 1) * half + b.firsts[last], 0, 1.0
             for j in range(0, columns, width(like)):
                 store(weights, j, fetch(b.weights, at + j, like, columns - j))
+            # Each gain waits a turn, so that the last needs no pass of its own over the row.
             for axis in range(last - 1, -1, -1):
                 for j in range(0, columns * (gain != 1), width(like)):
                     store(weights, j, load(weights, j, like) * gain)

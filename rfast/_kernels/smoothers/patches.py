@@ -18,7 +18,6 @@ from ..runtime.llvm import (
     stack,
     store,
     store_rows,
-    unstack,
     where,
     zeros,
 )
@@ -64,12 +63,6 @@ def _runs(array: Array, at: int, shifts: tuple[int, ...]) -> Vec:
 
 
 @fused
-def _sum(runs: Vec) -> Vec:
-    a, b, c, d = unstack(runs)
-    return a + b + c + d
-
-
-@fused
 def _square(image: Array, s: Search, channels: int, at: int, shifts: tuple[int, ...]) -> Vec:
     gap = _runs(image, at, shifts) - image[np.uintp(at)]
     total = gap * gap
@@ -110,8 +103,8 @@ def _add_row(
         total -= _runs(room.columns, x * _STACK, _SIDE_BY_SIDE)
         for c in range(channels):
             values = _runs(image, at + x + c * s.strides[0], shifts)
-            store(room.row, (first + c) * LANES, _sum(weight * values))
-        store(room.row, (first + channels) * LANES, _sum(weight))
+            store(room.row, (first + c) * LANES, dot(weight, values, 0.0))
+        store(room.row, (first + channels) * LANES, dot(1.0, weight, 0.0))
     like, numbers = zeros(DOUBLES), count * (channels + 1)
     for k in range(0, numbers, LANES):
         lanes = load_columns(room.row, k * LANES, LANES, LANES, like)
