@@ -3,7 +3,7 @@
 from contextlib import AbstractContextManager
 
 from ._conventions import checks
-from ._kernels.runtime import threads
+from ._host import threads
 
 
 def limit_threads(count: int) -> AbstractContextManager[None]:

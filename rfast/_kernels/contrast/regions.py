@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array, inline, routine
 from ..runtime.llvm import buffer, convert, load, store, width, zeros
 from ..runtime.memory import fetch, fill, lanes, put
-from ..runtime.threads import parallel, share
+from ..runtime.shares import share
 
 TOP = 2**14 - 1  # the brightest level
 _WIDE = lanes(np.float64, 2)

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array, inline
 from ..runtime.llvm import (
     Vec,
@@ -18,7 +19,7 @@ from ..runtime.llvm import (
     zeros,
 )
 from ..runtime.memory import fetch, fill, lanes, put
-from ..runtime.threads import parallel, share
+from ..runtime.shares import share
 from ..shared.tiles import Tiling, locate_row, stage
 
 WIDE, NARROW = lanes(np.float64, 4), lanes(np.float64, 2)

@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.bundles import Lines, transpose_out
 from ..runtime.compiling import Array, inline
 from ..runtime.llvm import Vec, buffer, load, sqrt, store, width, zeros
 from ..runtime.memory import NEAREST
-from ..runtime.threads import parallel, share
+from ..runtime.shares import share
 from ..shared.eigen import eigenvalues_2d, eigenvalues_3d
 from ..shared.stencil import Shape, sobel_sums
 from .differences import ROWS_ROUND, find_rows, hessian, near, sobel

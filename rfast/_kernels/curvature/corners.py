@@ -2,11 +2,12 @@
 
 import math
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array
 from ..runtime.elementary import arctangent
 from ..runtime.llvm import zeros
 from ..runtime.memory import fetch, put
-from ..runtime.threads import parallel, vectors
+from ..runtime.shares import vectors
 from ..shared.eigen import eigenvalues_2d
 
 

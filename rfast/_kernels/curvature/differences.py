@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array, inline
 from ..runtime.llvm import Vec, buffer, convert, lane_numbers, load, where, width, zeros
 from ..runtime.memory import NEAREST, fetch_extended, fold
-from ..runtime.threads import parallel, share
+from ..runtime.shares import share
 from ..shared.eigen import Elements, Matrix, put_matrix
 from ..shared.stencil import Shape, sobel_sums
 

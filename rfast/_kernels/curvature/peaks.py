@@ -1,9 +1,10 @@
 """Maxima over position and scale, in any number of dimensions."""
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array, routine
 from ..runtime.llvm import lane_bits, lowest_bit, width, zeros
 from ..runtime.memory import fetch
-from ..runtime.threads import parallel, share
+from ..runtime.shares import share
 from ..shared.stencil import Shape, neighbours, rows_round
 
 

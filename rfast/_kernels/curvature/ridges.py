@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array, fused, inline
 from ..runtime.elementary import decay
 from ..runtime.llvm import Vec, absolute, lane_bits, maximum, sqrt, where, zeros
 from ..runtime.memory import fetch, put
-from ..runtime.threads import parallel, vectors
+from ..runtime.shares import vectors
 from ..shared.eigen import (
     Elements,
     eigenvalues_2d,

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array, fused, routine
 from ..runtime.llvm import (
     Vec,
@@ -24,7 +25,7 @@ from ..runtime.llvm import (
     zeros,
 )
 from ..runtime.memory import fill
-from ..runtime.threads import parallel, share
+from ..runtime.shares import share
 
 SIDE, STRIDE = 8, 3
 TILE = 112  # columns of blocks that are taken at a time

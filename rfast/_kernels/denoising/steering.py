@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array, fused
 from ..runtime.llvm import Vec, dot, maximum, sqrt, stack, unstack, where, width, zeros
 from ..runtime.memory import fetch, put
-from ..runtime.threads import parallel, share, vectors
+from ..runtime.shares import share, vectors
 from ..shared.eigen import (
     Elements,
     Matrix,

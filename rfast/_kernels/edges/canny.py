@@ -5,6 +5,7 @@ Every rounding is scikit-image's, since the two sides of a symmetric edge tie.
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array, inline, routine
 from ..runtime.llvm import (
     Vec,
@@ -20,7 +21,7 @@ from ..runtime.llvm import (
     zeros,
 )
 from ..runtime.memory import fetch, fill, put
-from ..runtime.threads import parallel, share
+from ..runtime.shares import share
 from ..shared.stencil import sobel_sums
 from .hysteresis import STRONG, WEAK
 

@@ -2,10 +2,11 @@
 
 import math
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array, inline
 from ..runtime.llvm import Vec, absolute, lane_bits, lowest_bit, sqrt, where, width, zeros
 from ..runtime.memory import fetch, put
-from ..runtime.threads import parallel, share, vectors
+from ..runtime.shares import share, vectors
 
 
 @inline

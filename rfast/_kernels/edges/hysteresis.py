@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array, allocating
 from ..runtime.llvm import buffer, convert, lane_bits, load, lowest_bit, where, width, zeros
 from ..runtime.memory import fetch, flat_input, put
-from ..runtime.threads import parallel, vectors
+from ..runtime.shares import vectors
 from ..shared.stencil import Shape, as_volume
 
 STRONG, WEAK = 1, 2

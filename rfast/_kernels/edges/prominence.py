@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array, inline, routine
 from ..runtime.llvm import lane_bits, lowest_bit, width, zeros
 from ..runtime.memory import fetch
-from ..runtime.threads import parallel, share
+from ..runtime.shares import share
 from ..shared.stencil import Shape
 from .hysteresis import STRONG, WEAK
 

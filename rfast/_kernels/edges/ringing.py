@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array
 from ..runtime.llvm import buffer, load, maximum, minimum, store, width, zeros
 from ..runtime.memory import fetch, fill, put
-from ..runtime.threads import parallel, share
+from ..runtime.shares import share
 from ..shared.stencil import Shape
 
 

@@ -1,5 +1,6 @@
 """The gradient's magnitude, and the deletion of all but its maxima."""
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array, inline
 from ..runtime.llvm import (
     Vec,
@@ -13,7 +14,7 @@ from ..runtime.llvm import (
     zeros,
 )
 from ..runtime.memory import fetch, put
-from ..runtime.threads import parallel, share
+from ..runtime.shares import share
 from ..shared.eigen import eigenvalues_3d
 from ..shared.stencil import Rows, Shape, neighbours, rows_round
 

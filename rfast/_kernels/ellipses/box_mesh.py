@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array, allocating, fused, inline, routine
 from ..runtime.llvm import (
     Vec,
@@ -35,7 +36,7 @@ from ..runtime.llvm import (
     zeros,
 )
 from ..runtime.memory import DOUBLES, fill, fold, put
-from ..runtime.threads import parallel, vectors
+from ..runtime.shares import vectors
 from .box_support import SQRT_HALF, THIN, THIN_SHARE, direct_average, sides_at
 
 # For each level, the side of its tiles and the farthest that its kernels reach.

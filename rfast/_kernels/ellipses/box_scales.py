@@ -7,6 +7,7 @@ from the diagonal pair to the upright pair, and the kurtosis is convex in it.
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array, fused, inline
 from ..runtime.elementary import double_angle
 from ..runtime.llvm import (
@@ -23,7 +24,7 @@ from ..runtime.llvm import (
     zeros,
 )
 from ..runtime.memory import DOUBLES, fetch, put
-from ..runtime.threads import parallel, vectors
+from ..runtime.shares import vectors
 
 # No box is narrower than both this share of the kernel and this many pixels.
 # That keeps the mesh's differences accurate, and adds a variance of 0.02 at most.

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.bundles import Layout
 from ..runtime.compiling import Array, fused
 from ..runtime.llvm import (
@@ -25,7 +26,7 @@ from ..runtime.llvm import (
     zeros,
 )
 from ..runtime.memory import fetch, fill, put
-from ..runtime.threads import parallel, share
+from ..runtime.shares import share
 
 _STATE = 8  # vectors for a bundle of lines: six sums, the last sample, and where it last changed
 

@@ -2,8 +2,9 @@
 
 import math
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array
-from ..runtime.threads import parallel, share
+from ..runtime.shares import share
 
 RUNGS = 6  # that each pixel draws on
 

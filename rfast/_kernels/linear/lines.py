@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.bundles import (
     Layout,
     Lines,
@@ -20,7 +21,7 @@ from ..runtime.bundles import (
 from ..runtime.compiling import REGISTER, Array, inline, routine
 from ..runtime.llvm import Vec, address_of, buffer, load, storable, store, unstack, width, zeros
 from ..runtime.memory import WRAP, fetch, fill, fold, put
-from ..runtime.threads import parallel, share
+from ..runtime.shares import share
 from .block_sums import (
     Prefetch,
     Tables,

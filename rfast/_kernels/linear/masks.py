@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array, fused, routine
 from ..runtime.llvm import Vec, buffer, dot, load, store, unstack, width, zeros
 from ..runtime.memory import fetch, fold, put
-from ..runtime.threads import parallel, share
+from ..runtime.shares import share
 
 
 @routine

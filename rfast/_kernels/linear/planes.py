@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import LINE, Array, allocating, routine
 from ..runtime.llvm import (
     Vec,
@@ -29,7 +30,7 @@ from ..runtime.llvm import (
     zeros,
 )
 from ..runtime.memory import CONSTANT, fetch, fill, fold, put
-from ..runtime.threads import parallel, share
+from ..runtime.shares import share
 from .fir import Window, weigh, weigh_four
 
 

@@ -7,6 +7,7 @@ which is what lets float32 serve at scales of hundreds of pixels.
 
 from typing import Any, NamedTuple
 
+from ..launch.parallel import parallel
 from ..runtime.bundles import Layout, Lines, count_bundles, locate, transpose_in, transpose_out
 from ..runtime.compiling import LINE, REGISTER, Array, fused, inline, routine
 from ..runtime.llvm import (
@@ -26,7 +27,7 @@ from ..runtime.llvm import (
     zeros,
 )
 from ..runtime.memory import CONSTANT, MIRROR, NEAREST, REFLECT, WRAP, fetch, put
-from ..runtime.threads import parallel, share
+from ..runtime.shares import share
 
 Numbers = tuple[Any, ...]  # one for each section
 State = tuple[Vec, Vec]

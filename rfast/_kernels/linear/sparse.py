@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.bundles import Layout, Lines, transpose_in, transpose_out
 from ..runtime.compiling import Array, fused, inline, routine
 from ..runtime.llvm import Vec, absolute, buffer, readonly, where, width, zeros
 from ..runtime.memory import fetch, put
-from ..runtime.threads import parallel, share
+from ..runtime.shares import share
 
 _STREAMS = 8  # rows that are read side by side; the processor's prefetcher follows only so many
 

@@ -4,11 +4,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.bundles import Layout, Lines, count_bundles, locate, transpose_in, transpose_out
 from ..runtime.compiling import Array, fused, routine
 from ..runtime.llvm import Vec, buffer, load, maximum, minimum, store, width, zeros
 from ..runtime.memory import fetch, put
-from ..runtime.threads import parallel, share
+from ..runtime.shares import share
 
 
 class System(NamedTuple):

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array
 from ..runtime.llvm import bit_lanes, lane_bits, load, store, where, zeros
 from ..runtime.memory import fetch, put
-from ..runtime.threads import parallel, share, vectors
+from ..runtime.shares import share, vectors
 
 WORD = (np.uint8(0),) * 64  # the pixels of one word
 BLOCK = (np.uint64(0),) * 16  # the words that are eroded at once

@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array, inline, routine
 from ..runtime.llvm import buffer, lane_bits, load, lowest_bit, sqrt, store, where, width, zeros
 from ..runtime.memory import fetch, fill, put
-from ..runtime.threads import parallel, share
+from ..runtime.shares import share
 
 Room = tuple[Array, Array, Array]  # the places and heights of parabolas, and zeros for marks
 _BLOCK = 8  # rows that are written side by side

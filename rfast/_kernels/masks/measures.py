@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array, inline
 from ..runtime.llvm import (
     Vec,
@@ -19,7 +20,7 @@ from ..runtime.llvm import (
     zeros,
 )
 from ..runtime.memory import fetch, lanes
-from ..runtime.threads import parallel, share
+from ..runtime.shares import share
 
 SUMS, SQUARES, MOMENTS, LEAST, GREATEST = range(5)
 _DOUBLES = lanes(np.float64, 2)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array, inline, routine
 from ..runtime.llvm import (
     Vec,
@@ -16,7 +17,7 @@ from ..runtime.llvm import (
     zeros,
 )
 from ..runtime.memory import fetch, put
-from ..runtime.threads import parallel, share
+from ..runtime.shares import share
 
 
 class Rule(NamedTuple):

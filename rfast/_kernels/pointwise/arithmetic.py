@@ -1,9 +1,10 @@
 """Arithmetic on whole images in one trip through memory, rounded as NumPy rounds it."""
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array
 from ..runtime.llvm import maximum, minimum, zeros
 from ..runtime.memory import fetch, flat, flat_input, put
-from ..runtime.threads import parallel, vectors
+from ..runtime.shares import vectors
 
 
 @parallel

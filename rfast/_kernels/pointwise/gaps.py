@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array, inline, routine
 from ..runtime.llvm import buffer
-from ..runtime.threads import parallel, share
+from ..runtime.shares import share
 
 
 @inline

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array
 from ..runtime.llvm import (
     lane,
@@ -17,7 +18,7 @@ from ..runtime.llvm import (
     zeros,
 )
 from ..runtime.memory import fetch, flat_input
-from ..runtime.threads import parallel, share
+from ..runtime.shares import share
 
 _BLOCK = 1 << 16
 _SWAMPING = 14  # powers of two between the largest magnitude and the typical one

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array, inline
 from ..runtime.llvm import Vec, buffer, convert, load, maximum, store, where, width, zeros
 from ..runtime.memory import DOUBLES, fill, put
-from ..runtime.threads import parallel, share
+from ..runtime.shares import share
 from ..shared.tiles import Keys, Tiling, locate_row, stage
 from .pivots import Shape
 

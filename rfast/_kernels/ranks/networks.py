@@ -9,12 +9,14 @@ from typing import Any
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array, inline
-from ..runtime.llvm import Vec, buffer, load, middle_two, store, two_medians, where, width, zeros
+from ..runtime.llvm import Vec, buffer, load, store, where, width, zeros
 from ..runtime.memory import fill, put
-from ..runtime.threads import parallel, share
+from ..runtime.shares import share
 from ..shared.tiles import Keys, Tiling, locate_row, stage, turned
 from .results import Share, finish, place_of
+from .sorting import middle_two, two_medians
 
 
 @inline

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array, inline, routine
 from ..runtime.llvm import (
     Vec,
@@ -28,7 +29,7 @@ from ..runtime.llvm import (
     zeros,
 )
 from ..runtime.memory import DOUBLES, fill
-from ..runtime.threads import parallel, share
+from ..runtime.shares import share
 from ..shared.tiles import Keys, Tiling, locate_row, stage
 from .results import Share, finish, place_of
 

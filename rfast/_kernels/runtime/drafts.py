@@ -5,13 +5,14 @@ all that again in each caller. Here a helper is compiled no further than LLVM's
 text, and a kernel is optimised once, whole.
 """
 
+import functools
 from typing import Any
 
 from llvmlite import binding
 from numba import config
 
-from .numba_names import Compiler, Library, pipeline
-from .processor import RUNS_HERE, machine_of
+from ..._host.numba_names import Compiler, Library, pipeline
+from ..._host.processor import RUNS_HERE, target_of
 
 # These serve `with` blocks, array expressions and inlining in Numba's own form.
 _IDLE_PASSES = {
@@ -23,6 +24,15 @@ _IDLE_PASSES = {
     "inline_overloads",
     "nopython_rewrites",
 }
+
+
+@functools.cache
+def machine_of(codegen: Any) -> Any:
+    """Return LLVM's description of the target. Other users of Numba keep theirs."""
+    (system, name, features), options = target_of(codegen), {"opt": config.OPT}
+    codegen._customize_tm_options(options)
+    options |= {"cpu": name, "features": features}
+    return binding.Target.from_triple(system).create_target_machine(**options)
 
 
 class _NoMachineCode:
@@ -60,10 +70,8 @@ class _Kernel(_Portable):
             if function.linkage.name == "linkonce_odr":  # a helper, which can go once it is inlined
                 function.linkage = "internal"
         options = binding.create_pipeline_tuning_options()
-        options.speed_level, options.loop_vectorization = (
-            int(config.OPT),
-            bool(config.LOOP_VECTORIZE),
-        )
+        options.speed_level = int(config.OPT)
+        options.loop_vectorization = bool(config.LOOP_VECTORIZE)
         options.slp_vectorization = False
         builder = binding.create_pass_builder(machine_of(self._codegen), options)
         passes = builder.getModulePassManager()

@@ -1,4 +1,4 @@
-"""All the LLVM plumbing: a vector type for Numba, and calls through a pointer.
+"""A vector type for Numba.
 
 A vector is a stack of `depth` rows of `lanes` numbers. Operators work lane by
 lane and broadcast as NumPy's do: a number fills the vector, a tuple gives one
@@ -9,7 +9,7 @@ Arrays are flat and contiguous. Bounds are checked only under ``NUMBA_BOUNDSCHEC
 """
 
 import operator
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,13 +17,13 @@ from llvmlite import ir
 from numba import config, types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
+from ..._host.numba_names import pipeline
 from .compiling import LINE, REGISTER
-from .numba_names import pipeline
 
 Vec = Any  # annotates a vector in a kernel
 Typed = tuple[Any, Callable[..., Any]]
 
-_I8, _I32, _I64 = ir.IntType(8), ir.IntType(32), ir.IntType(64)
+I8, I32, I64 = ir.IntType(8), ir.IntType(32), ir.IntType(64)
 
 
 class Vector(types.Type):
@@ -41,7 +41,7 @@ class _VectorModel(models.PrimitiveModel):
         super().__init__(manager, vector, ir.ArrayType(row, vector.depth))
 
 
-class _Emitter:
+class Emitter:
     """Writes vector instructions at the builder's position."""
 
     def __init__(self, context: Any, builder: Any) -> None:
@@ -51,7 +51,7 @@ class _Emitter:
         return ir.VectorType(self.context.get_value_type(dtype), lanes)
 
     def shuffle(self, a: Any, b: Any, order: Sequence[int]) -> Any:
-        return self.builder.shuffle_vector(a, b, ir.VectorType(_I32, len(order))(list(order)))
+        return self.builder.shuffle_vector(a, b, ir.VectorType(I32, len(order))(list(order)))
 
     def items(self, aggregate: Any) -> list[Any]:
         return [self.builder.extract_value(aggregate, k) for k in range(len(aggregate.type))]
@@ -61,7 +61,7 @@ class _Emitter:
         return module.globals.get(name) or ir.Function(module, kind, name)
 
     def splat(self, scalar: Any, lanes: int) -> Any:
-        row = self.builder.insert_element(ir.VectorType(scalar.type, 1)(None), scalar, _I32(0))
+        row = self.builder.insert_element(ir.VectorType(scalar.type, 1)(None), scalar, I32(0))
         return self.shuffle(row, row, [0] * lanes)
 
     def cast(self, row: Any, old: Any, new: Any) -> Any:
@@ -108,7 +108,7 @@ class _Emitter:
             self.context.make_array(array_type)(self.context, self.builder, array),
         )
         if config.BOUNDSCHECK and lanes:
-            places = b.add(self.splat(index, lanes), ir.VectorType(_I64, lanes)(list(range(lanes))))
+            places = b.add(self.splat(index, lanes), ir.VectorType(I64, lanes)(list(range(lanes))))
             outside = b.icmp_unsigned(">=", places, self.splat(fields.nitems, lanes))
             outside = b.bitcast(
                 outside if used is None else b.and_(outside, used), ir.IntType(lanes)
@@ -119,10 +119,10 @@ class _Emitter:
         return b.bitcast(b.gep(fields.data, [index]), row.as_pointer())
 
     def first_lanes(self, count: Any, lanes: int) -> Any:
-        b, ramp = self.builder, ir.VectorType(_I32, lanes)(list(range(lanes)))
-        for symbol, limit in (("<", _I64(lanes)), (">", _I64(0))):  # so that 32 bits hold it
+        b, ramp = self.builder, ir.VectorType(I32, lanes)(list(range(lanes)))
+        for symbol, limit in (("<", I64(lanes)), (">", I64(0))):  # so that 32 bits hold it
             count = b.select(b.icmp_signed(symbol, count, limit), count, limit)
-        return b.icmp_signed("<", ramp, self.splat(b.trunc(count, _I32), lanes))
+        return b.icmp_signed("<", ramp, self.splat(b.trunc(count, I32), lanes))
 
     def transpose(self, rows: list[Any], group: int) -> list[Any]:
         """Transpose a square: within groups of lanes, where shuffles are cheap, then across."""
@@ -143,13 +143,14 @@ class _Emitter:
         return [row for each in sets for row in each]
 
     def row_starts(self, start: Any, step: Any, count: Any, rows: int) -> list[Any]:
-        b, last = self.builder, self.builder.sub(count, _I64(1))
-        clamped = [b.select(b.icmp_signed("<", _I64(k), last), _I64(k), last) for k in range(rows)]
+        b, last = self.builder, self.builder.sub(count, I64(1))
+        clamped = [b.select(b.icmp_signed("<", I64(k), last), I64(k), last) for k in range(rows)]
         return [b.add(start, b.mul(step, k)) for k in clamped]
 
 
-def _emit(signature: Any, write: Callable[..., Any]) -> Typed:
-    return signature, lambda context, builder, _, args: write(_Emitter(context, builder), *args)
+def emitted(signature: Any, write: Callable[..., Any]) -> Typed:
+    """Return what an intrinsic returns, for code that ``write(emitter, *values)`` emits."""
+    return signature, lambda context, builder, _, args: write(Emitter(context, builder), *args)
 
 
 def _joint(*operands: Any) -> Vector | None:
@@ -170,7 +171,7 @@ def _define(function: Any, write: Callable[..., Any], *, boolean: bool = False) 
         return Vector(types.boolean, joint.lanes, joint.depth) if joint and boolean else joint
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        emit, joint = _Emitter(context, builder), _joint(*signature.args)
+        emit, joint = Emitter(context, builder), _joint(*signature.args)
         assert joint is not None
         a, b = (emit.rows(*operand, joint) for operand in zip(args, signature.args, strict=True))
         return emit.stack([write(builder, joint.dtype, x, y) for x, y in zip(a, b, strict=True)])
@@ -202,7 +203,8 @@ def _comparison(symbol: str) -> Callable[..., Any]:
     return write
 
 
-def _choice(symbol: str) -> Callable[..., Any]:
+def choice(symbol: str) -> Callable[..., Any]:
+    """Return the writer of a minimum, for "<", or of a maximum."""
     compare = _comparison(symbol)
     return lambda builder, dtype, a, b: builder.select(compare(builder, dtype, a, b), a, b)
 
@@ -231,16 +233,16 @@ for _name, _symbol in {
     "ne": "!=",
 }.items():
     _define(getattr(operator, _name), _comparison(_symbol), boolean=True)
-_define(maximum, _choice(">"))
-_define(minimum, _choice("<"))
+_define(maximum, choice(">"))
+_define(minimum, choice("<"))
 
 
 def _rowwise(name: str) -> Any:
     def typer(_: Any, v: Vector) -> Typed:
-        def write(emit: _Emitter, value: Any) -> Any:
+        def write(emit: Emitter, value: Any) -> Any:
             return emit.stack([emit.call(name, r.type, r.type, r) for r in emit.rows(value, v, v)])
 
-        return _emit(v(v), write)
+        return emitted(v(v), write)
 
     return intrinsic(typer)
 
@@ -254,12 +256,12 @@ def where(_: Any, mask: Vector, a: Any, b: Any) -> Typed:
     joint = _joint(a, b)
     assert joint is not None
 
-    def write(emit: _Emitter, *values: Any) -> Any:
+    def write(emit: Emitter, *values: Any) -> Any:
         kinds = ((mask, Vector(mask.dtype, mask.lanes, joint.depth)), (a, joint), (b, joint))
         columns = [emit.rows(value, *kind) for value, kind in zip(values, kinds, strict=True)]
         return emit.stack([emit.builder.select(*row) for row in zip(*columns, strict=True)])
 
-    return _emit(joint(mask, a, b), write)
+    return emitted(joint(mask, a, b), write)
 
 
 @intrinsic
@@ -267,7 +269,7 @@ def dot(_: Any, weights: Any, v: Vector, start: Any) -> Typed:
     """Return `start` plus the rows of `v`, each times its weight."""
     result = Vector(v.dtype, v.lanes)
 
-    def write(emit: _Emitter, weight_values: Any, value: Any, total: Any) -> Any:
+    def write(emit: Emitter, weight_values: Any, value: Any, total: Any) -> Any:
         [total] = emit.rows(total, start, result)
         for w, row in zip(
             emit.rows(weight_values, weights, v), emit.rows(value, v, v), strict=True
@@ -275,24 +277,24 @@ def dot(_: Any, weights: Any, v: Vector, start: Any) -> Typed:
             total = emit.call("fmuladd", row.type, row.type, w, row, total)
         return emit.stack([total])
 
-    return _emit(result(weights, v, start), write)
+    return emitted(result(weights, v, start), write)
 
 
 @intrinsic
 def lane_bits(_: Any, mask: Vector) -> Typed:
     """Return an integer whose bit k is lane k of `mask`."""
 
-    def write(emit: _Emitter, value: Any) -> Any:
+    def write(emit: Emitter, value: Any) -> Any:
         packed = emit.builder.bitcast(emit.rows(value, mask, mask)[0], ir.IntType(mask.lanes))
-        return emit.builder.zext(packed, _I64)
+        return emit.builder.zext(packed, I64)
 
-    return _emit(types.int64(mask), write)
+    return emitted(types.int64(mask), write)
 
 
 @intrinsic
 def lowest_bit(_: Any, bits: Any) -> Typed:
     """Return the number of the first lane that `lane_bits` has set."""
-    return _emit(
+    return emitted(
         types.int64(types.int64), lambda emit, value: emit.builder.cttz(value, ir.IntType(1)(0))
     )
 
@@ -300,24 +302,24 @@ def lowest_bit(_: Any, bits: Any) -> Typed:
 @intrinsic
 def count_bits(_: Any, bits: Any) -> Typed:
     """Return the number of lanes that `lane_bits` has set."""
-    return _emit(types.int64(types.int64), lambda emit, value: emit.builder.ctpop(value))
+    return emitted(types.int64(types.int64), lambda emit, value: emit.builder.ctpop(value))
 
 
 @intrinsic
 def bit_lanes(_: Any, bits: Any, like: Vector) -> Typed:
     """Undo `lane_bits`."""
 
-    def write(emit: _Emitter, value: Any, _: Any) -> Any:
+    def write(emit: Emitter, value: Any, _: Any) -> Any:
         packed = emit.builder.trunc(value, ir.IntType(like.lanes))
         return emit.stack([emit.builder.bitcast(packed, emit.row_type(types.boolean, like.lanes))])
 
-    return _emit(Vector(types.boolean, like.lanes)(types.int64, like), write)
+    return emitted(Vector(types.boolean, like.lanes)(types.int64, like), write)
 
 
 @intrinsic
 def lane(_: Any, v: Vector, index: Any) -> Typed:
     """Return one lane of a single row."""
-    return _emit(
+    return emitted(
         v.dtype(v, types.intp),
         lambda emit, value, i: emit.builder.extract_element(emit.rows(value, v, v)[0], i),
     )
@@ -325,26 +327,26 @@ def lane(_: Any, v: Vector, index: Any) -> Typed:
 
 def _across_lanes(combine: Callable[..., Any]) -> Any:
     def typer(_: Any, v: Vector) -> Typed:
-        def write(emit: _Emitter, value: Any) -> Any:
+        def write(emit: Emitter, value: Any) -> Any:
             [row] = emit.rows(value, v, v)
             while (count := row.type.count) > 1:
                 halves = range(count // 2), range(count // 2, count)
                 row = combine(emit.builder, v.dtype, *(emit.shuffle(row, row, h) for h in halves))
-            return emit.builder.extract_element(row, _I32(0))
+            return emit.builder.extract_element(row, I32(0))
 
-        return _emit(v.dtype(v), write)
+        return emitted(v.dtype(v), write)
 
     return intrinsic(typer)
 
 
-sum_lanes, max_lanes = _across_lanes(_arithmetic("add")), _across_lanes(_choice(">"))
+sum_lanes, max_lanes = _across_lanes(_arithmetic("add")), _across_lanes(choice(">"))
 
 
 # Making and converting vectors
 
 
 def _zero(result: Vector, *args: Any) -> Typed:
-    return _emit(result(*args), lambda emit, *_: emit.context.get_constant_null(result))
+    return emitted(result(*args), lambda emit, *_: emit.context.get_constant_null(result))
 
 
 @intrinsic
@@ -360,17 +362,17 @@ def zeros(_: Any, like: Any) -> Typed:
 def stack(_: Any, rows: Any) -> Typed:
     """Stack a tuple of single rows."""
 
-    def write(emit: _Emitter, values: Any) -> Any:
+    def write(emit: Emitter, values: Any) -> Any:
         singles = emit.items(values)
         return emit.stack([emit.builder.extract_value(single, 0) for single in singles])
 
-    return _emit(Vector(rows.dtype.dtype, rows.dtype.lanes, len(rows))(rows), write)
+    return emitted(Vector(rows.dtype.dtype, rows.dtype.lanes, len(rows))(rows), write)
 
 
 @intrinsic
 def unstack(_: Any, v: Vector) -> Typed:
     """Return the rows of a stack as a tuple."""
-    return _emit(
+    return emitted(
         types.UniTuple(Vector(v.dtype, v.lanes), v.depth)(v),
         lambda emit, value: emit.stack([emit.stack([row]) for row in emit.rows(value, v, v)]),
     )
@@ -379,41 +381,41 @@ def unstack(_: Any, v: Vector) -> Typed:
 @intrinsic
 def width(_: Any, v: Vector) -> Typed:
     """Return the number of lanes."""
-    return _emit(types.intp(v), lambda *_: _I64(v.lanes))
+    return emitted(types.intp(v), lambda *_: I64(v.lanes))
 
 
 @intrinsic
 def lane_numbers(_: Any, like: Vector) -> Typed:
     """Return 0, 1, 2, ... in as many lanes as `like` has."""
-    row = ir.VectorType(_I64, like.lanes)(list(range(like.lanes)))
-    return _emit(Vector(types.int64, like.lanes)(like), lambda emit, _: emit.stack([row]))
+    row = ir.VectorType(I64, like.lanes)(list(range(like.lanes)))
+    return emitted(Vector(types.int64, like.lanes)(like), lambda emit, _: emit.stack([row]))
 
 
 @intrinsic
 def convert(_: Any, v: Vector, like: Any) -> Typed:
     """Convert to the dtype of a vector or an array, or to a NumPy scalar type."""
     result = Vector(like.dtype, v.lanes, v.depth)
-    return _emit(result(v, like), lambda emit, value, _: emit.stack(emit.rows(value, v, result)))
+    return emitted(result(v, like), lambda emit, value, _: emit.stack(emit.rows(value, v, result)))
 
 
 @intrinsic
 def storable(_: Any, v: Vector, array: Any) -> Typed:
     """Round and saturate for an array of integers of up to 16 bits; NaN gives 0. Floats pass."""
     if isinstance(array.dtype, types.Float):
-        return _emit(v(v, array), lambda _, value, __: value)
+        return emitted(v(v, array), lambda _, value, __: value)
     result = Vector(types.int32, v.lanes, v.depth)
 
-    def write(emit: _Emitter, value: Any, _: Any) -> Any:
+    def write(emit: Emitter, value: Any, _: Any) -> Any:
         b, rows = emit.builder, []
         for row in emit.rows(value, v, v):
             if array.dtype.signed:
                 row = b.select(b.fcmp_ordered("==", row, row), row, row.type(None))
             for symbol, limit in ((">", array.dtype.minval), ("<", array.dtype.maxval)):
-                row = _choice(symbol)(b, v.dtype, row, row.type([float(limit)] * v.lanes))
+                row = choice(symbol)(b, v.dtype, row, row.type([float(limit)] * v.lanes))
             rows.append(emit.cast(emit.call("rint", row.type, row.type, row), v.dtype, types.int32))
         return emit.stack(rows)
 
-    return _emit(result(v, array), write)
+    return emitted(result(v, array), write)
 
 
 @intrinsic
@@ -422,11 +424,11 @@ def reinterpret(_: Any, v: Vector) -> Typed:
     kind = "int" if isinstance(v.dtype, types.Float) else "float"
     result = Vector(getattr(types, f"{kind}{v.dtype.bitwidth}"), v.lanes, v.depth)
 
-    def write(emit: _Emitter, value: Any) -> Any:
+    def write(emit: Emitter, value: Any) -> Any:
         row_type = emit.row_type(result.dtype, v.lanes)
         return emit.stack([emit.builder.bitcast(r, row_type) for r in emit.rows(value, v, v)])
 
-    return _emit(result(v), write)
+    return emitted(result(v), write)
 
 
 # Memory. Loads convert to the dtype of `like`, and stores to that of the array.
@@ -436,34 +438,34 @@ def reinterpret(_: Any, v: Vector) -> Typed:
 def load(_: Any, array: Any, index: Any, like: Vector) -> Typed:
     """Return ``array[index : index + lanes]``."""
 
-    def write(emit: _Emitter, data: Any, i: Any, _: Any) -> Any:
+    def write(emit: Emitter, data: Any, i: Any, _: Any) -> Any:
         row = emit.builder.load(emit.pointer(data, array, i, like.lanes), align=1)
         return emit.stack([emit.cast(row, array.dtype, like.dtype)])
 
-    return _emit(Vector(like.dtype, like.lanes)(array, types.intp, like), write)
+    return emitted(Vector(like.dtype, like.lanes)(array, types.intp, like), write)
 
 
 @intrinsic
 def load_numbers(_: Any, array: Any, index: Any, like: Vector) -> Typed:
     """Return a tuple from ``array[index]`` on, with a number for each row of `like`."""
 
-    def write(emit: _Emitter, data: Any, i: Any, _: Any) -> Any:
+    def write(emit: Emitter, data: Any, i: Any, _: Any) -> Any:
         b = emit.builder
-        places = [emit.pointer(data, array, b.add(i, _I64(k)), 1) for k in range(like.depth)]
-        return emit.stack([b.extract_element(b.load(place), _I32(0)) for place in places])
+        places = [emit.pointer(data, array, b.add(i, I64(k)), 1) for k in range(like.depth)]
+        return emit.stack([b.extract_element(b.load(place), I32(0)) for place in places])
 
-    return _emit(types.UniTuple(array.dtype, like.depth)(array, types.intp, like), write)
+    return emitted(types.UniTuple(array.dtype, like.depth)(array, types.intp, like), write)
 
 
 @intrinsic
 def store(_: Any, array: Any, index: Any, v: Vector) -> Typed:
     """Set ``array[index : index + lanes]``."""
 
-    def write(emit: _Emitter, data: Any, i: Any, value: Any) -> None:
+    def write(emit: Emitter, data: Any, i: Any, value: Any) -> None:
         [row] = emit.rows(value, v, Vector(array.dtype, v.lanes))
         emit.builder.store(row, emit.pointer(data, array, i, v.lanes), align=1)
 
-    return _emit(types.void(array, types.intp, v), write)
+    return emitted(types.void(array, types.intp, v), write)
 
 
 @intrinsic
@@ -471,27 +473,29 @@ def load_between(_: Any, array: Any, index: Any, like: Vector, first: Any, stop:
     """Load the lanes from `first` up to `stop`, and leave the rest zero."""
     lanes = like.lanes
 
-    def write(emit: _Emitter, data: Any, i: Any, _: Any, low: Any, high: Any) -> Any:
+    def write(emit: Emitter, data: Any, i: Any, _: Any, low: Any, high: Any) -> Any:
         b, kind = emit.builder, emit.row_type(array.dtype, lanes)
         mask = b.and_(emit.first_lanes(high, lanes), b.not_(emit.first_lanes(low, lanes)))
-        args = emit.pointer(data, array, i, lanes, mask), _I32(1), mask, kind(None)
+        args = emit.pointer(data, array, i, lanes, mask), I32(1), mask, kind(None)
         row = emit.call("masked.load", kind, kind, *args, tail=".p0")
         return emit.stack([emit.cast(row, array.dtype, like.dtype)])
 
-    return _emit(Vector(like.dtype, lanes)(array, types.intp, like, types.intp, types.intp), write)
+    return emitted(
+        Vector(like.dtype, lanes)(array, types.intp, like, types.intp, types.intp), write
+    )
 
 
 @intrinsic
 def store_first(_: Any, array: Any, index: Any, v: Vector, count: Any) -> Typed:
     """Store `count` lanes."""
 
-    def write(emit: _Emitter, data: Any, i: Any, value: Any, n: Any) -> None:
+    def write(emit: Emitter, data: Any, i: Any, value: Any, n: Any) -> None:
         [row] = emit.rows(value, v, Vector(array.dtype, v.lanes))
         mask = emit.first_lanes(n, v.lanes)
-        args = emit.pointer(data, array, i, v.lanes, mask), _I32(1), mask
+        args = emit.pointer(data, array, i, v.lanes, mask), I32(1), mask
         emit.call("masked.store", row.type, ir.VoidType(), row, *args, tail=".p0")
 
-    return _emit(types.void(array, types.intp, v, types.intp), write)
+    return emitted(types.void(array, types.intp, v, types.intp), write)
 
 
 @intrinsic
@@ -499,7 +503,7 @@ def load_columns(_: Any, array: Any, start: Any, step: Any, count: Any, like: Ve
     """Load a square whose rows are `step` apart, and transpose it. Rows past `count` repeat."""
     result = Vector(like.dtype, like.lanes, like.lanes)
 
-    def write(emit: _Emitter, data: Any, first: Any, stride: Any, n: Any, _: Any) -> Any:
+    def write(emit: Emitter, data: Any, first: Any, stride: Any, n: Any, _: Any) -> Any:
         starts = emit.row_starts(first, stride, n, like.lanes)
         rows = [
             emit.builder.load(emit.pointer(data, array, i, like.lanes), align=1) for i in starts
@@ -507,99 +511,36 @@ def load_columns(_: Any, array: Any, start: Any, step: Any, count: Any, like: Ve
         rows = [emit.cast(row, array.dtype, like.dtype) for row in rows]
         return emit.stack(emit.transpose(rows, 128 // like.dtype.bitwidth))
 
-    return _emit(result(array, *[types.intp] * 3, like), write)
+    return emitted(result(array, *[types.intp] * 3, like), write)
 
 
 @intrinsic
 def store_rows(_: Any, array: Any, start: Any, step: Any, count: Any, v: Vector) -> Typed:
     """Store the first `count` rows of a stack, `step` apart."""
 
-    def write(emit: _Emitter, data: Any, first: Any, stride: Any, n: Any, value: Any) -> None:
+    def write(emit: Emitter, data: Any, first: Any, stride: Any, n: Any, value: Any) -> None:
         rows = emit.rows(value, v, Vector(array.dtype, v.lanes, v.depth))
         places = zip(emit.row_starts(first, stride, n, v.depth), rows, strict=True)
         for i, row in reversed(list(places)):  # the last row that counts overwrites the others
             emit.builder.store(row, emit.pointer(data, array, i, v.lanes), align=1)
 
-    return _emit(types.void(array, *[types.intp] * 3, v), write)
+    return emitted(types.void(array, *[types.intp] * 3, v), write)
 
 
 @intrinsic
 def gather(_: Any, array: Any, offset: Any, indices: Vector, like: Vector) -> Typed:
     """Return ``array[offset + indices]``."""
 
-    def write(emit: _Emitter, data: Any, shift: Any, places: Any, _: Any) -> Any:
+    def write(emit: Emitter, data: Any, shift: Any, places: Any, _: Any) -> Any:
         b, [row] = emit.builder, emit.rows(places, indices, indices)
         found = emit.row_type(array.dtype, like.lanes)(ir.Undefined)
-        for k in map(_I32, range(like.lanes)):
-            index = b.add(shift, b.sext(b.extract_element(row, k), _I64))
-            number = b.extract_element(
-                b.load(emit.pointer(data, array, index, 1), align=1), _I32(0)
-            )
+        for k in map(I32, range(like.lanes)):
+            index = b.add(shift, b.sext(b.extract_element(row, k), I64))
+            number = b.extract_element(b.load(emit.pointer(data, array, index, 1), align=1), I32(0))
             found = b.insert_element(found, number, k)
         return emit.stack([emit.cast(found, array.dtype, like.dtype)])
 
-    return _emit(Vector(like.dtype, like.lanes)(array, types.intp, indices, like), write)
-
-
-def _sorting_network(size: int) -> Iterator[tuple[int, int]]:
-    """Yield the comparisons of Batcher's merge exchange (Knuth, algorithm 5.2.2 M)."""
-    top = bit = 1 << (size - 1).bit_length() - 1
-    while bit:
-        span, wanted, step = top, 0, bit
-        while step:
-            yield from ((i, i + step) for i in range(size - step) if i & bit == wanted)
-            span, wanted, step = span // 2, bit, span - bit
-        bit //= 2
-
-
-def _sorted(emit: _Emitter, kinds: Sequence[Any], values: Sequence[Any], numbers: range) -> Any:
-    """Sort the vectors at ``index + shifts[k]``. LLVM drops the comparisons that play no part."""
-    b, rows, (array, shifts, like), (data, index, table) = emit.builder, [], kinds, values
-    for k in map(_I64, numbers):
-        shift = b.extract_element(b.load(emit.pointer(table, shifts, k, 1)), _I32(0))
-        rows.append(b.load(emit.pointer(data, array, b.add(index, shift), like.lanes), align=1))
-    for low, high in _sorting_network(len(rows)):
-        pair = rows[low], rows[high]
-        rows[low], rows[high] = (_choice(symbol)(b, like.dtype, *pair) for symbol in "<>")
-    return rows
-
-
-@intrinsic
-def middle_two(_: Any, array: Any, index: Any, shifts: Any, size: Any, like: Vector) -> Typed:
-    """Return each lane's median of the vectors at ``index + shifts[k]``, and the next larger.
-
-    There are as many as the tuple `size` has items.
-    """
-
-    def write(emit: _Emitter, *values: Any) -> Any:
-        rows = _sorted(emit, (array, shifts, like), values[:3], range(len(size)))
-        return emit.stack([emit.stack([row]) for row in rows[len(rows) // 2 :][:2]])
-
-    return _emit(types.UniTuple(like, 2)(array, types.intp, shifts, size, like), write)
-
-
-@intrinsic
-def two_medians(
-    _: Any, array: Any, index: Any, shifts: Any, size: Any, own: Any, like: Vector
-) -> Typed:
-    """Like `middle_two`, for the medians of two windows whose common samples are sorted once.
-
-    The shifts are the common ones, and then as many for each window as `own` has items.
-    """
-    n, m = len(size), len(own)
-
-    def write(emit: _Emitter, *values: Any) -> Any:
-        b, given, medians = emit.builder, ((array, shifts, like), values[:3]), []
-        common = _sorted(emit, *given, range(n - m))
-        for first in (n - m, n):
-            median = common[n // 2]
-            for k, row in enumerate(_sorted(emit, *given, range(first, first + m))):
-                larger = _choice(">")(b, like.dtype, row, common[n // 2 - 1 - k])
-                median = _choice("<")(b, like.dtype, median, larger)
-            medians.append(emit.stack([median]))
-        return emit.stack(medians)
-
-    return _emit(types.UniTuple(like, 2)(array, types.intp, shifts, size, own, like), write)
+    return emitted(Vector(like.dtype, like.lanes)(array, types.intp, indices, like), write)
 
 
 @intrinsic
@@ -607,15 +548,15 @@ def gather_four(_: Any, array: Any, offset: Any, starts: Any, first: Any, like: 
     """Return four rows, whose lane k holds the run at ``offset + starts[first + k]``."""
     lanes = like.lanes
 
-    def write(emit: _Emitter, data: Any, shift: Any, table: Any, k0: Any, _: Any) -> Any:
+    def write(emit: Emitter, data: Any, shift: Any, table: Any, k0: Any, _: Any) -> Any:
         b, rows = emit.builder, []
         halves: list[list[Any]] = [[], []]
         for k in range(lanes):
-            start = b.load(emit.pointer(table, starts, b.add(k0, _I64(k)), 1))
-            index = b.add(shift, b.sext(b.extract_element(start, _I32(0)), _I64))
+            start = b.load(emit.pointer(table, starts, b.add(k0, I64(k)), 1))
+            index = b.add(shift, b.sext(b.extract_element(start, I32(0)), I64))
             rows.append(b.load(emit.pointer(data, array, index, 4), align=1))
             for half, pieces in enumerate(halves):
-                place = emit.pointer(data, array, b.add(index, _I64(2 * half)), 2)
+                place = emit.pointer(data, array, b.add(index, I64(2 * half)), 2)
                 pieces.append(b.load(place, align=1))
         if lanes == 4:  # loading by halves saves AVX2's slow shuffles across a register's middle
             pairs = [[emit.shuffle(h[k], h[k + 2], range(4)) for k in (0, 1)] for h in halves]
@@ -630,7 +571,7 @@ def gather_four(_: Any, array: Any, offset: Any, starts: Any, first: Any, like: 
             rows = [emit.shuffle(rows[k], rows[k + 1], order) for order in orders for k in (0, 2)]
         return emit.stack(rows)
 
-    return _emit(Vector(like.dtype, lanes, 4)(array, types.intp, starts, types.intp, like), write)
+    return emitted(Vector(like.dtype, lanes, 4)(array, types.intp, starts, types.intp, like), write)
 
 
 @intrinsic
@@ -641,14 +582,14 @@ def buffer(_: Any, size: Any, like: Any) -> Typed:
     """
     result = types.Array(types.unliteral(getattr(like, "dtype", like)), 1, "C")
 
-    def write(emit: _Emitter, count: Any, _: Any) -> Any:
+    def write(emit: Emitter, count: Any, _: Any) -> Any:
         context, b = emit.context, emit.builder
         if not pipeline.is_own:
             kind = np.dtype(result.dtype.name)
             return context.compile_internal(
                 b, lambda n: np.empty(n, kind), result(types.intp), [count]
             )
-        array, item = context.make_array(result)(context, b), _I64(result.dtype.bitwidth // 8)
+        array, item = context.make_array(result)(context, b), I64(result.dtype.bitwidth // 8)
         memory = context.nrt.meminfo_alloc_aligned(b, b.mul(count, item), LINE)
         data = b.bitcast(context.nrt.meminfo_data(b, memory), array.data.type)
         context.populate_array(
@@ -656,27 +597,27 @@ def buffer(_: Any, size: Any, like: Any) -> Typed:
         )
         return array._getvalue()
 
-    return _emit(result(types.intp, like), write)
+    return emitted(result(types.intp, like), write)
 
 
 @intrinsic
 def readonly(_: Any, array: Any) -> Typed:
     """Return the array typed as an input is, so that one compilation serves both."""
 
-    def write(emit: _Emitter, value: Any) -> Any:
+    def write(emit: Emitter, value: Any) -> Any:
         if emit.context.enable_nrt:
             emit.context.nrt.incref(emit.builder, array, value)
         return value
 
-    return _emit(array.copy(readonly=True)(array), write)
+    return emitted(array.copy(readonly=True)(array), write)
 
 
 @intrinsic
 def address_of(_: Any, array: Any, index: Any) -> Typed:
     """Return the address of ``array[index]``, which may lie out of bounds."""
-    return _emit(
+    return emitted(
         types.intp(array, types.intp),
-        lambda emit, data, i: emit.builder.ptrtoint(emit.pointer(data, array, i, 0), _I64),
+        lambda emit, data, i: emit.builder.ptrtoint(emit.pointer(data, array, i, 0), I64),
     )
 
 
@@ -684,67 +625,10 @@ def address_of(_: Any, array: Any, index: Any) -> Typed:
 def prefetch(_: Any, address: Any) -> Typed:
     """Ask for the cache line at any address."""
 
-    def write(emit: _Emitter, value: Any) -> None:
-        place = emit.builder.inttoptr(value, _I8.as_pointer())
-        kind = ir.FunctionType(ir.VoidType(), [place.type, _I32, _I32, _I32])
+    def write(emit: Emitter, value: Any) -> None:
+        place = emit.builder.inttoptr(value, I8.as_pointer())
+        kind = ir.FunctionType(ir.VoidType(), [place.type, I32, I32, I32])
         function = emit.declared("llvm.prefetch.p0", kind)
-        emit.builder.call(function, [place, _I32(0), _I32(3), _I32(1)])
+        emit.builder.call(function, [place, I32(0), I32(3), I32(1)])
 
-    return _emit(types.void(types.intp), write)
-
-
-# Calls through a pointer, so that one compiled parallel loop can run every kernel.
-
-_TASK = ir.FunctionType(ir.VoidType(), [_I64] * 3)
-
-
-@intrinsic
-def bind(typing: Any, function: Any, args: Any) -> Typed:
-    """Pack ``function(worker, workers, *args)`` into two addresses, for `invoke`.
-
-    They hold until the calling kernel returns.
-    """
-    signature = function.get_call_type(typing, (types.intp, types.intp, *args), {})
-    compiled = function.dispatcher.overloads[signature.args]
-    result = types.UniTuple(types.int64, 2)
-
-    def write(emit: _Emitter, _: Any, values: Any) -> Any:
-        context, builder = emit.context, emit.builder
-        with builder.goto_entry_block():
-            payload = builder.alloca(ir.LiteralStructType([_I64, values.type]))
-        builder.store(builder.insert_value(payload.type.pointee(None), values, 1), payload)
-        task = ir.Function(builder.module, _TASK, f"task.{compiled.fndesc.mangled_name}")
-        task.linkage = "internal"
-        inner = ir.IRBuilder(task.append_basic_block())
-        address, *position = task.args
-        packed = inner.inttoptr(address, payload.type)
-        given = _Emitter(context, inner).items(inner.load(inner.gep(packed, [_I32(0), _I32(1)])))
-        status, _ = context.call_internal_no_propagate(
-            inner, compiled.fndesc, signature, [*position, *given]
-        )
-        with inner.if_then(status.is_error):
-            inner.store(_I64(1), inner.gep(packed, [_I32(0), _I32(0)]))
-        inner.ret_void()
-        context.add_linking_libs([compiled.library])
-        return emit.stack([builder.ptrtoint(task, _I64), builder.ptrtoint(payload, _I64)])
-
-    return _emit(result(function, args), write)
-
-
-@intrinsic
-def invoke(_: Any, task: Any, payload: Any, worker: Any, workers: Any) -> Typed:
-    """Call what `bind` packed."""
-
-    def write(emit: _Emitter, address: Any, *args: Any) -> None:
-        emit.builder.call(emit.builder.inttoptr(address, _TASK.as_pointer()), args)
-
-    return _emit(types.void(*[types.int64] * 4), write)
-
-
-@intrinsic
-def has_failed(_: Any, payload: Any) -> Typed:
-    """Return 1 if a call of what `bind` packed has raised, and 0 if not."""
-    return _emit(
-        types.int64(types.int64),
-        lambda emit, address: emit.builder.load(emit.builder.inttoptr(address, _I64.as_pointer())),
-    )
+    return emitted(types.void(types.intp), write)

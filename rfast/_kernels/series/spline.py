@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array, fused, inline, routine
 from ..runtime.llvm import (
     Vec,
@@ -28,7 +29,7 @@ from ..runtime.llvm import (
     zeros,
 )
 from ..runtime.memory import fetch, put
-from ..runtime.threads import parallel, vectors
+from ..runtime.shares import vectors
 
 _BLOCK = 512  # samples whose costs are kept at once; a longer series is swept again in blocks
 _ROWS = 10  # vectors that are kept for a sample: a `Cost`, the value and the weight

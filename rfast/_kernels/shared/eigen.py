@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array, fused, inline
 from ..runtime.llvm import (
     Vec,
@@ -16,7 +17,7 @@ from ..runtime.llvm import (
     zeros,
 )
 from ..runtime.memory import fetch, is_single, put
-from ..runtime.threads import parallel, vectors
+from ..runtime.shares import vectors
 
 Matrix = tuple[Vec, Vec, Vec, Vec, Vec, Vec]  # the upper triangle, row by row
 Elements = tuple[Array, ...]  # six flat arrays; a 2x2 matrix is the last three

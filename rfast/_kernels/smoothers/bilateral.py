@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array, routine
 from ..runtime.llvm import (
     buffer,
@@ -17,7 +18,7 @@ from ..runtime.llvm import (
     zeros,
 )
 from ..runtime.memory import fill
-from ..runtime.threads import parallel, share
+from ..runtime.shares import share
 
 
 class Tables(NamedTuple):

@@ -1,9 +1,10 @@
 """The equations of Lucas and Kanade at every pixel, and their solution."""
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array
 from ..runtime.llvm import absolute, lane_numbers, where, width, zeros
 from ..runtime.memory import DOUBLES, fetch, put
-from ..runtime.threads import parallel, share, vectors
+from ..runtime.shares import share, vectors
 from ..shared.stencil import Shape, neighbours, rows_round
 
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array, fused, inline, separate
 from ..runtime.llvm import (
     Vec,
@@ -22,7 +23,7 @@ from ..runtime.llvm import (
     zeros,
 )
 from ..runtime.memory import DOUBLES, fill, put
-from ..runtime.threads import parallel, share
+from ..runtime.shares import share
 
 LANES = len(DOUBLES)
 RUNS = 4  # of shifts, at a time; their long chains of arithmetic overlap

@@ -6,6 +6,7 @@ unless it is empty, gets each pixel's.
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array, inline
 from ..runtime.llvm import (
     buffer,
@@ -19,7 +20,7 @@ from ..runtime.llvm import (
     zeros,
 )
 from ..runtime.memory import fetch, put
-from ..runtime.threads import parallel, share
+from ..runtime.shares import share
 
 
 @inline
@@ -75,11 +76,11 @@ def project(
     result: Array,
     dual: Array,
     shape: tuple[int, ...],
-    weight: float,
+    pull: float,
     energies: Array,
     terms: Array,
 ) -> None:
-    """Move the dual field along the result's gradient."""
+    """Move the dual field along the result's gradient. `pull` is the rate over the weight."""
     like, size, columns, last = zeros(result), len(result), shape[-1], len(shape) - 1
     steps, rate = buffer(len(shape), 0), 1 / (2 * len(shape))
     for row in range(*share(worker, workers, len(energies))):
@@ -98,7 +99,7 @@ def project(
             energy += norm
             if len(terms):
                 put(terms, at, norm, count)
-            divisor = norm * (rate / weight) + 1
+            divisor = norm * pull + 1
             for axis in range(last + 1):
                 slope, to = along, axis * size + at
                 if axis < last:

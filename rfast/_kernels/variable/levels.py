@@ -14,7 +14,7 @@ import numpy as np
 
 from ..runtime.compiling import Array, fused, inline, routine
 from ..runtime.llvm import Vec, minimum, where
-from ..runtime.threads import share
+from ..runtime.shares import share
 
 CHANNELS = 8  # that are summed with one set of weights
 LEAST_VARIANCE = 1e-8  # in nodes; it stands for 0

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array, fused, inline, routine
 from ..runtime.llvm import (
     Vec,
@@ -19,7 +20,6 @@ from ..runtime.llvm import (
     zeros,
 )
 from ..runtime.memory import fetch
-from ..runtime.threads import parallel
 from .levels import (
     LEAST_VARIANCE,
     Level,

@@ -2,10 +2,11 @@
 
 from typing import NamedTuple
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array
 from ..runtime.llvm import absolute, lane_bits, maximum, sqrt, where, width, zeros
 from ..runtime.memory import fetch, put
-from ..runtime.threads import parallel, share
+from ..runtime.shares import share
 
 PIECE = 4096  # of a row; once all its pixels have a sigma, it is no longer open
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array, fused, inline
 from ..runtime.llvm import (
     Vec,
@@ -30,7 +31,6 @@ from ..runtime.llvm import (
     zeros,
 )
 from ..runtime.memory import fetch, fill, put
-from ..runtime.threads import parallel
 from .levels import LEAST_VARIANCE, Axis, Level, Line, bell, count_lines, line_of
 
 _MOST_NODES = 64  # along an axis, under a vector of pixels

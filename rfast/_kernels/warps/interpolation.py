@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array, inline, routine
 from ..runtime.llvm import (
     Vec,
@@ -26,7 +27,7 @@ from ..runtime.llvm import (
     zeros,
 )
 from ..runtime.memory import DOUBLES, fill, put
-from ..runtime.threads import parallel, share
+from ..runtime.shares import share
 from .points import CONSTANT, GRID_CONSTANT, PIECE, WILD, Mapping, folded, locate
 
 Fixed = tuple[tuple[int, ...], tuple[int, ...]]

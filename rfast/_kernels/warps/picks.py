@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array
 from ..runtime.llvm import width, zeros
 from ..runtime.memory import fetch, put
-from ..runtime.threads import parallel, share
+from ..runtime.shares import share
 
 
 @parallel

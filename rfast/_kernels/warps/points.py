@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array, inline, routine
 from ..runtime.llvm import (
     Vec,
@@ -24,7 +25,7 @@ from ..runtime.llvm import (
     zeros,
 )
 from ..runtime.memory import DOUBLES, fetch, lanes, put
-from ..runtime.threads import parallel, share
+from ..runtime.shares import share
 
 CONSTANT, MIRROR, REFLECT, WRAP, GRID_WRAP, NEAREST, GRID_CONSTANT = range(7)
 PIECE = 192  # outputs of a row; a few rows of them keep their samples in the cache

@@ -5,11 +5,12 @@ It rounds as SciPy's does, because the last bit decides integers that lie at a h
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.bundles import Layout, Lines, transpose_in, transpose_out
 from ..runtime.compiling import Array, inline, routine
 from ..runtime.llvm import Vec, buffer, load, readonly, store, width, zeros
 from ..runtime.memory import MIRROR, WRAP, fetch, lanes, put
-from ..runtime.threads import parallel, share
+from ..runtime.shares import share
 
 _BUNDLE = lanes(np.float64, 2)
 _TERMS = 128  # of a starting sum; later ones are lost in rounding

@@ -4,10 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array, inline
 from ..runtime.llvm import Vec, lane_bits, load, maximum, minimum, width, zeros
 from ..runtime.memory import fetch, put
-from ..runtime.threads import parallel, vectors
+from ..runtime.shares import vectors
 
 _TURN = 64  # vectors that a worker takes at a time
 

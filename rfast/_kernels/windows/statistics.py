@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..launch.parallel import parallel
 from ..runtime.compiling import Array, inline
 from ..runtime.llvm import (
     Vec,
@@ -20,7 +21,7 @@ from ..runtime.llvm import (
     zeros,
 )
 from ..runtime.memory import fetch, fill, put
-from ..runtime.threads import parallel, share, vectors
+from ..runtime.shares import share, vectors
 
 
 class Constants(NamedTuple):

@@ -1,10 +1,10 @@
-"""What a person sees of a long wait: a line in a terminal or a notebook, and nothing in a log."""
+"""Keeps a compilation from disturbing the program, and tells a person who waits for it."""
 
 import contextlib
 import functools
 import gc
+import logging
 import math
-import os
 import signal
 import sys
 import threading
@@ -13,19 +13,10 @@ from collections.abc import Callable, Iterator
 from types import FrameType
 from typing import Any
 
+from . import imports, progress
 from .numba_names import compiler_lock
 
-_PATIENCE = 2.0  # seconds
 _NOTICE = "rfast is compiling for this processor. That happens once for each filter and type."
-
-
-def is_watched() -> bool:
-    """Tell whether a person reads standard error."""
-    stream = sys.stderr
-    if os.environ.get("RFAST_QUIET") or stream is None or getattr(stream, "closed", False):
-        return False
-    is_notebook = type(stream).__module__.startswith("ipykernel")
-    return is_notebook or bool(getattr(stream, "isatty", bool)())
 
 
 class _Compilations:
@@ -40,11 +31,11 @@ class _Compilations:
 
     def timer(self) -> threading.Timer | None:
         """Start to wait, if anyone needs telling."""
-        if (now := time.monotonic()) > self.ended + _PATIENCE / 2:
+        if (now := time.monotonic()) > self.ended + progress.PATIENCE / 2:
             self.began = now
-        if self.told or not is_watched():
+        if self.told or not progress.is_watched():
             return None
-        timer = threading.Timer(self.began + _PATIENCE - now, self._tell)
+        timer = threading.Timer(self.began + progress.PATIENCE - now, self._tell)
         timer.daemon = True
         try:
             timer.start()
@@ -82,12 +73,26 @@ def _keeping_interrupts() -> Iterator[None]:
             handler(postponed[0], None)
 
 
+@contextlib.contextmanager
+def _without_logs() -> Iterator[None]:
+    """Keep Numba's thousands of lines out of a program's log, unless that asks for them by name."""
+    logger = logging.getLogger("numba")
+    if logger.level != logging.NOTSET or not logger.isEnabledFor(logging.INFO):
+        yield
+        return
+    logger.setLevel(logging.WARNING)
+    try:
+        yield
+    finally:
+        logger.setLevel(logging.NOTSET)
+
+
 def supervised(compile: Callable[..., Any]) -> Callable[..., Any]:
     """Make a compilation print the notice, pause the garbage collector and obey Ctrl-C."""
 
     @functools.wraps(compile)
     def run(*args: Any) -> Any:
-        with compiler_lock, _keeping_interrupts():
+        with imports.kept, compiler_lock, _keeping_interrupts(), _without_logs():
             # The compiler makes millions of objects, and the collector would go through them all.
             collects, timer = gc.isenabled(), _compilations.timer()
             gc.disable()
@@ -102,24 +107,3 @@ def supervised(compile: Callable[..., Any]) -> Callable[..., Any]:
                 _compilations.ended = time.monotonic()
 
     return run
-
-
-class Progress:
-    """Shows the steps of a loop on one line, once it has run for a while, and then clears it."""
-
-    def __init__(self, task: str) -> None:
-        self.task, self.due, self.shown = task, time.monotonic() + _PATIENCE, 0
-
-    def __enter__(self) -> "Progress":
-        return self
-
-    def show(self, state: str) -> None:
-        """Tell how far the loop has come."""
-        if time.monotonic() > self.due and is_watched():
-            line, self.due = f"{self.task}: {state}".ljust(self.shown), time.monotonic() + 0.25
-            print(f"\r{line}", end="", file=sys.stderr, flush=True)
-            self.shown = len(line)
-
-    def __exit__(self, *_: object) -> None:
-        if self.shown:
-            print(f"\r{' ' * self.shown}\r", end="", file=sys.stderr, flush=True)

@@ -1,6 +1,5 @@
 """The instruction set for which kernels are compiled: a level that many processors share."""
 
-import functools
 import os
 from typing import Any
 
@@ -39,10 +38,7 @@ def target_of(codegen: Any) -> tuple[str, ...]:
     return (own[0], LEVEL, "") if LEVEL else own
 
 
-@functools.cache
-def machine_of(codegen: Any) -> Any:
-    """Return LLVM's description of that target. Other users of Numba keep theirs."""
-    (system, name, features), options = target_of(codegen), {"opt": config.OPT}
-    codegen._customize_tm_options(options)
-    options |= {"cpu": name, "features": features}
-    return binding.Target.from_triple(system).create_target_machine(**options)
+def without_vendor(target: tuple[str, ...]) -> tuple[str, ...]:
+    """Drop the part of a system's name in which conda's LLVM and PyPI's differ, to no effect."""
+    architecture, _vendor, *system = target[0].split("-")
+    return architecture, *system, *target[1:]

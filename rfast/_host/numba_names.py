@@ -34,7 +34,7 @@ _NEEDED = (
     "numba.core.serialize:dumps",
 )
 # Only instances have a dispatcher's `_cache`, a library's `_final_module` and a pipeline's
-# `passes`. Without one of them the first compilation fails, and `threads.parallel` falls back.
+# `passes`. Without one of them the first compilation fails, and `launch.parallel` falls back.
 
 
 class _Pipeline:

@@ -8,52 +8,55 @@ file, named for all that went into it, written in one step and checked when read
 import contextlib
 import functools
 import hashlib
-import os
 import pickle
 import sys
-import uuid
-from importlib import resources
+import time
 from pathlib import Path
 from typing import Any
 
 import llvmlite
 import numba
 
-from . import numba_names
-from .processor import RUNS_HERE, target_of
+from . import folders, numba_names
+from .processor import RUNS_HERE, target_of, without_vendor
 
-_KERNELS = __name__.rsplit(".", 2)[0]
-_HOME = Path(os.path.abspath(__file__)).parent.parent
-_SHIPPED = _HOME / "_compiled"  # a wheel may bring kernels, which are only ever read
+_KERNELS = "rfast._kernels"
 _CHECKSUM = 32  # bytes
+_GRACE = 30 * 86400  # seconds for which another install's kernels stay in a folder that it shares
+
+
+def _folder(subject: str) -> Any:
+    if folders.KERNELS.is_dir():
+        return folders.KERNELS / subject
+    from importlib import resources  # which can look inside a zip file, but is slow to import
+
+    return resources.files(_KERNELS) / subject
+
+
+@functools.cache
+def _sources(subject: str) -> bytes:
+    files = _folder(subject).iterdir() if subject and _folder(subject).is_dir() else ()
+    sources = sorted((f.name, f.read_bytes()) for f in files if f.name.endswith(".py"))
+    return (
+        hashlib.sha256(b"".join(name.encode() + text for name, text in sources)).digest()
+        if sources
+        else b""
+    )
 
 
 @functools.cache
 def _version(subject: str) -> str:
     """Return a digest of all that a subject's kernels are made from, or "" if that is unknown."""
-    if not subject or not resources.files(_KERNELS).joinpath(subject).is_dir():
-        return ""
-    digest = hashlib.sha256(f"{numba.__version__} {llvmlite.__version__}".encode())
-    for folder in ("runtime", "shared", subject):
-        files = resources.files(f"{_KERNELS}.{folder}").iterdir()
-        sources = sorted((f.name, f.read_bytes()) for f in files if f.name.endswith(".py"))
-        if not sources:
-            return ""
-        digest.update(repr(sources).encode())
-    return digest.hexdigest()[:12]
+    parts = [_sources(folder) for folder in ("runtime", "shared", subject)]
+    compilers = f"{numba.__version__} {llvmlite.__version__}".encode()
+    return hashlib.sha256(b"".join([compilers, *parts])).hexdigest()[:12] if all(parts) else ""
 
 
-def folders() -> list[Path]:
-    """Return where kernels are sought. They are saved in the first that takes them."""
-    own = f"{_HOME.name}_{hashlib.sha1(os.fsencode(_HOME)).hexdigest()}"  # as Numba names it
-    if numba.config.CACHE_DIR:
-        return [Path(numba.config.CACHE_DIR, own)]
-    variable, usual = {
-        "win32": ("LOCALAPPDATA", "~/AppData/Local"),
-        "darwin": ("XDG_CACHE_HOME", "~/Library/Caches"),
-    }.get(sys.platform, ("XDG_CACHE_HOME", "~/.cache"))
-    user = Path(os.environ.get(variable) or os.path.expanduser(usual), "numba", own)
-    return [_HOME / "__pycache__", *[user] * user.is_absolute()]
+def subject_of(module: str) -> str:
+    """Return a kernel's folder. Its sources are read now, since an upgrade may replace them."""
+    subject = module.removeprefix(f"{_KERNELS}.").partition(".")[0]
+    _version(subject)
+    return subject
 
 
 def _log(event: str, path: Path) -> None:
@@ -61,22 +64,16 @@ def _log(event: str, path: Path) -> None:
         print(f"[cache] data {event} {str(path)!r}")
 
 
-def _write(path: Path, data: bytes) -> None:
-    draft = path.with_name(f"{path.stem}.{uuid.uuid4().hex}.nbc")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        draft.write_bytes(data)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
-
-
 def _remove_outdated(folder: Path) -> None:
+    """Installs with another Numba, or other sources, may share any folder but the package's."""
+    is_own = folder.parent == folders.KERNELS
     for path in folder.glob("*.nb[ci]"):
         subject, _, rest = path.name.partition("-")
         with contextlib.suppress(OSError):
             version = subject.isidentifier() and _version(subject)
-            if not (version and rest.startswith(version)):
+            if version and rest.startswith(version):
+                continue
+            if is_own or path.stat().st_mtime < time.time() - _GRACE:
                 path.unlink()
 
 
@@ -86,14 +83,15 @@ class Cache:
     cache_path = None
 
     def __init__(self, module: str, name: str, options: Any) -> None:
-        self.subject = module.removeprefix(f"{_KERNELS}.").partition(".")[0]
+        self.subject = subject_of(module)
         self.name, self.options = name, (module, options)
 
     def _file(self, signature: Any, context: Any) -> str:
         config = numba.config
         settings = config.BOUNDSCHECK, int(config.OPT), config.LOOP_VECTORIZE
         python = sys.implementation.cache_tag, getattr(sys, "abiflags", "")
-        key = repr((self.options, str(signature), target_of(context.codegen()), settings, python))
+        target = without_vendor(target_of(context.codegen()))
+        key = repr((self.options, str(signature), target, settings, python))
         unique = hashlib.sha256(key.encode()).hexdigest()[:20]
         return f"{self.subject}-{_version(self.subject)}-{self.name}-{unique}.nbc"
 
@@ -101,7 +99,7 @@ class Cache:
         """Return the compiled kernel, or None."""
         numba_names.start_runtime(context)  # all that loading needs of Numba's long start
         name = self._file(signature, context)
-        for folder in [_SHIPPED, *folders()] if RUNS_HERE and _version(self.subject) else []:
+        for folder in folders.readable() if RUNS_HERE and _version(self.subject) else []:
             with contextlib.suppress(Exception):  # in whatever way it fails, compiling still works
                 data = (folder / name).read_bytes()
                 checksum, payload = data[:_CHECKSUM], data[_CHECKSUM:]
@@ -117,9 +115,10 @@ class Cache:
             return
         name = self._file(signature, compiled.target_context)
         payload = numba_names.dumps(numba_names.reduce(compiled))
-        for folder in folders():
+        checksum = hashlib.sha256(name.encode() + payload).digest()
+        for folder in folders.writable():
             with contextlib.suppress(OSError):
-                _write(folder / name, hashlib.sha256(name.encode() + payload).digest() + payload)
+                folders.write(folder / name, checksum + payload)
                 _log("saved to", folder / name)
                 _remove_outdated(folder)
                 return

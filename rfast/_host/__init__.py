@@ -1,0 +1,1 @@
+"""Living in another program's process: threads, the cache and messages. None of it is compiled."""

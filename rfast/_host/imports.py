@@ -1,0 +1,56 @@
+"""Sharing the import system with a program that has hooks of its own, or that undoes imports."""
+
+import sys
+import threading
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+_ONCE_ONLY = {"numba", "llvmlite", "rfast"}  # a second import of these would not work
+
+
+class Finder:
+    """An import hook that may ask the other hooks, even those that ask it in turn."""
+
+    def __init__(self) -> None:
+        self._asking: set[tuple[int, str]] = set()
+
+    def find(self, name: str, path: Any, target: Any) -> ModuleSpec | None:
+        """Return this hook's own answer."""
+        raise NotImplementedError
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        if (question := (threading.get_ident(), name)) in self._asking:
+            return None
+        self._asking.add(question)
+        try:
+            return self.find(name, path, target)
+        finally:
+            self._asking.discard(question)
+
+    def ask_others(self, name: str, path: Any, target: Any) -> ModuleSpec | None:
+        """Return what Python would find without this hook."""
+        others = [f for f in sys.meta_path if type(f) is not type(self) and hasattr(f, "find_spec")]
+        return next(filter(None, (f.find_spec(name, path, target) for f in others)), None)
+
+
+class _Kept:
+    """Puts back the modules that a test's ``mock.patch.dict(sys.modules)`` has taken away."""
+
+    def __init__(self) -> None:
+        self._modules: dict[str, ModuleType] = {}
+        self._count = 0
+
+    def __enter__(self) -> None:
+        if len(sys.modules) != self._count:
+            for name, module in self._modules.items():
+                sys.modules.setdefault(name, module)
+
+    def __exit__(self, *_: object) -> None:
+        if len(sys.modules) != self._count:
+            every = sys.modules.copy()
+            self._count = len(every)
+            self._modules = {k: v for k, v in every.items() if k.partition(".")[0] in _ONCE_ONLY}
+
+
+kept = _Kept()

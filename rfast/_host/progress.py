@@ -1,0 +1,37 @@
+"""What a person sees of a long wait: a line in a terminal or a notebook, and nothing in a log."""
+
+import os
+import sys
+import time
+
+PATIENCE = 2.0  # seconds
+
+
+def is_watched() -> bool:
+    """Tell whether a person reads standard error."""
+    stream = sys.stderr
+    if os.environ.get("RFAST_QUIET") or stream is None or getattr(stream, "closed", False):
+        return False
+    is_notebook = type(stream).__module__.startswith("ipykernel")
+    return is_notebook or bool(getattr(stream, "isatty", bool)())
+
+
+class Progress:
+    """Shows the steps of a loop on one line, once it has run for a while, and then clears it."""
+
+    def __init__(self, task: str) -> None:
+        self.task, self.due, self.shown = task, time.monotonic() + PATIENCE, 0
+
+    def __enter__(self) -> "Progress":
+        return self
+
+    def show(self, state: str) -> None:
+        """Tell how far the loop has come."""
+        if time.monotonic() > self.due and is_watched():
+            line, self.due = f"{self.task}: {state}".ljust(self.shown), time.monotonic() + 0.25
+            print(f"\r{line}", end="", file=sys.stderr, flush=True)
+            self.shown = len(line)
+
+    def __exit__(self, *_: object) -> None:
+        if self.shown:
+            print(f"\r{' ' * self.shown}\r", end="", file=sys.stderr, flush=True)

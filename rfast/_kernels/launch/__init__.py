@@ -1,0 +1,1 @@
+"""Calls kernels from Python, on one thread or on several."""
