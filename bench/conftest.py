@@ -25,6 +25,7 @@ SECTIONS = [
     "warps",
     "smoothers",
     "small",
+    "busy",
     "memory",
 ]
 OUT = Path(__file__).parent / "out"

@@ -29,7 +29,7 @@ def main() -> None:
     if args.command == "run":
         from ._cli.run import run
 
-        if not program or (program[0].startswith("-") and program[0][:2] not in ("-m", "-c")):
+        if not program or (program[0].startswith("-") and program[0][:2] not in ("-", "-m", "-c")):
             runner.error("name a script, or a module after -m")
         if sys.flags.ignore_environment or sys.flags.no_site:
             runner.error("a program cannot be patched under Python's options -E, -I or -S")

@@ -10,7 +10,7 @@ from twins import DECLARED
 import rfast
 from rfast._cli import usual_calls
 from rfast._conventions.mirrors import WITH_TWINS
-from rfast._kernels.runtime.cache import Cache
+from rfast._host.cache import Cache
 
 
 @pytest.fixture(autouse=True)

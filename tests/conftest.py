@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
-from rfast._patching import sizes
+from rfast._patching import failures, sizes
 
 sizes.scale = 0  # the tests' images are small, and must still reach the twins
 
@@ -33,6 +33,15 @@ def quiet_libraries():
 def interruptible():
     """A shell's background job starts with Ctrl-C ignored, and some tests press it."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.fixture(autouse=True)
+def nothing_fails_under_a_patch():
+    """The original would serve such a call, and the comparison would then pass."""
+    yield
+    seen = failures.seen.copy()
+    failures.seen.clear()
+    assert not seen
 
 
 @pytest.fixture

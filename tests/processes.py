@@ -12,9 +12,10 @@ PACKAGE = Path(rfast.__file__).parent
 
 
 def start(*args, cwd=None, **environment):
+    alone = {"_RFAST_ONE_FOLDER": "1"} if "NUMBA_CACHE_DIR" in environment else {}
     return subprocess.Popen(
         [sys.executable, "-P", *args],
-        env=os.environ | {"PYTHONPATH": str(PACKAGE.parent)} | environment,
+        env=os.environ | {"PYTHONPATH": str(PACKAGE.parent)} | alone | environment,
         cwd=cwd,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,

@@ -1,5 +1,6 @@
 """Whatever the compile cache holds, it only ever costs time."""
 
+import os
 import shutil
 
 import pytest
@@ -7,7 +8,7 @@ from processes import PACKAGE, finish, python, script, start
 
 import rfast
 from rfast._cli import usual_calls
-from rfast._kernels.runtime import processor
+from rfast._host import processor
 
 # The kernel that is quickest to compile.
 ADD = """
@@ -51,6 +52,22 @@ def test_a_full_disk_and_a_folder_that_cannot_exist(tmp_path):
     assert run(tmp_path / "file") == ([20], [])
 
 
+def test_every_folder_is_read_and_the_first_that_allows_it_is_written(tmp_path):
+    source = tmp_path / "source"
+    shutil.copytree(PACKAGE, source / "rfast", ignore=shutil.ignore_patterns("__pycache__"))
+    (tmp_path / "file").touch()
+    options = {"PYTHONPATH": str(source), "_RFAST_ONE_FOLDER": "", "XDG_CACHE_HOME": str(tmp_path)}
+    assert run(tmp_path / "file", **options) == ([20], ["saved"])
+    assert run(tmp_path / "empty", **options) == ([20], ["loaded"])
+    assert run(tmp_path / "shared", ("f8",), **options) == ([20], ["saved"])
+    assert run(tmp_path / "shared", ("f8",)) == ([20], ["loaded"])  # by an install elsewhere
+
+
+def test_condas_llvm_names_the_same_target():
+    names = "x86_64-conda-linux-gnu", "x86_64-unknown-linux-gnu"
+    assert len({processor.without_vendor((name, "x86-64-v3", "")) for name in names}) == 1
+
+
 def test_an_upgrade_in_a_zip_runs_the_new_kernels_and_removes_the_old(tmp_path):
     source, cache = tmp_path / "source", tmp_path / "cache"
     shutil.copytree(PACKAGE, source / "rfast", ignore=shutil.ignore_patterns("__pycache__"))
@@ -59,6 +76,7 @@ def test_an_upgrade_in_a_zip_runs_the_new_kernels_and_removes_the_old(tmp_path):
         archive = shutil.make_archive(tmp_path / "rfast", "zip", source)
         assert run(cache, PYTHONPATH=archive) == ([expected], ["saved"])
         assert len(list(cache.rglob("*.nbc"))) == 1
+        os.utime(next(cache.rglob("*.nbc")), (0, 0))  # a newer file may be another install's
         kernel.write_bytes(kernel.read_bytes().replace(b"+ sign *", b"- sign *"))
 
 

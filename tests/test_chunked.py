@@ -2,6 +2,7 @@
 
 import inspect
 import pickle
+import time
 import weakref
 
 import dask
@@ -12,11 +13,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from oracles import MODES, gap, modes, noise, photograph, volume
+from processes import script
 from twins import TWINS
 
 import rfast
 from rfast import chunked
-from rfast._kernels.runtime import threads
+from rfast._host import threads
 
 IMAGE = photograph("camera", "f4")[40:230, 60:275]
 ROW, COLUMN = np.indices(IMAGE.shape)
@@ -321,3 +323,97 @@ def test_masked_chunks_give_the_masked_result(name):
     )
     np.testing.assert_array_equal(result.mask, expected.mask)
     assert abs(result - expected).max() < 1e-4
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("rescale", {"scale": 1.5, "order": 3}),
+        ("rescale", {"scale": 0.5, "mode": "constant"}),
+        ("zoom", {"zoom": 1.5}),
+        ("masked_gaussian", {"sigma": 2}),
+        ("meijering", {"sigmas": [1]}),
+        ("denoise_bilateral", {}),
+    ],
+)
+def test_an_empty_chunk(name, options):
+    image = 0.5 + IMAGE[:120, :60] / 2
+    lazy = getattr(chunked, name)
+    result = lazy(da.from_array(image, ((50, 0, 70), 30)), **options).compute()
+    assert gap(result, lazy.__wrapped__(image, **options)) < 1e-4
+
+
+def test_a_block_of_a_warp_takes_one_thread(monkeypatch):
+    seen = []
+    run = rfast._engine.splines.warp.warp
+    monkeypatch.setattr(
+        rfast._engine.splines.warp,
+        "warp",
+        lambda *a, **k: seen.append(threads.available()) or run(*a, **k),
+    )
+    result = chunked.affine_transform(da.from_array(IMAGE, 99), np.eye(2))
+    seen.clear()
+    result.compute()
+    assert set(seen) == {1}
+
+
+def test_netcdf_variables_share_one_lock():
+    inside = []
+
+    class Variable:
+        shape, dtype, ndim = IMAGE.shape, IMAGE.dtype, 2
+
+        def __init__(self, name):
+            self.name = name
+
+        def chunking(self):
+            return [50, 99]
+
+        def __getitem__(self, place):
+            inside.append(self)
+            time.sleep(0.002)
+            assert inside == [self]
+            inside.clear()
+            return IMAGE[place]
+
+    first, second = (chunked.gaussian(Variable(name), 1) for name in "ab")
+    assert not (first - second).compute(num_workers=4).any()
+
+
+@pytest.mark.parametrize("view", [np.s_[:], np.s_[400:9:-2, 7:]])
+def test_a_memory_map_is_sent_as_its_place(view, tmp_path):
+    np.save(tmp_path / "image.npy", noise((500, 500)))
+    mapped = np.load(tmp_path / "image.npy", "r")[view]
+    sent = pickle.dumps(chunked.gaussian(mapped, 1))
+    assert len(sent) < 20_000
+    assert gap(pickle.loads(sent).compute(), rfast.filters.gaussian(mapped, 1)) < 1e-12
+
+
+def test_under_the_query_planner():
+    code = """
+        import dask
+        dask.config.set({"array.query-planning": True})
+        import dask.array as da, numpy as np
+        from rfast import chunked
+        image = np.random.default_rng(0).random((60, 50))
+        lazy = da.from_array(image, 25) + 0
+        for name, options in [
+            ("gaussian", {}),
+            ("structure_tensor", {}),
+            ("meijering", {"sigmas": [1]}),
+            ("masked_gaussian", {"sigma": 2, "weights": image}),
+            ("variable_gaussian", {"sigma": image, "weights": image}),
+            ("elliptical_filter", {"sigma": 1 + image}),
+            ("smooth_to_snr", {"snr": 3, "max_sigma": 2}),
+            ("rescale", {"scale": 2, "order": 3, "channel_axis": 0}),
+            ("denoise_bilateral", {}),
+        ]:
+            form = getattr(chunked, name)
+            ours, theirs = form(lazy, **options), form.__wrapped__(image, **options)
+            if isinstance(ours, list | tuple):
+                ours, theirs = ours[0], theirs[0]
+            assert isinstance(ours, da.Array), name
+            assert abs((ours + 1).compute() - 1 - theirs).max() < 1e-4, name
+        print("equal")
+    """
+    assert script(code) == "equal"

@@ -238,7 +238,7 @@ def test_smoothing_spline_chooses_lambda(rng, mode, shape, rate):
         ({"x": np.arange(5)}, "x needs"),
         ({"x": np.ones((6, 1))}, "x needs"),
         ({"x": [0, 1, 2, np.nan, 4, 5]}, "x must"),
-        ({"x": np.array(["2020", "NaT"] * 3, "M8[Y]")}, "x must"),
+        ({"x": np.array(["NaT"] * 6, "M8[Y]")}, "x needs"),
         ({"y": 1}, "y needs"),
         ({"y": np.ones(6, complex)}, "y must"),
         ({"lam": -1}, "lam"),

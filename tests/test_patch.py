@@ -19,7 +19,10 @@ import rfast
 from rfast._conventions import originals
 from rfast._engine.passes import separable
 from rfast._patching import names, sizes
-from rfast._patching.router import Router
+
+
+def is_stand_in(value):
+    return type(value) is types.FunctionType and hasattr(value, "original")
 
 
 def functions():
@@ -188,7 +191,7 @@ def test_functions_pickle_whenever_they_were_imported():
     with rfast.patch():
         assert pickle.loads(pickle.dumps(earlier)) == earlier
         during = skimage.filters.gaussian, scipy.ndimage.gaussian_filter
-    assert pickle.loads(pickle.dumps(during)) == earlier
+    assert tuple(map(originals.real, pickle.loads(pickle.dumps(during)))) == earlier
 
 
 def test_a_newer_original_serves_what_the_twin_does_not_know(monkeypatch, calls):
@@ -220,7 +223,9 @@ def test_exactly_the_originals_of_twins_are_replaced():
             t.original.original for t in DECLARED.values() if t.name not in names._GENERATORS
         } == wanted
         values = [value for module in names.loaded() for value in vars(module).values()]
-        assert {v.original for v in values if type(v) is Router} == wanted
+        assert {v.original for v in values if is_stand_in(v)} >= wanted
+        others = {v.__name__ for v in values if is_stand_in(v) and v.original not in wanted}
+        assert others == set(names._COMPOSITES)
 
 
 def test_small_images_go_to_the_original(calls, monkeypatch):
@@ -252,7 +257,7 @@ def test_foreign_arrays_go_to_the_original(image, calls):
 def test_an_untested_release_is_left_as_it_is(monkeypatch):
     before = skimage.metrics.structural_similarity, scipy.ndimage.uniform_filter
     monkeypatch.setattr(skimage, "__version__", "0.26.1rc0.dev0")
-    monkeypatch.setattr(names, "_routers", {})
+    monkeypatch.setattr(names, "_stand_ins", {})
     monkeypatch.setattr(names, "_is_tested", functools.cache(names._is_tested.__wrapped__))
     with pytest.warns(RuntimeWarning, match="not tested with skimage"), rfast.patch():
         during = skimage.metrics.structural_similarity, scipy.ndimage.uniform_filter

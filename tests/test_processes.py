@@ -1,24 +1,37 @@
 """Behaviour that needs a process of its own: threading layers, processors, caches, commands."""
 
 import os
+import sys
+from pathlib import Path
 
-import numba
 import numpy as np
 import pytest
 from processes import python, script
 from skimage import io
 
 import rfast
-from rfast._kernels.runtime import threads
 
 
-@pytest.fixture(params=["omp", "workqueue"])
+@pytest.fixture(params=["omp", "workqueue", "tbb"])
 def layer(request):
     if request.param == "omp":
         pytest.importorskip("numba.np.ufunc.omppool", exc_type=ImportError)
+    library = Path(sys.prefix, "lib", "libtbb.so.12")
+    if request.param == "tbb" and not library.exists():
+        pytest.skip("needs TBB")
     if not hasattr(os, "fork"):
         pytest.skip("needs fork")
-    return {"NUMBA_THREADING_LAYER": request.param, "NUMBA_NUM_THREADS": "3"}
+    found = {"LD_PRELOAD": str(library)} if request.param == "tbb" else {}
+    return {"NUMBA_THREADING_LAYER": request.param, "NUMBA_NUM_THREADS": "3"} | found
+
+
+def test_only_a_program_that_chooses_tbb_has_a_layer_started(layer):
+    code = """
+        import numpy as np, rfast
+        rfast.filters.gaussian(np.ones((500, 600), np.float32))
+        print(rfast._host.threads.numba_layer())
+    """
+    assert script(code, **layer) == ("tbb" if "LD_PRELOAD" in layer else "None")
 
 
 def test_threads_and_forks_give_the_same_bits(layer):
@@ -102,14 +115,17 @@ def test_import_is_light():
 
 
 def test_limit_respects_numba():
-    allowed = numba.get_num_threads()
-    with rfast.limit_threads(999):
-        assert threads.available() == allowed
-        with rfast.limit_threads(1):
-            assert threads.available() == 1
-        numba.set_num_threads(1)
-        assert threads.available() == 1
-    numba.set_num_threads(allowed)
+    code = """
+        import numba, rfast
+        from rfast._host.threads import available
+        with rfast.limit_threads(999):
+            print(available())
+            with rfast.limit_threads(1):
+                print(available())
+            numba.set_num_threads(2)
+            print(available())
+    """
+    assert script(code, NUMBA_NUM_THREADS="3").split() == ["3", "1", "2"]
     with pytest.raises(ValueError, match="count"):
         rfast.limit_threads(0)
 
@@ -225,6 +241,10 @@ def test_every_subpackage_of_scikit_image_is_reachable():
         "transform.resize(x, (9, 9), anti_aliasing_sigma=1e9)",
         "morphology.erosion(x, [(np.ones((3, 3)), 10**7)])",
         "filters.threshold_niblack(x, 10**9 + 1)",
+        "filters.sobel(np.ones((2,) * 12))",
+        "registration.optical_flow_ilk(x, x, num_warp=10**12)",
+        "chunked.zoom(x, 1e4)",
+        "chunked.affine_transform(x, np.eye(2), output_shape=(10**6, 10**6))",
         "filters.threshold_sauvola(x, (3, 10**9 + 1))",
     ],
 )

@@ -42,6 +42,19 @@ def test_the_users_own_sitecustomize_still_runs(python, tmp_path):
     assert python(source, "-m", "rfast", "run", "program.py") == (0, "7\n", "")
 
 
+def test_a_sitecustomize_that_raises_and_a_program_on_standard_input(tmp_path):
+    (tmp_path / "sitecustomize.py").write_text("1 / 0", encoding="utf-8")
+    done = subprocess.run(
+        [sys.executable, "-m", "rfast", "run", "-", "word"],
+        input="import sys, scipy.ndimage as n; print(sys.argv, hasattr(n.zoom, 'original'))",
+        env=os.environ | {"PYTHONPATH": os.pathsep.join([ROOT, str(tmp_path)])},
+        capture_output=True,
+        encoding="utf-8",
+    )
+    assert done.stdout == "['-', 'word'] True\n"
+    assert "ZeroDivisionError" in done.stderr
+
+
 @pytest.mark.parametrize("arguments", [[], ["--report"], ["--reprot", "program.py"]])
 def test_a_missing_program_is_explained(python, arguments):
     status, _, message = python("", "-m", "rfast", "run", *arguments)
@@ -57,7 +70,7 @@ def test_nothing_is_imported_before_it_is_needed(python):
         from skimage.feature import canny
         from skimage.filters import gaussian, rank
         inner = sys.modules["skimage.feature._canny"].gaussian
-        assert all("rfast" in repr(f) for f in (label, canny, gaussian, rank.mean, inner))
+        assert all(hasattr(f, "original") for f in (label, canny, gaussian, rank.mean, inner))
         import numpy as np
         gaussian(np.ones((9, 9)))
         assert "numba" not in sys.modules
@@ -71,9 +84,9 @@ def test_workers_are_patched_and_take_one_thread(python):
         from scipy import ndimage
 
         def work(_=None):
-            from rfast._kernels.runtime.threads import _layer
+            from rfast._host.threads import process
             ndimage.gaussian_filter(np.ones((600, 600)), 1)
-            return "rfast" in repr(ndimage.gaussian_filter) and not _layer()
+            return hasattr(ndimage.gaussian_filter, "original") and not process.has_used_threads
 
         if __name__ == "__main__":
             with multiprocessing.get_context("spawn").Pool(1) as pool:
@@ -110,10 +123,10 @@ def test_the_report(python):
 def test_the_extension_in_a_real_kernel():
     manager, client = start_new_kernel(env=os.environ | {"PYTHONPATH": ROOT})
 
-    def execute(code):
+    def execute(code, status="ok"):
         messages = []
         reply = client.execute_interactive(code, output_hook=messages.append, timeout=120)
-        assert reply["content"]["status"] == "ok", reply["content"]
+        assert reply["content"]["status"] == status, reply["content"]
         return "".join(message["content"].get("text", "") for message in messages)
 
     try:
@@ -125,6 +138,7 @@ def test_the_extension_in_a_real_kernel():
         slow = "segmentation.watershed(np.random.default_rng(0).random((500, 500)), 20)"
         report = execute(f"%%rfast_report\nfrom skimage import segmentation\n{slow};")
         assert "skimage.segmentation.watershed" in report
+        assert "the program ran" in execute("%%rfast_report\n1 / 0", "error")
         execute("%unload_ext rfast")
         assert "skimage.filters.gaussian" not in execute(cell)
     finally:

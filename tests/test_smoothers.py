@@ -16,7 +16,8 @@ from twins import assert_alike, both
 
 import rfast
 from rfast import chunked
-from rfast._kernels.runtime import threads, waiting
+from rfast._host import progress
+from rfast._kernels.launch import parallel
 from rfast.restoration import _variation
 
 GREY = (photograph("camera", "f8")[60:210, 150:290] + noise((150, 140)) / 10).clip(0, 1)
@@ -134,9 +135,9 @@ class Terminal(io.StringIO):
 @pytest.mark.parametrize("title", LONG_CALLS)
 def test_long_calls_show_progress_and_can_be_stopped(title, monkeypatch):
     expected, terminal = LONG_CALLS[title](), Terminal()
-    monkeypatch.setattr(threads, "_PIXELS_PER_PIECE", 1 << 13)
+    monkeypatch.setattr(parallel, "_PIXELS_PER_PIECE", 1 << 13)
     np.testing.assert_array_equal(LONG_CALLS[title](), expected)
-    monkeypatch.setattr(waiting, "_PATIENCE", -1)
+    monkeypatch.setattr(progress, "PATIENCE", -1)
     monkeypatch.delenv("RFAST_QUIET", raising=False)
     monkeypatch.setattr(sys, "stderr", terminal)
     with rfast.limit_threads(1), pytest.raises(KeyboardInterrupt):

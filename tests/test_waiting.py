@@ -7,7 +7,7 @@ import time
 
 import pytest
 
-from rfast._kernels.runtime import waiting
+from rfast._host import compilations, progress
 
 
 class Terminal(io.StringIO):
@@ -23,14 +23,14 @@ class Notebook(io.StringIO):
 def stderr_as(monkeypatch):
     """Replaces standard error, in a process that has told nothing yet and has no patience."""
     monkeypatch.delenv("RFAST_QUIET", raising=False)
-    monkeypatch.setattr(waiting, "_PATIENCE", 0.0)
-    monkeypatch.setattr(waiting, "_compilations", waiting._Compilations())
+    monkeypatch.setattr(progress, "PATIENCE", 0.0)
+    monkeypatch.setattr(compilations, "_compilations", compilations._Compilations())
     return lambda kind: monkeypatch.setattr(sys, "stderr", kind()) or sys.stderr
 
 
 def compile_slowly():
     """Last until the notice is due, however busy the machine."""
-    while waiting.is_watched() and not waiting._compilations.told:
+    while progress.is_watched() and not compilations._compilations.told:
         time.sleep(0.01)
 
 
@@ -38,7 +38,7 @@ def compile_slowly():
 def test_one_line_for_a_person_and_none_for_a_log(kind, lines, stderr_as):
     stream = stderr_as(kind)
     for _ in range(2):
-        waiting.supervised(compile_slowly)()
+        compilations.supervised(compile_slowly)()
     assert stream.getvalue().count("\n") == stream.getvalue().count("once") == lines
 
 
@@ -46,11 +46,11 @@ def test_short_waits_and_quiet_processes_say_nothing(stderr_as, monkeypatch):
     stream = stderr_as(Terminal)
     with monkeypatch.context() as quiet:
         quiet.setenv("RFAST_QUIET", "1")
-        waiting.supervised(compile_slowly)()
-    monkeypatch.setattr(waiting, "_PATIENCE", 1000.0)
-    waiting.supervised(lambda: None)()
-    with waiting.Progress("task") as progress:
-        progress.show("half")
+        compilations.supervised(compile_slowly)()
+    monkeypatch.setattr(progress, "PATIENCE", 1000.0)
+    compilations.supervised(lambda: None)()
+    with progress.Progress("task") as line:
+        line.show("half")
     assert not stream.getvalue()
 
 
@@ -59,9 +59,9 @@ def test_short_waits_and_quiet_processes_say_nothing(stderr_as, monkeypatch):
 )
 def test_progress_clears_its_line(kind, shown, stderr_as):
     stream = stderr_as(kind)
-    with waiting.Progress("task") as progress:
+    with progress.Progress("task") as line:
         time.sleep(0.02)
-        progress.show("half")
+        line.show("half")
     assert stream.getvalue() == shown
 
 
@@ -70,7 +70,7 @@ def test_the_collector_is_left_as_it_was(enabled):
     (gc.enable if enabled else gc.disable)()
     try:
         with pytest.raises(ZeroDivisionError):
-            waiting.supervised(lambda: 1 / 0)()
+            compilations.supervised(lambda: 1 / 0)()
         assert gc.isenabled() == enabled
     finally:
         gc.enable()

@@ -26,9 +26,16 @@ def run(arguments: list[str], report: bool) -> NoReturn:
     environment |= {"_RFAST_REPORT": "1"} if report else {}
     if os.name == "posix":
         os.execve(sys.executable, command, environment)
+    sys.exit(wait_for(command, environment))
+
+
+def wait_for(command: list[str], environment: dict[str, str]) -> int:
+    """Return a program's exit status. It gets Ctrl-C too, and may need time to clean up."""
+    import signal
     import subprocess
 
-    sys.exit(subprocess.run(command, env=environment, check=False).returncode)
+    signal.signal(signal.SIGINT, lambda *_: None)  # a child would inherit SIG_IGN
+    return subprocess.call(command, env=environment)
 
 
 def start() -> None:

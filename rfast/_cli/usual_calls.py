@@ -12,7 +12,7 @@ from .._conventions.arrays import Array
 from .._conventions.twins import all_twins
 
 Use = Callable[[Any, Array], object]  # calls a function on an image
-DTYPES = ("float64", "float32", "uint8", "uint16", "bool")
+DTYPES = ("float64", "float32", "uint8", "uint16", "int16", "bool")
 
 
 def _map(image: Array) -> Array:
@@ -38,7 +38,10 @@ def _on_labels(use: Callable[[Any, Array, Array], object]) -> list[Use]:
     def with_labels(f: Any, x: Array, dtype: str) -> object:
         return use(f, x, (x > x.mean()).astype(dtype))
 
-    return [partial(with_labels, dtype=dtype) for dtype in ("uint16", "int32", "int64")]
+    return [
+        partial(with_labels, dtype=dtype)
+        for dtype in ("uint8", "uint16", "int32", "uint32", "int64")
+    ]
 
 
 def _diagonal(f: Any, x: Array) -> object:
@@ -140,7 +143,7 @@ def calls(package: str, dtype: str) -> Iterator[tuple[str, Callable[[], object]]
     rng = np.random.default_rng(0)
 
     def image(*shape: int) -> Array:
-        values = rng.random(shape) * (200 if np.dtype(dtype).kind == "u" else 1)
+        values = rng.random(shape) * (200 if np.dtype(dtype).kind in "iu" else 1)
         return values > 0.5 if dtype == "bool" else values.astype(dtype)
 
     # Some kernels serve only large images, and some only small ones.

@@ -9,7 +9,8 @@ from concurrent.futures import ProcessPoolExecutor
 
 from .._conventions import originals
 from .._conventions.mirrors import WITH_TWINS
-from .._kernels.runtime import threads
+from .._host import threads
+from .._kernels.launch.loops import compile_loops
 from . import usual_calls
 
 _PACKAGES = (*WITH_TWINS, "")  # the last has rfast's own functions
@@ -26,7 +27,7 @@ def _compile(package: str, dtype: str) -> None:
         for _, call in usual_calls.calls(package, dtype):
             with contextlib.suppress(*_REFUSALS), threads.limit(1):
                 call()
-    threads.parallel_loop()
+    compile_loops()
 
 
 def warm_up(workers: int | None = None) -> None:

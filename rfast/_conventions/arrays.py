@@ -31,7 +31,8 @@ def real_numbers(image: ArrayLike, name: str = "image") -> Array:
         remedy = "Convert it with astype(float), which turns None into NaN."
         if array.dtype.kind == "c":
             remedy = "Filter the parts of a complex image one by one."
-        raise checks.WrongType(f"{name} must hold real numbers; got dtype {array.dtype}. {remedy}")
+        error = checks.Unusual if array.dtype.kind == "c" else checks.WrongType
+        raise error(f"{name} must hold real numbers; got dtype {array.dtype}. {remedy}")
     return array
 
 

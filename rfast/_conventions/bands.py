@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._kernels.runtime.waiting import Progress
+from .._host.progress import Progress
 
 CACHED = 1 << 17  # samples whose scratch stays in the cache
 _THICKNESS = 6  # of a band whose overlap hardly matters, in overlaps

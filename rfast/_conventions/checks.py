@@ -29,6 +29,10 @@ class WrongType(Refusal, TypeError):
     """An argument has a type that rfast does not accept."""
 
 
+class Unusual(WrongType):
+    """A type that some originals accept and others do not, so that a twin has to ask its own."""
+
+
 class Mismatch(Refusal, RuntimeError):
     """A refusal for which SciPy raises RuntimeError, so that either can be caught."""
 
@@ -143,7 +147,9 @@ def integer(value: Any, name: str, *, least: int = 0, most: float = math.inf) ->
     try:
         whole = operator.index(value)
     except TypeError:
-        raise WrongType(f"{name} must be an integer; got {value!r}") from None
+        is_whole = isinstance(value, float | np.floating) and float(value).is_integer()
+        error = Unusual if is_whole else WrongType
+        raise error(f"{name} must be an integer; got {value!r}") from None
     if not least <= whole <= most:
         span = f"at least {least}" if most == math.inf else f"from {least} to its limit of {most}"
         raise Refusal(f"{name} must be {span}; got {whole}")

@@ -10,6 +10,8 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
+from .._host.imports import Finder
+
 WITH_TWINS = (
     "feature",
     "filters",
@@ -30,17 +32,16 @@ def original_of(package: str) -> str:
     return f"{'scipy' if package.startswith('ndimage') else 'skimage'}.{package}"
 
 
-class Submodules:
+class Submodules(Finder):
     """Imports ``rfast.name`` as the original's module of that name, unless rfast has its own."""
 
-    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+    def find(self, name: str, path: Any, target: Any) -> ModuleSpec | None:
         top, _, package = name.partition(".")
         if top != "rfast" or not package or package.startswith(("_", "chunked.", "design.")):
             return None
-        if sys.modules[name.rpartition(".")[0]].__name__.startswith("rfast"):
-            others = (finder for finder in sys.meta_path if not isinstance(finder, Submodules))
-            if any(finder.find_spec(name, path, target) for finder in others):
-                return None
+        is_in_ours = sys.modules[name.rpartition(".")[0]].__name__.startswith("rfast")
+        if is_in_ours and self.ask_others(name, path, target):
+            return None
         if importlib.util.find_spec(original_of(package)) is None:
             return None
         return ModuleSpec(name, self)  # type: ignore[arg-type]

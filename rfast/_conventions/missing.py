@@ -1,5 +1,6 @@
 """How rfast's own functions read an image: masks, gaps, weights and plain integers."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,11 @@ from . import arrays, checks
 from .arrays import Array
 
 
+def is_absent(item: Any) -> bool:
+    """Tell whether an object stands for a missing value, as in a list or one of pandas' tables."""
+    return item is None or type(item).__name__ in ("NAType", "NaTType")
+
+
 def with_mask(value: Any, name: str = "image") -> Array:
     """Return an array of real numbers, as a masked array if `value` hides any.
 
@@ -16,10 +22,11 @@ def with_mask(value: Any, name: str = "image") -> Array:
     """
     mask = checks.mask_of(value := checks.loaded(value))
     array = np.asarray(checks.without_masks(value))
-    if array.dtype == object and any(item is None for item in array.flat):
-        array = np.array([np.nan if item is None else item for item in array.flat]).reshape(
-            array.shape
-        )
+    if array.dtype == object and any(map(is_absent, array.flat)):
+        items = [np.nan if is_absent(item) else item for item in array.flat]
+        array = np.array(items).reshape(array.shape)
+    elif array.dtype == object and hasattr(value, "to_numpy"):  # a table of nullable numbers
+        array = np.array(array.tolist())
     array = arrays.numeric(array, name)
     if array.dtype.kind in "iu" and array.itemsize == 8:
         array = array.astype(float)
@@ -35,18 +42,32 @@ def observed(image: ArrayLike, preserve_range: bool) -> Array:
     return values
 
 
-def plain_weights(weights: Any) -> Array:
-    """Return checked weights of any shape, with 0 where they are masked."""
-    return checks.field(np.ma.filled(with_mask(weights, "weights"), 0), "weights")
+def plain_weights(weights: Any, is_missing: Callable[[], Any] = lambda: False) -> Array:
+    """Return checked weights, with 0 where they are masked. A missing sample needs no weight."""
+    given = np.ma.filled(with_mask(weights, "weights"), 0)
+    if given.dtype.kind == "f" and not (is_finite := np.isfinite(given)).all():
+        is_unused: Any = np.asarray(is_missing())
+        if is_unused.ndim == given.ndim:  # a weight may serve a whole row
+            shared = tuple(axis for axis, size in enumerate(given.shape) if size == 1)
+            is_unused = is_unused.all(shared, keepdims=True)
+        if is_unused.shape in ((), given.shape):
+            given = np.where(is_unused & ~is_finite, 0, given)
+    return checks.field(given, "weights")
 
 
-def check_weights(weights: ArrayLike, shape: tuple[int, ...], axes: tuple[int, ...]) -> Array:
+def gaps_of(image: Array) -> Array:
+    """Mark the samples that are masked or not finite."""
+    return np.ma.getmaskarray(image) | ~np.isfinite(np.asarray(image))
+
+
+def check_weights(weights: ArrayLike, image: Array, axes: tuple[int, ...]) -> Array:
     """Return weights that broadcast against the image, from ones with or without channels."""
-    weights = plain_weights(weights)
-    if weights.ndim == len(shape):
-        return checks.field(weights, "weights", shape)
-    weights = checks.field(weights, "weights", tuple(shape[axis] for axis in axes))
-    channels = tuple(set(range(len(shape))) - set(axes))
+    weights = with_mask(weights, "weights")
+    if weights.ndim == image.ndim:
+        return checks.field(plain_weights(weights, lambda: gaps_of(image)), "weights", image.shape)
+    channels = tuple(set(range(image.ndim)) - set(axes))
+    weights = plain_weights(weights, lambda: gaps_of(image).all(channels))
+    weights = checks.field(weights, "weights", tuple(image.shape[axis] for axis in axes))
     return np.expand_dims(weights, channels) if weights.ndim else weights
 
 

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from . import checks
 
 PLAIN = {np.ndarray, np.memmap, bool, int, float, str, type(None)}
+OUTPUTS = "output", "out", "distances", "indices"  # the parameters that a function writes to
 # Whether the call came through `rfast.patch`, which promises more than a twin does.
 patched = contextvars.ContextVar("patched", default=False)
 
@@ -79,6 +80,11 @@ def call_as_user(function: Callable[..., Any], args: Any, options: dict[str, Any
     return types.FunctionType(code, frame.f_globals)(function, args, options)
 
 
+def real(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Return a function of SciPy or scikit-image, even if a patch has put a stand-in there."""
+    return getattr(function, "original", function)
+
+
 @functools.cache
 def scipy_fuses() -> bool:
     """Tell whether SciPy was built to round ``a * b + c`` once, as it is for Apple Silicon."""
@@ -86,5 +92,5 @@ def scipy_fuses() -> bool:
 
     # The product is 1 + 2**-29 + 2**-60, and its last term survives only a fused sum.
     factor, opposite = 1 + 2.0**-30, -(1 + 2.0**-29)
-    correlate = getattr(ndimage.correlate1d, "original", ndimage.correlate1d)
+    correlate = real(ndimage.correlate1d)
     return bool(correlate([factor, opposite, 0], [factor, 1, factor])[1])

@@ -1,9 +1,8 @@
 """Cuts a footprint into chords: runs of samples along one axis."""
 
-import functools
-
 import numpy as np
 
+from .._conventions import caches
 from .linear import Array
 
 Chords = list[tuple[int, Array]]  # lengths that are powers of two, and where runs of each begin
@@ -16,7 +15,7 @@ def _chords_along(footprint: Array, axis: int) -> tuple[Array, Array]:
     return np.insert(firsts[:, :-1], axis, firsts[:, -1], axis=1), stops - firsts[:, -1]
 
 
-@functools.lru_cache(maxsize=32)
+@caches.if_small
 def _chords(bits: bytes, shape: tuple[int, ...]) -> tuple[int, Chords]:
     """Cover each chord with two equal runs. Return the axis that has the fewest, and those."""
     footprint = np.frombuffer(bits, bool).reshape(shape)

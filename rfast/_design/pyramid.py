@@ -4,13 +4,13 @@ The grid has three nodes to a sigma. A quintic B-spline leads to it and from it,
 and the filter between them is the Gaussian divided twice by the spline's response.
 """
 
-import functools
 import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from .._conventions import caches
 from .linear import Array
 from .sparse import Sparse, b_spline, folded, from_rows, from_windows
 
@@ -97,7 +97,7 @@ def reach(sigma: float, order: int) -> int:
     return math.ceil(sigma * (5 + order / 2 + (2 * _HALF + 1) / _NODES_PER_SIGMA))
 
 
-@functools.lru_cache(maxsize=64)
+@caches.if_small
 def design_pyramid(sigma: float, order: int, factor: float, size: int, mode: str) -> Pyramid:
     """Return the steps for a line of at least two samples."""
     _, step, count = grid = _grid(sigma, size, mode)

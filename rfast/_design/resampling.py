@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._conventions import caches
 from .gaussian import sampled_taps
 from .linear import Array, Taps
 from .sparse import Sparse, b_spline, folded, from_rows
@@ -103,7 +104,7 @@ def _rows(zoom: Zoom) -> tuple[Array, Array, Array]:
     return knots.astype(np.int64) - zoom.order // 2, b_spline(fractions, zoom.order), outside
 
 
-@functools.lru_cache(maxsize=64)
+@caches.if_small
 def nearest_samples(zoom: Zoom) -> Array:
     """Return the sample that each output takes at order 0, or -1 for the constant."""
     firsts, _, outside = _rows(zoom)
@@ -132,8 +133,7 @@ def _after_short_prefilter(zoom: Zoom, columns: Array, weights: Array) -> Sparse
     return from_rows(every, dense, zoom.size, 1.0 if abs(totals - 1).max() < 1e-14 else None)
 
 
-@functools.lru_cache(maxsize=64)
-def design_zoom(zoom: Zoom, single: bool) -> Sparse:
+def _matrix(zoom: Zoom, single: bool) -> Sparse:
     """Return the matrix. Unless it `is_one_matrix`, a long line comes padded and prefiltered."""
     (firsts, weights, outside), size = _rows(zoom), zoom.size + 2 * zoom.padding
     if zoom.is_one_matrix:
@@ -149,13 +149,16 @@ def design_zoom(zoom: Zoom, single: bool) -> Sparse:
     return from_rows(columns, weights, size)
 
 
-@functools.lru_cache(maxsize=128)
+design_zoom = caches.if_small(_matrix)
+
+
+@caches.if_small
 def design_part(zoom: Zoom, single: bool) -> tuple[Array, Sparse]:
     """Return the samples that part of the outputs need, and the matrix for a line of just those.
 
     -1 stands for the constant. The samples include the padding, and the reach of the prefilter.
     """
-    matrix = design_zoom.__wrapped__(zoom, single)
+    matrix = _matrix(zoom, single)
     needed = np.unique(matrix.columns) if len(matrix.columns) else np.zeros(1, int)
     samples = needed
     if zoom.needs_prefilter:

@@ -26,7 +26,11 @@ _COMPOSITES = [
     "morphological_gradient",
     "morphological_laplace",
 ]
-_routers: dict[Any, Any] = {}  # by their originals
+# SciPy's old names for its modules, which look each function up, and warn.
+_OLD_MODULES = {
+    f"scipy.ndimage.{name}" for name in ("filters", "interpolation", "measurements", "morphology")
+}
+_stand_ins: dict[Any, Any] = {}  # by their originals
 
 
 @functools.cache
@@ -57,45 +61,62 @@ def _package_of(function: FunctionType) -> str | None:
     return package if is_mirrored and function.__name__ in _twins(package) else None
 
 
+def _add(original: Any, call: Any, package: str) -> None:
+    from . import stand_ins
+
+    _stand_ins[original] = stand_ins.stand_in_for(original, call, mirrors.original_of(package))
+    stand_ins.install(_stand_ins[original])
+
+
+def _is_plain(value: Any) -> bool:
+    """Tell whether this is a function, and not yet a stand-in."""
+    return type(value) is FunctionType and not hasattr(value, "original")
+
+
 def _route(package: str, name: str, original: Any) -> None:
-    if original not in _routers and _is_tested(mirrors.original_of(package).partition(".")[0]):
+    if original not in _stand_ins and _is_tested(mirrors.original_of(package).partition(".")[0]):
         from .router import Router
 
-        _routers[original] = Router(package, name, original)
+        _add(original, Router(package, name, original), package)
 
 
 def _route_composites(ndimage: ModuleType) -> None:
     """Call this once the parts are routed."""
     for name in _COMPOSITES:
         original: Any = getattr(ndimage, name, None)
-        if type(original) is FunctionType and original not in _routers:
-            parts = {part: _routers.get(original.__globals__.get(part)) for part in _PARTS}
+        if _is_plain(original) and original not in _stand_ins:
+            parts: Any = {part: _stand_ins.get(original.__globals__.get(part)) for part in _PARTS}
             if all(parts.values()):
-                from .router import Composite
+                from .router import with_parts
 
-                _routers[original] = Composite(original, parts)
+                _add(original, with_parts(original, parts), "ndimage")
 
 
 def routed(value: Any) -> Any:
     """Return the stand-in for an original, and anything else as it is."""
-    if type(value) is not FunctionType:
+    if not _is_plain(value):
         return value
     if package := _package_of(value):
         _route(package, value.__name__, value)
-    return _routers.get(value, value)
+    return _stand_ins.get(value, value)
 
 
 class _Lookup:
     """Stands in for the ``__getattr__`` of a package that imports its names at first use."""
 
     def __init__(self, module: ModuleType) -> None:
-        self.module, self.original = module, vars(module)["__getattr__"]
+        self.module = module
+        self.original = vars(module)["__getattr__"]
 
     def __call__(self, name: str) -> Any:
+        if self.module.__name__ in _OLD_MODULES:
+            from .._conventions.originals import call_as_user
+
+            return routed(call_as_user(self.original, (name,), {}))
         value = self.original(name)
         with state.lock:
-            if state.active and (router := routed(value)) is not value:
-                setattr(self.module, name, value := router)
+            if state.active and (stand_in := routed(value)) is not value:
+                setattr(self.module, name, value := stand_in)
         return value
 
 
@@ -112,7 +133,7 @@ def patch_modules(modules: Iterable[ModuleType]) -> None:
     modules = list(modules)
     if (ndimage := sys.modules.get("scipy.ndimage")) and ndimage in modules:
         for name in _twins("ndimage"):
-            if type(original := getattr(ndimage, name, None)) is FunctionType:
+            if _is_plain(original := getattr(ndimage, name, None)):
                 _route("ndimage", name, original)
         _route_composites(ndimage)
         modules = loaded()
@@ -122,14 +143,29 @@ def patch_modules(modules: Iterable[ModuleType]) -> None:
             if type(value) is FunctionType and value.__module__ != module.__name__:
                 namespace[key] = routed(value)
         is_mirrored = module.__name__.removeprefix("skimage.") in mirrors.WITH_TWINS
-        if is_mirrored and type(namespace.get("__getattr__")) is FunctionType:
+        is_lazy = is_mirrored or module.__name__ in _OLD_MODULES
+        if is_lazy and type(namespace.get("__getattr__")) is FunctionType:
             namespace["__getattr__"] = _Lookup(module)
+
+
+def replace() -> None:
+    """Put the stand-ins into all modules that have been imported."""
+    patch_modules(loaded())
+    if _stand_ins:
+        from . import stand_ins
+
+        for stand_in in _stand_ins.values():
+            stand_ins.install(stand_in)
 
 
 def restore() -> None:
     """Put all originals back."""
-    stand_ins = set(map(id, _routers.values()))
+    from . import stand_ins
+
+    made = set(map(id, _stand_ins.values()))
     for namespace in map(vars, loaded()):
         for key, value in namespace.copy().items():
-            if id(value) in stand_ins or type(value) is _Lookup:
+            if id(value) in made or type(value) is _Lookup:
                 namespace[key] = value.original
+    for stand_in in _stand_ins.values():
+        stand_ins.retire(stand_in)

@@ -1,5 +1,6 @@
 """``%load_ext rfast`` and ``%%rfast_report``, for IPython and Jupyter."""
 
+import ast
 import sys
 from typing import Any
 
@@ -10,14 +11,27 @@ from .switch import patch
 _patches: list[Any] = []
 
 
+def _execute(shell: Any, cell: str) -> Any:
+    """Return the value of a cell's last line. Unlike the shell's `run_cell`, let an error out."""
+    source = shell.transform_cell(cell)
+    name = shell.compile.cache(source)
+    tree = shell.transform_ast(ast.parse(source, name))
+    last = tree.body.pop() if tree.body and isinstance(tree.body[-1], ast.Expr) else None
+    exec(shell.compile(tree, name, "exec"), shell.user_global_ns, shell.user_ns)
+    if last is None:
+        return None
+    code = shell.compile(ast.Expression(last.value), name, "eval")
+    return eval(code, shell.user_global_ns, shell.user_ns)
+
+
 def load_ipython_extension(shell: Any) -> None:
     """Patch, and also replace the originals that the user has imported by name."""
 
-    def rfast_report(line: str, cell: str) -> None:
+    def rfast_report(line: str, cell: str) -> Any:
         """Run the cell, and print which of its calls rfast served."""
         report = Report()
         try:
-            shell.run_cell(cell)
+            return _execute(shell, cell)
         finally:
             print(report.finish(), file=sys.stderr)
 

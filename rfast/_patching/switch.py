@@ -1,29 +1,22 @@
 """Turns a patch on and off."""
 
 import sys
-from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
+from .._host.imports import Finder
 from . import names, state
 
 
-class _AfterImport:
+class _AfterImport(Finder):
     """Patches each module of the two libraries once it has run."""
 
-    def find_spec(
-        self, name: str, path: Sequence[str] | None = None, target: Any = None
-    ) -> ModuleSpec | None:
+    def find(self, name: str, path: Any, target: Any) -> ModuleSpec | None:
         if not (state.active and name.startswith(names.LIBRARIES)):
             return None
-        specs = (
-            f.find_spec(name, path, target)
-            for f in sys.meta_path
-            if f is not self and hasattr(f, "find_spec")
-        )
-        spec = next(filter(None, specs), None)
+        spec = self.ask_others(name, path, target)
         if spec is None or getattr(spec.loader, "name", None) != name:  # modules may share a loader
             return spec
         loader: Any = spec.loader
@@ -86,7 +79,7 @@ def patch() -> AbstractContextManager[None]:
     with state.lock:
         if _finder not in sys.meta_path:
             sys.meta_path.insert(0, _finder)
-        names.patch_modules(names.loaded())
+        names.replace()
         state.active.append(_Patch())
         return state.active[-1]
 

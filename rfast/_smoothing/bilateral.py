@@ -36,7 +36,7 @@ class Bilateral(NamedTuple):
             given["sigma_spatial"],
             checks.integer(given["bins"], "bins", least=1, most=2**24),
             checks.one_of(given["mode"], "mode", sorted(_MODES)),
-            checks.real(given["cval"], "cval"),
+            checks.real(given["cval"], "cval") if given["mode"] == "constant" else 0.0,
         )
 
     @property

@@ -298,7 +298,7 @@ def choose_lambda(
     axes = arrays.spatial_axes(len(shape), channel_axis)
     noise = None if noise_sigma is None else checks.number(noise_sigma, "noise_sigma")
     sizes, mode = checks.spacing(spacing, len(axes)), checks.mode(mode, ("natural",))
-    weights = None if weights is None else check_weights(weights, shape, axes)
+    weights = None if weights is None else check_weights(weights, image, axes)
     return best_lambda(
         observed(image, preserve_range), weights, channel_axis, sizes, h, mode, noise
     )

@@ -9,22 +9,14 @@ from scipy.interpolate import PPoly
 
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
-from .._conventions.missing import plain_weights, with_mask
-from .._kernels.runtime.waiting import Progress
+from .._conventions.missing import gaps_of, plain_weights, with_mask
+from .._host.progress import Progress
+from .positions import read_positions
 from .series import Lines, Positions
 
 _BAND = 1 << 19  # samples at a time
 
-
-def _in_days(x: Any) -> Any:
-    """Return dates as days since 1970, durations as days, and anything else as it is."""
-    times = np.asarray(x)
-    if times.dtype.kind == "O" and times.size and hasattr(times.flat[0], "toordinal"):
-        times = times.astype("M8[us]")
-    if times.dtype.kind == "M":  # by way of days, since months have no one length
-        days = times.astype("M8[D]")
-        return _in_days(days - np.datetime64(0, "D")) + _in_days(times - days)
-    return times / np.timedelta64(1, "D") if times.dtype.kind == "m" else x
+_STEPS = 1e-90, 1e90  # the coefficients and lambda go with the cube of a step
 
 
 class FittedSpline(PPoly):
@@ -33,35 +25,68 @@ class FittedSpline(PPoly):
     lam: Any = None
     dof: Any = None
     outliers: Any = None
+    _calendar = ""
+
+    def _read(self, x: Any) -> Array:
+        positions, _, calendar = read_positions(x)
+        if calendar and self._calendar and calendar != self._calendar:
+            raise checks.Refusal(
+                f"the spline was fitted to dates of the {self._calendar} calendar; got {calendar}"
+            )
+        return positions
+
+    def _in_calendar(self, spline: Any) -> Any:
+        spline._calendar = self._calendar
+        return spline
 
     def __call__(self, x: Any, nu: int = 0, extrapolate: Any = None) -> Array:
         """Return the spline, or its derivative of order `nu`, at `x`."""
-        return super().__call__(_in_days(x), nu, extrapolate)
+        return super().__call__(self._read(x), nu, extrapolate)
 
     def integrate(self, a: Any, b: Any, extrapolate: Any = None) -> Array:
         """Return the integral from `a` to `b`."""
-        return super().integrate(_in_days(a), _in_days(b), extrapolate)
+        return super().integrate(float(self._read(a)), float(self._read(b)), extrapolate)
+
+    def derivative(self, nu: int = 1) -> Any:
+        """Return the spline's derivative of this order."""
+        return self._in_calendar(super().derivative(nu))
+
+    def antiderivative(self, nu: int = 1) -> Any:
+        """Return the spline's antiderivative of this order."""
+        return self._in_calendar(super().antiderivative(nu))
 
 
-def _check_positions(x: Any, size: int) -> Array:
-    checks.check_plain(x, "x")
-    positions = checks.field(_in_days(x), "x", signed=True).astype(float)
-    if positions.shape != (size,) or not size:
+def _check_positions(positions: Array, missing: Array, size: int) -> Array:
+    """Return finite positions. A missing one joins the first, where its sample has no weight."""
+    if positions.shape != (size,) or missing.all():
         raise checks.Refusal(
             f"x needs one position for each of the {size} samples along the axis of y, and at "
             f"least one; got shape {positions.shape}"
         )
-    return positions
+    known = checks.field(positions[~missing], "x", signed=True)
+    step = (float(known.max()) - float(known.min())) / size
+    if step and not _STEPS[0] < step < _STEPS[1]:
+        raise checks.Refusal(
+            f"the mean step of x is {step:g}, past the limits of {_STEPS[0]:g} and {_STEPS[1]:g}; "
+            "give x in another unit"
+        )
+    return np.where(missing, known.min(), positions)
 
 
-def _check_weights(weights: Any, shape: tuple[int, ...], axis: int) -> Array:
+def _check_weights(weights: Any, samples: Array, axis: int, missing: Array) -> Array:
     """Return one row for all lines, or one for each."""
-    given, size = plain_weights(1.0 if weights is None else weights), shape[axis]
-    if given.shape in ((), (size,)):
-        return np.broadcast_to(given, (1, size))
-    if not checks.fits(given.shape, shape):
+    shape = samples.shape
+    size = shape[axis]
+    along = [size if a == axis else 1 for a in range(len(shape))]
+    given = with_mask(1.0 if weights is None else weights, "weights")
+    is_shared = given.shape in ((), (size,))
+    if not (is_shared or checks.fits(given.shape, shape)):
         raise checks.Refusal(f"weights must have shape ({size},) or {shape}; got {given.shape}")
-    return np.moveaxis(np.broadcast_to(given, shape), axis, -1).reshape(-1, size)
+    given = given.reshape(along) if given.shape == (size,) else given
+    given = plain_weights(given, lambda: gaps_of(samples) | missing.reshape(along))
+    rows = np.moveaxis(np.broadcast_to(given, along if is_shared else shape), axis, -1)
+    rows = rows.reshape(-1, size)
+    return rows * ~missing if missing.any() else rows
 
 
 def _sorted_rows(rows: Array, order: Array | slice) -> Array:
@@ -85,14 +110,16 @@ def fit_spline(
     Parameters
     ----------
     x : array_like, shape (n,)
-        The positions of the samples, in any order. They may repeat. Dates (``datetime64``)
-        count in days since 1970, and durations in days.
+        The positions of the samples, in any order. They may repeat. Dates count in days since
+        1970, in their own calendar, and durations in days. A sample at NaT or at a masked
+        position is missing.
     y : array_like
         The samples. NaN, infinite and masked ones are missing, and each line may have its own
         gaps. Integers keep their values.
     lam : float or array_like, optional
         The strength of smoothing, or one for each line. At 0 the spline interpolates. By default,
-        generalized cross-validation chooses it for each line, whatever the unit of `x`.
+        generalized cross-validation chooses it for each line, whatever the unit of `x`. It counts
+        samples at nearly the same position as one, since they may be copies.
     weights : array_like, optional
         The confidence in each sample, such as 1 over its variance; 0 marks it as missing. Give
         one for each position, or one for each sample of `y`.
@@ -137,8 +164,11 @@ def fit_spline(
         raise checks.Refusal("y needs at least one axis; got a single number")
     axis = checks.integer(axis, "axis", least=-samples.ndim, most=samples.ndim - 1) % samples.ndim
     *shape, size = (moved := np.moveaxis(samples, axis, -1)).shape
-    positions, count = _check_positions(x, size), math.prod(shape)
-    weights, lams = _check_weights(weights, samples.shape, axis), np.empty(shape)
+    positions, missing, calendar = read_positions(x)
+    positions = _check_positions(positions, missing, size)
+    weights = _check_weights(weights, samples, axis, missing)
+    count = math.prod(shape)
+    lams = np.empty(shape)
     if lam is not None:
         lams[...] = checks.field(lam, "lam", tuple(shape))
     order = np.argsort(positions, kind="stable") if (np.diff(positions) < 0).any() else slice(None)
@@ -165,6 +195,7 @@ def fit_spline(
     # A piece of no width at each end carries the straight continuation.
     pieces[:2, 0], pieces[2:, 0] = 0 * pieces[:2, 1], pieces[2:, 1]
     spline = FittedSpline.construct_fast(pieces, np.pad(along.knots, 1, "edge"), True, axis)
+    spline._calendar = calendar
     spline.lam, spline.dof = np.where(np.isnan(dof), np.nan, lams)[()], dof[()]
     if robust:
         spline.outliers = np.moveaxis(outliers.reshape(moved.shape), -1, axis)

@@ -137,7 +137,7 @@ def masked_gaussian(
     cval = checks.real(cval, "cval", finite=False)
     arrays.check_out(out, shape)
     if weights is not None:
-        weights = check_weights(weights, shape, axes)
+        weights = check_weights(weights, image, axes)
         weights = weights / (weights.max(initial=0) or 1)
     image = observed(image, preserve_range)
     average, coverage = weighted_average(image, weights, gaussians, cval)

@@ -1,6 +1,7 @@
 """Finds outliers, by fitting again and again without the samples that are far from the fit."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from .median import masked_median
 Residuals = Callable[[Array, int], Array]
 _LIMIT = 3.3 / 0.6745  # 3.3 standard deviations, in median absolute residuals
 _LOCAL_SHARE = 0.7  # a median of few residuals is often too large by chance
+_QUANTA = 2.5  # a rounded reading or a count may be this far off, however many others are exact
 _MOST_ROUNDS = 12
 
 
@@ -45,10 +47,24 @@ def _differences(planes: Array) -> Array:
     return abs(np.insert(flat[:, 1:] - before, 0, np.nan, axis=1)).reshape(planes.shape)
 
 
+def _quantum(differences: Array, rounding: Array, spread: Array) -> Array:
+    """Return the step to which each plane's readings were rounded, or 0."""
+    options: Any = {"axis": tuple(range(1, differences.ndim)), "keepdims": True}
+    step = np.min(differences, where=differences > rounding, initial=np.inf, **options)
+    count = np.sum(differences == differences, **options)
+    ties = np.sum(differences <= rounding, **options)
+    steps = np.sum(differences <= 1.01 * step, **options) - ties
+    # Equal spikes on a flat line also differ by one step, but are few, and beyond the usual values.
+    is_usual = (step == 1) | (steps > 0.15 * count) | (step <= 1.01 * spread)
+    return np.where((ties > 0.2 * count) & (steps > 3) & is_usual & (step < np.inf), step, 0)
+
+
 def find_outliers(planes: Array, roots: Array, residuals: Residuals) -> Array:
     """Mark them in each plane, whose gaps are NaN. `roots` are the square roots of the weights."""
     low, high = _quantiles(planes, 0.15, 0.85)
-    rounding = 100 * np.finfo(planes.dtype).eps * np.maximum(abs(low), abs(high)) * roots
+    rounding = 100 * np.finfo(planes.dtype).eps * np.maximum(abs(low), abs(high))
+    differences = _differences(planes)
+    rounding = np.fmax(rounding, _QUANTA * _quantum(differences, rounding, high - low)) * roots
 
     def judge(errors: Array, sizes: Array) -> Array:
         # At an edge or a peak the neighbours are far from the fit too, and none is an outlier,
@@ -57,7 +73,7 @@ def find_outliers(planes: Array, roots: Array, residuals: Residuals) -> Array:
         return errors > np.fmax(np.fmax(local, rounding), _LIMIT * _quantiles(sizes, 0.5)[0])
 
     # A first fit to all samples would smooth away real peaks in order to cope with the spikes.
-    found = judge(abs(planes - local_median(planes, 7)) * roots, _differences(planes) * roots)
+    found = judge(abs(planes - local_median(planes, 7)) * roots, differences * roots)
     settled, earlier = np.zeros(low.shape, bool), found
     for number in range(_MOST_ROUNDS):
         errors = abs(residuals(~found & ~settled, number))

@@ -9,8 +9,8 @@ from .._conventions import arrays, checks
 from .._conventions.arrays import Array
 from .._conventions.missing import check_weights, observed, weights_of, with_mask
 from .._design.stabilizer import Stabilizer
+from .._host.progress import Progress
 from .._kernels.pointwise.survey import survey
-from .._kernels.runtime.waiting import Progress
 from .choose_lambda import best_lambda, freedom_left, powers_of
 from .r_solvers import RFilter, unit_weight
 
@@ -160,7 +160,7 @@ def r_filter(
     mode, cval = checks.border(mode, cval, ("natural",))
     checks.real(cval, "cval")
     arrays.check_out(out, shape)
-    weights = None if weights is None else check_weights(weights, shape, axes)
+    weights = None if weights is None else check_weights(weights, image, axes)
     image = observed(image, preserve_range)
     if not image.size or not axes:
         return arrays.deliver(image.copy(), out)

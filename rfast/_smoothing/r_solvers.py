@@ -12,8 +12,8 @@ from .._conventions.arrays import Array
 from .._design.stabilizer import Stabilizer
 from .._engine.gaussian.arguments import exact_gaussians
 from .._engine.passes import separable
+from .._host.progress import Progress
 from .._kernels.pointwise.survey import Survey, survey
-from .._kernels.runtime.waiting import Progress
 from .masked import weighted_average
 
 Operator = Callable[[Array], Array]

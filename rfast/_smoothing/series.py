@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from .._conventions.arrays import Array
 from .._kernels.runtime.memory import flat_input, lanes
@@ -16,6 +17,9 @@ _COARSE_STEP = 1.5  # of the logarithm of lambda
 _GRID = 8  # lambdas in a finer grid; they fill the lanes even for one series
 # A score that rests on a residual or two is often the least by chance.
 _SPARE_FREEDOM = 2
+_NEAR = 0.01  # of the steps round them; samples that are closer may be copies of one observation
+_COPIES = 8  # the most that are recognised
+_ENOUGH = 10  # positions, which can choose lambda without the scatter of their repeats
 
 
 class Positions(NamedTuple):
@@ -33,6 +37,17 @@ class Positions(NamedTuple):
         is_new = np.append(True, steps[1:-1] > 0)
         unit = float(ordered[-1] - ordered[0]) / len(ordered) or 1.0
         return cls(ordered[is_new], is_new.cumsum(), steps / unit, unit)
+
+    def repeats(self) -> Array:
+        """Mark the samples that lie at the one before them, or nearly so."""
+        steps = self.steps[1:-1]
+        windows = sliding_window_view(np.pad(steps, _COPIES), _COPIES).max(axis=1)
+        before = windows[: len(steps)]
+        after = windows[_COPIES + 1 :]
+        scale = np.minimum(before, after)
+        for end in (slice(_COPIES), slice(-_COPIES, None)):  # here one side may be all copies
+            scale[end] = np.maximum(before, after)[end]
+        return np.append(False, steps <= _NEAR * scale)
 
 
 class Lines(NamedTuple):
@@ -63,9 +78,32 @@ class Lines(NamedTuple):
         fit_splines(series, rows, softness, out, _BUNDLE, work=work, title="fit_spline")
         return sums
 
+    def _without_copies(self) -> "Lines":
+        """Join repeated samples. A copy would predict its twin, and so argue against smoothing."""
+        if not (repeats := self.x.repeats()).any():
+            return self
+        known = np.isfinite(self.values) & (self.weights > 0)
+        values = np.where(known, self.values, 0)
+        weights = known * self.weights
+        joins = np.tile(repeats, (len(values), 1))
+        if np.count_nonzero(~repeats) < _ENOUGH:
+            joins[:, 1:] &= values[:, 1:] == values[:, :-1]
+        firsts = np.flatnonzero(~joins)
+        totals = np.add.reduceat(weights.ravel(), firsts)
+        with np.errstate(invalid="ignore"):
+            values.flat[firsts] = np.add.reduceat((weights * values).ravel(), firsts) / totals
+        weights[joins] = 0
+        weights.flat[firsts] = totals
+        return Lines(self.x, values, weights)
+
     def best_lambdas(self) -> Array:
-        """Minimise each row's generalized cross-validation score, on ever finer grids."""
-        steps, size = self.x.steps[self.x.steps > 0], self.values.shape[1]
+        """Return the lambda of each row that generalized cross-validation chooses."""
+        return self._without_copies()._least_scores()
+
+    def _least_scores(self) -> Array:
+        """Minimise each row's score, on ever finer grids."""
+        steps = self.x.steps[:-1][~self.x.repeats()][1:]
+        size = self.values.shape[1]
         low, high = math.log(1e-3 * np.median(steps) ** 3 if len(steps) else 1), math.log(size**4)
         count = -(-math.ceil((high - low + 1) / _COARSE_STEP) // _GRID) * _GRID
         # From the largest down, so that a straight line wins where no score is better.

@@ -25,6 +25,7 @@ from .variance import check_variances
 _WINDOW = 4.5  # in sigmas
 _NARROWEST = 0.3  # in pixels; a narrower kernel has only its centre
 _LEAST_COVERAGE = 0.05  # so that a pixel in a gap gets a kernel that fills it
+_UNEXPOSED = 1e6  # times the usual variance; people mark a pixel without data by such a value
 
 
 class Request(NamedTuple):
@@ -147,6 +148,18 @@ def _arranged(
     return parts[0], parts[-1], known, order
 
 
+def _without_unexposed(values: Array, noise: Array) -> Array:
+    """Return the variances, with NaN for those that dwarf both their own value and the others."""
+    least = np.min(noise, where=noise > 0, initial=np.inf)
+    if not np.fmax.reduce(noise, None) / _UNEXPOSED > least:
+        return noise
+    is_drowned = np.sqrt(noise / _UNEXPOSED) > abs(values)
+    usual = noise[~is_drowned & (noise > 0) & np.isfinite(noise + values)]
+    if not usual.size:
+        return noise
+    return np.where(is_drowned & (noise / _UNEXPOSED > np.median(usual)), np.nan, noise)
+
+
 def smooth_part(
     image: ArrayLike, variance: ArrayLike | None, r: Request, origin: tuple[int, ...] = (0, 0, 0)
 ) -> tuple[Array, Array]:
@@ -163,6 +176,8 @@ def smooth_part(
     if not values.size:
         return values.copy(), np.empty([values.shape[a] for a in r.axes.mapped], values.dtype)
 
+    if variance is not None:
+        noise = _without_unexposed(values, noise)
     signal, squares, known, order = _arranged(values, noise, r.axes)
     found = _find_sigmas(signal, squares, known, r).transpose(np.argsort(order))
     sigma = np.minimum(found, r.widest, dtype=values.dtype, order="C")

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import fft
 
 from .._conventions.arrays import Array
-from .._kernels.runtime import threads
+from .._host import threads
 
 
 def frequencies(size: int, mode: str) -> Array:

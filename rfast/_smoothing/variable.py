@@ -167,7 +167,7 @@ def variable_gaussian(
     check_adjoint(adjoint, weights, border[1])
     arrays.check_out(out, image.shape)
     if weights is not None:
-        weights = check_weights(weights, image.shape, which.mapped)
+        weights = check_weights(weights, image, which.mapped)
         weights = weights / (weights.max(initial=0) or 1)
     values = observed(image, preserve_range)
     return arrays.deliver(

@@ -7,9 +7,10 @@ import numpy as np
 from .._conventions import checks
 from .._conventions.arrays import Array
 from .._conventions.bands import Halo
+from ._dask import Lazy
 from ._forms import Call
 from ._inputs import lazy, specimen
-from ._overlap import Function, Lazy, overlapped
+from ._overlap import Function, overlapped
 
 
 def _within(function: Function, block: Array, mask: Array | None = None) -> Array:

@@ -2,16 +2,16 @@
 
 from functools import partial
 
-import dask.array as da
 import numpy as np
 
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
 from .._conventions.bands import Halo
 from .._smoothing.bilateral import Bilateral
+from ._dask import Lazy
 from ._forms import Call
 from ._inputs import specimen
-from ._overlap import Function, Lazy, overlapped
+from ._overlap import Function, overlapped
 from ._second_read import read_after
 
 
@@ -44,13 +44,38 @@ def _bilateral(block: Array, whole: Array, *, f: Bilateral, channel_axis: int | 
     return np.moveaxis(result, -1, channel_axis)
 
 
+def _summary(block: Array) -> Array:
+    """Return the extremes, and the count, mean and variance of the values as floats."""
+    row = [np.inf, -np.inf, 0, 0, 0]
+    if block.size:
+        values = arrays.as_float(block)
+        row = [
+            block.min(),
+            block.max(),
+            block.size,
+            values.mean(dtype=float),
+            values.var(dtype=float),
+        ]
+    return np.array(row, float).reshape(*[1] * block.ndim, -1)
+
+
+def _extremes_and_spread(summaries: Array) -> Array:
+    lows, highs, counts, means, variances = summaries.reshape(-1, 5).T
+    mean = np.average(means, weights=counts)
+    variance = np.average(variances + (means - mean) ** 2, weights=counts)
+    return np.array([lows.min(), highs.max(), np.sqrt(variance)])
+
+
 def bilateral(c: Call) -> Lazy:
     f, image = Bilateral.of(c.arguments), c.image
     dtype = arrays.float_type(arrays.real_numbers(specimen(image)).dtype)
     if len(arrays.spatial_axes(image.ndim, c.channel_axis)) != 2:
         raise checks.Refusal(f"image needs two axes besides its channel_axis; got {image.shape}")
-    spread = image.map_blocks(arrays.as_float, dtype=dtype).std(dtype=float)
-    whole = da.stack([image.min(), image.max(), spread]).astype(dtype).rechunk(-1)
+    chunks = (*[1] * image.ndim, 5)
+    meta = np.empty((0,) * len(chunks))
+    summaries = image.map_blocks(_summary, chunks=chunks, new_axis=image.ndim, meta=meta)
+    summaries = summaries.rechunk(-1).ravel()
+    whole = summaries.map_blocks(_extremes_and_spread, chunks=(3,), meta=np.empty(0)).astype(dtype)
     function = partial(_bilateral, f=f, channel_axis=c.channel_axis)
     halos = _halos(c, Halo(f.reach, f.mode == "wrap"))
     return overlapped(function, read_after(whole, image), halos, dtype, shared=[whole])

@@ -3,7 +3,6 @@
 import math
 from functools import partial
 
-import dask.array as da
 import numpy as np
 
 from .._conventions import arrays, checks
@@ -11,9 +10,11 @@ from .._conventions.arrays import Array
 from .._conventions.bands import Halo
 from .._ellipses.filter import direction_of
 from .._ellipses.scales import ON_LIMIT, check_ellipse, designed, report_widened
+from . import _dask as da
+from ._dask import Lazy
 from ._forms import Call
 from ._inputs import lazy_map, specimen
-from ._overlap import Function, Lazy, overlapped
+from ._overlap import Function, overlapped
 from ._variable import variable_gaussian
 
 

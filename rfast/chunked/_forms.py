@@ -10,8 +10,9 @@ from typing import Any, ParamSpec
 from .._conventions import checks
 from .._conventions.bands import Halo
 from .._conventions.originals import replayable
+from ._dask import Lazy, for_user
 from ._inputs import lazy, specimen
-from ._overlap import Function, Lazy, overlapped
+from ._overlap import Function, overlapped
 
 P = ParamSpec("P")
 
@@ -76,7 +77,7 @@ def lazy_form(
 
     @functools.wraps(eager)
     def form(*args: Any, **options: Any) -> Any:
-        return build(Call(eager, args, options))
+        return for_user(build(Call(eager, args, options)))
 
     form.__module__, form.__doc__ = "rfast.chunked", _help(eager, note)
     return form

@@ -1,28 +1,69 @@
 """Turns images, maps and weights into Dask arrays, without reading them."""
 
 import math
+import os
+import sys
 from typing import Any
 
 import dask
-import dask.array as da
 import numpy as np
+from dask.utils import SerializableLock
 
 from .._conventions import checks
 from .._conventions.arrays import Array
 from .._conventions.missing import plain_weights
-from ._overlap import Lazy
+from . import _dask as da
+from ._dask import Lazy
 
 _MOST_TASKS = 1 << 16  # more stored chunks than this are read several at a time
+# netCDF's library is not safe in threads, even on different files. All copies of this are one lock.
+_NETCDF_LOCK = SerializableLock("rfast-netcdf")
 
 
-class _OnDisk:
+class _InMemory:
     """Hides a memory map's `copy`, with which Dask would read all of it at once."""
 
     def __init__(self, array: Array) -> None:
-        self.array, self.shape, self.dtype, self.ndim = array, array.shape, array.dtype, array.ndim
+        self.array = array
+        self.shape = array.shape
+        self.dtype = array.dtype
+        self.ndim = array.ndim
 
     def __getitem__(self, place: Any) -> Array:
         return np.array(self.array[place])
+
+
+def _reopened(path: str, offset: int, shape: Any, dtype: Any, strides: Any) -> _InMemory:
+    whole = np.memmap(path, np.uint8, "r")
+    return _OnDisk(np.ndarray(shape, dtype, whole, offset, strides), whole)
+
+
+class _OnDisk(_InMemory):
+    """A view of a mapped file, which goes to another process as its place in that file."""
+
+    def __init__(self, array: Array, whole: Any) -> None:
+        super().__init__(array)
+        self._path = str(whole.filename)
+        self._offset = whole.offset + array.ctypes.data - whole.ctypes.data
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _reopened, (self._path, self._offset, self.shape, self.dtype, self.array.strides)
+
+
+def _from_map(array: Any) -> Lazy:
+    whole = array
+    while isinstance(whole.base, np.ndarray):
+        whole = whole.base
+    # A map that is copied on writing may hold other values than its file.
+    is_stored = getattr(whole, "filename", None) and whole.mode != "c"
+    source = _OnDisk(array, whole) if is_stored and os.path.isfile(whole.filename) else None
+    return da.from_array(source or _InMemory(array), "auto", name=False, meta=np.ndarray)
+
+
+def _netcdf_lock() -> Any:
+    """Return xarray's lock if that is imported, since its arrays use the same library."""
+    locks = sys.modules.get("xarray.backends.locks")
+    return getattr(locks, "NETCDFC_LOCK", _NETCDF_LOCK)
 
 
 def _from_store(array: Any) -> Lazy:
@@ -31,18 +72,17 @@ def _from_store(array: Any) -> Lazy:
     is_chunked = isinstance(chunks, tuple | list) and all(chunks)
     if not is_chunked or math.prod(array.shape) > _MOST_TASKS * math.prod(chunks):
         chunks = "auto"
-    return da.from_array(
-        array, chunks, asarray=False, lock=hasattr(array, "chunking"), meta=np.ndarray
-    )
+    lock = hasattr(array, "chunking") and _netcdf_lock()
+    return da.from_array(array, chunks, asarray=False, lock=lock, meta=np.ndarray)
 
 
 def lazy(value: Any, name: str = "image") -> Lazy:
     """Return a Dask array of known shape."""
     is_labelled = hasattr(value, "dims") and hasattr(value, "coords")  # xarray's
     if isinstance(value, np.memmap) and value.ndim:
-        value = da.from_array(_OnDisk(value), "auto", name=False, meta=np.ndarray)
+        value = _from_map(value)
     elif dask.is_dask_collection(value) or is_labelled:
-        pass
+        value = da.classic(value.data if is_labelled and value.chunks else value)
     elif hasattr(value, "chunks") or hasattr(value, "chunking"):
         value = _from_store(value)
     elif (mask := checks.mask_of(value)) is not None:
@@ -70,13 +110,18 @@ def lazy_map(value: Any, name: str, shape: tuple[int, ...], chunks: Any) -> Lazy
     return da.broadcast_to(array, shape).rechunk(chunks)
 
 
+def _block_weights(weights: Any) -> Array:
+    """The image is not at hand, so a NaN weight is taken to lie on a missing sample."""
+    return plain_weights(weights, lambda: True)
+
+
 def lazy_weights(weights: Any, image: Lazy, axes: tuple[int, ...]) -> Lazy:
     """Return a checked weight for every pixel."""
     is_lazy = dask.is_dask_collection(weights) or getattr(weights, "chunks", None)
-    given = weights = lazy(weights if is_lazy else plain_weights(weights), "weights")
+    given = weights = lazy(weights if is_lazy else _block_weights(weights), "weights")
     if weights.ndim == len(axes):
         weights = weights[tuple(slice(None) if k in axes else None for k in range(image.ndim))]
     if weights.ndim and not checks.fits(weights.shape, image.shape):
         raise checks.Refusal(f"weights must be a map of shape {image.shape}; got {given.shape}")
     meta = plain_weights(specimen(weights))[(slice(0),) * weights.ndim + (...,)]
-    return da.broadcast_to(weights.map_blocks(plain_weights, meta=meta), image.shape)
+    return da.broadcast_to(weights.map_blocks(_block_weights, meta=meta), image.shape)

@@ -6,16 +6,14 @@ Dask's own overlap makes a task of every face, edge and corner: 27 a block in 3-
 import functools
 import itertools
 from collections.abc import Sequence
-from typing import Any
 
-import dask.array as da
 import numpy as np
 from dask.base import tokenize
-from dask.highlevelgraph import HighLevelGraph
 
 from .._conventions.arrays import Array
+from . import _dask as da
+from ._dask import Lazy
 
-Lazy = Any  # a Dask array
 Piece = tuple[int, slice, slice]  # along one axis: a block, its part, and where that goes
 
 
@@ -54,4 +52,4 @@ def with_neighbours(array: Lazy, margins: Sequence[tuple[int, bool]]) -> Lazy:
         keys = itertools.product([array.name], *([piece[0] for piece in axis] for axis in pieces))
         tasks[name, *index] = (functools.partial(assemble, pieces), *keys)
     chunks = tuple(tuple(pieces[-1][2].stop for pieces in axis) for axis in table)
-    return da.Array(HighLevelGraph.from_collections(name, tasks, [array]), name, chunks, meta=array)
+    return da.from_tasks(name, tasks, chunks, array, array)

@@ -4,16 +4,16 @@ import functools
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import dask.array as da
 import numpy as np
 from dask.array.overlap import ensure_minimum_chunksize
 
 from .._conventions.arrays import Array
 from .._conventions.bands import Halo
-from .._kernels.runtime import threads
+from .._host import threads
+from . import _dask as da
+from ._dask import Lazy
 from ._neighbours import with_neighbours
 
-Lazy = Any  # a Dask array
 Function = Callable[..., Any]
 Core = tuple[slice, ...]  # the part of a block that is not overlap
 
@@ -116,4 +116,4 @@ def maxima(
         return (1,) * len(sizes) if axis in axes else sizes
 
     by_block = _map_blocks(function, arrays, halo, float, parts, sizes_of)
-    return by_block.max(tuple(axis + 1 for axis in axes), keepdims=True).rechunk(-1).ravel()
+    return da.largest(by_block, tuple(axis + 1 for axis in axes)).rechunk(-1).ravel()

@@ -9,8 +9,9 @@ from .._conventions.arrays import Array
 from .._conventions.bands import Halo
 from .._design.stabilizer import Stabilizer
 from .._smoothing.r_filter import lambdas
+from ._dask import Lazy
 from ._forms import Call
-from ._overlap import Function, Lazy
+from ._overlap import Function
 
 _NOT_LOCAL = "With gaps or weights r_filter is not local; use rfast.chunked.masked_gaussian"
 

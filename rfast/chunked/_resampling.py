@@ -6,11 +6,9 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import dask.array as da
 import numpy as np
 from dask.array.core import normalize_chunks
 from dask.base import tokenize
-from dask.highlevelgraph import HighLevelGraph
 
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
@@ -19,14 +17,18 @@ from .._design.resampling import prefilter_taps
 from .._engine.splines import warp
 from .._engine.splines.geometry import scipy_affine
 from .._engine.splines.ranges import SCIPY_MODES, range_of, with_constant
+from .._host import threads
 from .._kernels.warps.points import Mapping
 from ..ndimage import gaussian_filter
 from ..transform._resize import planned, scaled_shape
+from . import _dask as da
+from ._dask import Lazy
 from ._forms import Call
 from ._inputs import specimen
 from ._neighbours import Piece, assemble
-from ._overlap import Lazy
 from ._second_read import read_after
+
+_MOST_BLOCKS = 1 << 18  # to plan them takes about half a minute
 
 
 def _needed(low: float, high: float, size: int, mode: str) -> tuple[int, int]:
@@ -51,7 +53,8 @@ def _block(
     within: Any,
     *blocks: Array,
 ) -> Array:
-    return warp.warp(prepare(assemble(pieces, *blocks)), *options, within=within)
+    with threads.limit(1):  # Dask gives each processor a block
+        return warp.warp(prepare(assemble(pieces, *blocks)), *options, within=within)
 
 
 def _warped(
@@ -71,6 +74,11 @@ def _warped(
     # A block of the result is no larger than a chunk, and neither is much the input under it.
     sides = np.array(image.chunksize)[:, None] / np.maximum(abs(matrix), 1e-9)
     sides = np.clip(np.round(sides.min(axis=0)), 8, max(image.chunksize))
+    if (count := math.prod(np.ceil(np.divide(shape, sides)))) > _MOST_BLOCKS:
+        raise checks.TooLarge(
+            f"a result of shape {shape} would have {count:.0f} chunks, past the limit of "
+            f"{_MOST_BLOCKS}; give the image larger chunks"
+        )
     chunks = normalize_chunks(tuple(sides.astype(int).tolist()), shape)
     tail = len(prefilter_taps(method.order, False).half) if method.prefilters else 0
     margin = reach + tail + method.order // 2 + 2
@@ -95,8 +103,7 @@ def _warped(
         within = image.shape, [start for start, _ in spans]
         keys = itertools.product([image.name], *([piece[0] for piece in axis] for axis in pieces))
         tasks[name, *index] = (functools.partial(_block, pieces, prepare, options, within), *keys)
-    graph = HighLevelGraph.from_collections(name, tasks, [image])
-    return da.Array(graph, name, chunks, meta=np.empty((0,) * len(shape), dtype))
+    return da.from_tasks(name, tasks, chunks, np.empty((0,) * len(shape), dtype), image)
 
 
 def _method(c: Call) -> warp.Method:
@@ -137,7 +144,9 @@ def _range(image: Lazy, preserve_range: bool = True) -> Lazy:
     """Return the least and the greatest value, in one chunk."""
 
     def of_block(block: Array) -> Array:
-        return np.reshape(range_of(block, preserve_range), (2,) + (1,) * (block.ndim - 1))
+        with threads.limit(1):
+            ends = range_of(block, preserve_range) if block.size else (np.nan, np.nan)
+        return np.reshape(ends, (2,) + (1,) * (block.ndim - 1))
 
     ends = image.map_blocks(of_block, chunks=(2,) + (1,) * (image.ndim - 1), meta=np.empty(0))
     return ends.rechunk(-1).ravel().map_blocks(lambda x: np.array(range_of(x)), chunks=(2,))

@@ -11,9 +11,10 @@ from .._conventions.bands import Halo
 from .._engine.gaussian.blur import halos_of
 from .._engine.tensors.ridge_measures import Frangi
 from .._engine.tensors.ridge_search import Search, largest_measures, plan, respond
+from ._dask import Lazy
 from ._forms import Call
 from ._inputs import specimen
-from ._overlap import Core, Lazy, maxima, overlapped
+from ._overlap import Core, maxima, overlapped
 from ._second_read import read_after
 
 

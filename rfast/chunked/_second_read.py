@@ -8,13 +8,13 @@ import functools
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-import dask.array as da
 from dask.base import tokenize
 from dask.core import flatten, get, istask, toposort
 from dask.highlevelgraph import HighLevelGraph
 from dask.optimization import cull
 
-Lazy = Any  # a Dask array
+from . import _dask as da
+from ._dask import Lazy
 
 
 class _Again:
@@ -83,7 +83,6 @@ def read_after(signal: Lazy, *arrays: Lazy) -> list[Lazy]:
 
     def again(array: Lazy) -> Lazy:
         name = copies.names[array.name]
-        graph = HighLevelGraph.from_collections(name, copies, [*arrays, signal])
-        return da.Array(graph, name, array.chunks, meta=array)
+        return da.from_tasks(name, copies, array.chunks, array, *arrays, signal)
 
     return [again(array) for array in arrays]

@@ -3,7 +3,6 @@
 import math
 from functools import partial
 
-import dask.array as da
 import numpy as np
 
 from .._conventions import arrays
@@ -12,9 +11,11 @@ from .._conventions.bands import Halo
 from .._conventions.missing import with_mask
 from .._smoothing.snr import Request, check_request, check_variance_shape, reach, smooth_part
 from .._smoothing.variance import check_variances
+from . import _dask as da
+from ._dask import Lazy
 from ._forms import Call
 from ._inputs import lazy, specimen
-from ._overlap import Lazy, overlapped
+from ._overlap import overlapped
 
 
 def _smooth_block(

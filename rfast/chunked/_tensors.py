@@ -12,9 +12,10 @@ from .._engine.gaussian.blur import halos_of
 from .._engine.gaussian.choice import Purpose
 from .._engine.tensors.hessians import blur_to_difference, half_derivatives
 from .._engine.tensors.structure import squeezed, tensor_elements
+from ._dask import Lazy
 from ._forms import Call
 from ._inputs import lazy, specimen
-from ._overlap import Lazy, overlapped
+from ._overlap import overlapped
 
 
 def structure_tensor(c: Call) -> list[Lazy]:

@@ -5,7 +5,6 @@ from functools import partial
 from typing import Any
 
 import dask
-import dask.array as da
 import numpy as np
 
 from .._conventions import arrays, checks
@@ -22,9 +21,11 @@ from .._smoothing.kernel_maps import (
     check_orientation,
 )
 from .._smoothing.variable import check_adjoint, filter_with_maps
+from . import _dask as da
+from ._dask import Lazy
 from ._forms import Call, lazy_form
 from ._inputs import lazy, lazy_weights, specimen
-from ._overlap import Lazy, overlapped
+from ._overlap import overlapped
 
 
 def _lazy_maps(
@@ -95,7 +96,7 @@ def _build(c: Call) -> Any:
     table = da.map_blocks(
         partial(_longest, axes=which), *together, chunks=ones, meta=np.empty((0,) * len(shape))
     )
-    longest, *heaviest = dask.compute(table.max(), *(w.max() for w in extra))
+    longest, *heaviest = (x.item() for x in dask.compute(*map(da.largest, (table, *extra))))
     extra = [w / (top or 1) for w, top in zip(extra, heaviest, strict=True)]
     halo, wraps = [Halo(0, False)] * image.ndim, border[0] == "wrap"
     for axis, size in zip(which.blurred, which.spacing, strict=True):

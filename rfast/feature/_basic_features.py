@@ -14,8 +14,8 @@ from .._engine.gaussian.blur import blur
 from .._engine.gaussian.choice import Purpose
 from .._engine.tensors.hessians import differenced
 from .._engine.tensors.matrices import eigenvalues
+from .._host import threads
 from .._kernels.curvature.basic_features import describe
-from .._kernels.runtime import threads
 from .._kernels.shared.stencil import as_volume
 
 

@@ -15,6 +15,8 @@ from .._conventions.twins import twin
 from .._engine.windows.boxes import centred, window_halos
 from .._engine.windows.correlation import Kernel, correlate
 
+_MOST_AXES = 8  # the window has 3**ndim samples
+
 
 @functools.lru_cache(maxsize=64)
 def _weights(ndim: int, axis: int, smoothing: tuple[float, ...]) -> Array:
@@ -30,6 +32,8 @@ def _edges(
     listed: Any = range(image.ndim) if axis is None else [axis] if np.isscalar(axis) else list(axis)
     if not (image.size and len(listed)) or not all(0 <= a < image.ndim for a in listed):
         originals.use("the image is empty, or an axis is negative")
+    if image.ndim > _MOST_AXES:
+        raise checks.Refusal(f"the image has {image.ndim} axes, past the limit of {_MOST_AXES}")
     if mask is not None and np.shape(mask) != image.shape:
         originals.use("the mask has another shape")
     (mode, cval), kind = checks.border(mode, cval), arrays.float_type(image.dtype)

@@ -14,9 +14,9 @@ from .._conventions.outputs import Output, truncate
 from .._conventions.twins import twin
 from .._design.gabor import Gabor, design_gabor, design_wave
 from .._engine.passes import separable
+from .._host import threads
 from .._kernels.pointwise import arithmetic
 from .._kernels.pointwise.survey import nears_overflow
-from .._kernels.runtime import threads
 
 _FEW_TAPS = 170  # so many are quicker one by one than by an FFT
 

@@ -10,7 +10,7 @@ from .._conventions.twins import twin
 from .._engine.masks import regions
 
 
-@twin(lambda f, image: f(image > image.mean()))
+@twin(lambda f, image: f(image > image.mean()), of_masks=True)
 def label(
     label_image: Array,
     background: int | None = None,

@@ -30,6 +30,8 @@ def _check(
     ):
         originals.use("out differs from the image in its shape or type")
     arrays.check_out(out, ar.shape, kinds="biu")
+    if connectivity is None and ar.dtype != bool:  # labels have no use for it
+        connectivity = 1
     structure = regions.connectivity(
         ar.ndim, max(checks.integer(connectivity, "connectivity", least=-(2**31)), 1)
     )
@@ -52,7 +54,7 @@ def _without_small_labels(labels: Array, largest: float) -> Array:
     )
 
 
-@twin(lambda f, image: f(image > image.mean()))
+@twin(lambda f, image: f(image > image.mean()), of_masks=True)
 def remove_small_objects(
     ar: Array,
     min_size: int | None = None,
@@ -111,7 +113,7 @@ def remove_small_objects(
     return Output(ar.dtype, out).take(found.mask(found.sizes() > largest))
 
 
-@twin(lambda f, image: f(image > image.mean()))
+@twin(lambda f, image: f(image > image.mean()), of_masks=True)
 def remove_small_holes(
     ar: Array,
     area_threshold: int | None = None,

@@ -57,7 +57,7 @@ def _apply(dilations: Sequence[bool], given: dict[str, Any], invert: bool = Fals
     return to.take(np.logical_not(result, out=result) if invert else result)
 
 
-@twin(lambda f, image: f(image > image.mean()))
+@twin(lambda f, image: f(image > image.mean()), of_masks=True)
 def binary_erosion(
     input: ArrayLike,
     structure: ArrayLike | None = None,
@@ -115,7 +115,7 @@ def binary_erosion(
     return _apply([False], locals())
 
 
-@twin(lambda f, image: f(image > image.mean()))
+@twin(lambda f, image: f(image > image.mean()), of_masks=True)
 def binary_dilation(
     input: ArrayLike,
     structure: ArrayLike | None = None,
@@ -173,7 +173,7 @@ def binary_dilation(
     return _apply([True], locals())
 
 
-@twin(lambda f, image: f(image > image.mean()))
+@twin(lambda f, image: f(image > image.mean()), of_masks=True)
 def binary_opening(
     input: ArrayLike,
     structure: ArrayLike | None = None,
@@ -230,7 +230,7 @@ def binary_opening(
     return _apply([False, True], locals())
 
 
-@twin(lambda f, image: f(image > image.mean()))
+@twin(lambda f, image: f(image > image.mean()), of_masks=True)
 def binary_closing(
     input: ArrayLike,
     structure: ArrayLike | None = None,
@@ -287,7 +287,7 @@ def binary_closing(
     return _apply([True, False], locals())
 
 
-@twin(lambda f, image: f(image == image.max(), mask=image >= image.mean()))
+@twin(lambda f, image: f(image == image.max(), mask=image >= image.mean()), of_masks=True)
 def binary_propagation(
     input: ArrayLike,
     structure: ArrayLike | None = None,
@@ -339,7 +339,7 @@ def binary_propagation(
     return _apply([True], locals())
 
 
-@twin(lambda f, image: f(image > image.mean()))
+@twin(lambda f, image: f(image > image.mean()), of_masks=True)
 def binary_fill_holes(
     input: ArrayLike,
     structure: ArrayLike | None = None,

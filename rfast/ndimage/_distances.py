@@ -28,7 +28,7 @@ def _room(
     )
 
 
-@twin(lambda f, image: f(image > image.mean()))
+@twin(lambda f, image: f(image > image.mean()), of_masks=True)
 def distance_transform_edt(
     input: ArrayLike,
     sampling: ArrayLike | None = None,

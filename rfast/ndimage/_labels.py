@@ -15,7 +15,7 @@ from ._arguments import ordinary
 _MOST_LABELS = 2**32
 
 
-@twin(lambda f, image: f(image > image.mean()))
+@twin(lambda f, image: f(image > image.mean()), of_masks=True)
 def label(input: ArrayLike, structure: ArrayLike | None = None, output: Any = None) -> Any:
     """Number the connected regions of a mask.
 

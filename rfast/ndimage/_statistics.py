@@ -32,6 +32,8 @@ def _measures(input: ArrayLike, labels: Any, index: Any) -> tuple[Measures, Arra
         with np.errstate(invalid="ignore"):
             if not np.array_equal(labels, labels := labels.astype(np.int64)):
                 originals.use("the labels are not whole")
+    if labels.dtype == np.uint64 and given.min() < 0:
+        originals.use("a negative index would be taken for a label above 2**63")
     whole = given.astype(np.int64).reshape(np.shape(index))
     return Measures(image, labels, whole), image, np.isscalar(index)
 

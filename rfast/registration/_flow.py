@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from .._conventions import arrays, checks, originals
 from .._conventions.arrays import Array
 from .._conventions.twins import twin
+from .._host.progress import Progress
 from .._kernels.runtime.memory import flat, flat_input
-from .._kernels.runtime.waiting import Progress
 from .._kernels.shared.stencil import as_volume
 from .._kernels.smoothers.flow import equations, solve_symmetric
 from ..ndimage import gaussian_filter, map_coordinates, median_filter, uniform_filter, zoom
@@ -115,7 +115,10 @@ def optical_flow_ilk(
         raise checks.Refusal(f"dtype must be float32 or float64; got {kind}")
     if (shape := images[0].shape) != images[1].shape:
         raise checks.Refusal(f"the images need one shape; got {shape} and {images[1].shape}")
-    side, warps = 2 * checks.number(radius, "radius") + 1, checks.integer(num_warp, "num_warp")
+    side, warps = (
+        2 * checks.number(radius, "radius") + 1,
+        checks.integer(num_warp, "num_warp", most=checks.MOST_REPEATS),
+    )
     images = [(img_as_float32 if kind == np.float32 else img_as_float64)(a) for a in images]
     if (
         len(shape) not in (2, 3)

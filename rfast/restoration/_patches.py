@@ -124,6 +124,8 @@ def denoise_nl_means(
     h, sigma = checks.real(h, "h"), checks.real(sigma, "sigma")
     if not (fast_mode and ndim in (2, 3) and half and image.size and abs(h) > 1e-100):
         originals.use("the mode is the slow one, or the patches or the image's axes are unusual")
+    if max(abs(h), abs(sigma)) > 1e100:
+        originals.use("the square of h or sigma overflows")
     if channel_axis is not None and 1 in image.shape:
         originals.use("the original drops axes of length 1, and may then lose the channels' place")
     values = arrays.as_float(image, preserve_range, any_order=True)

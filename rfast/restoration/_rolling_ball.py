@@ -11,7 +11,7 @@ from .._conventions.arrays import FLOAT32, Array
 from .._conventions.bands import bands, with_progress
 from .._conventions.twins import twin
 from .._engine.windows.boxes import Window, centred, filter_box, window_halos
-from .._kernels.runtime import threads
+from .._host import threads
 from .._kernels.runtime.memory import flat_input, lanes
 from .._kernels.windows.shifts import Ball, roll_ball
 

@@ -1,29 +1,32 @@
 """The twin of `denoise_tv_chambolle`."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks, originals
 from .._conventions.arrays import Array
 from .._conventions.twins import twin
+from .._host.progress import Progress
 from .._kernels.runtime.memory import flat, flat_input
-from .._kernels.runtime.waiting import Progress
 from .._kernels.smoothers.variation import add_divergence, project
 
 _DOUBT = 8  # times the type's precision; NumPy's pairwise sums are closer than that
 
 
-def _descend(image: Array, weight: float, eps: float, steps: int, as_numpy: bool = False) -> Array:
+def _descend(image: Array, weight: Any, eps: float, steps: int, as_numpy: bool = False) -> Array:
     """Iterate until the energy settles. If rounding decides that, start again with NumPy's sums."""
     pixels, shape, result = flat_input(image), image.shape, np.empty_like(image)
     dual, rows = np.zeros(image.ndim * image.size, image.dtype), np.empty(image.size // shape[-1])
     terms, energies = np.empty(image.size * as_numpy, image.dtype), []
     parts, doubt = terms if as_numpy else rows, _DOUBT * float(np.finfo(image.dtype).eps)
+    pull = float(1 / (2 * image.ndim) / weight)  # a float32 weight rounds this, as in the original
     with Progress("total variation") as progress:
         for step in range(steps):
             add_divergence(pixels, dual, shape, flat(result), rows, terms, work=image.size)
             misfit = parts.sum()
-            project(flat(result), dual, shape, weight, rows, terms, work=image.size)
+            project(flat(result), dual, shape, pull, rows, terms, work=image.size)
             energies.append((misfit + weight * parts.sum()) / image.size)
             if step and eps > 0 and energies[0]:
                 excess = abs(energies[-2] - energies[-1]) - eps * energies[0]
@@ -88,7 +91,9 @@ def denoise_tv_chambolle(
     """
     image = arrays.real_numbers(image)
     axes = arrays.spatial_axes(image.ndim, channel_axis)
-    weight, eps = checks.real(weight, "weight"), checks.real(eps, "eps", finite=False)
+    number = checks.real(weight, "weight")
+    weight = weight if isinstance(weight, np.float32 | np.float16) else number
+    eps = checks.real(eps, "eps", finite=False)
     values = arrays.as_float(image, any_order=True)
     is_counted = isinstance(max_num_iter, int | np.integer) and max_num_iter > 0
     if not (is_counted and axes and image.size and weight > 0 and arrays.peak_of(values) < 1e12):

@@ -80,6 +80,7 @@ def _warped(
             method.order == 0
             and shape[2:] in ((), image.shape[2:])
             and matrix[2].tolist() == [0, 0, 1]
+            and type(inverse_map).__module__.startswith("skimage.")  # a subclass may do anything
         ):
             return _by_planes(image, lambda x: _nearest(x, inverse_map, method, plane))
     if isinstance(inverse_map, np.ndarray):

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._conventions import arrays, filtering, gaps, layouts, originals
+from ..._conventions import arrays, caches, filtering, gaps, layouts, originals
 from ..._conventions.arrays import Array
 from ..._conventions.bands import Halo
 from ..._conventions.outputs import Output
@@ -21,7 +21,7 @@ from .choice import Gaussian, choose
 Gaussians = tuple[Gaussian, ...]
 
 
-@functools.lru_cache(maxsize=256)
+@caches.if_small
 def _plan(
     gaussians: Gaussians, shape: tuple[int, ...], kind: np.dtype[Any], is_patched: bool
 ) -> tuple[Gaussians, tuple[separable.Step, ...], bool, bool]:

@@ -1,13 +1,12 @@
 """What a Gaussian is, and the one place that chooses its kernel and its precision."""
 
 import enum
-import functools
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._conventions import checks, originals
+from ..._conventions import caches, checks, originals
 from ..._conventions.arrays import FLOAT64, Array
 from ..._design import bell, gaussian, pyramid, van_vliet
 from ..._design.blocks import Rank, design_blocks
@@ -152,7 +151,7 @@ def _bell(g: Gaussian) -> bell.Bell:
     return design(sigma, g.order, g.last_tap, g.factor)
 
 
-@functools.lru_cache(maxsize=256)
+@caches.if_small
 def choose(g: Gaussian, size: int, dtype: np.dtype[Any], patched: bool = False) -> Step:
     """Return the step that computes `g` on lines of this size and float type.
 

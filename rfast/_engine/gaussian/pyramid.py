@@ -1,15 +1,14 @@
 """Gaussians by way of a coarse grid. Only the first pass and the last touch the whole image."""
 
-import functools
 from typing import Any
 
 import numpy as np
 
-from ..._conventions import layouts
+from ..._conventions import caches, layouts
 from ..._conventions.arrays import Array
 from ..._design.pyramid import Cells, Pyramid, design_pyramid
+from ..._host import threads
 from ..._kernels.linear.cells import Runs, decimate, interpolate
-from ..._kernels.runtime import threads
 from ..._kernels.runtime.compiling import REGISTER
 from ..._kernels.runtime.memory import flat_input, lanes
 from ..passes import sparse
@@ -39,7 +38,7 @@ def _runs(cells: Cells, kind: np.dtype[Any], cval: float) -> Runs:
     return Runs(np.append(starts, len(nodes)), nodes[starts], samples, *numbers)
 
 
-@functools.lru_cache(maxsize=64)
+@caches.if_small
 def _both_runs(design: Pyramid, kind: np.dtype[Any], cval: float) -> tuple[Runs, Runs]:
     return _runs(design.down_cells, kind, cval), _runs(design.up_cells, kind, cval)
 

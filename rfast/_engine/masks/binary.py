@@ -1,13 +1,12 @@
 """Binary erosion and dilation. A dilation is the erosion of the complement."""
 
-import functools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._conventions import arrays, layouts, originals
+from ..._conventions import arrays, caches, layouts, originals
 from ..._conventions.arrays import Array
 from ..._design.chords import chords_of
 from ..._kernels.masks import bits
@@ -40,7 +39,7 @@ class _Packing(NamedTuple):
     inside: Array  # has the bits of the image
 
 
-@functools.lru_cache(maxsize=8)
+@caches.if_small
 def _packing(shape: tuple[int, ...], margins: tuple[int, ...]) -> _Packing:
     # One margin serves as the end of a row and as the start of the next, and likewise for planes.
     sides = [size + margin for size, margin in zip(shape, margins, strict=True)]
@@ -62,7 +61,7 @@ def _packed(image: Array, p: _Packing, invert: bool) -> Array:
     words = np.zeros(p.length, np.int64)
     if not any(image.strides):
         return words | p.inside * (bool(image.flat[0]) != invert)
-    bits.pack(flat_input(arrays.as_bytes(image)), p.starts, invert, words, work=image.size // 16)
+    bits.pack(flat_input(arrays.as_bytes(image)), p.starts, invert, words, work=image.size // 8)
     return words
 
 
@@ -74,7 +73,7 @@ def _pass(words: Array, step: Step, p: _Packing, free: Array, target: Array) -> 
     def erode(
         source: Array, shifts: Array, first: int, into: Array, free: Array = _NOTHING
     ) -> Array:
-        work = len(into) * (len(shifts) + 4) // 8
+        work = len(into) * (len(shifts) + 4) // 4
         bits.erode(source, shifts, free, words[span], first, into, changed, work=work)
         return into
 
@@ -114,7 +113,7 @@ def _by_bits(image: Array, steps: Sequence[Step], mask: Array | None) -> Array:
             if done == step.iterations:
                 break
     result = np.empty(image.shape, bool)
-    bits.unpack(words, p.starts, inverted, flat(result).view(np.uint8), work=image.size // 16)
+    bits.unpack(words, p.starts, inverted, flat(result).view(np.uint8), work=image.size // 8)
     return result
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..._conventions import arrays
 from ..._conventions.arrays import Array
+from ..._host import threads
 from ..._kernels.masks import runs as kernels
-from ..._kernels.runtime import threads
 from ..._kernels.runtime.memory import flat, flat_input
 
 

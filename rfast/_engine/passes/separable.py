@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._conventions import layouts
+from ..._conventions import caches, layouts
 from ..._conventions.arrays import FLOAT32, FLOAT64, Array
 from ..._design.blocks import Blocks
 from ..._design.linear import Exponentials, Taps, border_matrices
@@ -224,7 +224,7 @@ def _ring_pass(planes: Planes, steps: Sequence[Step], values: Values) -> Pass:
     )
 
 
-@functools.lru_cache(maxsize=256)
+@caches.if_small
 def _plan(
     shape: tuple[int, ...],
     steps: tuple[Step, ...],

@@ -104,7 +104,7 @@ def _coefficients(block: Array, method: Method, margins: Sequence[tuple[int, int
                 work=values.size,
             )
         else:  # short lines have a start of SciPy's own, and few would leave the lanes idle
-            original = getattr(ndimage.spline_filter1d, "original", ndimage.spline_filter1d)
+            original = originals.real(ndimage.spline_filter1d)
             original(values, method.order, axis, values, method.mode)
     return values
 
@@ -128,7 +128,9 @@ def check_types(image: Array, method: Method, dtype: np.dtype[Any]) -> None:
 
 def check_reach(mapping: Mapping, method: Method) -> None:
     """Hand over coordinates that are no integers to SciPy, in the modes where that shows."""
-    if method.mode.endswith(("wrap", "mirror")) or (method.mode == "nearest" and method.order > 1):
+    if method.mode.endswith(("wrap", "mirror", "reflect")) or (
+        method.mode == "nearest" and method.order > 1
+    ):
         with np.errstate(all="ignore"):
             corners = abs(mapping.matrix) @ (mapping.shape + abs(mapping.shift)) + abs(
                 mapping.offset

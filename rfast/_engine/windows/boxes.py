@@ -1,12 +1,11 @@
 """Sums, means and extremes over boxes, one axis after another."""
 
-import functools
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._conventions import checks, layouts, originals
+from ..._conventions import caches, checks, layouts, originals
 from ..._conventions.arrays import FLOAT32, FLOAT64, Array
 from ..._conventions.bands import Halo
 from ..._conventions.borders import window_sums
@@ -85,7 +84,7 @@ def _sums_far_beyond(source: Array, w: Window, operation: str, cval: float, dtyp
     return np.moveaxis(sums, 0, w.axis).astype(dtype, order="C")
 
 
-@functools.lru_cache(maxsize=64)
+@caches.if_small
 def _sweep(w: Window, length: int, operation: str, kind: np.dtype[Any], cval: float) -> Sweep:
     size, before = w.size, w.before
     samples = folded(np.arange(length + size) - before, length, w.mode)

@@ -1,13 +1,12 @@
 """Correlation with any weights, rounded exactly as SciPy rounds it."""
 
-import functools
 import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._conventions import arrays, checks, filtering, originals
+from ..._conventions import arrays, caches, checks, filtering, originals
 from ..._conventions.arrays import Array
 from ..._conventions.outputs import Output
 from ..._kernels.correlation import direct
@@ -42,7 +41,7 @@ def _line_taps(weights: Array, shifts: Array) -> direct.Taps:
     return direct.Taps(np.roll(shifts, 1), np.roll(weights, 1), nothing, 0.0, False)
 
 
-@functools.lru_cache(maxsize=64)
+@caches.if_small
 def _plan(
     shape: tuple[int, ...],
     numbers: bytes,

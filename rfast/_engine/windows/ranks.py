@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._conventions import caches
 from ..._conventions.arrays import Array
 from ..._kernels.ranks import histograms
 from ..._kernels.ranks.networks import rank_by_network
@@ -66,7 +67,7 @@ def _shape(footprint: Array, t: Tiling) -> Shape:
     )
 
 
-@functools.lru_cache(maxsize=32)
+@caches.if_small
 def _plan(
     shape: tuple[int, ...], bits: bytes, windows: tuple[Window, ...], method: str, itemsize: int
 ) -> tuple[tiles.Plan, Any]:
