@@ -26,6 +26,7 @@ SECTIONS = [
     "smoothers",
     "small",
     "busy",
+    "costs",
     "memory",
 ]
 OUT = Path(__file__).parent / "out"

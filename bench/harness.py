@@ -9,7 +9,7 @@ import numpy as np
 from skimage import color, data, transform, util
 
 import rfast
-from rfast._conventions.twins import all_twins
+from rfast._records import all_records
 
 
 @dataclass
@@ -34,7 +34,7 @@ class Race:
 
 def twin_race(label, key, aim, *args, peers=None, **options):
     """Race a twin such as "ndimage.label". Without an aim, only its own time is wanted."""
-    twin = all_twins()[key]
+    twin = all_records()[key]
     functions = {"rfast": twin.function} | ({"original": twin.original} if aim else {})
     calls = {name: partial(f, *args, **options) for name, f in functions.items()} | (peers or {})
     return Race(f"`{twin.name}`, {label}", lambda: calls, aim, ("original",) if aim else ())

@@ -10,7 +10,7 @@ from pathlib import Path
 from docutils import nodes
 
 import rfast
-from rfast._conventions.twins import all_twins
+from rfast._records import all_records
 
 HERE = Path(__file__).parent
 project, release, copyright = "rfast", rfast.__version__, "the rfast developers"
@@ -40,7 +40,7 @@ def write_pages(app):
     shutil.copytree(HERE.parent / "notebooks", HERE / "notebooks", dirs_exist_ok=True)
     for notebook in (HERE / "notebooks").glob("*.ipynb"):
         notebook.write_bytes(notebook.read_bytes().replace(b"](../docs/", b"](../"))
-    links = {twin.function: link_to_original(twin) for twin in all_twins().values()}
+    links = {twin.function: link_to_original(twin) for twin in all_records().values()}
 
     def write(name, title, text):
         (folder / f"{name}.rst").write_text(f"{title}\n{'=' * len(title)}\n\n{text}", "utf-8")

@@ -1,16 +1,16 @@
-"""Lists rfast's functions for the manual. Run it to refresh the table in twins.md."""
+"""Lists rfast's functions for the manual. Run it to refresh the tables in twins.md."""
 
 import importlib
 import inspect
+import itertools
 import re
 from pathlib import Path
 
 import rfast
 from rfast import chunked
 from rfast._conventions.mirrors import WITH_TWINS, original_of
-from rfast._conventions.twins import all_twins
-
-HEADER = "| Module | Stands in for | Accelerated functions (* also for Dask) |\n|---|---|---|\n"
+from rfast._records import all_records
+from rfast._records.common import BYTE_ORDER
 
 
 def public_functions():
@@ -23,17 +23,55 @@ def public_functions():
     return found
 
 
-def twin_table():
+def _twins():
     lazy = {getattr(chunked, name).__wrapped__ for name in chunked.__all__}
-    rows = []
     for package in WITH_TWINS:
-        twins = (twin for twin in all_twins().values() if twin.package == package)
-        names = ", ".join(f"`{twin.name}`" + "\\*" * (twin.function in lazy) for twin in twins)
-        rows.append(f"| `rfast.{package}` | `{original_of(package)}` | {names} |\n")
-    return HEADER + "".join(rows)
+        records = (record for record in all_records().values() if record.package == package)
+        names = ", ".join(f"`{r.name}`" + "\\*" * (r.function in lazy) for r in records)
+        yield f"`rfast.{package}`", f"`{original_of(package)}`", names
+
+
+def _grouped(cells):
+    """Yield a row for all the twins that have the same cells, if they have any."""
+    groups = {}
+    for record in all_records().values():
+        groups.setdefault(cells(record), []).append(record)
+    for shared, records in groups.items():
+        if any(shared):
+            # A run of functions from one package names it once.
+            packages = itertools.groupby(records, lambda record: record.package)
+            names = (f"`{p}`: " + ", ".join(f"`{r.name}`" for r in run) for p, run in packages)
+            yield "; ".join(names), *shared
+
+
+def _figures(record):
+    single, double, words, *_ = record.tolerance
+    return [f"{x:.0e}".replace("e-0", "e-") for x in (single, double) if double and not words]
+
+
+def _deviations():
+    listed = (deviation for record in all_records().values() for deviation in record.deviations)
+    return dict.fromkeys(deviation[:3] for deviation in (BYTE_ORDER, *listed))
+
+
+TABLES = {
+    ("Module", "Stands in for", "Accelerated functions (* also for Dask)"): _twins,
+    ("Function", "float32", "float64"): lambda: _grouped(lambda r: tuple(_figures(r))),
+    ("Function", "Within"): lambda: _grouped(lambda r: (r.tolerance.words,)),
+    ("Case", "The original", "The twin"): _deviations,
+    ("Function", "When"): lambda: _grouped(lambda r: (r.hands_over,)),
+}
+
+
+def refreshed(page):
+    """Return the page with the tables that the records give."""
+    for header, rows in TABLES.items():
+        first, *others = (f"| {' | '.join(row)} |\n" for row in (header, *rows()))
+        [old] = re.findall(re.escape(first) + r"(?:\|.*\n)*", page)
+        page = page.replace(old, "".join([first, "|---" * len(header) + "|\n", *others]))
+    return page
 
 
 if __name__ == "__main__":
-    page = Path(__file__).with_name("twins.md")
-    old = re.escape(HEADER) + r"(\|.*\n)*"
-    page.write_text(re.sub(old, lambda _: twin_table(), page.read_text("utf-8")), "utf-8")
+    path = Path(__file__).with_name("twins.md")
+    path.write_text(refreshed(path.read_text("utf-8")), "utf-8")

@@ -16,25 +16,25 @@ from ._edges.crossings import zero_crossings as zero_crossings
 from ._edges.detect import edge_points as edge_points
 from ._edges.detect import edge_strength as edge_strength
 from ._edges.detect import find_edges as find_edges
-from ._edges.masks import mask_gradient as mask_gradient
+from ._edges.stencils import mask_gradient as mask_gradient
 from ._ellipses.adaptive import adaptive_smooth as adaptive_smooth
 from ._ellipses.box_spline import box_spline_filter as box_spline_filter
 from ._ellipses.filter import elliptical_filter as elliptical_filter
 from ._ellipses.scales import box_spline_scales as box_spline_scales
+from ._gaussians.derivative import gaussian_derivative as gaussian_derivative
+from ._gaussians.masked import masked_gaussian as masked_gaussian
+from ._gaussians.mexican_hat import mexican_hat as mexican_hat
+from ._gaussians.snr import smooth_to_snr as smooth_to_snr
+from ._gaussians.variable import variable_gaussian as variable_gaussian
+from ._gaussians.variance import blurred_variance as blurred_variance
 from ._patching import patch as patch
 from ._patching import unpatch as unpatch
 from ._smoothing.choose_lambda import choose_lambda as choose_lambda
-from ._smoothing.derivative import gaussian_derivative as gaussian_derivative
 from ._smoothing.fit_spline import fit_spline as fit_spline
 from ._smoothing.isotropic import isotropic_smooth as isotropic_smooth
-from ._smoothing.masked import masked_gaussian as masked_gaussian
-from ._smoothing.median import masked_median as masked_median
-from ._smoothing.mexican_hat import mexican_hat as mexican_hat
 from ._smoothing.r_filter import r_filter as r_filter
-from ._smoothing.snr import smooth_to_snr as smooth_to_snr
 from ._smoothing.spline import smoothing_spline as smoothing_spline
-from ._smoothing.variable import variable_gaussian as variable_gaussian
-from ._smoothing.variance import blurred_variance as blurred_variance
 from ._threads import limit_threads as limit_threads
+from ._windows.median import masked_median as masked_median
 
 __version__: str

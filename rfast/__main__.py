@@ -24,7 +24,8 @@ def main() -> None:
     own = len(sys.argv) if sys.argv[1:2] != ["run"] else 2
     while sys.argv[own : own + 1] in (["--report"], ["-h"], ["--help"]):
         own += 1
-    args, program = parser.parse_args(sys.argv[1:own]), sys.argv[own:]
+    args = parser.parse_args(sys.argv[1:own])
+    program = sys.argv[own:]
 
     if args.command == "run":
         from ._cli.run import run

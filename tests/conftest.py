@@ -5,9 +5,11 @@ import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
-from rfast._patching import failures, sizes
+from rfast._conventions import originals
+from rfast._patching import failures, state
 
-sizes.scale = 0  # the tests' images are small, and must still reach the twins
+pytest.register_assert_rewrite("helpers")
+state.serves_all = True  # the tests' images are small, and must still reach the twins
 
 # Workers inherit this. BLAS's waiting threads would otherwise starve them.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -42,6 +44,24 @@ def nothing_fails_under_a_patch():
     seen = failures.seen.copy()
     failures.seen.clear()
     assert not seen
+
+
+@pytest.fixture(autouse=True)
+def twins_serve(request):
+    """An original that is compared with itself proves nothing, so a test must expect each one."""
+    expected = [text for mark in request.node.iter_markers("hands_over") for text in mark.args]
+    with originals.watch() as reasons:
+        yield
+    if os.environ.get("LOGHAND"):
+        for r in set(reasons):
+            open("/tmp/hand.log", "a").write(
+                f"{request.node.path}|{request.node.originalname if hasattr(request.node, 'originalname') else ''}|{r}\n".replace(
+                    "\n", " "
+                )
+                + "\n"
+            )
+        return
+    assert not {reason for reason in reasons if not any(text in reason for text in expected)}
 
 
 @pytest.fixture

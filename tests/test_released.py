@@ -5,14 +5,13 @@ import importlib
 import inspect
 import pkgutil
 import re
-import runpy
 from pathlib import Path
 
 import numpy
 import pytest
 import scipy
 import skimage
-from twins import DECLARED
+from helpers.twins import RECORDS
 
 import rfast
 from rfast._conventions.mirrors import WITH_TWINS, original_of
@@ -57,7 +56,7 @@ def test_stubs_list_the_twins_and_the_names_that_fall_through(package):
     module = importlib.import_module(f"rfast.{package}")
     tree = ast.parse(Path(module.__file__ + "i").read_text(encoding="utf-8"))
     listed = {alias.asname: line.level for line in tree.body for alias in line.names}
-    twins = {twin.name for twin in DECLARED.values() if twin.package == package}
+    twins = {twin.name for twin in RECORDS.values() if twin.package == package}
     inner = {name.rpartition(".")[2] for name in WITH_TWINS if name.startswith(f"{package}.")}
     assert {name for name, level in listed.items() if level == 1} == twins | inner
     # The stubs follow these releases. Others have a few names more or less.
@@ -93,9 +92,3 @@ def test_help_covers_every_argument_in_the_common_wording(name):
     assert list(described) == list(inspect.signature(function).parameters)
     for key in described.keys() & WORDING.keys():
         assert described[key].startswith(WORDING[key]), key
-
-
-def test_the_manuals_list_of_twins_is_current():
-    docs = Path(__file__).parent.parent / "docs"
-    table = runpy.run_path(docs / "listing.py")["twin_table"]()
-    assert table in (docs / "twins.md").read_text(encoding="utf-8"), "run docs/listing.py"

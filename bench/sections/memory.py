@@ -3,7 +3,7 @@
 import numpy as np
 from harness import peak_bytes, photograph, table, verdict
 
-from rfast._conventions.twins import all_twins
+from rfast._records import all_records
 
 RACES = []
 SIDE, TYPES = 1536, ("uint8", "float32", "float64")
@@ -30,7 +30,7 @@ def report(out, names=""):
     images = [(255 * photograph(SIDE)).astype(dtype) for dtype in TYPES]
     rows = [
         [f"`{key}`", *(cell(twin, image) for image in images)]
-        for key, twin in all_twins().items()
+        for key, twin in all_records().items()
         if names in key
     ]
     yield table(["Function", *TYPES], rows)

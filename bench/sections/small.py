@@ -9,7 +9,7 @@ import warnings
 from harness import limit_table, photograph
 
 import rfast
-from rfast._conventions.twins import all_twins
+from rfast._records import all_records
 
 RACES = []
 SIDES = (16, 24, 32, 48, 64, 96, 128)
@@ -33,7 +33,7 @@ def slowdown(twin, side, dtype, turns=2):
 
 def worst(side):
     """The largest of many short readings is mostly noise, so the leading ones are taken again."""
-    twins = all_twins()
+    twins = all_records()
     calls = [(key, dtype) for key in twins for dtype in ("u1", "f8")]
     calls.sort(key=lambda call: slowdown(twins[call[0]], side, call[1]))
     return max((slowdown(twins[key], side, dtype, 30), key) for key, dtype in calls[-15:])

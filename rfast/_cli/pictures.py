@@ -15,7 +15,8 @@ from .._conventions.arrays import Array
 _MARK = "Written by the rfast demo"
 _SUFFIXES = (".png", ".jpg", ".jpeg")
 _NO_DATA = (-9999, -32767, -32768, -99999)  # that files often use without saying so
-_CELL, _CAPTION = 512, 28
+_CELL = 512
+_CAPTION = 28
 
 
 def _is_ours(path: Path) -> bool:
@@ -143,9 +144,11 @@ def write(panels: dict[str, Array], out: Path) -> None:
     """Write captioned pictures, three to a row."""
     rows = math.ceil(len(panels) / 3)
     sheet = Image.new("RGB", (3 * _CELL, rows * (_CELL + _CAPTION)), "white")
-    draw, font = ImageDraw.Draw(sheet), ImageFont.load_default(18)
+    draw = ImageDraw.Draw(sheet)
+    font = ImageFont.load_default(18)
     for k, (caption, panel) in enumerate(panels.items()):
-        left, top = k % 3 * _CELL, k // 3 * (_CELL + _CAPTION)
+        left = k % 3 * _CELL
+        top = k // 3 * (_CELL + _CAPTION)
         picture = Image.fromarray(util.img_as_ubyte(np.squeeze(np.clip(panel, 0, 1))))
         picture.thumbnail((_CELL - 4, _CELL - 4))
         sheet.paste(picture, (left + 2, top + _CAPTION))

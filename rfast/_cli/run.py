@@ -45,5 +45,6 @@ def start() -> None:
     if os.environ.pop("_RFAST_REPORT", None):
         from .._patching.report import Report
 
-        report, process = Report(), os.getpid()
+        report = Report()
+        process = os.getpid()
         atexit.register(lambda: os.getpid() == process and print(report.finish(), file=sys.stderr))

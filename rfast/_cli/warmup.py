@@ -32,7 +32,8 @@ def _compile(package: str, dtype: str) -> None:
 
 def warm_up(workers: int | None = None) -> None:
     """Compile every package's kernels for every usual type, with a process on each core."""
-    start, workers = time.perf_counter(), workers or min(threads.available(), 16)
+    start = time.perf_counter()
+    workers = workers or min(threads.available(), 16)
     print(f"Compiling on {workers} {'core' if workers == 1 else 'cores'}.", flush=True)
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
     try:

@@ -13,7 +13,8 @@ from .._kernels.runtime.memory import flat, flat_input
 from . import checks, layouts
 
 Array = NDArray[Any]
-FLOAT32, FLOAT64 = np.dtype(np.float32), np.dtype(np.float64)
+FLOAT32 = np.dtype(np.float32)
+FLOAT64 = np.dtype(np.float64)
 LARGE = 1 << 18  # pixels
 _CAMERA_TYPES = tuple(map(np.dtype, (np.uint8, np.uint16, np.int16)))
 
@@ -49,7 +50,8 @@ def float_type(dtype: np.dtype[Any]) -> np.dtype[Any]:
 
 def clean(array: Array, dtype: DTypeLike) -> Array:
     """Return an array that a kernel can take: plain, native, aligned and in C order."""
-    array, dtype = np.asarray(array), native(dtype)
+    array = np.asarray(array)
+    dtype = native(dtype)
     if array.dtype == dtype and array.flags.c_contiguous and array.flags.aligned:
         return array
     return layouts.in_rows(array, dtype)
@@ -57,7 +59,8 @@ def clean(array: Array, dtype: DTypeLike) -> Array:
 
 def dense(array: Array, dtype: DTypeLike) -> Array:
     """Like `clean`, but the axes may lie in memory in any order."""
-    array, dtype = np.asarray(array), native(dtype)
+    array = np.asarray(array)
+    dtype = native(dtype)
     if array.dtype == dtype and layouts.is_dense(array):
         return array
     return np.array(array, dtype, order="K" if all(array.strides) else "C")
@@ -81,7 +84,8 @@ def unit_of(dtype: np.dtype[Any], preserve_range: bool) -> float:
 def as_float(image: ArrayLike, preserve_range: bool = False, *, any_order: bool = False) -> Array:
     """Return a `clean` float array, or a `dense` one. Integers are scaled as by scikit-image."""
     array = real_numbers(image)
-    convert, unit = dense if any_order else clean, unit_of(array.dtype, preserve_range)
+    convert = dense if any_order else clean
+    unit = unit_of(array.dtype, preserve_range)
     if array.dtype.kind == "u" and is_large_and_small_integers(array):
         array = convert(array, array.dtype)
         scaled = np.empty_like(array, float)
@@ -143,12 +147,22 @@ def check_out(out: Any, shape: tuple[int, ...], name: str = "out", kinds: str = 
         raise checks.Refusal(f"{name} is read-only; pass a writable array")
 
 
+def is_writable(out: Array | None, dtype: np.dtype[Any], *inputs: Array, like: Any = None) -> bool:
+    """Tell whether a kernel may write straight to the caller's array, while it reads `inputs`.
+
+    The array must lie in memory as `like` does, or else in C order.
+    """
+    if out is None or out.dtype != dtype or not out.flags.writeable:
+        return False
+    is_dense = out.flags.carray if like is None else layouts.lie_alike(like, out)
+    return is_dense and not any(np.may_share_memory(out, array) for array in inputs)
+
+
 def target_for(image: Array, out: Array | None, dtype: np.dtype[Any]) -> Array:
-    """Return where a kernel may write: `out` if it lies as `image` does, and is or avoids it."""
-    if out is not None and out.dtype == dtype and layouts.lie_alike(image, out):
-        same = out.ctypes.data == image.ctypes.data and out.dtype == image.dtype
-        if same or not np.may_share_memory(out, image):
-            return np.asarray(out)
+    """Return where a kernel that can work in place may write: `out` if possible."""
+    is_image = out is not None and (out.ctypes.data, out.dtype) == (image.ctypes.data, image.dtype)
+    if is_writable(out, dtype, *[] if is_image else [image], like=image):
+        return np.asarray(out)
     return np.empty_like(image, dtype)
 
 
@@ -176,14 +190,22 @@ def deliver(result: Array, out: Array | None) -> Array:
 
 
 def by_channel(
-    function: Callable[[Array], Array], image: Array, channel_axis: int | None, dtype: Any = None
+    function: Callable[[Array], Array],
+    image: Array,
+    channel_axis: int | None,
+    dtype: Any = None,
+    shape: tuple[int, ...] | None = None,
 ) -> Array:
-    """Apply a function of clean arrays to each channel of one that is not empty."""
+    """Apply a function of clean arrays to each channel. Its results may have another `shape`."""
     if not image.size:
         return np.empty_like(image, dtype)
     if channel_axis is None:
         return function(image)
-    result = np.empty_like(image, dtype)
+    if shape is None:
+        result = np.empty_like(image, dtype)
+    else:
+        whole = np.insert(shape, channel_axis % image.ndim, image.shape[channel_axis])
+        result = np.empty(whole, dtype or native(image.dtype))
     for plane, filtered in zip(
         *(channels_first(a, channel_axis) for a in (image, result)), strict=True
     ):

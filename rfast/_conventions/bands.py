@@ -36,7 +36,9 @@ def _height(shape: tuple[int, ...], axis: int, depth: int, usual: int, most: flo
 
 
 def _band(axis: int, size: int, first: int, stop: int, halo: Halo) -> Band:
-    start, end, before = first - halo.depth, stop + halo.depth, (slice(None),) * axis
+    start = first - halo.depth
+    end = stop + halo.depth
+    before = (slice(None),) * axis
     read: slice | NDArray[Any]
     if halo.wraps and (start < 0 or end > size):
         read = np.arange(start, end) % size
@@ -57,7 +59,8 @@ def bands(
 
     def rank(axis: int) -> tuple[float, float]:
         """Prefer bands that are small enough, then those that waste little, then early axes."""
-        overlap, height = 2 * halos[axis].depth, heights[axis]
+        overlap = 2 * halos[axis].depth
+        height = heights[axis]
         samples = math.prod(shape) * min((height + overlap) / shape[axis], 1)
         return max(samples / most, 1), max(overlap / height, 0.34)
 

@@ -20,7 +20,8 @@ def window_sums(lines: Array, first: Array, stop: Array, mode: str, cval: Any) -
     """Sum the extension along axis 0 from each of `first` up to `stop`, however far they lie."""
     if mode in ("reflect", "mirror"):
         lines = np.concatenate([lines, lines[::-1] if mode == "reflect" else lines[-2:0:-1]])
-    size, column = len(lines), (slice(None), *[None] * (lines.ndim - 1))
+    size = len(lines)
+    column = (slice(None), *[None] * (lines.ndim - 1))
     running = np.zeros((size + 1, *lines.shape[1:]))
     np.cumsum(lines, axis=0, dtype=float, out=running[1:])
     if mode not in ("nearest", "constant"):

@@ -172,7 +172,8 @@ def mode(value: Any, extra: tuple[str, ...] = ()) -> str:
 
 def border(value: Any, cval: Any, extra: tuple[str, ...] = ()) -> tuple[str, float]:
     """Return a border mode and its value, which is 0 unless the mode is constant."""
-    name, cval = mode(value, extra), real(cval, "cval", finite=False)
+    name = mode(value, extra)
+    cval = real(cval, "cval", finite=False)
     return name, cval if name == "constant" else 0.0
 
 
@@ -220,7 +221,8 @@ def field(
             raise Refusal(f"{name} must be a number or a map of shape {shape}; got {array.shape}")
         array = np.broadcast_to(array, shape)
     array = np.require(array, np.float32 if array.dtype == np.float32 else np.float64, ["C", "A"])
-    low, high = array.min(initial=0), array.max(initial=0)
+    low = array.min(initial=0)
+    high = array.max(initial=0)
     if not (np.isfinite(low) and np.isfinite(high)):
         raise Refusal(f"{name} must be finite; replace its NaN and infinite values")
     if low < 0 and not signed:
@@ -233,7 +235,8 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame and frame.f_globals.get("__name__", "").startswith("rfast."):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level = level + 1
     warnings.warn(message, category, stacklevel=level)
 
 

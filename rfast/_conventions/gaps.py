@@ -20,12 +20,15 @@ def filled(image: Array, axes: Sequence[int] | None = None) -> Array:
     """
     result = np.array(image, order="C")
     axes = range(image.ndim) if axes is None else axes
-    source, missing = arrays.clean(np.asarray(image), image.dtype), ~np.isfinite(result)
-    costs, ties = np.full(image.size, np.inf, np.float32), np.empty(image.size, np.uint8)
+    source = arrays.clean(np.asarray(image), image.dtype)
+    missing = ~np.isfinite(result)
+    costs = np.full(image.size, np.inf, np.float32)
+    ties = np.empty(image.size, np.uint8)
     # A pixel whose lines give no slope waits for the next round.
     for least in [2] * len(axes) + [1] * len(axes):
         for axis in axes:
-            size, stride = image.shape[axis], math.prod(image.shape[axis + 1 :])
+            size = image.shape[axis]
+            stride = math.prod(image.shape[axis + 1 :])
             outer, inner = np.divmod(np.flatnonzero(missing.any(axis)), stride)
             lines = outer * size * stride + inner, size, stride, least
             continue_lines(

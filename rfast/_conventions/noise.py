@@ -48,7 +48,9 @@ def _over_threes(tiles: Array, combine: np.ufunc | None) -> Array:
     for axis in range(1, tiles.ndim):
         if tiles.shape[axis] >= 3:
             line = np.moveaxis(tiles, axis, 0)
-            a, b, c = line[:-2], line[1:-1], line[2:]
+            a = line[:-2]
+            b = line[1:-1]
+            c = line[2:]
             three = combine(combine(a, b), c) if combine else (a - b) + (c - b)
             tiles = np.moveaxis(three, 0, axis)
     return tiles.reshape(len(tiles), -1)
@@ -79,14 +81,17 @@ def _noise(tiles: Array) -> tuple[float, Array]:
 
 def texture_of(image: Array) -> Texture:
     """Sample an image that is not empty."""
-    tiles, noise, contrast = _tiles(np.atleast_1d(image)), 0.0, 0.0
+    tiles = _tiles(np.atleast_1d(image))
+    noise = 0.0
+    contrast = 0.0
     with np.errstate(all="ignore"):
         values = tiles.reshape(len(tiles), -1)
         ranges = np.fmax.reduce(values, axis=1) - np.fmin.reduce(values, axis=1)
         if (alive := ranges > 0).any():
             unit = float(np.median(ranges[alive]))  # keeps the squares within range
             noise, telling = _noise(tiles[alive] / unit)
-            noise, values = noise * unit, values[alive][telling]
+            noise = noise * unit
+            values = values[alive][telling]
             contrast = float(np.quantile(ranges[alive][telling], 0.25, method="lower"))
     values = values[~np.isnan(values)]
     if not len(values):
@@ -101,7 +106,8 @@ def tilt_of(image: Array) -> list[float]:
     """Return the slope along each axis if most of the image shares it, and otherwise 0."""
     every = math.ceil((image.size / 4096) ** (1 / image.ndim))
     steps = [max(min(max(every, 8), size // 4), 1) for size in image.shape]
-    sample, slopes = image[tuple(slice(None, None, s) for s in steps)].astype(float), []
+    sample = image[tuple(slice(None, None, s) for s in steps)].astype(float)
+    slopes = []
     for axis, step in enumerate(steps):
         with np.errstate(all="ignore"):
             rises = np.diff(sample, axis=axis).ravel()

@@ -3,6 +3,7 @@
 Any code under a twin may do so, before it has written to the caller's arrays.
 """
 
+import contextlib
 import contextvars
 import functools
 import sys
@@ -23,6 +24,26 @@ patched = contextvars.ContextVar("patched", default=False)
 
 class UseOriginal(Exception):
     """Ends a twin's call, so that the original serves it. The message gives the reason."""
+
+
+_watchers: list[list[str]] = []
+
+
+@contextlib.contextmanager
+def watch() -> Iterator[list[str]]:
+    """Yield a list that gains the reason for each call that goes to an original."""
+    reasons: list[str] = []
+    _watchers.append(reasons)
+    try:
+        yield reasons
+    finally:
+        _watchers[:] = [other for other in _watchers if other is not reasons]
+
+
+def note(reason: str) -> None:
+    """Tell the latest `watch` that an original is about to serve a call."""
+    for reasons in _watchers[-1:]:
+        reasons.append(reason)
 
 
 def use(reason: str) -> NoReturn:
@@ -91,6 +112,7 @@ def scipy_fuses() -> bool:
     from scipy import ndimage
 
     # The product is 1 + 2**-29 + 2**-60, and its last term survives only a fused sum.
-    factor, opposite = 1 + 2.0**-30, -(1 + 2.0**-29)
+    factor = 1 + 2.0**-30
+    opposite = -(1 + 2.0**-29)
     correlate = real(ndimage.correlate1d)
     return bool(correlate([factor, opposite, 0], [factor, 1, factor])[1])

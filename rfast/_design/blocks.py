@@ -83,7 +83,8 @@ def _end_terms(bell: Bell, block: int, terms: int) -> tuple[Array, Array]:
 
     # The rest of the Gaussian is a product already, so this is all there is to approximate.
     def coupling(outputs: Array, samples: Array) -> Array:
-        i, j = outputs[:, None], samples
+        i = outputs[:, None]
+        j = samples
         return bell.factor(far + j - i) * np.exp(i * j)
 
     left, sizes, right = np.linalg.svd(coupling(nodes, nodes))
@@ -101,7 +102,8 @@ def _segment_tables(core_rows: Array, block: int) -> tuple[Array, Array]:
 
     A moment is an average of a segment, weighted by the polynomial that is 1 at one node alone.
     """
-    rank, half = core_rows.shape[1], (block + 1) // 2
+    rank = core_rows.shape[1]
+    half = (block + 1) // 2
     at_samples = chebyshev.chebvander((2 * np.arange(block) - block + 1) / block, rank - 1)
     basis = at_samples @ np.linalg.inv(chebyshev.chebvander(chebyshev.chebpts1(rank), rank - 1))
     masses = basis.sum(axis=0)
@@ -123,7 +125,8 @@ def _signs(bell: Bell, exact_taps: Callable[[], Array], size: int, mode: str) ->
     for root in roots.round(9):  # a weight of exactly 0 is a run of its own
         cuts |= {math.ceil(root), math.floor(root) + 1}
     edges = sorted(cut for cut in cuts if -bell.radius <= cut <= bell.radius + 1)
-    runs, period = [], period_of(size, mode)
+    runs = []
+    period = period_of(size, mode)
     for first, last in zip(edges, np.subtract(edges[1:], 1).tolist(), strict=False):
         middle = (first + last) / 2
         sign = np.sign(bell.series[-1]) * np.prod(np.sign(middle - roots.round(9)))
@@ -144,7 +147,8 @@ def design_blocks(
     block = math.ceil(size / math.ceil(size / longest))
     # Past so many samples a line's extension only repeats itself, so the window is folded.
     period = period_of(size, mode)
-    distinct, period = period or size + 1, period or 1
+    distinct = period or size + 1
+    period = period or 1
     skipped = max((2 * bell.radius - block + 3) // 2 - distinct - 1, 0) // period * period
     radius = bell.radius - skipped
     # A window is an even number of segments, less a few samples at the core's two ends.
@@ -171,7 +175,8 @@ def design_blocks(
         core, inner = np.split(core, [radius + 1 - per_side * block])
         segments = _segment_tables(inner, block)
 
-    half, gain = np.zeros(radius + 1), 0.0 if bell.order % 2 else bell.moment()
+    half = np.zeros(radius + 1)
+    gain = 0.0 if bell.order % 2 else bell.moment()
     if bell.order and skipped > _MOST_TAPS:
         half = _folded(bell, np.arange(radius + 1), period, skipped)
     elif bell.order:

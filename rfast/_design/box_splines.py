@@ -39,13 +39,13 @@ def covariance_from_axes(sigma: ArrayLike, sigma_across: ArrayLike, theta: Array
     --------
     rfast.design.axes_from_covariance
     """
-    along, across = np.square(sigma, dtype=float), np.square(sigma_across, dtype=float)
-    c, s = np.cos(theta), np.sin(theta)
-    xx, yy, xy = (
-        along * c**2 + across * s**2,
-        along * s**2 + across * c**2,
-        (along - across) * s * c,
-    )
+    along = np.square(sigma, dtype=float)
+    across = np.square(sigma_across, dtype=float)
+    c = np.cos(theta)
+    s = np.sin(theta)
+    xx = along * c**2 + across * s**2
+    yy = along * s**2 + across * c**2
+    xy = (along - across) * s * c
     return np.stack([np.stack([xx, xy], -1), np.stack([xy, yy], -1)], -2)
 
 
@@ -74,8 +74,10 @@ def axes_from_covariance(covariance: ArrayLike) -> Triple:
     [3.0, 2.0, 0.0]
     """
     c = np.asarray(covariance, float)
-    mean, skew = (c[..., 0, 0] + c[..., 1, 1]) / 2, (c[..., 0, 0] - c[..., 1, 1]) / 2
-    radius, theta = np.hypot(skew, c[..., 0, 1]), np.arctan2(c[..., 0, 1], skew) / 2
+    mean = (c[..., 0, 0] + c[..., 1, 1]) / 2
+    skew = (c[..., 0, 0] - c[..., 1, 1]) / 2
+    radius = np.hypot(skew, c[..., 0, 1])
+    theta = np.arctan2(c[..., 0, 1], skew) / 2
     return np.sqrt(mean + radius), np.sqrt(np.maximum(mean - radius, 0)), (theta + np.pi) % np.pi
 
 
@@ -101,7 +103,8 @@ def shape_from_axes(sigma: ArrayLike, sigma_across: ArrayLike, theta: ArrayLike)
     --------
     rfast.design.axes_from_shape
     """
-    along, across = np.square(sigma, dtype=float), np.square(sigma_across, dtype=float)
+    along = np.square(sigma, dtype=float)
+    across = np.square(sigma_across, dtype=float)
     with np.errstate(divide="ignore", invalid="ignore"):
         elongation = np.fmax(np.maximum(along, across) / np.minimum(along, across), 1)
     return along + across, elongation, (np.asarray(theta) + (along < across) * np.pi / 2) % np.pi
@@ -228,7 +231,8 @@ def box_spline_kernel(scales: ArrayLike, x: ArrayLike, y: ArrayLike) -> Array:
     a = checks.field(scales, "scales")
     if a.ndim != 1 or not 2 <= np.count_nonzero(a) <= 12:
         raise checks.Refusal(f"scales must list 2 to 12 lengths above 0; got {scales!r}")
-    u, a = _directions(len(a))[a > 0], a[a > 0]
+    u = _directions(len(a))[a > 0]
+    a = a[a > 0]
     normals = u @ [[0, 1], [-1, 0]]
     crosses = normals @ u.T + np.eye(len(a))
     points = np.stack(np.broadcast_arrays(x, y), -1) + a @ u / 2
@@ -269,7 +273,8 @@ def selling_decomposition(covariance: ArrayLike) -> list[tuple[float, tuple[int,
     c = np.asarray(covariance, float)
     if c.shape != (2, 2) or not np.linalg.eigvalsh(c)[0] > 0:
         raise checks.Refusal("covariance must be a positive definite 2x2 matrix")
-    p, q = np.array([1, 0]), np.array([0, 1])
+    p = np.array([1, 0])
+    q = np.array([0, 1])
     while True:  # Lagrange's reduction
         if p @ c @ p > q @ c @ q:
             p, q = q, p

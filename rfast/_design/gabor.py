@@ -29,7 +29,9 @@ def design_gabor(
 ) -> Gabor:
     """Check the arguments that shape a kernel."""
     checks.check_plain([frequency, theta], "frequency or theta")
-    frequency, theta, usual = checks.real(frequency, "frequency"), checks.real(theta, "theta"), 0.0
+    frequency = checks.real(frequency, "frequency")
+    theta = checks.real(theta, "theta")
+    usual = 0.0
     if sigma_x is None or sigma_y is None:
         octaves = 2.0 ** checks.scale(bandwidth, "bandwidth", positive=True)
         if not frequency:
@@ -39,7 +41,9 @@ def design_gabor(
         usual if sigma is None else checks.scale(sigma, name, positive=True)
         for sigma, name in ((sigma_x, "sigma_x"), (sigma_y, "sigma_y"))
     )
-    sin, cos, n = math.sin(theta), math.cos(theta), checks.scale(n_stds, "n_stds")
+    sin = math.sin(theta)
+    cos = math.cos(theta)
+    n = checks.scale(n_stds, "n_stds")
     high, wide = (
         math.ceil(max(abs(n * along * a), abs(n * across * b), 1))
         for a, b in ((sin, cos), (cos, sin))
@@ -60,7 +64,8 @@ def design_wave(
 ) -> tuple[Taps | Blocks, float]:
     """Return the cosine or the sine under a Gaussian, for lines of this size, and its sum."""
     wave = Wave(sigma, radius, (0.0,) * odd + (1.0,), rate * sigma)
-    half, gain = wave(np.arange(radius + 1)), 0.0 if odd else wave.moment()
+    half = wave(np.arange(radius + 1))
+    gain = 0.0 if odd else wave.moment()
     turn = 3.5 if single else 1.5  # radians across a block
     rank = Rank(12, 6, max(3 if single else 5, abs(rate) * radius / turn), 6, 1e-6)
     if radius <= 8 or _TAP_COST * radius <= rank.cost(sigma, radius):

@@ -33,7 +33,8 @@ def sampled_taps(sigma: float | np.floating, order: int, radius: int) -> Array:
 
     A float32 `sigma` is squared in float32, as it is there.
     """
-    k, variance = np.arange(-radius, radius + 1), sigma * sigma
+    k = np.arange(-radius, radius + 1)
+    variance = sigma * sigma
     bell = np.exp(-0.5 / variance * k**2)
     half = bell[radius:] / bell.sum()
     if not order:
@@ -49,7 +50,8 @@ def sampled_taps(sigma: float | np.floating, order: int, radius: int) -> Array:
 
 def corrected_taps(sigma: float, order: int, radius: int) -> Array:
     """Return weights at offsets 0 to `radius` that differentiate a parabola exactly."""
-    half, k = sampled_taps(max(sigma, _NARROWEST), 0, radius), np.arange(radius + 1.0)
+    half = sampled_taps(max(sigma, _NARROWEST), 0, radius)
+    k = np.arange(radius + 1.0)
     if order == 0:
         return half
     half *= k if order == 1 else k**2 - 2 * (k**2 * half).sum()
@@ -70,6 +72,7 @@ def sigma_with_variance(variance: float) -> float:
     """Return the sigma whose *sampled* Gaussian has this variance; narrow ones have too little."""
     if variance > 1:
         return math.sqrt(variance)
-    sigmas, k = np.linspace(_NARROWEST, 1, 400), np.arange(-7, 8)
+    sigmas = np.linspace(_NARROWEST, 1, 400)
+    k = np.arange(-7, 8)
     bells = np.exp(-0.5 * (k / sigmas[:, None]) ** 2)
     return float(np.interp(math.log(variance), np.log(bells @ k**2 / bells.sum(1)), sigmas))

@@ -39,7 +39,8 @@ def _beyond_the_line(nodes: np.ndarray, sigma: float, size: int, mode: str) -> S
     inside = np.exp(-0.5 * ((np.arange(size) - nodes[:, None]) / sigma) ** 2)
     inside /= sigma * math.sqrt(2 * math.pi)
     tails = special.ndtr(np.stack([-0.5 - nodes, nodes - (size - 0.5)], axis=1) / sigma)
-    weights, ends = np.hstack([tails, inside]), [0, size - 1] if mode == "nearest" else [-1, -1]
+    weights = np.hstack([tails, inside])
+    ends = [0, size - 1] if mode == "nearest" else [-1, -1]
     columns = np.broadcast_to(np.append(ends, np.arange(size)), weights.shape)
     return from_rows(columns, weights / weights.sum(axis=1, keepdims=True), size)
 

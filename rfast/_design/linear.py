@@ -56,7 +56,8 @@ class Exponentials:
 
     def moment(self, power: int) -> float:
         """Return the sum of ``k**power * w[k]`` over k > 0, for a power up to 2."""
-        z, gap = np.exp(-self.rates), -np.expm1(-self.rates)
+        z = np.exp(-self.rates)
+        gap = -np.expm1(-self.rates)
         sums = (z / gap, z / gap**2, z * (1 + z) / gap**3)[power]
         return float((self.amplitudes * sums).real.sum())
 
@@ -93,7 +94,8 @@ class Exponentials:
         With ``slope = damping * slope + x - level`` and ``level += pull * slope``,
         the weighted level and slope sum to the term's one-sided response.
         """
-        z, gap = np.exp(-self.rates), -np.expm1(-self.rates)
+        z = np.exp(-self.rates)
+        gap = -np.expm1(-self.rates)
         a = self.amplitudes
         return np.abs(z) ** 2, np.abs(gap) ** 2, (a / gap).real, (a * z.conj()).real
 

@@ -72,7 +72,8 @@ def _down(grid: Grid, size: int, mode: str) -> tuple[Sparse, Cells]:
 
     each = np.arange(count)[:, None]
     under = np.searchsorted(nodes, each - _ORDER) + np.arange(math.ceil(2 * _HALF * step) + 1)
-    real, under = under < len(nodes), under.clip(max=len(nodes) - 1)
+    real = under < len(nodes)
+    under = under.clip(max=len(nodes) - 1)
     piece = each - nodes[under]
     rows = weights[under, piece.clip(0)] * (real & (piece >= 0))
     return from_rows(samples[under], rows, size), Cells(samples, nodes, weights)
@@ -85,7 +86,8 @@ def _radius(sigma: float, order: int) -> int:
 def _coarse_taps(sigma: float, order: int) -> Array:
     """Return weights for correlation, with the exact moment of this order."""
     radius = _radius(sigma, order)
-    offsets, frequency = np.arange(-radius, radius + 1), np.fft.rfftfreq(8 * radius)
+    offsets = np.arange(-radius, radius + 1)
+    frequency = np.fft.rfftfreq(8 * radius)
     response = np.exp(-2 * (np.pi * sigma * frequency) ** 2) / np.sinc(frequency) ** (4 * _HALF)
     taps = np.fft.irfft(response * (-2j * np.pi * frequency) ** order)[offsets]
     taps[radius] -= taps.sum() * (order > 0)

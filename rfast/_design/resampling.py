@@ -91,7 +91,8 @@ def prefilter_taps(order: int, single: bool) -> Taps:
 
 def _rows(zoom: Zoom) -> tuple[Array, Array, Array]:
     """Return each output's first sample and its weights, and which outputs are the constant."""
-    places, last = zoom.places + zoom.padding, zoom.size + 2 * zoom.padding - 1
+    places = zoom.places + zoom.padding
+    last = zoom.size + 2 * zoom.padding - 1
     outside = ((places < 0) | (places > last)) & (zoom.mode == "constant")
     if zoom.mode == "wrap" and last:  # its period is one sample short
         turns = np.where(places < 0, -1 - (-places // last), places // last)
@@ -129,19 +130,23 @@ def _after_short_prefilter(zoom: Zoom, columns: Array, weights: Array) -> Sparse
     dense = np.einsum(
         "ik,ikj->ij", weights, np.vstack([prefilter, np.eye(1, zoom.size + 1)])[columns]
     )
-    every, totals = np.broadcast_to(np.arange(-1, zoom.size), dense.shape), dense.sum(axis=1)
+    every = np.broadcast_to(np.arange(-1, zoom.size), dense.shape)
+    totals = dense.sum(axis=1)
     return from_rows(every, dense, zoom.size, 1.0 if abs(totals - 1).max() < 1e-14 else None)
 
 
 def _matrix(zoom: Zoom, single: bool) -> Sparse:
     """Return the matrix. Unless it `is_one_matrix`, a long line comes padded and prefiltered."""
-    (firsts, weights, outside), size = _rows(zoom), zoom.size + 2 * zoom.padding
+    (firsts, weights, outside) = _rows(zoom)
+    size = zoom.size + 2 * zoom.padding
     if zoom.is_one_matrix:
-        taps, terms = _smoothing(zoom, single), zoom.order + 1
+        taps = _smoothing(zoom, single)
+        terms = zoom.order + 1
         wide = np.zeros((zoom.outputs, len(taps) + zoom.order))
         for k in range(terms):
             wide[:, k : k + len(taps)] += weights[:, k, None] * taps
-        firsts, weights = firsts - len(taps) // 2, wide
+        firsts = firsts - len(taps) // 2
+        weights = wide
     columns = folded(firsts[:, None] + np.arange(weights.shape[1]), size, EXTENSIONS[zoom.mode])
     columns[outside] = -1
     if zoom.prefilters and zoom.size < SHORT:

@@ -28,7 +28,8 @@ class Sparse:
         first, stop = (self.columns.min(), self.columns.max() + 1) if len(self.columns) else (0, 1)
         shape = len(self.outside), stop - first
         other = csr_array((self.weights, self.columns - first, self.starts), shape).tocsc()
-        starts, columns = other.indptr.astype(np.int64), other.indices.astype(np.int64)
+        starts = other.indptr.astype(np.int64)
+        columns = other.indices.astype(np.int64)
         nothing = np.zeros(shape[1]), np.full(shape[1], -1)
         return slice(first, stop), Sparse(shape[0], starts, columns, other.data, *nothing, None)
 
@@ -39,7 +40,8 @@ def folded(indices: Array, size: int, mode: str) -> Array:
         return np.where((indices < 0) | (indices >= size), -1, indices)
     if mode == "nearest":
         return indices.clip(0, size - 1)
-    period, indices = period_of(size, mode), indices.copy()
+    period = period_of(size, mode)
+    indices = indices.copy()
     beyond = (indices < 0) | (indices >= size)
     turned = indices[beyond] % period
     indices[beyond] = np.where(turned < size, turned, period - turned - (mode == "reflect"))
@@ -48,7 +50,8 @@ def folded(indices: Array, size: int, mode: str) -> Array:
 
 def from_rows(columns: Array, weights: Array, size: int, gain: float | None = 1.0) -> Sparse:
     """Return the matrix whose rows have these weights on these `folded` samples."""
-    weights, rows = np.broadcast_to(weights, columns.shape), np.arange(len(columns))
+    weights = np.broadcast_to(weights, columns.shape)
+    rows = np.arange(len(columns))
     if columns.shape[1] > size + 8:  # most samples are met several times
         cells = rows[:, None] * (size + 1) + columns + 1
         weights = np.bincount(cells.ravel(), weights.ravel(), len(rows) * (size + 1))
@@ -73,9 +76,11 @@ def from_windows(
 
 def b_spline(fractions: Array, order: int) -> Array:
     """Return a B-spline's `order` + 1 weights, for points this far past the knot before them."""
-    x, weights = fractions[..., None], np.ones((*fractions.shape, 1))
+    x = fractions[..., None]
+    weights = np.ones((*fractions.shape, 1))
     for degree in range(1, order + 1):  # the recurrence of Cox and de Boor
-        k, zero = np.arange(degree), np.zeros_like(x)
+        k = np.arange(degree)
+        zero = np.zeros_like(x)
         falling = np.concatenate([weights * (k + 1 - x), zero], axis=-1)
         rising = np.concatenate([zero, weights * (x + (degree - 1 - k))], axis=-1)
         weights = (falling + rising) / degree

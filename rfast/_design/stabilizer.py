@@ -37,7 +37,9 @@ class Stabilizer(NamedTuple):
             raise checks.Refusal(f"stabilizer must be a 1-D array of 2 to {MOST_TAPS} taps")
         order, slack = 0, 1e-6  # the first sum may carry the rounding of float32
         while len(h) > 1 and abs(h.sum()) <= slack * np.abs(h).sum():
-            h, order, slack = -np.cumsum(h)[:-1], order + 1, 1e-12
+            h = -np.cumsum(h)[:-1]
+            order = order + 1
+            slack = 1e-12
         if not order:
             raise checks.Refusal(f"stabilizer must sum to 0, as a high-pass does; got {h.sum():g}")
         return cls(order, tuple(h.tolist()))
@@ -71,7 +73,8 @@ class Stabilizer(NamedTuple):
 
     def roots(self, lam: float) -> Array:
         """Return the distinct values of D at which 1 + lam |H|^2 is 0."""
-        lam, n = min(lam, self.lam(LARGEST_SIGMA)), self.order
+        lam = min(lam, self.lam(LARGEST_SIGMA))
+        n = self.order
         if len(self.rest) == 1:
             turns = np.arange(1, n + 1, 2) / n
             upper = np.where(turns == 1, -1, np.exp(1j * np.pi * turns))
@@ -97,7 +100,8 @@ class Stabilizer(NamedTuple):
         return found[errors.argmin()]
 
     def _solve(self, lam: float) -> Array:
-        rest, n = self._rest_power(), self.order
+        rest = self._rest_power()
+        n = self.order
         series = lam * Polynomial.basis(n) * rest.convert(kind=Polynomial) + 1
         roots = np.roots(series.coef[::-1]).astype(complex)
         real = roots.imag == 0

@@ -157,7 +157,8 @@ def vyv_frequency_response(poles: ArrayLike, omega: ArrayLike) -> Array:
     --------
     rfast.design.vyv_poles
     """
-    d, half_angle = np.asarray(poles), np.asarray(omega, float)[..., None] / 2
+    d = np.asarray(poles)
+    half_angle = np.asarray(omega, float)[..., None] / 2
     return (1 / (1 + 4 * d * np.sin(half_angle) ** 2 / (d - 1) ** 2)).prod(-1).real
 
 

@@ -45,7 +45,8 @@ def _comb(offset: ArrayLike, period: float, sigma: Array) -> Array:
         return np.exp(-np.minimum((phase / width) ** 2, 80))
     total = np.array(width * math.sqrt(math.pi))  # to 1e-4, from a width of 1 on
     if (narrow := width < 1).any():
-        t, scale = phase[narrow], 1 / width[narrow]
+        t = phase[narrow]
+        scale = 1 / width[narrow]
         near = range(-3, 4) if widest > 0.3 else (-1, 0)
         total[narrow] = sum(np.exp(-np.minimum(((t + k) * scale) ** 2, 80)) for k in near)
     return total
@@ -71,8 +72,11 @@ def halves_ends(size: int, mode: str) -> bool:
 
 def terms(size: int, mode: str, widest: float) -> Iterator[Term]:
     """Yield the terms for sigmas up to `widest`. The first is the one that every pixel has."""
-    every, depth = range(size), min(int(_REACH * widest) + 1, size)
-    first, last, period = range(depth), range(size - depth, size), period_of(size, mode)
+    every = range(size)
+    depth = min(int(_REACH * widest) + 1, size)
+    first = range(depth)
+    last = range(size - depth, size)
+    period = period_of(size, mode)
     if size == 1 and mode != "constant":
         yield Term(every, 1, 0, lambda i, s: _comb(0, 1, s * math.sqrt(2)) ** 2)
         return
@@ -95,7 +99,8 @@ def terms(size: int, mode: str, widest: float) -> Iterator[Term]:
 @functools.lru_cache(maxsize=256)
 def _near_the_start(size: int, mode: str, sigma: float) -> tuple[Array, Array]:
     """Sample the sum, which is smooth on the scale of sigma, as far as it changes."""
-    depth, scale = min(int(_REACH * sigma) + 2, (size + 1) // 2), np.array(float(sigma))
+    depth = min(int(_REACH * sigma) + 2, (size + 1) // 2)
+    scale = np.array(float(sigma))
     places = np.append(np.arange(0, depth - 1, sigma // 64 + 1), depth - 1)
     values = sum(
         term.factor(places, scale) * ((term.pixels.start <= places) & (places < term.pixels.stop))
@@ -110,6 +115,7 @@ def _near_the_start(size: int, mode: str, sigma: float) -> tuple[Array, Array]:
 def squared_weights(size: int, mode: str, sigma: float, dtype: DTypeLike = float) -> Array:
     """Return their sum at each pixel: the variance of blurred noise that has variance 1."""
     places, values = _near_the_start(size, mode, sigma)
-    near, total = np.interp(np.arange(places[-1] + 1), places, values), np.empty(size, dtype)
+    near = np.interp(np.arange(places[-1] + 1), places, values)
+    total = np.empty(size, dtype)
     total[:], total[: len(near)], total[size - len(near) :] = near[-1], near, near[::-1]
     return total

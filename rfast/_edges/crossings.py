@@ -27,7 +27,8 @@ def _derivatives(
         for stride, size in zip(strides, smooth.shape[:-1], strict=False)
     )
     starts = np.ravel(sum(np.ix_(*rows), 1))
-    response, slope = smooth, np.empty_like(smooth)
+    response = smooth
+    slope = np.empty_like(smooth)
     crossings.differentiate(
         flat_input(padded),
         starts,
@@ -42,9 +43,11 @@ def _derivatives(
 
 
 def _crossings(image: Array, smoother: Smoother, operator: str, threshold: float | None) -> Array:
-    texture, extent = texture_of(image), survey(image)
+    texture = texture_of(image)
+    extent = survey(image)
     smooth = smoother(image.astype(float, copy=False), texture, extent)
-    cval, spoiled = smoother.cval - texture.offset, None
+    cval = smoother.cval - texture.offset
+    spoiled = None
     if not extent.finite:
         spoiled = np.where(smoother.near_gaps(image), np.nan, smooth)
     response, slope = _derivatives(smooth, smoother, operator, cval)

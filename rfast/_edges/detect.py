@@ -192,7 +192,8 @@ def find_edges(
     image = with_mask(image)
     shape = arrays.spatial_shape(image, channel_axis, (1, 2, 3))
     ndim = len(shape)
-    smooth, limits = Smoother.of(smoother, sigma, spacing, ndim, mode, cval), _thresholds(low, high)
+    smooth = Smoother.of(smoother, sigma, spacing, ndim, mode, cval)
+    limits = _thresholds(low, high)
     arrays.check_out(out, shape if combine_channels else image.shape, kinds="b")
     image = observed(image, preserve_range)
     result = _of_gradients(
@@ -261,7 +262,8 @@ def edge_points(
     """
     image = with_mask(image)
     ndim = len(arrays.spatial_shape(image, None, (1, 2, 3)))
-    smooth, limits = Smoother.of(smoother, sigma, spacing, ndim, mode, cval), _thresholds(low, high)
+    smooth = Smoother.of(smoother, sigma, spacing, ndim, mode, cval)
+    limits = _thresholds(low, high)
     if not image.size:
         return np.empty((0, ndim))
     gradient = Gradient(observed(image, preserve_range)[None], smooth, untilt=limits[0] is None)

@@ -33,13 +33,15 @@ class Gradient:
     def __init__(self, channels: Array, smoother: Smoother, *, untilt: bool = False) -> None:
         """`channels` are float images along the first axis. `untilt` ignores an overall slope."""
         planes = [arrays.clean(channel, channel.dtype) for channel in channels]
-        textures, extents = [texture_of(p) for p in planes], [survey(p) for p in planes]
+        textures = [texture_of(p) for p in planes]
+        extents = [survey(p) for p in planes]
         smooth = []
         for plane, texture, extent in zip(planes, textures, extents, strict=True):
             level = _untilted(plane) if untilt and smoother.mode in _SEAMLESS else plane
             smooth.append(smoother(level, texture, extent if level is plane else survey(level)))
         self.smooth = smooth[0][None] if len(smooth) == 1 else np.stack(smooth)
-        self.smoother, self.volume = smoother, as_volume(planes[0].shape)
+        self.smoother = smoother
+        self.volume = as_volume(planes[0].shape)
         self.noise = max(t.noise for t in textures)
         ranges = (
             min(s.high - s.low, outlier_limit(t)) for t, s in zip(textures, extents, strict=True)
@@ -70,7 +72,8 @@ class Gradient:
 
     def maxima(self, least: float = 0.0) -> Array:
         """Return the magnitude where it peaks across an edge and is at least `least`."""
-        result, rounding = np.empty_like(self.magnitude), (self.precision, self.usual)
+        result = np.empty_like(self.magnitude)
+        rounding = (self.precision, self.usual)
         inputs = flat_input(self.smooth), flat_input(self.magnitude), self.volume
         thinning.thin(*inputs, float(least), rounding, flat(result), work=result.size)
         return result
@@ -79,7 +82,8 @@ class Gradient:
         """Return the map of edges."""
         if low is not None and high is not None:
             return hysteresis.trace(hysteresis.grade(self.maxima(low), high))
-        noise, floor = self.noise * self.smoother.gradient_noise(), self.precision * self.usual
+        noise = self.noise * self.smoother.gradient_noise()
+        floor = self.precision * self.usual
         more = math.sqrt(len(self.smooth)) - 1  # every channel adds noise
         high = max((_DEVIATIONS + more) * noise, 2 * floor)
         nearby = self.smoother.strongest_nearby(self.filled_magnitude, self.steepest)
@@ -96,7 +100,8 @@ class Gradient:
     def locate(self, edges: Array) -> Array:
         """Move each edge pixel, along the steepest axis on which it peaks, to the true peak."""
         pixels = np.argwhere(edges)
-        points, steepest = pixels.astype(float), np.zeros(len(pixels))
+        points = pixels.astype(float)
+        steepest = np.zeros(len(pixels))
         m = self.magnitude[tuple(pixels.T)].astype(float)
         for axis, step in enumerate(np.eye(edges.ndim, dtype=int)):
             sides = [

@@ -63,7 +63,8 @@ class Smoother(NamedTuple):
         cval: float,
     ) -> "Smoother":
         """Check the arguments."""
-        sigmas, sizes = checks.scales(sigma, "sigma", ndim), checks.spacing(spacing, ndim)
+        sigmas = checks.scales(sigma, "sigma", ndim)
+        sizes = checks.spacing(spacing, ndim)
         mode, cval = checks.border(mode, cval)
         pixels = tuple(min(s / size, 1e12) for s, size in zip(sigmas, sizes, strict=True))
         return cls(
@@ -78,7 +79,8 @@ class Smoother(NamedTuple):
         if not extent.finite:
             image = gaps.filled(image)
             extent = survey(image)
-        real, limit = image.dtype.type, outlier_limit(texture)
+        real = image.dtype.type
+        limit = outlier_limit(texture)
         shifted = self._replace(cval=self.cval - texture.offset)
         if max(extent.high - texture.level, texture.level - extent.low) <= limit:
             if not texture.offset:
@@ -113,10 +115,8 @@ class Smoother(NamedTuple):
 
         A strong edge counts in full as far as its first side lobe, and then decays as those do.
         """
-        lobes, volume = (
-            RINGING[self.name],
-            (math.prod(slope.shape[:-2]), *as_volume(slope.shape)[1:]),
-        )
+        lobes = RINGING[self.name]
+        volume = (math.prod(slope.shape[:-2]), *as_volume(slope.shape)[1:])
         sigmas = [max(sigma, 1.0) for sigma in (1.0, 1.0, *self.sigmas)[-3:]]
         if slope.ndim > 3:  # the leading axes are merged, and then all lie near each other
             sigmas[0] = volume[0]
@@ -142,7 +142,8 @@ class Smoother(NamedTuple):
 
     def gradient_noise(self) -> float:
         """Return about the deviation of the noisiest central difference, for unit white noise."""
-        passed, differenced = [], []
+        passed = []
+        differenced = []
         for sigma, size in zip(self.sigmas, self.spacing, strict=True):
             top = min(math.pi, 8 / max(sigma, 1))
             omega = (np.arange(64) + 0.5) * top / 64

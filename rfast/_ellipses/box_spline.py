@@ -38,7 +38,8 @@ class Octagons:
             raise checks.Refusal(
                 f"a side of {max(shape)} pixels is past the limit of {_LONGEST_SIDE}"
             )
-        self.scales, self.mode = flat_input(scales), mode
+        self.scales = flat_input(scales)
+        self.mode = mode
         levels = np.empty(shape if scales.size > 4 else (1, 1), np.uint8)
         extents = np.empty(levels.shape, np.uint16)
         box_mesh.classify(
@@ -59,8 +60,11 @@ class Octagons:
 
     def averages(self, planes: Array, cval: float, extents: list[Survey]) -> Array:
         """Filter clean channels of ordinary values, which share the placing of the taps."""
-        result, shape, work = np.empty_like(planes), planes.shape[1:], 32 * planes.size
-        code, bounds = MODE_CODES[self.mode], np.array([extent[:2] for extent in extents])
+        result = np.empty_like(planes)
+        shape = planes.shape[1:]
+        work = 32 * planes.size
+        code = MODE_CODES[self.mode]
+        bounds = np.array([extent[:2] for extent in extents])
         whole = Source(shape[0], shape[1], 1.0, 0.0, code, cval)
         if IDENTITY in self.present or DIRECT in self.present:
             for plane, target in zip(planes, result, strict=True):
@@ -69,15 +73,14 @@ class Octagons:
                 )
         for level in self.present:
             if level < len(TILES):
-                values, source = planes, whole
+                values = planes
+                source = whole
                 tile = min(TILES[level], max(math.ceil(max(shape) / 2), TILES[0]))
             elif level >= FAR:
                 cell = 4 ** (level - FAR + 1)
                 grids = [borders.coarsen(p, cell, FAR_REACH + 8, self.mode, cval) for p in planes]
-                values, tile = (
-                    np.array([g for g, _ in grids], planes.dtype),
-                    min(cell * TILES[-1], max(shape)),
-                )
+                values = np.array([g for g, _ in grids], planes.dtype)
+                tile = min(cell * TILES[-1], max(shape))
                 source = Source(values.shape[1], values.shape[2], 1 / cell, grids[0][1], code, cval)
             else:
                 continue
@@ -110,14 +113,16 @@ class Boxes:
     """The 1-D kernels of every sample: the half-open boxes of the paper's section II."""
 
     def __init__(self, widths: Array, shape: tuple[int, ...], mode: str) -> None:
-        centres, half = np.arange(shape[0]), np.maximum(widths, 1) / 2
+        centres = np.arange(shape[0])
+        half = np.maximum(widths, 1) / 2
         self.first = centres - np.floor(half).astype(np.int64)
         self.stop = centres + np.ceil(half).astype(np.int64)
         self.mode = mode
 
     def average(self, image: Array, cval: float, extent: Survey) -> Array:
         """Filter a signal of ordinary values."""
-        mean, count = image.mean(dtype=float), self.stop - self.first
+        mean = image.mean(dtype=float)
+        count = self.stop - self.first
         sums = borders.window_sums(image - mean, self.first, self.stop, self.mode, cval - mean)
         average = np.clip(sums / count + mean, extent.low, extent.high)
         tolerance = 1e-15 * (extent.high - extent.low) * (len(image) / count + 4) + 4e-16 * abs(
@@ -134,7 +139,8 @@ class Boxes:
 
 def _one_pass(kernels: Octagons | Boxes, image: Array, cval: float) -> Array:
     """Filter any values. Running sums would carry NaN and enormous ones far past the kernel."""
-    constant, extent = kernels.mode == "constant", survey(image)
+    constant = kernels.mode == "constant"
+    extent = survey(image)
     if constant and not math.isfinite(cval):
         result = _one_pass(kernels, image, 0.0)
         with np.errstate(invalid="ignore"):
@@ -146,7 +152,8 @@ def _one_pass(kernels: Octagons | Boxes, image: Array, cval: float) -> Array:
     extent, cval = (extent.including(cval), cval) if constant else (extent, 0.0)
     if not extent.has_enormous:
         return kernels.average(image, cval, extent)
-    large, outside = np.abs(image) > extent.enormous, abs(cval) > extent.enormous
+    large = np.abs(image) > extent.enormous
+    outside = abs(cval) > extent.enormous
     result = kernels.average(np.where(large, 0, image), cval * (not outside), extent.including(0))
     unit = Survey(-1.0, 1.0, True, 1.0)
     excess = kernels.average(

@@ -11,7 +11,7 @@ from .._conventions.arrays import Array
 from .._conventions.missing import observed, with_mask
 from .._engine.gaussian.arguments import exact_gaussians
 from .._engine.gaussian.blur import blur
-from .._smoothing.variable import variable_gaussian
+from .._gaussians.variable import variable_gaussian
 from .box_spline import filter_with_scales
 from .lattice import FixedEllipse
 from .scales import ON_LIMIT, check_ellipse, scales_for

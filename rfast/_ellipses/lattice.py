@@ -61,9 +61,11 @@ class FixedEllipse:
     ) -> None:
         sigmas = np.clip([sigma, sigma_across], _THINNEST, LARGEST_SIGMA)
         self.covariance = np.flip(covariance_from_axes(sigmas[0], sigmas[1], theta))  # rows first
-        self.mode, spread = mode, np.sqrt(self.covariance.diagonal())
+        self.mode = mode
+        spread = np.sqrt(self.covariance.diagonal())
         self.reaches = [(axis, int(4 * s + 0.5), mode) for axis, s in enumerate(spread)]
-        margins, self.cell = _MARGIN * spread, 1
+        margins = _MARGIN * spread
+        self.cell = 1
         if margins.max() > _WIDEST_MARGIN:
             self.cell = max(int(min(4 * margins.max() / _WIDEST_MARGIN, sigmas.min() / 8)), 1)
         extent = np.add(shape, 2 * margins if self.cell == 1 else 4 * margins.max()) / self.cell

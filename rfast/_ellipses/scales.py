@@ -23,7 +23,8 @@ def check_ellipse(
 
 def designed(ellipse: Ellipse, shape: tuple[int, ...], dtype: DTypeLike) -> tuple[Array, Array]:
     """Return (*shape, 4) scales, and a mark for each ellipse that had to be widened."""
-    scales, widened = np.empty((*shape, 4), dtype), np.empty(shape, np.uint8)
+    scales = np.empty((*shape, 4), dtype)
+    widened = np.empty(shape, np.uint8)
     kind = np.result_type(*[p for p in ellipse if p.ndim] or ellipse)
     with np.errstate(over="ignore"):
         parameters = [flat_input(arrays.clean(p, kind)) for p in ellipse]

@@ -12,7 +12,7 @@ from .._design.gaussian import corrected_taps
 from .._engine.gaussian.arguments import exact_gaussians, twin_gaussians
 from .._engine.gaussian.blur import blur
 from .._engine.tensors.matrices import as_six, pairs
-from .._kernels.denoising.steering import Offsets, Steering, add_precision, average_along
+from .._kernels.adaptive.steering import Offsets, Steering, add_precision, average_along
 from .._kernels.runtime.memory import flat, flat_input
 
 
@@ -36,7 +36,8 @@ class Stage(NamedTuple):
 
 def _slopes(planes: Array, sigma: float, mode: str) -> list[Array]:
     """Return the derivatives along each axis, in units of those of noise."""
-    axes, taps = tuple(range(1, planes.ndim)), [corrected_taps(sigma, k, 20) for k in (0, 1)]
+    axes = tuple(range(1, planes.ndim))
+    taps = [corrected_taps(sigma, k, 20) for k in (0, 1)]
     across, along = (2 * (half**2).sum() - half[0] ** 2 for half in taps)
     factor = float(along * across ** (len(axes) - 1) * len(planes)) ** -0.5
     slopes = []
@@ -98,11 +99,10 @@ def average(
         )
         strides = np.array(padded.strides) // padded.itemsize
         rows = np.tensordot(strides[:-1], np.indices(planes.shape[:-1]), 1)
-        starts, taps = (
-            flat(rows + 2 * (strides[1:] @ gaps)),
-            Offsets(offsets @ strides[1:], monomials),
-        )
-        planes, maps = np.empty(planes.shape, planes.dtype), as_six(list(precision))
+        starts = flat(rows + 2 * (strides[1:] @ gaps))
+        taps = Offsets(offsets @ strides[1:], monomials)
+        planes = np.empty(planes.shape, planes.dtype)
+        maps = as_six(list(precision))
         average_along(
             flat_input(padded), starts, maps, len(sizes) == 3, taps, flat(planes), work=planes.size
         )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._conventions.arrays import Array
-from .._kernels.denoising.shrinkage import SIDE, STEP, Shrinkage, shrink_blocks
+from .._kernels.adaptive.shrinkage import SIDE, STEP, Shrinkage, shrink_blocks
 from .._kernels.runtime.memory import flat, flat_input
 
 _HOP = SIDE // 2  # between slabs, whose tapers then sum to 1
@@ -66,7 +66,9 @@ def _correct_planes(estimate: Array, residual: Array, s: Shrinkage) -> Array:
 
 def _correct_volumes(estimate: Array, residual: Array, s: Shrinkage) -> Array:
     """Transform overlapping slabs along their depth, and treat each frequency as a plane."""
-    depth, total, forward = estimate.shape[1], np.zeros_like(estimate), _cosines(SIDE)
+    depth = estimate.shape[1]
+    total = np.zeros_like(estimate)
+    forward = _cosines(SIDE)
     taper = np.sin((np.arange(SIDE, dtype=np.float32) + 0.5) * np.pi / SIDE) ** 2
     slices = np.pad(np.arange(depth), (_HOP, SIDE), "symmetric")
     for first in range(0, depth + _HOP, _HOP):

@@ -84,7 +84,8 @@ class Cache:
 
     def __init__(self, module: str, name: str, options: Any) -> None:
         self.subject = subject_of(module)
-        self.name, self.options = name, (module, options)
+        self.name = name
+        self.options = (module, options)
 
     def _file(self, signature: Any, context: Any) -> str:
         config = numba.config
@@ -102,7 +103,8 @@ class Cache:
         for folder in folders.readable() if RUNS_HERE and _version(self.subject) else []:
             with contextlib.suppress(Exception):  # in whatever way it fails, compiling still works
                 data = (folder / name).read_bytes()
-                checksum, payload = data[:_CHECKSUM], data[_CHECKSUM:]
+                checksum = data[:_CHECKSUM]
+                payload = data[_CHECKSUM:]
                 if checksum == hashlib.sha256(name.encode() + payload).digest():
                     compiled = numba_names.rebuild(context, *pickle.loads(payload))
                     _log("loaded from", folder / name)

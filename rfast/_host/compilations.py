@@ -23,7 +23,9 @@ class _Compilations:
     """The time that compilations in a row have taken. A process tells of them once."""
 
     def __init__(self) -> None:
-        self.began, self.ended, self.told = 0.0, -math.inf, False
+        self.began = 0.0
+        self.ended = -math.inf
+        self.told = False
 
     def _tell(self) -> None:
         self.told = True
@@ -50,7 +52,8 @@ _compilations = _Compilations()
 @contextlib.contextmanager
 def _keeping_interrupts() -> Iterator[None]:
     """Put off a Ctrl-C that arrives while LLVM calls back into Python, which would swallow it."""
-    handler, postponed = signal.getsignal(signal.SIGINT), []
+    handler = signal.getsignal(signal.SIGINT)
+    postponed = []
     if not callable(handler) or threading.current_thread() is not threading.main_thread():
         yield
         return
@@ -94,7 +97,8 @@ def supervised(compile: Callable[..., Any]) -> Callable[..., Any]:
     def run(*args: Any) -> Any:
         with imports.kept, compiler_lock, _keeping_interrupts(), _without_logs():
             # The compiler makes millions of objects, and the collector would go through them all.
-            collects, timer = gc.isenabled(), _compilations.timer()
+            collects = gc.isenabled()
+            timer = _compilations.timer()
             gc.disable()
             try:
                 return compile(*args)

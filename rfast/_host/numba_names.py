@@ -41,16 +41,19 @@ class _Pipeline:
     """Whether this process compiles by rfast's own pipeline."""
 
     def __init__(self) -> None:
-        self.is_own, self._unreported = True, ""
+        self.is_own = True
+        self._unreported = ""
 
     def fall_back(self, reason: str) -> None:
         """Use Numba's stock pipeline from now on."""
         if self.is_own:
-            self.is_own, self._unreported = False, reason
+            self.is_own = False
+            self._unreported = reason
 
     def report(self) -> None:
         """Warn of a fallback, once."""
-        reason, self._unreported = self._unreported, ""
+        reason = self._unreported
+        self._unreported = ""
         if reason:
             warnings.warn(
                 f"rfast does not know the internals of Numba {numba.__version__} ({reason}). "
@@ -74,7 +77,8 @@ def _find(name: str) -> Any:
 _FOUND = {name.partition(":")[2]: _find(name) for name in _NEEDED}
 compiler_lock = _FOUND["global_compiler_lock"] or threading.RLock()
 dumps = _FOUND["dumps"]
-rebuild, reduce = _FOUND["CompileResult._rebuild"], _FOUND["CompileResult._reduce"]
+rebuild = _FOUND["CompileResult._rebuild"]
+reduce = _FOUND["CompileResult._reduce"]
 start_runtime = _FOUND["rtsys.initialize"]
 Compiler: Any = _FOUND["Compiler"] or object
 Library: Any = _FOUND["JITCodeLibrary"] or object
@@ -82,5 +86,6 @@ Library: Any = _FOUND["JITCodeLibrary"] or object
 
 def entry_point(dispatcher: Any, starred: tuple[Any, ...]) -> Any:
     """Return the compiled function that has served these ``*args``. It takes them as one tuple."""
-    kinds, known = tuple(map(numba.typeof, starred)), dispatcher.overloads.copy()
+    kinds = tuple(map(numba.typeof, starred))
+    known = dispatcher.overloads.copy()
     return next((found.entry_point for key, found in known.items() if key[-1].types == kinds), None)

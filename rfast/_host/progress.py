@@ -20,7 +20,9 @@ class Progress:
     """Shows the steps of a loop on one line, once it has run for a while, and then clears it."""
 
     def __init__(self, task: str) -> None:
-        self.task, self.due, self.shown = task, time.monotonic() + PATIENCE, 0
+        self.task = task
+        self.due = time.monotonic() + PATIENCE
+        self.shown = 0
 
     def __enter__(self) -> "Progress":
         return self
@@ -28,7 +30,8 @@ class Progress:
     def show(self, state: str) -> None:
         """Tell how far the loop has come."""
         if time.monotonic() > self.due and is_watched():
-            line, self.due = f"{self.task}: {state}".ljust(self.shown), time.monotonic() + 0.25
+            line = f"{self.task}: {state}".ljust(self.shown)
+            self.due = time.monotonic() + 0.25
             print(f"\r{line}", end="", file=sys.stderr, flush=True)
             self.shown = len(line)
 

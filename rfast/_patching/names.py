@@ -13,8 +13,6 @@ from . import state
 LIBRARIES = ("scipy.ndimage", "skimage.", "skimage2.", "_skimage2.")
 # A later release may compute something else under the same signature, so it is not patched.
 _TESTED = {"scipy": ("1.15", "1.16", "1.17", "1.18"), "skimage": ("0.26",)}
-# A generator runs after its call has returned. Its original gains from the twins inside it.
-_GENERATORS = {"pyramid_gaussian", "pyramid_laplacian"}
 _SHARED = {"skimage._shared.filters": "filters"}  # modules that define another package's functions
 # SciPy builds these from the two parts, in the module where the originals must stay.
 _PARTS = "grey_erosion", "grey_dilation"
@@ -34,8 +32,10 @@ _stand_ins: dict[Any, Any] = {}  # by their originals
 
 
 @functools.cache
-def _twins(package: str) -> set[str]:
-    return {name for _, name in mirrors.listed(package)} - _GENERATORS
+def _twins(package: str) -> dict[str, Any]:
+    from .._records import of_package
+
+    return {name: record for name, record in of_package(package).items() if record.is_patched}
 
 
 @functools.cache
@@ -77,7 +77,7 @@ def _route(package: str, name: str, original: Any) -> None:
     if original not in _stand_ins and _is_tested(mirrors.original_of(package).partition(".")[0]):
         from .router import Router
 
-        _add(original, Router(package, name, original), package)
+        _add(original, Router(_twins(package)[name], original), package)
 
 
 def _route_composites(ndimage: ModuleType) -> None:

@@ -17,7 +17,8 @@ def _public_call(frame: FrameType | None) -> str | None:
     """Return the outermost function of the libraries in a stack, unless it has a twin."""
     found = None
     while frame:
-        module, name = frame.f_globals.get("__name__", ""), frame.f_code.co_qualname
+        module = frame.f_globals.get("__name__", "")
+        name = frame.f_code.co_qualname
         if module == "rfast._patching.router" or (
             name == "<module>" and module.startswith(("scipy", "skimage"))
         ):
@@ -36,7 +37,8 @@ class Report:
         self._calls: collections.Counter[tuple[str, str]] = collections.Counter()
         self._seconds: dict[tuple[str, str], float] = collections.defaultdict(float)
         self._others: dict[str, float] = collections.defaultdict(float)
-        self._start, self._done = time.perf_counter(), threading.Event()
+        self._start = time.perf_counter()
+        self._done = threading.Event()
         self._watcher = threading.Thread(target=self._watch, name="rfast report", daemon=True)
         state.reports.append(self)
         self._watcher.start()
@@ -49,7 +51,8 @@ class Report:
     def _watch(self) -> None:
         last = time.perf_counter()
         while not self._done.wait(_INTERVAL):
-            elapsed, last = time.perf_counter() - last, time.perf_counter()
+            elapsed = time.perf_counter() - last
+            last = time.perf_counter()
             for name in filter(None, map(_public_call, sys._current_frames().values())):
                 self._others[name] += elapsed
 

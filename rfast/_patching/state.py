@@ -1,9 +1,24 @@
 """What all parts of a patch share."""
 
+import contextlib
 import threading
+from collections.abc import Iterator
 from typing import Any
 
 lock = threading.RLock()
 active: list[Any] = []  # the patches, innermost last
 reports: list[Any] = []  # that are being recorded
 has_workers = False  # whether the program's worker processes are patched too
+serves_all = False  # whether twins also serve the calls on which they would lose
+
+
+@contextlib.contextmanager
+def serving_all() -> Iterator[None]:
+    """Let small images reach the twins, so that they can be compared quickly."""
+    global serves_all
+    earlier = serves_all
+    serves_all = True
+    try:
+        yield
+    finally:
+        serves_all = earlier

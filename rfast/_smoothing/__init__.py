@@ -1,1 +1,1 @@
-"""rfast's own smoothers and derivatives."""
+"""Smoothing by penalised least squares: regularization filters and splines."""

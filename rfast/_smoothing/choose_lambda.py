@@ -75,7 +75,8 @@ def _natural_fit(planes: Array, h: Stabilizer) -> Fit:
     """No transform gives the residual under natural ends, so solve."""
     from .natural import along, natural_spline
 
-    powers, planes = powers_of(planes.shape[1:], h, "natural"), arrays.clean(planes, float)
+    powers = powers_of(planes.shape[1:], h, "natural")
+    planes = arrays.clean(planes, float)
     seen = survey(planes)
 
     def fit(lams: tuple[float, ...]) -> tuple[float, float]:
@@ -93,11 +94,14 @@ def _natural_fit(planes: Array, h: Stabilizer) -> Fit:
 def _dense_fit(planes: Array, weights: Array, h: Stabilizer, mode: str) -> Fit:
     """With weights no transform helps. A short series has its whole matrix, and its exact trace."""
     size = planes[0].size
-    units, seen = np.eye(size).reshape(size, *planes.shape[1:]), Survey(0.0, 1.0, True, 1.0)
+    units = np.eye(size).reshape(size, *planes.shape[1:])
+    seen = Survey(0.0, 1.0, True, 1.0)
 
     def fit(lams: tuple[float, ...]) -> tuple[float, float]:
         smooth = RFilter((0.0, *lams), h, mode).operator(units.shape, 0.0, seen)
-        plain, squares, left = smooth(units).reshape(size, size), 0.0, 0.0
+        plain = smooth(units).reshape(size, size)
+        squares = 0.0
+        left = 0.0
         rough = np.eye(size) - plain
         for plane, w in zip(planes.reshape(-1, size), weights.reshape(-1, size), strict=True):
             if (known := w > 0).any():
@@ -139,7 +143,9 @@ def _inside_padding(planes: Array) -> tuple[slice, ...]:
             others = tuple(a for a in range(planes.ndim) if a != axis)
             changes = np.flatnonzero((np.diff(planes, axis=axis) != 0).any(others))
             if len(changes) > 8:  # a margin counts from three equal slices on
-                first, stop, size = changes[0] + 1, changes[-1] + 1, planes.shape[axis]
+                first = changes[0] + 1
+                stop = changes[-1] + 1
+                size = planes.shape[axis]
                 box[axis] = slice(first if first >= 3 else 0, stop if size - stop >= 3 else size)
     return tuple(box)
 
@@ -152,7 +158,8 @@ def _without_spikes(plane: Array) -> Array:
     if len(sample := np.sort(sample[np.isfinite(sample)])) < 8:
         return plane
     spare = max(len(sample) // 20, 1)
-    low, high = float(sample[spare]), float(sample[-1 - spare])
+    low = float(sample[spare])
+    high = float(sample[-1 - spare])
     spikes = (plane < low - 8 * (high - low)) | (plane > high + 8 * (high - low))
     if high == low or not spikes.any():
         return plane
@@ -176,23 +183,28 @@ def best_lambda(
     planes = arrays.channels_first(image, channel_axis)
     if noise == 0 or not image.size or max(planes.shape[1:], default=0) < 2:
         return 0.0
-    box, mode = _inside_padding(planes), mode if mode in ("wrap", "natural") else "reflect"
+    box = _inside_padding(planes)
+    mode = mode if mode in ("wrap", "natural") else "reflect"
     weights = arrays.channels_first(weights_of(image, weights), channel_axis)[box]
     if not weights.any():
         return 0.0
     planes = np.stack(
         [_without_spikes(plane) for plane in np.where(weights > 0, planes[box], np.nan)]
     )
-    unit, size = unit_weight(weights), float(np.nanmax(planes) - np.nanmin(planes)) or 1.0
-    planes, weights = np.divide(planes, size, dtype=float), weights / unit
+    unit = unit_weight(weights)
+    size = float(np.nanmax(planes) - np.nanmin(planes)) or 1.0
+    planes = np.divide(planes, size, dtype=float)
+    weights = weights / unit
     if (weights == 1).all():
         natural = mode == "natural"
         fit = _natural_fit(planes, h) if natural else _spectral_fit(planes, h, mode)
         step = 2.0 if natural else 1.0
     elif planes[0].size <= _SHORT:
-        fit, step = _dense_fit(planes, weights, h, mode), 2.0
+        fit = _dense_fit(planes, weights, h, mode)
+        step = 2.0
     else:
-        fit, step = _sampled_fit(planes, weights, h, mode), 3.0
+        fit = _sampled_fit(planes, weights, h, mode)
+        step = 3.0
     noise = None if noise is None else noise / size / math.sqrt(unit)
     return unit * _search(fit, step, planes.shape[1:], spacing, h, noise)
 
@@ -294,10 +306,12 @@ def choose_lambda(
     True
     """
     image = with_mask(image)
-    shape, h = image.shape, Stabilizer.of(order, stabilizer)
+    shape = image.shape
+    h = Stabilizer.of(order, stabilizer)
     axes = arrays.spatial_axes(len(shape), channel_axis)
     noise = None if noise_sigma is None else checks.number(noise_sigma, "noise_sigma")
-    sizes, mode = checks.spacing(spacing, len(axes)), checks.mode(mode, ("natural",))
+    sizes = checks.spacing(spacing, len(axes))
+    mode = checks.mode(mode, ("natural",))
     weights = None if weights is None else check_weights(weights, image, axes)
     return best_lambda(
         observed(image, preserve_range), weights, channel_axis, sizes, h, mode, noise

@@ -172,10 +172,13 @@ def fit_spline(
     if lam is not None:
         lams[...] = checks.field(lam, "lam", tuple(shape))
     order = np.argsort(positions, kind="stable") if (np.diff(positions) < 0).any() else slice(None)
-    along, rows = Positions.of(positions[order]), moved.reshape(count, size)
+    along = Positions.of(positions[order])
+    rows = moved.reshape(count, size)
 
-    pieces, dof = np.empty((4, len(along.knots) + 1, *shape)), np.empty(shape)
-    outliers, step = np.zeros((count, size * bool(robust)), bool), (_BAND // size // 16 + 1) * 16
+    pieces = np.empty((4, len(along.knots) + 1, *shape))
+    dof = np.empty(shape)
+    outliers = np.zeros((count, size * bool(robust)), bool)
+    step = (_BAND // size // 16 + 1) * 16
     with Progress("fit_spline") as progress, np.errstate(over="ignore"):
         for first in range(0, count, step):
             progress.show(f"{first / count:.0%}")
@@ -183,7 +186,8 @@ def fit_spline(
             w = _sorted_rows(weights[band if len(weights) > 1 else slice(None)], order)
             heaviest = np.where(w.any(axis=1), w.max(axis=1), 1)
             lines = Lines(along, _sorted_rows(rows[band], order), w / heaviest[:, None])
-            unit, own = heaviest * along.unit**3, lams.reshape(-1)[band]
+            unit = heaviest * along.unit**3
+            own = lams.reshape(-1)[band]
             if robust:
                 outliers[band, order] = found = lines.outliers(None if lam is None else own / unit)
                 lines = lines._replace(values=np.where(found, np.nan, lines.values))
@@ -196,7 +200,8 @@ def fit_spline(
     pieces[:2, 0], pieces[2:, 0] = 0 * pieces[:2, 1], pieces[2:, 1]
     spline = FittedSpline.construct_fast(pieces, np.pad(along.knots, 1, "edge"), True, axis)
     spline._calendar = calendar
-    spline.lam, spline.dof = np.where(np.isnan(dof), np.nan, lams)[()], dof[()]
+    spline.lam = np.where(np.isnan(dof), np.nan, lams)[()]
+    spline.dof = dof[()]
     if robust:
         spline.outliers = np.moveaxis(outliers.reshape(moved.shape), -1, axis)
     return spline

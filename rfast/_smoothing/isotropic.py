@@ -61,7 +61,8 @@ def smooth_isotropically(
     if not extent.has_enormous:
         return _by_transform(image, scales, order, mode, texture_of(image).level)
     # A transform spreads its rounding everywhere, so enormous values go through it apart.
-    level, large = texture_of(image).level, np.abs(image) > extent.enormous
+    level = texture_of(image).level
+    large = np.abs(image) > extent.enormous
     level = level if abs(level) <= extent.enormous else 0.0
     result = _by_transform(
         np.where(large, image.dtype.type(level), image), scales, order, mode, level
@@ -137,7 +138,8 @@ def isotropic_smooth(
     """
     image = with_mask(image)
     shape = arrays.spatial_shape(image, channel_axis, range(1, 33))
-    lam, order = checks.scale(lam, "lam"), checks.integer(order, "order", least=1, most=16)
+    lam = checks.scale(lam, "lam")
+    order = checks.integer(order, "order", least=1, most=16)
     scales = [lam ** (0.5 / order) / size for size in checks.spacing(spacing, len(shape))]
     mode, cval = checks.border(mode, cval)
     checks.real(cval, "cval")

@@ -34,7 +34,8 @@ def _usual(lines: Array, axis: int) -> tuple[Array, Array]:
 
 def _median(rows: Array) -> Array:
     """NumPy sorts short rows several times as fast as it finds their medians."""
-    ordered, count = np.sort(rows), rows.shape[-1]
+    ordered = np.sort(rows)
+    count = rows.shape[-1]
     return (ordered[..., (count - 1) // 2] + ordered[..., count // 2]) / 2
 
 
@@ -69,7 +70,8 @@ class Whittaker:
         if outer * inner < _MANY_LINES:
             return along(axis, self, image)
         system = System(*map(np.ascontiguousarray, (self.band.T, self.basis, self.fit.T)))
-        result, layout = np.empty_like(image), Layout(outer, size, inner, inner == 1)
+        result = np.empty_like(image)
+        layout = Layout(outer, size, inner, inner == 1)
         usual = map(flat, _usual(image, axis))
         solve_lines(
             flat_input(image),
@@ -88,9 +90,11 @@ def natural_spline(lines: Array, lam: float, derivative: int) -> Array:
 
     This is Reinsch's system for the second derivatives, which are 0 at the ends.
     """
-    values, curvature = lines.astype(float), np.zeros(lines.shape)
+    values = lines.astype(float)
+    curvature = np.zeros(lines.shape)
     if len(lines) > 2:
-        lam, inner = min(lam, (1e4 * len(lines)) ** 4), len(lines) - 2
+        lam = min(lam, (1e4 * len(lines)) ** 4)
+        inner = len(lines) - 2
         taps = np.array([[0, 1, 1], [1, -2, 1]]) * np.sqrt([[1 / 6], [lam]])
         band = factor(np.full(inner, math.sqrt(1 / 3)), taps, 2).T
         curvature[1:-1] = _substitute(band, np.diff(values, 2, 0))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._conventions.arrays import Array
-from .median import masked_median
+from .._windows.median import masked_median
 
 # From the samples that count, and the number of the round: residuals that have one scale.
 Residuals = Callable[[Array, int], Array]
@@ -20,7 +20,8 @@ def _quantiles(planes: Array, *shares: float) -> list[Array]:
     """Return those of each plane's numbers, in a shape that broadcasts. NaN does not count."""
     ordered = np.sort(planes.reshape(len(planes), -1))
     counts = np.count_nonzero(ordered == ordered, axis=1)
-    shape, rows = (-1, *[1] * (planes.ndim - 1)), np.arange(len(planes))
+    shape = (-1, *[1] * (planes.ndim - 1))
+    rows = np.arange(len(planes))
     return [ordered[rows, (share * counts).astype(int)].reshape(shape) for share in shares]
 
 
@@ -31,7 +32,8 @@ def local_median(planes: Array, length: int) -> Array:
     gaps = np.isnan(planes)
     if not gaps.any():
         return masked_median(planes, length, mode="mirror", channel_axis=0)
-    order, result = np.argsort(gaps, kind="stable"), np.empty_like(planes)
+    order = np.argsort(gaps, kind="stable")
+    result = np.empty_like(planes)
     packed = np.take_along_axis(planes, order, 1)
     np.put_along_axis(
         result, order, masked_median(packed, length, mode="mirror", channel_axis=0), 1
@@ -74,13 +76,16 @@ def find_outliers(planes: Array, roots: Array, residuals: Residuals) -> Array:
 
     # A first fit to all samples would smooth away real peaks in order to cope with the spikes.
     found = judge(abs(planes - local_median(planes, 7)) * roots, differences * roots)
-    settled, earlier = np.zeros(low.shape, bool), found
+    settled = np.zeros(low.shape, bool)
+    earlier = found
     for number in range(_MOST_ROUNDS):
         errors = abs(residuals(~found & ~settled, number))
-        new, axes = judge(errors, errors), tuple(range(1, planes.ndim))
+        new = judge(errors, errors)
+        axes = tuple(range(1, planes.ndim))
         swings = (new == earlier).all(axes, keepdims=True) & (number > 0)
         repeats = np.mean(new != found, axes, keepdims=True) < 1e-4
-        earlier, found = found, np.where(settled, found, new)
+        earlier = found
+        found = np.where(settled, found, new)
         if (settled := settled | swings | repeats).all():
             break
     return found

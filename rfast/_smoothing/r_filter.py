@@ -44,7 +44,8 @@ def _without_outliers(
 
     image, full = image.copy(), arrays.channels_first(weights_of(image, weights), channel_axis)
     planes = arrays.channels_first(image, channel_axis)
-    values, unit = np.where(full > 0, planes, np.nan), unit_weight(full)
+    values = np.where(full > 0, planes, np.nan)
+    unit = unit_weight(full)
     lams = () if callable(choice) else choice
 
     def residuals(counted: Array, number: int) -> Array:
@@ -151,7 +152,8 @@ def r_filter(
     array([1., 2., 3., 4., 5.])
     """
     image = with_mask(image)
-    shape, h = image.shape, Stabilizer.of(order, stabilizer)
+    shape = image.shape
+    h = Stabilizer.of(order, stabilizer)
     axes = arrays.spatial_axes(len(shape), channel_axis)
     sizes = checks.spacing(spacing, len(axes))
     lams = lambdas(lam, sigma, sizes, h)
@@ -184,7 +186,8 @@ def r_filter(
                 image = smooth(image)
         return arrays.deliver(image, out)
 
-    result, tolerance = np.empty_like(image), 1e-9 if image.itemsize == 4 else 1e-12
+    result = np.empty_like(image)
+    tolerance = 1e-9 if image.itemsize == 4 else 1e-12
     triples = (
         arrays.channels_first(a, channel_axis) for a in (image, weights_of(image, weights), result)
     )

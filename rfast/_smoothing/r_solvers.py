@@ -12,9 +12,9 @@ from .._conventions.arrays import Array
 from .._design.stabilizer import Stabilizer
 from .._engine.gaussian.arguments import exact_gaussians
 from .._engine.passes import separable
+from .._gaussians.masked import weighted_average
 from .._host.progress import Progress
 from .._kernels.pointwise.survey import Survey, survey
-from .masked import weighted_average
 
 Operator = Callable[[Array], Array]
 
@@ -66,7 +66,8 @@ class RFilter(NamedTuple):
         Weights and lambdas are first divided by `unit_weight`. The image is
         finite wherever the weights are above 0.
         """
-        unit, known = unit_weight(weights), weights > 0
+        unit = unit_weight(weights)
+        known = weights > 0
         scaled = self._replace(lams=tuple(lam / unit for lam in self.lams))
         if not known.any() or not scaled.axes:
             return np.where(known, image, np.nan), True
@@ -108,14 +109,16 @@ class RFilter(NamedTuple):
 
         # A solver's own measure can be fooled by rounding, and its last step may be its worst.
         if not converged or misfit(result) > 1e4 * tolerance * weights.max():
-            converged, result = False, min(result, smooth(start), key=misfit)
+            converged = False
+            result = min(result, smooth(start), key=misfit)
             result = result.clip(min(start.min(), 0), max(start.max(), 0))
         return result * size + offset, converged
 
 
 def _first_guess(values: Array, axes: tuple[int, ...]) -> Array:
     """Fill each gap with the narrowest Gaussian average that reaches it."""
-    guess, sigma = values.copy(), 1.0
+    guess = values.copy()
+    sigma = 1.0
     while (missing := np.isnan(guess)).any() and sigma < max(values.shape):
         average, _ = weighted_average(values, None, exact_gaussians(axes, sigma), 0.0)
         np.copyto(guess, average, where=missing)
@@ -130,10 +133,13 @@ def _conjugate_gradients(
 
     Every direction is R of something known, so the ill-conditioned R^-1 is never applied.
     """
-    y, excess = smooth(x), w - 1.0
+    y = smooth(x)
+    excess = w - 1.0
     residual = excess * (x - y)
-    direction, rough = smooth(residual), residual.copy()
-    size, goal = np.vdot(residual, direction), tolerance**2 * np.vdot(w * x, w * x)
+    direction = smooth(residual)
+    rough = residual.copy()
+    size = np.vdot(residual, direction)
+    goal = tolerance**2 * np.vdot(w * x, w * x)
     for _ in range(iterations):
         if size <= goal:
             break
@@ -142,7 +148,8 @@ def _conjugate_gradients(
         y += step * direction
         residual -= step * response
         smoothed = smooth(residual)
-        previous, size = size, np.vdot(residual, smoothed)
+        previous = size
+        size = np.vdot(residual, smoothed)
         direction = smoothed + size / previous * direction
         rough = residual + size / previous * rough
     return y, bool(size <= goal)
@@ -158,6 +165,7 @@ def _bicgstab(
         return y + smooth((w - 1.0) * y.reshape(x.shape)).ravel()
 
     system = LinearOperator((math.prod(x.shape),) * 2, apply, dtype=float)
-    right, start = smooth(w * x).ravel(), smooth(x).ravel()
+    right = smooth(w * x).ravel()
+    start = smooth(x).ravel()
     y, failure = bicgstab(system, right, start, rtol=tolerance, maxiter=iterations)
     return y.reshape(x.shape), not failure

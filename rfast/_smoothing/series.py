@@ -66,15 +66,14 @@ class Lines(NamedTuple):
         pitch: int = 0,
     ) -> Array:
         """Fit each row at each of its `lams`. Return the kernel's three sums, shaped like those."""
-        rows, sums = np.arange(lams.size) // (lams.size // len(lams)), np.empty((3, *lams.shape))
+        rows = np.arange(lams.size) // (lams.size // len(lams))
+        sums = np.empty((3, *lams.shape))
         series = Series(self.x.steps, flat_input(self.values), flat_input(self.weights))
         out = Results(
             sums.ravel(), predictions.ravel(), pieces, self.x.piece_of, pitch, self.x.unit
         )
-        softness, work = (
-            1 / np.maximum(lams, _LEAST_LAMBDA).ravel(),
-            8 * lams.size * len(series.steps),
-        )
+        softness = 1 / np.maximum(lams, _LEAST_LAMBDA).ravel()
+        work = 8 * lams.size * len(series.steps)
         fit_splines(series, rows, softness, out, _BUNDLE, work=work, title="fit_spline")
         return sums
 
@@ -104,7 +103,8 @@ class Lines(NamedTuple):
         """Minimise each row's score, on ever finer grids."""
         steps = self.x.steps[:-1][~self.x.repeats()][1:]
         size = self.values.shape[1]
-        low, high = math.log(1e-3 * np.median(steps) ** 3 if len(steps) else 1), math.log(size**4)
+        low = math.log(1e-3 * np.median(steps) ** 3 if len(steps) else 1)
+        high = math.log(size**4)
         count = -(-math.ceil((high - low + 1) / _COARSE_STEP) // _GRID) * _GRID
         # From the largest down, so that a straight line wins where no score is better.
         offsets, step = np.linspace(high, low, count, retstep=True)
@@ -130,13 +130,12 @@ class Lines(NamedTuple):
         from .outliers import find_outliers
 
         known = np.isfinite(self.values) & (self.weights > 0)
-        values, weights = (
-            np.where(known, self.values, np.nan),
-            np.broadcast_to(self.weights, known.shape),
-        )
+        values = np.where(known, self.values, np.nan)
+        weights = np.broadcast_to(self.weights, known.shape)
 
         def residuals(counted: Array, _: int) -> Array:
-            rows, result = counted.any(axis=1), np.full(values.shape, np.nan)
+            rows = counted.any(axis=1)
+            result = np.full(values.shape, np.nan)
             if rows.any():
                 rest = Lines(self.x, np.where(counted, values, np.nan)[rows], weights[rows])
                 table = np.empty((values.shape[1], 2, len(rest.values)))

@@ -18,7 +18,8 @@ def _within(function: Function, block: Array, mask: Array | None = None) -> Arra
 
 
 def binary(sweeps: int, c: Call) -> Lazy:
-    function, image = c.eager(mask=None), c.image
+    function = c.eager(mask=None)
+    image = c.image
     if checks.integer(c.iterations, "iterations", least=-(2**31)) < 1:
         raise checks.Refusal("a repetition until nothing changes is not local; give iterations")
     function(specimen(image), iterations=1)
@@ -29,6 +30,7 @@ def binary(sweeps: int, c: Call) -> Lazy:
     sides = dict(
         zip(axes, [3] * len(axes) if c.structure is None else np.shape(c.structure), strict=True)
     )
-    shift, times = int(np.abs(c.origin).max(initial=0)), sweeps * c.iterations
+    shift = int(np.abs(c.origin).max(initial=0))
+    times = sweeps * c.iterations
     halos = [Halo(times * (sides[a] // 2 + shift) if a in sides else 0) for a in range(image.ndim)]
     return overlapped(partial(_within, function), [image, *masks], halos, bool)

@@ -7,7 +7,7 @@ import numpy as np
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
 from .._conventions.bands import Halo
-from .._smoothing.bilateral import Bilateral
+from .._engine.windows.bilateral import Bilateral
 from ._dask import Lazy
 from ._forms import Call
 from ._inputs import specimen
@@ -33,7 +33,8 @@ def nl_means(c: Call) -> Lazy:
 
 
 def _bilateral(block: Array, whole: Array, *, f: Bilateral, channel_axis: int | None) -> Array:
-    values, (low, high, spread) = arrays.as_float(block), whole
+    values = arrays.as_float(block)
+    (low, high, spread) = whole
     if not np.isfinite(whole).all() or (low < 0 and block.dtype.kind != "f"):
         raise checks.Refusal("the lazy bilateral filter takes no NaN, and no negative integers")
     if low == high:
@@ -67,7 +68,8 @@ def _extremes_and_spread(summaries: Array) -> Array:
 
 
 def bilateral(c: Call) -> Lazy:
-    f, image = Bilateral.of(c.arguments), c.image
+    f = Bilateral.of(c.win_size, c.sigma_color, c.sigma_spatial, c.bins, c.mode, c.cval)
+    image = c.image
     dtype = arrays.float_type(arrays.real_numbers(specimen(image)).dtype)
     if len(arrays.spatial_axes(image.ndim, c.channel_axis)) != 2:
         raise checks.Refusal(f"image needs two axes besides its channel_axis; got {image.shape}")

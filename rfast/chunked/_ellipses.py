@@ -31,11 +31,13 @@ def _with_maps(call: Function, channel_axis: int | None, image: Array, *maps: Ar
 
 
 def elliptical_filter(c: Call) -> Lazy:
-    image, across = c.image, c.sigma if c.sigma_across is None else c.sigma_across
+    image = c.image
+    across = c.sigma if c.sigma_across is None else c.sigma_across
     checks.one_of(c.on_limit, "on_limit", ON_LIMIT)
     call = c.eager(on_limit="ignore")
     dtype = call(specimen(image), sigma=0.0, sigma_across=None, theta=0.0).dtype
-    axes, wraps = arrays.spatial_axes(image.ndim, c.channel_axis), checks.mode(c.mode) == "wrap"
+    axes = arrays.spatial_axes(image.ndim, c.channel_axis)
+    wraps = checks.mode(c.mode) == "wrap"
     plane = tuple(image.shape[k] for k in axes), tuple(image.chunks[k] for k in axes)
     given = {"sigma": c.sigma, "sigma_across": across, "theta": c.theta}
     if c.method == "gaussian":

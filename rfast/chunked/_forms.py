@@ -29,7 +29,8 @@ class Call:
         if self.given.get("out") is not None or hasattr(self.given.get("output"), "__setitem__"):
             raise checks.Refusal("a lazy result cannot go to out; use dask.array.store")
         bound.apply_defaults()
-        self._eager, self.arguments = eager, bound.arguments
+        self._eager = eager
+        self.arguments = bound.arguments
 
     def __getattr__(self, name: str) -> Any:
         if name not in self.arguments:
@@ -49,7 +50,8 @@ class Call:
         self, reach: Callable[["Call"], Sequence[Halo]], function: Function | None = None
     ) -> Any:
         """Filter overlapping blocks. A trial on a tiny array first checks the arguments."""
-        trial, function = self.eager()(specimen(self.image)), function or self.eager()
+        trial = self.eager()(specimen(self.image))
+        function = function or self.eager()
         if isinstance(trial, list | tuple):
             parts = overlapped(function, [self.image], reach(self), trial[0].dtype, len(trial))
             return type(trial)(parts)
@@ -79,7 +81,8 @@ def lazy_form(
     def form(*args: Any, **options: Any) -> Any:
         return for_user(build(Call(eager, args, options)))
 
-    form.__module__, form.__doc__ = "rfast.chunked", _help(eager, note)
+    form.__module__ = "rfast.chunked"
+    form.__doc__ = _help(eager, note)
     return form
 
 

@@ -11,7 +11,7 @@ from .._conventions.missing import observed
 from .._engine.gaussian.arguments import exact_gaussians
 from .._engine.gaussian.blur import halos_of
 from .._engine.gaussian.choice import Gaussian
-from .._smoothing import masked
+from .._gaussians import masked
 from ._forms import Call
 from ._inputs import lazy_weights, specimen
 from ._overlap import Core, maxima, overlapped
@@ -36,7 +36,8 @@ def _average(
     *blocks: Array, gaussians: tuple[Gaussian, ...], cval: float, preserve_range: bool
 ) -> Array:
     """`blocks` are the image's, perhaps the weights', and last the maxima of `_best`."""
-    image, axes = blocks[0], [g.axis for g in gaussians]
+    image = blocks[0]
+    axes = [g.axis for g in gaussians]
     tops = blocks[-1].reshape(2, *(1 if k in axes else n for k, n in enumerate(image.shape)))
     weights = blocks[1] / (tops[1].max() or 1) if len(blocks) == 3 else None
     average, coverage = masked.weighted_average(

@@ -18,7 +18,8 @@ Piece = tuple[int, slice, slice]  # along one axis: a block, its part, and where
 
 
 def _pieces(sizes: tuple[int, ...], block: int, depth: int, wraps: bool) -> list[Piece]:
-    count, size = len(sizes), sizes[block]
+    count = len(sizes)
+    size = sizes[block]
     before, after = (depth * (wraps or inner) for inner in (block > 0, block < count - 1))
     pieces = [
         ((block - 1) % count, slice(-depth, None), slice(0, before)),
@@ -42,7 +43,8 @@ def assemble(pieces: Sequence[list[Piece]], *blocks: Array) -> Array:
 
 def with_neighbours(array: Lazy, margins: Sequence[tuple[int, bool]]) -> Lazy:
     """Widen by a depth along each axis, and past the array's ends if it wraps. No chunk is less."""
-    name, tasks = f"neighbours-{tokenize(array.name, margins)}", {}
+    name = f"neighbours-{tokenize(array.name, margins)}"
+    tasks = {}
     table = [
         [_pieces(sizes, block, *margin) for block in range(len(sizes))]
         for sizes, margin in zip(array.chunks, margins, strict=True)

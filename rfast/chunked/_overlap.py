@@ -46,7 +46,11 @@ def _map_blocks(
     Only wrapping comes from other blocks. Every other border is the function's
     own, which is right at the array's edge and lies outside the core elsewhere.
     """
-    image, chunks, margins, cores, origins = arrays[0], [], [], [], []
+    image = arrays[0]
+    chunks = []
+    margins = []
+    cores = []
+    origins = []
     for sizes, (depth, wraps) in zip(image.chunks, halo, strict=True):
         sizes = ensure_minimum_chunksize(min(max(depth, 1), sum(sizes)), sizes)
         depth, wraps = (depth, wraps) if len(sizes) > 1 else (0, False)
@@ -89,7 +93,8 @@ def overlapped(
     If the function returns several `parts`, they are stacked along a new first axis.
     If it is `placed`, it also takes the `origin` of its block in the whole array.
     """
-    image, lead = arrays[0], (parts,) * bool(parts)
+    image = arrays[0]
+    lead = (parts,) * bool(parts)
     if not image.size:
         return da.empty(lead + image.shape, dtype=dtype)
     trimmed = functools.partial(_trimmed, function)

@@ -23,16 +23,13 @@ def _without_gaps(function: Function, block: Array) -> Array:
 
 
 def _reach(c: Call) -> list[Halo]:
-    axes, h = (
-        arrays.spatial_axes(c.image.ndim, c.channel_axis),
-        Stabilizer.of(c.order, c.stabilizer),
-    )
-    lams, mode = (
-        lambdas(c.lam, c.sigma, checks.spacing(c.spacing, len(axes)), h),
-        checks.mode(c.mode, ("natural",)),
-    )
+    axes = arrays.spatial_axes(c.image.ndim, c.channel_axis)
+    h = Stabilizer.of(c.order, c.stabilizer)
+    lams = lambdas(c.lam, c.sigma, checks.spacing(c.spacing, len(axes)), h)
+    mode = checks.mode(c.mode, ("natural",))
     # Natural ends extrapolate, which magnifies what a false end gets wrong.
-    halos, spare = [Halo(0)] * c.image.ndim, 1.25 if mode == "natural" else 1
+    halos = [Halo(0)] * c.image.ndim
+    spare = 1.25 if mode == "natural" else 1
     for axis, lam in zip(axes, lams or (), strict=True):
         if not h.is_idle(lam):
             depth = int(spare * h.filter(lam).reach(c.image.shape[axis]))

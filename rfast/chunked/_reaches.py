@@ -44,7 +44,8 @@ def derivatives(order: int, c: Call) -> list[Halo]:
 
 def window(c: Call) -> list[Halo]:
     """Return the reach of SciPy's `size`, or of the array that is its window."""
-    axes, halos = _axes(c), [Halo(0)] * c.image.ndim
+    axes = _axes(c)
+    halos = [Halo(0)] * c.image.ndim
     shapes = [np.shape(a) for k in _WINDOWS if (a := c.given.get(k)) is not None]
     sides = checks.each(shapes[0] if shapes else c.size, "size", len(axes))
     if list(axes) != sorted(axes):  # SciPy may pair them otherwise

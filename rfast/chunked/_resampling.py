@@ -17,10 +17,10 @@ from .._design.resampling import prefilter_taps
 from .._engine.splines import warp
 from .._engine.splines.geometry import scipy_affine
 from .._engine.splines.ranges import SCIPY_MODES, range_of, with_constant
+from .._engine.splines.resizing import planned, scaled_shape
 from .._host import threads
 from .._kernels.warps.points import Mapping
 from ..ndimage import gaussian_filter
-from ..transform._resize import planned, scaled_shape
 from . import _dask as da
 from ._dask import Lazy
 from ._forms import Call
@@ -66,7 +66,8 @@ def _warped(
     reach: Any = 0,
 ) -> Lazy:
     """Interpolate each block, after a filter `prepare` that has this `reach`."""
-    shape, matrix = tuple(mapping.shape.tolist()), mapping.matrix
+    shape = tuple(mapping.shape.tolist())
+    matrix = mapping.matrix
     if not math.prod(shape):
         return da.empty(shape, dtype=dtype)
     if "c" in (image.dtype.kind, dtype.kind) or not np.isfinite(matrix.T + mapping.offset).all():
@@ -82,7 +83,8 @@ def _warped(
     chunks = normalize_chunks(tuple(sides.astype(int).tolist()), shape)
     tail = len(prefilter_taps(method.order, False).half) if method.prefilters else 0
     margin = reach + tail + method.order // 2 + 2
-    name, tasks = f"warp-{tokenize(image.name, mapping, method, dtype, prepare)}", {}
+    name = f"warp-{tokenize(image.name, mapping, method, dtype, prepare)}"
+    tasks = {}
     edges = [np.cumsum((0, *sizes)) for sizes in chunks]
     for index in np.ndindex(*map(len, chunks)):
         first, stop = (
@@ -91,7 +93,8 @@ def _warped(
         ends = matrix * (first + mapping.shift), matrix * (stop - 1 + mapping.shift)
         lows, highs = (f(*ends).sum(axis=1) + mapping.offset for f in (np.minimum, np.maximum))
         if method.mode.endswith(("constant", "nearest")):
-            lows, highs = np.minimum(lows, np.array(image.shape) - 1), np.maximum(highs, 0)
+            lows = np.minimum(lows, np.array(image.shape) - 1)
+            highs = np.maximum(highs, 0)
         spans = [
             _needed(*span, method.mode)
             for span in zip(lows - margin, highs + margin, image.shape, strict=True)
@@ -161,7 +164,8 @@ def rescale(c: Call) -> Lazy:
     shape = scaled_shape(image.shape, c.scale, c.channel_axis is not None)
     options = c.order, c.mode, c.cval, c.anti_aliasing, c.anti_aliasing_sigma
     zooms, cval = planned(image.shape, image.dtype, np.array(shape), *options)
-    order, sigmas = zooms[0].order, [zoom.sigma for zoom in zooms]
+    order = zooms[0].order
+    sigmas = [zoom.sigma for zoom in zooms]
     method = warp.Method(order, SCIPY_MODES[c.mode], cval)
     mapping = _zoom(image.shape, [zoom.outputs for zoom in zooms], True)
     is_whole = image.dtype.kind in "biu" and not order

@@ -10,7 +10,7 @@ from .._conventions.arrays import Array
 from .._conventions.bands import Halo
 from .._engine.gaussian.blur import halos_of
 from .._engine.tensors.ridge_measures import Frangi
-from .._engine.tensors.ridge_search import Search, largest_measures, plan, respond
+from .._engine.tensors.ridge_search import Request, Search, largest_measures, plan, respond
 from ._dask import Lazy
 from ._forms import Call
 from ._inputs import specimen
@@ -35,12 +35,15 @@ def ridges(name: str, c: Call) -> Any:
     """Measure the whole array first where the filter needs its maxima."""
     image = c.image
     arrays.numeric(specimen(image))
-    search = plan(name, image, c.arguments)
+    search = plan(name, image, Request(**{k: v for k, v in c.arguments.items() if k != "image"}))
     if isinstance(search.measure, Frangi) and any(np.ndim(x) for x in search.measure):  # type: ignore[arg-type]
         raise checks.Refusal("alpha, beta and gamma must be numbers here, not maps")
-    shared, first, parts = [], search.first_pass, 2 * search.return_scale
+    shared = []
+    first = search.first_pass
+    parts = 2 * search.return_scale
     if first.scales:
-        axes, count = tuple(range(image.ndim)), len(first.scales)
+        axes = tuple(range(image.ndim))
+        count = len(first.scales)
         shared = [maxima(partial(_largest, first), [image], _halo(image, first), count, axes)]
         [image] = read_after(shared[0], image)
     call = partial(_on_block, search)

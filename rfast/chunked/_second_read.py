@@ -21,7 +21,9 @@ class _Again:
     """One task of a graph, to be run on inputs that come under other keys."""
 
     def __init__(self, key: Any, task: Any, inputs: list[Any]) -> None:
-        self.key, self.task, self.inputs = key, task, inputs
+        self.key = key
+        self.task = task
+        self.inputs = inputs
 
     def __call__(self, _signal: Any, *values: Any) -> Any:
         given = {key: (lambda x=x: x,) for key, x in zip(self.inputs, values, strict=True)}
@@ -36,7 +38,8 @@ class _Copies(Mapping[Any, Any]):
     """The copied tasks. They are made when Dask first looks, and not at the call."""
 
     def __init__(self, signal: Lazy, arrays: tuple[Lazy, ...]) -> None:
-        self.signal, self.arrays = signal, arrays
+        self.signal = signal
+        self.arrays = arrays
         self.token = tokenize(signal.name, [a.name for a in arrays])
         self.names = {array.name: f"again-{k}-{self.token}" for k, array in enumerate(arrays)}
 
@@ -57,7 +60,8 @@ class _Copies(Mapping[Any, Any]):
                     tasks[renamed[key]] = (_same, key)
                 continue
             new_keys[key] = renamed.get(key, (f"again-{self.token}", str(key)))
-            task, waits_for = _Again(key, graph[key], inputs), signal_key if is_first else None
+            task = _Again(key, graph[key], inputs)
+            waits_for = signal_key if is_first else None
             tasks[new_keys[key]] = (task, waits_for, *(new_keys.get(k, k) for k in inputs))
         return tasks
 

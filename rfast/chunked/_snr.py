@@ -9,8 +9,8 @@ from .._conventions import arrays
 from .._conventions.arrays import Array
 from .._conventions.bands import Halo
 from .._conventions.missing import with_mask
-from .._smoothing.snr import Request, check_request, check_variance_shape, reach, smooth_part
-from .._smoothing.variance import check_variances
+from .._gaussians.snr import Request, check_request, check_variance_shape, reach, smooth_part
+from .._gaussians.variance import check_variances
 from . import _dask as da
 from ._dask import Lazy
 from ._forms import Call
@@ -28,7 +28,8 @@ def _smooth_block(
 
 
 def smooth_to_snr(c: Call) -> tuple[Lazy, Lazy]:
-    image, extra = c.image, []
+    image = c.image
+    extra = []
     r = check_request(image.shape, c.snr, c.max_sigma, c.axes, c.spacing, c.mode, c.channel_axis)
     if c.variance is not None:
         if not np.ndim(c.variance):

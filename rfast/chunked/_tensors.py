@@ -38,7 +38,8 @@ def _twice(c: Call) -> list[Halo]:
 def hessian_matrix(c: Call) -> list[Lazy]:
     if c.use_gaussian_derivatives:
         return c.mapped(_twice)
-    image, trial = c.image, c.eager()(specimen(c.image))
+    image = c.image
+    trial = c.eager()(specimen(c.image))
     options = {"spacing": c.spacing, "purpose": Purpose.DIFFERENCES}
     gaussians = twin_gaussians(image.ndim, c.sigma, c.mode, c.method, **options)
     # The blur may wrap round, but the differences never do.

@@ -12,15 +12,15 @@ from .._conventions.arrays import Array
 from .._conventions.bands import Halo
 from .._conventions.missing import observed
 from .._design.levels import REACH
-from .._smoothing import variable as whole
-from .._smoothing.kernel_maps import (
+from .._gaussians import variable as whole
+from .._gaussians.kernel_maps import (
     Axes,
     broadcasts,
     check_blurred_axes,
     check_maps,
     check_orientation,
 )
-from .._smoothing.variable import check_adjoint, filter_with_maps
+from .._gaussians.variable import check_adjoint, filter_with_maps
 from . import _dask as da
 from ._dask import Lazy
 from ._forms import Call, lazy_form
@@ -51,9 +51,12 @@ def _lazy_maps(
 
 
 def _checked(maps: Any, shape: tuple[int, ...], axes: Axes, kind: Any) -> list[Array]:
-    sigma, across, direction = maps[0], None, None
+    sigma = maps[0]
+    across = None
+    direction = None
     if len(maps) > 1:
-        across, direction = maps[1], np.stack(maps[2:], axis=-1)
+        across = maps[1]
+        direction = np.stack(maps[2:], axis=-1)
     return check_maps(sigma, across, direction, shape, axes, kind)
 
 
@@ -75,14 +78,17 @@ def _filter_block(
     origin: tuple[int, ...],
 ) -> Array:
     """`blocks` are the maps', which `cuts` undo the broadcasting of, and perhaps the weights'."""
-    image, weights = observed(image, preserve_range), (*blocks, None)[len(cuts)]
+    image = observed(image, preserve_range)
+    weights = (*blocks, None)[len(cuts)]
     maps = [block[cut] for block, cut in zip(blocks, cuts, strict=False)]
-    maps, corner = _checked(maps, image.shape, axes, image.dtype), [origin[a] for a in axes.blurred]
+    maps = _checked(maps, image.shape, axes, image.dtype)
+    corner = [origin[a] for a in axes.blurred]
     return filter_with_maps(image, maps, axes, weights, border, adjoint, tuple(corner))
 
 
 def _build(c: Call) -> Any:
-    image, border = c.image, checks.border(c.mode, c.cval)
+    image = c.image
+    border = checks.border(c.mode, c.cval)
     which = check_blurred_axes(image.ndim, c.axes, c.spacing, c.channel_axis)
     dtype = arrays.float_type(arrays.numeric(specimen(image)).dtype)
     check_adjoint(c.adjoint, c.weights, border[1])
@@ -92,13 +98,15 @@ def _build(c: Call) -> Any:
     if not image.size:
         return image.astype(dtype)
 
-    together, ones = da.broadcast_arrays(*maps), (1,) * len(shape)
+    together = da.broadcast_arrays(*maps)
+    ones = (1,) * len(shape)
     table = da.map_blocks(
         partial(_longest, axes=which), *together, chunks=ones, meta=np.empty((0,) * len(shape))
     )
     longest, *heaviest = (x.item() for x in dask.compute(*map(da.largest, (table, *extra))))
     extra = [w / (top or 1) for w, top in zip(extra, heaviest, strict=True)]
-    halo, wraps = [Halo(0, False)] * image.ndim, border[0] == "wrap"
+    halo = [Halo(0, False)] * image.ndim
+    wraps = border[0] == "wrap"
     for axis, size in zip(which.blurred, which.spacing, strict=True):
         depth = math.ceil(REACH * longest * min(which.spacing) / size) + 2
         # A pixel that Dask wraps round would spread from another phase of the coarse grid.

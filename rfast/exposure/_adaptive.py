@@ -43,8 +43,10 @@ def _maps(bins: Array, sides: Array, regions: Array, clip_limit: float, count: i
     margins = [(0, extra) for extra in regions * sides - bins.shape]
     padded = np.pad(bins, margins, "reflect") if np.any(margins) else bins
     strides = np.array([math.prod(padded.shape[a + 1 :]) for a in range(bins.ndim)])
-    corners, rows = _offsets(regions, strides * sides), _offsets(sides[:-1], strides[:-1])
-    pixels, maps = int(sides.prod()), np.empty(len(corners) * count, np.uint16)
+    corners = _offsets(regions, strides * sides)
+    rows = _offsets(sides[:-1], strides[:-1])
+    pixels = int(sides.prod())
+    maps = np.empty(len(corners) * count, np.uint16)
     most = int(min(max(clip_limit * pixels, 1), pixels)) if clip_limit > 0 else pixels
     work = padded.size + 4 * maps.size
     map_regions(flat_input(padded), corners, rows, int(sides[-1]), most, maps, work=work)
@@ -52,7 +54,8 @@ def _maps(bins: Array, sides: Array, regions: Array, clip_limit: float, count: i
 
 
 def _blend(shape: tuple[int, ...], sides: Array, regions: Array, count: int) -> Blend:
-    starts, weights = [], []
+    starts = []
+    weights = []
     for axis, (size, side) in enumerate(zip(shape, sides, strict=True)):
         after, part = np.divmod(np.arange(size) + side // 2, side)
         starts.append(
@@ -73,21 +76,21 @@ def _equalized(image: Array, kernel_size: Any, clip_limit: float, count: int) ->
     if sides.min() < 1:
         originals.use("the original divides by 0")
     check_size(tuple(np.maximum(sides, image.shape).tolist()))
-    bins, regions = _binned(image, count), -(-np.array(image.shape) // sides)
-    maps, blend = (
-        _maps(bins, sides, regions, clip_limit, count),
-        _blend(image.shape, sides, regions, count),
-    )
+    bins = _binned(image, count)
+    regions = -(-np.array(image.shape) // sides)
+    maps = _maps(bins, sides, regions, clip_limit, count)
+    blend = _blend(image.shape, sides, regions, count)
     levels = np.empty(image.shape, np.uint16)
     work = image.size << image.ndim
     blend_maps(flat_input(bins), np.array(image.shape), maps, blend, flat(levels), work=work)
     del bins
-    low, high = int(levels.min()), int(levels.max())
+    low = int(levels.min())
+    high = int(levels.max())
     table = np.arange(high + 1, dtype=arrays.float_type(image.dtype))
     return _looked_up(levels, (table - low) / (high - low) if high > low else table.clip(0, 1))
 
 
-@twin(lambda f, image: f(image if image.dtype.kind != "f" else image / 255))
+@twin()
 def equalize_adapthist(
     image: ArrayLike,
     kernel_size: ArrayLike | None = None,

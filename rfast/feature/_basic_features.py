@@ -6,7 +6,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, originals, ranks
+from .._conventions import arrays, checks, dimensions, originals
 from .._conventions.arrays import FLOAT32, Array
 from .._conventions.twins import twin
 from .._engine.gaussian.arguments import twin_gaussians
@@ -119,7 +119,7 @@ def multiscale_basic_features(
         for sigma in np.logspace(first, last, checks.count(count, "num_sigma"), base=2)
     ]
     if texture:
-        ranks.check_differentiable(shape)
+        dimensions.check_differentiable(shape)
     limit = None if workers is None else threads.limit(checks.integer(workers, "workers", least=1))
 
     blurs = np.empty((len(channels), len(scales), *shape), FLOAT32)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, ranks
+from .._conventions import arrays, checks, dimensions
 from .._conventions.arrays import Array
 from .._conventions.twins import twin
 from .._engine.gaussian.arguments import correct_coarse_axes, twin_gaussians
@@ -50,7 +50,7 @@ def _laplacians(
         yield sum_terms(terms, image, 0.0, gain=-(np.mean(sigma) ** 2), out=next(totals))
 
 
-@twin(lambda f, image: f(image, 2, 8, 4, threshold_rel=0.7))
+@twin()
 def blob_log(
     image: ArrayLike,
     min_sigma: ArrayLike = 1,
@@ -115,7 +115,7 @@ def blob_log(
     >>> feature.blob_log(spot, 1, 10)
     array([[20., 40.,  4.]])
     """
-    image = ranks.image_of_rank(image, ranks.ANY_RANK, empty=True)
+    image = dimensions.image_of_rank(image, dimensions.ANY_RANK, empty=True)
     low, high = _sigma_range(image, min_sigma, max_sigma, positive=bool(log_scale))
     count = checks.count(num_sigma, "num_sigma")
     sigmas = (
@@ -139,7 +139,7 @@ def _differences(image: Array, blurs: Blurs, gain: float) -> Iterator[Array]:
         yield arithmetic.add(fine, coarse, fine, sign=-1, gain=gain)
 
 
-@twin(lambda f, image: f(image, 2, 8, threshold=0.1, threshold_rel=0.7))
+@twin()
 def blob_dog(
     image: ArrayLike,
     min_sigma: ArrayLike = 1,
@@ -200,7 +200,7 @@ def blob_dog(
     >>> feature.blob_dog(spot, 1, 8, threshold=0.2)[:, :2]
     array([[20., 30.]])
     """
-    image = ranks.image_of_rank(image, ranks.ANY_RANK, empty=True)
+    image = dimensions.image_of_rank(image, dimensions.ANY_RANK, empty=True)
     low, high = _sigma_range(image, min_sigma, max_sigma, positive=True)
     if checks.real(sigma_ratio, "sigma_ratio") <= 1:
         raise checks.Refusal(

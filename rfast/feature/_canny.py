@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, ranks
+from .._conventions import arrays, checks, dimensions
 from .._conventions.arrays import Array
 from .._conventions.twins import twin
 from .._engine.gaussian.arguments import twin_gaussians
@@ -32,7 +32,8 @@ def _coverage(
     smoothed: Array, mask: Array | None, gaussians: tuple[Gaussian, ...], cval: float
 ) -> tuple[Array, Array]:
     """Return the distinct rows of the blurred mask, and the one that serves each image row."""
-    rows, kind = np.arange(len(smoothed)), smoothed.dtype
+    rows = np.arange(len(smoothed))
+    kind = smoothed.dtype
     if mask is not None:
         covered = arrays.clean(blur(mask, gaussians, cval, kind=kind), kind)
     else:
@@ -40,7 +41,8 @@ def _coverage(
         column = blur(np.ones((len(rows), _WIDE), kind), gaussians[:1], cval)[:, 0]
         levels, rows = np.unique(column, return_inverse=True)
         # Only pixels within reach of a border differ, so short rows stand for whole ones.
-        columns, reach = np.arange(smoothed.shape[1]), gaussians[1].reach(smoothed.shape[1])
+        columns = np.arange(smoothed.shape[1])
+        reach = gaussians[1].reach(smoothed.shape[1])
         columns -= np.clip(columns - reach, 0, max(len(columns) - 2 * reach - _WIDE, 0))
         short = np.repeat(levels[:, None], columns[-1] + 1, axis=1)
         covered = blur(short, gaussians[1:], cval).take(columns, axis=1)
@@ -113,7 +115,7 @@ def canny(
     >>> bool((feature.canny(coins, 3) == skimage.feature.canny(coins, 3)).all())
     True
     """
-    image = ranks.image_of_rank(image, (2,))
+    image = dimensions.image_of_rank(image, (2,))
     if image.dtype.kind in "iu" and image.itemsize == 8:
         raise checks.Refusal(
             "the range of 64-bit integers gives no useful thresholds; convert image to float"
@@ -135,7 +137,8 @@ def canny(
     if mask is not None or (isinstance(mode, str) and mode == "constant"):  # not its other names
         divisors = _coverage(smoothed, mask, gaussians, cval)
     inputs = flat_input(smoothed).reshape(image.shape), *divisors
-    state, magnitude = np.empty(image.shape, np.uint8), np.empty(0, smoothed.dtype)
+    state = np.empty(image.shape, np.uint8)
+    magnitude = np.empty(0, smoothed.dtype)
     if use_quantiles:
         magnitude = np.empty(image.size, smoothed.dtype)
         grade_edges(*inputs, 0.0, 0.0, np.empty(0, np.uint8), magnitude, work=4 * image.size)

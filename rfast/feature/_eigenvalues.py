@@ -9,7 +9,7 @@ from .._conventions.twins import twin
 from .._engine.tensors.matrices import eigenvalues
 
 
-@twin(lambda f, image: f([image / 2, image / 3, image / 4]))
+@twin()
 def hessian_matrix_eigvals(H_elems: Sequence[ArrayLike]) -> Array:
     """Find the eigenvalues of an image of Hessians.
 
@@ -39,7 +39,7 @@ def hessian_matrix_eigvals(H_elems: Sequence[ArrayLike]) -> Array:
     return eigenvalues(H_elems, "H_elems")
 
 
-@twin(lambda f, image: f([image / 2, image / 3, image / 4]))
+@twin()
 def structure_tensor_eigenvalues(A_elems: Sequence[ArrayLike]) -> Array:
     """Find the eigenvalues of an image of structure tensors.
 

@@ -2,7 +2,7 @@
 
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, originals, ranks
+from .._conventions import arrays, checks, dimensions, originals
 from .._conventions.arrays import Array
 from .._conventions.twins import twin
 from .._engine.gaussian.arguments import twin_gaussians
@@ -24,7 +24,7 @@ def _in_units(elements: list[Array], sizes: tuple[float, ...]) -> list[Array]:
     return elements
 
 
-@twin(lambda f, image: f(image, 2, use_gaussian_derivatives=True))
+@twin()
 def hessian_matrix(
     image: ArrayLike,
     sigma: ArrayLike = 1,
@@ -79,8 +79,8 @@ def hessian_matrix(
     >>> float(h[1][20, 20].round(6))
     1.0
     """
-    image = ranks.image_of_rank(image, ranks.ANY_RANK, empty=True)
-    ranks.check_order(order, image.ndim)
+    image = dimensions.image_of_rank(image, dimensions.ANY_RANK, empty=True)
+    dimensions.check_order(order, image.ndim)
     cval = checks.real(cval, "cval", finite=False)
     if use_gaussian_derivatives is None:
         originals.warn(
@@ -100,7 +100,7 @@ def hessian_matrix(
     gaussians = twin_gaussians(
         image.ndim, sigma, mode, method, spacing=spacing, purpose=Purpose.DIFFERENCES
     )
-    ranks.check_differentiable(image.shape)
+    dimensions.check_differentiable(image.shape)
     elements = differenced(blur_to_difference(image, gaussians, cval))
     return _in_units(elements, checks.spacing(spacing, image.ndim))[:: -1 if swap else 1]
 
@@ -152,11 +152,11 @@ def shape_index(
     >>> float(abs(feature.shape_index(cap)[10, 10]).round(3))
     1.0
     """
-    image = ranks.image_of_rank(image, (2,))
+    image = dimensions.image_of_rank(image, (2,))
     # Where the image is nearly flat the index is a ratio of rounding errors: SciPy's, here.
     gaussians = twin_gaussians(2, sigma, mode, method, spacing=spacing, purpose=Purpose.TIES)
     cval = checks.real(cval, "cval", finite=False)
-    ranks.check_differentiable(image.shape)
+    dimensions.check_differentiable(image.shape)
     blurred = blur_to_difference(image, gaussians, cval)
     elements = _in_units(differenced(blurred), checks.spacing(spacing, 2))
     corners.shape_index(*as_six(elements)[3:], work=image.size)

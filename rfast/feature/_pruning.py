@@ -28,13 +28,16 @@ def survivors(centres: Array, sigmas: Array, overlap: float) -> Array:
     """Return which blobs stay. `sigmas` has one column, or one for each axis."""
     from scipy.spatial import cKDTree
 
-    ndim, size = centres.shape[1], sigmas[:, -1]
-    tree, reach = cKDTree(centres), 2 * sigmas.max() * math.sqrt(ndim)
+    ndim = centres.shape[1]
+    size = sigmas[:, -1]
+    tree = cKDTree(centres)
+    reach = 2 * sigmas.max() * math.sqrt(ndim)
     first, second = tree.query_pairs(reach, output_type="ndarray").T
     if overlap >= 0:  # one coordinate rules out most pairs
         limit = 2.01 * math.sqrt(ndim) * np.maximum(sigmas[:, 0][first], sigmas[:, 0][second])
         close = np.abs(centres[:, 0][first] - centres[:, 0][second]) <= limit
-        first, second = first[close], second[close]
+        first = first[close]
+        second = second[close]
     winner = np.where(size[first] > size[second], first, second)
     loser = first + second - winner
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -42,9 +45,13 @@ def survivors(centres: Array, sigmas: Array, overlap: float) -> Array:
         distance = np.sqrt(((centres[second] / unit - centres[first] / unit) ** 2).sum(axis=1))
         radii = size[first] / size[winner], size[second] / size[winner]
         clash = _shared_fraction(distance, *radii, ndim) * (ndim <= 3) > overlap
-    first, second, winner, loser = first[clash], second[clash], winner[clash], loser[clash]
+    first = first[clash]
+    second = second[clash]
+    winner = winner[clash]
+    loser = loser[clash]
 
-    alive, threatened = np.ones(len(size), bool), np.isin(winner, loser)
+    alive = np.ones(len(size), bool)
+    threatened = np.isin(winner, loser)
     alive[loser[~threatened]] = False
     if alive[loser].any():
         # A removed blob removes no other, so the order matters. The original's is that of a set.

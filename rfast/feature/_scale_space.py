@@ -45,13 +45,19 @@ def check_rules(
 
 def _maxima(responses: Iterable[Array], rules: Rules) -> tuple[Array, Array, Array]:
     """Return the flat index, the scale and the value of each maximum that counts."""
-    found, lowest, highest, total = [], math.inf, -math.inf, 0
+    found = []
+    lowest = math.inf
+    highest = -math.inf
+    total = 0
     floor = -math.inf if rules.threshold is None else rules.threshold
-    below, level, marks = None, None, None
+    below = None
+    level = None
+    marks = None
     for scale, above in enumerate(itertools.chain(responses, [None]), -1):
         if above is not None and (rules.threshold is None or rules.relative is not None):
             low, high, *_ = survey(above)
-            lowest, highest = min(lowest, low), max(highest, high)
+            lowest = min(lowest, low)
+            highest = max(highest, high)
             if rules.relative is not None and rules.relative >= 0:
                 floor = max(floor, rules.relative * highest)
         if level is not None:
@@ -63,7 +69,8 @@ def _maxima(responses: Iterable[Array], rules: Rules) -> tuple[Array, Array, Arr
             pixels = np.flatnonzero(marks)
             marks[pixels], total = False, total + level.size
             found.append((pixels, np.full(len(pixels), scale), three[1][pixels]))
-        below, level = level, above
+        below = level
+        level = above
 
     pixels, scales, values = (np.concatenate(column) for column in zip(*found, strict=True))
     floor = lowest if rules.threshold is None else rules.threshold
@@ -91,8 +98,6 @@ def find_blobs(image: Array, responses: Iterable[Array], sigmas: Array, rules: R
     if not len(order):
         return nothing
     blobs = np.hstack([centres[order].astype(image.dtype), sigmas[scales[order]]])
-    positions, widths = (
-        blobs[:, : image.ndim] * np.array(rules.sizes, blobs.dtype),
-        blobs[:, image.ndim :],
-    )
+    positions = blobs[:, : image.ndim] * np.array(rules.sizes, blobs.dtype)
+    widths = blobs[:, image.ndim :]
     return blobs[survivors(positions, widths, rules.overlap)]

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, ranks
+from .._conventions import arrays, checks, dimensions
 from .._conventions.arrays import Array
 from .._conventions.twins import twin
 from .._engine.gaussian.choice import Purpose
@@ -66,16 +66,16 @@ def structure_tensor(
     >>> [float(element[10, 10].round(6)) for element in feature.structure_tensor(ramp)]
     [0.0, 0.0, 1.0]
     """
-    ranks.check_order(order, np.ndim(image))
+    dimensions.check_order(order, np.ndim(image))
     array, sigma, spacing = squeezed(arrays.numeric(image), sigma, spacing)
-    array = ranks.image_of_rank(array, range(2, 6))
+    array = dimensions.image_of_rank(array, range(2, 6))
     return tensor_elements(array, sigma, mode, cval, spacing, method)[:: -1 if order == "xy" else 1]
 
 
 def _plane_tensor(image: ArrayLike, sigma: Any, spacing: Any) -> list[Array]:
     """Round as the original does, since the corners of a symmetric shape tie."""
     array, sigma, spacing = squeezed(arrays.numeric(image), sigma, spacing)
-    array = ranks.image_of_rank(array, (2,))
+    array = dimensions.image_of_rank(array, (2,))
     return tensor_elements(array, sigma, "constant", 0, spacing, "auto", Purpose.TIES)
 
 
@@ -129,10 +129,13 @@ def corner_harris(
     """
     noble = checks.one_of(method, "method", ("k", "eps")) == "eps"
     shape = np.squeeze(arrays.numeric(image)).shape
-    constant = ranks.parameter(eps, "eps", shape) if noble else ranks.parameter(k, "k", shape)
+    constant = (
+        dimensions.parameter(eps, "eps", shape) if noble else dimensions.parameter(k, "k", shape)
+    )
     tensor = a, b, c = _plane_tensor(image, sigma, spacing)
-    if not ranks.is_plain(constant, a.dtype):
-        det, trace = a * c - b * b, a + c
+    if not dimensions.is_plain(constant, a.dtype):
+        det = a * c - b * b
+        trace = a + c
         return 2 * det / (trace + constant) if noble else det - constant * trace**2
     corners.harris(*as_six(tensor)[3:], noble, float(constant), work=a.size // 2)
     return tensor[0]

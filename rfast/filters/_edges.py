@@ -36,12 +36,14 @@ def _edges(
         raise checks.Refusal(f"the image has {image.ndim} axes, past the limit of {_MOST_AXES}")
     if mask is not None and np.shape(mask) != image.shape:
         originals.use("the mask has another shape")
-    (mode, cval), kind = checks.border(mode, cval), arrays.float_type(image.dtype)
+    (mode, cval) = checks.border(mode, cval)
+    kind = arrays.float_type(image.dtype)
     windows = centred([3] * image.ndim, mode)
     *others, last = (Kernel(_weights(image.ndim, a, smoothing), windows) for a in listed)
 
     def compute(part: Array, _: float) -> Array:
-        values, total = arrays.as_float(part), None
+        values = arrays.as_float(part)
+        total = None
         for kernel in others:
             total = correlate(values, kernel, cval, kind, total, squares=True)
         divisor = float(np.sqrt(image.ndim, dtype=kind)) if others else 0.0

@@ -6,7 +6,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, filtering, originals, ranks
+from .._conventions import arrays, checks, dimensions, filtering, originals
 from .._conventions.arrays import FLOAT32, Array
 from .._conventions.bands import Halo
 from .._conventions.borders import extend
@@ -24,7 +24,8 @@ _FEW_TAPS = 170  # so many are quicker one by one than by an FFT
 def _by_axes(image: Array, g: Gabor, phase: complex, mode: str, cval: float) -> list[Array]:
     """Multiply out phase (cos - i sin) (cos - i sin), with a correlation for each cos and sin."""
     assert g.upright
-    parts, single = [np.zeros_like(image), np.zeros_like(image)], image.dtype == FLOAT32
+    parts = [np.zeros_like(image), np.zeros_like(image)]
+    single = image.dtype == FLOAT32
     passes = [
         [
             (odd, *design_wave(sigma, radius, rate, odd, size, mode, single))
@@ -32,7 +33,8 @@ def _by_axes(image: Array, g: Gabor, phase: complex, mode: str, cval: float) -> 
         ]
         for sigma, radius, rate, size in zip(g.upright, g.radii, g.rates, image.shape, strict=True)
     ]
-    doubles, term = originals.patched.get(), np.empty_like(image)
+    doubles = originals.patched.get()
+    term = np.empty_like(image)
     for odd, across, gain in passes[1]:
         rows = separable.run(image, (separable.Step(1, across, mode, doubles),), cval)
         for other, down, _ in passes[0]:
@@ -54,7 +56,7 @@ def _by_fft(image: Array, kernel: Array, mode: str, cval: float) -> list[Array]:
     return [part.astype(image.dtype) for part in (result.real, result.imag)]
 
 
-@twin(lambda f, image: f(image, 0.2, 0.5))
+@twin()
 def gabor(
     image: ArrayLike,
     frequency: float,
@@ -114,9 +116,11 @@ def gabor(
     >>> from skimage import data
     >>> real, imaginary = filters.gabor(data.brick() / 255, 0.05, theta=0.3)
     """
-    image, arguments = np.asarray(image), (frequency, theta, bandwidth, sigma_x, sigma_y, n_stds)
-    ranks.check_rank(image.shape, (2,))
-    g, offset = design_gabor(*arguments), checks.real(offset, "offset")
+    image = np.asarray(image)
+    arguments = (frequency, theta, bandwidth, sigma_x, sigma_y, n_stds)
+    dimensions.check_rank(image.shape, (2,))
+    g = design_gabor(*arguments)
+    offset = checks.real(offset, "offset")
     mode, cval = checks.border(mode, cval)
     if image.dtype.kind not in "uif":
         originals.use("the image holds no ordinary real numbers")

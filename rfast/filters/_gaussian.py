@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import ndimage
-from .._conventions import arrays, checks, originals, ranks
+from .._conventions import arrays, checks, dimensions, originals
 from .._conventions.arrays import Array
 from .._conventions.outputs import Output
 from .._conventions.twins import twin
@@ -19,7 +19,7 @@ from .._kernels.pointwise.survey import survey
 from .._kernels.runtime.memory import flat, flat_input
 
 
-@twin(lambda f, image: f(image, 2), drops_subclasses=True)
+@twin(drops_subclasses=True)
 def gaussian(
     image: ArrayLike,
     sigma: ArrayLike = 1.0,
@@ -97,7 +97,7 @@ def gaussian(
     return blur_into(Output(out.dtype, out), image, gaussians, cval, kind, preserve_range)
 
 
-@twin(lambda f, image: f(image, 2))
+@twin()
 def difference_of_gaussians(
     image: ArrayLike,
     low_sigma: ArrayLike,
@@ -221,11 +221,11 @@ def unsharp_mask(
     if channel_axis is not None and channel_axis < 0:
         originals.use_if_patched("scikit-image leaves most of the result uninitialised")
     plane = tuple(image.shape[axis] for axis in arrays.spatial_axes(image.ndim, channel_axis))
-    amount = ranks.parameter(amount, "amount", plane)
+    amount = dimensions.parameter(amount, "amount", plane)
     values = arrays.as_float(image, preserve_range, any_order=True)
     bounds = (-np.inf, np.inf) if preserve_range else (-1.0 if survey(values).low < 0 else 0.0, 1.0)
     result = blur(values, gaussians)
-    if ranks.is_plain(amount, values.dtype):
+    if dimensions.is_plain(amount, values.dtype):
         arithmetic.sharpen(
             flat_input(values), float(amount), *bounds, flat(result), work=values.size // 4
         )
@@ -236,7 +236,7 @@ def unsharp_mask(
     return sharp if channel_axis is None else sharp.astype(values.dtype, copy=False)
 
 
-@twin(lambda f, image: f(image, 15))
+@twin()
 def threshold_local(
     image: ArrayLike,
     block_size: int | Sequence[int] = 3,

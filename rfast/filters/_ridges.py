@@ -7,12 +7,12 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays
 from .._conventions.twins import twin
-from .._engine.tensors.ridge_search import plan, respond
+from .._engine.tensors.ridge_search import Request, plan, respond
 
 
-def _respond(name: str, arguments: dict[str, Any]) -> Any:
-    image = arrays.with_any_mask(arguments["image"])
-    return respond(image, plan(name, image, arguments))
+def _respond(name: str, image: ArrayLike, request: Request) -> Any:
+    values = arrays.with_any_mask(image)
+    return respond(values, plan(name, values, request))
 
 
 @twin()
@@ -100,7 +100,22 @@ def frangi(
     >>> float(scale[40, 40])
     7.0
     """
-    return _respond("frangi", locals())
+    request = Request(
+        sigmas,
+        black_ridges,
+        mode,
+        cval,
+        spacing,
+        return_scale,
+        method,
+        alpha,
+        beta,
+        gamma,
+        normalize,
+        scale_range,
+        scale_step,
+    )
+    return _respond("frangi", image, request)
 
 
 @twin()
@@ -178,7 +193,22 @@ def hessian(
     >>> bool(filters.hessian(valley, [2])[20, 20] < 1)
     True
     """
-    return _respond("hessian", locals())
+    request = Request(
+        sigmas,
+        black_ridges,
+        mode,
+        cval,
+        spacing,
+        return_scale,
+        method,
+        alpha,
+        beta,
+        gamma,
+        normalize,
+        scale_range,
+        scale_step,
+    )
+    return _respond("hessian", image, request)
 
 
 @twin()
@@ -237,7 +267,8 @@ def sato(
     >>> int(filters.sato(valley)[:, 20].argmax())
     20
     """
-    return _respond("sato", locals())
+    request = Request(sigmas, black_ridges, mode, cval, spacing, return_scale, method)
+    return _respond("sato", image, request)
 
 
 @twin()
@@ -300,4 +331,5 @@ def meijering(
     >>> float(filters.meijering(valley)[20, 20])
     1.0
     """
-    return _respond("meijering", locals())
+    request = Request(sigmas, black_ridges, mode, cval, spacing, return_scale, method, alpha)
+    return _respond("meijering", image, request)

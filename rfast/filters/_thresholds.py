@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, filtering, originals, ranks
+from .._conventions import arrays, checks, dimensions, filtering, originals
 from .._conventions.arrays import FLOAT32, FLOAT64, Array
 from .._conventions.bands import Halo
 from .._conventions.noise import common_level
@@ -23,17 +23,16 @@ def _thresholds(
     values: Array, sides: list[int], rule: Threshold, kind: np.dtype[Any], is_whole: bool
 ) -> Array:
     """Take the moments in float64, or under a patch with the original's roundings."""
-    windows, as_original = centred(sides, "mirror", 1), originals.patched.get() and kind == FLOAT32
+    windows = centred(sides, "mirror", 1)
+    as_original = originals.patched.get() and kind == FLOAT32
     # Exact sums give the original's very bits. Means keep flat floats flat.
     sums = is_whole or as_original
     planes = np.empty((2, *values.shape), FLOAT32 if as_original else FLOAT64)
     first_two_powers(flat_input(values), rule.level, flat(planes), work=values.size // 2)
     planes = filter_box(planes, windows, "sum" if sums else "mean", dtype=FLOAT64)
     moments = map(flat_input, planes.astype(kind) if as_original else planes)
-    result, rule = (
-        np.empty(values.shape, kind),
-        rule._replace(samples=math.prod(sides) if sums else 1),
-    )
+    result = np.empty(values.shape, kind)
+    rule = rule._replace(samples=math.prod(sides) if sums else 1)
     thresholds(*moments, Threshold(*map(float, rule)), flat(result), work=values.size)
     return result
 
@@ -46,7 +45,8 @@ def _has_exact_totals(image: Array, sides: list[int]) -> bool:
 
 
 def _in_one_pass(image: Array, sides: list[int], rule: Threshold) -> Array:
-    result, image = np.empty(image.shape), arrays.clean(image, image.dtype)
+    result = np.empty(image.shape)
+    image = arrays.clean(image, image.dtype)
     rows, columns = (
         folded(np.arange(size + side - 1) - side // 2, size, "mirror")
         for size, side in zip(image.shape, sides, strict=True)
@@ -124,9 +124,9 @@ def threshold_niblack(
     >>> from skimage import data
     >>> ink = data.page() < filters.threshold_niblack(data.page(), 25, k=0.8)
     """
-    image = ranks.image_of_rank(image, ranks.ANY_RANK)
-    weight = ranks.parameter(k, "k", image.shape)
-    if not ranks.is_plain(weight, arrays.float_type(image.dtype)):
+    image = dimensions.image_of_rank(image, dimensions.ANY_RANK)
+    weight = dimensions.parameter(k, "k", image.shape)
+    if not dimensions.is_plain(weight, arrays.float_type(image.dtype)):
         originals.use("k or r is not one ordinary number")
     return _apply(image, window_size, Threshold(1.0, float(weight), 0.0))
 
@@ -172,11 +172,12 @@ def threshold_sauvola(
     >>> from skimage import data
     >>> ink = data.page() < filters.threshold_sauvola(data.page(), 25)
     """
-    image = ranks.image_of_rank(image, ranks.ANY_RANK)
-    r = ranks.span_of(image.dtype) / 2 if r is None else r
-    weight, spread = ranks.parameter(k, "k", image.shape), ranks.parameter(r, "r", image.shape)
+    image = dimensions.image_of_rank(image, dimensions.ANY_RANK)
+    r = dimensions.span_of(image.dtype) / 2 if r is None else r
+    weight = dimensions.parameter(k, "k", image.shape)
+    spread = dimensions.parameter(r, "r", image.shape)
     if (
-        not all(ranks.is_plain(p, arrays.float_type(image.dtype)) for p in (weight, spread))
+        not all(dimensions.is_plain(p, arrays.float_type(image.dtype)) for p in (weight, spread))
         or not spread
     ):
         originals.use("k or r is not one ordinary number")

@@ -10,7 +10,7 @@ from .._conventions.twins import twin
 from .._engine.masks import regions
 
 
-@twin(lambda f, image: f(image > image.mean()), of_masks=True)
+@twin(of_masks=True)
 def label(
     label_image: Array,
     background: int | None = None,
@@ -51,7 +51,8 @@ def label(
     array([1, 1, 2, 0, 3])
     """
     image = arrays.real_numbers(label_image, "label_image")
-    is_mask, rank = image.dtype == bool, sum(size > 1 for size in image.shape)
+    is_mask = image.dtype == bool
+    rank = sum(size > 1 for size in image.shape)
     if not (image.size and image.ndim) or (not is_mask and (image.ndim > 3 or rank < image.ndim)):
         originals.use("the image is empty, or has axes that the original rearranges")
     steps = (

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, originals, ranks
+from .._conventions import arrays, checks, dimensions, originals
 from .._conventions.arrays import FLOAT32, FLOAT64, Array
 from .._conventions.bands import Halo, bands
 from .._conventions.noise import common_level
@@ -37,18 +37,21 @@ def _data_range(given: Any, first: np.dtype[Any], second: np.dtype[Any]) -> floa
         originals.warn(
             f"data_range is taken to be all of {first}, as im1 holds; give it to be sure"
         )
-    return ranks.span_of(first)
+    return dimensions.span_of(first)
 
 
 def _gradient(
     x: Array, y: Array, means: Array, indices: Array, c: Constants, average: Average
 ) -> Array:
     """Differentiate the sum of the indices by `y`, as Avanaki does (Optical Review 16, 2009)."""
-    (mx, my, squares, product), (c1, c2, unbiasing, level) = means, c
+    (mx, my, squares, product) = means
+    (c1, c2, unbiasing, level) = c
     joint = 2 * unbiasing * (product - mx * my) + c2
     varied = unbiasing * (squares - (mx * mx + my * my)) + c2
-    mx, my = mx + level, my + level
-    alike, bright = 2 * mx * my + c1, mx * mx + my * my + c1
+    mx = mx + level
+    my = my + level
+    alike = 2 * mx * my + c1
+    bright = mx * mx + my * my + c1
     rest = (mx * (joint - alike) - my * (varied - bright) * indices) / (bright * varied)
     by_x, by_y, constant = average(np.stack([alike / (bright * varied), -indices / varied, rest]))
     return 2 * (by_x * x + by_y * y + constant)
@@ -71,9 +74,11 @@ def _mean_within(sums: Array, shape: tuple[int, ...], margin: int) -> Any:
 
 def _compare(x: Array, y: Array, c: Constants, average: Average, margin: int) -> tuple[Array, ...]:
     """Return the sum of each row's indices within its margins, the indices, and the local means."""
-    planes, sums = np.empty((4, *x.shape), x.dtype), np.empty(x.shape[:-1])
+    planes = np.empty((4, *x.shape), x.dtype)
+    sums = np.empty(x.shape[:-1])
     products(flat_input(x), flat_input(y), c.level, flat(planes), work=x.size)
-    means, indices = average(planes), np.empty_like(x)
+    means = average(planes)
+    indices = np.empty_like(x)
     similarities(flat_input(means), c, margin, flat(indices), flat(sums), work=x.size)
     return sums, indices, means
 
@@ -81,7 +86,8 @@ def _compare(x: Array, y: Array, c: Constants, average: Average, margin: int) ->
 def _box_means(planes: Array, side: int) -> Array:
     if side > _LONGEST_BY_TAPS:
         return filter_box(planes, centred([side] * (planes.ndim - 1), "reflect", 1), "mean")
-    taps, doubles = _box_taps(side), originals.patched.get()
+    taps = _box_taps(side)
+    doubles = originals.patched.get()
     return separable.run(
         planes,
         tuple(separable.Step(a, taps, "reflect", doubles) for a in range(1, planes.ndim)),
@@ -94,7 +100,7 @@ def _box_taps(side: int) -> Taps:
     return Taps(np.full(side // 2 + 1, 1 / side))
 
 
-@twin(lambda f, image: f(image, image[::-1], data_range=255))
+@twin()
 def structural_similarity(
     im1: ArrayLike,
     im2: ArrayLike,
@@ -159,13 +165,12 @@ def structural_similarity(
     >>> print(f"{metrics.structural_similarity(data.camera(), data.camera() // 2):.2f}")
     0.73
     """
-    first, second = arrays.numeric(im1, "im1"), arrays.numeric(im2, "im2")
+    first = arrays.numeric(im1, "im1")
+    second = arrays.numeric(im2, "im2")
     if first.shape != second.shape:
         raise checks.Refusal(f"the images need one shape; got {first.shape} and {second.shape}")
-    shape, kind = (
-        arrays.spatial_shape(first, channel_axis, ranks.ANY_RANK),
-        arrays.float_type(first.dtype),
-    )
+    shape = arrays.spatial_shape(first, channel_axis, dimensions.ANY_RANK)
+    kind = arrays.float_type(first.dtype)
     k1, k2, sigma = (
         checks.scale(kwargs.get(k, v), k) for k, v in (("K1", 0.01), ("K2", 0.03), ("sigma", 1.5))
     )
@@ -177,7 +182,8 @@ def structural_similarity(
             f"win_size must be odd and fit within shape {shape}; got {side}. "
             "A colour image needs its channel_axis"
         )
-    samples, span = side ** len(shape), _data_range(data_range, first.dtype, second.dtype)
+    samples = side ** len(shape)
+    span = _data_range(data_range, first.dtype, second.dtype)
     if (unbiased := kwargs.get("use_sample_covariance", True)) and samples == 1:
         raise checks.Refusal("one sample has no variance; raise win_size")
     unbiasing = samples / (samples - 1) if unbiased else 1.0

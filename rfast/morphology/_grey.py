@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks, filtering, originals
 from .._conventions.arrays import Array
-from .._conventions.footprints import Footprints, check_footprints, disk
+from .._conventions.footprints import Footprints, check_footprints
 from .._conventions.outputs import Output
 from .._conventions.twins import twin
 from .._engine.windows.boxes import centred
@@ -36,8 +36,10 @@ def _sweeps(
 def _apply(
     name: str, image: ArrayLike, footprint: Any, out: Array | None, mode: str, cval: Any
 ) -> Array:
-    image, least = arrays.real_numbers(image), name in _ERODES_FIRST
-    footprints, dtype = check_footprints(footprint, image.ndim), arrays.native(image.dtype)
+    image = arrays.real_numbers(image)
+    least = name in _ERODES_FIRST
+    footprints = check_footprints(footprint, image.ndim)
+    dtype = arrays.native(image.dtype)
     checks.one_of(mode, "mode", _MODES)
     cval = cval if isinstance(cval, int) else checks.real(cval, "cval", finite=False)
     arrays.check_out(out, image.shape, kinds="buif")
@@ -57,7 +59,7 @@ def _apply(
     return filtering.apply(extremes_filter(image, sweeps, finish), image, output)
 
 
-@twin(lambda f, image: f(image, disk(4)))
+@twin()
 def erosion(
     image: ArrayLike,
     footprint: Any = None,
@@ -104,7 +106,7 @@ def erosion(
     return _apply("erosion", image, footprint, out, mode, cval)
 
 
-@twin(lambda f, image: f(image, disk(4)))
+@twin()
 def dilation(
     image: ArrayLike,
     footprint: Any = None,
@@ -151,7 +153,7 @@ def dilation(
     return _apply("dilation", image, footprint, out, mode, cval)
 
 
-@twin(lambda f, image: f(image, disk(4)))
+@twin()
 def opening(
     image: ArrayLike,
     footprint: Any = None,
@@ -198,7 +200,7 @@ def opening(
     return _apply("opening", image, footprint, out, mode, cval)
 
 
-@twin(lambda f, image: f(image, disk(4)))
+@twin()
 def closing(
     image: ArrayLike,
     footprint: Any = None,
@@ -245,7 +247,7 @@ def closing(
     return _apply("closing", image, footprint, out, mode, cval)
 
 
-@twin(lambda f, image: f(image, disk(4)))
+@twin()
 def white_tophat(
     image: ArrayLike,
     footprint: Any = None,
@@ -292,7 +294,7 @@ def white_tophat(
     return _apply("white_tophat", image, footprint, out, mode, cval)
 
 
-@twin(lambda f, image: f(image, disk(4)))
+@twin()
 def black_tophat(
     image: ArrayLike,
     footprint: Any = None,

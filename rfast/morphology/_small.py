@@ -54,7 +54,7 @@ def _without_small_labels(labels: Array, largest: float) -> Array:
     )
 
 
-@twin(lambda f, image: f(image > image.mean()), of_masks=True)
+@twin(of_masks=True)
 def remove_small_objects(
     ar: Array,
     min_size: int | None = None,
@@ -113,7 +113,7 @@ def remove_small_objects(
     return Output(ar.dtype, out).take(found.mask(found.sizes() > largest))
 
 
-@twin(lambda f, image: f(image > image.mean()), of_masks=True)
+@twin(of_masks=True)
 def remove_small_holes(
     ar: Array,
     area_threshold: int | None = None,

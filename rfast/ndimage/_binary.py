@@ -1,7 +1,7 @@
 """The binary morphology of `scipy.ndimage`, with its signatures."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,15 +14,29 @@ from .._engine.masks.binary import Step, apply_steps
 from .._engine.masks.regions import connectivity
 from ._arguments import ordinary
 
+_ERODE = False
+_DILATE = True
 
-def _step(ndim: int, dilates: bool, given: dict[str, Any]) -> Step:
-    axes, structure = checks.axes_of(given["axes"], ndim), given["structure"]
-    structure = connectivity(len(axes), 1) if structure is None else np.asarray(structure, bool)
+
+class _Rule(NamedTuple):
+    """The arguments that say what each erosion or dilation does."""
+
+    structure: Any
+    origin: Any
+    axes: Any
+    border_value: Any
+    iterations: Any = -1
+
+
+def _step(ndim: int, dilates: bool, rule: _Rule) -> Step:
+    axes = checks.axes_of(rule.axes, ndim)
+    structure = connectivity(len(axes), 1) if rule.structure is None else rule.structure
+    structure = np.asarray(structure, bool)
     if structure.ndim != len(axes) or not structure.size:
         raise checks.Mismatch(f"structure needs {len(axes)} axes; got shape {structure.shape}")
     shifts = [
         checks.integer(x, "origin", least=-(2**31))
-        for x in checks.each(given["origin"], "origin", len(axes))
+        for x in checks.each(rule.origin, "origin", len(axes))
     ]
     if dilates:
         structure = np.flip(structure)
@@ -33,18 +47,25 @@ def _step(ndim: int, dilates: bool, given: dict[str, Any]) -> Step:
     by_axis = dict(zip(axes if len(axes) < ndim else range(ndim), shifts, strict=True))
     centre = tuple(n // 2 + by_axis.get(axis, 0) for axis, n in enumerate(structure.shape))
     if not all(0 <= c < n for c, n in zip(centre, structure.shape, strict=True)):
-        raise checks.WrongShape(f"an origin of {given['origin']} lies outside the structure")
+        raise checks.WrongShape(f"an origin of {rule.origin} lies outside the structure")
     if not structure.any():
         originals.use("the structure is empty")
-    border = checks.integer(given["border_value"], "border_value", least=-(2**31))
-    iterations = checks.integer(given.get("iterations", -1), "iterations", least=-(2**31))
+    border = checks.integer(rule.border_value, "border_value", least=-(2**31))
+    iterations = checks.integer(rule.iterations, "iterations", least=-(2**31))
     return Step(structure, centre, dilates, bool(border), iterations)
 
 
-def _apply(dilations: Sequence[bool], given: dict[str, Any], invert: bool = False) -> Array:
-    """Make erosions and dilations in this order, with the arguments of a public function."""
-    image, mask, output = ordinary(given["input"]), given["mask"], given["output"]
-    steps = [_step(image.ndim, dilates, given) for dilates in dilations]
+def _apply(
+    dilations: Sequence[bool],
+    input: ArrayLike,
+    rule: _Rule,
+    mask: Any,
+    output: Any,
+    invert: bool = False,
+) -> Array:
+    """Make erosions and dilations in this order."""
+    image = ordinary(input)
+    steps = [_step(image.ndim, dilates, rule) for dilates in dilations]
     if mask is not None and (mask := ordinary(mask)).shape != image.shape:
         raise checks.Mismatch(f"mask must have shape {image.shape}; got {mask.shape}")
     to = scipy_output(output, image) if isinstance(output, np.ndarray) else Output(np.dtype(bool))
@@ -57,7 +78,7 @@ def _apply(dilations: Sequence[bool], given: dict[str, Any], invert: bool = Fals
     return to.take(np.logical_not(result, out=result) if invert else result)
 
 
-@twin(lambda f, image: f(image > image.mean()), of_masks=True)
+@twin(of_masks=True)
 def binary_erosion(
     input: ArrayLike,
     structure: ArrayLike | None = None,
@@ -112,10 +133,11 @@ def binary_erosion(
     >>> ndimage.binary_erosion([0, 1, 1, 1, 0])
     array([False, False,  True, False, False])
     """
-    return _apply([False], locals())
+    rule = _Rule(structure, origin, axes, border_value, iterations)
+    return _apply([_ERODE], input, rule, mask, output)
 
 
-@twin(lambda f, image: f(image > image.mean()), of_masks=True)
+@twin(of_masks=True)
 def binary_dilation(
     input: ArrayLike,
     structure: ArrayLike | None = None,
@@ -170,10 +192,11 @@ def binary_dilation(
     >>> ndimage.binary_dilation([0, 0, 1, 0, 0])
     array([False,  True,  True,  True, False])
     """
-    return _apply([True], locals())
+    rule = _Rule(structure, origin, axes, border_value, iterations)
+    return _apply([_DILATE], input, rule, mask, output)
 
 
-@twin(lambda f, image: f(image > image.mean()), of_masks=True)
+@twin(of_masks=True)
 def binary_opening(
     input: ArrayLike,
     structure: ArrayLike | None = None,
@@ -227,10 +250,11 @@ def binary_opening(
     >>> ndimage.binary_opening([1, 0, 1, 1, 1])
     array([False, False,  True,  True,  True])
     """
-    return _apply([False, True], locals())
+    rule = _Rule(structure, origin, axes, border_value, iterations)
+    return _apply([_ERODE, _DILATE], input, rule, mask, output)
 
 
-@twin(lambda f, image: f(image > image.mean()), of_masks=True)
+@twin(of_masks=True)
 def binary_closing(
     input: ArrayLike,
     structure: ArrayLike | None = None,
@@ -284,10 +308,11 @@ def binary_closing(
     >>> ndimage.binary_closing([0, 1, 0, 1, 0])
     array([False,  True,  True,  True, False])
     """
-    return _apply([True, False], locals())
+    rule = _Rule(structure, origin, axes, border_value, iterations)
+    return _apply([_DILATE, _ERODE], input, rule, mask, output)
 
 
-@twin(lambda f, image: f(image == image.max(), mask=image >= image.mean()), of_masks=True)
+@twin(of_masks=True)
 def binary_propagation(
     input: ArrayLike,
     structure: ArrayLike | None = None,
@@ -336,10 +361,11 @@ def binary_propagation(
     >>> ndimage.binary_propagation([1, 0, 0, 0], mask=[1, 1, 0, 1])
     array([ True,  True, False, False])
     """
-    return _apply([True], locals())
+    rule = _Rule(structure, origin, axes, border_value)
+    return _apply([_DILATE], input, rule, mask, output)
 
 
-@twin(lambda f, image: f(image > image.mean()), of_masks=True)
+@twin(of_masks=True)
 def binary_fill_holes(
     input: ArrayLike,
     structure: ArrayLike | None = None,
@@ -383,10 +409,7 @@ def binary_fill_holes(
     array([False,  True,  True,  True, False])
     """
     background = np.logical_not(ordinary(input))
-    outside = {
-        "input": np.broadcast_to(False, background.shape),
-        "mask": background,
-        "border_value": 1,
-    }
-    result = _apply([True], locals() | outside, invert=True)
+    nothing = np.broadcast_to(False, background.shape)
+    rule = _Rule(structure, origin, axes, border_value=1)
+    result = _apply([_DILATE], nothing, rule, background, output, invert=True)
     return None if result is output else result

@@ -20,49 +20,68 @@ def _weights(weights: ArrayLike) -> Array:
     return ordinary(weights).astype(float)
 
 
-def _filter(flips: bool, given: dict[str, Any]) -> Array:
-    image, weights = ordinary(given["input"]), _weights(given["weights"])
-    options = given["mode"], given["origin"], given["axes"]
+def _filter(
+    input: ArrayLike,
+    weights: Any,
+    output: Any,
+    mode: Any,
+    cval: Any,
+    origin: Any,
+    axes: Any,
+    *,
+    flips: bool,
+) -> Array:
+    image = ordinary(input)
+    weights = _weights(weights)
     footprint, windows = tiles.scipy_window(
-        image.ndim, None, np.ones(weights.shape, bool), *options
+        image.ndim, None, np.ones(weights.shape, bool), mode, origin, axes
     )
     weights = weights.reshape(footprint.shape)
     if flips:
-        weights, windows = (
-            np.flip(weights),
-            [w._replace(before=w.size - 1 - w.before) for w in windows],
-        )
-    return correlation.apply(
-        image, [Kernel(weights, windows)], scipy_output(given["output"], image), given["cval"]
-    )
+        weights = np.flip(weights)
+        windows = [w._replace(before=w.size - 1 - w.before) for w in windows]
+    return correlation.apply(image, [Kernel(weights, windows)], scipy_output(output, image), cval)
 
 
-def _filter_lines(flips: bool, given: dict[str, Any]) -> Array:
-    image, weights = ordinary(given["input"]), _weights(given["weights"])
+def _filter_lines(
+    input: ArrayLike,
+    weights: Any,
+    axis: Any,
+    output: Any,
+    mode: Any,
+    cval: Any,
+    origin: Any,
+    *,
+    flips: bool,
+) -> Array:
+    image = ordinary(input)
+    weights = _weights(weights)
     if weights.ndim != 1:
         raise checks.Mismatch(f"weights must have one axis; got shape {weights.shape}")
-    axis, size = check_axis(given["axis"], image.ndim), len(weights)
-    origin = checks.integer(given["origin"], "origin", least=-(size // 2), most=(size - 1) // 2)
+    axis = check_axis(axis, image.ndim)
+    size = len(weights)
+    origin = checks.integer(origin, "origin", least=-(size // 2), most=(size - 1) // 2)
     if flips:
-        weights, origin = weights[::-1], -origin - (size % 2 == 0)
-    kernel = Kernel.along(image.ndim, axis, weights, checks.mode(given["mode"]), origin)
-    return correlation.apply(image, [kernel], scipy_output(given["output"], image), given["cval"])
+        weights = weights[::-1]
+        origin = -origin - (size % 2 == 0)
+    kernel = Kernel.along(image.ndim, axis, weights, checks.mode(mode), origin)
+    return correlation.apply(image, [kernel], scipy_output(output, image), cval)
 
 
-def _derivative(smoothing: list[int], given: dict[str, Any]) -> Array:
-    image = ordinary(given["input"])
-    axis, modes = (
-        check_axis(given["axis"], image.ndim),
-        checks.each(given["mode"], "mode", image.ndim),
-    )
+def _derivative(
+    smoothing: list[int], input: ArrayLike, axis: Any, output: Any, mode: Any, cval: Any
+) -> Array:
+    image = ordinary(input)
+    axis = check_axis(axis, image.ndim)
+    modes = checks.each(mode, "mode", image.ndim)
     kernels = [
         Kernel.along(image.ndim, a, [-1, 0, 1] if a == axis else smoothing, checks.mode(modes[a]))
         for a in sorted(range(image.ndim), key=lambda a: a != axis)
     ]
-    return correlation.apply(image, kernels, scipy_output(given["output"], image), given["cval"])
+    return correlation.apply(image, kernels, scipy_output(output, image), cval)
 
 
-@twin(lambda f, image: f(image, np.eye(5)))
+@twin()
 def correlate(
     input: ArrayLike,
     weights: ArrayLike,
@@ -109,10 +128,10 @@ def correlate(
     >>> ndimage.correlate([0, 0, 1, 0, 0], [1, 2, 3])
     array([0, 3, 2, 1, 0])
     """
-    return _filter(False, locals())
+    return _filter(input, weights, output, mode, cval, origin, axes, flips=False)
 
 
-@twin(lambda f, image: f(image, [0.25, 0.5, 0.25]))
+@twin()
 def correlate1d(
     input: ArrayLike,
     weights: ArrayLike,
@@ -158,10 +177,10 @@ def correlate1d(
     >>> ndimage.correlate1d([0, 0, 1, 0, 0], [1, 2, 3])
     array([0, 3, 2, 1, 0])
     """
-    return _filter_lines(False, locals())
+    return _filter_lines(input, weights, axis, output, mode, cval, origin, flips=False)
 
 
-@twin(lambda f, image: f(image, np.eye(5)))
+@twin()
 def convolve(
     input: ArrayLike,
     weights: ArrayLike,
@@ -208,10 +227,10 @@ def convolve(
     >>> ndimage.convolve([0, 0, 1, 0, 0], [1, 2, 3])
     array([0, 1, 2, 3, 0])
     """
-    return _filter(True, locals())
+    return _filter(input, weights, output, mode, cval, origin, axes, flips=True)
 
 
-@twin(lambda f, image: f(image, [0.25, 0.5, 0.25]))
+@twin()
 def convolve1d(
     input: ArrayLike,
     weights: ArrayLike,
@@ -257,7 +276,7 @@ def convolve1d(
     >>> ndimage.convolve1d([0, 0, 1, 0, 0], [1, 2, 3])
     array([0, 1, 2, 3, 0])
     """
-    return _filter_lines(True, locals())
+    return _filter_lines(input, weights, axis, output, mode, cval, origin, flips=True)
 
 
 @twin()
@@ -300,7 +319,7 @@ def sobel(
     >>> ndimage.sobel([0, 0, 1, 0, 0])
     array([ 0,  1,  0, -1,  0])
     """
-    return _derivative([1, 2, 1], locals())
+    return _derivative([1, 2, 1], input, axis, output, mode, cval)
 
 
 @twin()
@@ -343,7 +362,7 @@ def prewitt(
     >>> ndimage.prewitt([0, 0, 1, 0, 0])
     array([ 0,  1,  0, -1,  0])
     """
-    return _derivative([1, 1, 1], locals())
+    return _derivative([1, 1, 1], input, axis, output, mode, cval)
 
 
 @twin()

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import checks, originals
+from .._conventions import arrays, checks, originals
 from .._conventions.arrays import FLOAT64, Array
 from .._conventions.twins import twin
 from .._engine.masks.distances import transform
@@ -23,12 +23,10 @@ def _room(
         raise checks.Mismatch(f"{name} is given, so return_{name} must be True")
     if given.shape != shape or given.dtype.type is not dtype.type or not given.flags.writeable:
         raise checks.Mismatch(f"{name} must be a writable array of {dtype} with shape {shape}")
-    return (
-        np.asarray(given) if given.flags.carray and given.dtype == dtype else np.empty(shape, dtype)
-    )
+    return np.asarray(given) if arrays.is_writable(given, dtype) else np.empty(shape, dtype)
 
 
-@twin(lambda f, image: f(image > image.mean()), of_masks=True)
+@twin(of_masks=True)
 def distance_transform_edt(
     input: ArrayLike,
     sampling: ArrayLike | None = None,

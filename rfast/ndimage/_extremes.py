@@ -47,7 +47,7 @@ def _check_flat(size: Any, footprint: Any, structure: Any) -> None:
         raise checks.Refusal("give a size, a footprint or a structure")
 
 
-@twin(lambda f, image: f(image, 9))
+@twin()
 def minimum_filter(
     input: ArrayLike,
     size: int | Sequence[int] | None = None,
@@ -102,7 +102,7 @@ def minimum_filter(
     return _filter(True, input, size, footprint, output, mode, cval, origin, axes)
 
 
-@twin(lambda f, image: f(image, 9))
+@twin()
 def minimum_filter1d(
     input: ArrayLike,
     size: int,
@@ -148,11 +148,12 @@ def minimum_filter1d(
     >>> ndimage.minimum_filter1d([4, 1, 7, 5, 6], 3)
     array([1, 1, 1, 5, 5])
     """
-    axis, size = check_axis(axis, np.ndim(input)), check_length(size, origin, output)
+    axis = check_axis(axis, np.ndim(input))
+    size = check_length(size, origin, output)
     return _filter(True, input, size, None, output, checks.mode(mode), cval, origin, axis)
 
 
-@twin(lambda f, image: f(image, 9))
+@twin()
 def maximum_filter(
     input: ArrayLike,
     size: int | Sequence[int] | None = None,
@@ -207,7 +208,7 @@ def maximum_filter(
     return _filter(False, input, size, footprint, output, mode, cval, origin, axes)
 
 
-@twin(lambda f, image: f(image, 9))
+@twin()
 def maximum_filter1d(
     input: ArrayLike,
     size: int,
@@ -253,11 +254,12 @@ def maximum_filter1d(
     >>> ndimage.maximum_filter1d([4, 1, 7, 5, 6], 3)
     array([4, 7, 7, 7, 6])
     """
-    axis, size = check_axis(axis, np.ndim(input)), check_length(size, origin, output)
+    axis = check_axis(axis, np.ndim(input))
+    size = check_length(size, origin, output)
     return _filter(False, input, size, None, output, checks.mode(mode), cval, origin, axis)
 
 
-@twin(lambda f, image: f(image, 9))
+@twin()
 def grey_erosion(
     input: ArrayLike,
     size: int | Sequence[int] | None = None,
@@ -316,7 +318,7 @@ def grey_erosion(
     return _filter(True, input, size, footprint, output, mode, cval, origin, axes)
 
 
-@twin(lambda f, image: f(image, 9))
+@twin()
 def grey_dilation(
     input: ArrayLike,
     size: int | Sequence[int] | None = None,

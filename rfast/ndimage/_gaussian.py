@@ -51,7 +51,8 @@ def _filter(gaussians: Gaussians, image: Array, cval: Any, output: Output) -> Ar
         is_narrower = output.dtype.char == "f" and not np.can_cast(image.dtype, FLOAT32)
         if output.dtype.kind in "iu" or is_narrower:
             return _rounded_by_axis(moving, image, cval, output)
-    kind, cval = _float_type(image, output), checks.real(cval, "cval", finite=False)
+    kind = _float_type(image, output)
+    cval = checks.real(cval, "cval", finite=False)
     if all(g.idle for g in gaussians):  # a float would lose digits of a 64-bit integer
         return arrays.deliver(image, output.allocated(image))
     return blur_into(output, image, gaussians, cval, kind)
@@ -73,12 +74,13 @@ def _combine(
             total = sum_terms(terms, values, float(border), squared=squared)
         return np.sqrt(total, out=total) if squared else total
 
-    kind, halos = _float_type(image, output), partial(exact_halos, image.shape, sum(terms, ()))
+    kind = _float_type(image, output)
+    halos = partial(exact_halos, image.shape, sum(terms, ()))
     f = filtering.Filter(compute, kind, halos, kind.itemsize, arrays.deliver, output.dtype.itemsize)
     return filtering.apply(f, image, output, cval)
 
 
-@twin(lambda f, image: f(image, 2))
+@twin()
 def gaussian_filter(
     input: ArrayLike,
     sigma: ArrayLike,
@@ -141,7 +143,7 @@ def gaussian_filter(
     return _filter(gaussians, image, cval, scipy_output(output, image))
 
 
-@twin(lambda f, image: f(image, 2))
+@twin()
 def gaussian_filter1d(
     input: ArrayLike,
     sigma: float,
@@ -205,7 +207,7 @@ def gaussian_filter1d(
     return _filter(gaussians, image, cval, scipy_output(output, image))
 
 
-@twin(lambda f, image: f(image, 2))
+@twin()
 def gaussian_laplace(
     input: ArrayLike,
     sigma: ArrayLike,
@@ -262,7 +264,7 @@ def gaussian_laplace(
     return _combine(terms, False, image, cval, scipy_output(output, image))
 
 
-@twin(lambda f, image: f(image, 2))
+@twin()
 def gaussian_gradient_magnitude(
     input: ArrayLike,
     sigma: ArrayLike,

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import checks, originals
+from .._conventions import arrays, checks, originals
 from .._conventions.outputs import Output
 from .._conventions.twins import twin
 from .._engine.masks.measures import bounding_boxes
@@ -15,7 +15,7 @@ from ._arguments import ordinary
 _MOST_LABELS = 2**32
 
 
-@twin(lambda f, image: f(image > image.mean()), of_masks=True)
+@twin(of_masks=True)
 def label(input: ArrayLike, structure: ArrayLike | None = None, output: Any = None) -> Any:
     """Number the connected regions of a mask.
 
@@ -62,7 +62,9 @@ def label(input: ArrayLike, structure: ArrayLike | None = None, output: Any = No
         or to.dtype.char not in "bBhHiIlLqQfd"
     ):
         originals.use("the structure or the output's type is unusual")
-    if array is not None and not (array.shape == image.shape and array.flags.carray):
+    if array is not None and not (
+        array.shape == image.shape and arrays.is_writable(array, to.dtype)
+    ):
         originals.use("SciPy numbers the regions in the order of the output's memory")
     regions = regions_of(image, links)
     if regions.count > (
@@ -74,7 +76,7 @@ def label(input: ArrayLike, structure: ArrayLike | None = None, output: Any = No
     return (result, regions.count) if array is None else regions.count
 
 
-@twin(lambda f, image: f((image > image.mean()).astype(np.int32)))
+@twin()
 def find_objects(input: ArrayLike, max_label: int = 0) -> list[tuple[slice, ...] | None]:
     """Find the bounding box of each label.
 

@@ -15,7 +15,8 @@ from ._arguments import check_axis, check_length
 
 
 def _means(image: Array, windows: Sequence[Window], cval: Any, output: Output) -> Array:
-    windows, dtype = [w for w in windows if w.size > 1], output.native
+    windows = [w for w in windows if w.size > 1]
+    dtype = output.native
     if not windows or not image.size:
         return output.take(image.copy())
     cval = cval if any(w.mode == "constant" for w in windows) else 0.0
@@ -26,13 +27,15 @@ def _means(image: Array, windows: Sequence[Window], cval: Any, output: Output) -
             is_small and arrays.holds(dtype, checks.real(cval, "cval", finite=False))
         ):
             originals.use("the last bit of a mean decides how it is truncated")
-        kind, operation = dtype, "whole mean"
+        kind = dtype
+        operation = "whole mean"
     else:
         originals.use_for_gaps_if_patched(image)
         if "e" in (image.dtype.char, dtype.char) or not np.isfinite(cval):
             originals.use_if_patched("SciPy refuses float16, and spreads NaN farther")
         single = np.can_cast(image.real.dtype, FLOAT32) and dtype.char in "efF"
-        kind, operation = FLOAT32 if single else FLOAT64, "mean"
+        kind = FLOAT32 if single else FLOAT64
+        operation = "mean"
     f = filtering.Filter(
         lambda values, border: filter_box(values, windows, operation, float(border)),
         kind,
@@ -42,7 +45,7 @@ def _means(image: Array, windows: Sequence[Window], cval: Any, output: Output) -
     return filtering.apply(f, image, output, cval)
 
 
-@twin(lambda f, image: f(image, 9))
+@twin()
 def uniform_filter(
     input: ArrayLike,
     size: int | Sequence[int] = 3,
@@ -97,7 +100,7 @@ def uniform_filter(
     return _means(image, windows, cval, scipy_output(output, image))
 
 
-@twin(lambda f, image: f(image, 9))
+@twin()
 def uniform_filter1d(
     input: ArrayLike,
     size: int,
@@ -147,6 +150,7 @@ def uniform_filter1d(
     array([0, 2, 2, 2, 0])
     """
     image = np.asarray(input)
-    axis, size = check_axis(axis, image.ndim), check_length(size, origin, output)
+    axis = check_axis(axis, image.ndim)
+    size = check_length(size, origin, output)
     windows = scipy_windows(image.ndim, axis, size, origin, checks.mode(mode))
     return _means(image, windows, cval, scipy_output(output, image))

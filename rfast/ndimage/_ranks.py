@@ -16,18 +16,29 @@ from .._engine.windows.extremes import Sweep, extremes_filter
 from ._arguments import ordinary
 
 
-def _filter(rank_of: Callable[[int], int], given: dict[str, Any]) -> Array:
-    """Take the rank that the number of samples gives, with the arguments of a public function."""
-    image, size, footprint = ordinary(given["input"]), given["size"], given["footprint"]
-    if (size is not None and footprint is not None) or not isinstance(given["mode"], str):
+def _filter(
+    rank_of: Callable[[int], int],
+    input: ArrayLike,
+    size: Any,
+    footprint: Any,
+    output: Any,
+    mode: Any,
+    cval: Any,
+    origin: Any,
+    axes: Any,
+) -> Array:
+    """Take the rank that the number of samples gives."""
+    image = ordinary(input)
+    if (size is not None and footprint is not None) or not isinstance(mode, str):
         originals.use("the original warns, or takes several modes only for an extreme")
-    options = given["mode"], given["origin"], given["axes"]
-    footprint, windows = tiles.scipy_window(image.ndim, size, footprint, *options)
-    count, to = int(np.count_nonzero(footprint)), scipy_output(given["output"], image)
+    footprint, windows = tiles.scipy_window(image.ndim, size, footprint, mode, origin, axes)
+    count = int(np.count_nonzero(footprint))
+    to = scipy_output(output, image)
     if not -count <= (rank := rank_of(count)) < count:
         raise checks.Mismatch(f"rank must lie within the footprint's {count} samples; got {rank}")
-    rank, kind = rank % count, arrays.native(image.dtype)
-    cval = checks.border(given["mode"], given["cval"])[1]
+    rank = rank % count
+    kind = arrays.native(image.dtype)
+    cval = checks.border(mode, cval)[1]
     is_kept = to.native == kind or (np.can_cast(kind, to.dtype) and not cval)
     if not (is_kept and arrays.holds(kind, cval)) or arrays.exceeds_float64(image, cval):
         originals.use("the result depends on where SciPy converts its numbers")
@@ -48,7 +59,7 @@ def _filter(rank_of: Callable[[int], int], given: dict[str, Any]) -> Array:
     return filtering.apply(f, image, to)
 
 
-@twin(lambda f, image: f(image, 3))
+@twin()
 def median_filter(
     input: ArrayLike,
     size: int | Sequence[int] | None = None,
@@ -100,10 +111,12 @@ def median_filter(
     >>> ndimage.median_filter([4, 1, 70, 5, 6], 3)
     array([4, 4, 5, 6, 6])
     """
-    return _filter(lambda count: count // 2, locals())
+    return _filter(
+        lambda count: count // 2, input, size, footprint, output, mode, cval, origin, axes
+    )
 
 
-@twin(lambda f, image: f(image, 12, 5))
+@twin()
 def rank_filter(
     input: ArrayLike,
     rank: int,
@@ -158,10 +171,10 @@ def rank_filter(
     array([4, 5, 6, 6, 6])
     """
     whole = checks.integer(rank, "rank", least=-(2**63))
-    return _filter(lambda _: whole, locals())
+    return _filter(lambda _: whole, input, size, footprint, output, mode, cval, origin, axes)
 
 
-@twin(lambda f, image: f(image, 20, 13))
+@twin()
 def percentile_filter(
     input: ArrayLike,
     percentile: float,
@@ -219,5 +232,13 @@ def percentile_filter(
         raise checks.Mismatch(f"percentile must be from -100 to 100; got {percentile}")
     share = percentile + 100.0 if percentile < 0 else percentile
     return _filter(
-        lambda count: -1 if share == 100 else int(float(count) * share / 100.0), locals()
+        lambda count: -1 if share == 100 else int(float(count) * share / 100.0),
+        input,
+        size,
+        footprint,
+        output,
+        mode,
+        cval,
+        origin,
+        axes,
     )

@@ -40,7 +40,7 @@ def _zoom(zooms: list[Zoom], image: Array, cval: float, to: Output) -> Array:
     return resample.resample(image, zooms, cval, FLOAT64, to)
 
 
-@twin(lambda f, image: f(image, 1.5))
+@twin()
 def zoom(
     input: ArrayLike,
     zoom: ArrayLike,
@@ -94,7 +94,8 @@ def zoom(
     >>> ndimage.zoom([0.0, 3.0, 6.0], 7 / 3, order=1)
     array([0., 1., 2., 3., 4., 5., 6.])
     """
-    image, order = np.asarray(input), resample.check_order(order)
+    image = np.asarray(input)
+    order = resample.check_order(order)
     if not image.ndim:
         raise checks.Mismatch("input needs at least one axis")
     factors = checks.each(zoom, "zoom", image.ndim)
@@ -192,7 +193,8 @@ def spline_filter(
     >>> ndimage.spline_filter([0, 0, 6, 0, 0]).round(1)
     array([ 1.5, -3. , 10.5, -3. ,  1.5])
     """
-    image, order = np.asarray(input), resample.check_order(order, least=2)
+    image = np.asarray(input)
+    order = resample.check_order(order, least=2)
     if not image.ndim:
         return scipy_output(output, image).take(image.copy())
     return _coefficients(image, range(image.ndim), order, output, mode)

@@ -7,13 +7,9 @@ from numpy.typing import ArrayLike
 
 from .._conventions import arrays, originals
 from .._conventions.arrays import Array
-from .._conventions.twins import Function, twin
+from .._conventions.twins import twin
 from .._engine.masks.measures import Measures
 from ._arguments import ordinary
-
-
-def _sample(function: Function, image: Array) -> Any:
-    return function(image, (image > image.mean()).astype(np.int32), [0, 1])
 
 
 def _measures(input: ArrayLike, labels: Any, index: Any) -> tuple[Measures, Array, bool]:
@@ -81,7 +77,7 @@ def _extreme(input: ArrayLike, labels: Any, index: Any, least: bool) -> Any:
     return values.astype(image.dtype)[()]
 
 
-@twin(_sample)
+@twin()
 def sum_labels(
     input: ArrayLike, labels: ArrayLike | None = None, index: ArrayLike | None = None
 ) -> Any:
@@ -116,7 +112,7 @@ def sum_labels(
     return _sums(input, labels, index)[1]
 
 
-@twin(_sample)
+@twin()
 def sum(input: ArrayLike, labels: ArrayLike | None = None, index: ArrayLike | None = None) -> Any:
     """Sum the values of each labelled region, under the older name of `sum_labels`.
 
@@ -149,7 +145,7 @@ def sum(input: ArrayLike, labels: ArrayLike | None = None, index: ArrayLike | No
     return _sums(input, labels, index)[1]
 
 
-@twin(_sample)
+@twin()
 def mean(input: ArrayLike, labels: ArrayLike | None = None, index: ArrayLike | None = None) -> Any:
     """Average the values of each labelled region.
 
@@ -183,7 +179,7 @@ def mean(input: ArrayLike, labels: ArrayLike | None = None, index: ArrayLike | N
     return sums / sizes
 
 
-@twin(_sample)
+@twin()
 def variance(
     input: ArrayLike, labels: ArrayLike | None = None, index: ArrayLike | None = None
 ) -> Any:
@@ -218,7 +214,7 @@ def variance(
     return _variance(input, labels, index)
 
 
-@twin(_sample)
+@twin()
 def standard_deviation(
     input: ArrayLike, labels: ArrayLike | None = None, index: ArrayLike | None = None
 ) -> Any:
@@ -253,7 +249,7 @@ def standard_deviation(
     return np.sqrt(_variance(input, labels, index))
 
 
-@twin(_sample)
+@twin()
 def minimum(
     input: ArrayLike, labels: ArrayLike | None = None, index: ArrayLike | None = None
 ) -> Any:
@@ -288,7 +284,7 @@ def minimum(
     return _extreme(input, labels, index, True)
 
 
-@twin(_sample)
+@twin()
 def maximum(
     input: ArrayLike, labels: ArrayLike | None = None, index: ArrayLike | None = None
 ) -> Any:
@@ -323,7 +319,7 @@ def maximum(
     return _extreme(input, labels, index, False)
 
 
-@twin(_sample)
+@twin()
 def center_of_mass(
     input: ArrayLike, labels: ArrayLike | None = None, index: ArrayLike | None = None
 ) -> Any:

@@ -17,23 +17,23 @@ from .._kernels.warps.points import Mapping
 from ._arguments import check_mode, ordinary
 
 
-def _checked(
-    image: Array, shape: tuple[int, ...], given: dict[str, Any]
-) -> tuple[warp.Method, Output]:
-    """Check the arguments that all these functions share, for a result of this shape."""
-    order, mode = resample.check_order(given["order"]), check_mode(given["mode"])
-    cval = checks.real(given["cval"], "cval", finite=False) if mode != "nearest" else 0.0
+def _method(order: Any, mode: Any, cval: Any, prefilter: Any) -> warp.Method:
+    order = resample.check_order(order)
+    mode = check_mode(mode)
+    cval = checks.real(cval, "cval", finite=False) if mode != "nearest" else 0.0
+    return warp.Method(order, mode, cval, bool(prefilter))
+
+
+def _output(image: Array, shape: tuple[int, ...], method: warp.Method, output: Any) -> Output:
+    """Check where a result of this shape goes."""
     check_size(shape)
-    method, to = (
-        warp.Method(order, mode, cval, bool(given["prefilter"])),
-        scipy_output(given["output"], image, shape),
-    )
+    to = scipy_output(output, image, shape)
     warp.check_types(image, method, to.native)
     if to.array is not None and not method.prefilters and np.may_share_memory(to.array, image):
         originals.use_if_patched("SciPy reads samples that it has already overwritten")
-    if method.padding and not (image.dtype.kind == "f" or arrays.holds(image.dtype, cval)):
+    if method.padding and not (image.dtype.kind == "f" or arrays.holds(image.dtype, method.cval)):
         originals.use("SciPy pads the image with cval in the image's own type")
-    return method, to
+    return to
 
 
 def _is_separable(image: Array, m: Mapping, method: warp.Method, to: Output) -> bool:
@@ -53,8 +53,9 @@ def _is_separable(image: Array, m: Mapping, method: warp.Method, to: Output) -> 
     )
 
 
-def _transform(image: Array, m: Mapping, given: dict[str, Any]) -> Array:
-    method, to = _checked(image, shape := tuple(m.shape.tolist()), given)
+def _transform(image: Array, m: Mapping, method: warp.Method, output: Any) -> Array:
+    shape = tuple(m.shape.tolist())
+    to = _output(image, shape, method, output)
     warp.check_reach(m, method)
     if not _is_separable(image, m, method, to):
         return warp.warp(image, m, method, to, shape)
@@ -68,7 +69,7 @@ def _transform(image: Array, m: Mapping, given: dict[str, Any]) -> Array:
     return resample.resample(image, zooms, cval, resample.work_type(to.native), to)
 
 
-@twin(lambda f, image: f(image, 0.9 * np.indices(image.shape), order=1))
+@twin()
 def map_coordinates(
     input: ArrayLike,
     coordinates: ArrayLike,
@@ -117,17 +118,19 @@ def map_coordinates(
     >>> ndimage.map_coordinates([0.0, 10.0, 30.0], [[0.5, 1.5]], order=1)
     array([ 5., 20.])
     """
-    image, points = ordinary(input), ordinary(coordinates)
+    image = ordinary(input)
+    points = ordinary(coordinates)
     if points.ndim < 2 or len(points) != image.ndim:
         raise checks.Mismatch(
             f"coordinates must have shape ({image.ndim}, ...); got {points.shape}"
         )
-    method, to = _checked(image, points.shape[1:], locals())
+    method = _method(order, mode, cval, prefilter)
+    to = _output(image, points.shape[1:], method, output)
     warp.check_reach(mapping := warp.at_points(points), method)
     return warp.warp(image, mapping, method, to, points.shape[1:])
 
 
-@twin(lambda f, image: f(image, np.eye(image.ndim) + 0.1))
+@twin()
 def affine_transform(
     input: ArrayLike,
     matrix: ArrayLike,
@@ -191,10 +194,12 @@ def affine_transform(
     check_size(shape)
     if np.ndim(matrix) == 1 and (not np.all(matrix) or warp.SCIPY < (1, 16)):
         originals.use("the original divides by 0, or warns")
-    return _transform(image, scipy_affine(image.ndim, matrix, offset, shape), locals())
+    mapping = scipy_affine(image.ndim, matrix, offset, shape)
+    method = _method(order, mode, cval, prefilter)
+    return _transform(image, mapping, method, output)
 
 
-@twin(lambda f, image: f(image, 1.5))
+@twin()
 def shift(
     input: ArrayLike,
     shift: ArrayLike,
@@ -247,10 +252,12 @@ def shift(
     ]
     if not np.isfinite(steps).all():
         originals.use("the shift is not finite")
-    return _transform(image, warp.affine(image.shape, np.eye(image.ndim), 0, steps), locals())
+    mapping = warp.affine(image.shape, np.eye(image.ndim), 0, steps)
+    method = _method(order, mode, cval, prefilter)
+    return _transform(image, mapping, method, output)
 
 
-@twin(lambda f, image: f(image, 20, order=1))
+@twin()
 def rotate(
     input: ArrayLike,
     angle: float,
@@ -307,25 +314,23 @@ def rotate(
     from scipy import special
 
     image = ordinary(input)
-    if (
-        len(
-            plane := sorted(
-                checks.axes_of([int(a) if a == int(a) else a for a in axes], image.ndim)
-            )
-        )
-        != 2
-    ):
+    whole = [int(axis) if axis == int(axis) else axis for axis in axes]
+    plane = sorted(checks.axes_of(whole, image.ndim))
+    if len(plane) != 2:
         raise checks.Refusal(f"axes must name the two axes of a plane; got {axes}")
     checks.real(angle, "angle")
-    cos, sin = special.cosdg(angle), special.sindg(angle)
-    matrix, sides = np.array([[cos, sin], [-sin, cos]]), np.array(image.shape)[plane]
+    cos = special.cosdg(angle)
+    sin = special.sindg(angle)
+    matrix = np.array([[cos, sin], [-sin, cos]])
+    sides = np.array(image.shape)[plane]
     corners = matrix @ (sides[:, None] * [[0, 0, 1, 1], [0, 1, 0, 1]])
     turned = (np.ptp(corners, axis=1) + 0.5).astype(int) if reshape else sides
     mapping = warp.affine(turned, matrix, (sides - 1) / 2 - matrix @ ((turned - 1) / 2))
-    shape = tuple(
-        dict(zip(plane, turned.tolist(), strict=True)).get(a, n) for a, n in enumerate(image.shape)
-    )
-    method, to = _checked(image, shape, locals())
+    sizes = np.array(image.shape)
+    sizes[plane] = turned
+    shape = tuple(sizes.tolist())
+    method = _method(order, mode, cval, prefilter)
+    to = _output(image, shape, method, output)
     result = np.empty(shape, to.dtype) if to.array is None else to.array
     sources, targets = (np.moveaxis(np.asarray(a), plane, (-2, -1)) for a in (image, result))
     for k in np.ndindex(sources.shape[:-2]):

@@ -9,9 +9,9 @@ from .._conventions import arrays, checks, originals
 from .._conventions.arrays import Array
 from .._conventions.twins import twin
 from .._host.progress import Progress
+from .._kernels.denoisers.flow import equations, solve_symmetric
 from .._kernels.runtime.memory import flat, flat_input
 from .._kernels.shared.stencil import as_volume
-from .._kernels.smoothers.flow import equations, solve_symmetric
 from ..ndimage import gaussian_filter, map_coordinates, median_filter, uniform_filter, zoom
 from ..transform import pyramid_reduce
 
@@ -34,7 +34,8 @@ def _enlarged(flow: Array, shape: tuple[int, ...]) -> Array:
 
 def _refined(flow: Array, fixed: Array, moving: Array, side: int, gaussian: bool) -> Array:
     """Warp by the flow, and fit the flow that explains what remains in each window."""
-    points, ndim = np.empty_like(flow), fixed.ndim
+    points = np.empty_like(flow)
+    ndim = fixed.ndim
     grids: Any = np.indices(fixed.shape, flow.dtype, sparse=True)
     for moves, grid, plane in zip(flow, grids, points, strict=True):
         np.add(moves, grid, out=plane)
@@ -50,7 +51,7 @@ def _refined(flow: Array, fixed: Array, moving: Array, side: int, gaussian: bool
     return points
 
 
-@twin(lambda f, image: f(image, image))
+@twin()
 def optical_flow_ilk(
     reference_image: ArrayLike,
     moving_image: ArrayLike,
@@ -115,10 +116,8 @@ def optical_flow_ilk(
         raise checks.Refusal(f"dtype must be float32 or float64; got {kind}")
     if (shape := images[0].shape) != images[1].shape:
         raise checks.Refusal(f"the images need one shape; got {shape} and {images[1].shape}")
-    side, warps = (
-        2 * checks.number(radius, "radius") + 1,
-        checks.integer(num_warp, "num_warp", most=checks.MOST_REPEATS),
-    )
+    side = 2 * checks.number(radius, "radius") + 1
+    warps = checks.integer(num_warp, "num_warp", most=checks.MOST_REPEATS)
     images = [(img_as_float32 if kind == np.float32 else img_as_float64)(a) for a in images]
     if (
         len(shape) not in (2, 3)

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from .._conventions import arrays, checks, originals
 from .._conventions.arrays import Array
 from .._conventions.twins import twin
-from .._smoothing.bilateral import Bilateral
+from .._engine.windows.bilateral import Bilateral
 
 
 @twin()
@@ -81,10 +81,11 @@ def denoise_bilateral(
     ):
         originals.use("the original refuses this image, or warns of its channels")
     numbers = image.view(np.uint8) if image.dtype == bool else image
-    low, high = numbers.min(), numbers.max()
+    low = numbers.min()
+    high = numbers.max()
     if low == high or not -1e18 < low < high < 1e18 or (low < 0 and image.dtype.kind != "f"):
         originals.use("the image is flat, or has NaN, huge values or negative integers")
-    bilateral = Bilateral.of(locals())
+    bilateral = Bilateral.of(win_size, sigma_color, sigma_spatial, bins, mode, cval)
     values = arrays.clean(arrays.as_float(pixels), arrays.float_type(image.dtype))
     result = bilateral.apply(values, low, high, sigma_color or values.std()).squeeze()
     return result if channel_axis is None else np.moveaxis(result, -1, channel_axis)

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from .._conventions import arrays, checks, originals
 from .._conventions.arrays import Array
 from .._conventions.twins import twin
+from .._kernels.denoisers.patches import LANES, RUNS, SLOPE, Search, average_patches
 from .._kernels.runtime.memory import flat, flat_input
-from .._kernels.smoothers.patches import LANES, RUNS, SLOPE, Search, average_patches
 
 _CUTOFF = 5.0  # a patch that is farther away has no weight
 
@@ -20,7 +20,8 @@ def _runs(reach: int, strides: tuple[int, ...], limit: float) -> tuple[Array, Ar
     starts = np.ravel(sum(np.ix_(*(steps * stride for stride in strides if stride))))
     firsts = steps[::LANES]
     row = np.where(np.arange(len(firsts) * LANES) < len(steps), limit, -np.inf)
-    shifts, limits = np.add.outer(starts, firsts).ravel(), np.tile(row, len(starts))
+    shifts = np.add.outer(starts, firsts).ravel()
+    limits = np.tile(row, len(starts))
     spare = -len(shifts) % RUNS
     return np.pad(shifts, (0, spare)), np.pad(limits, (0, spare * LANES), constant_values=-np.inf)
 
@@ -28,7 +29,9 @@ def _runs(reach: int, strides: tuple[int, ...], limit: float) -> tuple[Array, Ar
 def _averaged(values: Array, half: int, reach: int, h: float, sigma: float) -> Array:
     """Filter an image whose channels come last. As in the original, a patch is `2 * half` wide."""
     *shape, channels = values.shape
-    is_volume, margin, side = len(shape) == 3, half + reach, 2 * half
+    is_volume = len(shape) == 3
+    margin = half + reach
+    side = 2 * half
     margins = [(0, 0), *[(margin, margin)] * (len(shape) - 1), (margin, margin + LANES)]
     padded = arrays.clean(np.pad(np.moveaxis(values, -1, 0), margins, "reflect"), float)
     strides = padded[0].size, math.prod(padded.shape[-2:]) * is_volume, padded.shape[-1]
@@ -51,7 +54,8 @@ def _averaged(values: Array, half: int, reach: int, h: float, sigma: float) -> A
         SLOPE / unit,
         noise * (SLOPE / unit),
     )
-    result, fixed = np.empty(values.shape, values.dtype), (0,) * channels * (channels in (1, 3))
+    result = np.empty(values.shape, values.dtype)
+    fixed = (0,) * channels * (channels in (1, 3))
     work = values.size * (2 * reach + 1) ** len(shape)
     average_patches(
         flat_input(padded), search, fixed, flat(result), work=work, title="non-local means"
@@ -59,7 +63,7 @@ def _averaged(values: Array, half: int, reach: int, h: float, sigma: float) -> A
     return result
 
 
-@twin(lambda f, image: f(image, 3, 2))
+@twin()
 def denoise_nl_means(
     image: ArrayLike,
     patch_size: int = 7,
@@ -121,7 +125,8 @@ def denoise_nl_means(
     ndim = len(arrays.spatial_axes(image.ndim, channel_axis))
     half = checks.integer(patch_size, "patch_size", most=4095) // 2
     reach = checks.integer(patch_distance, "patch_distance", most=4095)
-    h, sigma = checks.real(h, "h"), checks.real(sigma, "sigma")
+    h = checks.real(h, "h")
+    sigma = checks.real(sigma, "sigma")
     if not (fast_mode and ndim in (2, 3) and half and image.size and abs(h) > 1e-100):
         originals.use("the mode is the slow one, or the patches or the image's axes are unusual")
     if max(abs(h), abs(sigma)) > 1e100:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, originals, ranks
+from .._conventions import arrays, checks, dimensions, originals
 from .._conventions.arrays import FLOAT32, Array
 from .._conventions.bands import bands, with_progress
 from .._conventions.twins import twin
@@ -49,7 +49,8 @@ def _in_whole_levels(image: Array, depths: Array) -> Array:
     """Round the depths down where that cannot change the truncated result, to work in float32."""
     if image.dtype.kind != "u" or image.itemsize > 2 or depths.min() < 0:
         return depths
-    whole, top = np.floor(depths), np.iinfo(image.dtype).max
+    whole = np.floor(depths)
+    top = np.iinfo(image.dtype).max
     if not np.array_equal(np.floor(depths + top), whole + top):
         return depths
     return np.where(whole > top, np.inf, whole).astype(FLOAT32)
@@ -57,7 +58,8 @@ def _in_whole_levels(image: Array, depths: Array) -> Array:
 
 def _ball(depths: Array, strides: Array, side: int) -> Ball:
     points = np.nonzero(depths < np.inf)
-    shifts, values = (strides @ points, depths[points])
+    shifts = strides @ points
+    values = depths[points]
     corners, tiles = np.unique(strides @ (np.array(points) // side * side), return_inverse=True)
     lowest = np.full(len(corners), np.inf, depths.dtype)
     np.minimum.at(lowest, tiles, values)
@@ -69,8 +71,10 @@ def _ball(depths: Array, strides: Array, side: int) -> Ball:
 
 def _background(image: Array, depths: Array, kept: tuple[slice, ...]) -> Array:
     """Roll over the `kept` part of an image without NaN, in the float type of the depths."""
-    kind, inside = depths.dtype, tuple(map(slice, image.shape))
-    bundle, shape = lanes(kind, 2), tuple(np.add(image.shape, depths.shape) - 1)
+    kind = depths.dtype
+    inside = tuple(map(slice, image.shape))
+    bundle = lanes(kind, 2)
+    shape = tuple(np.add(image.shape, depths.shape) - 1)
     # Both end in a spare vector, so that the kernel needs no partial one.
     padded, result = np.full((2, math.prod(shape) + len(bundle)), np.inf, kind)
     view, results = (a[: -len(bundle)].reshape(shape) for a in (padded, result))
@@ -80,14 +84,17 @@ def _background(image: Array, depths: Array, kept: tuple[slice, ...]) -> Array:
     result[:] = -np.inf  # nothing can lower this, so all but the kept part is skipped
     results[inside][kept] = np.inf
 
-    side, strides = _TILE_SIDES.get(image.ndim, 4), np.array(view.strides) // kind.itemsize
+    side = _TILE_SIDES.get(image.ndim, 4)
+    strides = np.array(view.strides) // kind.itemsize
     if depths.size <= _FEW_SAMPLES:
-        side, lows = max(depths.shape), np.full_like(padded, -np.inf)
+        side = max(depths.shape)
+        lows = np.full_like(padded, -np.inf)
     else:
         tile = [Window(axis, min(side, k), 0, "nearest") for axis, k in enumerate(depths.shape)]
         lows = np.append(filter_box(view, tile, "min"), bundle)
     count = -(-((np.array(image.shape) - 1) @ strides + 1) // len(bundle)) * len(bundle)
-    inputs, ball = (flat_input(padded), flat_input(lows)), _ball(depths, strides, side)
+    inputs = (flat_input(padded), flat_input(lows))
+    ball = _ball(depths, strides, side)
     roll_ball(
         *inputs,
         kind.type(image.min()),
@@ -100,7 +107,7 @@ def _background(image: Array, depths: Array, kept: tuple[slice, ...]) -> Array:
     return results[inside][kept]
 
 
-@twin(lambda f, image: f(image, radius=9), renamed=("num_threads", "workers"))
+@twin(renamed=("num_threads", "workers"))
 def rolling_ball(
     image: ArrayLike,
     *,
@@ -152,7 +159,7 @@ def rolling_ball(
     >>> coins = data.coins() - restoration.rolling_ball(data.coins(), radius=50)
     """
     image = arrays.real_numbers(image)
-    ranks.check_rank(image.shape, ranks.ANY_RANK, empty=True)
+    dimensions.check_rank(image.shape, dimensions.ANY_RANK, empty=True)
     most = checks.integer(workers or num_threads or 0, "workers", least=-(2**31))
     result = np.empty(image.shape, image.dtype)
     if not image.size:

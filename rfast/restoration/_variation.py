@@ -9,18 +9,23 @@ from .._conventions import arrays, checks, originals
 from .._conventions.arrays import Array
 from .._conventions.twins import twin
 from .._host.progress import Progress
+from .._kernels.denoisers.variation import add_divergence, project
 from .._kernels.runtime.memory import flat, flat_input
-from .._kernels.smoothers.variation import add_divergence, project
 
 _DOUBT = 8  # times the type's precision; NumPy's pairwise sums are closer than that
 
 
 def _descend(image: Array, weight: Any, eps: float, steps: int, as_numpy: bool = False) -> Array:
     """Iterate until the energy settles. If rounding decides that, start again with NumPy's sums."""
-    pixels, shape, result = flat_input(image), image.shape, np.empty_like(image)
-    dual, rows = np.zeros(image.ndim * image.size, image.dtype), np.empty(image.size // shape[-1])
-    terms, energies = np.empty(image.size * as_numpy, image.dtype), []
-    parts, doubt = terms if as_numpy else rows, _DOUBT * float(np.finfo(image.dtype).eps)
+    pixels = flat_input(image)
+    shape = image.shape
+    result = np.empty_like(image)
+    dual = np.zeros(image.ndim * image.size, image.dtype)
+    rows = np.empty(image.size // shape[-1])
+    terms = np.empty(image.size * as_numpy, image.dtype)
+    energies = []
+    parts = terms if as_numpy else rows
+    doubt = _DOUBT * float(np.finfo(image.dtype).eps)
     pull = float(1 / (2 * image.ndim) / weight)  # a float32 weight rounds this, as in the original
     with Progress("total variation") as progress:
         for step in range(steps):
@@ -98,11 +103,8 @@ def denoise_tv_chambolle(
     is_counted = isinstance(max_num_iter, int | np.integer) and max_num_iter > 0
     if not (is_counted and axes and image.size and weight > 0 and arrays.peak_of(values) < 1e12):
         originals.use("the image is empty or has NaN or huge values, or an argument is unusual")
-    if channel_axis is None:
-        return _descend(arrays.clean(values, values.dtype), weight, eps, max_num_iter)
-    result = np.empty_like(values)
-    for plane, target in zip(
-        *(np.moveaxis(a, channel_axis, 0) for a in (values, result)), strict=True
-    ):
-        target[...] = _descend(arrays.clean(plane, values.dtype), weight, eps, max_num_iter)
-    return result
+
+    def denoised(plane: Array) -> Array:
+        return _descend(arrays.clean(plane, plane.dtype), weight, eps, max_num_iter)
+
+    return arrays.by_channel(denoised, values, channel_axis)

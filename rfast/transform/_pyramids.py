@@ -163,7 +163,7 @@ def pyramid_expand(
     return step.blurred(step.larger(step.first_layer(image, preserve_range)))
 
 
-@twin(lambda f, image: list(f(image)))
+@twin()
 def pyramid_gaussian(
     image: ArrayLike,
     max_layer: int = -1,
@@ -226,13 +226,14 @@ def pyramid_gaussian(
     step = _Step(downscale, sigma, order, mode, cval, channel_axis)
     yield (layer := step.first_layer(image, preserve_range))
     for _ in itertools.takewhile(lambda done: done != max_layer, itertools.count()):
-        shape, layer = layer.shape, step.smaller(step.blurred(layer))
+        shape = layer.shape
+        layer = step.smaller(step.blurred(layer))
         if layer.shape == shape:
             return
         yield layer
 
 
-@twin(lambda f, image: list(f(image)))
+@twin()
 def pyramid_laplacian(
     image: ArrayLike,
     max_layer: int = -1,

@@ -1,7 +1,6 @@
 """The twins of `resize` and `rescale`."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,11 +9,9 @@ from .._conventions import arrays, checks, originals
 from .._conventions.arrays import Array
 from .._conventions.outputs import Output, check_size
 from .._conventions.twins import twin
-from .._design.resampling import Zoom
 from .._engine.splines import resample
-from .._engine.splines.ranges import SCIPY_MODES, clip_to, range_of
-
-_WIDEST_BLUR = 2**22
+from .._engine.splines.ranges import clip_to, range_of
+from .._engine.splines.resizing import planned, scaled_shape
 
 
 def _with_all_axes(image: Array, output_shape: Iterable[float]) -> tuple[Array, Array]:
@@ -28,59 +25,7 @@ def _with_all_axes(image: Array, output_shape: Iterable[float]) -> tuple[Array, 
     return image, np.array([*shape, *image.shape[len(shape) :]])
 
 
-def _sigmas(factors: Array, given: Any) -> list[float]:
-    if given is None:
-        return np.maximum((factors - 1) / 2, 0).tolist()
-    sigmas = checks.field(given, "anti_aliasing_sigma") * np.ones_like(factors)
-    if ((sigmas > _WIDEST_BLUR) & (factors > 1)).any():
-        raise checks.Refusal(
-            f"an anti_aliasing_sigma of {given} is past the limit of {_WIDEST_BLUR}"
-        )
-    if ((sigmas > 0) & (factors <= 1)).any():
-        originals.warn("anti_aliasing_sigma blurs an axis that does not shrink")
-    return sigmas.tolist()
-
-
-def planned(
-    sizes: tuple[int, ...],
-    dtype: np.dtype[Any],
-    shape: Array,
-    order: Any,
-    mode: str,
-    cval: Any,
-    anti_aliasing: bool | None,
-    anti_aliasing_sigma: Any,
-) -> tuple[list[Zoom], float]:
-    """Check the arguments of `resize`. Return the zoom of each axis, and the constant."""
-    is_mask, is_whole, factors = dtype.kind == "b", dtype.kind in "biu", sizes / shape
-    order = checks.integer(int(not is_mask) if order is None else order, "order", most=5)
-    if anti_aliasing is None:
-        anti_aliasing = bool((factors > 1).any()) and not (is_whole and order == 0)
-    if is_mask and (order or anti_aliasing):
-        raise checks.Refusal("booleans take only order=0, without anti_aliasing; or convert them")
-    border = SCIPY_MODES[checks.one_of(mode, "mode", SCIPY_MODES)]
-    cval = checks.real(cval, "cval", finite=False) if mode == "constant" else 0.0
-    sigmas = _sigmas(factors, anti_aliasing_sigma) if anti_aliasing else [0.0] * len(sizes)
-    zooms = [
-        Zoom(size, round(size * (1 / factor)), order, border, True, True, sigma * (sigma >= 0.125))
-        for size, factor, sigma in zip(sizes, factors, sigmas, strict=True)
-    ]
-    if not all(zoom.outputs for zoom in zooms):
-        raise checks.Refusal(f"output_shape needs at least one sample a side; got {shape}")
-    return zooms, cval
-
-
-def scaled_shape(sizes: tuple[int, ...], scale: Any, has_channels: bool) -> list[float]:
-    """Return the shape of the result of `rescale`, where any channels come last."""
-    given, axes = checks.field(scale, "scale", signed=True).ravel(), len(sizes) - has_channels
-    if len(given) not in (1, axes):
-        raise checks.Refusal(
-            f"scale needs one value, or one for each of {axes} axes; got {scale!r}"
-        )
-    return [*np.maximum(np.round(given * sizes[:axes]), 1), *sizes[axes:]]
-
-
-@twin(lambda f, image: f(image, [n // 3 for n in image.shape]))
+@twin()
 def resize(
     image: ArrayLike,
     output_shape: Iterable[float],
@@ -140,7 +85,8 @@ def resize(
     image, shape = _with_all_axes(arrays.real_numbers(image), output_shape)
     options = order, mode, cval, anti_aliasing, anti_aliasing_sigma
     zooms, cval = planned(image.shape, image.dtype, shape, *options)
-    order, is_whole = zooms[0].order, image.dtype.kind in "biu"
+    order = zooms[0].order
+    is_whole = image.dtype.kind in "biu"
     if is_whole and order == 0 and any(zoom.sigma for zoom in zooms):
         originals.use("the blur of integers is truncated after every axis")
     check_size(tuple(zoom.outputs for zoom in zooms))
@@ -160,7 +106,7 @@ def resize(
     return result
 
 
-@twin(lambda f, image: f(image, 1.5, 3))
+@twin()
 def rescale(
     image: ArrayLike,
     scale: ArrayLike,

@@ -29,7 +29,8 @@ def _projection(matrix: Array, shape: Sequence[int]) -> Mapping:
 def _nearest(plane: Array, transform: Any, method: engine.Method, shape: tuple[int, ...]) -> Array:
     """Where the last bit decides between two pixels, take the transform's own coordinates."""
     output = Output(arrays.native(plane.dtype))
-    mapping, is_tie = _projection(transform.params.astype(float), shape), np.zeros(shape, bool)
+    mapping = _projection(transform.params.astype(float), shape)
+    is_tie = np.zeros(shape, bool)
     result = engine.warp(plane, mapping, method, output, shape)
     mark_ties(mapping, _NEAR, is_tie.reshape(-1).view(np.uint8), work=is_tie.size // 2)
     if is_tie.any():
@@ -38,12 +39,6 @@ def _nearest(plane: Array, transform: Any, method: engine.Method, shape: tuple[i
             plane, engine.at_points(points), method, output, points.shape[1:]
         )
     return result
-
-
-def _by_planes(image: Array, function: Any) -> Array:
-    if image.ndim == 2:
-        return function(image)
-    return np.stack([function(image[..., k]) for k in range(image.shape[2])], axis=-1)
 
 
 def _warped(
@@ -56,25 +51,29 @@ def _warped(
 ) -> Array:
     from skimage import transform as kinds
 
-    output, is_picture = Output(arrays.native(image.dtype)), image.ndim in (2, 3)
+    output = Output(arrays.native(image.dtype))
+    is_picture = image.ndim in (2, 3)
     matrix: Any
     if isinstance(inverse_map, np.ndarray) and inverse_map.shape == (3, 3):
-        matrix, inverse_map = inverse_map, kinds.ProjectiveTransform(inverse_map)
+        matrix = inverse_map
+        inverse_map = kinds.ProjectiveTransform(inverse_map)
     else:
         matrix = inverse_map.params if isinstance(inverse_map, kinds.ProjectiveTransform) else None
     if is_picture and not map_args and np.shape(matrix) == (3, 3):
         plane = shape[:2]
+        colours = 2 if image.ndim == 3 else None
         if method.order in (1, 3):
-            mapping, method = (
-                _projection(matrix.astype(output.dtype), plane),
-                method._replace(is_convolution=True),
-            )
+            mapping = _projection(matrix.astype(output.dtype), plane)
+            method = method._replace(is_convolution=True)
             if not np.isfinite(matrix).all() or (
                 method.order == 3 and np.isinf(range_of(image)).any()
             ):
                 originals.use("the result depends on the order of sums of infinities")
-            return _by_planes(
-                image, lambda x: engine.warp(x, mapping, method, output, plane, bounds)
+            return arrays.by_channel(
+                lambda x: engine.warp(x, mapping, method, output, plane, bounds),
+                image,
+                colours,
+                shape=plane,
             )
         if (
             method.order == 0
@@ -82,7 +81,9 @@ def _warped(
             and matrix[2].tolist() == [0, 0, 1]
             and type(inverse_map).__module__.startswith("skimage.")  # a subclass may do anything
         ):
-            return _by_planes(image, lambda x: _nearest(x, inverse_map, method, plane))
+            return arrays.by_channel(
+                lambda x: _nearest(x, inverse_map, method, plane), image, colours, shape=plane
+            )
     if isinstance(inverse_map, np.ndarray):
         points = arrays.real_numbers(inverse_map, "inverse_map")
     elif is_picture:
@@ -99,7 +100,7 @@ def _warped(
     return engine.warp(image, mapping, method, output, points.shape[1:], bounds)
 
 
-@twin(lambda f, image: f(image, np.eye(3) + 1e-4))
+@twin()
 def warp(
     image: ArrayLike,
     inverse_map: Any,
@@ -156,7 +157,8 @@ def warp(
     """
     image = arrays.real_numbers(image)
     order = checks.integer(int(image.dtype != bool) if order is None else order, "order", most=5)
-    if not (image.size and image.ndim) or order == 2 or image.dtype.char in "g" + "e" * (not order):
+    is_refused = image.dtype.char == "g" or (image.dtype == np.float16 and order == 0)
+    if not (image.size and image.ndim) or order == 2 or is_refused:
         originals.use("the original refuses this image, or warns of this order")
     if image.dtype == bool and order:
         raise checks.Refusal("booleans take only order=0; or convert them to floats")
@@ -170,10 +172,8 @@ def warp(
             f"output_shape must hold a whole number for each axis; got {output_shape!r}"
         )
     check_size(shape := tuple(round(size) for size in sizes))
-    border, cval = (
-        SCIPY_MODES[checks.one_of(mode, "mode", SCIPY_MODES)],
-        checks.real(cval, "cval", finite=False),
-    )
+    border = SCIPY_MODES[checks.one_of(mode, "mode", SCIPY_MODES)]
+    cval = checks.real(cval, "cval", finite=False)
     values = arrays.as_float(image, preserve_range, any_order=True) if order else image
     method = engine.Method(order, border, cval)
     engine.check_types(values, method, arrays.native(values.dtype))
@@ -193,7 +193,7 @@ def warp(
     return result
 
 
-@twin(lambda f, image: f(image, 20))
+@twin()
 def rotate(
     image: ArrayLike,
     angle: float,
@@ -258,7 +258,8 @@ def rotate(
     turn = SimilarityTransform(translation=-centre) + SimilarityTransform(
         rotation=np.deg2rad(angle)
     )
-    turn, shape = turn + SimilarityTransform(translation=centre), None
+    turn = turn + SimilarityTransform(translation=centre)
+    shape = None
     if resize:
         corners = turn.inverse(last * np.array([[0, 0], [0, 1], [1, 1], [1, 0]]))
         shape = np.around(np.ptp(corners, axis=0)[::-1] + 1)

@@ -34,8 +34,10 @@ def twin_gaussians(
     axes = arrays.spatial_axes(ndim, channel_axis)
     if type(sigma) not in (int, float) and _length(sigma, name) == ndim:
         axes = tuple(range(ndim))  # a full sequence may smooth across channels too
-    sigmas, modes = checks.each(sigma, name, len(axes)), checks.each(mode, "mode", ndim)
-    method, truncate = check_method(method), checks.number(truncate, "truncate")
+    sigmas = checks.each(sigma, name, len(axes))
+    modes = checks.each(mode, "mode", ndim)
+    method = check_method(method)
+    truncate = checks.number(truncate, "truncate")
     return tuple(
         Gaussian(
             axis,
@@ -80,8 +82,10 @@ def scipy_gaussians(
     method: Any = "auto",
 ) -> tuple[Gaussian, ...]:
     axes = checks.axes_of(axes, ndim)
-    count, method = len(axes), check_method(method)
-    sigmas, radii = checks.each(sigma, "sigma", count), checks.each(radius, "radius", count)
+    count = len(axes)
+    method = check_method(method)
+    sigmas = checks.each(sigma, "sigma", count)
+    radii = checks.each(radius, "radius", count)
     orders = [_order(n) for n in checks.each(order, "order", count)]
     modes = [checks.mode(m) for m in checks.each(mode, "mode", count)]
     if any(r is not None and not (isinstance(r, int | np.integer) and r >= 0) for r in radii):
@@ -137,9 +141,11 @@ def exact_gaussians(
     method: str = "auto",
 ) -> tuple[Gaussian, ...]:
     """Check the arguments, and return a Gaussian in physical units for each axis."""
-    sigmas, sizes = checks.scales(sigma, "sigma", len(axes)), checks.spacing(spacing, len(axes))
+    sigmas = checks.scales(sigma, "sigma", len(axes))
+    sizes = checks.spacing(spacing, len(axes))
     orders = [checks.integer(n, "order", most=2) for n in checks.each(order, "order", len(axes))]
-    mode, method = checks.mode(mode), check_method(method)
+    mode = checks.mode(mode)
+    method = check_method(method)
     return tuple(
         Gaussian(axis, s / size, n, mode, method, corrected=True, factor=size**-n)
         for axis, s, n, size in zip(axes, sigmas, orders, sizes, strict=True)

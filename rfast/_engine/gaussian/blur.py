@@ -109,7 +109,8 @@ def blur_into(
     preserve_range: bool = True,
 ) -> Array:
     """Like `blur`, for any output. Bands hold what cannot be written there at once."""
-    out, is_whole = output.array, output.dtype == image.dtype and image.ndim > 1
+    out = output.array
+    is_whole = output.dtype == image.dtype and image.ndim > 1
     lies_well = out is None or (layouts.is_dense(image) and layouts.lie_alike(image, out))
     is_camera = arrays.is_large_and_small_integers(image)
     if lies_well and is_whole and is_camera:
@@ -188,7 +189,8 @@ def sum_terms(
     out: Array | None = None,
 ) -> Array:
     """Return the sum of several derivatives of a float image, or of their squares, times `gain`."""
-    total, term = blur(image, terms[0], cval, out), None
+    total = blur(image, terms[0], cval, out)
+    term = None
     if squared:
         total *= total
     for gaussians in terms[1:]:

@@ -168,7 +168,8 @@ def choose(g: Gaussian, size: int, dtype: np.dtype[Any], patched: bool = False) 
     only_taps = g.method not in ("auto", "pyramid") or g.order > 2
     only_taps |= patched and g.purpose > Purpose.VALUES
     as_scipy = ties or (g.purpose == Purpose.DIFFERENCES and (dtype == FLOAT64 or only_taps))
-    sigma, radius = min(g.sigma, LARGEST_SIGMA), g.last_tap
+    sigma = min(g.sigma, LARGEST_SIGMA)
+    radius = g.last_tap
     doubles = as_scipy or dtype == FLOAT64 or radius > _FARTHEST_SINGLE_TAP * sigma + 2
     rank = _FINEST if as_scipy else _DOUBLE if doubles or radius > _LONGEST_SINGLE_SUM else _SINGLE
     if (

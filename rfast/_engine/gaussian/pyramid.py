@@ -44,19 +44,23 @@ def _both_runs(design: Pyramid, kind: np.dtype[Any], cval: float) -> tuple[Runs,
 
 
 def _products(designs: list[tuple[int, Pyramid]]) -> list[sparse.Product]:
-    down, along = [(a, d.down) for a, d in designs], [(a, d.along) for a, d in designs]
+    down = [(a, d.down) for a, d in designs]
+    along = [(a, d.along) for a, d in designs]
     return down + along + [(a, d.up) for a, d in designs[::-1]]
 
 
 def _run_rows(image: Array, designs: list[tuple[int, Pyramid]], cval: float, target: Array) -> None:
     """Filter a C-contiguous image. The slowest axis needs no transposing, so is first and last."""
-    (axis, design), shape, products = designs[0], image.shape, _products(designs)
+    (axis, design) = designs[0]
+    shape = image.shape
+    products = _products(designs)
     outer, _, inner, _ = layout = layout_of(shape, axis)
     if inner < _MANY_LINES:
         sparse.multiply(image, products, cval, target)
         return
     down, up = _both_runs(design, image.dtype, cval)
-    bundle, work = lanes(image.dtype, 1 + (REGISTER == 64)), image.size // 4
+    bundle = lanes(image.dtype, 1 + (REGISTER == 64))
+    work = image.size // 4
     strips = max(inner // _STRIP, threads.available() // outer, 1)
     strip = strip_width(inner, strips, len(bundle))
     nodes = np.empty((*shape[:axis], len(down.windows), *shape[axis + 1 :]), image.dtype)

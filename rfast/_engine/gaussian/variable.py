@@ -74,14 +74,21 @@ def _bounds(flags: Array, box: Box) -> Box:
 
 def _rungs(k: Kernels, box: Box) -> Iterator[Rung]:
     """Yield the levels that the pixels of a box need, as judged from each line's extremes."""
-    ladder, unit, real = k.ladder, min(k.spacing), k.shortest.dtype.type
+    ladder = k.ladder
+    unit = min(k.spacing)
+    real = k.shortest.dtype.type
     cut = (slice(None), *(slice(*ends) for ends in box))
     shortest, longest = (m[cut] if m.ndim else m[None] for m in (k.shortest, k.longest))
-    least, most = shortest.min(-1), shortest.max(-1)
-    ratio, length = np.ones_like(most), most
+    least = shortest.min(-1)
+    most = shortest.max(-1)
+    ratio = np.ones_like(most)
+    length = most
     if k.oriented:
-        ratio, length = (longest / np.maximum(shortest, unit)).max(-1), longest.max(-1)
-    step, low, top = 0.0, 0.0, float(most.max())
+        ratio = (longest / np.maximum(shortest, unit)).max(-1)
+        length = longest.max(-1)
+    step = 0.0
+    low = 0.0
+    top = float(most.max())
     for number in itertools.count(ladder.first):
         high = float(real(ladder.narrowest * unit * ladder.step**number))
         if (flags := (least < high) & (most >= low)).any():
@@ -89,12 +96,15 @@ def _rungs(k: Kernels, box: Box) -> Iterator[Rung]:
             yield Rung(step, low, high, float(reach), _bounds(flags, box))
         if high > top:
             return
-        step, low = unit * ladder.step**number, high
+        step = unit * ladder.step**number
+        low = high
 
 
 def _axis(k: Kernels, rung: Rung, axis: int, size: int, mode: str) -> tuple[Axis, sparse.Product]:
     """Place a level's nodes along one axis, and return the matrix that makes them."""
-    ladder, (first, stop), origin = k.ladder, rung.box[axis], k.origin[axis]
+    ladder = k.ladder
+    (first, stop) = rung.box[axis]
+    origin = k.origin[axis]
     outputs, slope, offset = k.views[axis] if k.views else View(size)
     step = rung.step / k.spacing[axis]
     step, blur = (step, ladder.blur) if step >= 1 else (1.0, 0.0)
@@ -111,16 +121,15 @@ def _axis(k: Kernels, rung: Rung, axis: int, size: int, mode: str) -> tuple[Axis
 
 
 def _sum_level(k: Kernels, level: Level, nodes: Array, pixels: Array) -> None:
-    axes, bundle = level[:3], (pixels.dtype.type(0),) * _LANES
+    axes = level[:3]
+    bundle = (pixels.dtype.type(0),) * _LANES
     work = 8 * level.groups * level.channels * math.prod(a.stop - a.first for a in axes)
     flat = nodes.reshape(-1), pixels.reshape(-1)
     if not k.oriented:
         return round_gaussians(*flat, flat_input(k.shortest), level, work=work)
     # The volume of an ellipsoid, with room for rows that end in part of a vector.
-    long, short = (
-        max(a.reach for a in axes),
-        level.radius * level.high * max(a.per_unit for a in axes),
-    )
+    long = max(a.reach for a in axes)
+    short = level.radius * level.high * max(a.per_unit for a in axes)
     vectors = int((long + 1) ** (len(k.spacing) - 1) * (short / 2 + 5)) + 32
     return oriented_gaussians(*flat, k.oriented, level, vectors, bundle, work=4 * work)
 

@@ -67,8 +67,12 @@ def _packed(image: Array, p: _Packing, invert: bool) -> Array:
 
 def _pass(words: Array, step: Step, p: _Packing, free: Array, target: Array) -> bool:
     """Erode once into another array, whose margins are set. Return whether anything changed."""
-    (axis, chords), span = chords_of(step.structure), slice(p.first, p.stop)
-    table, length, changed, common = words, 1, np.zeros(1, bool), None
+    (axis, chords) = chords_of(step.structure)
+    span = slice(p.first, p.stop)
+    table = words
+    length = 1
+    changed = np.zeros(1, bool)
+    common = None
 
     def erode(
         source: Array, shifts: Array, first: int, into: Array, free: Array = _NOTHING
@@ -81,7 +85,8 @@ def _pass(words: Array, step: Step, p: _Packing, free: Array, target: Array) -> 
         while length < power:  # the table holds the intersections of runs of this length
             shifts = np.arange(0, min(power, 4 * length), length) * p.strides[axis]
             count = (len(table) - int(shifts[-1]) // 64 - 1) // _BLOCK * _BLOCK
-            table, length = erode(table, shifts, 0, np.empty(count, np.int64)), length * len(shifts)
+            table = erode(table, shifts, 0, np.empty(count, np.int64))
+            length = length * len(shifts)
         shifts = (starts - step.centre) @ p.strides
         if len(chords) == 1:
             erode(table, shifts, p.first, target[span], free[span])
@@ -97,17 +102,18 @@ def _by_bits(image: Array, steps: Sequence[Step], mask: Array | None) -> Array:
     reaches = (
         [max(c, n - 1 - c) for c, n in zip(s.centre, s.structure.shape, strict=True)] for s in steps
     )
-    p, inverted = (
-        _packing(image.shape, tuple(map(max, zip(*reaches, strict=True)))),
-        steps[0].dilates,
-    )
-    words, free = _packed(image, p, inverted), p.inside if mask is None else _packed(mask, p, False)
+    p = _packing(image.shape, tuple(map(max, zip(*reaches, strict=True))))
+    inverted = steps[0].dilates
+    words = _packed(image, p, inverted)
+    free = p.inside if mask is None else _packed(mask, p, False)
     for step in steps:
         if step.dilates != inverted:
-            words, inverted = ~words & p.inside, step.dilates
+            words = ~words & p.inside
+            inverted = step.dilates
         if step.border != inverted:
             words |= ~p.inside
-        other, done = words.copy(), 0
+        other = words.copy()
+        done = 0
         while _pass(words, step, p, free, other):
             words, other, done = other, words, done + 1
             if done == step.iterations:
@@ -119,7 +125,8 @@ def _by_bits(image: Array, steps: Sequence[Step], mask: Array | None) -> Array:
 
 def _until_stable(image: Array, step: Step, mask: Array | None) -> Array:
     """Whatever one step changes spreads through its whole region of the mask."""
-    once, grows = _by_bits(image, [step._replace(iterations=1)], mask), step.dilates
+    once = _by_bits(image, [step._replace(iterations=1)], mask)
+    grows = step.dilates
     regions = regions_of(np.ones(image.shape, bool) if mask is None else mask, step.structure)
     reached = regions.touched(once if grows else ~once)
     if grows:
@@ -144,7 +151,8 @@ def apply_steps(image: Array, steps: Sequence[Step], mask: Array | None = None) 
     if image.flags.c_contiguous and not all(is_endless):
         return _by_bits(image, steps, mask)
     order = layouts.axes_in_memory(image if mask is None else mask)
-    result, mask = image.transpose(order), None if mask is None else mask.transpose(order)
+    result = image.transpose(order)
+    mask = None if mask is None else mask.transpose(order)
     steps = [
         s._replace(structure=s.structure.transpose(order), centre=tuple(s.centre[a] for a in order))
         for s in steps

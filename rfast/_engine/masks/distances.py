@@ -16,14 +16,16 @@ def transform(image: Array, spacing: Sequence[float], distances: Array, indices:
 
     `indices` may be empty. Without any 0, SciPy measures from just before the first pixel.
     """
-    pixels, shape = arrays.as_bytes(image), image.shape
+    pixels = arrays.as_bytes(image)
+    shape = image.shape
     if pixels.min():
         steps = [
             (np.arange(n) + (a == 0)) * s
             for a, (n, s) in enumerate(zip(shape, spacing, strict=True))
         ]
         np.sqrt(sum(step * step for step in np.ix_(*steps)), out=distances)
-        indices[:1], indices[1:] = -1, 0
+        indices[:1] = -1
+        indices[1:] = 0
         return
     first, *others = (
         Axis(a, n, math.prod(shape[a + 1 :]), spacing[a]) for a, n in enumerate(shape)

@@ -9,12 +9,14 @@ from ..._conventions.arrays import Array
 from ..._kernels.masks import measures as kernels
 from ..._kernels.runtime.memory import flat_input
 
-_NO_KEYS, _NO_LABELS = np.empty(0, np.int64), np.empty(0, np.uint8)
+_NO_KEYS = np.empty(0, np.int64)
+_NO_LABELS = np.empty(0, np.uint8)
 
 
 def _slots(index: Array) -> tuple[kernels.Slots, Array]:
     """Return the rows of a table for these integers, and the row of each."""
-    low, high = int(index.min()), int(index.max())
+    low = int(index.min())
+    high = int(index.max())
     if high - low < 4 * index.size + 1024:
         return kernels.Slots(low, high - low + 1, _NO_KEYS), index - low
     keys, rows = np.unique(index, return_inverse=True)
@@ -45,7 +47,8 @@ class Measures:
         kind = (
             image.dtype if image.dtype.char in "BHf" else np.uint8 if image.dtype == bool else float
         )
-        self._values, self._shape = flat_input(arrays.clean(image, kind)), np.array(image.shape)
+        self._values = flat_input(arrays.clean(image, kind))
+        self._shape = np.array(image.shape)
         self._labels = flat_input(_NO_LABELS) if labels is None else _plain_labels(labels)
         self._slots, self._rows = _slots(index)
 

@@ -32,7 +32,8 @@ def _links(
     structure = np.pad(
         np.frombuffer(bits, bool).reshape(sides), [(int(n == 1),) * 2 for n in sides]
     )
-    rows, table = structure.reshape(-1, 3), []
+    rows = structure.reshape(-1, 3)
+    table = []
     for number, steps in enumerate(np.ndindex(structure.shape[:-1])):
         back = sum((1 - step) * math.prod(shape[a + 1 : -1]) for a, step in enumerate(steps))
         crossed = sum((2, 0, 1)[step] << 2 * axis for axis, step in enumerate(steps))
@@ -72,7 +73,8 @@ class Regions(NamedTuple):
 
     def touched(self, seeds: Array) -> Array:
         """Tell for each label, from 0, whether its region holds one of the clean, boolean seeds."""
-        found, marks = np.zeros(self.count + 1, bool), flat_input(seeds).view(np.uint8)
+        found = np.zeros(self.count + 1, bool)
+        marks = flat_input(seeds).view(np.uint8)
         kernels.mark_touched(self.runs, self.labels, marks, found, work=seeds.size // 4)
         return found
 
@@ -87,18 +89,25 @@ def regions_of(
     """
     if by_value:
         image = arrays.clean(image, image.dtype)
-        pixels, background = image.view(f"i{image.itemsize}"), np.array(background, image.dtype)
-        top, background = np.iinfo(pixels.dtype).max, background.view(pixels.dtype)
+        pixels = image.view(f"i{image.itemsize}")
+        background = np.array(background, image.dtype)
+        top = np.iinfo(pixels.dtype).max
+        background = background.view(pixels.dtype)
     else:
-        pixels, top = arrays.as_bytes(image), 1
+        pixels = arrays.as_bytes(image)
+        top = 1
     links, joins = _links(structure.tobytes(), structure.shape, image.shape)
-    rule, columns = kernels.Rule(top, int(background), joins), image.shape[-1]
+    rule = kernels.Rule(top, int(background), joins)
+    columns = image.shape[-1]
     kind = np.int32 if image.size < 2**31 else np.int64
-    firsts, nothing = np.zeros(image.size // columns + 1, np.int64), np.empty(0, kind)
-    pixels, work = flat_input(pixels), image.size // 8
+    firsts = np.zeros(image.size // columns + 1, np.int64)
+    nothing = np.empty(0, kind)
+    pixels = flat_input(pixels)
+    work = image.size // 8
     kernels.find_runs(pixels, rule, kernels.Runs(columns, firsts, nothing, nothing), work=work)
     starts, stops, labels = np.empty((3, np.cumsum(firsts, out=firsts)[-1]), kind)
-    runs, count = kernels.Runs(columns, firsts, starts, stops), np.zeros(1, np.int64)
+    runs = kernels.Runs(columns, firsts, starts, stops)
+    count = np.zeros(1, np.int64)
     values = np.empty(0, np.int64)
     if len(labels):
         kernels.find_runs(pixels, rule, runs, work=work)

@@ -9,7 +9,8 @@ FEW_CHANNELS = 16
 
 def layout_of(shape: tuple[int, ...], axis: int) -> Layout:
     """Return where the lines are. They are transposed if few lie side by side."""
-    outer, inner = math.prod(shape[:axis]), math.prod(shape[axis + 1 :])
+    outer = math.prod(shape[:axis])
+    inner = math.prod(shape[axis + 1 :])
     return Layout(outer, shape[axis], inner, inner < min(outer, FEW_CHANNELS))
 
 

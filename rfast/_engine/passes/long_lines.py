@@ -28,7 +28,8 @@ def filter_in_pieces(
 
     `apply` filters a stack of pieces in place, along axis 1.
     """
-    length, (_, size, channels) = piece_length(margin), lines.shape
+    length = piece_length(margin)
+    (_, size, channels) = lines.shape
     batch = length * max(_BATCH // (length * channels), _LANES // channels, 1)
     # The extension draws only on the two ends, so a short line of their indices stands for it.
     ends = extend(np.r_[: margin + 1, size - margin - 1 : size], margin, mode, -1)

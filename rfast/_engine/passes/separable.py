@@ -89,19 +89,22 @@ def _gains(work: np.dtype[Any], values: Values) -> tuple[Any, Any]:
 
 
 def _window(step: Step, size: int, work: np.dtype[Any], values: Values) -> Window:
-    f, real = step.filter, work.type
+    f = step.filter
+    real = work.type
     assert not isinstance(f, Exponentials)
     if isinstance(f, Blocks):
-        taps, half, pivoted = f.taps, f.taps.half, True
+        taps = f.taps
+        half = f.taps.half
+        pivoted = True
     else:
-        taps, half, pivoted = f, f.folded(size, step.mode), f.parity > 0 and f.gain is not None
+        taps = f
+        half = f.folded(size, step.mode)
+        pivoted = f.parity > 0 and f.gain is not None
     with np.errstate(over="ignore"):
         cval = real(values.cval * _headroom(work, values))
-    parity, gain, largest = (
-        real(taps.parity),
-        real(taps.gain or 0),
-        real(math.inf if pivoted else 0),
-    )
+    parity = real(taps.parity)
+    gain = real(taps.gain or 0)
+    largest = real(math.inf if pivoted else 0)
     return Window(half.astype(work), parity, gain, largest, MODE_CODES[step.mode], cval)
 
 
@@ -114,13 +117,13 @@ def _tables(f: Blocks, work: np.dtype[Any]) -> Tables:
 
 
 def _line_pass(layout: Layout, step: Step, values: Values) -> Pass:
-    f, work, pixels = step.filter, _work_type(step, values), math.prod(layout[:3])
+    f = step.filter
+    work = _work_type(step, values)
+    pixels = math.prod(layout[:3])
     tables, block = (_tables(f, work), len(f.gather)) if isinstance(f, Blocks) else (None, 4)
     # Two registers share each load from the tables. Taps have room for that only with AVX-512.
-    bundle, register = (
-        lanes(work, 2 * LINE // REGISTER),
-        lanes(work, 2 if tables else REGISTER // 32),
-    )
+    bundle = lanes(work, 2 * LINE // REGISTER)
+    register = lanes(work, 2 if tables else REGISTER // 32)
     if _is_lone(layout):
         layout, bundle, register = layout._replace(transposed=False), bundle[:1], bundle[:1]
     ready = Filter(
@@ -142,7 +145,9 @@ def _margin(step: Step, values: Values) -> int:
 
 
 def _recursive_pass(layout: Layout, step: Step, values: Values) -> Pass:
-    f, work, pixels = step.filter, _work_type(step, values), math.prod(layout[:3])
+    f = step.filter
+    work = _work_type(step, values)
+    pixels = math.prod(layout[:3])
     assert isinstance(f, Exponentials)
     damping, pull, level, slope = (c.astype(work) for c in f.sections())
     mode = "nearest" if step.mode == "mirror" and layout.size == 1 else step.mode
@@ -160,7 +165,8 @@ def _recursive_pass(layout: Layout, step: Step, values: Values) -> Pass:
     )
     bundle = lanes(work, 2 * LINE // REGISTER)
     if _is_lone(layout):
-        layout, bundle = layout._replace(transposed=False), bundle[:1]
+        layout = layout._replace(transposed=False)
+        bundle = bundle[:1]
     return lambda source, target, guards: recurse(
         source, target, layout, recursion, guards.tiny, guards.bounds, bundle, work=pixels
     )
@@ -168,12 +174,14 @@ def _recursive_pass(layout: Layout, step: Step, values: Values) -> Pass:
 
 def _is_cut(layout: Layout, step: Step, values: Values) -> bool:
     """Tell whether lines are so few and so long that they had better go in pieces."""
-    lines, pieces = layout.outer * layout.inner, layout.size // piece_length(_margin(step, values))
+    lines = layout.outer * layout.inner
+    pieces = layout.size // piece_length(_margin(step, values))
     return lines < _MANY_LINES and pieces >= 4 and layout.size > min(lines, 8) << 12
 
 
 def _pieces_pass(layout: Layout, step: Step, values: Values) -> Pass:
-    margin, shape = _margin(step, values), layout[:3]
+    margin = _margin(step, values)
+    shape = layout[:3]
     steps = (step._replace(axis=1, mode="nearest"),)
 
     def run_pass(source: Array, target: Array, guards: Guards) -> None:
@@ -181,7 +189,8 @@ def _pieces_pass(layout: Layout, step: Step, values: Values) -> Pass:
             [whole] = _plan(pieces.shape, steps, values, True, False)
             whole(flat_input(pieces), pieces.reshape(-1), guards)
 
-        lines, targets = source.reshape(shape), target.reshape(shape)
+        lines = source.reshape(shape)
+        targets = target.reshape(shape)
         filter_in_pieces(lines, targets, margin, step.mode, values.cval, apply)
 
     return run_pass
@@ -193,7 +202,8 @@ def _planes(shape: tuple[int, ...], steps: Sequence[Step], in_place: bool) -> Pl
         isinstance(s.filter, Taps) and len(s.filter.half) <= _RING_RADIUS + 1 for s in steps
     ):
         return None
-    first, last = min(s.axis for s in steps), max(s.axis for s in steps)
+    first = min(s.axis for s in steps)
+    last = max(s.axis for s in steps)
     outer, size, inner, _ = layout_of(shape, last)
     if len(steps) == 2 and first + 1 == last and inner < FEW_CHANNELS:
         sizes = outer // shape[first], shape[first], size, inner
@@ -210,14 +220,16 @@ def _planes(shape: tuple[int, ...], steps: Sequence[Step], in_place: bool) -> Pl
 
 
 def _ring_pass(planes: Planes, steps: Sequence[Step], values: Values) -> Pass:
-    work, pixels = _work_type(steps[0], values), math.prod(planes[:4])
+    work = _work_type(steps[0], values)
+    pixels = math.prod(planes[:4])
     earlier, later = (_UNTOUCHED, *steps)[-2:]
     down, across = (later, earlier) if planes.across_first else (earlier, later)
     windows = (
         _window(down, planes.rows, work, values),
         _window(across, planes.columns, work, values),
     )
-    pair, bundle = Pair(*windows, _gains(work, values), np.empty(0, values.kind)), lanes(work, 4)
+    pair = Pair(*windows, _gains(work, values), np.empty(0, values.kind))
+    bundle = lanes(work, 4)
     memo: dict[Any, Any] = {}
     return lambda source, target, _: correlate_planes(
         source, target, planes, pair, bundle, work=pixels, memo=memo
@@ -235,9 +247,12 @@ def _plan(
     """Give each step, or each pair of them, to a kernel. Only the first reads the source."""
     if not steps:
         return []
-    step, layout, taken = steps[0], layout_of(shape, steps[0].axis), 1
+    step = steps[0]
+    layout = layout_of(shape, steps[0].axis)
+    taken = 1
     if len(steps) > 1 and (planes := _planes(shape, steps[:2], in_place)):
-        first, taken = _ring_pass(planes, steps[:2], values), 2
+        first = _ring_pass(planes, steps[:2], values)
+        taken = 2
     elif planes := _planes(shape, steps[:1], in_place):
         first = _ring_pass(planes, steps[:1], values)
     elif may_cut and _is_cut(layout, step, values):
@@ -279,7 +294,9 @@ def run(
     if not steps or not image.size:
         target[...] = image
         return target
-    guards, source, result = Guards(), image, target
+    guards = Guards()
+    source = image
+    result = target
     if extent is not None:
         low, high, *_ = (
             extent.including(cval) if any(s.mode == "constant" for s in steps) else extent
@@ -291,11 +308,13 @@ def run(
             steps = tuple(s._replace(doubles=True) for s in steps)
     if not image.flags.c_contiguous:
         axes = layouts.axes_in_memory(image)
-        source, result = image.transpose(axes), target.transpose(axes)
+        source = image.transpose(axes)
+        result = target.transpose(axes)
         steps = tuple(s._replace(axis=axes.index(s.axis)) for s in steps)
     values = Values(target.dtype if target.dtype.kind == "f" else FLOAT32, cval, gain)
     *earlier, last = _plan(source.shape, steps, values, np.may_share_memory(image, target))
-    source, result = flat_input(source), result.reshape(-1)
+    source = flat_input(source)
+    result = result.reshape(-1)
     if earlier:
         between = result if result.dtype == values.kind else np.empty(result.shape, values.kind)
         for run_pass in earlier:
@@ -309,7 +328,8 @@ def run_plainly(image: Array, steps: tuple[Step, ...], cval: float) -> Array:
     """Like `run`, for finite filters from a C-contiguous float image into a new one."""
     target = np.empty(image.shape, image.dtype)
     if image.size:
-        source, result = flat_input(image), target.ravel()
+        source = flat_input(image)
+        result = target.ravel()
         for number, run_pass in enumerate(
             _plan(image.shape, steps, Values(image.dtype, cval), False)
         ):

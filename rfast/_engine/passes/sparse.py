@@ -20,8 +20,10 @@ _NEAR_CACHE = 1 << 20  # bytes
 
 
 def _matrix(matrix: Sparse, kind: np.dtype[Any], cval: float) -> Matrix:
-    real, pivoted = kind.type, matrix.gain is not None
-    weights, outside = matrix.weights.astype(kind), matrix.outside.astype(kind)
+    real = kind.type
+    pivoted = matrix.gain is not None
+    weights = matrix.weights.astype(kind)
+    outside = matrix.outside.astype(kind)
     with np.errstate(over="ignore"):
         numbers = real(matrix.gain or 0), real(math.inf if pivoted else 0), real(cval)
     return Matrix(matrix.starts, matrix.columns, weights, outside, matrix.pivots, *numbers)
@@ -31,17 +33,20 @@ _remembered_matrix = functools.lru_cache(maxsize=64)(_matrix)
 
 
 def _multiply(source: Array, axis: int, matrix: Sparse, cval: float, target: Array | None) -> Array:
-    shape, kind = source.shape, source.dtype
+    shape = source.shape
+    kind = source.dtype
     if target is None:
         target = np.empty((*shape[:axis], len(matrix.pivots), *shape[axis + 1 :]), kind)
     outer, _, inner, _ = layout = layout_of(shape, axis)
     ready = (_remembered_matrix if len(matrix.weights) < 1 << 16 else _matrix)(matrix, kind, cval)
-    flat, work = (flat_input(source), target.reshape(-1)), outer * inner * len(matrix.weights) // 8
+    flat = (flat_input(source), target.reshape(-1))
+    work = outer * inner * len(matrix.weights) // 8
     if layout.transposed:
         multiply_rows(*flat, layout, ready, lanes(kind, 4), work=work)
     else:
         # The rows of one output's window stay in the cache for the next outputs.
-        bundle, window = lanes(kind, 4), len(matrix.weights) // len(matrix.pivots) + 1
+        bundle = lanes(kind, 4)
+        window = len(matrix.weights) // len(matrix.pivots) + 1
         strips = -(-inner // (max(_NEAR_CACHE // (window * 4 * REGISTER), 8) * len(bundle)))
         strip = strip_width(inner, strips, len(bundle))
         multiply_columns(*flat, layout, ready, strip, bundle, work=work)

@@ -39,10 +39,8 @@ def clip_to(result: Array, bounds: tuple[float, float], cval: float | None) -> N
     if cval is not None:
         if np.isinf(bounds).any() and not bounds[0] <= cval <= bounds[1] and arrays.has_nan(result):
             originals.use("the original may clip the constant away once infinity has made NaN")
-        reached, cval = (
-            range_of(result),
-            result.dtype.type(cval).item() if result.dtype.kind == "f" else cval,
-        )
+        reached = range_of(result)
+        cval = result.dtype.type(cval).item() if result.dtype.kind == "f" else cval
         bounds = with_constant(bounds, reached, cval)
         if bounds[0] <= reached[0] and reached[1] <= bounds[1]:
             return

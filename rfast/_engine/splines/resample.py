@@ -57,7 +57,8 @@ def _pick_at_once(image: Array, samples: list[Array], result: Array) -> None:
     offsets = [
         s.clip(0) * (step // image.itemsize) for s, step in zip(samples, image.strides, strict=True)
     ]
-    split, whole = max(image.ndim - 1 - (result.shape[-1] < 16), 0), f"u{image.itemsize}"
+    split = max(image.ndim - 1 - (result.shape[-1] < 16), 0)
+    whole = f"u{image.itemsize}"
     rows, columns = (
         functools.reduce(np.add.outer, part, np.zeros(1, np.intp)).ravel()
         for part in (offsets[:split], offsets[split:])
@@ -89,7 +90,9 @@ def pick_nearest(image: Array, zooms: Sequence[Zoom], cval: Any, output: Output)
     """Resample at order 0 into a type that holds the image's values and `cval`."""
     result = output.allocated(np.empty((0,) * image.ndim), tuple(z.outputs for z in zooms))
     image = image.copy("K") if np.may_share_memory(image, result) else image
-    image, target, found = np.asarray(image), np.asarray(result), map(nearest_samples, zooms)
+    image = np.asarray(image)
+    target = np.asarray(result)
+    found = map(nearest_samples, zooms)
     is_plain = all(a.flags.c_contiguous and a.flags.aligned for a in (image, target))
     is_large = 4096 < target.size >= 16 * max(target.shape)  # its indices then take little room
     if is_plain and is_large and target.dtype == image.dtype and image.itemsize <= 8:
@@ -142,8 +145,11 @@ class _Source(NamedTuple):
 
     def resampled(self, zooms: Sequence[Zoom], target: Array) -> Array:
         """Return the outputs: in `target` if the last pass can write there."""
-        values, cval, single = self._needed(zooms), self.cval, self.kind == FLOAT32
-        order, mode = zooms[0].order, zooms[0].mode
+        values = self._needed(zooms)
+        cval = self.cval
+        single = self.kind == FLOAT32
+        order = zooms[0].order
+        mode = zooms[0].mode
         if blurred := [
             (a, z.sigma) for a, z in enumerate(zooms) if z.sigma and not z.is_one_matrix
         ]:
@@ -169,13 +175,14 @@ class _Source(NamedTuple):
         ]
         if not products:
             return values.copy()
-        fits = target.dtype == self.kind and target.flags.carray
+        fits = arrays.is_writable(target, self.kind)
         return sparse.multiply(values, products, cval, target if fits else None)
 
 
 def _moving_axes(zooms: Sequence[Zoom], cval: float, peak: Callable[[], float]) -> list[int]:
-    idle, first = [_is_idle(zoom) for zoom in zooms], zooms[0]
-    spreads = first.order > 1 or any(zoom.sigma for zoom in zooms)
+    idle = [_is_idle(zoom) for zoom in zooms]
+    first = zooms[0]
+    spreads = first.order > 1 or any(z.sigma or z.size == 1 < z.outputs for z in zooms)
     if spreads and originals.patched.get() and not math.isfinite(peak() + cval):
         originals.use("the original spreads NaN and infinity in its own way")
     if first.order and not first.prefilters and any(idle) and not math.isfinite(peak() + cval):

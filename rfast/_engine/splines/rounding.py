@@ -21,7 +21,10 @@ class Rounding:
 
     def __init__(self, image: Array, order: Sequence[int], zoom: Zoom, cval: float) -> None:
         """The parts have the image's axes in this `order`."""
-        self.image, self.order, self.zoom, self.cval = image, order, zoom, cval
+        self.image = image
+        self.order = order
+        self.zoom = zoom
+        self.cval = cval
         self.margin = 1e-12 * max(8 * arrays.peak_of(image), abs(cval), 1)
         self.ties: list[tuple[Array, tuple[Array, ...], list[Array]]] = []
 
@@ -35,7 +38,8 @@ class Rounding:
         if self._is_exact(places):
             target[...] = _halves_away(values, target.dtype)
             return
-        whole, info = np.rint(values), np.iinfo(target.dtype)
+        whole = np.rint(values)
+        info = np.iinfo(target.dtype)
         values -= whole
         ties = np.nonzero(np.abs(values, out=values) > 0.5 - self.margin)
         target[...] = whole.clip(info.min, info.max, out=whole)

@@ -66,7 +66,8 @@ def affine(shape: Any, matrix: Any, offset: Any, shift: Any = 0) -> Mapping:
     """Return the mapping of outputs of this shape to ``offset + matrix @ (index + shift)``."""
     matrix = np.array(matrix, float, order="C")
     numbers = matrix, np.zeros(len(matrix)) + offset, np.zeros(len(shape)) + shift
-    rows, corner = int(math.prod(shape[:-1])), np.zeros(len(shape), int)
+    rows = int(math.prod(shape[:-1]))
+    corner = np.zeros(len(shape), int)
     return Mapping(np.array(shape), rows, corner, flat_input(np.empty(0)), *numbers, False, False)
 
 
@@ -88,11 +89,10 @@ def _coefficients(block: Array, method: Method, margins: Sequence[tuple[int, int
     )
     # As in SciPy, the padding has the image's type.
     padded = np.pad(block, margins, **options) if np.any(margins) else block
-    values, poles = np.array(padded, FLOAT64, order="C"), _poles(method.order)
-    gain, mode = (
-        math.prod((1 - z) * (1 - 1 / z) for z in poles),
-        MODE_CODES[prefilter_mode(method.mode)],
-    )
+    values = np.array(padded, FLOAT64, order="C")
+    poles = _poles(method.order)
+    gain = math.prod((1 - z) * (1 - 1 / z) for z in poles)
+    mode = MODE_CODES[prefilter_mode(method.mode)]
     for axis, size in enumerate(values.shape):
         if SHORT <= size <= values.size // 4:
             prefilter_lines(
@@ -143,8 +143,10 @@ def check_reach(mapping: Mapping, method: Method) -> None:
 def _limits(dtype: np.dtype[Any], bounds: tuple[float, float]) -> Limits:
     if dtype.kind == "f":
         return Limits(float(bounds[0]), float(bounds[1]), False, 0.0, (dtype.type(0),))
-    info, through = np.iinfo(dtype), np.int32 if np.can_cast(dtype, np.int32) else np.int64
-    low, high = float(info.min), min(float(info.max), 2.0**62)
+    info = np.iinfo(dtype)
+    through = np.int32 if np.can_cast(dtype, np.int32) else np.int64
+    low = float(info.min)
+    high = min(float(info.max), 2.0**62)
     return Limits(low, high, True, low * (dtype.itemsize >= 4), (through(0),))
 
 
@@ -161,14 +163,13 @@ def warp(
 
     The image may be a block `within` a larger one: that one's shape, and the block's first indices.
     """
-    is_direct = output.array is not None and output.array.flags.carray and output.dtype.isnative
-    is_direct = is_direct and not any(
-        np.may_share_memory(np.asarray(output.array), a) for a in (block, mapping.given)
-    )
+    is_direct = arrays.is_writable(output.array, output.native, block, mapping.given)
     result = np.asarray(output.array) if is_direct else np.empty(shape, output.native)
     sizes, firsts = map(np.array, within or (block.shape, [0] * block.ndim))
-    pad, stops = method.padding, firsts + block.shape
-    before, after = pad * (firsts == 0), pad * (stops == sizes)
+    pad = method.padding
+    stops = firsts + block.shape
+    before = pad * (firsts == 0)
+    after = pad * (stops == sizes)
     if method.prefilters:
         values = _coefficients(block, method, list(zip(before, after, strict=True)))
     else:

@@ -37,7 +37,8 @@ def half_derivatives(
         )
         for g in whole
     )
-    halves, sizes = correct_coarse_axes(halves, spacing), checks.spacing(spacing, image.ndim)
+    halves = correct_coarse_axes(halves, spacing)
+    sizes = checks.spacing(spacing, image.ndim)
     return [differentiated(halves, axis, 1, size) for axis, size in enumerate(sizes)]
 
 
@@ -59,7 +60,8 @@ def differenced(blurred: Array) -> list[Array]:
     if blurred.ndim not in (2, 3):
         slopes = [np.gradient(blurred, axis=axis) for axis in range(blurred.ndim)]
         return [np.gradient(slopes[first], axis=second) for first, second in pairs(blurred.ndim)]
-    elements, volume = new_elements(blurred), as_volume(blurred.shape)
+    elements = new_elements(blurred)
+    volume = as_volume(blurred.shape)
     second_differences(
         flat_input(blurred), volume, blurred.ndim == 3, as_six(elements), work=blurred.size
     )

@@ -36,7 +36,8 @@ def eigenvalues(elements: Sequence[ArrayLike], name: str) -> Array:
             f"{name} must be the upper triangle of a matrix: 3 arrays of one shape for 2x2, "
             f"6 for 3x3, and so on; got shapes {[e.shape for e in given]}"
         )
-    shape, dtype = given[0].shape, arrays.float_type(given[0].dtype)
+    shape = given[0].shape
+    dtype = arrays.float_type(given[0].dtype)
     if side not in (2, 3):
         matrices = np.zeros((*shape, side, side), dtype)
         for (row, column), element in zip(pairs(side), given, strict=True):

@@ -13,7 +13,8 @@ from .matrices import as_six, eigenvalues
 
 
 def _by_kernel(kind: int, elements: list[Array], gain: float, out: Array, *weights: Any) -> Array:
-    six, padded = as_six(elements, readonly=True), tuple(map(float, (*weights, 0, 0, 0, 0)[:4]))
+    six = as_six(elements, readonly=True)
+    padded = tuple(map(float, (*weights, 0, 0, 0, 0)[:4]))
     ridges.measure(six, out.ndim == 3, kind, gain, padded, flat(out), work=4 * out.size)
     return out
 
@@ -21,10 +22,12 @@ def _by_kernel(kind: int, elements: list[Array], gain: float, out: Array, *weigh
 @functools.cache
 def _dead_zone(dtype: np.dtype[Any]) -> float:
     """Return the largest t for which NumPy's exp(-t) is 1 here; `hessian` jumps at it."""
-    low, high = 0.0, 2 * np.finfo(dtype).eps
+    low = 0.0
+    high = 2 * np.finfo(dtype).eps
     for _ in range(4):
         t = np.linspace(low, high, 1024, dtype=dtype)
-        low, high = t[np.exp(-t) == 1].max(), t[np.exp(-t) < 1].min()
+        low = t[np.exp(-t) == 1].max()
+        high = t[np.exp(-t) < 1].min()
     return float(low)
 
 
@@ -61,7 +64,8 @@ class Meijering(NamedTuple):
         a, b, c = elements
         even = np.nonzero(abs(a + c) < 1e-4 * (abs(a) + abs(b)))
         a, b, c = (gain * element[even] for element in elements)
-        middle, half = (a + c) / 2, np.sqrt(b**2 + ((a - c) / 2) ** 2)
+        middle = (a + c) / 2
+        half = np.sqrt(b**2 + ((a - c) / 2) ** 2)
         mixing = np.array([[1, self.alpha], [self.alpha, 1]], out.dtype)
         high, low = mixing @ np.stack([middle + half, middle - half])
         _by_kernel(ridges.MEIJERING, elements, gain, out, self.alpha)

@@ -1,12 +1,12 @@
 """Runs a ridge measure over scales, for the twins and for their chunked forms."""
 
 import itertools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._conventions import arrays, checks, originals, ranks
+from ..._conventions import arrays, checks, dimensions, originals
 from ..._conventions.arrays import Array
 from ..._kernels.curvature import ridges
 from ..._kernels.pointwise.survey import survey
@@ -57,14 +57,33 @@ class Search(NamedTuple):
         )
 
 
-def _measure(name: str, shape: tuple[int, ...], given: Mapping[str, Any]) -> Measure:
+class Request(NamedTuple):
+    """A ridge filter's arguments, as its caller gave them. Not every filter has them all."""
+
+    sigmas: Any
+    black_ridges: Any
+    mode: Any
+    cval: Any
+    spacing: Any
+    return_scale: Any
+    method: Any
+    alpha: Any = None
+    beta: Any = None
+    gamma: Any = None
+    normalize: Any = False
+    scale_range: Any = None
+    scale_step: Any = None
+
+
+def _measure(name: str, shape: tuple[int, ...], given: Request) -> Measure:
     if name == "sato":
         return Sato()
     if name == "meijering":
-        alpha = given["alpha"]
+        alpha = given.alpha
         return Meijering(1 / (len(shape) + 1) if alpha is None else checks.real(alpha, "alpha"))
-    alpha, beta = (ranks.parameter(given[key], key, shape) for key in ("alpha", "beta"))
-    gamma = None if given["gamma"] is None else ranks.parameter(given["gamma"], "gamma", shape)
+    alpha = dimensions.parameter(given.alpha, "alpha", shape)
+    beta = dimensions.parameter(given.beta, "beta", shape)
+    gamma = None if given.gamma is None else dimensions.parameter(given.gamma, "gamma", shape)
     return Frangi(alpha, beta, gamma)
 
 
@@ -80,18 +99,19 @@ def _listed_sigmas(sigmas: Any, scale_range: Any, scale_step: Any) -> Any:
     return np.arange(first, stop, scale_step)
 
 
-def plan(name: str, image: Any, given: Mapping[str, Any]) -> Search:
+def plan(name: str, image: Any, given: Request) -> Search:
     """Check the arguments of the ridge filter of this name, for an image of this shape and type."""
-    measure, normalize, fill = (
-        _measure(name, image.shape, given),
-        given.get("normalize"),
-        name == "hessian",
+    measure = _measure(name, image.shape, given)
+    normalize = given.normalize
+    fill = name == "hessian"
+    sigmas = _listed_sigmas(given.sigmas, given.scale_range, given.scale_step)
+    dimensions.check_rank(
+        image.shape, dimensions.ANY_RANK if isinstance(measure, Meijering) else (2, 3)
     )
-    sigmas = _listed_sigmas(given["sigmas"], given.get("scale_range"), given.get("scale_step"))
-    ranks.check_rank(image.shape, ranks.ANY_RANK if isinstance(measure, Meijering) else (2, 3))
     if not np.iterable(sigmas):
         raise checks.WrongType(f"sigmas must be a sequence, such as [2]; got {sigmas!r}")
-    sign, dtype = 1 if given["black_ridges"] else -1, arrays.float_type(image.dtype)
+    sign = 1 if given.black_ridges else -1
+    dtype = arrays.float_type(image.dtype)
     # These two jump where an eigenvalue changes its sign, in the faintest regions too.
     purpose = Purpose.TIES if fill or isinstance(measure, Meijering) else Purpose.DIFFERENCES
     scales = []
@@ -100,9 +120,7 @@ def plan(name: str, image: Any, given: Mapping[str, Any]) -> Search:
     for item in listed:
         by_axis = checks.scales(item, "sigmas", image.ndim)
         sigma = by_axis[0] if len(set(by_axis)) == 1 else float(np.mean(by_axis))
-        slopes = half_derivatives(
-            image, item, given["mode"], given["spacing"], given["method"], purpose
-        )
+        slopes = half_derivatives(image, item, given.mode, given.spacing, given.method, purpose)
         scales.append(
             Scale(
                 sigma, slopes, sign * (sigma**2 if normalize or isinstance(measure, Sato) else 1.0)
@@ -112,9 +130,9 @@ def plan(name: str, image: Any, given: Mapping[str, Any]) -> Search:
             dtype = np.result_type(dtype, item)  # as the original's product with sigma squared
     if normalize:
         scales.sort(key=lambda scale: scale.sigma)
-    cval = sign * checks.real(given["cval"], "cval", finite=False)
+    cval = sign * checks.real(given.cval, "cval", finite=False)
     return Search(
-        measure, tuple(scales), cval, dtype, bool(normalize), fill, bool(given["return_scale"])
+        measure, tuple(scales), cval, dtype, bool(normalize), fill, bool(given.return_scale)
     )
 
 
@@ -155,7 +173,8 @@ def respond(image: Array, search: Search, tops: Sequence[float] | None = None) -
         if search.lacks_gamma:
             search = search.with_gamma([survey(Norm()(elements, scale.gain, best)).high])
             best[...] = 0
-        values, top = search.measure(elements, scale.gain, elements[0]), 1.0
+        values = search.measure(elements, scale.gain, elements[0])
+        top = 1.0
         if isinstance(search.measure, Meijering):
             top = max(survey(values).high if tops is None else tops[k], 0) or 1.0
         ridges.keep_best(
@@ -168,7 +187,8 @@ def respond(image: Array, search: Search, tops: Sequence[float] | None = None) -
         )
     if search.fill:
         np.copyto(best, 1, where=best <= 0)
-    best, winners = best.astype(search.dtype, copy=False), winners.astype(search.dtype, copy=False)
+    best = best.astype(search.dtype, copy=False)
+    winners = winners.astype(search.dtype, copy=False)
     if mask is not None:  # as in the original, the values under it still count
         best, winners = (np.ma.array(a, mask=mask.copy()) if a.size else a for a in (best, winners))
     return (best, winners) if search.return_scale else best

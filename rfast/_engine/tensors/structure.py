@@ -22,7 +22,8 @@ def _products(image: Array, modes: list[str], cval: float, sizes: tuple[float, .
 
         slopes = [ndimage.sobel(image, k, None, modes, cval) / s for k, s in enumerate(sizes)]
         return [arrays.clean(slopes[i] * slopes[j], image.dtype) for i, j in pairs(image.ndim)]
-    products, factors = new_elements(image), tuple([1 / size for size in (1.0, *sizes)[-3:]])
+    products = new_elements(image)
+    factors = tuple([1 / size for size in (1.0, *sizes)[-3:]])
     volume = as_volume(image.shape), image.ndim == 3
     gradient_products(
         flat_input(image), *volume, MODE_CODES[modes[0]], factors, as_six(products), work=image.size
@@ -41,9 +42,11 @@ def tensor_elements(
 ) -> list[Array]:
     """Check the options of :func:`structure_tensor`, and apply it to all axes of an image."""
     gaussians = twin_gaussians(image.ndim, sigma, mode, method, spacing=spacing, purpose=purpose)
-    cval, sizes = checks.real(cval, "cval", finite=False), checks.spacing(spacing, image.ndim)
+    cval = checks.real(cval, "cval", finite=False)
+    sizes = checks.spacing(spacing, image.ndim)
     originals.use_for_gaps_if_patched(image)
-    elements, spare = [], None
+    elements = []
+    spare = None
     for product in _products(arrays.as_float(image), [g.mode for g in gaussians], cval, sizes):
         elements.append(blur(product, gaussians, cval, spare))
         spare = product

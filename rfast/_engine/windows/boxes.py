@@ -42,7 +42,8 @@ def check_side(side: int, name: str) -> int:
 @checks.remembered
 def scipy_windows(ndim: int, axes: Any, size: Any, origin: Any, mode: Any) -> Sequence[Window]:
     """Check the arguments of SciPy's box filters. An axis of size 1 or less is left as it is."""
-    axes, windows = checks.axes_of(axes, ndim), []
+    axes = checks.axes_of(axes, ndim)
+    windows = []
     given = (
         checks.each(v, name, len(axes))
         for v, name in ((size, "size"), (origin, "origin"), (mode, "mode"))
@@ -86,7 +87,8 @@ def _sums_far_beyond(source: Array, w: Window, operation: str, cval: float, dtyp
 
 @caches.if_small
 def _sweep(w: Window, length: int, operation: str, kind: np.dtype[Any], cval: float) -> Sweep:
-    size, before = w.size, w.before
+    size = w.size
+    before = w.before
     samples = folded(np.arange(length + size) - before, length, w.mode)
     factor = {"min": -1, "max": 1}.get(operation, 0.5 ** (size.bit_length() + 1))
     scale, gain = (1 / size, 1) if operation in ("mean", "whole mean") else (1, size)
@@ -98,7 +100,8 @@ def _sweep(w: Window, length: int, operation: str, kind: np.dtype[Any], cval: fl
 
 def _pass(source: Array, w: Window, operation: str, cval: float, spare: bool, dtype: Any) -> Array:
     """Filter a C-contiguous array into one of this type. A `spare` one may be overwritten."""
-    (outer, size, inner, _), adds = layout_of(source.shape, w.axis), operation not in _EXTREMES
+    (outer, size, inner, _) = layout_of(source.shape, w.axis)
+    adds = operation not in _EXTREMES
     if adds and w.size > max(16 * size, 1 << 16):
         return _sums_far_beyond(source, w, operation, cval, dtype)
     doubles = dtype == FLOAT64 or (adds and originals.patched.get())
@@ -135,7 +138,8 @@ def filter_box(
     Floats may widen to `dtype`. Integers of up to 16 bits take the extremes, and a "whole mean"
     that is truncated after each axis.
     """
-    order, dtype = layouts.axes_in_memory(image), dtype or image.dtype
+    order = layouts.axes_in_memory(image)
+    dtype = dtype or image.dtype
     result = source = image.transpose(order)
     for w in windows if image.size else ():
         if w.size > 1 or w.before:

@@ -33,7 +33,8 @@ class Kernel(NamedTuple):
 
 
 def _line_taps(weights: Array, shifts: Array) -> direct.Taps:
-    middle, nothing = len(weights) // 2, np.empty(0, np.int64)
+    middle = len(weights) // 2
+    nothing = np.empty(0, np.int64)
     for parity in (1.0, -1.0) if len(weights) % 2 else ():
         if not (abs(weights[:middle] - parity * weights[:middle:-1]) > _EPSILON).any():
             order = np.r_[middle, :middle]
@@ -51,10 +52,8 @@ def _plan(
 ) -> tuple[tiles.Plan, direct.Taps]:
     weights = np.frombuffer(numbers).reshape([w.size for w in windows])
     plan = tiles.plan(shape, weights, windows, tiles.cached_sides(8), len(direct.WIDE))
-    shifts, nothing = (
-        np.tensordot(plan.strides, np.indices(weights.shape), 1),
-        np.empty(0, np.int64),
-    )
+    shifts = np.tensordot(plan.strides, np.indices(weights.shape), 1)
+    nothing = np.empty(0, np.int64)
     if is_line:
         return plan, _line_taps(weights.flatten(), shifts.ravel())
     used = abs(weights) > _EPSILON

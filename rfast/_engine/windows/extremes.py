@@ -43,9 +43,13 @@ def _by_chords(
 ) -> Array:
     margins = [(max(w.before, 0), max(w.size - 1 - w.before, 0)) for w in windows]
     padded = arrays.clean(extend(image, margins, windows[0].mode, cval), image.dtype)
-    strides, result = np.array(padded.strides) // padded.itemsize, np.empty_like(padded)
-    corner, bundle = [max(-w.before, 0) for w in windows], lanes(image.dtype, 4)
-    (axis, chords), table, length = chords_of(footprint), flat(padded), 1
+    strides = np.array(padded.strides) // padded.itemsize
+    result = np.empty_like(padded)
+    corner = [max(-w.before, 0) for w in windows]
+    bundle = lanes(image.dtype, 4)
+    (axis, chords) = chords_of(footprint)
+    table = flat(padded)
+    length = 1
     target = flat(result)[: (np.array(image.shape) - 1) @ strides + 1]
 
     def take(source: Array, shifts: Array, fresh: bool, into: Array) -> Array:
@@ -64,7 +68,8 @@ def _by_chords(
 
 def _within_sight(w: Window, length: int) -> Window:
     """Shorten a window beyond which there is nothing new to see."""
-    before, after = min(w.before, 2 * length), min(w.size - 1 - w.before, 2 * length)
+    before = min(w.before, 2 * length)
+    after = min(w.size - 1 - w.before, 2 * length)
     return w._replace(size=before + after + 1, before=before) if min(before, after) >= 0 else w
 
 
@@ -93,11 +98,13 @@ def _extremes(image: Array, sweep: Sweep) -> Array:
         return _of_box(image, windows, least, cval)
     points = np.argwhere(footprint)
     if arrays.has_nan(image):  # SciPy passes over NaN, unless the footprint begins with it
-        gaps, first = np.isnan(image), np.zeros_like(footprint)
+        gaps = np.isnan(image)
+        first = np.zeros_like(footprint)
         first[*points[0]] = True
         result = _extremes(np.where(gaps, np.inf if least else -np.inf, image), sweep)
         return np.where(_extremes(gaps, Sweep(first, windows, False, 0)), np.nan, result)
-    lows, sizes = points.min(axis=0), np.ptp(points, axis=0) + 1
+    lows = points.min(axis=0)
+    sizes = np.ptp(points, axis=0) + 1
     if math.prod(sizes) == len(points):
         sides = zip(windows, lows.tolist(), sizes.tolist(), strict=True)
         box = [w._replace(size=size, before=w.before - low) for w, low, size in sides]
@@ -141,7 +148,8 @@ def scipy_footprint(
         if size is None:
             raise checks.Mismatch("give a size or a footprint")
         return None, scipy_windows(ndim, axes, size, origin, mode)
-    footprint, axes = np.asarray(footprint, bool), checks.axes_of(axes, ndim)
+    footprint = np.asarray(footprint, bool)
+    axes = checks.axes_of(axes, ndim)
     if not footprint.any():
         raise checks.Refusal("the footprint is empty; set at least one of its samples")
     if footprint.ndim != len(axes):

@@ -12,7 +12,7 @@ from ..._conventions import caches
 from ..._conventions.arrays import Array
 from ..._kernels.ranks import histograms
 from ..._kernels.ranks.networks import rank_by_network
-from ..._kernels.ranks.pivots import Shape, rank_by_pivots
+from ..._kernels.ranks.pivots import NO_BALL, Shape, rank_by_pivots
 from ..._kernels.ranks.results import Share
 from ..._kernels.runtime.compiling import REGISTER
 from ..._kernels.shared.tiles import Keys, Tiling
@@ -41,6 +41,14 @@ def _sorted_sides(shape: list[int], sides: list[int]) -> list[int]:
     return min(([n if s > 1 else 1 for s in sides[:-2]] + rest for n, *rest in options), key=cost)
 
 
+def _squared_radius(footprint: Array) -> int | None:
+    """Return that of a footprint that is a ball, if it fits in 16 bits."""
+    squares = sum(k * k for k in np.ix_(*(np.arange(n) - n // 2 for n in footprint.shape)))
+    largest = int(np.max(squares, where=footprint, initial=0))
+    is_ball = np.array_equal(footprint, squares <= largest) and np.max(squares) < 2**16
+    return largest if is_ball else None
+
+
 def _shape(footprint: Array, t: Tiling) -> Shape:
     spans = [*(t.tile + t.sides - 1)[:-1], t.pitch]
     strides = np.array([math.prod(spans[axis + 1 :]) for axis in range(len(spans))], np.int64)
@@ -48,20 +56,16 @@ def _shape(footprint: Array, t: Tiling) -> Shape:
     shifts, entering, leaving = (
         np.argwhere(m) @ strides for m in (footprint, steps < 0, steps > 0)
     )
-    sides, radius, table = (1, *footprint.shape)[-3:], -1, np.zeros(0, np.uint8)
-    if not footprint.all():
-        squares = sum(k * k for k in np.ix_(*(np.arange(n) - n // 2 for n in footprint.shape)))
-        radius = int(np.max(squares, where=footprint, initial=0))
-        radius = (
-            radius
-            if np.array_equal(footprint, squares <= radius) and np.max(squares) < 2**16
-            else -2
-        )
-    if radius == -2 or math.prod(sides) < footprint.size:
+    sides = (1, *footprint.shape)[-3:]
+    is_box = bool(footprint.all())
+    squared_radius = None if is_box else _squared_radius(footprint)
+    table = np.zeros(0, np.uint8)
+    if (not is_box and squared_radius is None) or math.prod(sides) < footprint.size:
         table = np.zeros(2 * t.size, np.uint8)
         table[t.size + shifts] = 1
     plane = int(strides[-3]) if sides[0] > 1 else t.size
     depth, height, width = sides
+    radius = NO_BALL if squared_radius is None else squared_radius
     return Shape(
         shifts, entering - t.pitch, leaving - t.pitch, table, (depth, height, width), radius, plane
     )
@@ -108,9 +112,8 @@ def _keys(dtype: np.dtype[Any], cval: float, has_gaps: bool) -> Keys:
     signed = np.dtype(f"i{dtype.itemsize}")
     top = int(np.iinfo(signed).max)
     with np.errstate(over="ignore"):
-        value, limit = (
-            int(np.array(x, dtype).view(signed)) for x in (cval, np.inf if dtype.kind == "f" else 0)
-        )
+        value = int(np.array(cval, dtype).view(signed))
+        limit = int(np.array(np.inf if dtype.kind == "f" else 0, dtype).view(signed))
     if dtype.kind == "f":
         return Keys(top, 0, limit, top, top if math.isnan(cval) else value ^ top * (value < 0), top)
     flip = ~top * (dtype.kind != "i")
@@ -130,16 +133,15 @@ def rank_filter(
     With a `Share`, NaN or the largest signed integer is missing, and a window of nothing else gives
     NaN or 0. Floats are then interpolated.
     """
-    count, keys = (
-        int(np.count_nonzero(footprint)),
-        _keys(image.dtype, cval, isinstance(wanted, Share)),
-    )
+    count = int(np.count_nonzero(footprint))
+    keys = _keys(image.dtype, cval, isinstance(wanted, Share))
     what: tuple[Any, ...]
     if isinstance(wanted, Share):
         rank = min(int((count - wanted.lag) * wanted.share), count - 1)
         what = int(rank), wanted, True if image.dtype.kind == "f" else None
     else:
-        rank, what = wanted, (int(wanted), None, None)
+        rank = wanted
+        what = (int(wanted), None, None)
     farthest = max(rank, count - 1 - rank)
     most = NETWORKS[-1] if image.itemsize < 8 else NETWORKS[-2]
     size = next((n for n in NETWORKS if 2 * farthest < n <= most), 0)
@@ -176,10 +178,8 @@ def local_means(levels: Array, footprint: Array, windows: Sequence[Window], dtyp
 
 def local_entropies(levels: Array, footprint: Array, windows: Sequence[Window], bins: int) -> Array:
     """Likewise return the entropies in bits, of levels that are less than `bins`."""
-    keys, n = (
-        _keys(levels.dtype, np.iinfo(levels.dtype).max, True),
-        np.arange(np.count_nonzero(footprint) + 1),
-    )
+    keys = _keys(levels.dtype, np.iinfo(levels.dtype).max, True)
+    n = np.arange(np.count_nonzero(footprint) + 1)
     unit = 2.0 ** (len(n).bit_length() - 56)
     terms = np.rint(n * np.log2(n.clip(1)) / unit).astype(np.int64)
 

@@ -109,7 +109,9 @@ def plan(
     slides: bool = False,
 ) -> Plan:
     """Cut into equal tiles whose rows are whole vectors. A window may slide down their columns."""
-    shape, footprint, befores = (1, *shape), footprint[None], [0, *(w.before for w in windows)]
+    shape = (1, *shape)
+    footprint = footprint[None]
+    befores = [0, *(w.before for w in windows)]
     has_channels = (
         len(shape) > 2
         and footprint.shape[-1] == 1
@@ -120,7 +122,9 @@ def plan(
     sizes, sides, before = ([each[a] for a in axes] for each in (shape, footprint.shape, befores))
     channels = 1
     if has_channels:
-        channels, sides, before = sizes.pop(), sides[:-1], before[:-1]
+        channels = sizes.pop()
+        sides = sides[:-1]
+        before = before[:-1]
         sizes[-1], sides[-1], before[-1] = (
             sizes[-1] * channels,
             (sides[-1] - 1) * channels + 1,

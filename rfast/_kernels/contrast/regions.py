@@ -25,10 +25,12 @@ class Blend(NamedTuple):
 @routine
 def _limit(counts: Array, most: int) -> None:
     """Cut the counts at `most`, and deal out the excess as scikit-image does."""
-    bins, excess = len(counts), 0
+    bins = len(counts)
+    excess = 0
     for k in range(bins):
         excess += max(counts[k] - most, 0)
-    each, spare = excess // bins, 0
+    each = excess // bins
+    spare = 0
     for k in range(bins):
         before = min(counts[k], most)
         # A count that lands within `each` of the limit goes all the way.
@@ -59,7 +61,8 @@ def map_regions(
 ) -> None:
     """A region has `rows` of this `length`, which start so far from its corner."""
     count = len(maps) // len(corners)
-    counts, scale = buffer(count, 0), TOP / (len(rows) * length)
+    counts = buffer(count, 0)
+    scale = TOP / (len(rows) * length)
     for region in range(*share(worker, workers, len(corners))):
         fill(counts, 0, count, 0)
         for row in range(len(rows)):
@@ -99,19 +102,27 @@ def blend_maps(
     worker: int, workers: int, bins: Array, shape: Array, maps: Array, b: Blend, target: Array
 ) -> None:
     """Store whole levels. They are summed in float32, as scikit-image sums them."""
-    like, last, columns, half = zeros(_WIDE), len(shape) - 1, shape[-1], len(b.starts) // 2
+    like = zeros(_WIDE)
+    last = len(shape) - 1
+    columns = shape[-1]
+    half = len(b.starts) // 2
     room = columns + width(like)
-    places, found = buffer(len(shape), 0), buffer(room, np.int32(0))
-    weights, total = buffer(room, 0.0), buffer(room, np.float32(0))
+    places = buffer(len(shape), 0)
+    found = buffer(room, np.int32(0))
+    weights = buffer(room, 0.0)
+    total = buffer(room, np.float32(0))
     fill(found, 0, room, 0)
     for row in range(*share(worker, workers, len(bins) // columns)):
-        rest, own = row, bins[row * columns : (row + 1) * columns]
+        rest = row
+        own = bins[row * columns : (row + 1) * columns]
         for axis in range(last - 1, -1, -1):
             rest, index = divmod(rest, shape[axis])
             places[axis] = b.firsts[axis] + index
         fill(total, 0, room, 0)
         for corner in range(2 << last):
-            at, start, gain = (corner & 1) * half + b.firsts[last], 0, 1.0
+            at = (corner & 1) * half + b.firsts[last]
+            start = 0
+            gain = 1.0
             for j in range(0, columns, width(like)):
                 store(weights, j, fetch(b.weights, at + j, like, columns - j))
             # Each gain waits a turn, so that the last needs no pass of its own over the row.
@@ -119,7 +130,8 @@ def blend_maps(
                 for j in range(0, columns * (gain != 1), width(like)):
                     store(weights, j, load(weights, j, like) * gain)
                 k = (corner >> (last - axis) & 1) * half + places[axis]
-                gain, start = b.weights[k], start + b.starts[k]
+                gain = b.weights[k]
+                start = start + b.starts[k]
             _add_corner(own, maps[start:], b.starts[at:], weights, gain, found, total)
         for j in range(0, columns, width(like)):
             levels = convert(load(total, j, convert(like, total)), found)

@@ -22,7 +22,8 @@ from ..runtime.memory import fetch, fill, lanes, put
 from ..runtime.shares import share
 from ..shared.tiles import Tiling, locate_row, stage
 
-WIDE, NARROW = lanes(np.float64, 4), lanes(np.float64, 2)
+WIDE = lanes(np.float64, 4)
+NARROW = lanes(np.float64, 2)
 ROWS = 4  # that a tall kernel takes at once
 
 
@@ -49,7 +50,8 @@ def _sum(copy: Array, at: int, taps: Taps, like: Vec) -> Vec:
     total = like + taps.weights[0] * load(copy, at + taps.shifts[0], like)
     if len(taps.partners):
         for k in range(np.uintp(1), np.uintp(len(taps.shifts))):
-            x, y = load(copy, at + taps.shifts[k], like), load(copy, at + taps.partners[k], like)
+            x = load(copy, at + taps.shifts[k], like)
+            y = load(copy, at + taps.partners[k], like)
             total += (x + y if taps.parity > 0 else x - y) * taps.weights[k]
     else:
         for k in range(np.uintp(1), np.uintp(len(taps.shifts))):
@@ -95,8 +97,10 @@ def correlate(
     target: Array,
 ) -> None:
     """`divisor` is None for integers. Unless it is 0, it divides the root of the result."""
-    wide, narrow = zeros(WIDE), zeros(NARROW)
-    copy, corner = buffer(t.size + ROWS * t.pitch * taps.is_tall, 0.0), buffer(len(t.shape), 0)
+    wide = zeros(WIDE)
+    narrow = zeros(NARROW)
+    copy = buffer(t.size + ROWS * t.pitch * taps.is_tall, 0.0)
+    corner = buffer(len(t.shape), 0)
     fill(copy, 0, len(copy), 0)
     for number in range(*share(worker, workers, t.tiles)):
         outputs = stage(image, t, None, cval, number, corner, copy)
@@ -104,7 +108,8 @@ def correlate(
         for top in range(0, t.rows, t.tile[-2]):
             at, to = locate_row(t, corner, top)
             for y in range(0, height * (to >= 0), ROWS if taps.is_tall else 1):
-                start, row = at + y * t.pitch, to + y * t.shape[-1]
+                start = at + y * t.pitch
+                row = to + y * t.shape[-1]
                 for j in range(0, outputs * (not taps.is_tall), width(wide)):
                     _store(
                         _sum(copy, start + j, taps, wide), f, divisor, target, row + j, outputs - j

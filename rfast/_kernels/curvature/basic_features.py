@@ -24,7 +24,11 @@ def _inside(image: Array, i: int, columns: int, like: Vec) -> Features:
     def at(y: int, x: int) -> Vec:
         return load(image, i + y * columns + x, like)
 
-    centre, nw, ne, sw, se = at(0, 0), at(-1, -1), at(-1, 1), at(1, -1), at(1, 1)
+    centre = at(0, 0)
+    nw = at(-1, -1)
+    ne = at(-1, 1)
+    sw = at(1, -1)
+    se = at(1, 1)
     down, across = sobel_sums((nw, at(-1, 0), ne), (at(0, -1), at(0, 1)), (sw, at(1, 0), se), like)
     high, low = eigenvalues_2d(
         0.25 * ((at(2, 0) - centre) - (centre - at(-2, 0))),
@@ -57,14 +61,18 @@ def describe(
     target: Array,
 ) -> None:
     """Give each pixel the features that are `wanted` of each row of `blurs`."""
-    like, (planes, rows, columns) = zeros(target), shape
-    lanes, count = width(like), len(target) // blurs.shape[1]
-    staged, starts = buffer((columns + lanes) * count, target[0]), buffer(ROWS_ROUND, np.intp(0))
+    like = zeros(target)
+    (planes, rows, columns) = shape
+    lanes = width(like)
+    count = len(target) // blurs.shape[1]
+    staged = buffer((columns + lanes) * count, target[0])
+    starts = buffer(ROWS_ROUND, np.intp(0))
     for line in range(*share(worker, workers, planes * rows)):
         find_rows(shape, line, NEAREST, starts)
         clear = not is_3d and 2 <= line < rows - 2
         for k in range(len(blurs)):
-            image, first = blurs[k], k * (count // len(blurs)) * lanes
+            image = blurs[k]
+            first = k * (count // len(blurs)) * lanes
             for j in range(0, columns, lanes):
                 if clear and 2 <= j <= columns - lanes - 2:
                     features = _inside(image, line * columns + j, columns, like)

@@ -19,8 +19,11 @@ def harris(
     like = zeros(a)
     for i in vectors(worker, workers, len(a), like):
         count = len(a) - i
-        p, q, r = fetch(a, i, like, count), fetch(b, i, like, count), fetch(c, i, like, count)
-        det, trace = p * r - q * q, p + r
+        p = fetch(a, i, like, count)
+        q = fetch(b, i, like, count)
+        r = fetch(c, i, like, count)
+        det = p * r - q * q
+        trace = p + r
         put(
             a, i, 2 * det / (trace + constant) if noble else det - constant * (trace * trace), count
         )
@@ -32,6 +35,8 @@ def shape_index(worker: int, workers: int, a: Array, b: Array, c: Array) -> None
     like = zeros(a)
     for i in vectors(worker, workers, len(a), like):
         count = len(a) - i
-        p, q, r = fetch(a, i, like, count), fetch(b, i, like, count), fetch(c, i, like, count)
+        p = fetch(a, i, like, count)
+        q = fetch(b, i, like, count)
+        r = fetch(c, i, like, count)
         high, low = eigenvalues_2d(p, q, r)
         put(a, i, (2 / math.pi) * arctangent((low + high) / (low - high)), count)

@@ -48,8 +48,14 @@ def _sobel_plane(image: Array, starts: Array, place: Place, z: int, precision: A
     def at(y: int, x: int) -> Vec:
         return near(image, starts, place, z, y, x)
 
-    nw, n, ne, w, e = at(-1, -1), at(-1, 0), at(-1, 1), at(0, -1), at(0, 1)
-    sw, s, se = at(1, -1), at(1, 0), at(1, 1)
+    nw = at(-1, -1)
+    n = at(-1, 0)
+    ne = at(-1, 1)
+    w = at(0, -1)
+    e = at(0, 1)
+    sw = at(1, -1)
+    s = at(1, 0)
+    se = at(1, 1)
     smoothed = 4 * at(0, 0) + 2 * ((n + s) + (w + e)) + ((nw + se) + (ne + sw))
     down, across = sobel_sums((nw, n, ne), (w, e), (sw, s, se), precision)
     return smoothed, down, across
@@ -61,10 +67,13 @@ def sobel(image: Array, starts: Array, place: Place, is_3d: bool, precision: Any
     _, y, x = _sobel_plane(image, starts, place, 0, precision)
     z = zeros(y)
     if is_3d:
-        y, x = 2 * y, 2 * x
+        y = 2 * y
+        x = 2 * x
         for side in range(-1, 2, 2):
             value, down, across = _sobel_plane(image, starts, place, side, precision)
-            z, y, x = z + side * value, y + down, x + across
+            z = z + side * value
+            y = y + down
+            x = x + across
     return z, y, x
 
 
@@ -80,12 +89,16 @@ def gradient_products(
     targets: Elements,
 ) -> None:
     """Multiply Sobel's derivatives, each times its axis's factor, two by two."""
-    like, columns, starts = zeros(image), shape[2], buffer(ROWS_ROUND, np.intp(0))
+    like = zeros(image)
+    columns = shape[2]
+    starts = buffer(ROWS_ROUND, np.intp(0))
     for line in range(*share(worker, workers, shape[0] * shape[1])):
         find_rows(shape, line, mode, starts)
         for j in range(0, columns, width(like)):
             z, y, x = sobel(image, starts, (columns, j, mode, like), is_3d, np.float64)
-            z, y, x = factors[0] * z, factors[1] * y, factors[2] * x
+            z = factors[0] * z
+            y = factors[1] * y
+            x = factors[2] * x
             products = z * z, z * y, z * x, y * y, y * x, x * x
             put_matrix(targets, is_3d, line * columns + j, products, columns - j)
 
@@ -110,7 +123,8 @@ def hessian(
     """Return what `numpy.gradient` gives when applied twice."""
     planes, rows, columns = shape
     place = columns, j, NEAREST, like
-    deep, high = _room(line // rows, planes, like), _room(line % rows, rows, like)
+    deep = _room(line // rows, planes, like)
+    high = _room(line % rows, rows, like)
     wide = _room(j, columns, convert(convert(lane_numbers(like), np.int32), like))
 
     def at(z: int, y: int, x: int) -> Vec:
@@ -131,7 +145,9 @@ def hessian(
 
     a = b = c = like
     if is_3d:
-        a, b, c = pure(1, 0, 0, deep), mixed(1, 0, 1, 0, deep, high), mixed(1, 0, 0, 1, deep, wide)
+        a = pure(1, 0, 0, deep)
+        b = mixed(1, 0, 1, 0, deep, high)
+        c = mixed(1, 0, 0, 1, deep, wide)
     return a, b, c, pure(0, 1, 0, high), mixed(0, 1, 0, 1, high, wide), pure(0, 0, 1, wide)
 
 
@@ -159,10 +175,13 @@ def second_differences(
     worker: int, workers: int, image: Array, shape: Shape, is_3d: bool, targets: Elements
 ) -> None:
     """Fill the elements of the Hessian."""
-    like, columns, starts = zeros(image), shape[2], buffer(ROWS_ROUND, np.intp(0))
+    like = zeros(image)
+    columns = shape[2]
+    starts = buffer(ROWS_ROUND, np.intp(0))
     for line in range(*share(worker, workers, shape[0] * shape[1])):
         find_rows(shape, line, NEAREST, starts)
-        z, y = line // shape[1], line % shape[1]
+        z = line // shape[1]
+        y = line % shape[1]
         is_inner = _REACH <= y < shape[1] - _REACH and (
             not is_3d or _REACH <= z < shape[0] - _REACH
         )

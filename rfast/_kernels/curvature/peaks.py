@@ -12,7 +12,10 @@ from ..shared.stencil import Shape, neighbours, rows_round
 def _is_peak(below: Array, level: Array, above: Array, shape: Array, pixel: int) -> bool:
     value = level[pixel]
     for code in range(3 ** len(shape)):
-        digits, rest, stride, other = code, pixel, 1, pixel
+        digits = code
+        rest = pixel
+        stride = 1
+        other = pixel
         for size in shape[::-1]:
             digits, step = divmod(digits, 3)
             rest, index = divmod(rest, size)
@@ -40,11 +43,13 @@ def mark_peaks(
 
     `volume` is `shape` with its leading axes merged. Vectors rule out most pixels.
     """
-    like, columns = zeros(level), volume[2]
+    like = zeros(level)
+    columns = volume[2]
     for line in range(*share(worker, workers, volume[0] * volume[1])):
         rows = rows_round(volume, line)
         for j in range(0, columns, width(like)):
-            i, count = rows[0] + j, columns - j
+            i = rows[0] + j
+            count = columns - j
             x = fetch(level, i, like, count)
             found = lane_bits(x >= threshold) & ((1 << min(count, width(like))) - 1)
             if not found:

@@ -34,8 +34,10 @@ def _frangi(high: Vec, middle: Vec, low: Vec, is_3d: bool, weights: tuple[float,
         along, across = _by_magnitude(high, middle)
         across, steepest = _by_magnitude(across, low)
         along, across = _by_magnitude(along, across)
-        across, steepest = maximum(FLOOR, across), maximum(FLOOR, steepest)
-        plate, blob = across / steepest, (along / across) * (along / steepest)
+        across = maximum(FLOOR, across)
+        steepest = maximum(FLOOR, steepest)
+        plate = across / steepest
+        blob = (along / across) * (along / steepest)
         shape = (1 - decay(weights[0] * plate * plate)) * decay(weights[1] * blob)
     else:
         along, across = _by_magnitude(high, low)
@@ -74,7 +76,8 @@ def measure(
             if is_3d:
                 high, middle, low = precise_eigenvalues_3d(m)
             else:
-                (high, low), middle = eigenvalues_2d(m[3], m[4], m[5]), like
+                (high, low) = eigenvalues_2d(m[3], m[4], m[5])
+                middle = like
             if kind == FRANGI:
                 value = _frangi(high, middle, low, is_3d, weights)
             elif kind == MEIJERING:
@@ -93,7 +96,8 @@ def keep_best(
     like = zeros(best)
     for i in vectors(worker, workers, len(best), like):
         count = len(best) - i
-        new, old = fetch(values, i, like, count) / top, fetch(best, i, like, count)
+        new = fetch(values, i, like, count) / top
+        old = fetch(best, i, like, count)
         put(best, i, where(new != new, new, maximum(new, old)), count)
         if len(winners) and lane_bits(new > old):
             put(winners, i, where(new > old, scale, fetch(winners, i, like, count)), count)

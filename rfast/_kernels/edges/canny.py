@@ -42,7 +42,8 @@ def _sobel(ring: Array, rows: Three, j: int, like: Vec) -> tuple[Vec, Vec]:
     def at(y: int, x: int) -> Vec:
         return load(ring, rows[y + 1] + j + x, like)
 
-    above, below = (at(-1, -1), at(-1, 0), at(-1, 1)), (at(1, -1), at(1, 0), at(1, 1))
+    above = (at(-1, -1), at(-1, 0), at(-1, 1))
+    below = (at(1, -1), at(1, 0), at(1, 1))
     return sobel_sums(above, (at(0, -1), at(0, 1)), below, np.float64)
 
 
@@ -54,10 +55,12 @@ def _is_peak(ring: Array, rows: Three, j: int, down: Vec, across: Vec) -> Vec:
         return load(ring, rows[y + 1] + j + x, down)
 
     falling = ((down >= 0) & (across >= 0)) | ((down <= 0) & (across <= 0))
-    y, x = absolute(down), absolute(across)
+    y = absolute(down)
+    x = absolute(across)
     steep = y > x
     slant = where(steep, x, y) / where(steep, y, x)
-    upright, m = 1 - convert(slant, np.float64), at(0, 0)
+    upright = 1 - convert(slant, np.float64)
+    m = at(0, 0)
 
     def beats(side: int) -> Vec:
         straight = where(steep, where(falling, at(side, 0), at(-side, 0)), at(0, side))
@@ -93,16 +96,20 @@ def grade_edges(
     The outermost pixels of `state` are left to the caller. If it is empty,
     fill `magnitude` instead.
     """
-    like, (rows, columns) = zeros(smoothed), smoothed.shape
+    like = zeros(smoothed)
+    (rows, columns) = smoothed.shape
     lanes = width(like)
     pitch = (columns // lanes + 3) * lanes
     rings = buffer(12 * pitch, smoothed[0, 0])
     fill(rings, 0, len(rings), 0.0)
-    values, sizes = rings[: 3 * pitch], rings[3 * pitch :]
-    downs, acrosses = rings[6 * pitch :], rings[9 * pitch :]
+    values = rings[: 3 * pitch]
+    sizes = rings[3 * pitch :]
+    downs = rings[6 * pitch :]
+    acrosses = rings[9 * pitch :]
     top, bottom = share(worker, workers, rows)
     for row in range(top - 3, bottom + 1):
-        three, new = _three(row, pitch, lanes), min(max(row + 1, 0), rows - 1)
+        three = _three(row, pitch, lanes)
+        new = min(max(row + 1, 0), rows - 1)
         _load_row(smoothed[new], divisors[divisor_rows[new]], values, three[2], like)
         if row < top - 1:
             continue
@@ -114,14 +121,17 @@ def grade_edges(
             store(sizes, three[1] + j, size)
         if row <= top:
             continue
-        three, start = _three(row - 1, pitch, lanes), (row - 1) * columns
+        three = _three(row - 1, pitch, lanes)
+        start = (row - 1) * columns
         for j in range(0, columns, lanes):
-            size, grade = load(sizes, three[1] + j, like), like
+            size = load(sizes, three[1] + j, like)
+            grade = like
             if not len(state):
                 put(magnitude, start + j, size, columns - j)
                 continue
             if lane_bits(size >= low):
-                down, across = load(downs, three[1] + j, like), load(acrosses, three[1] + j, like)
+                down = load(downs, three[1] + j, like)
+                across = load(acrosses, three[1] + j, like)
                 peak = _is_peak(sizes, three, j, down, across) & (size >= low) & (size > 0)
                 strong = convert(size, np.float64) >= high
                 grade = where(peak, where(strong, STRONG, like + WEAK), 0)

@@ -21,12 +21,12 @@ def _differences(
     centre = at(0)
     total = squared = zeros(centre)
     for a in range(len(strides)):
-        s, unit = strides[a], 1 / sizes[a]
-        ahead, behind = at(s), at(-s)
-        first, second = (
-            (ahead - behind) * (0.5 * unit),
-            ((ahead - centre) + (behind - centre)) * (unit * unit),
-        )
+        s = strides[a]
+        unit = 1 / sizes[a]
+        ahead = at(s)
+        behind = at(-s)
+        first = (ahead - behind) * (0.5 * unit)
+        second = ((ahead - centre) + (behind - centre)) * (unit * unit)
         squared += first * first
         total += first * first * second if along_gradient else second
         for b in range(a * along_gradient):
@@ -52,7 +52,8 @@ def differentiate(
 
     Each row `starts` in an array with a margin of one sample, which has these `strides`.
     """
-    like, columns = zeros(padded), len(slope) // len(starts)
+    like = zeros(padded)
+    columns = len(slope) // len(starts)
     for row in range(*share(worker, workers, len(starts))):
         for j in range(0, columns, width(like)):
             count = columns - j
@@ -73,7 +74,8 @@ def zero_faint_responses(
     like = zeros(response)
     for i in vectors(worker, workers, len(response), like):
         count = len(response) - i
-        x, floor = fetch(response, i, like, count), share_of_nearby * fetch(nearby, i, like, count)
+        x = fetch(response, i, like, count)
+        floor = share_of_nearby * fetch(nearby, i, like, count)
         put(response, i, where((absolute(x) <= floor) | (absolute(x) <= least), 0, x), count)
 
 
@@ -81,7 +83,8 @@ def zero_faint_responses(
 def _zero_after(response: Array, i: int, stride: int, steps: int) -> int:
     """Return the sample nearest to the zero that follows `i` within so many steps, or -1."""
     for k in range(1, steps + 1):
-        a, b = response[i], response[i + k * stride]
+        a = response[i]
+        b = response[i + k * stride]
         if b != 0:  # NaN is a barrier
             opposite = b < 0 if a > 0 else b > 0
             return i + stride * math.ceil(k * a / (a - b) - 0.5 - 1e-6) if opposite else -1
@@ -93,9 +96,11 @@ def mark_crossings(
     worker: int, workers: int, response: Array, stride: int, size: int, farthest: int, marks: Array
 ) -> None:
     """Mark the sign changes along one axis, between samples at most `farthest` apart."""
-    like, length = zeros(response), len(response) - stride
+    like = zeros(response)
+    length = len(response) - stride
     for i in vectors(worker, workers, length, like):
-        a, b = fetch(response, i, like, length - i), fetch(response, i + stride, like, length - i)
+        a = fetch(response, i, like, length - i)
+        b = fetch(response, i + stride, like, length - i)
         found = lane_bits(((a > 0) & (b <= 0)) | ((a < 0) & (b >= 0)))
         while found:
             pixel = i + lowest_bit(found)

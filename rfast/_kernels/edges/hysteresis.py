@@ -9,14 +9,16 @@ from ..runtime.memory import fetch, flat_input, put
 from ..runtime.shares import vectors
 from ..shared.stencil import Shape, as_volume
 
-STRONG, WEAK = 1, 2
+STRONG = 1
+WEAK = 2
 
 
 @allocating
 def _flood(state: Array, shape: Shape, seed: int, pending: Array) -> Array:
     """Strengthen all that a seed reaches. Return the stack, which may have grown."""
     planes, rows, columns = shape
-    pending[0], count = seed, 1
+    pending[0] = seed
+    count = 1
     while count:
         count -= 1
         line, x = divmod(pending[count], columns)
@@ -39,8 +41,10 @@ def _flood(state: Array, shape: Shape, seed: int, pending: Array) -> Array:
 @parallel
 def _trace(worker: int, workers: int, state: Array, shape: Shape) -> None:
     """Floods may cross into another worker's rows. That is harmless: all write the same value."""
-    like, pending = zeros(state), buffer(1024, np.intp(0))
-    lanes, columns = width(like), shape[2]
+    like = zeros(state)
+    pending = buffer(1024, np.intp(0))
+    lanes = width(like)
+    columns = shape[2]
     plane = shape[1] * columns if shape[0] > 1 else 0
     for i in vectors(worker, workers, len(state), like):
         seeds = lane_bits(fetch(state, i, like, len(state) - i) == STRONG)
@@ -88,7 +92,8 @@ def grade(
 
     A strong one must also reach a share of the strength `nearby`, and a weak one nearly that.
     """
-    state, nearby = np.empty(strength.shape, np.uint8), strength if nearby is None else nearby
+    state = np.empty(strength.shape, np.uint8)
+    nearby = strength if nearby is None else nearby
     _grade(
         flat_input(strength),
         float(high),

@@ -32,11 +32,13 @@ class Rule(NamedTuple):
 
 @inline
 def _gradient(images: Array, start: int, shape: Shape, at: Shape, factors: Triple) -> Triple:
-    (planes, rows, columns), (z, y, x) = shape, at
+    (planes, rows, columns) = shape
+    (z, y, x) = at
     i = start + (z * rows + y) * columns + x
 
     def difference(place: int, size: int, stride: int) -> float:
-        after, before = i + stride * (place < size - 1), i - stride * (place > 0)
+        after = i + stride * (place < size - 1)
+        before = i - stride * (place > 0)
         return np.float64(images[np.uintp(after)]) - images[np.uintp(before)]
 
     return (
@@ -67,7 +69,8 @@ def _slope_beside(
         margin = rule.near[axis] / 2
         return abs(normal[axis]) < 0.25 or margin <= moved(axis) < shape[axis] - margin
 
-    there, total = (clipped(0), clipped(1), clipped(2)), 0.0
+    there = (clipped(0), clipped(1), clipped(2))
+    total = 0.0
     for start in range(0, len(images), shape[0] * shape[1] * shape[2]):
         own = _dot(_gradient(images, start, shape, at, rule.factors), normal)
         total += own * _dot(_gradient(images, start, shape, there, rule.factors), normal)
@@ -86,18 +89,21 @@ def _sides(
 
 @routine
 def _grade(images: Array, shape: Shape, at: Shape, rule: Rule) -> int:
-    steepest, normal = 0.0, (0.0, 0.0, 0.0)
+    steepest = 0.0
+    normal = (0.0, 0.0, 0.0)
     for start in range(0, len(images), shape[0] * shape[1] * shape[2]):
         g = _gradient(images, start, shape, at, rule.factors)
         size = math.sqrt(_dot(g, g))
         if size > steepest:
-            steepest, normal = size, (g[0] / size, g[1] / size, g[2] / size)
+            steepest = size
+            normal = (g[0] / size, g[1] / size, g[2] / size)
     peak = math.sqrt(_slope_beside(images, shape, at, normal, rule, (0.0, 0.0, 0.0))[0])
     low, high, inside = _sides(images, shape, at, normal, rule, rule.near, peak)
     rise = peak - (low + high) / 2
     sharp = peak - high - _OVERSHOOT * (high - low) * (high > 0)
     if not inside:  # a border flattens the slope, so only a clear fall on both sides counts
-        rise, sharp = peak - (1 + _OVERSHOOT) * high, peak - 2 * high
+        rise = peak - (1 + _OVERSHOOT) * high
+        sharp = peak - 2 * high
     if sharp >= max(rule.high, _OVERSHOOT * peak):
         return STRONG
     low, high, inside = _sides(images, shape, at, normal, rule, rule.far, peak)
@@ -114,7 +120,8 @@ def demote_shading(
     worker: int, workers: int, images: Array, shape: Shape, rule: Rule, state: Array
 ) -> None:
     """Lower the grade of the maxima that do not stand out from the gradient on both sides."""
-    like, (planes, rows, columns) = zeros(state), shape
+    like = zeros(state)
+    (planes, rows, columns) = shape
     for line in range(*share(worker, workers, planes * rows)):
         for j in range(0, columns, width(like)):
             lanes = lane_bits(fetch(state, line * columns + j, like, columns - j) > 0)

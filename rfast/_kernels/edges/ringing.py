@@ -15,7 +15,8 @@ def pool(
     worker: int, workers: int, image: Array, shape: Shape, cell: Shape, top: float, cells: Array
 ) -> None:
     """Put each cell's largest value, but at most `top`, into `cells`. NaN is ignored."""
-    like, (planes, rows, columns) = zeros(image), shape
+    like = zeros(image)
+    (planes, rows, columns) = shape
     largest = buffer(columns + width(like), image[0])
     for task in range(*share(worker, workers, cells.shape[0] * cells.shape[1])):
         slab, band = divmod(task, cells.shape[1])
@@ -54,7 +55,8 @@ def unpool(
     worker: int, workers: int, cells: Array, shape: Shape, cell: Shape, image: Array
 ) -> None:
     """Give each pixel its cell's value."""
-    like, (planes, rows, columns) = zeros(image), shape
+    like = zeros(image)
+    (planes, rows, columns) = shape
     for line in range(*share(worker, workers, planes * rows)):
         values = cells[line // rows // cell[0], line % rows // cell[1]]
         for k in range(len(values)):

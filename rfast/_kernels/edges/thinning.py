@@ -34,12 +34,15 @@ def gradient_magnitude(
     worker: int, workers: int, image: Array, shape: Shape, factors: tuple[float, ...], target: Array
 ) -> None:
     """Measure the central differences, each times its axis's factor."""
-    like, columns = zeros(image), shape[2]
+    like = zeros(image)
+    columns = shape[2]
     for line in range(*share(worker, workers, shape[0] * shape[1])):
         rows = rows_round(shape, line)
         for j in range(0, columns, width(like)):
             z, y, x = _differences(image, rows, columns, j, like)
-            z, y, x = factors[0] * z, factors[1] * y, factors[2] * x
+            z = factors[0] * z
+            y = factors[1] * y
+            x = factors[2] * x
             put(target, rows[0] + j, factors[3] * sqrt(z * z + y * y + x * x), columns - j)
 
 
@@ -53,15 +56,23 @@ def joint_magnitude(
     target: Array,
 ) -> None:
     """Measure several images' steepest joint slope: Di Zenzo's largest eigenvalue, under a root."""
-    like, columns = zeros(images), shape[2]
+    like = zeros(images)
+    columns = shape[2]
     for line in range(*share(worker, workers, shape[0] * shape[1])):
         rows = rows_round(shape, line)
         for j in range(0, columns, width(like)):
             a = b = c = d = e = f = like
             for start in range(0, len(images), len(target)):
                 z, y, x = _differences(images[start:], rows, columns, j, like)
-                z, y, x = factors[0] * z, factors[1] * y, factors[2] * x
-                a, b, c, d, e, f = a + z * z, b + z * y, c + z * x, d + y * y, e + y * x, f + x * x
+                z = factors[0] * z
+                y = factors[1] * y
+                x = factors[2] * x
+                a = a + z * z
+                b = b + z * y
+                c = c + z * x
+                d = d + y * y
+                e = e + y * x
+                f = f + x * x
             largest = eigenvalues_3d((a, b, c, d, e, f))[0]
             put(target, rows[0] + j, factors[3] * sqrt(largest), columns - j)
 
@@ -88,7 +99,8 @@ def thin(
 
     A peak must clear `rounding`: a share of the images' size there, or of their usual size.
     """
-    like, columns = zeros(images), shape[2]
+    like = zeros(images)
+    columns = shape[2]
     for line in range(*share(worker, workers, shape[0] * shape[1])):
         rows = rows_round(shape, line)
         for j in range(0, columns, width(like)):
@@ -99,14 +111,17 @@ def thin(
                 size = like + rounding[1]
                 for start in range(0, len(images), len(target)):
                     dz, dy, dx = _differences(images[start:], rows, columns, j, like)
-                    z, y, x = z + absolute(dz), y + absolute(dy), x + absolute(dx)
+                    z = z + absolute(dz)
+                    y = y + absolute(dy)
+                    x = x + absolute(dx)
                     size = maximum(
                         absolute(fetch(images, start + rows[0] + j, like, columns - j)), size
                     )
                 tolerance = rounding[0] * size
                 steep = _STEEP * maximum(z, maximum(y, x))
                 # The last sample of an axis is its own neighbour, and must not tie with itself.
-                z, y = z * int(rows[2] != rows[0]), y * int(rows[4] != rows[0])
+                z = z * int(rows[2] != rows[0])
+                y = y * int(rows[4] != rows[0])
                 x = where(lane_numbers(like) < columns - 1 - j, x, 0)
                 mz, my, mx = neighbours(magnitude, rows, columns, j, like)
                 peak = (z >= steep) & _peaks(m, mz, tolerance)

@@ -67,7 +67,8 @@ class Source(NamedTuple):
 def _sides(scales: Array, starts: Array, zoom: float, thinnest: float) -> tuple[Vec, Vec, Vec, Vec]:
     """Return, in cells, what `sides_at` does for the scales at each of `starts`."""
     a, b, c, d = unstack(zoom * gather_four(scales, 0, starts, 0, zeros(DOUBLES)))
-    b, d = b * SQRT_HALF, d * SQRT_HALF
+    b = b * SQRT_HALF
+    d = d * SQRT_HALF
     floor = minimum(THIN_SHARE * maximum(maximum(a, b), maximum(c, d)), THIN) + thinnest
     return maximum(a, floor), maximum(b, floor), maximum(c, floor), maximum(d, floor)
 
@@ -82,7 +83,8 @@ def classify(worker: int, workers: int, scales: Array, levels: Array, extents: A
         store(starts, 0, 4 * minimum(lane_numbers(like) + i, len(levels) - 1))
         a, b, c, d = _sides(scales, starts, 1.0, 0.0)
         reach = 0.5 * (maximum(a, c) + b + d)
-        level, side = like + TOO_THIN, like
+        level = like + TOO_THIN
+        side = like
         for k in range(len(TILES) - 1, -1, -1):
             level = where(reach <= REACHES[k], k, level)
             side = where(reach <= REACHES[k], TILES[k] + 2 * REACHES[k], side)
@@ -90,12 +92,18 @@ def classify(worker: int, workers: int, scales: Array, levels: Array, extents: A
         level = where(side * side > 2 * _CANCELLATION * a * b * c * d, DIRECT, level)
         level = where(reach <= 1, IDENTITY, level)
         if lane_bits(reach > REACHES[-1]):
-            far, p1, p2, p3, p4 = like + FAR - 1, a * a, 2 * b * b, c * c, 2 * d * d
-            size, skew = p1 + p2 + p3 + p4, sqrt((p1 - p3) * (p1 - p3) + (p2 - p4) * (p2 - p4))
+            far = like + FAR - 1
+            p1 = a * a
+            p2 = 2 * b * b
+            p3 = c * c
+            p4 = 2 * d * d
+            size = p1 + p2 + p3 + p4
+            skew = sqrt((p1 - p3) * (p1 - p3) + (p2 - p4) * (p2 - p4))
             wide = (reach > REACHES[-1]) & (size + skew <= FAR_ASPECT**2 * (size - skew))
             for _ in range(24):
                 coarser = wide & (reach > FAR_REACH)
-                far, reach = where(coarser, far + 1, far), where(coarser, reach / 4, reach)
+                far = where(coarser, far + 1, far)
+                reach = where(coarser, reach / 4, reach)
             level = where(wide, far, level)
         put(levels, i, convert(level, np.int32), len(levels) - i)
         put(extents, i, convert(minimum(reach, REACHES[-1]) + 1, np.int32), len(levels) - i)
@@ -122,14 +130,18 @@ def _integrate(
     sums = buffer(4 * pitch + 2 * height, 0.0)
     fill(sums, 0, len(sums), 0.0)
     for i in range(height):
-        r, row, running = fold(top + i, source.rows, source.mode), table[i * pitch :], 0.0
+        r = fold(top + i, source.rows, source.mode)
+        row = table[i * pitch :]
+        running = 0.0
         line = values[max(r, 0) * source.columns :]
         for j in range(pitch):
             c = known[j]
             x = (source.cval if r < 0 or c < 0 else line[np.uintp(c)]) - mean
-            running, farthest = running + x, max(farthest, abs(x))
+            running = running + x
+            farthest = max(farthest, abs(x))
             row[j] = running
-        rising, upright = sums[height - i :], sums[pitch + height :]
+        rising = sums[height - i :]
+        upright = sums[pitch + height :]
         falling = sums[2 * pitch + height + i :]
         for j in range(pitch):
             rising[j] += row[j]
@@ -148,8 +160,12 @@ def _interpolate(
     nw, n, ne, _ = unstack(gather_four(table, start, corners, first, u))
     w, c, e, _ = unstack(gather_four(table, start + pitch, corners, first, u))
     sw, s, se, _ = unstack(gather_four(table, start + 2 * pitch, corners, first, u))
-    w, e, n, s = w - c, e - c, n - c, s - c
-    p, m = u + v, u - v
+    w = w - c
+    e = e - c
+    n = n - c
+    s = s - c
+    p = u + v
+    m = u - v
     along = (e + w) * (u * u + 0.25) + u * (e - w)
     down = (s + n) * (v * v + 0.25) + v * (s - n)
     rising = where(p > 0, se - e - s, nw - w - n) - c
@@ -160,8 +176,10 @@ def _interpolate(
 @fused
 def _interpolate_ones(x: Vec, y: Vec) -> Vec:
     """Interpolate i * j**3 / 6 at half-integers, the running sums of an image of ones."""
-    i, j = rint(x - 0.5) + 0.5, rint(y - 0.5) + 0.5
-    u, v = x - i, y - j
+    i = rint(x - 0.5) + 0.5
+    j = rint(y - 0.5) + 0.5
+    u = x - i
+    v = y - j
     twist = 0.125 * ((u + v) * absolute(u + v) + (u - v) * absolute(u - v))
     return x * (j * j * (j * (1 / 6) + 0.5 * v) + v * (1 / 6)) + j * (
         i * (0.5 * v * v + 0.125) + twist
@@ -174,15 +192,22 @@ def _place_taps(
 ) -> Vec:
     """Place the taps of table I round (x, y), for all channels. Return the sum of the kernel."""
     a, b, c, d = sides
-    lanes, column, row = width(x), rint(x), rint(y)
-    base, weight = (row - 1) * pitch + column - 1, zeros(x)
-    x, y = x - column - 0.5, y - row - 1.5
+    lanes = width(x)
+    column = rint(x)
+    row = rint(y)
+    base = (row - 1) * pitch + column - 1
+    weight = zeros(x)
+    x = x - column - 0.5
+    y = y - row - 1.5
     for k in range(8):
         s1, s2, s3 = _SIGNS[k]
-        dx, dy = 0.5 * (s1 * a + s2 * b - d), 0.5 * (s2 * b + s3 * c + d)
+        dx = 0.5 * (s1 * a + s2 * b - d)
+        dy = 0.5 * (s2 * b + s3 * c + d)
         weight += s1 * s2 * s3 * _interpolate_ones(dx, dy)  # the opposite tap gives the same
         for tap, (tap_x, tap_y) in enumerate(((x + dx, y + dy), (x - dx, y - dy))):
-            i, j, slot = rint(tap_x), rint(tap_y), (2 * k + tap) * lanes
+            i = rint(tap_x)
+            j = rint(tap_y)
+            slot = (2 * k + tap) * lanes
             store(corners, slot, base + j * pitch + i)
             store(within, 2 * slot, tap_x - i)
             store(within, 2 * slot + lanes, tap_y - j)
@@ -192,10 +217,12 @@ def _place_taps(
 @fused
 def _mesh(table: Array, start: int, pitch: int, corners: Array, within: Array, x: Vec) -> Vec:
     """Return the sum (24) over taps that are placed already, so no load waits for its address."""
-    lanes, total = width(x), zeros(x)
+    lanes = width(x)
+    total = zeros(x)
     for tap in range(16):
         s1, s2, s3 = _SIGNS[tap >> 1]
-        u, v = load(within, 2 * tap * lanes, x), load(within, (2 * tap + 1) * lanes, x)
+        u = load(within, 2 * tap * lanes, x)
+        v = load(within, (2 * tap + 1) * lanes, x)
         prefetch(
             address_of(table, start + corners[tap * lanes] + 4 * pitch)
         )  # for the rows of pixels to come
@@ -214,15 +241,20 @@ def _list_pixels(
     xs: Array,
 ) -> tuple[int, int, int, int]:
     """List a tile's pixels of one level. Return their count, reach, and first and last column."""
-    (rows, columns), (top, left) = levels.shape, corner
-    count, extent, x_low, x_high = 0, 0, columns, 0
+    (rows, columns) = levels.shape
+    (top, left) = corner
+    count = 0
+    extent = 0
+    x_low = columns
+    x_high = 0
     for row in range(top, min(top + tile, rows)):
         for column in range(left, min(left + tile, columns)):
             if levels[np.uintp(row), np.uintp(column)] == level:
                 ys[np.uintp(count)], xs[np.uintp(count)] = row, column
                 count += 1
                 extent = max(extent, extents[np.uintp(row), np.uintp(column)])
-                x_low, x_high = min(x_low, column), max(x_high, column)
+                x_low = min(x_low, column)
+                x_high = max(x_high, column)
     return count, extent, x_low, x_high
 
 
@@ -232,7 +264,8 @@ def _put_averages(
 ) -> None:
     """An average within its own error of the pixel's value, as in a flat region, is that value."""
     for k in range(width(average)):
-        pixel, result = lane(pixels, k), lane(average, k)
+        pixel = lane(pixels, k)
+        result = lane(average, k)
         flat = on_image and abs(result - values[pixel]) <= lane(tolerance, k)
         target[pixel] = values[pixel] if flat else result
 
@@ -252,12 +285,21 @@ def filter_level(
     target: Array,
 ) -> None:
     """Filter the pixels of one level into `target`. Each channel has a row of `bounds`."""
-    like, (rows, columns), zoom = zeros(DOUBLES), levels.shape, source.zoom
-    lanes, across = width(like), -(-columns // tile)
-    most, channels = min(tile, rows) * min(tile, columns) + lanes, len(bounds)
-    ys, xs, table = buffer(most, np.int32(0)), buffer(most, np.int32(0)), buffer(0, 0.0)
-    means, errors, plane = buffer(channels, 0.0), buffer(channels, 0.0), len(values) // channels
-    corners, within = buffer(16 * lanes, np.int32(0)), buffer(32 * lanes, 0.0)
+    like = zeros(DOUBLES)
+    (rows, columns) = levels.shape
+    zoom = source.zoom
+    lanes = width(like)
+    across = -(-columns // tile)
+    most = min(tile, rows) * min(tile, columns) + lanes
+    channels = len(bounds)
+    ys = buffer(most, np.int32(0))
+    xs = buffer(most, np.int32(0))
+    table = buffer(0, 0.0)
+    means = buffer(channels, 0.0)
+    errors = buffer(channels, 0.0)
+    plane = len(values) // channels
+    corners = buffer(16 * lanes, np.int32(0))
+    within = buffer(32 * lanes, 0.0)
     starts = buffer(lanes, np.int64(0))
     thinnest = 1.0 if zoom < 1 else 0.0  # a cell, where kernels span hundreds of them
     for task in range(worker, across * -(-rows // tile), workers):
@@ -265,7 +307,9 @@ def filter_level(
         count, extent, x_low, x_high = _list_pixels(levels, extents, level, corner, tile, ys, xs)
         if not count:
             continue
-        y_low, y_high, margin = ys[0], ys[count - 1], extent + _MARGIN + 2 * thinnest
+        y_low = ys[0]
+        y_high = ys[count - 1]
+        margin = extent + _MARGIN + 2 * thinnest
         for k in range(count, count + lanes):
             ys[k], xs[k] = ys[0], xs[0]
         left = math.floor(x_low * zoom + source.origin - margin)
@@ -281,11 +325,13 @@ def filter_level(
             )
             errors[c] = _ROUNDING * farthest * cells**2.0
         for first in range(0, count, lanes):
-            x, y = load(xs, first, like), load(ys, first, like)
+            x = load(xs, first, like)
+            y = load(ys, first, like)
             pixels = convert(y * columns + x, np.int64)
             store(starts, 0, pixels * (4 if len(scales) > 4 else 0))
             sides = _sides(scales, starts, zoom, thinnest)
-            x, y = x * zoom + (source.origin - left), y * zoom + (source.origin - top)
+            x = x * zoom + (source.origin - left)
+            y = y * zoom + (source.origin - top)
             weight = _place_taps(pitch, x, y, sides, corners, within)
             area = sides[0] * sides[1] * sides[2] * sides[3]
             for c in range(channels):

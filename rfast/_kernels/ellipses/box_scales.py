@@ -28,7 +28,8 @@ from ..runtime.shares import vectors
 
 # No box is narrower than both this share of the kernel and this many pixels.
 # That keeps the mesh's differences accurate, and adds a variance of 0.02 at most.
-_THINNEST_SHARE, _THINNEST = 0.01, 0.25
+_THINNEST_SHARE = 0.01
+_THINNEST = 0.25
 _WIDE = DOUBLES * 4  # several registers hide the wait for divisions and roots
 
 
@@ -41,8 +42,10 @@ def _parameter(values: Array, i: int, count: int) -> Vec:
 @fused
 def _least_kurtosis(total: Vec, upright: Vec, diagonal: Vec) -> tuple[Vec, Vec, Vec, Vec]:
     """Return the scales, given the sum of their squares and the two differences over it."""
-    u, v = 3 * upright * upright + diagonal * diagonal, 3 * diagonal * diagonal + upright * upright
-    linear, constant = 1 + u + v, 0.25 * (u - v)
+    u = 3 * upright * upright + diagonal * diagonal
+    v = 3 * diagonal * diagonal + upright * upright
+    linear = 1 + u + v
+    constant = 0.25 * (u - v)
     t = (0 - constant) / linear
     for _ in range(3):  # Newton's method on 16 t^3 + linear t + constant
         t = (32 * t * t * t - constant) / (48 * t * t + linear)
@@ -77,10 +80,8 @@ def design_scales(
         along = minimum(_parameter(sigma, i, count), 1e13)
         across = minimum(_parameter(sigma_across, i, count), 1e13)
         cosine, sine = double_angle(_parameter(theta, i, count))
-        major, minor = (
-            maximum(along * along, across * across),
-            minimum(along * along, across * across),
-        )
+        major = maximum(along * along, across * across)
+        minor = minimum(along * along, across * across)
         spread = absolute(cosine) + absolute(sine)
         least = major * (spread - 1) / (spread + 1)  # the bound (25)
         excess = least - minor - 1e-6 * major

@@ -13,19 +13,18 @@ from ..runtime.memory import fold
 Sides = tuple[float, float, float, float]
 SQRT_HALF = math.sqrt(0.5)
 # A box of width 0 is taken as this share of the widest, and as no more than this.
-THIN_SHARE, THIN = 3e-5, 0.05
+THIN_SHARE = 3e-5
+THIN = 0.05
 
 
 @inline
 def sides_at(scales: Array, pixel: int) -> Sides:
     """Return a pixel's kernel. Four scales alone serve every pixel."""
     i = 4 * pixel if len(scales) > 4 else 0
-    a, b, c, d = (
-        scales[i] * 1.0,
-        scales[i + 1] * SQRT_HALF,
-        scales[i + 2] * 1.0,
-        scales[i + 3] * SQRT_HALF,
-    )
+    a = scales[i] * 1.0
+    b = scales[i + 1] * SQRT_HALF
+    c = scales[i + 2] * 1.0
+    d = scales[i + 3] * SQRT_HALF
     thinnest = min(THIN_SHARE * max(a, b, c, d), THIN)
     return max(a, thinnest), max(b, thinnest), max(c, thinnest), max(d, thinnest)
 
@@ -41,8 +40,11 @@ def reaches(sides: Sides) -> tuple[float, float]:
 def _span(sides: Sides, y: int) -> tuple[int, int]:
     """Return the first column, and the one after the last, inside the support in row y."""
     a, b, c, d = sides
-    upright, rising, falling = reaches(sides)[0], (a + c) / 2 + b, (a + c) / 2 + d
-    low, high = max(-upright, -rising - y, y - falling), min(upright, rising - y, y + falling)
+    upright = reaches(sides)[0]
+    rising = (a + c) / 2 + b
+    falling = (a + c) / 2 + d
+    low = max(-upright, -rising - y, y - falling)
+    high = min(upright, rising - y, y + falling)
     return math.floor(low) + 1, math.ceil(high)
 
 
@@ -61,7 +63,8 @@ def _weight(sides: Sides, x: float, y: float) -> float:
     area = 0.0
     for p in (1.0, -1.0):
         for q in (1.0, -1.0):
-            s, t = x + (p * b - q * d) / 2, y + (p * b + q * d) / 2
+            s = x + (p * b - q * d) / 2
+            t = y + (p * b + q * d) / 2
             above = _cone(s + a / 2, t + c / 2) - _cone(s - a / 2, t + c / 2)
             below = _cone(s + a / 2, t - c / 2) - _cone(s - a / 2, t - c / 2)
             area += p * q * (above - below)
@@ -85,7 +88,8 @@ def direct_average(
     for y in range(1 - height, height):
         r = fold(row + y, shape[0], mode)
         for x in range(*_span(sides, y)):
-            c, weight = fold(column + x, shape[1], mode), _weight(sides, x, y)
+            c = fold(column + x, shape[1], mode)
+            weight = _weight(sides, x, y)
             total += weight * ((cval if r < 0 or c < 0 else image[r * shape[1] + c]) - centre)
             weights += weight
     return centre + total / weights
@@ -105,14 +109,18 @@ def keep_reached(
         for column in range(columns):
             if not near[row, column]:
                 continue
-            sides, found = sides_at(scales, row * columns + column), False
+            sides = sides_at(scales, row * columns + column)
+            found = False
             height = max(min(math.ceil(reaches(sides)[1]) - 1, margin), 0)
             for y in range(-height, height + 1):
                 first, stop = _span(sides, y)
                 if y == 0:
-                    first, stop = min(first, 0), max(stop, 1)
-                first, stop = max(first, -margin), min(stop, margin + 1)
-                r, c = margin + row + y, margin + column
+                    first = min(first, 0)
+                    stop = max(stop, 1)
+                first = max(first, -margin)
+                stop = min(stop, margin + 1)
+                r = margin + row + y
+                c = margin + column
                 if first < stop and counts[r, c + stop] > counts[r, c + first]:
                     found = True
                     break

@@ -21,7 +21,8 @@ def _atomic(operation: str) -> Any:
 
 
 # Each changes one of the integers at an address, and returns its earlier value.
-add, swap = _atomic("add"), _atomic("xchg")
+add = _atomic("add")
+swap = _atomic("xchg")
 
 
 @intrinsic

@@ -72,7 +72,8 @@ def fetch_ahead(ahead: Prefetch, sample: int, halves: int) -> None:
 @inline
 def _pivot(w: Window, line: Array, at: Array, middle: int, like: Vec) -> Vec:
     """Return the median of three samples. A lone hot pixel would cost the sums their digits."""
-    a, b = load(line, at[np.uintp(middle - 1)], like), load(line, at[np.uintp(middle)], like)
+    a = load(line, at[np.uintp(middle - 1)], like)
+    b = load(line, at[np.uintp(middle)], like)
     c = load(line, at[np.uintp(middle + 1)], like)
     return pivot_of(w, maximum(minimum(a, b), minimum(maximum(a, b), c)))
 
@@ -85,13 +86,12 @@ def _pair_sums(
 
     Sums go from both ends inward, so that the small weights come first.
     """
-    terms, twice = len(t.half_rank), pivot + pivot
+    terms = len(t.half_rank)
+    twice = pivot + pivot
     sums = t.half_rank * (pivot - pivot)
     for k in range(len(table) // (2 * terms)):
-        before, after = (
-            load(line, at[np.uintp(k)], pivot),
-            load(line, at[np.uintp(last - k)], pivot),
-        )
+        before = load(line, at[np.uintp(k)], pivot)
+        after = load(line, at[np.uintp(last - k)], pivot)
         pair = after - before if is_odd else (after + before) - twice
         sums += load_numbers(table, (2 * k + is_odd) * terms, sums) * pair
     return sums
@@ -109,13 +109,12 @@ def take_moments(
     w: Window, t: Tables, line: Array, at: Array, first: int, moments: Array, step: int, like: Vec
 ) -> None:
     """Condense a core's segments from the `first` on. Earlier blocks have done the others."""
-    terms, block = len(t.half_rank), len(t.gather) // len(t.end_rank)
+    terms = len(t.half_rank)
+    block = len(t.gather) // len(t.end_rank)
     segments, rows = count_segments(t)
     for s in range(first, segments):
-        own, kept = (
-            at[(s + 1) * block - 1 + len(t.core) // (2 * terms) :],
-            moments[s * rows * step :],
-        )
+        own = at[(s + 1) * block - 1 + len(t.core) // (2 * terms) :]
+        kept = moments[s * rows * step :]
         pivot = _pivot(w, line, own, block >> 1, like)
         store(kept, 0, SHRINK * pivot)
         even = _pair_sums(t, t.condense, False, line, own, block - 1, pivot)
@@ -127,11 +126,15 @@ def take_moments(
 @fused
 def _core_sums(t: Tables, is_odd: bool, c: Core, pivot: Vec) -> Vec:
     """Sum the samples that are in no segment, and then the segments from both ends inward."""
-    sums, level = _pair_sums(t, t.core, is_odd, c.line, c.at, c.last, pivot), SHRINK * pivot
-    (segments, rows), terms = count_segments(t), len(t.half_rank)
+    sums = _pair_sums(t, t.core, is_odd, c.line, c.at, c.last, pivot)
+    level = SHRINK * pivot
+    (segments, rows) = count_segments(t)
+    terms = len(t.half_rank)
     for s in range((segments + 1) >> 1):
-        near, far = s * rows * c.step, (segments - 1 - s) * rows * c.step
-        before, after = load(c.moments, near, pivot), load(c.moments, far, pivot)
+        near = s * rows * c.step
+        far = (segments - 1 - s) * rows * c.step
+        before = load(c.moments, near, pivot)
+        after = load(c.moments, far, pivot)
         pivots = after - before if is_odd else (after - level) + (before - level)
         for n in range(1, rows):
             before = load(c.moments, near + n * c.step, pivot)
@@ -146,7 +149,8 @@ def _core_sums(t: Tables, is_odd: bool, c: Core, pivot: Vec) -> Vec:
 @separate
 def _even_shares(t: Tables, core: Core, pivot: Vec, shares: Array) -> Vec:
     """Fill in the even terms of the first half of the outputs. Return their size."""
-    terms, even = len(t.half_rank), _core_sums(t, False, core, pivot)
+    terms = len(t.half_rank)
+    even = _core_sums(t, False, core, pivot)
     for i in range((len(t.gather) // len(t.end_rank) + 1) >> 1):
         share = dot(load_numbers(t.polynomials, 2 * terms * i, even), even, 0)
         store(shares, i * width(pivot), share)
@@ -156,7 +160,9 @@ def _even_shares(t: Tables, core: Core, pivot: Vec, shares: Array) -> Vec:
 @separate
 def _odd_shares(t: Tables, core: Core, pivot: Vec, shares: Array, parity: float) -> Vec:
     """Add the odd terms. Opposite outputs have the same ones, but for their signs."""
-    terms, lanes, block = len(t.half_rank), width(pivot), len(t.gather) // len(t.end_rank)
+    terms = len(t.half_rank)
+    lanes = width(pivot)
+    block = len(t.gather) // len(t.end_rank)
     odd = _core_sums(t, True, core, pivot)
     for i in range((block + 1) >> 1):
         first = load(shares, i * lanes, pivot)
@@ -182,7 +188,8 @@ def _end_shares(
     for i in range(len(t.gather) // len(t.end_rank)):
         fetch_ahead(ahead, i, 0)
         fetch_ahead(ahead, i, 1)
-        x, row = load(line, at[np.uintp(start + outward * i)], pivot), i * len(t.end_rank)
+        x = load(line, at[np.uintp(start + outward * i)], pivot)
+        row = i * len(t.end_rank)
         sums += load_numbers(t.gather, row, sums) * (x - pivot)
         store(shares, i * width(pivot), dot(load_numbers(t.spread, row, sums), sums, 0))
 
@@ -217,20 +224,24 @@ def sum_block(
 
     The window of the block's first output begins at ``at[0]``.
     """
-    radius, block = len(w.taps) - 1, len(t.gather) // len(t.end_rank)
-    first, last = block - 1, 2 * radius
+    radius = len(w.taps) - 1
+    block = len(t.gather) // len(t.end_rank)
+    first = block - 1
+    last = 2 * radius
     # A sample near the middle weighs much in every window, so subtracting it cancels little.
     pivot = _pivot(w, line, at, radius + block // 2, like)
     core = Core(line, at[first:], last - first, moments, step)
     lanes = width(like)
-    lefts, rights = shares[block * lanes :], shares[2 * block * lanes :]
+    lefts = shares[block * lanes :]
+    rights = shares[2 * block * lanes :]
     _end_shares(t, line, at, first, np.intp(-1), pivot, lefts, reads)
     size = _even_shares(t, core, pivot, shares) + _odd_shares(t, core, pivot, shares, w.parity)
     _end_shares(t, line, at, last, np.intp(1), pivot, rights, writes)
     level = w.gain * pivot
     for i in range(block):
         fetch_ahead(reads, i, 2)
-        left, right = load(lefts, (first - i) * lanes, like), load(rights, i * lanes, like)
+        left = load(lefts, (first - i) * lanes, like)
+        right = load(rights, i * lanes, like)
         y = dot(w.parity, left, right) + load(shares, i * lanes, like) + level
         if t.tolerance:
             # A derivative is exactly 0 where the data are symmetric, and programs test its sign.

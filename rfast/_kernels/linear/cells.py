@@ -55,11 +55,16 @@ def _add_run(
     r: Runs, run: int, source: Array, step: int, length: int, state: Array, target: Array, like: Vec
 ) -> None:
     """Add a run to its nodes. When a cell ends the first is complete, and the others move up."""
-    node, lanes, first, stop = r.nodes[run], width(like), r.starts[run], r.starts[run + 1]
+    node = r.nodes[run]
+    lanes = width(like)
+    first = r.starts[run]
+    stop = r.starts[run + 1]
     ends = int(run + 1 == len(r.nodes) or r.nodes[run + 1] != node)
     for j in range(0, length, lanes):
-        at, sums = j * _STATE, stack((like, like, like, like, like, like))
-        last, changed = load(state, at + 6 * lanes, like), load(state, at + 7 * lanes, like)
+        at = j * _STATE
+        sums = stack((like, like, like, like, like, like))
+        last = load(state, at + 6 * lanes, like)
+        changed = load(state, at + 7 * lanes, like)
         for i in range(first, stop):
             row = r.samples[np.uintp(i)]
             x = like + r.cval if row < 0 else fetch(source, row * step + j, like, length - j)
@@ -89,14 +94,14 @@ def decimate(
     bundle: tuple[Any, ...],
 ) -> None:
     """Average the samples under each node's spline, a `strip` of lines at a time."""
-    (outer, size, inner, _), state = layout, buffer(_STATE * strip, bundle[0])
+    (outer, size, inner, _) = layout
+    state = buffer(_STATE * strip, bundle[0])
     strips = -(-inner // strip)
     for task in range(*share(worker, workers, outer * strips)):
-        plane, left = task // strips, task % strips * strip
-        lines, nodes = (
-            source[plane * size * inner + left :],
-            target[plane * len(r.windows) * inner + left :],
-        )
+        plane = task // strips
+        left = task % strips * strip
+        lines = source[plane * size * inner + left :]
+        nodes = target[plane * len(r.windows) * inner + left :]
         fill(state, 0, len(state), 0.0)
         for run in range(len(r.nodes)):
             _add_run(r, run, lines, inner, min(strip, inner - left), state, nodes, zeros(bundle))
@@ -104,7 +109,8 @@ def decimate(
 
 @fused
 def _fill_run(r: Runs, run: int, nodes: Array, step: int, target: Array, like: Vec) -> None:
-    first, stop = r.starts[run], r.starts[run + 1]
+    first = r.starts[run]
+    stop = r.starts[run + 1]
     for j in range(0, step, width(like)):
         six = _six(nodes, j, step, like, step - j)
         middle = unstack(six)[2]

@@ -70,16 +70,25 @@ def _weigh_four(w: Window, kind: int, samples: Array, at: Array, i: int, like: V
         return load(samples, i + at[np.uintp(r + k)], like)
 
     total, twice = _start(w, kind, stack((x(0), x(1), x(2), x(3))))
-    b0, b1, b2, a1, a2, a3 = x(-r), x(1 - r), x(2 - r), x(r + 1), x(r + 2), x(r + 3)
+    b0 = x(-r)
+    b1 = x(1 - r)
+    b2 = x(2 - r)
+    a1 = x(r + 1)
+    a2 = x(r + 2)
+    a3 = x(r + 3)
     # Unrolled by four, the windows slide without moving from one register to the next.
     for top in range(r, 3, -4):
         for n in range(4):
             k = top - n
-            b3, a0, tap = x(3 - k), x(k), w.taps[np.uintp(k)]
+            b3 = x(3 - k)
+            a0 = x(k)
+            tap = w.taps[np.uintp(k)]
             total = _add(kind, total, tap, stack((b0, b1, b2, b3)), stack((a0, a1, a2, a3)), twice)
             b0, b1, b2, a1, a2, a3 = b1, b2, b3, a0, a1, a2
     for k in range(r & 3, 0, -1):
-        b3, a0, tap = x(3 - k), x(k), w.taps[np.uintp(k)]
+        b3 = x(3 - k)
+        a0 = x(k)
+        tap = w.taps[np.uintp(k)]
         total = _add(kind, total, tap, stack((b0, b1, b2, b3)), stack((a0, a1, a2, a3)), twice)
         b0, b1, b2, a1, a2, a3 = b1, b2, b3, a0, a1, a2
     return _finish(w, kind, total, twice)
@@ -89,7 +98,8 @@ def _weigh_four(w: Window, kind: int, samples: Array, at: Array, i: int, like: V
 def _weigh(w: Window, kind: int, samples: Array, i: int, step: int, like: Vec) -> Vec:
     total, twice = _start(w, kind, load(samples, i, like))
     for k in range(len(w.taps) - 1, 0, -1):
-        before, after = load(samples, i - k * step, like), load(samples, i + k * step, like)
+        before = load(samples, i - k * step, like)
+        after = load(samples, i + k * step, like)
         total = _add(kind, total, w.taps[np.uintp(k)], before, after, twice)
     return _finish(w, kind, total, twice)
 

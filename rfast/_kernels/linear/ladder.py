@@ -20,5 +20,6 @@ def add_rung(
             above = below = 1.0
             for other in range(lowest, lowest + RUNGS):
                 if other != rung:
-                    above, below = above * (position[i] - other), below * (rung - other)
+                    above = above * (position[i] - other)
+                    below = below * (rung - other)
             total[i] += above / below * filtered[i]

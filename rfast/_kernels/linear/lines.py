@@ -121,8 +121,12 @@ def _sum_next(
     like: Vec,
 ) -> bool:
     """Take the sums from output i on, in the lanes from j on. Tell whether they need no mending."""
-    w, step, gain = f.window, b.step, f.gains[1]
-    line, at, sums = b.staged[j:], b.at[i:], b.results[i * step + j :]
+    w = f.window
+    step = b.step
+    gain = f.gains[1]
+    line = b.staged[j:]
+    at = b.at[i:]
+    sums = b.results[i * step + j :]
     if tables is not None:
         segments, rows = count_segments(tables)
         moments = b.moments[i // f.block * rows * step + j :]
@@ -164,8 +168,13 @@ def _filter_bundle(
 ) -> None:
     """Stage, filter and write. Transposed lines may hold several channels in turn."""
     w, tables, block, (gain_in, _), register = f
-    size, run, part = lines.size * width(like) // b.step, -(-_RUN // block) * block, zeros(register)
-    channels, read, written, finite = lines.size // size, 0, 0, True
+    size = lines.size * width(like) // b.step
+    run = -(-_RUN // block) * block
+    part = zeros(register)
+    channels = lines.size // size
+    read = 0
+    written = 0
+    finite = True
     ahead = 0 if transposed else run + len(w.taps)
     for first in range(0, size, run):
         stop = min(first + run, size)
@@ -193,14 +202,15 @@ def correlate_lines(
     bundle: tuple[Any, ...],
 ) -> None:
     """Filter every line of `source` into `target`, which may be the same array."""
-    like, lanes, radius = zeros(bundle), len(bundle), len(f.window.taps) - 1
+    like = zeros(bundle)
+    lanes = len(bundle)
+    radius = len(f.window.taps) - 1
     _, size, inner, transposed = layout
     channels = inner if transposed else 1
-    step, at = channels * lanes, buffer(size + f.block + 2 * radius, np.intp(0))
-    staged, results = (
-        buffer((size + 1) * step, bundle[0]),
-        buffer((size + f.block) * step, bundle[0]),
-    )
+    step = channels * lanes
+    at = buffer(size + f.block + 2 * radius, np.intp(0))
+    staged = buffer((size + 1) * step, bundle[0])
+    results = buffer((size + f.block) * step, bundle[0])
     fill(staged, size * step, len(staged), f.window.cval)
     for k in range(len(at)):
         known = fold(k - radius, size, f.window.mode)

@@ -77,10 +77,13 @@ class Strip(NamedTuple):
 @routine
 def _strip_at(p: Planes, left: int, across: Window, beyond: Array) -> Strip:
     """Return the strip from column `left` on, and list where its numbers past the plane are."""
-    radius, channels = len(across.taps) - 1, p.channels
-    origin, length = (left - radius) * channels, min(p.strip, p.columns - left) * channels
+    radius = len(across.taps) - 1
+    channels = p.channels
+    origin = (left - radius) * channels
+    length = min(p.strip, p.columns - left) * channels
     span = length + 2 * radius * channels
-    first, stop = max(-origin, 0), min(span, p.columns * channels - origin)
+    first = max(-origin, 0)
+    stop = min(span, p.columns * channels - origin)
     for k in range(first + span - stop):
         column, channel = divmod(origin + (k if k < first else k - first + stop), channels)
         beyond[k] = max(fold(column, p.columns, across.mode), 0) * channels + channel
@@ -162,14 +165,17 @@ def _filter_strip(
     like: Vec,
 ) -> None:
     """Filter rows `top` to `bottom` of a strip. `target` starts at its column, in row 0."""
-    above, row_size, register = len(f.down.taps) - 1, p.columns * p.channels, zeros(like)
-    depth, pitch, (gain_in, gain_out), one = len(b.at) // 2, b.at[1], f.gains, type(f.gains[0])(1)
+    above = len(f.down.taps) - 1
+    row_size = p.columns * p.channels
+    register = zeros(like)
+    depth = len(b.at) // 2
+    pitch = b.at[1]
+    (gain_in, gain_out) = f.gains
+    one = type(f.gains[0])(1)
     for r in range(top, bottom, 4):
         for new in range(r - above if r == top else r + above, r + above + 4):
-            slot, known = (
-                b.ring[b.at[(new - top + above) % depth] :],
-                fold(new, p.rows, f.down.mode),
-            )
+            slot = b.ring[b.at[(new - top + above) % depth] :]
+            known = fold(new, p.rows, f.down.mode)
             if known < 0:
                 fill(slot, 0, pitch, f.down.cval)
                 continue
@@ -185,7 +191,9 @@ def _filter_strip(
             if p.across_first:
                 coming = address_of(plane, (known + 1) * row_size + s.origin), plane.itemsize
                 _filter_across(f.across, b.lines, s, p.channels, slot, one, f.kind, coming, like)
-        at, count, out = b.at[(r - top) % depth :], min(4, bottom - r), target[r * row_size :]
+        at = b.at[(r - top) % depth :]
+        count = min(4, bottom - r)
+        out = target[r * row_size :]
         if p.across_first:
             _filter_down(
                 f.down, b.ring, at, s.length, out, row_size, count, gain_out, f.kind, register
@@ -204,9 +212,11 @@ def _filter_strip(
 
 @allocating
 def _new_buffers(p: Planes, f: Pair, lanes: int) -> Buffers:
-    depth, margins = 2 * len(f.down.taps) + 2, 2 * (len(f.across.taps) - 1) * p.channels
+    depth = 2 * len(f.down.taps) + 2
+    margins = 2 * (len(f.across.taps) - 1) * p.channels
     pitch = ((p.strip * p.channels + margins) // lanes + 2) * lanes + lanes // 4
-    rows, at = buffer((depth + 4) * pitch, f.gains[0]), buffer(2 * depth, np.intp(0))
+    rows = buffer((depth + 4) * pitch, f.gains[0])
+    at = buffer(2 * depth, np.intp(0))
     fill(rows, 0, len(rows), 0)
     for k in range(2 * depth):
         at[k] = k % depth * pitch
@@ -224,27 +234,27 @@ def correlate_planes(
     bundle: tuple[Any, ...],
 ) -> None:
     """Filter down and across every plane."""
-    like, size = zeros(bundle), p.rows * p.columns * p.channels
-    buffers, copy = _new_buffers(p, f, len(bundle)), buffer(size * p.in_place, source)
+    like = zeros(bundle)
+    size = p.rows * p.columns * p.channels
+    buffers = _new_buffers(p, f, len(bundle))
+    copy = buffer(size * p.in_place, source)
     # A task is one row of one strip. In place, a worker takes whole planes.
     per_plane = -(-p.columns // p.strip) * p.rows
     unit = per_plane if p.in_place else 1
     task, stop = share(worker, workers, p.planes * per_plane // unit)
-    task, stop = task * unit, stop * unit
+    task = task * unit
+    stop = stop * unit
     while task < stop:
-        start, left, top = (
-            task // per_plane * size,
-            task % per_plane // p.rows * p.strip,
-            task % p.rows,
-        )
-        bottom, plane = min(p.rows, top + stop - task), source[start:]
+        start = task // per_plane * size
+        left = task % per_plane // p.rows * p.strip
+        top = task % p.rows
+        bottom = min(p.rows, top + stop - task)
+        plane = source[start:]
         if p.in_place:
             for j in range(0, size * (left == 0), len(bundle)):
                 put(copy, j, fetch(plane, j, convert(like, plane), size - j), size - j)
             plane = readonly(copy)
-        strip, out = (
-            _strip_at(p, left, f.across, buffers.beyond),
-            target[start + left * p.channels :],
-        )
+        strip = _strip_at(p, left, f.across, buffers.beyond)
+        out = target[start + left * p.channels :]
         _filter_strip(plane, out, top, bottom, strip, p, f, buffers, like)
         task += bottom - top

@@ -115,7 +115,8 @@ def _sweep(
     Working on differences from one sample keeps an offset out of the sums.
     """
     start, step, size, used = lines
-    lanes, skip = width(like), int(f.mode == MIRROR)
+    lanes = width(like)
+    skip = int(f.mode == MIRROR)
     anchor = _anchor(source, lines, like)
     head = tail = _at_rest(f, like)
     staged = 0
@@ -138,7 +139,8 @@ def _sweep(
                     tail = _advance(f, tail, load(scratch, 2 * i * lanes, like))
                 else:
                     tail = _advance(f, tail, _sample(source, lines, i, anchor, tiny))
-        state, turning = _combine(f, head, tail), _combine(f, tail, head)
+        state = _combine(f, head, tail)
+        turning = _combine(f, tail, head)
 
     for i in range(size):
         if i < staged:
@@ -153,7 +155,8 @@ def _sweep(
         store(scratch, (2 * i + 1) * lanes, f.parity * _output(f, state, f.direct * x))
 
     # A reflected line comes back as it went out, so the forward state carries on.
-    state, offset = state if f.mode == REFLECT else turning, f.gain * anchor
+    state = state if f.mode == REFLECT else turning
+    offset = f.gain * anchor
     for i in range(size - 1, -1, -1):
         _prefetch_sample(coming[2], coming[3], i, like)
         state = _advance(f, state, load(scratch, 2 * i * lanes, like))
@@ -178,7 +181,8 @@ def recurse(
     `tiny` is added to the input, so that no state decays into slow denormal
     numbers. Results are clamped to `bounds`.
     """
-    like, lanes = zeros(bundle), len(bundle)
+    like = zeros(bundle)
+    lanes = len(bundle)
     _, size, inner, transposed = layout
     scratch = buffer(2 * size * lanes, bundle[0])
     staged = buffer(size * inner * lanes * transposed, target[0])

@@ -52,7 +52,8 @@ def _add_terms(
     count: int,
 ) -> None:
     """Add some terms of output i to `target`, for the `count` lines from the j-th on."""
-    pivot, total = _pivot(m, i, source, j, step, like, count), like
+    pivot = _pivot(m, i, source, j, step, like, count)
+    total = like
     if first > m.starts[np.uintp(i)]:
         total = fetch(target, j, like, count)
     elif m.outside[np.uintp(i)]:
@@ -67,7 +68,9 @@ def _combine(
     m: Matrix, i: int, source: Array, step: int, length: int, target: Array, like: Vec
 ) -> None:
     """Put output i into `target`, for `length` lines that lie side by side in `source`."""
-    first, end, lanes = m.starts[np.uintp(i)], m.starts[np.uintp(i + 1)], width(like)
+    first = m.starts[np.uintp(i)]
+    end = m.starts[np.uintp(i + 1)]
+    lanes = width(like)
     while True:
         stop = min(first + _STREAMS, end) if length > 4 * lanes else end
         # Whole vectors come apart from the last one, so that their loop has no masks.
@@ -108,20 +111,17 @@ def multiply_columns(
     bundle: tuple[Any, ...],
 ) -> None:
     """Multiply lines that lie side by side, a `strip` of them at a time."""
-    (outer, size, inner, _), outputs = layout, len(m.pivots)
+    (outer, size, inner, _) = layout
+    outputs = len(m.pivots)
     strips = -(-inner // strip)
     task, stop = share(worker, workers, outer * strips * outputs)
     while task < stop:
         piece, first = divmod(task, outputs)
-        plane, left, last = (
-            piece // strips,
-            piece % strips * strip,
-            min(outputs, first + stop - task),
-        )
-        lines, results = (
-            source[plane * size * inner + left :],
-            target[plane * outputs * inner + left :],
-        )
+        plane = piece // strips
+        left = piece % strips * strip
+        last = min(outputs, first + stop - task)
+        lines = source[plane * size * inner + left :]
+        results = target[plane * outputs * inner + left :]
         _combine_rows(
             m, first, last, lines, inner, min(strip, inner - left), results, zeros(bundle)
         )
@@ -139,17 +139,19 @@ def multiply_rows(
     bundle: tuple[Any, ...],
 ) -> None:
     """Multiply lines that lie along memory, by way of their transposition into the lanes."""
-    (outer, size, inner, _), outputs, like, lanes = (
-        layout,
-        len(m.pivots),
-        zeros(bundle),
-        len(bundle),
-    )
-    step, given, made = inner * lanes, size * inner, outputs * inner
-    staged, results = buffer(size * step, bundle[0]), buffer(outputs * step, bundle[0])
+    (outer, size, inner, _) = layout
+    outputs = len(m.pivots)
+    like = zeros(bundle)
+    lanes = len(bundle)
+    step = inner * lanes
+    given = size * inner
+    made = outputs * inner
+    staged = buffer(size * step, bundle[0])
+    results = buffer(outputs * step, bundle[0])
     for task in range(*share(worker, workers, -(-outer // lanes))):
         top = task * lanes
-        used, zero = min(lanes, outer - top), np.intp(0)
+        used = min(lanes, outer - top)
+        zero = np.intp(0)
         rows = Lines(top * given, given, given, used)
         transpose_in(source, rows, zero, given, staged, like, type(bundle[0])(1))
         _combine_rows(m, zero, outputs, readonly(staged), step, step, results, like)

@@ -30,7 +30,8 @@ def _trend(s: System, i: int, coefficients: Array, middle: Vec) -> Vec:
 @routine
 def _solve(s: System, line: Array, coefficients: Array, middle: Vec, limit: Vec) -> None:
     """Take out a trend, fitted to the samples within `limit` of `middle`, and put it back."""
-    (size, terms), lanes = s.band.shape, width(middle)
+    (size, terms) = s.band.shape
+    lanes = width(middle)
     for k in range(s.fit.shape[1]):
         total = limit - limit
         for i in range(size):
@@ -65,14 +66,16 @@ def solve_lines(
     bundle: tuple[Any, ...],
 ) -> None:
     """Solve in float64. Lines are transposed only if `inner` is 1."""
-    (_, size, inner, transposed), like, lanes, zero = layout, zeros(bundle), len(bundle), np.intp(0)
-    line, coefficients = buffer(size * lanes, 0.0), buffer(s.fit.shape[1] * lanes, 0.0)
+    (_, size, inner, transposed) = layout
+    like = zeros(bundle)
+    lanes = len(bundle)
+    zero = np.intp(0)
+    line = buffer(size * lanes, 0.0)
+    coefficients = buffer(s.fit.shape[1] * lanes, 0.0)
     for task in range(*share(worker, workers, count_bundles(layout, target, lanes))):
         start, count = locate(layout, target, lanes, task)
-        rows, first = (
-            Lines(start, size, size, count),
-            start // (size * inner) * inner + start % inner,
-        )
+        rows = Lines(start, size, size, count)
+        first = start // (size * inner) * inner + start % inner
         if transposed:
             transpose_in(source, rows, zero, size, line, like, 1.0)
         for i in range(0 if transposed else size):

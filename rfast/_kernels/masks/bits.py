@@ -17,7 +17,8 @@ def pack(
     worker: int, workers: int, image: Array, starts: Array, invert: bool, words: Array
 ) -> None:
     """Flip a bit for each pixel that is not 0, or that is, in the rows of words at `starts`."""
-    like, columns = zeros(WORD), len(image) // len(starts)
+    like = zeros(WORD)
+    columns = len(image) // len(starts)
     for row in range(*share(worker, workers, len(starts))):
         for j in range(0, columns, 64):
             bits = lane_bits(fetch(image, row * columns + j, like, columns - j) != 0)
@@ -30,7 +31,8 @@ def unpack(
     worker: int, workers: int, words: Array, starts: Array, invert: bool, image: Array
 ) -> None:
     """Set each pixel to its bit, or to the opposite."""
-    like, columns = zeros(WORD), len(image) // len(starts)
+    like = zeros(WORD)
+    columns = len(image) // len(starts)
     for row in range(*share(worker, workers, len(starts))):
         for j in range(0, columns, 64):
             bits = words[np.uintp(starts[row] + (j >> 6))]
@@ -58,13 +60,16 @@ def erode(
     for i in vectors(worker, workers, len(target), like):
         common = like - 1
         for shift in shifts:
-            at, bit = first + i + (shift >> 6), shift & 63
-            low, high = load(source, at, like), load(source, at + 1, like)
+            at = first + i + (shift >> 6)
+            bit = shift & 63
+            low = load(source, at, like)
+            high = load(source, at + 1, like)
             common &= (low >> bit) | (high << 1 << (63 - bit))
         if len(free):
             old = load(kept, i, like)
             flipped = (common ^ old) & load(free, i, like)
-            common, differences = old ^ flipped, differences | flipped
+            common = old ^ flipped
+            differences = differences | flipped
         store(target, i, common)
     if lane_bits(differences != 0):
         changed[0] = True

@@ -35,26 +35,29 @@ def first_axis(
 
     Each row is written once. So a first sweep notes the next 0 only at the end of every block.
     """
-    like, (_, size, inner, spacing) = zeros(squares), axis
-    lanes, blocks = width(like), -(-size // _BLOCK)
+    like = zeros(squares)
+    (_, size, inner, spacing) = axis
+    lanes = width(like)
+    blocks = -(-size // _BLOCK)
     first, stop = share(worker, workers, -(-inner // lanes))
     pitch = (stop - first) * lanes
-    nexts, lasts, belows = (
-        buffer(blocks * pitch, 0.0),
-        buffer(pitch, 0.0),
-        buffer(_BLOCK * lanes, 0.0),
-    )
+    nexts = buffer(blocks * pitch, 0.0)
+    lasts = buffer(pitch, 0.0)
+    belows = buffer(_BLOCK * lanes, 0.0)
     for block in range(blocks - 1, -1, -1):
         for j in range(0, pitch, lanes):
-            left, at = first * lanes + j, block * pitch + j
+            left = first * lanes + j
+            at = block * pitch + j
             below = load(nexts, at + pitch, like) if block + 1 < blocks else like + np.inf
             for i in range(min((block + 2) * _BLOCK, size) - 1, (block + 1) * _BLOCK - 1, -1):
                 below = where(fetch(image, i * inner + left, like, inner - left) == 0, i, below)
             store(nexts, at, below)
     for block in range(blocks):
-        top, bottom = block * _BLOCK, min((block + 1) * _BLOCK, size)
+        top = block * _BLOCK
+        bottom = min((block + 1) * _BLOCK, size)
         for j in range(0, pitch, lanes):
-            left, below = first * lanes + j, load(nexts, block * pitch + j, like)
+            left = first * lanes + j
+            below = load(nexts, block * pitch + j, like)
             for i in range(bottom - 1, top - 1, -1):
                 below = where(fetch(image, i * inner + left, like, inner - left) == 0, i, below)
                 store(belows, (i - top) * lanes, below)
@@ -85,7 +88,8 @@ def _envelope(line: Array, first: int, stop: int, spacing: float, room: Room, si
         if w == np.inf:
             continue
         while top > one:
-            a, b = (places[top] - places[top - one]) * spacing, (place - places[top]) * spacing
+            a = (places[top] - places[top - one]) * spacing
+            b = (place - places[top]) * spacing
             c = a + b
             if c * heights[top] - b * heights[top - one] - a * w - a * b * c <= 0:
                 break
@@ -95,7 +99,10 @@ def _envelope(line: Array, first: int, stop: int, spacing: float, room: Room, si
     # Each parabola marks where it takes over. A walk along them would mispredict half its branches.
     start = first
     for k in range(np.uintp(2), top + one):
-        p, q, u, v = places[k - one], places[k], heights[k - one], heights[k]
+        p = places[k - one]
+        q = places[k]
+        u = heights[k - one]
+        v = heights[k]
         near = np.rint(0.5 * (p + q + (v - u) / (spacing * spacing * (q - p))))
         near = min(max(near, first), stop)
         is_later = _height(u, p - near, spacing) <= _height(v, q - near, spacing)
@@ -103,7 +110,8 @@ def _envelope(line: Array, first: int, stop: int, spacing: float, room: Room, si
         owners[np.uintp(start)] = k
     j: Any = one
     for i in range(np.uintp(first), np.uintp(stop if top else first)):
-        j, owners[i] = max(j, np.uintp(owners[i])), 0
+        j = max(j, np.uintp(owners[i]))
+        owners[i] = 0
         line[i] = _height(heights[j], places[j] - np.intp(i), spacing)
         if len(sites):
             sites[i] = places[j]
@@ -127,7 +135,8 @@ def _transform_line(line: Array, spacing: float, is_last: bool, room: Room, site
     """Nothing reaches past a 0, so each stretch between two of them is solved by itself."""
     for i in range(len(sites)):
         sites[i] = i
-    like, start = zeros(line), _skip(line, 0, True)
+    like = zeros(line)
+    start = _skip(line, 0, True)
     while start < len(line):
         stop = _skip(line, start, False)
         _envelope(line, max(start - 1, 0), min(stop + 1, len(line)), spacing, room, sites)
@@ -157,18 +166,15 @@ def later_axis(
     """Take one more axis into the squared distances. After the last one, take their roots."""
     _, size, inner, spacing = axis
     lanes = 1 if inner == 1 else 8  # lines that share their cache lines are copied out together
-    strips, room = (
-        -(-inner // lanes),
-        (buffer(size + 2, 0.0), buffer(size + 2, 0.0), buffer(size + 2, 0)),
-    )
+    strips = -(-inner // lanes)
+    room = (buffer(size + 2, 0.0), buffer(size + 2, 0.0), buffer(size + 2, 0))
     fill(room[2], 0, size + 2, 0)
-    lines, sites = (
-        buffer(size * lanes * (inner > 1), 0.0),
-        buffer(size * (len(indices) > 0), indices),
-    )
+    lines = buffer(size * lanes * (inner > 1), 0.0)
+    sites = buffer(size * (len(indices) > 0), indices)
     for task in range(*share(worker, workers, len(squares) // (size * inner) * strips)):
         left = task % strips * lanes
-        start, count = task // strips * size * inner + left, min(lanes, inner - left)
+        start = task // strips * size * inner + left
+        count = min(lanes, inner - left)
         for i in range(size * (inner > 1)):
             for k in range(count):
                 lines[np.uintp(k * size + i)] = squares[np.uintp(start + i * inner + k)]

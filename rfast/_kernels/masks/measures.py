@@ -40,7 +40,8 @@ def _slot(slots: Slots, label: int) -> int:
     """Return a label's row in the table, or -1."""
     if not len(slots.keys):
         return label - slots.first if slots.first <= label < slots.first + slots.size else -1
-    low, span = 0, slots.size
+    low = 0
+    span = slots.size
     while span > 1:
         low += (span >> 1) * (slots.keys[np.uintp(low + (span >> 1))] <= label)
         span -= span >> 1
@@ -50,16 +51,16 @@ def _slot(slots: Slots, label: int) -> int:
 @inline
 def _run_stops(labels: Array, start: int, columns: int, stops: Array) -> int:
     """List where the runs of a row stop, and return their number. No labels make one run."""
-    like, count = zeros(labels), 0
+    like = zeros(labels)
+    count = 0
     for j in range(1, columns if len(labels) else 0, width(like)):
-        here, before = (
-            fetch(labels, start + j, like, columns - j),
-            fetch(labels, start + j - 1, like, columns - j),
-        )
+        here = fetch(labels, start + j, like, columns - j)
+        before = fetch(labels, start + j - 1, like, columns - j)
         changes = lane_bits(here != before)
         while changes:
             stops[np.uintp(count)] = j + lowest_bit(changes)
-            count, changes = count + 1, changes & (changes - 1)
+            count = count + 1
+            changes = changes & (changes - 1)
     stops[np.uintp(count)] = columns
     return count + 1
 
@@ -79,7 +80,8 @@ def _sums(
     if stop - first < _SHORT:
         for j in range(first, stop):
             x = values[np.uintp(start + j)] - centre
-            total, moment = total + (x * x if kind == SQUARES else x), moment + x * j
+            total = total + (x * x if kind == SQUARES else x)
+            moment = moment + x * j
         return total, moment
     totals = moments = like
     for j in range(first, stop, width(like)):
@@ -97,13 +99,12 @@ def _greatest(
     values: Array, start: int, first: int, stop: int, sign: float, like: Vec
 ) -> tuple[float, bool]:
     """Return the greatest of a run's values times a sign, and whether any is NaN."""
-    best, gaps = like - np.inf, 0
+    best = like - np.inf
+    gaps = 0
     for j in range(first, stop, width(like)):
         x = sign * fetch(values, start + j, like, stop - j)
-        best, gaps = (
-            maximum(where(lane_numbers(like) < stop - j, x, best), best),
-            gaps | lane_bits(x != x),
-        )
+        best = maximum(where(lane_numbers(like) < stop - j, x, best), best)
+        gaps = gaps | lane_bits(x != x)
     return max_lanes(best), gaps != 0
 
 
@@ -120,15 +121,19 @@ def measure(
     tables: Array,
 ) -> None:
     """Fill a table for each part of the rows. A label's row has its size, and then the measure."""
-    like, columns = zeros(_DOUBLES), shape[-1]
-    stops, place = buffer(columns, 0), buffer(len(shape), 0)
+    like = zeros(_DOUBLES)
+    columns = shape[-1]
+    stops = buffer(columns, 0)
+    place = buffer(len(shape), 0)
     for part in range(*share(worker, workers, len(tables))):
         table = tables[part]
         for row in range(*share(part, len(tables), len(values) // columns)):
-            start, stop = row * columns, 0
+            start = row * columns
+            stop = 0
             _place(row, shape, place)
             for k in range(_run_stops(labels, start, columns, stops)):
-                first, stop = stop, stops[np.uintp(k)]
+                first = stop
+                stop = stops[np.uintp(k)]
                 found = (
                     _slot(slots, np.int64(labels[np.uintp(start + first)])) if len(labels) else 0
                 )
@@ -159,15 +164,18 @@ def bound(
     worker: int, workers: int, labels: Array, shape: Array, slots: Slots, tables: Array
 ) -> None:
     """Fill a table for each part of the rows, with each label's stops and its negated starts."""
-    columns, last = shape[-1], np.uintp(2 * len(shape) - 2)
-    stops, place = buffer(columns, 0), buffer(len(shape), 0)
+    columns = shape[-1]
+    last = np.uintp(2 * len(shape) - 2)
+    stops = buffer(columns, 0)
+    place = buffer(len(shape), 0)
     for part in range(*share(worker, workers, len(tables))):
         table = tables[part]
         for row in range(*share(part, len(tables), len(labels) // columns)):
             stop = 0
             _place(row, shape, place)
             for k in range(_run_stops(labels, row * columns, columns, stops)):
-                first, stop = stop, stops[np.uintp(k)]
+                first = stop
+                stop = stops[np.uintp(k)]
                 found = _slot(slots, np.int64(labels[np.uintp(row * columns + first)]))
                 if found < 0:
                     continue

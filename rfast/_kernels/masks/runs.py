@@ -49,7 +49,8 @@ class Links(NamedTuple):
 @inline
 def _edges(image: Array, row: int, columns: int, j: int, rule: Rule, like: Vec) -> tuple[int, int]:
     """Return the lanes in which a run starts, and those just before which one has stopped."""
-    at, count = row * columns + j, columns - j
+    at = row * columns + j
+    count = columns - j
     here = minimum(fetch(image, at, like, count), rule.top)
     if j:
         before = minimum(fetch(image, at - 1, like, count + 1), rule.top)
@@ -65,7 +66,8 @@ def _edges(image: Array, row: int, columns: int, j: int, rule: Rule, like: Vec) 
 @parallel
 def find_runs(worker: int, workers: int, image: Array, rule: Rule, runs: Runs) -> None:
     """Count each row's runs into `firsts`, or once there is room for them, list them."""
-    like, (columns, firsts, starts, stops) = zeros(image), runs
+    like = zeros(image)
+    (columns, firsts, starts, stops) = runs
     for row in range(*share(worker, workers, len(firsts) - 1)):
         started = stopped = firsts[row] if len(starts) else 0
         for j in range(0, columns + 1, width(like)):
@@ -75,10 +77,12 @@ def find_runs(worker: int, workers: int, image: Array, rule: Rule, runs: Runs) -
                 continue
             while rising:
                 starts[np.uintp(started)] = j + lowest_bit(rising)
-                started, rising = started + 1, rising & (rising - 1)
+                started = started + 1
+                rising = rising & (rising - 1)
             while falling:
                 stops[np.uintp(stopped)] = j + lowest_bit(falling)
-                stopped, falling = stopped + 1, falling & (falling - 1)
+                stopped = stopped + 1
+                falling = falling & (falling - 1)
         if not len(starts):
             firsts[row + 1] = started
 
@@ -97,15 +101,18 @@ def _join_rows(
     runs: Runs, values: Array, row: int, other: int, low: int, high: int, parents: Array
 ) -> None:
     _, firsts, starts, stops = runs
-    nearest, last = firsts[other], firsts[other + 1]
+    nearest = firsts[other]
+    last = firsts[other + 1]
     for run in range(firsts[row], firsts[row + 1]):
-        start, stop = starts[np.uintp(run)] + low, stops[np.uintp(run)] + high
+        start = starts[np.uintp(run)] + low
+        stop = stops[np.uintp(run)] + high
         while nearest < last and stops[np.uintp(nearest)] <= start:
             nearest += 1
         k = nearest
         while k < last and starts[np.uintp(k)] < stop:
             if not len(values) or values[np.uintp(run)] == values[np.uintp(k)]:
-                p, q = _root(parents, run), _root(parents, k)
+                p = _root(parents, run)
+                q = _root(parents, k)
                 parents[np.uintp(max(p, q))] = min(p, q)  # so that a root is its region's first run
             k += 1
 
@@ -134,12 +141,14 @@ def join_runs(
             for run in range(runs.firsts[first], runs.firsts[stop]):
                 parents[np.uintp(run)] = run
         for row in range(first, stop):
-            borders, rest = 0, row
+            borders = 0
+            rest = row
             for size in links.sizes:
                 rest, place = divmod(rest, size)
                 borders = borders << 2 | (place == 0) << 1 | (place == size - 1)
             for k in range(len(links.table)):
-                other, link = row - links.table[k, 0], links.table[k]
+                other = row - links.table[k, 0]
+                link = links.table[k]
                 if not borders & link[1] and (other < first) == seams:
                     _join_rows(runs, values, row, other, link[2], link[3], parents)
 
@@ -160,7 +169,8 @@ def mark_touched(
     worker: int, workers: int, runs: Runs, labels: Array, seeds: Array, touched: Array
 ) -> None:
     """Mark the regions that hold a seed. Workers may share one, but all write the same value."""
-    like, (columns, firsts, starts, stops) = zeros(seeds), runs
+    like = zeros(seeds)
+    (columns, firsts, starts, stops) = runs
     for row in range(*share(worker, workers, len(firsts) - 1)):
         for run in range(np.uintp(firsts[row]), np.uintp(firsts[row + 1])):
             j = starts[run]
@@ -173,9 +183,11 @@ def mark_touched(
 @parallel
 def paint(worker: int, workers: int, runs: Runs, values: Array, ground: int, target: Array) -> None:
     """Give each run its value, and the rest that of the `ground`."""
-    like, (columns, firsts, starts, stops) = zeros(target), runs
+    like = zeros(target)
+    (columns, firsts, starts, stops) = runs
     first, stop = share(worker, workers, len(firsts) - 1)
-    at, end = first * columns, stop * columns
+    at = first * columns
+    end = stop * columns
     # Whole vectors overshoot, but what comes next overwrites that.
     for row in range(first, stop):
         for run in range(np.uintp(firsts[row]), np.uintp(firsts[row + 1])):

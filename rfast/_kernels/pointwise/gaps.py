@@ -21,16 +21,15 @@ def _continued(places: Array, values: Array, rim: int, first: int, step: int, pl
 
     This is exact for a parabola. The medians keep a step or a hot pixel from bending it.
     """
-    x0, x1, x2, x3 = (
-        places[first],
-        places[first + step],
-        places[first + 2 * step],
-        places[first + 3 * step],
-    )
+    x0 = places[first]
+    x1 = places[first + step]
+    x2 = places[first + 2 * step]
+    x3 = places[first + 3 * step]
     near = (values[first + step] - values[first]) / (x1 - x0)
     middle = (values[first + 2 * step] - values[first + step]) / (x2 - x1)
     far = (values[first + 3 * step] - values[first + 2 * step]) / (x3 - x2)
-    depth, twice = place - places[rim], 2 * places[rim]
+    depth = place - places[rim]
+    twice = 2 * places[rim]
     curvature = _median((middle - near) / (x2 - x0), (far - middle) / (x3 - x1), 0.0)
     if abs(depth) > 2 * abs(x3 - x0):  # so far out, it would mostly magnify noise
         curvature = 0.0
@@ -47,7 +46,8 @@ def _estimate(
     places: Array, values: Array, count: int, rim: int, place: int
 ) -> tuple[float, float]:
     """Return a value for `place` from the known samples behind a rim, and its cost."""
-    depth, away = abs(place - places[rim]), 1 if places[rim] > place else -1
+    depth = abs(place - places[rim])
+    away = 1 if places[rim] > place else -1
     if count == 1:
         return values[0], depth
     if count < 4:
@@ -78,7 +78,8 @@ def continue_lines(
 
     The offer of least cost wins, and equal offers are averaged so that no direction is favoured.
     """
-    places, values = buffer(size, 0.0), buffer(size, 0.0)
+    places = buffer(size, 0.0)
+    values = buffer(size, 0.0)
     for line in range(*share(worker, workers, len(starts))):
         count = int(np.intp(0))
         for i in range(size):

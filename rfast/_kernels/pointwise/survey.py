@@ -57,7 +57,8 @@ def _survey(worker: int, workers: int, image: Array, table: Array, shift: int, m
     like = zeros(image)
     for block in range(*share(worker, workers, len(table))):
         stop = min((block + 1) * _BLOCK, len(image))
-        low, high = like + np.inf, like - np.inf
+        low = like + np.inf
+        high = like - np.inf
         top = exponents = nonzero = reinterpret(like)
         for i in range(block * _BLOCK, stop, width(like)):
             if i + width(like) <= stop:
@@ -65,7 +66,8 @@ def _survey(worker: int, workers: int, image: Array, table: Array, shift: int, m
             else:
                 x = fetch(image, i, like, stop - i)
                 extreme = where(lane_numbers(like) < stop - i, x, np.nan)
-            low, high = minimum(extreme, low), maximum(extreme, high)
+            low = minimum(extreme, low)
+            high = maximum(extreme, high)
             exponent = (reinterpret(x) >> shift) & mask
             top = maximum(top, exponent)
             exponents += exponent

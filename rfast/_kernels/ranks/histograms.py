@@ -16,7 +16,8 @@ def _sums(copy: Array, at: int, shifts: Array, missing: int, like: Vec) -> tuple
     total = known = like
     for shift in shifts:
         x = load(copy, at + shift, like)
-        total, known = where(x != missing, total + x, total), where(x != missing, known + 1, known)
+        total = where(x != missing, total + x, total)
+        known = where(x != missing, known + 1, known)
     return total, known
 
 
@@ -25,23 +26,25 @@ def local_means(
     worker: int, workers: int, image: Array, t: Tiling, keys: Keys, f: Shape, target: Array
 ) -> None:
     """Store the means without their fractions, and 0 where no sample is known."""
-    like, copy, corner = zeros(DOUBLES), buffer(t.size, image), buffer(len(t.shape), 0)
-    totals, counts = buffer(t.pitch, 0.0), buffer(t.pitch, 0.0)
+    like = zeros(DOUBLES)
+    copy = buffer(t.size, image)
+    corner = buffer(len(t.shape), 0)
+    totals = buffer(t.pitch, 0.0)
+    counts = buffer(t.pitch, 0.0)
     fill(copy, 0, t.size, 0)
     for number in range(*share(worker, workers, t.tiles)):
         outputs = stage(image, t, keys, keys.outside, number, corner, copy)
         for row in range(t.rows):
-            (at, to), is_first = locate_row(t, corner, row), row % t.tile[-2] == 0
+            (at, to) = locate_row(t, corner, row)
+            is_first = row % t.tile[-2] == 0
             for j in range(0, outputs * (to >= 0), width(like)):
                 total, known = _sums(
                     copy, at + j, f.shifts if is_first else f.entering, keys.missing, like
                 )
                 if not is_first:
                     gone, fewer = _sums(copy, at + j, f.leaving, keys.missing, like)
-                    total, known = (
-                        total - gone + load(totals, j, like),
-                        known - fewer + load(counts, j, like),
-                    )
+                    total = total - gone + load(totals, j, like)
+                    known = known - fewer + load(counts, j, like)
                 store(totals, j, total)
                 store(counts, j, known)
                 put(target, to + j, convert(total / maximum(known, 1), np.int32), outputs - j)
@@ -82,12 +85,11 @@ def local_entropies(
     target: Array,
 ) -> None:
     """`terms` are n log n in whole `unit`s, so that sums never drift. `gains` are their steps."""
-    copy, corner, counts = (
-        buffer(t.size, image),
-        buffer(len(t.shape), 0),
-        buffer(levels + 1, np.uint32(0)),
-    )
-    columns, n = t.shape[-1], len(f.shifts)
+    copy = buffer(t.size, image)
+    corner = buffer(len(t.shape), 0)
+    counts = buffer(levels + 1, np.uint32(0))
+    columns = t.shape[-1]
+    n = len(f.shifts)
     fill(counts, 0, levels + 1, 0)
     for number in range(*share(worker, workers, t.tiles)):
         outputs = stage(image, t, keys, keys.outside, number, corner, copy)

@@ -59,11 +59,17 @@ def rank_by_network(
 
     With `own`, the shifts are those of two windows, as `two_medians` takes them.
     """
-    like, n, extra = zeros(image), len(size), 0 if own is None else len(own)
+    like = zeros(image)
+    n = len(size)
+    extra = 0 if own is None else len(own)
     spare = n + extra - len(shifts)
-    least, greatest, room = t.size, t.size + t.pitch, (t.size + 2 * t.pitch + 63) // 64 * 64
-    copy, corner = buffer(room + n * width(like), image), buffer(len(t.shape), 0)
-    places, balanced = buffer(n + extra, 0), buffer(n, 0)
+    least = t.size
+    greatest = t.size + t.pitch
+    room = (t.size + 2 * t.pitch + 63) // 64 * 64
+    copy = buffer(room + n * width(like), image)
+    corner = buffer(len(t.shape), 0)
+    places = buffer(n + extra, 0)
+    balanced = buffer(n, 0)
     fill(copy, 0, greatest, ~keys.missing)
     fill(copy, greatest, room, keys.missing)
     for k in range(n):

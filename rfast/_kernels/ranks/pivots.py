@@ -35,6 +35,7 @@ from .results import Share, finish, place_of
 
 _DIGIT = 11  # bits, at most
 _INDICES = (np.int32(0),) * 64
+NO_BALL = -1  # as an unsigned radius, it excludes nothing
 
 
 class Shape(NamedTuple):
@@ -45,7 +46,7 @@ class Shape(NamedTuple):
     leaving: Array  # and those that it has left behind
     table: Array  # marks the shifts, from the middle on; empty for a box or a ball
     sides: tuple[int, int, int]
-    squared_radius: int  # of a ball, or -1
+    squared_radius: int  # of a ball, or `NO_BALL`
     plane: int  # the samples from one plane to the next
 
 
@@ -82,12 +83,14 @@ def _sort(copy: Array, size: int, counts: Array, order: Array, spare: Array) -> 
     while bits < 8 * copy.itemsize and np.int64(max_lanes(differences)) >> bits:
         bits += 1
     passes = -(-bits // _DIGIT)
-    digit, sign = -(-bits // passes), np.int64(-1) << (8 * copy.itemsize - 1)
+    digit = -(-bits // passes)
+    sign = np.int64(-1) << (8 * copy.itemsize - 1)
     source, target = (spare, order) if passes % 2 else (order, spare)
     for i in range(size):
         source[np.uintp(i)] = i
     for shift in range(0, passes * digit, digit):
-        mask, total = (1 << digit) - 1, 0
+        mask = (1 << digit) - 1
+        total = 0
         fill(counts, 0, mask + 1, 0)
         for i in range(size):
             counts[
@@ -128,8 +131,10 @@ def _inside(
         return lane_bits(
             gather(f.table, len(f.table) // 2 - at, places, convert(like, f.table)) != 0
         )
-    y, x = load(s.y, block, like) - corner[1], load(s.x, block, like) - corner[2]
-    down, across = y - f.sides[1] // 2, x - f.sides[2] // 2
+    y = load(s.y, block, like) - corner[1]
+    x = load(s.x, block, like) - corner[2]
+    down = y - f.sides[1] // 2
+    across = x - f.sides[2] // 2
     squares = down * down + across * across
     if f.sides[0] > 1:
         z = load(s.z, block, like) - corner[0]
@@ -147,7 +152,8 @@ def _nth_bit(bits: int, n: int) -> int:
     for level in range(5, -1, -1):
         below = count_bits(bits >> place & ((1 << (1 << level)) - 1))
         is_above = n >= below
-        place, n = place + (is_above << level), n - below * is_above
+        place = place + (is_above << level)
+        n = n - below * is_above
     return place
 
 
@@ -181,7 +187,8 @@ def _count_below(
 
 @routine
 def _count_known(copy: Array, missing: int) -> int:
-    like, total = zeros(copy), 0
+    like = zeros(copy)
+    total = 0
     for i in range(0, len(copy), width(like)):
         total += count_bits(lane_bits(load(copy, i, like) != missing))
     return total
@@ -228,7 +235,8 @@ def _pick(
     """Pick the wanted rank's key from each pivot's block, and perhaps the next one's."""
     for x in range(outputs):
         i = np.uintp(x)
-        block, bits = np.int64(row.pivots[i]), row.found[i]
+        block = np.int64(row.pivots[i])
+        bits = row.found[i]
         bit = _nth_bit(bits, np.int64(row.ranks[i]) - np.int64(row.counts[i]))
         row.lows[i] = copy[s.order[np.uintp(block + bit)]]
         if blends:
@@ -254,9 +262,15 @@ def rank_by_pivots(
     target: Array,
 ) -> None:
     """Like `rank_by_network`. The `bundle` has 64 of the unsigned integers that hold a rank."""
-    like, wide, kind, n, room = zeros(image), zeros(bundle), bundle[0], t.size, t.pitch + 64
-    copy, corner = buffer(n, image), buffer(len(t.shape), 0)
-    digits, own = buffer(1 << _DIGIT, np.int32(0)), buffer(n + 64, kind)
+    like = zeros(image)
+    wide = zeros(bundle)
+    kind = bundle[0]
+    n = t.size
+    room = t.pitch + 64
+    copy = buffer(n, image)
+    corner = buffer(len(t.shape), 0)
+    digits = buffer(1 << _DIGIT, np.int32(0))
+    own = buffer(n + 64, kind)
     s = Sorted(buffer(n, kind), buffer(n, kind), buffer(n, kind), buffer(n, kind))
     row = Row(
         buffer(room, kind),
@@ -279,7 +293,8 @@ def rank_by_pivots(
         if wanted is not None:
             fill(totals, 0, room, _count_known(copy, keys.missing))
         for line in range(t.rows):
-            (at, to), (z, y) = locate_row(t, corner, line), divmod(line, t.tile[-2])
+            (at, to) = locate_row(t, corner, line)
+            (z, y) = divmod(line, t.tile[-2])
             if to < 0:
                 continue
             if not y:
@@ -294,6 +309,7 @@ def rank_by_pivots(
             _walk(s, f, row, at, z, y, outputs, wide)
             _pick(copy, s, f, row, at, z, y, outputs, blends is not None, wide)
             for j in range(0, outputs, width(like)):
-                low, high = load(row.lows, j, like), load(row.highs, j, like)
+                low = load(row.lows, j, like)
+                high = load(row.highs, j, like)
                 fraction = load(row.fractions, j, convert(like, np.float64))
                 finish(low, high, fraction, keys, blends, target, to + j, outputs - j)

@@ -41,7 +41,8 @@ def finish(
     if blends is None:
         put(target, to, value, count)
     else:
-        a, b = reinterpret(value), reinterpret(turned(high, keys))
+        a = reinterpret(value)
+        b = reinterpret(turned(high, keys))
         share = convert(fraction, a)
         between = minimum(b, maximum(a, (1 - share) * a + share * b))
         put(target, to, reinterpret(where(share > 0, between, a)), count)

@@ -61,7 +61,8 @@ def locate(layout: Layout, array: Array, lanes: int, task: int) -> tuple[int, in
         return task * lanes * size * inner, min(lanes, outer - task * lanes)
     lead = _lead(layout, array, lanes)
     plane, strip = divmod(task, -(-(inner + lead) // lanes))
-    first, stop = max(strip * lanes - lead, 0), min((strip + 1) * lanes - lead, inner)
+    first = max(strip * lanes - lead, 0)
+    stop = min((strip + 1) * lanes - lead, inner)
     return plane * size * inner + first, stop - first
 
 
@@ -86,7 +87,9 @@ def transpose_in(
 ) -> None:
     """Copy columns, times `gain`, into the lanes of `staged`. Spare lanes repeat the last row."""
     start, pitch, _, count = rows
-    lanes, square, one = width(like), zeros(like), zeros((lane(like, 0),))
+    lanes = width(like)
+    square = zeros(like)
+    one = zeros((lane(like, 0),))
     side = width(square)
     if stop - first < side:
         for i in range(first, stop):
@@ -108,7 +111,9 @@ def transpose_out(
 ) -> None:
     """Undo `transpose_in`."""
     start, pitch, _, count = rows
-    lanes, square, one = width(like), zeros(like), zeros((lane(like, 0),))
+    lanes = width(like)
+    square = zeros(like)
+    one = zeros((lane(like, 0),))
     side = width(square)
     if stop - first < side:
         for k in range(count):

@@ -22,7 +22,8 @@ def bind(typing: Any, function: Any, args: Any) -> Typed:
     result = types.UniTuple(types.int64, 2)
 
     def write(emit: Emitter, _: Any, values: Any) -> Any:
-        context, builder = emit.context, emit.builder
+        context = emit.context
+        builder = emit.builder
         with builder.goto_entry_block():
             payload = builder.alloca(ir.LiteralStructType([I64, values.type]))
         builder.store(builder.insert_value(payload.type.pointee(None), values, 1), payload)

@@ -29,7 +29,8 @@ _IDLE_PASSES = {
 @functools.cache
 def machine_of(codegen: Any) -> Any:
     """Return LLVM's description of the target. Other users of Numba keep theirs."""
-    (system, name, features), options = target_of(codegen), {"opt": config.OPT}
+    (system, name, features) = target_of(codegen)
+    options = {"opt": config.OPT}
     codegen._customize_tm_options(options)
     options |= {"cpu": name, "features": features}
     return binding.Target.from_triple(system).create_target_machine(**options)

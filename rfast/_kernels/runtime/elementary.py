@@ -29,7 +29,8 @@ def polynomial(coefficients: tuple[float, ...], x: Vec) -> Vec:
 def double_angle(theta: Vec) -> tuple[Vec, Vec]:
     """Return the cosine and the sine of twice an angle."""
     t = theta - math.pi * rint(theta * (1 / math.pi))
-    cosine, sine = polynomial(_COSINE, t * t), t * polynomial(_SINE, t * t)
+    cosine = polynomial(_COSINE, t * t)
+    sine = t * polynomial(_SINE, t * t)
     return cosine * cosine - sine * sine, 2 * sine * cosine
 
 

@@ -23,14 +23,18 @@ from .compiling import LINE, REGISTER
 Vec = Any  # annotates a vector in a kernel
 Typed = tuple[Any, Callable[..., Any]]
 
-I8, I32, I64 = ir.IntType(8), ir.IntType(32), ir.IntType(64)
+I8 = ir.IntType(8)
+I32 = ir.IntType(32)
+I64 = ir.IntType(64)
 
 
 class Vector(types.Type):
     """The Numba type of `depth` rows of `lanes` numbers."""
 
     def __init__(self, dtype: Any, lanes: int, depth: int = 1) -> None:
-        self.dtype, self.lanes, self.depth = dtype, lanes, depth
+        self.dtype = dtype
+        self.lanes = lanes
+        self.depth = depth
         super().__init__(f"Vector({dtype}, {lanes}, {depth})")
 
 
@@ -45,7 +49,8 @@ class Emitter:
     """Writes vector instructions at the builder's position."""
 
     def __init__(self, context: Any, builder: Any) -> None:
-        self.context, self.builder = context, builder
+        self.context = context
+        self.builder = builder
 
     def row_type(self, dtype: Any, lanes: int) -> Any:
         return ir.VectorType(self.context.get_value_type(dtype), lanes)
@@ -103,10 +108,8 @@ class Emitter:
 
     def pointer(self, array: Any, array_type: Any, index: Any, lanes: int, used: Any = None) -> Any:
         """Return the place of `lanes` numbers, of which a mask says that only some are `used`."""
-        b, fields = (
-            self.builder,
-            self.context.make_array(array_type)(self.context, self.builder, array),
-        )
+        b = self.builder
+        fields = self.context.make_array(array_type)(self.context, self.builder, array)
         if config.BOUNDSCHECK and lanes:
             places = b.add(self.splat(index, lanes), ir.VectorType(I64, lanes)(list(range(lanes))))
             outside = b.icmp_unsigned(">=", places, self.splat(fields.nitems, lanes))
@@ -119,14 +122,16 @@ class Emitter:
         return b.bitcast(b.gep(fields.data, [index]), row.as_pointer())
 
     def first_lanes(self, count: Any, lanes: int) -> Any:
-        b, ramp = self.builder, ir.VectorType(I32, lanes)(list(range(lanes)))
+        b = self.builder
+        ramp = ir.VectorType(I32, lanes)(list(range(lanes)))
         for symbol, limit in (("<", I64(lanes)), (">", I64(0))):  # so that 32 bits hold it
             count = b.select(b.icmp_signed(symbol, count, limit), count, limit)
         return b.icmp_signed("<", ramp, self.splat(b.trunc(count, I32), lanes))
 
     def transpose(self, rows: list[Any], group: int) -> list[Any]:
         """Transpose a square: within groups of lanes, where shuffles are cheap, then across."""
-        side, group = len(rows), min(group, len(rows))
+        side = len(rows)
+        group = min(group, len(rows))
         order = [(i // group * group + i % group // 2, i % 2 * side) for i in range(side)]
         zips = [[i + other + half for i, other in order] for half in (0, group // 2)]
         unzips = [[i for i in range(2 * side) if i // group % 2 == odd] for odd in (0, 1)]
@@ -143,7 +148,8 @@ class Emitter:
         return [row for each in sets for row in each]
 
     def row_starts(self, start: Any, step: Any, count: Any, rows: int) -> list[Any]:
-        b, last = self.builder, self.builder.sub(count, I64(1))
+        b = self.builder
+        last = self.builder.sub(count, I64(1))
         clamped = [b.select(b.icmp_signed("<", I64(k), last), I64(k), last) for k in range(rows)]
         return [b.add(start, b.mul(step, k)) for k in clamped]
 
@@ -171,7 +177,8 @@ def _define(function: Any, write: Callable[..., Any], *, boolean: bool = False) 
         return Vector(types.boolean, joint.lanes, joint.depth) if joint and boolean else joint
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        emit, joint = Emitter(context, builder), _joint(*signature.args)
+        emit = Emitter(context, builder)
+        joint = _joint(*signature.args)
         assert joint is not None
         a, b = (emit.rows(*operand, joint) for operand in zip(args, signature.args, strict=True))
         return emit.stack([write(builder, joint.dtype, x, y) for x, y in zip(a, b, strict=True)])
@@ -339,7 +346,8 @@ def _across_lanes(combine: Callable[..., Any]) -> Any:
     return intrinsic(typer)
 
 
-sum_lanes, max_lanes = _across_lanes(_arithmetic("add")), _across_lanes(choice(">"))
+sum_lanes = _across_lanes(_arithmetic("add"))
+max_lanes = _across_lanes(choice(">"))
 
 
 # Making and converting vectors
@@ -406,7 +414,8 @@ def storable(_: Any, v: Vector, array: Any) -> Typed:
     result = Vector(types.int32, v.lanes, v.depth)
 
     def write(emit: Emitter, value: Any, _: Any) -> Any:
-        b, rows = emit.builder, []
+        b = emit.builder
+        rows = []
         for row in emit.rows(value, v, v):
             if array.dtype.signed:
                 row = b.select(b.fcmp_ordered("==", row, row), row, row.type(None))
@@ -474,7 +483,8 @@ def load_between(_: Any, array: Any, index: Any, like: Vector, first: Any, stop:
     lanes = like.lanes
 
     def write(emit: Emitter, data: Any, i: Any, _: Any, low: Any, high: Any) -> Any:
-        b, kind = emit.builder, emit.row_type(array.dtype, lanes)
+        b = emit.builder
+        kind = emit.row_type(array.dtype, lanes)
         mask = b.and_(emit.first_lanes(high, lanes), b.not_(emit.first_lanes(low, lanes)))
         args = emit.pointer(data, array, i, lanes, mask), I32(1), mask, kind(None)
         row = emit.call("masked.load", kind, kind, *args, tail=".p0")
@@ -532,7 +542,8 @@ def gather(_: Any, array: Any, offset: Any, indices: Vector, like: Vector) -> Ty
     """Return ``array[offset + indices]``."""
 
     def write(emit: Emitter, data: Any, shift: Any, places: Any, _: Any) -> Any:
-        b, [row] = emit.builder, emit.rows(places, indices, indices)
+        b = emit.builder
+        [row] = emit.rows(places, indices, indices)
         found = emit.row_type(array.dtype, like.lanes)(ir.Undefined)
         for k in map(I32, range(like.lanes)):
             index = b.add(shift, b.sext(b.extract_element(row, k), I64))
@@ -549,7 +560,8 @@ def gather_four(_: Any, array: Any, offset: Any, starts: Any, first: Any, like: 
     lanes = like.lanes
 
     def write(emit: Emitter, data: Any, shift: Any, table: Any, k0: Any, _: Any) -> Any:
-        b, rows = emit.builder, []
+        b = emit.builder
+        rows = []
         halves: list[list[Any]] = [[], []]
         for k in range(lanes):
             start = b.load(emit.pointer(table, starts, b.add(k0, I64(k)), 1))
@@ -583,13 +595,15 @@ def buffer(_: Any, size: Any, like: Any) -> Typed:
     result = types.Array(types.unliteral(getattr(like, "dtype", like)), 1, "C")
 
     def write(emit: Emitter, count: Any, _: Any) -> Any:
-        context, b = emit.context, emit.builder
+        context = emit.context
+        b = emit.builder
         if not pipeline.is_own:
             kind = np.dtype(result.dtype.name)
             return context.compile_internal(
                 b, lambda n: np.empty(n, kind), result(types.intp), [count]
             )
-        array, item = context.make_array(result)(context, b), I64(result.dtype.bitwidth // 8)
+        array = context.make_array(result)(context, b)
+        item = I64(result.dtype.bitwidth // 8)
         memory = context.nrt.meminfo_alloc_aligned(b, b.mul(count, item), LINE)
         data = b.bitcast(context.nrt.meminfo_data(b, memory), array.data.type)
         context.populate_array(

@@ -68,7 +68,8 @@ def _fetch_past_ends(array: Array, start: int, size: int, index: int, like: Vec,
     inside = load_between(array, start + index, like, -index, size - index)
     if mode == CONSTANT:
         return inside
-    before, after = array[start + fold(-1, size, mode)], array[start + fold(size, size, mode)]
+    before = array[start + fold(-1, size, mode)]
+    after = array[start + fold(size, size, mode)]
     return where(at < 0, before, where(at >= size, after, inside))
 
 

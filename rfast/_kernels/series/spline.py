@@ -70,16 +70,20 @@ class Results(NamedTuple):
 @fused
 def _with_sample(p: Cost, y: Vec, w: Vec) -> Cost:
     wy = w * y
-    r0, r1 = p.r0 + p.c * wy, p.r1 + p.b * wy + w * p.q1
+    r0 = p.r0 + p.c * wy
+    r1 = p.r1 + p.b * wy + w * p.q1
     return Cost(p.a + w, p.b, p.c, p.det + w * p.c, p.q0 + wy, p.q1, r0, r1)
 
 
 @fused
 def _moved(p: Cost, h: float, softness: Vec) -> Cost:
     """Go `h` farther, at the least cost in curvature. `softness` is 1 / lambda."""
-    g1, g2, g3 = softness * h, softness * (h * h / 2), softness * (h * h * h / 3)
+    g1 = softness * h
+    g2 = softness * (h * h / 2)
+    g3 = softness * (h * h * h / 3)
     gain = 1 / (1 + p.a * g3 + 2 * p.b * g2 + p.c * g1 + p.det * g2 * g2 * (1 / 3))
-    b, r0 = p.b + h * p.a, p.r0 + h * p.r1
+    b = p.b + h * p.a
+    r0 = p.r0 + h * p.r1
     return Cost(
         gain * (p.a + p.det * g1),
         gain * (b + p.det * g2),
@@ -124,7 +128,8 @@ def _kept(kept: Array, slot: int, like: Vec) -> tuple[Cost, Vec, Vec]:
 
 @inline
 def _sample(s: Series, starts: Vec, i: int, like: Vec) -> tuple[Vec, Vec]:
-    y, w = gather(s.values, i, starts, like), like + s.weights[i]
+    y = gather(s.values, i, starts, like)
+    w = like + s.weights[i]
     if len(s.weights) >= len(s.steps):
         w = gather(s.weights, i, starts, like)
     return y, where(y - y == 0, w, 0)
@@ -145,7 +150,8 @@ def _sweep_back(
     s: Series, starts: Vec, level: Vec, softness: Vec, block: int, kept: Array, ends: Array
 ) -> None:
     """Keep the cost of the future at each sample of a block, and at the end of the one before."""
-    like, first = level * 0, block * _BLOCK
+    like = level * 0
+    first = block * _BLOCK
     future, _, _ = _kept(ends, block + 1, like)
     for i in range(min(_BLOCK, len(s.steps) - 1 - first) - 1, -1, -1):
         y, w = _sample(s, starts, first + i, like)
@@ -168,24 +174,33 @@ def fit_splines(
     bundle: tuple[Any, ...],
 ) -> None:
     """Fit row ``rows[k]`` at ``softnesses[k]``, for every k. Too few samples give NaN."""
-    like, size, fits = zeros(bundle), len(s.steps) - 1, len(rows)
-    blocks, power = -(-size // _BLOCK), (out.piece_of[size - 1] + 1) * out.pitch
+    like = zeros(bundle)
+    size = len(s.steps) - 1
+    fits = len(rows)
+    blocks = -(-size // _BLOCK)
+    power = (out.piece_of[size - 1] + 1) * out.pitch
     kept = buffer(min(size, _BLOCK) * _ROWS * len(bundle), 0.0)
     ends = buffer((blocks + 1) * _ROWS * len(bundle), 0.0)
-    nothing, per_unit = Cost(like, like, like, like, like, like, like, like), 1 / out.unit
+    nothing = Cost(like, like, like, like, like, like, like, like)
+    per_unit = 1 / out.unit
     _keep(ends, blocks, nothing)
     for k in vectors(worker, workers, fits, like):
         count = fits - k
         starts = fetch(rows, k, lane_numbers(like), count) * size
-        level, softness = _level(s, starts, like), fetch(softnesses, k, like, count)
+        level = _level(s, starts, like)
+        softness = fetch(softnesses, k, like, count)
         for block in range(blocks - 1, 0, -1):
             _sweep_back(s, starts, level, softness, block, kept, ends)
-        past, squares, left, used = nothing, like, like, like
+        past = nothing
+        squares = like
+        left = like
+        used = like
         for i in range(size):
             if i % _BLOCK == 0:
                 _sweep_back(s, starts, level, softness, i // _BLOCK, kept, ends)
             future, y, w = _kept(kept, i % _BLOCK, like)
-            (others, predicted), spread = _meet(past, future), past.c + future.c
+            (others, predicted) = _meet(past, future)
+            spread = past.c + future.c
             inverse = where(others + w * spread > 0, 1 / (others + w * spread), np.nan)
             residual = (y * others - predicted) * inverse
             squares += w * residual * residual
@@ -196,10 +211,8 @@ def fit_splines(
                 put(out.predictions, 2 * i * fits + k, level + predicted / others, count)
                 put(out.predictions, (2 * i + 1) * fits + k, spread / others, count)
             if len(out.pieces):
-                at, (slope, second, third) = (
-                    out.piece_of[i] * out.pitch + k,
-                    _derivatives(past, future),
-                )
+                at = out.piece_of[i] * out.pitch + k
+                (slope, second, third) = _derivatives(past, future)
                 bend = softness * inverse
                 put(out.pieces, at, third * bend * (per_unit**3 / 6), count)
                 put(out.pieces, at + power, second * bend * (per_unit**2 / 2), count)

@@ -26,7 +26,8 @@ Elements = tuple[Array, ...]  # six flat arrays; a 2x2 matrix is the last three
 @inline
 def eigenvalues_2d(a: Vec, b: Vec, c: Vec) -> tuple[Vec, Vec]:
     """Solve [[a, b], [b, c]]."""
-    middle, lean = 0.5 * (a + c), 0.5 * (a - c)
+    middle = 0.5 * (a + c)
+    lean = 0.5 * (a - c)
     radius = sqrt(b * b + lean * lean)
     return middle + radius, middle - radius
 
@@ -58,22 +59,40 @@ def eigenvalues_3d(m: Matrix) -> tuple[Vec, Vec, Vec]:
     """
     a, b, c, d, e, f = m
     mean = a + ((d - a) + (f - a)) * (1 / 3)
-    a, d, f = a - mean, d - mean, f - mean
+    a = a - mean
+    d = d - mean
+    f = f - mean
     drift = (a + d + f) * (1 / 3)  # the rounding of the mean, which may dwarf the rest
-    a, d, f, mean = a - drift, d - drift, f - drift, mean + drift
+    a = a - drift
+    d = d - drift
+    f = f - drift
+    mean = mean + drift
 
     # Scale first, so that no square overflows; then to the cubic x**3 - 3 x = det.
     size = absolute(a) + absolute(b) + absolute(c) + absolute(d) + absolute(e)
     size = maximum(1e-37 if is_single(a) else 1e-307, size)
     k = 1 / size
-    a, b, c, d, e, f = k * a, k * b, k * c, k * d, k * e, k * f
+    a = k * a
+    b = k * b
+    c = k * c
+    d = k * d
+    e = k * e
+    f = k * f
     unit = sqrt(squared_norm((a, b, c, d, e, f)) * (1 / 6))
     k = 1 / maximum(1e-18, unit)
-    a, b, c, d, e, f = k * a, k * b, k * c, k * d, k * e, k * f
+    a = k * a
+    b = k * b
+    c = k * c
+    d = k * d
+    e = k * e
+    f = k * f
     lone = _lone_root(a * (d * f - e * e) + b * (c * e - b * f) + c * (b * e - c * d))
 
     # The adjugate of (matrix - lone) is the projector times 3 lone**2 - 3.
-    p, q, r, half = a - lone, d - lone, f - lone, 0.5 * lone
+    p = a - lone
+    q = d - lone
+    r = f - lone
+    half = 0.5 * lone
     k = half / (lone * lone - 1)
     rest = (
         a + half - k * (q * r - e * e),
@@ -83,10 +102,13 @@ def eigenvalues_3d(m: Matrix) -> tuple[Vec, Vec, Vec]:
         e - k * (b * c - p * e),
         f + half - k * (p * q - b * b),
     )
-    gap, unit = sqrt(0.5 * squared_norm(rest)), unit * size
-    upper, lower = gap - half, 0 - gap - half
+    gap = sqrt(0.5 * squared_norm(rest))
+    unit = unit * size
+    upper = gap - half
+    lower = 0 - gap - half
     middle = where(lone > 0, upper, lower)
-    high, low = maximum(lone, upper), minimum(lone, lower)
+    high = maximum(lone, upper)
+    low = minimum(lone, lower)
     return mean + unit * high, mean + unit * middle, mean + unit * low
 
 
@@ -129,7 +151,8 @@ def put_matrix(elements: Elements, is_3d: bool, i: int, m: Matrix, count: int) -
 @parallel
 def solve(worker: int, workers: int, elements: Elements, is_3d: bool, target: Array) -> None:
     """Fill two planes of `target`, or three if `is_3d`."""
-    like, size = zeros(target), len(elements[5])
+    like = zeros(target)
+    size = len(elements[5])
     for i in vectors(worker, workers, size, like):
         m = fetch_matrix(elements, is_3d, i, like)
         if is_3d:

@@ -23,7 +23,8 @@ def rows_round(shape: Shape, line: int) -> Rows:
     """
     planes, rows, columns = shape
     z, y = divmod(line, rows)
-    start, plane = line * columns, rows * columns
+    start = line * columns
+    plane = rows * columns
     return (
         start,
         start - plane * (z > 0),
@@ -56,6 +57,8 @@ def sobel_sums(
     above: tuple[Vec, ...], beside: tuple[Vec, ...], below: tuple[Vec, ...], precision: Any
 ) -> tuple[Vec, Vec]:
     """Return Sobel's derivatives, down and across, from a pixel's eight neighbours."""
-    (nw, n, ne), (w, e), (sw, s, se) = above, beside, below
+    (nw, n, ne) = above
+    (w, e) = beside
+    (sw, s, se) = below
     down = _binomial(sw - nw, s - n, se - ne, precision)
     return down, _binomial(ne - nw, e - w, se - sw, precision)

@@ -65,8 +65,10 @@ def _stage_row(
     copy: Array,
     at: int,
 ) -> None:
-    like, columns = zeros(copy), t.shape[-1]
-    first, stop = min(max(-left, 0), count), min(columns - left, count)
+    like = zeros(copy)
+    columns = t.shape[-1]
+    first = min(max(-left, 0), count)
+    stop = min(columns - left, count)
     for j in range(first, stop, width(like)):
         store(copy, at + j, _key(fetch(image, start + left + j, like, stop - j), keys))
     one = zeros((lane(like, 0),))
@@ -92,7 +94,8 @@ def stage(
     copy: Array,
 ) -> int:
     """Copy a tile, and note its first output in `corner`. Return how wide its outputs are."""
-    last, rows = len(t.shape) - 1, 1
+    last = len(t.shape) - 1
+    rows = 1
     for axis in range(last, -1, -1):
         number, place = divmod(number, -(-t.shape[axis] // t.tile[axis]))
         corner[axis] = place * t.tile[axis]
@@ -100,7 +103,9 @@ def stage(
     outputs = min(t.tile[last], t.shape[last] - corner[last])
     count = outputs + t.sides[last] - 1
     for row in range(rows):
-        rest, start, stride = row, 0, t.shape[last]
+        rest = row
+        start = 0
+        stride = t.shape[last]
         for axis in range(last - 1, -1, -1):
             rest, place = divmod(rest, t.tile[axis] + t.sides[axis] - 1)
             index = fold(corner[axis] + place - t.before[axis], t.shape[axis], t.mode)
@@ -127,11 +132,16 @@ def stage(
 def locate_row(t: Tiling, corner: Array, row: int) -> tuple[int, int]:
     """Return where a row's first window starts in the copy, and its output in the image, or -1."""
     last = len(t.shape) - 1
-    at, to, pitch, stride = 0, corner[last], t.pitch, t.shape[last]
+    at = 0
+    to = corner[last]
+    pitch = t.pitch
+    stride = t.shape[last]
     for axis in range(last - 1, -1, -1):
         row, place = divmod(row, t.tile[axis])
         if corner[axis] + place >= t.shape[axis]:
             return 0, -1
-        at, to = at + place * pitch, to + (corner[axis] + place) * stride
-        pitch, stride = pitch * (t.tile[axis] + t.sides[axis] - 1), stride * t.shape[axis]
+        at = at + place * pitch
+        to = to + (corner[axis] + place) * stride
+        pitch = pitch * (t.tile[axis] + t.sides[axis] - 1)
+        stride = stride * t.shape[axis]
     return at, to

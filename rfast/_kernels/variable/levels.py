@@ -81,7 +81,8 @@ def at(values: Array, index: int) -> float:
 @inline
 def count_lines(level: Level) -> int:
     """Return the number of tasks."""
-    z, y = level.z, level.y
+    z = level.z
+    y = level.y
     return level.groups * -(-level.channels // CHANNELS) * (z.stop - z.first) * (y.stop - y.first)
 
 
@@ -92,21 +93,29 @@ def line_of(level: Level, task: int, worker: int, workers: int) -> Line:
     Under the adjoint a worker owns some nodes, and takes every line that reaches
     them. So each node gets its terms in one order, whatever the number of workers.
     """
-    z, y, x = level.z, level.y, level.x
+    z = level.z
+    y = level.y
+    x = level.x
     rest, row = divmod(task, y.stop - y.first)
     part, plane = divmod(rest, z.stop - z.first)
-    blocks, row, plane = -(-level.channels // CHANNELS), row + y.first, plane + z.first
-    group, channel = part // blocks, part % blocks * CHANNELS
-    at_z, at_y = plane * z.scale + z.shift, row * y.scale + y.shift
+    blocks = -(-level.channels // CHANNELS)
+    row = row + y.first
+    plane = plane + z.first
+    group = part // blocks
+    channel = part % blocks * CHANNELS
+    at_z = plane * z.scale + z.shift
+    at_y = row * y.scale + y.shift
 
     lead, position = (z, at_z) if z.nodes > 1 else (y, at_y)
     first, stop = share(worker, workers, level.groups * blocks * lead.nodes)
-    first, stop = max(first - part * lead.nodes, 0), min(stop - part * lead.nodes, lead.nodes)
+    first = max(first - part * lead.nodes, 0)
+    stop = min(stop - part * lead.nodes, lead.nodes)
     mine = task // _LINES % workers == worker
     if level.adjoint:
         mine = first < stop and first - 1 - lead.reach < position < stop + lead.reach
 
-    image, nodes = group * level.channels + channel, z.nodes * y.nodes * x.nodes
+    image = group * level.channels + channel
+    nodes = z.nodes * y.nodes * x.nodes
     return Line(
         at_z,
         at_y,

@@ -65,7 +65,8 @@ class Window(NamedTuple):
 @routine
 def _list_members(level: Level, line: Line, shortest: Array, members: Array) -> int:
     """List the pixels of a line that the level serves, and return their number."""
-    like, count = zeros(shortest), 0
+    like = zeros(shortest)
+    count = 0
     for first in range(level.x.first, level.x.stop, width(like)):
         left = level.x.stop - first
         sigma = like + shortest[0]
@@ -75,7 +76,8 @@ def _list_members(level: Level, line: Line, shortest: Array, members: Array) -> 
         bits &= (1 << min(left, width(like))) - 1
         while bits:
             members[np.uintp(count)] = first + lowest_bit(bits)
-            bits, count = bits & (bits - 1), count + 1
+            bits = bits & (bits - 1)
+            count = count + 1
     return count
 
 
@@ -95,24 +97,29 @@ def _next_member(k: int, count: int, adjoint: bool) -> int:
 def _covariance(m: Maps, pixel: int, solid: bool) -> Covariance:
     rank = 3 if solid else 2
     last = (pixel * rank if len(m.direction) > rank else 0) + rank - 1
-    z, y, x = (
-        at(m.direction, last - 2) if solid else 0.0,
-        at(m.direction, last - 1),
-        at(m.direction, last),
-    )
-    along, across = at(m.along, pixel) ** 2, at(m.across, pixel) ** 2
+    z = at(m.direction, last - 2) if solid else 0.0
+    y = at(m.direction, last - 1)
+    x = at(m.direction, last)
+    along = at(m.along, pixel) ** 2
+    across = at(m.across, pixel) ** 2
     excess = (along - across) / (z * z + y * y + x * x)
-    zz, yy, xx = across + excess * z * z, across + excess * y * y, across + excess * x * x
+    zz = across + excess * z * z
+    yy = across + excess * y * y
+    xx = across + excess * x * x
     return zz, excess * z * y, excess * z * x, yy, excess * y * x, xx
 
 
 @fused
 def _shape(c: Covariance, level: Level) -> Shape:
     """Take out the level's own blur, and factor what remains as Cholesky does."""
-    z, y, x = level.z.per_unit, level.y.per_unit, level.x.per_unit
+    z = level.z.per_unit
+    y = level.y.per_unit
+    x = level.x.per_unit
     zz = max(c[0] * z * z - level.z.variance, 0.0) + LEAST_VARIANCE
-    zy, zx = c[1] * z * y, c[2] * z * x
-    y_by_z, x_by_z = zy / zz, zx / zz
+    zy = c[1] * z * y
+    zx = c[2] * z * x
+    y_by_z = zy / zz
+    x_by_z = zx / zz
     yy = max(c[3] * y * y - level.y.variance - zy * y_by_z, 0.0) + LEAST_VARIANCE
     yx = c[4] * y * x - zy * x_by_z
     x_by_y = yx / yy
@@ -131,16 +138,26 @@ def _list_shapes(m: Maps, level: Level, line: Line, members: Array, count: int, 
 @fused
 def _list_rows(s: Shape, level: Level, line: Line, x: float, w: Window, like: Vec) -> int:
     """List the vectors that cover the ellipsoid round node `x` of a line, and count them."""
-    radius, pitch, lanes, count = level.radius, level.x.nodes, width(like), 0
-    ramp, first, stop = convert(lane_numbers(zeros(w.squares)), w.squares), 0, 1
+    radius = level.radius
+    pitch = level.x.nodes
+    lanes = width(like)
+    count = 0
+    ramp = convert(lane_numbers(zeros(w.squares)), w.squares)
+    first = 0
+    stop = 1
     if level.z.nodes > 1:
-        first, stop = int(line.z - radius * s.sigma_z) + 1, int(line.z + radius * s.sigma_z) + 1
-    per_z, per_y, per_x = 1 / s.sigma_z, 1 / s.sigma_y, 1 / s.sigma_x
+        first = int(line.z - radius * s.sigma_z) + 1
+        stop = int(line.z + radius * s.sigma_z) + 1
+    per_z = 1 / s.sigma_z
+    per_y = 1 / s.sigma_y
+    per_x = 1 / s.sigma_x
     for plane in range(first, stop):
         dz = plane - line.z
-        square, y = (dz * per_z) ** 2, line.y + s.y_by_z * dz
+        square = (dz * per_z) ** 2
+        y = line.y + s.y_by_z * dz
         left = np.sqrt(max(radius * radius - square, 0.0))
-        top, half = int(y - left * s.sigma_y) + 1, left * s.sigma_x
+        top = int(y - left * s.sigma_y) + 1
+        half = left * s.sigma_x
         rows = int(y + left * s.sigma_y) + 1 - top
         for part in range(0, int(2 * half) + 1, lanes):
             for row in range(0, rows, width(ramp)):
@@ -158,7 +175,8 @@ def _list_rows(s: Shape, level: Level, line: Line, x: float, w: Window, like: Ve
 @fused
 def _weigh(w: Window, count: int, per_x: float, radius: float, like: Vec) -> float:
     """Fill in the weights, and return their sum."""
-    ramp, mass = convert(lane_numbers(like), like) * per_x, like
+    ramp = convert(lane_numbers(like), like) * per_x
+    mass = like
     for i in range(count):
         offsets = ramp + w.offsets[np.uintp(i)]
         weights = bell(offsets * offsets + w.squares[np.uintp(i)], radius)
@@ -197,11 +215,16 @@ def _filter_line(
     w: Window,
     like: Vec,
 ) -> None:
-    z, y, x, k = level.z, level.y, level.x, 0
+    z = level.z
+    y = level.y
+    x = level.x
+    k = 0
     row = (int(line.z + 0.5) * y.nodes + int(line.y + 0.5)) * x.nodes
     while k < count:
-        column, s = members[np.uintp(k)], shapes[6 * k :]
-        shape, centre = Shape(s[0], s[1], s[2], s[3], s[4], s[5]), column * x.scale + x.shift
+        column = members[np.uintp(k)]
+        s = shapes[6 * k :]
+        shape = Shape(s[0], s[1], s[2], s[3], s[4], s[5])
+        centre = column * x.scale + x.shift
         vectors = _list_rows(shape, level, line, centre, w, like)
         mass = _weigh(w, vectors, 1 / shape.sigma_x, level.radius, like)
         for channel in range(line.channels):
@@ -227,9 +250,13 @@ def oriented_gaussians(
     bundle: tuple[Any, ...],
 ) -> None:
     """Fill the pixels of one level from its nodes, or add to those. `vectors` bounds a window."""
-    like, most, real = zeros(bundle), level.x.stop - level.x.first, bundle[0]
-    members, shapes = buffer(most, np.intp(0)), buffer(6 * most, 0.0)
-    places, squares = buffer(vectors, np.intp(0)), buffer(vectors, 0.0)
+    like = zeros(bundle)
+    most = level.x.stop - level.x.first
+    real = bundle[0]
+    members = buffer(most, np.intp(0))
+    shapes = buffer(6 * most, 0.0)
+    places = buffer(vectors, np.intp(0))
+    squares = buffer(vectors, 0.0)
     window = Window(places, buffer(vectors, real), squares, buffer(vectors * width(like), real))
     for task in range(count_lines(level)):
         line = line_of(level, task, worker, workers)

@@ -32,13 +32,17 @@ def settle(
 
     `ratios` keeps the fourth root of each one's last ratio over `snr`, which is nearly a logarithm.
     """
-    like, size, (a, b, c) = zeros(sigmas), len(r.by_column), r.sigmas
+    like = zeros(sigmas)
+    size = len(r.by_column)
+    (a, b, c) = r.sigmas
     pieces = len(is_open) // len(r.by_row)
     for task in range(*share(worker, workers, len(is_open))):
-        row, first = task // pieces, task % pieces * PIECE
+        row = task // pieces
+        first = task % pieces * PIECE
         remains = 0
         for column in range(first, min(first + PIECE, size) * is_open[task], width(like)):
-            at, count = row * size + column, size - column
+            at = row * size + column
+            count = size - column
             sigma = fetch(sigmas, at, like, count)
             if not lane_bits(sigma < 0):
                 continue
@@ -50,7 +54,8 @@ def settle(
             reaches = (sigma < 0) & (ratio >= 1)
             if lane_bits(reaches):
                 before = fetch(ratios, at, like, count)
-                t, rise = (1 - before) / (ratio - before), ratio - before
+                t = (1 - before) / (ratio - before)
+                rise = ratio - before
                 # A source that comes into reach adds its share late in the step.
                 excess = maximum(ratio - r.growth * before, like) / rise
                 t += excess * t * (1 - t)

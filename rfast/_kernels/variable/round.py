@@ -49,19 +49,22 @@ def _span(
     axis: Axis, centre: float, lanes: int, sigma: Vec, radius: float, weights: Array
 ) -> tuple[Span, Vec]:
     """Weigh the nodes, and sum their weights. The first `lanes` pixels go along this axis."""
-    whole, mass = sigma * axis.per_unit, sigma - sigma
+    whole = sigma * axis.per_unit
+    mass = sigma - sigma
     if axis.nodes == 1:
         store(weights, 0, mass + 1)
         return Span(0, 1, weights), mass + 1
     rest = sqrt(maximum(whole * whole - axis.variance, LEAST_VARIANCE))
-    reach, inverse = radius * max_lanes(rest), 1 / rest
+    reach = radius * max_lanes(rest)
+    inverse = 1 / rest
     first = int(centre - reach) + 1
     count = int(centre + max(lanes - 1, 0) * axis.scale + reach) + 1 - first
     offsets = (first - centre) - convert(lane_numbers(sigma), sigma) * (axis.scale * (lanes > 0))
     for i in range((count + 3) & -4 if lanes else count):
         weight = bell((offsets * inverse) * (offsets * inverse), radius)
         store(weights, i * width(sigma), weight)
-        mass, offsets = mass + weight, offsets + 1
+        mass = mass + weight
+        offsets = offsets + 1
     return Span(first, count, weights), mass
 
 
@@ -69,7 +72,8 @@ def _span(
 def _nearest(nodes: Array, row: int, centre: float, scale: float, lanes: int, like: Vec) -> Vec:
     """Return the node of a row that is nearest to each pixel."""
     first = int(centre + 0.5)
-    found, past = like + nodes[np.uintp(row + first)], convert(lane_numbers(like), like) * scale
+    found = like + nodes[np.uintp(row + first)]
+    past = convert(lane_numbers(like), like) * scale
     for i in range(first + 1, int(centre + (lanes - 1) * scale + 0.5) + 1):
         found = where(past >= i - 0.5 - centre, like + nodes[np.uintp(row + i)], found)
     return found
@@ -78,12 +82,15 @@ def _nearest(nodes: Array, row: int, centre: float, scale: float, lanes: int, li
 @fused
 def _gather(nodes: Array, start: int, level: Level, z: Span, y: Span, x: Span, pivot: Vec) -> Vec:
     """Sum the differences from `pivot`, four columns at a time."""
-    total, lanes, pitch = pivot - pivot, width(pivot), level.x.nodes
+    total = pivot - pivot
+    lanes = width(pivot)
+    pitch = level.x.nodes
     none = stack((total, total, total, total))
     for i in range(0, x.size, 4):
         columns = none
         for k in range(z.size):
-            at, sums = start + ((z.first + k) * level.y.nodes + y.first) * pitch + x.first + i, none
+            at = start + ((z.first + k) * level.y.nodes + y.first) * pitch + x.first + i
+            sums = none
             for j in range(y.size):
                 four = load_numbers(nodes, at + j * pitch, sums)
                 sums += (four - pivot) * load(y.weights, j * lanes, pivot)
@@ -98,11 +105,9 @@ def _scatter(
     nodes: Array, start: int, level: Level, line: Line, z: Span, y: Span, x: Span, values: Vec
 ) -> None:
     """Add to the nodes, which now lie along the lanes."""
-    lanes, pitch, spare = (
-        width(values),
-        level.x.nodes,
-        y.weights[(_MOST_NODES - 1) * width(values) :],
-    )
+    lanes = width(values)
+    pitch = level.x.nodes
+    spare = y.weights[(_MOST_NODES - 1) * width(values) :]
     for i in range(0, x.size, lanes):
         by_pixel = load_columns(x.weights, i * lanes, lanes, lanes, values)
         for k in range(z.size):
@@ -120,19 +125,20 @@ def _scatter(
 def _filter_line(
     nodes: Array, pixels: Array, sigmas: Array, level: Level, line: Line, weights: Array
 ) -> None:
-    like, plane = zeros(nodes), level.y.nodes * level.x.nodes
-    room, row = (
-        _MOST_NODES * width(like),
-        int(line.z + 0.5) * plane + int(line.y + 0.5) * level.x.nodes,
-    )
+    like = zeros(nodes)
+    plane = level.y.nodes * level.x.nodes
+    room = _MOST_NODES * width(like)
+    row = int(line.z + 0.5) * plane + int(line.y + 0.5) * level.x.nodes
     for column in range(level.x.first, level.x.stop, width(like)):
-        lanes, sigma = min(level.x.stop - column, width(like)), like + sigmas[0]
+        lanes = min(level.x.stop - column, width(like))
+        sigma = like + sigmas[0]
         if len(sigmas) > 1:
             sigma = fetch(sigmas, line.in_maps + column, like, lanes)
         served = (sigma >= level.low) & (sigma < level.high)
         if not lane_bits(served) & ((1 << lanes) - 1):
             continue
-        sigma, centre = where(served, sigma, level.low), column * level.x.scale + level.x.shift
+        sigma = where(served, sigma, level.low)
+        centre = column * level.x.scale + level.x.shift
         z, mass_z = _span(level.z, line.z, 0, sigma, level.radius, weights)
         y, mass_y = _span(level.y, line.y, 0, sigma, level.radius, weights[room:])
         x, mass_x = _span(level.x, centre, lanes, sigma, level.radius, weights[2 * room :])

@@ -75,11 +75,14 @@ class Room(NamedTuple):
 
 @inline
 def _high_order_weights(x: Vec, order: int) -> tuple[Vec, ...]:
-    y, z, half = 1.0 + x, 1.0 - x, 0.5 - x
+    y = 1.0 + x
+    z = 1.0 - x
+    half = 0.5 - x
     if order == 2:
         return 0.5 * half * half, 0.75 - x * x, x, x, x
     if order == 4:
-        t, h = x * x, half * half
+        t = x * x
+        h = half * half
         before = y * (y * (y * (5.0 - y) / 6.0 - 1.25) + 5.0 / 24.0) + 55.0 / 96.0
         after = z * (z * (z * (5.0 - z) / 6.0 - 1.25) + 5.0 / 24.0) + 55.0 / 96.0
         return h * h / 24.0, before, t * (t * 0.25 - 0.625) + 115.0 / 192.0, after, x
@@ -140,14 +143,22 @@ def _count(axes: int, order: int) -> int:
 
 @inline
 def _find_taps(s: Spline, room: Room, count: int, axis: int, order: int) -> None:
-    like, size, least, stride = zeros(DOUBLES), s.sizes[axis], s.firsts[axis], s.strides[axis]
-    stop, padding, low, high = s.stops[axis] - order, s.padding, 0.0, size - 1.0
+    like = zeros(DOUBLES)
+    size = s.sizes[axis]
+    least = s.firsts[axis]
+    stride = s.strides[axis]
+    stop = s.stops[axis] - order
+    padding = s.padding
+    low = 0.0
+    high = size - 1.0
     if s.point_mode > CONSTANT:
         for j in range(axis * PIECE, axis * PIECE + count, width(like)):
             x = load(room.firsts, j, like) + padding
             is_within = lane_bits((x >= low) & (x <= high)) == lane_bits(like == 0)
             store(room.firsts, j, x if is_within else folded(x, size, s.point_mode))
-        padding, low, high = 0, _ABOVE_MINUS_ONE, np.inf
+        padding = 0
+        low = _ABOVE_MINUS_ONE
+        high = np.inf
     beyond = like + (np.nan if s.point_mode >= 0 else 0)
     for j in range(0, count, width(like)):
         x = load(room.firsts, axis * PIECE + j, like) + padding
@@ -164,7 +175,9 @@ def _find_taps(s: Spline, room: Room, count: int, axis: int, order: int) -> None
 @inline
 def _sum_inside(values: Array, s: Spline, room: Room, j: int, axes: int, order: int) -> Vec:
     """Each point's samples along the last axis come from one load, four at a time."""
-    like, last, weights = zeros(DOUBLES), axes - 1, room.weights
+    like = zeros(DOUBLES)
+    last = axes - 1
+    weights = room.weights
     total = like
     for number in range(_count(last, order)):
         offset = 0
@@ -191,17 +204,20 @@ def _sum_anywhere(values: Array, s: Spline, room: Room, j: int, axes: int, order
         first = load(room.firsts, axis * PIECE + j, like)
         first = where(absolute(first) < WILD, first, -(2.0**52))
         for k in range(order + 1):
-            at, tap = axis * (order + 1) + k, first + k
+            at = axis * (order + 1) + k
+            tap = first + k
             if s.is_convolution and order == 1:
                 tap = where(load(room.weights, at * PIECE + j, like) == 0, first, tap)
             is_outside = (tap < 0) | (tap > s.sizes[axis] - 1)
             if s.tap_mode != GRID_CONSTANT and lane_bits(is_outside):
-                tap, is_outside = folded(tap, s.sizes[axis], s.tap_mode), like < 0
+                tap = folded(tap, s.sizes[axis], s.tap_mode)
+                is_outside = like < 0
             within = maximum(minimum(tap, s.stops[axis] - 1), s.firsts[axis]) - s.firsts[axis]
             offset = where(is_outside, -np.inf, within * s.strides[axis])
             store(room.offsets, at * width(like), offset)
     for number in range(_count(axes, order)):
-        index, x = like, like + s.cval
+        index = like
+        x = like + s.cval
         for axis in range(axes):
             at = axis * (order + 1) + _tap(number, axis, axes, order)
             index += load(room.offsets, at * width(like), like)
@@ -248,8 +264,11 @@ def _fill_piece(
     count: int,
 ) -> None:
     """Short loops, one after another, let the processor overlap the vectors."""
-    axes, order = len(fixed[0]) or len(s.sizes), (len(fixed[1]) or s.order + 1) - 1
-    like, farthest, outputs = zeros(DOUBLES), 0, len(m.given) // axes
+    axes = len(fixed[0]) or len(s.sizes)
+    order = (len(fixed[1]) or s.order + 1) - 1
+    like = zeros(DOUBLES)
+    farthest = 0
+    outputs = len(m.given) // axes
     for axis in range(axes):
         _find_taps(s, room, count, axis, order)
         farthest += order * s.strides[axis]
@@ -284,9 +303,13 @@ def interpolate(
 
     Unless they are 0, the lengths in `fixed` tell the compiler the numbers of axes and of taps.
     """
-    axes, order = len(fixed[0]) or len(s.sizes), (len(fixed[1]) or s.order + 1) - 1
-    lanes, columns, taps = width(zeros(DOUBLES)), m.shape[-1], axes * (order + 1)
-    firsts, weights = buffer((axes + 1) * PIECE, 0.0), buffer(taps * PIECE, 0.0)
+    axes = len(fixed[0]) or len(s.sizes)
+    order = (len(fixed[1]) or s.order + 1) - 1
+    lanes = width(zeros(DOUBLES))
+    columns = m.shape[-1]
+    taps = axes * (order + 1)
+    firsts = buffer((axes + 1) * PIECE, 0.0)
+    weights = buffer(taps * PIECE, 0.0)
     room = Room(
         firsts,
         weights,
@@ -299,7 +322,8 @@ def interpolate(
     pieces = -(-columns // PIECE)
     fill(room.earlier, 0, PIECE, 0)
     for task in range(*share(worker, workers, -(-m.rows // _ROWS) * pieces)):
-        top, left = task // pieces * _ROWS, task % pieces * PIECE
+        top = task // pieces * _ROWS
+        left = task % pieces * PIECE
         count = min(PIECE, columns - left)
         for row in range(top, min(top + _ROWS, m.rows)):
             locate(m, axes, row, left, count, firsts)

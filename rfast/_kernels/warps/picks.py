@@ -14,10 +14,12 @@ def pick(
     worker: int, workers: int, source: Array, rows: Array, columns: Array, target: Array
 ) -> None:
     """Fill each row of `target` from ``source[rows[i] + columns]``."""
-    like, size = zeros(target), len(columns)
+    like = zeros(target)
+    size = len(columns)
     first, stop = share(worker, workers, len(rows))
     for i in range(first, stop):
-        line, row = source[rows[i] :], target[i * size :]
+        line = source[rows[i] :]
+        row = target[i * size :]
         if i > first and rows[i] == rows[i - 1]:  # an enlarged image repeats its rows
             for j in range(0, size, width(like)):
                 put(row, j, fetch(target, (i - 1) * size + j, like, size - j), size - j)

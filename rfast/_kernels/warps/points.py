@@ -54,7 +54,8 @@ def _along_row(
     """Add the last axis's term to the `total` of the others, in the type of `like`."""
     last = len(m.shape) - 1
     columns = like + lane_numbers(like) + (m.corner[last] + left)
-    shift, step = m.shift[last], m.matrix[axis, last]
+    shift = m.shift[last]
+    step = m.matrix[axis, last]
     after = m.offset[axis] if m.offset_last else 0.0
     for j in range(0, count, width(like)):
         store(found, axis * PIECE + j, total + (columns + shift) * step + after)
@@ -64,14 +65,17 @@ def _along_row(
 @inline
 def locate(m: Mapping, axes: int, row: int, left: int, count: int, found: Array) -> None:
     """Find the coordinates of `count` outputs of a row. Each axis has a `PIECE` of `found`."""
-    like, last = zeros(_WIDE), len(m.shape) - 1
+    like = zeros(_WIDE)
+    last = len(m.shape) - 1
     for axis in range(len(m.matrix)):
         if len(m.given):
             start = axis * (len(m.given) // axes) + row * m.shape[last] + left
             for j in range(0, count, width(like)):
                 store(found, axis * PIECE + j, fetch(m.given, start + j, like, count - j))
             continue
-        total, rest, rows = 0.0 if m.offset_last else m.offset[axis], row, m.rows
+        total = 0.0 if m.offset_last else m.offset[axis]
+        rest = row
+        rows = m.rows
         for k in range(last):
             rows //= m.shape[k]
             place, rest = divmod(rest, rows)
@@ -116,12 +120,15 @@ def folded(x: Vec, size: int, mode: int) -> Vec:
 @parallel
 def mark_ties(worker: int, workers: int, m: Mapping, margin: float, ties: Array) -> None:
     """Mark the outputs of a 2-D affine mapping that lie nearly halfway between two pixels."""
-    like, found, columns = zeros(DOUBLES), buffer(2 * PIECE, 0.0), m.shape[1]
+    like = zeros(DOUBLES)
+    found = buffer(2 * PIECE, 0.0)
+    columns = m.shape[1]
     for row in range(*share(worker, workers, m.rows)):
         for left in range(0, columns, PIECE):
             count = min(PIECE, columns - left)
             locate(m, 2, row, left, count, found)
             for j in range(0, count, width(like)):
-                y, x = load(found, j, like), load(found, PIECE + j, like)
+                y = load(found, j, like)
+                x = load(found, PIECE + j, like)
                 gap = minimum(absolute(y - floor(y) - 0.5), absolute(x - floor(x) - 0.5))
                 put(ties, row * columns + left + j, where(gap < margin, like + 1, like), count - j)

@@ -24,7 +24,9 @@ def _at(lines: Array, i: int, like: Vec) -> Vec:
 @inline
 def _first(lines: Array, size: int, z: float, mode: int, like: Vec) -> Vec:
     """Return the forward sweep's first value, which is a geometric series over the extension."""
-    total, power, far = _at(lines, 0, like), z, z ** float(size - (mode == MIRROR))
+    total = _at(lines, 0, like)
+    power = z
+    far = z ** float(size - (mode == MIRROR))
     if mode != WRAP:
         total += far * _at(lines, size - 1, like)
     for i in range(1, min(size - (mode == MIRROR), _TERMS)):
@@ -43,11 +45,13 @@ def _first(lines: Array, size: int, z: float, mode: int, like: Vec) -> Vec:
 @inline
 def _last(lines: Array, size: int, z: float, mode: int, like: Vec) -> Vec:
     """Likewise for the backward sweep."""
-    total, power = _at(lines, size - 1, like), z
+    total = _at(lines, size - 1, like)
+    power = z
     if mode == MIRROR:
         return (z * _at(lines, size - 2, like) + total) * z / (z * z - 1)
     for i in range(min(size - 1, _TERMS) if mode == WRAP else 0):
-        total, power = total + power * _at(lines, i, like), power * z
+        total = total + power * _at(lines, i, like)
+        power = power * z
     return total * (z / (power - 1))
 
 
@@ -70,8 +74,10 @@ def prefilter_lines(
     worker: int, workers: int, values: Array, layout: Layout, poles: Array, gain: float, mode: int
 ) -> None:
     """Turn samples into coefficients along one axis, in place."""
-    like, (outer, size, inner, _) = zeros(_BUNDLE), layout
-    count, strips = width(like), -(-inner // width(like))
+    like = zeros(_BUNDLE)
+    (outer, size, inner, _) = layout
+    count = width(like)
+    strips = -(-inner // width(like))
     lines = buffer(size * count, 0.0)
     for task in range(*share(worker, workers, outer * strips if inner > 1 else -(-outer // count))):
         rows = Lines(task * count * size, size, size, min(count, outer - task * count))

@@ -45,7 +45,8 @@ class Threshold(NamedTuple):
 @parallel
 def first_two_powers(worker: int, workers: int, image: Array, level: float, planes: Array) -> None:
     """Fill two planes with the image less a level, and with its square."""
-    like, size = zeros(planes), len(image)
+    like = zeros(planes)
+    size = len(image)
     for i in vectors(worker, workers, size, like):
         x = fetch(image, i, like, size - i) - level
         put(planes, i, x, size - i)
@@ -65,9 +66,11 @@ def thresholds(
     worker: int, workers: int, firsts: Array, seconds: Array, t: Threshold, target: Array
 ) -> None:
     """Apply a rule to the local moments of `first_two_powers`."""
-    like, size = zeros(firsts), len(target)
+    like = zeros(firsts)
+    size = len(target)
     for i in vectors(worker, workers, size, like):
-        first, second = fetch(firsts, i, like, size - i), fetch(seconds, i, like, size - i)
+        first = fetch(firsts, i, like, size - i)
+        second = fetch(seconds, i, like, size - i)
         put(target, i, _threshold(first, second, t), size - i)
 
 
@@ -85,14 +88,19 @@ def whole_thresholds(
 
     `rows` and `columns` list the samples of the image, extended by half a window on each side.
     """
-    like, (height, size) = zeros(target), target.shape
-    tall, wide, pitch = len(rows) - height + 1, len(columns) - size + 1, size + width(zeros(target))
-    sums, totals = buffer(2 * pitch, 0.0), buffer(2 * (pitch + wide), 0.0)
+    like = zeros(target)
+    (height, size) = target.shape
+    tall = len(rows) - height + 1
+    wide = len(columns) - size + 1
+    pitch = size + width(zeros(target))
+    sums = buffer(2 * pitch, 0.0)
+    totals = buffer(2 * (pitch + wide), 0.0)
     fill(sums, 0, len(sums), 0.0)
     fill(totals, 0, len(totals), 0.0)
     top, bottom = share(worker, workers, height)
     for i in range(top - tall + 1, bottom):
-        entering, leaving = image[rows[i + tall - 1]], image[rows[max(i - 1, 0)]]
+        entering = image[rows[i + tall - 1]]
+        leaving = image[rows[max(i - 1, 0)]]
         for j in range(0, size, width(like)):
             new = fetch(entering, j, like, size - j)
             old = fetch(leaving, j, like, size - j) if i > top else like
@@ -105,7 +113,8 @@ def whole_thresholds(
             first += sums[np.uintp(columns[np.uintp(j)])]
             second += sums[np.uintp(pitch + columns[np.uintp(j)])]
             totals[np.uintp(j + 1)], totals[np.uintp(pitch + wide + j + 1)] = first, second
-        row, squares = target[i], totals[pitch + wide :]
+        row = target[i]
+        squares = totals[pitch + wide :]
         for j in range(0, size, width(like)):
             firsts = load(totals, j + wide, like) - load(totals, j, like)
             seconds = load(squares, j + wide, like) - load(squares, j, like)
@@ -117,9 +126,11 @@ def products(
     worker: int, workers: int, first: Array, second: Array, level: float, planes: Array
 ) -> None:
     """Fill four planes: the images, the sum of their squares, and their product."""
-    like, size = zeros(planes), len(first)
+    like = zeros(planes)
+    size = len(first)
     for i in vectors(worker, workers, size, like):
-        x, y = fetch(first, i, like, size - i) - level, fetch(second, i, like, size - i) - level
+        x = fetch(first, i, like, size - i) - level
+        y = fetch(second, i, like, size - i) - level
         for k, plane in enumerate((x, y, x * x + y * y, x * y)):
             put(planes, k * size + i, plane, size - i)
 
@@ -127,12 +138,16 @@ def products(
 @inline
 def _similarity(planes: Array, i: int, count: int, constants: Constants) -> Vec:
     """Apply equation 13 of Wang et al. (2004)."""
-    like, size, (c1, c2, unbiasing, level) = zeros(planes), len(planes) // 4, constants
-    x, y = fetch(planes, i, like, count), fetch(planes, size + i, like, count)
+    like = zeros(planes)
+    size = len(planes) // 4
+    (c1, c2, unbiasing, level) = constants
+    x = fetch(planes, i, like, count)
+    y = fetch(planes, size + i, like, count)
     squares = x * x + y * y
     variances = unbiasing * (fetch(planes, 2 * size + i, like, count) - squares)
     covariance = unbiasing * (fetch(planes, 3 * size + i, like, count) - x * y)
-    x, y = x + level, y + level
+    x = x + level
+    y = y + level
     return (2 * x * y + c1) * (2 * covariance + c2) / ((x * x + y * y + c1) * (variances + c2))
 
 
@@ -147,14 +162,13 @@ def similarities(
     sums: Array,
 ) -> None:
     """Take the local means of `products` to indices, and sum each row within its margins."""
-    like, columns = zeros(target), len(target) // len(sums)
+    like = zeros(target)
+    columns = len(target) // len(sums)
     for row in range(*share(worker, workers, len(sums))):
         total = convert(like, sums)
         for j in range(0, columns, width(like)):
-            indices, at = (
-                _similarity(planes, row * columns + j, columns - j, constants),
-                lane_numbers(like) + j,
-            )
+            indices = _similarity(planes, row * columns + j, columns - j, constants)
+            at = lane_numbers(like) + j
             put(target, row * columns + j, indices, columns - j)
             total += where((at >= margin) & (at < columns - margin), indices, 0)
         sums[row] = sum_lanes(total)

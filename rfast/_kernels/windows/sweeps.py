@@ -74,8 +74,10 @@ def _sweep_block(
     like: Vec,
 ) -> None:
     """Fill `count` outputs from `start` on, for `length` lines that lie side by side."""
-    nothing, pitch = like if w.adds else like - np.inf, -(-length // width(like)) * width(like)
-    streams, last = _STREAMS if length > 4 * width(like) else w.size, start + w.size - 1
+    nothing = like if w.adds else like - np.inf
+    pitch = -(-length // width(like)) * width(like)
+    streams = _STREAMS if length > 4 * width(like) else w.size
+    last = start + w.size - 1
     for top in range(w.size, 0, -streams):
         for j in range(0, length, width(like)):
             pivot = _pivot(w, _sample(w, source, last, step, j, like, length - j))
@@ -134,12 +136,16 @@ def sweep_columns(
     """Filter lines that lie side by side into another array, a `strip` of them at a time."""
     outer, size, inner, _ = layout
     room = buffer((min(w.size, size) + 1) * strip, bundle[0])
-    strips, blocks = -(-inner // strip), -(-size // w.size)
+    strips = -(-inner // strip)
+    blocks = -(-size // w.size)
     task, stop = share(worker, workers, outer * strips * blocks)
     while task < stop:
-        piece, block = task // blocks, task % blocks
-        left, taken = piece % strips * strip, min(blocks - block, stop - task)
-        at, ends = piece // strips * size * inner + left, min((block + taken) * w.size, size)
+        piece = task // blocks
+        block = task % blocks
+        left = piece % strips * strip
+        taken = min(blocks - block, stop - task)
+        at = piece // strips * size * inner + left
+        ends = min((block + taken) * w.size, size)
         _sweep(
             w,
             block * w.size,
@@ -165,9 +171,14 @@ def sweep_rows(
     bundle: tuple[Any, ...],
 ) -> None:
     """Filter lines that lie along memory, by way of their transposition into the lanes."""
-    (outer, size, inner, _), like, lanes = layout, zeros(bundle), len(bundle)
-    step, row, zero = inner * lanes, size * inner, np.intp(0)
-    staged, results = buffer(size * step, bundle[0]), buffer(size * step, bundle[0])
+    (outer, size, inner, _) = layout
+    like = zeros(bundle)
+    lanes = len(bundle)
+    step = inner * lanes
+    row = size * inner
+    zero = np.intp(0)
+    staged = buffer(size * step, bundle[0])
+    results = buffer(size * step, bundle[0])
     room = buffer((min(w.size, size) + 1) * step, bundle[0])
     for task in range(*share(worker, workers, -(-outer // lanes))):
         rows = Lines(task * lanes * row, row, row, min(lanes, outer - task * lanes))

@@ -8,9 +8,8 @@ from numpy.typing import ArrayLike
 
 from ..._conventions import arrays, checks, originals
 from ..._conventions.arrays import FLOAT64, Array
-from ..._conventions.footprints import disk
 from ..._conventions.outputs import Output
-from ..._conventions.twins import Function, twin, warn_as_original
+from ..._conventions.twins import twin, warn_as_original
 from ..._engine.windows import ranks, tiles
 from ..._engine.windows.boxes import Window
 
@@ -18,44 +17,40 @@ _MANY_LEVELS = 1024
 Measure = Callable[[Array, Array, list[Window], Array], Array]  # of levels, a window and the image
 
 
-def _sample(function: Function, image: Array) -> Array:
-    return function(image if image.dtype.kind == "u" else image.astype(np.uint8), disk(5))
-
-
-def _windows(ndim: int, footprint: Any, given: dict[str, Any]) -> list[Window]:
+def _windows(ndim: int, footprint: Any, shifts: dict[str, Any]) -> list[Window]:
     # In a volume the original pairs x with the first axis.
     names = ("shift_y", "shift_x") if ndim == 2 else ("shift_x", "shift_y", "shift_z")
     if not isinstance(footprint, np.ndarray) or footprint.ndim != ndim or not (footprint > 0).any():
         originals.use("the footprint is not an array of samples with the image's axes")
-    if any(isinstance(given.get(f"shift_{axis}"), bool | np.bool_) for axis in "xyz"):
+    if any(isinstance(shift, bool | np.bool_) for shift in shifts.values()):
         originals.use("the original warns of a boolean shift")
     tiles.check_size(footprint.shape)
-    return [
-        Window(
-            a,
-            n,
-            n // 2 + checks.integer(given[name], name, least=-(n // 2), most=(n - 1) // 2),
-            "constant",
-        )
-        for a, (n, name) in enumerate(zip(footprint.shape, names, strict=True))
-    ]
+    windows = []
+    for axis, (side, name) in enumerate(zip(footprint.shape, names, strict=True)):
+        shift = checks.integer(shifts[name], name, least=-(side // 2), most=(side - 1) // 2)
+        windows.append(Window(axis, side, side // 2 + shift, "constant"))
+    return windows
 
 
-def _apply(name: str, measure: Measure, given: dict[str, Any]) -> Array:
-    """Measure the pixels that lie within the image and the mask, from a call's arguments."""
+def _apply(
+    name: str, measure: Measure, image: Any, footprint: Any, out: Any, mask: Any, **shifts: Any
+) -> Array:
+    """Measure the pixels that lie within the image and the mask."""
     from skimage.util import img_as_ubyte
 
-    image, footprint, out, mask = (given[key] for key in ("image", "footprint", "out", "mask"))
-    image, is_flat = arrays.real_numbers(image), "shift_z" not in given
+    image = arrays.real_numbers(image)
+    is_flat = "shift_z" not in shifts
     if image.ndim not in (2, 3 - is_flat) or not image.size or image.dtype == bool or image is out:
         originals.use("the image is not one that rank filters take")
-    windows, is_converted = _windows(image.ndim, footprint, given), image.dtype not in ("u1", "u2")
+    windows = _windows(image.ndim, footprint, shifts)
+    is_converted = image.dtype not in ("u1", "u2")
     dtype = FLOAT64 if name == "entropy" else np.dtype("u1") if is_converted else image.dtype
-    if out is not None and (out.shape, out.dtype, out.flags.carray) != (image.shape, dtype, True):
+    if out is not None and not (out.shape == image.shape and arrays.is_writable(out, dtype)):
         originals.use("out has another shape, type or layout than the result")
     if mask is not None and np.shape(mask) != image.shape:
         raise checks.Refusal(f"mask must have shape {image.shape}; got {np.shape(mask)}")
-    tiny, key = (1,) * image.ndim, f"filters.rank.{name}"
+    tiny = (1,) * image.ndim
+    key = f"filters.rank.{name}"
     if is_converted:
         message = f"rank filters need 8 or 16 bits, so {image.dtype} is converted by img_as_ubyte"
         warn_as_original(key, message, UserWarning, np.zeros(tiny, image.dtype), np.ones(tiny))
@@ -75,7 +70,8 @@ def _apply(name: str, measure: Measure, given: dict[str, Any]) -> Array:
 
 def _rank(share: float) -> Measure:
     def measure(levels: Array, footprint: Array, windows: list[Window], image: Array) -> Array:
-        wanted, missing = ranks.Share(share, 0), np.iinfo(levels.dtype).max
+        wanted = ranks.Share(share, 0)
+        missing = np.iinfo(levels.dtype).max
         return ranks.rank_filter(levels, footprint, windows, wanted, missing, image.dtype)
 
     return measure
@@ -89,7 +85,7 @@ def _entropies(levels: Array, footprint: Array, windows: list[Window], image: Ar
     return ranks.local_entropies(levels, footprint, windows, 256**image.itemsize)
 
 
-@twin(_sample)
+@twin()
 def median(
     image: Array,
     footprint: Any = None,
@@ -138,10 +134,20 @@ def median(
     array([[9, 2, 2, 2]], dtype=uint8)
     """
     footprint = np.ones((3,) * np.ndim(image)) if footprint is None else footprint
-    return _apply("median", _rank(0.5), locals())
+    return _apply(
+        "median",
+        _rank(0.5),
+        image,
+        footprint,
+        out,
+        mask,
+        shift_x=shift_x,
+        shift_y=shift_y,
+        shift_z=shift_z,
+    )
 
 
-@twin(_sample)
+@twin()
 def percentile(
     image: Array,
     footprint: Any,
@@ -190,10 +196,19 @@ def percentile(
     """
     if not 0 <= checks.real(p0, "p0") <= 1:
         raise checks.Refusal(f"p0 is a share from 0 to 1; got {p0}")
-    return _apply("percentile", _rank(float(p0)), locals())
+    return _apply(
+        "percentile",
+        _rank(float(p0)),
+        image,
+        footprint,
+        out,
+        mask,
+        shift_x=shift_x,
+        shift_y=shift_y,
+    )
 
 
-@twin(_sample)
+@twin()
 def mean(
     image: Array,
     footprint: Any,
@@ -240,10 +255,20 @@ def mean(
     >>> rank.mean(np.array([[1, 9, 2, 2]], "u1"), np.ones((1, 3)))
     array([[5, 4, 4, 2]], dtype=uint8)
     """
-    return _apply("mean", _means, locals())
+    return _apply(
+        "mean",
+        _means,
+        image,
+        footprint,
+        out,
+        mask,
+        shift_x=shift_x,
+        shift_y=shift_y,
+        shift_z=shift_z,
+    )
 
 
-@twin(_sample)
+@twin()
 def entropy(
     image: Array,
     footprint: Any,
@@ -290,4 +315,14 @@ def entropy(
     >>> rank.entropy(np.array([[1, 9, 2, 2]], "u1"), np.ones((1, 3))).round(2)
     array([[1.  , 1.58, 0.92, 0.  ]])
     """
-    return _apply("entropy", _entropies, locals())
+    return _apply(
+        "entropy",
+        _entropies,
+        image,
+        footprint,
+        out,
+        mask,
+        shift_x=shift_x,
+        shift_y=shift_y,
+        shift_z=shift_z,
+    )

@@ -1,0 +1,1 @@
+"""scikit-image's denoisers, and its optical flow."""

@@ -1,1 +1,0 @@
-"""The steered averages and the Wiener filter of `adaptive_smooth`."""

@@ -1,1 +1,0 @@
-"""Kernels of the edge-preserving smoothers that scikit-image has."""

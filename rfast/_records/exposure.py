@@ -1,0 +1,14 @@
+"""The records of the twins of `skimage.exposure`."""
+
+from . import common
+from .record import Cost, Record
+
+RECORDS = [
+    Record(
+        "exposure.equalize_adapthist",
+        lambda f, image: f(image if image.dtype.kind != "f" else image / 255),
+        Cost(220, 14),
+        tolerance=common.ROUNDED,
+        hands_over=common.WITH_GAPS,
+    ),
+]

@@ -1,0 +1,117 @@
+"""The records of the twins of `skimage.feature`."""
+
+from typing import Any
+
+from . import common, work
+from .record import Cost, Deviation, Draws, Record, Tolerance
+from .uses import each, given
+
+
+def _of_tensor(function: Any, image: Any) -> Any:
+    return function([image / 2, image / 3, image / 4])
+
+
+_ORDERED = Draws({"order": ("rc", "xy")})
+_TENSORS = Draws({"image": lambda call: [call.picture() for _ in range(3)]}, types=("f4", "f8"))
+_OF_EIGENVALUES = Tolerance(1e-6, 1e-14)
+_SIGNALS = Deviation(
+    "The Hessian of a signal", "May raise an error.", "Gives the result.", error="AxisError"
+)
+_SIGMAS = Deviation(
+    "A sigma for an axis of length 1, in `structure_tensor`",
+    "Raises an error.",
+    "Gives the result.",
+    error="sequence argument",
+)
+_INTEGERS = Deviation(
+    "Eigenvalues of integers or booleans",
+    "Raises an error.",
+    "Converts them to floats.",
+    error="boolean subtract|UFuncTypeError",
+)
+_INFINITY = Deviation(
+    "Infinity in the structure tensor",
+    "Turns all of it into NaN.",
+    "May leave it infinite.",
+    common.has_gaps,
+)
+
+RECORDS = [
+    Record("feature.canny", given(), Cost(110, 28), common.PLANES, usual=[given(20)]),
+    Record(
+        "feature.blob_log",
+        given(2, 8, 4, threshold_rel=0.7),
+        Cost(17, 730, lambda a: work.blur("max_sigma")(a) * a["num_sigma"]),
+        deviations=[common.GAPS_IN_MAXIMA],
+    ),
+    Record(
+        "feature.blob_dog",
+        given(2, 8, threshold=0.1, threshold_rel=0.7),
+        Cost(27, 290, work.blur("max_sigma")),
+        deviations=[common.GAPS_IN_MAXIMA],
+    ),
+    Record(
+        "feature.structure_tensor",
+        given(),
+        Cost(77, 20),
+        _ORDERED,
+        Tolerance(2e-5, 2e-9, power=2),
+        [_INFINITY, _SIGMAS],
+    ),
+    Record(
+        "feature.corner_harris",
+        given(),
+        Cost(84, 22),
+        common.PLANES.but(method=("k", "eps")),
+        Tolerance(2e-6, 2e-9, power=4),
+        [_INFINITY, common.NONSENSE],
+    ),
+    Record(
+        "feature.corner_shi_tomasi",
+        given(),
+        Cost(82, 21),
+        common.PLANES,
+        Tolerance(2e-6, 2e-9, power=2),
+        [_INFINITY],
+    ),
+    Record(
+        "feature.hessian_matrix",
+        given(2, use_gaussian_derivatives=True),
+        Cost(27, 7.8, work.blur()),
+        _ORDERED,
+        Tolerance(5e-4, 2e-9),
+        [common.GAPS_IN_HESSIANS, _SIGNALS],
+        usual=each("sigma", 2, 20, use_gaussian_derivatives=False),
+    ),
+    Record(
+        "feature.hessian_matrix_eigvals",
+        _of_tensor,
+        Cost(2.1, 100, work.tensor),
+        _TENSORS,
+        _OF_EIGENVALUES,
+        [_INTEGERS],
+    ),
+    Record(
+        "feature.structure_tensor_eigenvalues",
+        _of_tensor,
+        Cost(2.3, 110, work.tensor),
+        _TENSORS,
+        _OF_EIGENVALUES,
+        [_INTEGERS],
+    ),
+    Record(
+        "feature.shape_index",
+        given(),
+        Cost(59, 3.8),
+        common.PLANES,
+        Tolerance(2e-6, 1e-7, power=0),
+        [common.GAPS_IN_HESSIANS, common.TIES],
+    ),
+    Record(
+        "feature.multiscale_basic_features",
+        given(),
+        Cost(740, 47),
+        tolerance=Tolerance(5e-4, 5e-4),
+        deviations=[_SIGNALS],
+    ),
+]

@@ -1,0 +1,1 @@
+"""rfast's own filters over flat windows."""
