@@ -52,15 +52,6 @@ def twins_serve(request):
     expected = [text for mark in request.node.iter_markers("hands_over") for text in mark.args]
     with originals.watch() as reasons:
         yield
-    if os.environ.get("LOGHAND"):
-        for r in set(reasons):
-            open("/tmp/hand.log", "a").write(
-                f"{request.node.path}|{request.node.originalname if hasattr(request.node, 'originalname') else ''}|{r}\n".replace(
-                    "\n", " "
-                )
-                + "\n"
-            )
-        return
     assert not {reason for reason in reasons if not any(text in reason for text in expected)}
 
 

@@ -22,6 +22,7 @@ _DRAWS = Draws(
     {"footprint": common.any_footprint, "out": lambda call: call.pick(None, 0 * call.image)},
     ndims=(2, 2, 2, 3),
     types=("u1", "u2"),
+    served=0.6,
 )
 
 RECORDS = [

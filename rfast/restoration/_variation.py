@@ -100,9 +100,12 @@ def denoise_tv_chambolle(
     weight = weight if isinstance(weight, np.float32 | np.float16) else number
     eps = checks.real(eps, "eps", finite=False)
     values = arrays.as_float(image, any_order=True)
-    is_counted = isinstance(max_num_iter, int | np.integer) and max_num_iter > 0
-    if not (is_counted and axes and image.size and weight > 0 and arrays.peak_of(values) < 1e12):
-        originals.use("the image is empty or has NaN or huge values, or an argument is unusual")
+    if not (isinstance(max_num_iter, int | np.integer) and max_num_iter > 0 and weight > 0):
+        originals.use("max_num_iter or weight is not a positive number")
+    if not (axes and image.size):
+        originals.use("the image is empty")
+    if not arrays.peak_of(values) < 1e12:
+        originals.use("the image has NaN or huge values")
 
     def denoised(plane: Array) -> Array:
         return _descend(arrays.clean(plane, plane.dtype), weight, eps, max_num_iter)

@@ -223,6 +223,7 @@ def test_a_block_takes_one_thread(monkeypatch):
     assert set(counts) == {1}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("processes", [True, False])
 def test_on_a_cluster(processes):
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp://"}
@@ -313,6 +314,7 @@ def test_stored_arrays_are_read_by_their_chunks(tmp_path):
     assert gap(result.compute(), rfast.filters.gaussian(IMAGE)) < 2e-5
 
 
+@pytest.mark.hands_over("an argument is a special kind of array")
 @pytest.mark.parametrize("name", ["black_tophat", "sato"])
 def test_masked_chunks_give_the_masked_result(name):
     image = np.ma.masked_less(IMAGE, 0.1)

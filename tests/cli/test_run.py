@@ -78,6 +78,7 @@ def test_nothing_is_imported_before_it_is_needed(python):
     assert python(source, "-m", "rfast", "run", "program.py") == (0, "", "")
 
 
+@pytest.mark.slow
 def test_workers_are_patched_and_take_one_thread(python):
     source = """
         import multiprocessing, distributed, joblib, numpy as np

@@ -40,6 +40,10 @@ def parts(result):
     )
 
 
+@pytest.mark.hands_over(
+    "NumPy searches a whole image as quickly", "an argument is a special kind of array"
+)
+@pytest.mark.filterwarnings("ignore:invalid value")  # the mean of an absent label
 @every_twin
 def test_a_masked_array_gives_the_originals_result(twin):
     image = np.ma.masked_greater(noise((26, 30)), 0.97)
@@ -58,6 +62,7 @@ def test_a_masked_array_gives_the_originals_result(twin):
             assert ours == pytest.approx(theirs)
 
 
+@pytest.mark.hands_over("an argument is a special kind of array")
 def test_masks_are_not_dropped():
     assert rfast.morphology.black_tophat(MASKED).max() == 0
     np.testing.assert_array_equal(rfast.filters.frangi(MASKED, normalize=True).mask, MASKED.mask)

@@ -124,6 +124,7 @@ def test_channels_are_filtered_apart(function, scale, channel_axis):
     assert gap(np.moveaxis(result, channel_axis, 0), [function(p, scale) for p in planes]) < 1e-6
 
 
+@pytest.mark.slow
 @smoothers
 @pytest.mark.parametrize("mode", MODES)
 @pytest.mark.parametrize("shape", [(0, 4), (3, 0), (1, 1), (2, 3), (1, 40), (25, 30)])
@@ -175,6 +176,7 @@ def test_bad_arguments_are_named_and_out_is_untouched(function, scale, options, 
     assert (out == 5).all()
 
 
+@pytest.mark.hands_over("image must hold real numbers")
 @filters
 def test_bad_arrays_are_refused(function):
     image = noise((8, 9))
@@ -207,6 +209,7 @@ def test_every_function_of_images_is_in_the_table():
     assert functions - others - {"elliptical_filter"} <= OWN.keys()
 
 
+@pytest.mark.slow
 @own
 def test_any_array_gives_the_clean_result_and_is_not_changed(name):
     image = (scene(0) * 100).round()

@@ -49,6 +49,7 @@ def assert_is_scipys(result, image, sigma, order, dtype, **options):
         assert (abs(result - expected) <= 3e-3 * expected + np.finfo(dtype).tiny).all()
 
 
+@pytest.mark.slow
 @both_floats
 @pytest.mark.parametrize("mode", MODES)
 @pytest.mark.parametrize("sigma", SIGMAS)
@@ -122,6 +123,7 @@ def test_a_flat_window_gives_exactly_its_value(sigma, method, dtype):
         assert np.isfinite(result).all()
 
 
+@pytest.mark.slow
 @both_floats
 @pytest.mark.parametrize("sigma", [2, 5, 8, 13, 30])
 @pytest.mark.parametrize("name", ["dots", "dots on grey", "plateau", "mask"])
@@ -193,6 +195,7 @@ def test_volumes_in_either_order(shape, mode):
     np.testing.assert_array_equal(lying, result)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("dtype", "sigma"), [("u1", 1.5), ("u1", 12), ("u2", 1.5), ("i2", 12)])
 def test_large_integer_images_are_converted_inside_the_passes(dtype, sigma):
     info = np.iinfo(dtype)

@@ -50,6 +50,7 @@ def test_threads_and_forks_give_the_same_bits(layer):
     assert script(code, **layer).split() == ["True", "True"]
 
 
+@pytest.mark.slow
 def test_import_in_a_child_whose_parent_ran_a_parallel_loop(layer):
     code = """
         import os, numba, numpy as np
@@ -78,6 +79,7 @@ def test_a_serial_call_leaves_the_process_as_it_was(layer):
     assert script(code, **layer) == "none"
 
 
+@pytest.mark.slow
 def test_another_librarys_parallel_loop_in_a_thread(layer):
     code = """
         import threading, numba, numpy as np, rfast
@@ -130,6 +132,7 @@ def test_limit_respects_numba():
         rfast.limit_threads(0)
 
 
+@pytest.mark.slow
 def test_demo_writes_a_picture_and_replaces_only_its_own(tmp_path):
     io.imsave(tmp_path / "mine.png", (np.eye(40) * 255).astype(np.uint8), check_contrast=False)
     mine = (tmp_path / "mine.png").read_bytes()

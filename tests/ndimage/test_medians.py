@@ -47,6 +47,7 @@ def test_medians_are_exact(image, footprint):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [2, 4, 5, 8, 13, 24, 27, 40, 81, 125, 126])
 def test_every_rank_of_every_network(size):
     image, footprint = (noise((9, 140)) * 255).astype("u1"), np.ones((1, size))

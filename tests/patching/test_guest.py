@@ -191,6 +191,7 @@ def breaks(monkeypatch):
     failures.seen.clear()
 
 
+@pytest.mark.hands_over("rfast failed in scipy.ndimage.gaussian_filter")
 @pytest.mark.parametrize("in_place", [False, True])
 def test_the_original_serves_a_call_that_fails(in_place, breaks):
     image = noise((30, 30))

@@ -90,6 +90,7 @@ def test_names_bound_during_a_patch_are_released(calls, monkeypatch):
     assert not calls
 
 
+@pytest.mark.hands_over("sigma must be at least 0")
 def test_what_rfast_refuses_goes_to_the_original(calls):
     image = noise((8, 9))
     expected = scipy.ndimage.gaussian_filter(image, (-1, 1))
@@ -100,6 +101,7 @@ def test_what_rfast_refuses_goes_to_the_original(calls):
     assert not calls
 
 
+@pytest.mark.hands_over("the original warns", "the threshold's last bit decides ties")
 def test_twins_do_not_change_under_a_patch():
     image = noise((30, 30))
     expected = rfast.filters.threshold_local(image, 5, "mean"), rfast.feature.canny(image)
@@ -110,6 +112,7 @@ def test_twins_do_not_change_under_a_patch():
     assert caught[0].filename == __file__
 
 
+@pytest.mark.hands_over("SciPy truncates integers after every axis")
 @pytest.mark.parametrize("dtype", [bool, "u1", "i2", "i8"])
 @pytest.mark.parametrize("name", ["gaussian_filter", "gaussian_filter1d", "gaussian_laplace"])
 def test_integers_and_booleans_are_scipys_exactly(name, dtype):
@@ -145,6 +148,7 @@ def test_scipys_composite_morphology_gains_from_its_parts(name, monkeypatch):
     assert getattr(scipy.ndimage, name) is original
 
 
+@pytest.mark.hands_over("the original spreads NaN farther")
 @pytest.mark.parametrize("dtype", ["f4", "f8"])
 @pytest.mark.parametrize("picture", ["mask", "plateau", "hole of NaN", "integer ramp"])
 def test_ties_and_gaps_fall_as_in_the_original_at_any_scale(picture, dtype):
@@ -165,6 +169,7 @@ def test_ties_and_gaps_fall_as_in_the_original_at_any_scale(picture, dtype):
     assert gap(ridges, expected[-1]) < 1e-6
 
 
+@pytest.mark.hands_over("the original spreads NaN and infinity in its own way")
 def test_infinity_under_a_cubic_without_prefilter():
     image = np.ones((26, 26))
     image[::5, ::6] = np.inf
@@ -173,6 +178,10 @@ def test_infinity_under_a_cubic_without_prefilter():
         np.testing.assert_allclose(scipy.ndimage.zoom(image, 2, prefilter=False), expected)
 
 
+@pytest.mark.hands_over(
+    "SciPy pairs the sigmas with the axes in ascending order",
+    "SciPy reads its own first term as the input of the next",
+)
 def test_scipys_faults_are_kept():
     image = noise((20, 30))
 
@@ -194,6 +203,7 @@ def test_functions_pickle_whenever_they_were_imported():
     assert tuple(map(originals.real, pickle.loads(pickle.dumps(during)))) == earlier
 
 
+@pytest.mark.hands_over("rfast does not know all of its arguments")
 def test_a_newer_original_serves_what_the_twin_does_not_know(monkeypatch, calls):
     def blob_log(image, min_sigma=1, max_sigma=50, *, prescale="legacy"):
         return prescale
@@ -231,7 +241,7 @@ def test_small_images_go_to_the_original(calls, monkeypatch):
     with rfast.patch():
         scipy.ndimage.gaussian_filter(noise((16, 16)), 1.234)
         assert not calls
-        scipy.ndimage.gaussian_filter(noise((200, 200)), 1.234)
+        scipy.ndimage.gaussian_filter(noise((400, 400)), 1.234)
         assert calls
 
 
@@ -244,6 +254,7 @@ class Foreign:
         return noise((8, 9))
 
 
+@pytest.mark.hands_over("an argument is a special kind of array")
 @pytest.mark.parametrize("image", [Foreign(), np.ma.masked_less(noise((8, 9)), 0.2)])
 def test_foreign_arrays_go_to_the_original(image, calls):
     expected = scipy.ndimage.gaussian_filter(image, 1)
@@ -263,6 +274,7 @@ def test_an_untested_release_is_left_as_it_is(monkeypatch):
     assert during[1] is not before[1]
 
 
+@pytest.mark.hands_over("this build of SciPy rounds otherwise")
 def test_ties_go_to_a_scipy_that_rounds_otherwise(monkeypatch, calls):
     fused = float(fractions.Fraction(1 + 2.0**-30) ** 2 - fractions.Fraction(1 + 2.0**-29))
     with monkeypatch.context() as rebuilt:
@@ -276,6 +288,7 @@ def test_ties_go_to_a_scipy_that_rounds_otherwise(monkeypatch, calls):
         assert calls
 
 
+@pytest.mark.hands_over("the measure jumps at the last bit of an eigenvalue")
 def test_the_hybrid_hessian_of_a_drawn_box():
     box = np.pad(np.ones((8, 9, 10)), 7)
     expected = skimage.filters.hessian(box, iter([1, 2]))

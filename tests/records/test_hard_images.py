@@ -68,6 +68,12 @@ def image_for(name, picture, dtype):
 PLAIN = [*BLURS, *MORPHOLOGY, *SCALED.split()]
 
 
+@pytest.mark.slow
+@pytest.mark.hands_over(
+    "the image has NaN or huge values",
+    "the original's running sums spread NaN in a way of their own",
+    "what SciPy makes of NaN depends on the order of its comparisons",
+)
 @each_picture
 @pytest.mark.parametrize("name", PLAIN)
 def test_values_are_within_the_stated_difference(name, picture, sigma, dtype):
@@ -79,6 +85,7 @@ def test_values_are_within_the_stated_difference(name, picture, sigma, dtype):
     assert_alike(name, image, floor=floor, **scaled(name, sigma))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("picture", [p for p in PICTURES if p != "hole of NaN"])
 @pytest.mark.parametrize("name", RIDGES)
 def test_ridges_differ_only_where_their_measure_jumps(name, picture, sigma, dtype):
@@ -100,6 +107,7 @@ def test_canny_finds_the_same_edges(picture, sigma, dtype):
     np.testing.assert_array_equal(ours, theirs)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("picture", [p for p in PICTURES if p != "hole of NaN"])
 @pytest.mark.parametrize("name", ["blob_log", "blob_dog"])
 def test_the_same_blobs(name, picture, sigma, dtype):

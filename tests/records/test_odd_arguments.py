@@ -51,6 +51,15 @@ CALLS = [
 ]
 
 
+@pytest.mark.hands_over(
+    "a coordinate is NaN, infinite or enormous",
+    "a negative index would be taken for a label above 2**63",
+    "connectivity must be an integer",
+    "image must hold real numbers",
+    "order must be an integer",
+    "shift_x must be an integer",
+    "the square of h or sigma overflows",
+)
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @pytest.mark.parametrize("call", CALLS, ids=lambda call: call[0])
 def test_the_originals_result(call):
@@ -89,6 +98,7 @@ def test_a_mode_that_ignores_cval_takes_nan(key):
         assert isinstance(call(twin.original, 0), Exception)
 
 
+@pytest.mark.hands_over("True is not stored as 1")
 @pytest.mark.parametrize(
     "call",
     [

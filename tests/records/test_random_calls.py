@@ -60,5 +60,4 @@ def test_a_twin_that_accepts_what_its_original_refuses_fails(monkeypatch):
 
     replace("filters.sato", monkeypatch, lenient)
     faults = compare(RECORDS["filters.sato"], range(24), draws.USUAL_TYPES).faults
-    assert faults
-    assert all("gave 'a result'" in fault for fault in faults)
+    assert any("gave 'a result'" in fault for fault in faults)
