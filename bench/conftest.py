@@ -12,6 +12,7 @@ import SimpleITK
 
 SECTIONS = [
     "programs",
+    "processes",
     "gaussian",
     "windows",
     "variable",
@@ -25,6 +26,7 @@ SECTIONS = [
     "warps",
     "smoothers",
     "small",
+    "awkward",
     "busy",
     "costs",
     "memory",

@@ -1,27 +1,25 @@
 """Fast drop-in replacements for scikit-image's and SciPy's filters, and filters that they lack."""
 
 import importlib as _importlib
-import importlib.resources as _resources
 import importlib.util as _util
 import sys as _sys
 
-import lazy_loader as _lazy
-
-from ._conventions.mirrors import Submodules as _Submodules
+from ._conventions import mirrors as _mirrors
 
 __version__ = "0.2.0"
 
 # The stub beside this file lists the names. They load at first use, so that
 # importing rfast does not even import Numba.
-with _resources.as_file(_resources.files(__name__) / "__init__.pyi") as _stub:  # even in a zip
-    _own, _, __all__ = _lazy.attach_stub(__name__, str(_stub))
-__all__.remove("chunked")  # it needs an extra, which a star import must not
-_sys.meta_path.insert(0, _Submodules())
+_HOMES = _mirrors.listed("")
+__all__ = sorted(_HOMES.keys() - {"chunked"})  # that needs an extra, which a star import must not
+_sys.meta_path.insert(0, _mirrors.Submodules())
 
 
 def __getattr__(name: str) -> object:
-    if name in (*__all__, "chunked") or name.startswith("_"):
-        return _own(name)
+    if name in _HOMES:
+        return _mirrors.load(__name__, _HOMES[name], name)
+    if name.startswith("_"):
+        raise AttributeError(f"module 'rfast' has no attribute {name!r}")
     if name in ("load_ipython_extension", "unload_ipython_extension"):
         return getattr(_importlib.import_module("rfast._patching.notebook"), name)
     if not hasattr(skimage := _importlib.import_module("skimage"), name):

@@ -1,16 +1,20 @@
 """Lets rfast stand in for the whole of scikit-image and `scipy.ndimage`, submodules included."""
 
+from __future__ import annotations
+
 import importlib
 import importlib.util
-import re
+import os
 import sys
 from collections.abc import Callable
-from importlib import resources
 from importlib.machinery import ModuleSpec
 from types import ModuleType
-from typing import Any
 
 from .._host.imports import Finder
+
+TYPE_CHECKING = False  # the launcher of `run` imports this file, and `typing` is slow to import
+if TYPE_CHECKING:
+    from typing import Any
 
 WITH_TWINS = (
     "feature",
@@ -54,20 +58,32 @@ class Submodules(Finder):
         sys.modules[module.__name__] = importlib.import_module(original)
 
 
-def listed(package: str) -> list[tuple[str, str]]:
-    """Return the module and the name of each twin in a package's stub, without importing it."""
-    stub = resources.files("rfast").joinpath(*package.split("."), "__init__.pyi")
-    pattern = r"^from (\._\w+|\.\.\w+) import (\w+)"
-    return re.findall(pattern, stub.read_text(encoding="utf-8"), re.MULTILINE)
+def listed(package: str) -> dict[str, str]:
+    """Return the module of each of rfast's names in a package's stub, without importing it."""
+    top: Any = sys.modules["rfast"]
+    path = os.path.join(top.__path__[0], *package.split("."), "__init__.pyi")
+    lines = top.__spec__.loader.get_data(path).decode().splitlines()  # even in a zip file
+    imports = (line.split() for line in lines if line.startswith("from ."))
+    return {words[3]: words[1] for words in imports}
+
+
+def load(package: str, home: str, name: str) -> Any:
+    """Import a name that a stub lists, and keep it in its package."""
+    if home == ".":
+        return importlib.import_module(f"{package}.{name}")
+    value = getattr(importlib.import_module(home, package), name)
+    setattr(sys.modules[package], name, value)
+    return value
 
 
 def mirror(ours: str) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
-    """Import the twins that a package's stub lists. Return its ``__getattr__`` and ``__dir__``."""
+    """Return a package's ``__getattr__`` and ``__dir__``. Each twin loads at its first use."""
     package = ours.removeprefix("rfast.")
-    for module, name in listed(package):
-        setattr(sys.modules[ours], name, getattr(importlib.import_module(module, ours), name))
+    homes = listed(package)
 
     def getter(name: str) -> Any:
+        if name in homes:
+            return load(ours, homes[name], name)
         if name.startswith("__") and name != "__all__":
             raise AttributeError(f"module {ours!r} has no attribute {name!r}")
         if f"{package}.{name}" in WITH_TWINS:

@@ -16,8 +16,9 @@ from typing import Any
 
 import llvmlite
 import numba
+from llvmlite import binding, ir
 
-from . import folders, numba_names
+from . import folders, numba_names, patience
 from .processor import RUNS_HERE, target_of, without_vendor
 
 _KERNELS = "rfast._kernels"
@@ -77,6 +78,17 @@ def _remove_outdated(folder: Path) -> None:
                 path.unlink()
 
 
+def _without_bitcode(reduced: tuple[Any, ...]) -> tuple[Any, ...]:
+    """Keep only the names of the symbols. Numba would parse the whole, which nothing links to."""
+    (name, kind, (code, bitcode)), *rest = reduced
+    whole = binding.parse_bitcode(bitcode)
+    outline = ir.Module()
+    for symbol in (*whole.functions, *whole.global_variables):
+        if not symbol.is_declaration and symbol.linkage.name not in ("internal", "private"):
+            ir.GlobalVariable(outline, ir.IntType(8), symbol.name).initializer = ir.IntType(8)(0)
+    return (name, kind, (code, binding.parse_assembly(str(outline)).as_bitcode())), *rest
+
+
 class Cache:
     """Stands in for the cache of one of Numba's dispatchers."""
 
@@ -84,6 +96,7 @@ class Cache:
 
     def __init__(self, module: str, name: str, options: Any) -> None:
         self.subject = subject_of(module)
+        self.module = module
         self.name = name
         self.options = (module, options)
 
@@ -109,6 +122,7 @@ class Cache:
                     compiled = numba_names.rebuild(context, *pickle.loads(payload))
                     _log("loaded from", folder / name)
                     return compiled
+        patience.before_compiling(patience.Kernel(self.module, self.name, signature))
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
@@ -116,7 +130,7 @@ class Cache:
         if compiled.library.has_dynamic_globals or not _version(self.subject):
             return
         name = self._file(signature, compiled.target_context)
-        payload = numba_names.dumps(numba_names.reduce(compiled))
+        payload = numba_names.dumps(_without_bitcode(numba_names.reduce(compiled)))
         checksum = hashlib.sha256(name.encode() + payload).digest()
         for folder in folders.writable():
             with contextlib.suppress(OSError):

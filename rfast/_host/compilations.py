@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import gc
 import logging
 import math
 import signal
@@ -96,15 +95,11 @@ def supervised(compile: Callable[..., Any]) -> Callable[..., Any]:
     @functools.wraps(compile)
     def run(*args: Any) -> Any:
         with imports.kept, compiler_lock, _keeping_interrupts(), _without_logs():
-            # The compiler makes millions of objects, and the collector would go through them all.
-            collects = gc.isenabled()
             timer = _compilations.timer()
-            gc.disable()
             try:
-                return compile(*args)
+                with imports.quickly():
+                    return compile(*args)
             finally:
-                if collects:
-                    gc.enable()
                 if timer:
                     timer.cancel()
                     timer.join()

@@ -1,5 +1,6 @@
 """Where compiled kernels are kept. A patch looks here before it has imported Numba."""
 
+import contextlib
 import os
 import sys
 from pathlib import Path
@@ -12,10 +13,12 @@ SHIPPED = KERNELS / "_compiled"  # a wheel may bring kernels, which are only eve
 _RELEASE = f"rfast-{sys.modules['rfast'].__version__}"
 
 
-def _chosen() -> str:
+def chosen() -> str:
+    """Return the folder that the user has set, if any."""
     numba = sys.modules.get("numba")
     configured = getattr(getattr(numba, "config", None), "CACHE_DIR", "")
-    return configured or os.environ.get("NUMBA_CACHE_DIR", "")
+    folder = configured or os.environ.get("NUMBA_CACHE_DIR", "")
+    return folder and os.path.abspath(folder)
 
 
 def _users_own() -> Path:
@@ -28,11 +31,11 @@ def _users_own() -> Path:
 
 def writable() -> list[Path]:
     """Return the folders in which a kernel may be saved. The first that takes it has it."""
-    chosen = [Path(os.path.abspath(_chosen()), _RELEASE)] if _chosen() else []
+    first = [Path(chosen(), _RELEASE)] if chosen() else []
     if os.environ.get("_RFAST_ONE_FOLDER"):  # for building a wheel, and for trying a first run
-        return chosen
+        return first
     users = [_users_own() / _RELEASE] if _users_own().is_absolute() else []
-    return [*chosen, KERNELS / "__pycache__", *users]
+    return [*first, KERNELS / "__pycache__", *users]
 
 
 def readable() -> list[Path]:
@@ -49,3 +52,12 @@ def write(path: Path, data: bytes) -> None:
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def has_kernels() -> bool:
+    """Tell whether anything has ever been compiled."""
+    for folder in readable():
+        with contextlib.suppress(OSError):
+            if any(name.endswith(".nbc") for name in os.listdir(folder)):
+                return True
+    return False

@@ -1,12 +1,32 @@
 """Sharing the import system with a program that has hooks of its own, or that undoes imports."""
 
+from __future__ import annotations
+
+import _thread
+import contextlib
+import gc
 import sys
-import threading
+from collections.abc import Iterator
 from importlib.machinery import ModuleSpec
 from types import ModuleType
-from typing import Any
+
+TYPE_CHECKING = False  # the launcher of `run` imports this file, and `typing` is slow to import
+if TYPE_CHECKING:
+    from typing import Any
 
 _ONCE_ONLY = {"numba", "llvmlite", "rfast"}  # a second import of these would not work
+
+
+@contextlib.contextmanager
+def quickly() -> Iterator[None]:
+    """Pause the garbage collector, which would go again and again through objects that all stay."""
+    collects = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collects:
+            gc.enable()
 
 
 class Finder:
@@ -20,7 +40,7 @@ class Finder:
         raise NotImplementedError
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
-        if (question := (threading.get_ident(), name)) in self._asking:
+        if (question := (_thread.get_ident(), name)) in self._asking:
             return None
         self._asking.add(question)
         try:

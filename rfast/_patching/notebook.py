@@ -6,7 +6,7 @@ from typing import Any
 
 from . import names
 from .report import Report
-from .switch import patch
+from .switch import begin
 
 _patches: list[Any] = []
 
@@ -35,7 +35,7 @@ def load_ipython_extension(shell: Any) -> None:
         finally:
             print(report.finish(), file=sys.stderr)
 
-    _patches.append(patch())
+    _patches.append(begin(is_thrifty=True))
     for key, value in shell.user_ns.copy().items():
         shell.user_ns[key] = names.routed(value)
     shell.register_magic_function(rfast_report, "cell")

@@ -22,3 +22,8 @@ def serving_all() -> Iterator[None]:
         yield
     finally:
         serves_all = earlier
+
+
+def is_thrifty() -> bool:
+    """Tell whether originals may serve to save a wait. A call of `patch` rules that out."""
+    return not serves_all and all(patch.is_thrifty for patch in active)

@@ -38,6 +38,9 @@ _finder: Any = _AfterImport()
 class _Patch:
     """One call of `patch`, which a ``with`` block undoes."""
 
+    def __init__(self, is_thrifty: bool) -> None:
+        self.is_thrifty = is_thrifty
+
     def __enter__(self) -> None:
         pass
 
@@ -50,6 +53,16 @@ class _Patch:
 
     def __repr__(self) -> str:
         return f"<rfast patch, {'active' if self in state.active else 'undone'}>"
+
+
+def begin(*, is_thrifty: bool) -> _Patch:
+    """Start a patch. A thrifty one loads rfast only once that pays, and seldom waits to compile."""
+    with state.lock:
+        if _finder not in sys.meta_path:
+            sys.meta_path.insert(0, _finder)
+        names.replace()
+        state.active.append(_Patch(is_thrifty))
+        return state.active[-1]
 
 
 def patch() -> AbstractContextManager[None]:
@@ -76,12 +89,7 @@ def patch() -> AbstractContextManager[None]:
     >>> with rfast.patch():
     ...     small = skimage.transform.resize(skimage.data.camera(), (32, 32))
     """
-    with state.lock:
-        if _finder not in sys.meta_path:
-            sys.meta_path.insert(0, _finder)
-        names.replace()
-        state.active.append(_Patch())
-        return state.active[-1]
+    return begin(is_thrifty=False)
 
 
 def unpatch() -> None:

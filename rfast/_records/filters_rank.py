@@ -19,7 +19,10 @@ def _work(a: Arguments) -> float:
 
 
 _DRAWS = Draws(
-    {"footprint": common.any_footprint, "out": lambda call: call.pick(None, 0 * call.image)},
+    {
+        "footprint": common.any_footprint,
+        "out": lambda call: call.pick(None, np.zeros_like(call.image)),
+    },
     ndims=(2, 2, 2, 3),
     types=("u1", "u2"),
     served=0.6,

@@ -128,6 +128,12 @@ _FOR_BINARY = (
 _FOR_STATISTICS = "There are no labels, or an index is not a whole number."
 _FOR_CORRELATIONS = "The image is complex, or the result is boolean or may overflow."
 
+
+def _mostly_alike(call: Any) -> Any:
+    """Draw an output, most often of the image's type, which SciPy need not convert."""
+    return call.pick(call.output(), call.dtype, call.image)
+
+
 RECORDS = [
     Record(
         "ndimage.gaussian_filter",
@@ -187,7 +193,7 @@ RECORDS = [
         "ndimage.minimum_filter",
         given(9),
         Cost(1.4, 450, work.extremes),
-        Draws(served=0.45),
+        Draws({"cval": (0, 1, 1, -1, 0.4), "output": _mostly_alike}, served=0.55),
         hands_over=common.FOR_EXTREMES,
         usual=each("size", 3, 25),
     ),
@@ -195,7 +201,7 @@ RECORDS = [
         "ndimage.maximum_filter",
         given(9),
         Cost(1.4, 460, work.extremes),
-        Draws(served=0.45),
+        Draws({"cval": (0, 1, 1, -1, 0.4), "output": _mostly_alike}, served=0.55),
         hands_over=common.FOR_EXTREMES,
         usual=each("size", 3, 25),
     ),

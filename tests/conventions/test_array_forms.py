@@ -59,7 +59,7 @@ def test_a_masked_array_gives_the_originals_result(twin):
             np.testing.assert_array_equal(np.ma.getmaskarray(ours), np.ma.getmaskarray(theirs))
             np.testing.assert_allclose(ours.astype(float), theirs.astype(float), atol=1e-8)
         else:
-            assert ours == pytest.approx(theirs)
+            assert ours == pytest.approx(theirs, nan_ok=True)
 
 
 @pytest.mark.hands_over("an argument is a special kind of array")

@@ -46,7 +46,7 @@ def test_no_tolerance_has_grown(record):
 
 
 def test_the_stubs_and_the_records_name_the_same_twins():
-    stubs = {f"{p}.{name}" for p in mirrors.WITH_TWINS for _, name in mirrors.listed(p)}
+    stubs = {f"{p}.{name}" for p in mirrors.WITH_TWINS for name in mirrors.listed(p)}
     assert stubs - {"morphology.label"} == RECORDS.keys()  # it is `measure.label`
 
 

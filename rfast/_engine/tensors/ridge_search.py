@@ -162,6 +162,8 @@ def respond(image: Array, search: Search, tops: Sequence[float] | None = None) -
     mask = np.ma.getmaskarray(image) if isinstance(image, np.ma.MaskedArray) else None
     if (search.fill or isinstance(search.measure, Meijering)) and image.ndim > 2:
         originals.use_if_patched("the measure jumps at the last bit of an eigenvalue")
+    if image.ndim > 2 and 1 in image.shape:
+        originals.use_if_patched("along an axis of one sample the curvature is a rounding error")
     image = arrays.as_float(image, preserve_range=True, any_order=True)
     if tops is None and search.normalize:
         tops = largest_measures(image, search.first_pass)

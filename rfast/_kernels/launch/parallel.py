@@ -10,7 +10,7 @@ import numba
 import numpy as np
 from numba import NumbaError
 
-from ..._host import threads
+from ..._host import patience, threads
 from ..._host.cache import subject_of
 from ..._host.numba_names import entry_point, pipeline
 from ..._host.progress import Progress
@@ -111,7 +111,10 @@ class _Launcher:
         return stock_kernel(self._function)
 
     def _run_by_stock(self, workers: int, args: tuple[Any, ...]) -> int:
-        self._stock.compile(tuple(map(numba.typeof, (0, 0, *args))))
+        signature = tuple(map(numba.typeof, (0, 0, *args)))
+        if signature not in self._stock.signatures:
+            patience.before_compiling(None)
+        self._stock.compile(signature)
         pipeline.report()
         return _on_python_threads(lambda worker: self._stock(worker, workers, *args), workers)
 

@@ -39,6 +39,8 @@ def kernel(function: Function, *, by_address: bool = False, parallel: bool = Fal
         pipeline.fall_back("its dispatchers lack _cache")
     dispatcher._cache = Cache(function.__module__ or "", function.__name__, REGISTER)
     dispatcher.compile = supervised(dispatcher.compile)
+    # Numba would search every installed package for extensions, of which no kernel needs any.
+    dispatcher._compilation_chain_init_hook = lambda: None
     return dispatcher
 
 
