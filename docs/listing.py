@@ -8,7 +8,7 @@ from pathlib import Path
 
 import rfast
 from rfast import chunked
-from rfast._conventions.mirrors import WITH_TWINS, original_of
+from rfast._conventions.mirrors import WITH_TWINS, listed, original_of
 from rfast._records import all_records
 from rfast._records.common import BYTE_ORDER
 
@@ -17,7 +17,10 @@ def public_functions():
     """Return the names of the functions in each public module."""
     found = {"rfast": [name for name in rfast.__all__ if callable(getattr(rfast, name))]}
     for package in (*WITH_TWINS, "chunked", "design"):
-        members = vars(importlib.import_module(f"rfast.{package}")).items()
+        module = importlib.import_module(f"rfast.{package}")
+        for name in listed(package) if package in WITH_TWINS else ():
+            getattr(module, name)  # a twin loads at its first use
+        members = vars(module).items()
         names = (k for k, v in members if inspect.isfunction(v) and not k.startswith("_"))
         found[f"rfast.{package}"] = sorted(names)
     return found
@@ -50,8 +53,8 @@ def _figures(record):
 
 
 def _deviations():
-    listed = (deviation for record in all_records().values() for deviation in record.deviations)
-    return dict.fromkeys(deviation[:3] for deviation in (BYTE_ORDER, *listed))
+    every = (deviation for record in all_records().values() for deviation in record.deviations)
+    return dict.fromkeys(deviation[:3] for deviation in (BYTE_ORDER, *every))
 
 
 TABLES = {

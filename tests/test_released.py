@@ -14,7 +14,7 @@ import skimage
 from helpers.twins import RECORDS
 
 import rfast
-from rfast._conventions.mirrors import WITH_TWINS, original_of
+from rfast._conventions.mirrors import WITH_TWINS, listed, original_of
 
 LINES = (Path(__file__).parent / "released.txt").read_text(encoding="utf-8").splitlines()
 RELEASED = dict(line.split("(", 1) for line in LINES)
@@ -42,7 +42,10 @@ def public_functions():
     packages = [m.name for m in pkgutil.iter_modules(rfast.__path__) if not m.name.startswith("_")]
     yield from (f"rfast.{name}" for name in rfast.__all__ if name not in packages)
     for package in {*packages, *WITH_TWINS}:
-        for name, value in vars(importlib.import_module(f"rfast.{package}")).items():
+        module = importlib.import_module(f"rfast.{package}")
+        lazy = listed(package) if package in WITH_TWINS else ()
+        twins = {name: getattr(module, name) for name in lazy}
+        for name, value in (vars(module) | twins).items():
             if inspect.isfunction(value) and not name.startswith("_"):
                 yield f"rfast.{package}.{name}"
 
@@ -55,13 +58,13 @@ def test_nothing_is_public_by_accident():
 def test_stubs_list_the_twins_and_the_names_that_fall_through(package):
     module = importlib.import_module(f"rfast.{package}")
     tree = ast.parse(Path(module.__file__ + "i").read_text(encoding="utf-8"))
-    listed = {alias.asname: line.level for line in tree.body for alias in line.names}
+    names = {alias.asname: line.level for line in tree.body for alias in line.names}
     twins = {twin.name for twin in RECORDS.values() if twin.package == package}
     inner = {name.rpartition(".")[2] for name in WITH_TWINS if name.startswith(f"{package}.")}
-    assert {name for name, level in listed.items() if level == 1} == twins | inner
+    assert {name for name, level in names.items() if level == 1} == twins | inner
     # The stubs follow these releases. Others have a few names more or less.
     if (scipy.__version__[:4], skimage.__version__[:4]) == ("1.17", "0.26"):
-        assert listed.keys() == set(importlib.import_module(original_of(package)).__all__)
+        assert names.keys() == set(importlib.import_module(original_of(package)).__all__)
 
 
 # How the description of a common parameter begins, in every function that has it.

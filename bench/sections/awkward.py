@@ -53,6 +53,7 @@ def special_calls():
     yield "a mesh of 41², by 50", "ndimage.zoom", (picture(41, 41), 50), {}
     yield "5x5, one NaN", "ndimage.median_filter", (with_nan(picture(600, 600)), 5), {}
     yield "81 of a signal", "ndimage.median_filter", (picture(300_000), 81), {}
+    yield "a signal", "ndimage.find_objects", (np.arange(300_000) // 9,), {}
     for label, image in ("Fortran", volume.T), ("int64", volume.astype(int)):
         for count in 1, 100:
             many = np.tile(points, count)

@@ -1,8 +1,5 @@
-"""What a patch costs: on small images, and at the start of a program."""
+"""What a patch costs on small images."""
 
-import subprocess
-import sys
-import time
 import timeit
 import warnings
 
@@ -13,7 +10,6 @@ from rfast._records import all_records
 
 RACES = []
 SIDES = (16, 24, 32, 48, 64, 96, 128)
-SCRIPT = "from skimage import data, filters; filters.threshold_otsu(data.camera())"
 
 
 def slowdown(twin, side, dtype, turns=2):
@@ -39,18 +35,9 @@ def worst(side):
     return max((slowdown(twins[key], side, dtype, 30), key) for key, dtype in calls[-15:])
 
 
-def start(*prefix):
-    def once():
-        began = time.perf_counter()
-        subprocess.run([sys.executable, *prefix, "-c", SCRIPT], check=True)
-        return time.perf_counter() - began
-
-    return min(once() for _ in range(5))
-
-
 def report(out):
     yield "### The cost of a patch\n\nTimes over the unpatched ones."
-    rows = [("A script that calls no replacement", start("-m", "rfast", "run") / start(), 1.3)]
+    rows = []
     with warnings.catch_warnings(action="ignore"):
         for side in SIDES:
             ratio, key = worst(side)

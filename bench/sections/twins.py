@@ -19,18 +19,12 @@ from harness import (
 )
 
 import rfast
-
-PAIRS = [
-    (rfast.filters, skimage.filters),
-    (rfast.feature, skimage.feature),
-    (rfast.ndimage, scipy.ndimage),
-]
+from rfast._records import all_records
 
 
 def both(name):
-    return next(
-        (vars(ours)[name], getattr(theirs, name)) for ours, theirs in PAIRS if name in vars(ours)
-    )
+    [record] = [r for r in all_records().values() if name in (r.key, r.name)]
+    return record.function, record.original
 
 
 def hessian_of(image):

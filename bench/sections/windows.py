@@ -5,7 +5,7 @@ from functools import cache, partial
 import numpy as np
 from harness import Race, limit_table, noise, peak_bytes, photograph
 
-import rfast
+from rfast._records import all_records
 from rfast.filters import gaussian
 from rfast.ndimage import gaussian_filter
 
@@ -62,7 +62,7 @@ def blur(sigma, *kind, function=gaussian, **options):
 
 
 def twin(name, sigma):
-    function = (vars(rfast.filters) | vars(rfast.feature) | vars(rfast.ndimage))[name]
+    [function] = [r.function for r in all_records().values() if r.name == name]
     return lambda: partial(function, photograph(2048), **TWINS[name](sigma))
 
 

@@ -133,8 +133,8 @@ FOR_EXTREMES = (
     "image."
 )
 FOR_RANKS = (
-    "The image has NaN, or `cval` or the output's type does not suit it. A 1-D window is long, "
-    "since SciPy is quick there."
+    "The image has many NaN, or `cval` or the output's type does not suit it. A 1-D window is "
+    "long, since SciPy is quick there."
 )
 FOR_WARPS = (
     "The image is complex, or the result is boolean or may overflow. In some modes, a coordinate "

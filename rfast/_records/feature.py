@@ -86,7 +86,7 @@ RECORDS = [
     Record(
         "feature.hessian_matrix_eigvals",
         _of_tensor,
-        Cost(2.1, 100, work.tensor),
+        Cost(2.1, 250, work.tensor),
         _TENSORS,
         _OF_EIGENVALUES,
         [_INTEGERS],
@@ -94,7 +94,7 @@ RECORDS = [
     Record(
         "feature.structure_tensor_eigenvalues",
         _of_tensor,
-        Cost(2.3, 110, work.tensor),
+        Cost(2.3, 250, work.tensor),
         _TENSORS,
         _OF_EIGENVALUES,
         [_INTEGERS],

@@ -1,6 +1,6 @@
 """The records of the twins of `skimage.measure`."""
 
-from . import common
+from . import common, losses
 from .record import Cost, Record
 from .uses import given, of_mask, on_labels
 
@@ -8,7 +8,7 @@ RECORDS = [
     Record(
         "measure.label",
         of_mask,
-        Cost(9.8, 360),
+        Cost(9.8, 360, loses=losses.any_of(losses.short_runs, losses.noisy_integers)),
         common.MASKS,
         usual=[given(), *on_labels(lambda f, image, labels: f(labels))],
     ),

@@ -1,6 +1,6 @@
 """The records of the twins of `skimage.morphology`."""
 
-from . import common, work
+from . import common, losses, work
 from .record import Cost, Draws, Record
 from .uses import boxes, disc, given, of_mask, on_labels
 
@@ -61,9 +61,14 @@ RECORDS = [
     Record(
         "morphology.remove_small_objects",
         of_mask,
-        Cost(11, 410),
+        Cost(11, 410, loses=losses.short_runs),
         common.MASKS,
         usual=on_labels(lambda f, image, labels: f(labels)),
     ),
-    Record("morphology.remove_small_holes", of_mask, Cost(11, 420), common.MASKS),
+    Record(
+        "morphology.remove_small_holes",
+        of_mask,
+        Cost(11, 420, loses=losses.short_runs),
+        common.MASKS,
+    ),
 ]

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from . import common, work
+from . import common, losses, work
 from .record import Call, Cost, Deviation, Draws, Record, Tolerance
 from .uses import DISCS, SIGMAS, each, given, of_mask, on_labels, tiled
 
@@ -60,6 +60,7 @@ def _sheared(order: int) -> Any:
     return lambda f, image: f(image, np.eye(image.ndim) + 0.1, order=order)
 
 
+_ONE_REGION = losses.any_of(losses.one_label, losses.short_rows)
 _FLOATS = np.float32, np.float64
 _GAUSSIAN = Draws({"order": (0, 1, 2)})
 _LINES = Draws({"size": (1, 2, 3, 6, 11), "weights": lambda call: call.weights(1)}, served=0.45)
@@ -173,7 +174,7 @@ RECORDS = [
     Record(
         "ndimage.uniform_filter",
         given(9),
-        Cost(9.9, 370),
+        Cost(9.9, 370, loses=losses.signal),
         Draws(served=0.5),
         common.ROUNDED,
         [common.GAPS_IN_SUMS],
@@ -183,7 +184,7 @@ RECORDS = [
     Record(
         "ndimage.uniform_filter1d",
         given(9),
-        Cost(3.2, 470),
+        Cost(3.2, 470, loses=losses.any_of(losses.signal, losses.short_rows)),
         _LINES,
         common.ROUNDED,
         [common.GAPS_IN_SUMS],
@@ -206,10 +207,18 @@ RECORDS = [
         usual=each("size", 3, 25),
     ),
     Record(
-        "ndimage.minimum_filter1d", given(9), Cost(13, 470), _LINES, hands_over=common.FOR_EXTREMES
+        "ndimage.minimum_filter1d",
+        given(9),
+        Cost(13, 1000, loses=losses.short_rows),
+        _LINES,
+        hands_over=common.FOR_EXTREMES,
     ),
     Record(
-        "ndimage.maximum_filter1d", given(9), Cost(12, 810), _LINES, hands_over=common.FOR_EXTREMES
+        "ndimage.maximum_filter1d",
+        given(9),
+        Cost(12, 1000, loses=losses.short_rows),
+        _LINES,
+        hands_over=common.FOR_EXTREMES,
     ),
     Record(
         "ndimage.grey_erosion",
@@ -318,11 +327,17 @@ RECORDS = [
     Record(
         "ndimage.binary_propagation",
         lambda f, image: f(image == image.max(), mask=image >= image.mean()),
-        Cost(36, 1300),
+        Cost(36, 1300, loses=losses.short_runs),
         _SPREADING,
         hands_over=_FOR_BINARY,
     ),
-    Record("ndimage.binary_fill_holes", of_mask, Cost(36, 330), _SPREADING, hands_over=_FOR_BINARY),
+    Record(
+        "ndimage.binary_fill_holes",
+        of_mask,
+        Cost(36, 330, loses=losses.short_runs),
+        _SPREADING,
+        hands_over=_FOR_BINARY,
+    ),
     Record(
         "ndimage.distance_transform_edt",
         of_mask,
@@ -333,21 +348,21 @@ RECORDS = [
     Record(
         "ndimage.label",
         of_mask,
-        Cost(6.2, 400),
+        Cost(6.2, 400, loses=losses.short_runs),
         common.MASKS.but(structure=_connectivity),
         hands_over="The output is not in C order.",
     ),
     Record(
         "ndimage.find_objects",
         lambda f, image: f(tiled(image)),
-        Cost(4.7, 310),
+        Cost(4.7, 310, loses=losses.signal),
         Draws(types=("u1", "i4")),
         usual=on_labels(lambda f, image, labels: f(labels)),
     ),
     Record(
         "ndimage.sum_labels",
         _of_regions,
-        Cost(6.8, 250),
+        Cost(6.8, 250, loses=_ONE_REGION),
         Draws(always=["labels"]),
         common.ROUNDED,
         hands_over=_FOR_STATISTICS,
@@ -356,7 +371,7 @@ RECORDS = [
     Record(
         "ndimage.sum",
         _of_regions,
-        Cost(6.9, 260),
+        Cost(6.9, 260, loses=_ONE_REGION),
         Draws(always=["labels"]),
         common.ROUNDED,
         hands_over=_FOR_STATISTICS,
@@ -364,7 +379,7 @@ RECORDS = [
     Record(
         "ndimage.mean",
         _of_regions,
-        Cost(6.3, 230),
+        Cost(6.3, 230, loses=_ONE_REGION),
         Draws(always=["labels"]),
         common.ROUNDED,
         hands_over=_FOR_STATISTICS,
@@ -372,21 +387,29 @@ RECORDS = [
     Record(
         "ndimage.minimum",
         _of_regions,
-        Cost(21, 190),
+        Cost(21, 190, loses=_ONE_REGION),
         Draws(always=["labels"]),
         hands_over=_FOR_STATISTICS,
     ),
     Record(
         "ndimage.maximum",
         _of_regions,
-        Cost(20, 180),
+        Cost(20, 180, loses=_ONE_REGION),
         Draws(always=["labels"]),
         hands_over=_FOR_STATISTICS,
     ),
     Record(
-        "ndimage.variance", _of_regions, Cost(14, 230), tolerance=common.ROUNDED._replace(power=2)
+        "ndimage.variance",
+        _of_regions,
+        Cost(14, 230, loses=_ONE_REGION),
+        tolerance=common.ROUNDED._replace(power=2),
     ),
-    Record("ndimage.standard_deviation", _of_regions, Cost(14, 510), tolerance=common.ROUNDED),
+    Record(
+        "ndimage.standard_deviation",
+        _of_regions,
+        Cost(14, 510, loses=_ONE_REGION),
+        tolerance=common.ROUNDED,
+    ),
     Record(
         "ndimage.center_of_mass",
         _of_regions,
@@ -398,7 +421,7 @@ RECORDS = [
     Record(
         "ndimage.zoom",
         given(1.5),
-        Cost(3.6, 440, work.zoom("zoom")),
+        Cost(3.6, 440, work.zoom("zoom"), loses=losses.signal),
         _RESIZING,
         common.ROUNDED,
         [common.GAPS_IN_SPLINES, _COMPLEX_GRID],
@@ -426,7 +449,7 @@ RECORDS = [
     Record(
         "ndimage.map_coordinates",
         _at_points(1, float),
-        Cost(8.4, 620, work.points),
+        Cost(8.4, 1400, work.points, loses=losses.few_points),
         _RESIZING,
         hands_over=common.FOR_WARPS,
         usual=[_at_points(order, dtype) for order in (0, 1, 3) for dtype in _FLOATS],
@@ -444,7 +467,7 @@ RECORDS = [
     Record(
         "ndimage.shift",
         given(1.5),
-        Cost(4.3, 1100, work.warp),
+        Cost(4.3, 1100, work.warp, loses=losses.picks_colours),
         _SPLINES,
         common.ROUNDED,
         [_OVERWRITING],
@@ -454,7 +477,7 @@ RECORDS = [
     Record(
         "ndimage.rotate",
         given(20, order=1),
-        Cost(13, 980, work.warp),
+        Cost(13, 980, work.warp, loses=losses.small_planes),
         _RESIZING.but(axes=[(0, -1), (1, 0)]),
         common.ROUNDED,
         [_OVERWRITING, _TRUE],

@@ -23,6 +23,7 @@ class Cost(NamedTuple):
     nanoseconds: float  # for each unit of work
     least: float  # microseconds; the twin's checks would outlast a quicker call
     work: Callable[[Arguments], float] = pixels
+    loses: Callable[[Arguments], bool] = lambda a: False  # the original is quicker at any size
 
 
 class Tolerance(NamedTuple):

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from . import common, work
+from . import common, losses, work
 from .record import Cost, Draws, Record, Tolerance
 from .uses import each, given
 
@@ -26,7 +26,7 @@ RECORDS = [
     Record(
         "transform.resize",
         lambda f, image: f(image, [n // 3 for n in image.shape]),
-        Cost(2.4, 150, work.resize),
+        Cost(2.4, 150, work.resize, loses=losses.signal),
         _DRAWS,
         common.ROUNDED,
         _GAPS,
@@ -35,7 +35,7 @@ RECORDS = [
     Record(
         "transform.rescale",
         given(1.5, 3),
-        Cost(3.2, 430, lambda a: work.zoom("scale")(a) + 6 * a["image"].size),
+        Cost(3.2, 430, lambda a: work.zoom("scale")(a) + 6 * a["image"].size, loses=losses.signal),
         _DRAWS,
         common.ROUNDED,
         _GAPS,
@@ -44,10 +44,20 @@ RECORDS = [
         each("scale", 0.4, 2, channel_axis=-1),
     ),
     Record(
-        "transform.pyramid_reduce", given(), Cost(17, 290), _PYRAMIDS, Tolerance(4e-6, 2e-9), _GAPS
+        "transform.pyramid_reduce",
+        given(),
+        Cost(17, 290, loses=losses.signal),
+        _PYRAMIDS,
+        Tolerance(4e-6, 2e-9),
+        _GAPS,
     ),
     Record(
-        "transform.pyramid_expand", given(), Cost(150, 350), _PYRAMIDS, Tolerance(4e-6, 2e-9), _GAPS
+        "transform.pyramid_expand",
+        given(),
+        Cost(150, 350, loses=losses.signal),
+        _PYRAMIDS,
+        Tolerance(4e-6, 2e-9),
+        _GAPS,
     ),
     # A generator runs after its call has returned, so a patch leaves it to gain from its parts.
     Record(
@@ -71,7 +81,7 @@ RECORDS = [
     Record(
         "transform.warp",
         given(np.eye(3) + 1e-4),
-        Cost(2.2, 1100, work.warp),
+        Cost(2.2, 1100, work.warp, loses=losses.small_planes),
         _DRAWS,
         common.ROUNDED,
         hands_over=common.FOR_WARPS,
@@ -80,7 +90,7 @@ RECORDS = [
     Record(
         "transform.rotate",
         given(20),
-        Cost(2.6, 1400, work.warp),
+        Cost(2.6, 1400, work.warp, loses=losses.small_planes),
         _DRAWS,
         common.ROUNDED,
         hands_over=common.FOR_WARPS,

@@ -8,6 +8,7 @@ from .._conventions import arrays, checks, originals
 from .._conventions.arrays import Array
 from .._conventions.outputs import Output
 from .._conventions.twins import twin, warn_as_original
+from .._engine import levels
 from .._engine.masks import regions
 
 
@@ -44,14 +45,16 @@ def _check(
     return structure, largest
 
 
-def _without_small_labels(labels: Array, largest: float) -> Array:
-    """Work on runs of equal labels, since a table of sizes would grow with the largest label."""
+def _without_small_labels(labels: Array, largest: float, top: int) -> Array:
+    result = np.empty(labels.shape, arrays.native(labels.dtype))
+    if top < labels.size:
+        is_kept = levels.count_levels(labels, 0, top) > largest
+        return levels.look_up(labels, 0, np.arange(top + 1, dtype=result.dtype) * is_kept, result)
+    # A table would grow with the largest label, so work on runs of equal ones.
     runs = regions.regions_of(labels, np.ones((1,) * (labels.ndim - 1) + (3,), bool), 0, True)
     values, rows = np.unique(runs.values, return_inverse=True)
     is_kept = np.bincount(rows, runs.sizes()[1:]) > largest
-    return runs.paint(
-        values[rows] * is_kept[rows], 0, np.empty(labels.shape, arrays.native(labels.dtype))
-    )
+    return runs.paint(values[rows] * is_kept[rows], 0, result)
 
 
 @twin(of_masks=True)
@@ -97,18 +100,15 @@ def remove_small_objects(
     >>> morphology.remove_small_objects(mask, max_size=1)
     array([False, False,  True,  True, False, False])
     """
-    if (
-        isinstance(ar, np.ndarray)
-        and ar.dtype.kind in "iu"
-        and ar.size
-        and (ar.min() < 0 or ar.max() == 1)
-    ):
+    has_labels = isinstance(ar, np.ndarray) and ar.dtype.kind in "iu" and ar.size
+    top = int(ar.max()) if has_labels else 0
+    if has_labels and (top == 1 or (ar.dtype.kind == "i" and ar.min() < 0)):
         originals.use("the original refuses negative labels, and warns of a single one")
     structure, largest = _check(
         "remove_small_objects", ar, {"min_size": min_size}, connectivity, max_size, out
     )
     if ar.dtype != bool:
-        return Output(ar.dtype, out).take(_without_small_labels(np.asarray(ar), largest))
+        return Output(ar.dtype, out).take(_without_small_labels(np.asarray(ar), largest, top))
     found = regions.regions_of(np.asarray(ar), structure)
     return Output(ar.dtype, out).take(found.mask(found.sizes() > largest))
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from .._conventions import arrays, checks, originals
 from .._conventions.outputs import Output
 from .._conventions.twins import twin
-from .._engine.masks.measures import bounding_boxes
+from .._engine.masks.measures import present_boxes, slices_of
 from .._engine.masks.regions import connectivity, is_connectivity, regions_of
 from ._arguments import ordinary
 
@@ -112,23 +112,11 @@ def find_objects(input: ArrayLike, max_label: int = 0) -> list[tuple[slice, ...]
         return []
     if top > _MOST_LABELS:
         raise checks.TooLarge(f"a list of {top} boxes is past the limit of {_MOST_LABELS}")
-    if top < labels.size // 8 + 256:
-        index = np.arange(1, top + 1)
-    else:  # few of these labels can be present
-        pixels = labels.ravel()
-        index = np.unique(
-            pixels[np.append(True, pixels[1:] != pixels[:-1])].clip(
-                1, min(top, np.iinfo(labels.dtype).max)
-            )
-        ).astype(np.int64)
-    boxes = bounding_boxes(labels, index)
-    present = boxes[:, 0, 1] > 0
-    slices = zip(
-        *(map(slice, *ends) for ends in boxes[present].transpose(1, 2, 0).tolist()), strict=True
-    )
-    if len(index) == top and present.all():
-        return list(slices)
+    index, boxes = present_boxes(labels, top)
+    slices: list[Any] = slices_of(boxes)
+    if len(index) == top:
+        return slices
     found: list[Any] = [None] * top
-    for number, box in zip((index[present] - 1).tolist(), slices, strict=True):
+    for number, box in zip((index - 1).tolist(), slices, strict=True):
         found[number] = box
     return found

@@ -10,10 +10,12 @@ from .._conventions import arrays, checks, filtering, originals
 from .._conventions.arrays import Array
 from .._conventions.outputs import scipy_output
 from .._conventions.twins import twin
-from .._engine.windows import ranks, tiles
+from .._engine.windows import nan_ranks, ranks, tiles
 from .._engine.windows.boxes import window_halos
 from .._engine.windows.extremes import Sweep, extremes_filter
 from ._arguments import ordinary
+
+_LONGEST_ON_A_SIGNAL = 49
 
 
 def _filter(
@@ -45,12 +47,20 @@ def _filter(
     if rank in (0, count - 1):
         sweep = Sweep.of(footprint, windows, rank == 0, cval)
         return filtering.apply(extremes_filter(image, [sweep]), image, to)
-    if image.ndim == 1 and not count == footprint.size <= min(ranks.NETWORKS[-2], image.size):
+    if image.ndim == 1 and not count == footprint.size <= min(_LONGEST_ON_A_SIGNAL, image.size):
         originals.use("SciPy has a path of its own for long windows on a signal")
-    if arrays.has_nan(image):
+    has_nan = arrays.has_nan(image)
+    if has_nan and not nan_ranks.is_worthwhile(image, footprint, windows):
         originals.use("what SciPy makes of NaN depends on the order of its comparisons")
+
+    def compute(values: Array, _: Any) -> Array:
+        result = ranks.rank_filter(values, footprint, windows, rank, cval)
+        if has_nan:
+            nan_ranks.mend(result, values, footprint, windows, rank, cval)
+        return result
+
     f = filtering.Filter(
-        lambda values, _: ranks.rank_filter(values, footprint, windows, rank, cval),
+        compute,
         kind,
         lambda: window_halos(image.ndim, windows),
         scratch=2 * kind.itemsize * (image.shape[-1] < 24 and count > ranks.NETWORKS[-2]),

@@ -96,7 +96,7 @@ def test_workers_are_patched_and_take_one_thread(python):
             with distributed.Client(n_workers=1, dashboard_address=None) as client:
                 print(client.submit(work).result())
     """
-    assert python(source, "-m", "rfast", "run", "program.py")[:2] == (0, "True\n" * 3)
+    assert python(source, "-m", "rfast", "run", "--always", "program.py")[:2] == (0, "True\n" * 3)
 
 
 def test_the_report(python):
@@ -109,14 +109,16 @@ def test_the_report(python):
         ndimage.gaussian_filter(image[:5, :5], 1)
         segmentation.watershed(image, 20)
         image[0, 0] = np.nan
-        ndimage.median_filter(image, 3)
+        ndimage.minimum_filter(image, 3)
     """
-    status, printed, report = python(source, "-m", "rfast", "run", "--report", "program.py")
+    status, printed, report = python(
+        source, "-m", "rfast", "run", "--report", "--always", "program.py"
+    )
     assert (status, printed) == (0, "")
     _, served, passed, others = re.split(r"(?m)^\w.*:$", report)
     assert "scipy.ndimage.gaussian_filter, 2 calls" in served
     assert "gaussian_filter, 1 call: the call is too small" in passed
-    assert re.search("median_filter, 1 call: .*NaN", passed)
+    assert re.search("minimum_filter, 1 call: .*NaN", passed)
     assert "skimage.segmentation.watershed" in others
 
 

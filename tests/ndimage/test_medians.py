@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import skimage
 from helpers.oracles import extend, modes, noise, photograph
+from helpers.twins import both
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage
@@ -137,3 +138,19 @@ def test_chunks_change_nothing(name, options):
     lazy, image = getattr(chunked, name), noise(SHAPE, "f4")
     result = lazy(da.from_array(image, 40), mode="wrap", **options)
     np.testing.assert_array_equal(result.compute(), lazy.__wrapped__(image, mode="wrap", **options))
+
+
+@pytest.mark.parametrize("mode", ["reflect", "mirror", "nearest", "constant"])
+@pytest.mark.parametrize("shape", [(130, 150), (30, 40, 50), (1500, 1600)])
+def test_a_few_nan_give_scipys_very_result(rng, shape, mode):
+    image = rng.normal(size=shape).astype("f4")
+    image.flat[[0, 1, 77, image.size - 1, *rng.integers(0, image.size, 4)]] = np.nan
+    image[12:15, 3:9] = np.nan
+    footprint = rng.random((4, 5, 2)[: len(shape)]) < 0.8
+    options = {"footprint": footprint, "mode": mode, "origin": -1, "cval": 0.5}
+    np.testing.assert_array_equal(
+        *both("median_filter", image, output=float, **options | {"cval": 0})
+    )
+    if len(image) < 200:
+        np.testing.assert_array_equal(*both("rank_filter", image, 3, **options))
+        np.testing.assert_array_equal(*both("median_filter", image, 13 if image.ndim == 2 else 3))

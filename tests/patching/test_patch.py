@@ -294,3 +294,21 @@ def test_the_hybrid_hessian_of_a_drawn_box():
     expected = skimage.filters.hessian(box, iter([1, 2]))
     with rfast.patch():
         np.testing.assert_array_equal(skimage.filters.hessian(box, iter([1, 2])), expected)
+
+
+@pytest.mark.parametrize(
+    ("shape", "call", "is_served"),
+    [
+        ((41, 41), lambda x: scipy.ndimage.zoom(x, 50), True),
+        ((60, 60), lambda x: scipy.ndimage.median_filter(x, 15), True),
+        ((400, 400, 1), lambda x: scipy.ndimage.label(x > 0.5), True),
+        ((400, 400, 3), lambda x: scipy.ndimage.label(x > 0.5), False),
+        ((900, 900), lambda x: scipy.ndimage.map_coordinates(x, np.ones((2, 9)), order=1), False),
+        ((900, 900), lambda x: scipy.ndimage.map_coordinates(x, np.ones((2, 9)), order=3), True),
+    ],
+)
+def test_a_call_is_routed_by_its_work(shape, call, is_served, calls, monkeypatch):
+    monkeypatch.setattr(state, "serves_all", False)
+    with rfast.patch():
+        call(noise(shape))
+    assert bool(calls) == is_served

@@ -15,6 +15,7 @@ from .regions import is_connectivity, regions_of
 
 _BLOCK = len(bits.BLOCK)
 _MOST_STEPS = 1000  # beyond this, following the pixels that change is quicker than whole passes
+_SHORT = 8  # a row takes a whole word, so a shorter axis should not be the last
 _NOTHING = np.empty(0, np.int64)
 
 
@@ -148,9 +149,10 @@ def apply_steps(image: Array, steps: Sequence[Step], mask: Array | None = None) 
     is_endless = [not 0 < s.iterations < image.size and _spreads(s) for s in steps]
     if any(is_long) and not all(is_endless):
         originals.use("so many iterations are quicker pixel by pixel")
-    if image.flags.c_contiguous and not all(is_endless):
+    if image.flags.c_contiguous and image.shape[-1] >= _SHORT and not all(is_endless):
         return _by_bits(image, steps, mask)
-    order = layouts.axes_in_memory(image if mask is None else mask)
+    in_memory = layouts.axes_in_memory(image if mask is None else mask)
+    order = sorted(in_memory, key=lambda axis: image.shape[axis] >= _SHORT)
     result = image.transpose(order)
     mask = None if mask is None else mask.transpose(order)
     steps = [

@@ -33,7 +33,7 @@ def _plain_labels(labels: Array) -> Array:
     if labels.dtype == bool:
         return flat_input(arrays.clean(labels, bool).view(np.uint8).clip(None, 1))
     return flat_input(
-        arrays.clean(labels, labels.dtype if labels.dtype.char in "BHiI" else np.int64)
+        arrays.clean(labels, labels.dtype if labels.dtype.char in "BHhiI" else np.int64)
     )
 
 
@@ -45,7 +45,11 @@ class Measures:
 
     def __init__(self, image: Array, labels: Array | None, index: Array) -> None:
         kind = (
-            image.dtype if image.dtype.char in "BHf" else np.uint8 if image.dtype == bool else float
+            image.dtype
+            if image.dtype.char in "BHhf"
+            else np.uint8
+            if image.dtype == bool
+            else float
         )
         self._values = flat_input(arrays.clean(image, kind))
         self._shape = np.array(image.shape)
@@ -102,3 +106,22 @@ def bounding_boxes(labels: Array, index: Array) -> Array:
     boxes = tables.max(axis=0)[rows].reshape(-1, labels.ndim, 2)
     boxes[..., 0] *= -1
     return boxes
+
+
+def present_boxes(labels: Array, top: int) -> tuple[Array, Array]:
+    """Return the labels from 1 to `top` that any pixel has, and their `bounding_boxes`."""
+    if top < labels.size // 8 + 256:
+        index = np.arange(1, top + 1)
+    else:  # few of these labels can be present
+        pixels = labels.ravel()
+        firsts = pixels[np.append(True, pixels[1:] != pixels[:-1])]
+        index = np.unique(firsts.clip(1, min(top, np.iinfo(labels.dtype).max))).astype(np.int64)
+    boxes = bounding_boxes(labels, index)
+    is_present = boxes[:, 0, 1] > 0
+    return (index, boxes) if is_present.all() else (index[is_present], boxes[is_present])
+
+
+def slices_of(boxes: Array) -> list[tuple[slice, ...]]:
+    """Return the index of each box."""
+    by_axis = (map(slice, *ends) for ends in boxes.transpose(1, 2, 0).tolist())
+    return list(zip(*by_axis, strict=True))

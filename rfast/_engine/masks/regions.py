@@ -87,6 +87,10 @@ def regions_of(
     They are those of the pixels that are not 0, or with a `background` of 1 those that are.
     `by_value`, they are those of equal integers other than the background.
     """
+    shape = image.shape
+    while image.ndim > 1 and image.shape[-1] == 1:  # every pixel would be a run
+        image = image[..., 0]
+        structure = structure[..., structure.shape[-1] // 2]
     if by_value:
         image = arrays.clean(image, image.dtype)
         pixels = image.view(f"i{image.itemsize}")
@@ -119,4 +123,4 @@ def regions_of(
         if parts > 1 and len(links.table):
             kernels.join_runs(runs, values, links, parts, True, labels, work=0)
         kernels.number_regions(labels, count, work=0)
-    return Regions(image.shape, runs, values, labels, int(count[0]))
+    return Regions(shape, runs, values, labels, int(count[0]))

@@ -1,0 +1,80 @@
+"""Programs by the user's clock: whole processes, at a first run and with a full cache."""
+
+import importlib.util
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import scripts
+from harness import table
+from workflows import WORKFLOWS
+
+RACES = []
+BENCH = Path(__file__).parent.parent
+RUN = "-m", "rfast", "run"
+TURNS = 3
+WORKFLOW = """
+import pickle, workflows
+with open({path!r}, "rb") as file:
+    workflows.{name}(pickle.load(file))
+"""
+
+
+def seconds(code, *prefix, **environment):
+    command = [sys.executable, "-W", "ignore", *prefix, "-c", code]
+    start = time.perf_counter()
+    subprocess.run(command, cwd=BENCH, env=os.environ | environment, check=True)
+    return time.perf_counter() - start
+
+
+def first_run(code):
+    """Time a run with an empty cache. Then take the compiler's jobs away, and let it end."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as cache:
+        taken = seconds(code, *RUN, NUMBA_CACHE_DIR=cache, _RFAST_ONE_FOLDER="1")
+        for job in sorted(Path(cache).rglob("*.job"), key=os.path.getmtime)[1:]:
+            job.unlink(missing_ok=True)
+        while any(Path(cache).rglob("*.job")):
+            time.sleep(0.1)
+        time.sleep(0.3)
+    return taken
+
+
+def timed(code):
+    """Return the seconds in plain Python, at a first run, and warm."""
+    seconds(code, *RUN, "--always")
+    turns = [(seconds(code), seconds(code, *RUN)) for _ in range(TURNS)]
+    plain, warm = np.min(turns, axis=0)
+    return plain, first_run(code), warm
+
+
+def section(title, programs):
+    times = {name: timed(code) for name, code in programs.items()}
+    rows = [
+        [name, f"{plain:.2f}", f"{first / plain:.2f}", f"{warm / plain:.2f}"]
+        for name, (plain, first, warm) in times.items()
+    ]
+    shares = [warm / plain for plain, _, warm in times.values()]
+    yield f"### {title}"
+    yield table(["Program", "Plain Python (s)", "First run, as a share", "Warm, as a share"], rows)
+    gain = np.exp(-np.mean(np.log(shares)))
+    yield f"Warm, the median share is {np.median(shares):.2f}, and the mean gain {gain:.2f} times."
+
+
+def workflows(out):
+    for name, (_, make) in WORKFLOWS.items():
+        path = out / f"{name}.pickle"
+        path.write_bytes(pickle.dumps(make()))
+        yield name, WORKFLOW.format(path=str(path.resolve()), name=name)
+
+
+def report(out):
+    yield from section("Workflows", dict(workflows(out)))
+    yield from section("Short scripts", {k: scripts.IMPORTS + v for k, v in scripts.SHORT.items()})
+    installed = {k: v for k, v in scripts.PACKAGES.items() if importlib.util.find_spec(k)}
+    if installed:
+        yield from section("Other packages", installed)

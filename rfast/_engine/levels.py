@@ -1,0 +1,29 @@
+"""Histograms, and tables that are looked up by a pixel's value."""
+
+import numpy as np
+
+from .._conventions import arrays
+from .._conventions.arrays import Array
+from .._kernels.levels import tables
+from .._kernels.runtime.memory import flat, flat_input
+
+
+def _parts(pixels: int, levels: int) -> int:
+    return 8 if pixels > 256 * levels else 1
+
+
+def count_levels(image: Array, low: int, high: int) -> Array:
+    """Return how often each integer from `low` to `high` occurs. The image has no others."""
+    levels = high - low + 1
+    counts = np.zeros((_parts(image.size, levels), levels), np.int64)
+    values = flat_input(arrays.dense(image, image.dtype))
+    tables.count_levels(values, low, counts, work=image.size // 2)
+    return counts.sum(axis=0)
+
+
+def look_up(image: Array, low: int, table: Array, target: Array) -> Array:
+    """Fill a clean array with ``table[image - low]``, or with the table's last item beyond it."""
+    kind = f"u{table.itemsize}"  # all types of one size share a kernel
+    keys = flat_input(arrays.clean(image, image.dtype))
+    tables.look_up(keys, low, table.view(kind), flat(target).view(kind), work=image.size // 2)
+    return target
