@@ -22,6 +22,7 @@ SECTIONS = [
     "twins",
     "neighbourhoods",
     "masks",
+    "regions",
     "ranks",
     "warps",
     "smoothers",

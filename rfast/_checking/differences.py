@@ -16,6 +16,8 @@ def finite_peak(values: Any) -> float:
 def _between_arrays(ours: Any, theirs: Any, size: float, share: float) -> float:
     if (ours.shape, ours.dtype) != (theirs.shape, theirs.dtype):
         return math.inf
+    if theirs.dtype == object and theirs.ndim:
+        return difference(list(ours), list(theirs), size, share)
     if theirs.dtype.kind not in "fc":
         return 0.0 if np.array_equal(ours, theirs) else math.inf
     with np.errstate(all="ignore"):
@@ -46,6 +48,8 @@ def difference(ours: Any, theirs: Any, size: float = 0.0, share: float = 1.0) ->
 
 
 def _is_single(value: Any) -> bool:
+    if isinstance(value, dict):
+        return any(map(_is_single, value.values()))
     if isinstance(value, list | tuple):
         return any(map(_is_single, value[:9]))
     return isinstance(value, np.ndarray | np.generic) and value.dtype.char in "efF"

@@ -37,7 +37,7 @@ class Verdict(NamedTuple):
     faults: list[str]
 
 
-def _outcome(function: Function, call: Call) -> Outcome:
+def _outcome(record: Record, function: Function, call: Call) -> Outcome:
     result = error = None
     with (
         warnings.catch_warnings(record=True, action="always") as caught,
@@ -46,7 +46,7 @@ def _outcome(function: Function, call: Call) -> Outcome:
     ):
         try:
             result = function(call.first, **call.options)
-            result = list(result) if inspect.isgenerator(result) else result
+            result = list(result) if inspect.isgenerator(result) else record.reads(result)
         except Exception as raised:
             error = raised
     categories = {w.category for w in caught or () if not re.search(_OF_NUMPY, str(w.message))}
@@ -72,7 +72,8 @@ def _fault(record: Record, call: Call, ours: Outcome, theirs: Outcome, is_patche
     size = differences.size_of(tolerance, call.first, call.options.get("cval", 0))
     mine, wanted = ([outcome.result, *outcome.written] for outcome in (ours, theirs))
     gap = differences.difference(mine, wanted, size, tolerance.share)
-    most = max(differences.bound(tolerance, call.first, theirs.result), tolerance.floor(call))
+    images = [call.first, call.options.get("intensity_image")]
+    most = max(differences.bound(tolerance, images, theirs.result), tolerance.floor(call))
     return f"differs by {gap:.2g}, beyond {most:.2g}" if gap > most else ""
 
 
@@ -84,10 +85,10 @@ def compare(record: Record, seeds: Iterable[int], types: tuple[str, ...] = ALL_T
         call = Call(record, seed, types)
         if record.draws.is_unsafe(call):
             continue
-        theirs = _outcome(originals.real(record.original), Call(record, seed, types))
-        ours = _outcome(record.function, Call(record, seed, types))
+        theirs = _outcome(record, originals.real(record.original), Call(record, seed, types))
+        ours = _outcome(record, record.function, Call(record, seed, types))
         with patch(), state.serving_all():
-            patched = _outcome(record.original, Call(record, seed, types))
+            patched = _outcome(record, record.original, Call(record, seed, types))
         if fault := _fault(record, call, patched, theirs, True):
             faults.append(f"seed {seed}, patched: {fault}")
         deviates = any(deviation.applies(call) for deviation in record.deviations)

@@ -25,7 +25,8 @@ def _do(job: bytes) -> None:
         getattr(found, "entry", found).compile(kernel.signature)
     originals.patched.set(True)
     with threads.limit(1):
-        all_records()[key].function(**rehearsals.fill(described))
+        record = all_records()[key]
+        record.reads(record.function(**rehearsals.fill(described)))
 
 
 def _drain(queue: Path) -> None:

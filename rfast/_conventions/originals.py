@@ -14,6 +14,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
+from .._host import patience
 from . import checks
 
 PLAIN = {np.ndarray, np.memmap, bool, int, float, str, type(None)}
@@ -67,6 +68,18 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """Warn where the original does. Under a patch, programs may filter on its very text."""
     use_if_patched("the original warns")
     checks.warn(message, category)
+
+
+@contextlib.contextmanager
+def as_program() -> Iterator[None]:
+    """Run the program's own functions from within a twin, as if no twin had called them."""
+    was_patched = patched.set(False)
+    was_impatient = patience.is_impatient.set(False)
+    try:
+        yield
+    finally:
+        patched.reset(was_patched)
+        patience.is_impatient.reset(was_impatient)
 
 
 def is_subclass(value: Any) -> bool:

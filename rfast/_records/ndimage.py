@@ -135,6 +135,22 @@ def _mostly_alike(call: Any) -> Any:
     return call.pick(call.output(), call.dtype, call.image)
 
 
+def _unless_sized(call: Call) -> Any:
+    """Draw a footprint, but rarely beside a size, of which SciPy warns."""
+    return call.footprint() if call.options["size"] is None or not call.pick(*range(8)) else None
+
+
+_FILTERS_OF_EXTREMES = Draws(
+    {
+        "size": lambda call: call.pick(None, call.size()),
+        "footprint": _unless_sized,
+        "cval": (0, 1, 1, -1, 0.4),
+        "output": _mostly_alike,
+    },
+    always=("footprint",),
+    served=0.55,
+)
+
 RECORDS = [
     Record(
         "ndimage.gaussian_filter",
@@ -194,7 +210,7 @@ RECORDS = [
         "ndimage.minimum_filter",
         given(9),
         Cost(1.4, 450, work.extremes),
-        Draws({"cval": (0, 1, 1, -1, 0.4), "output": _mostly_alike}, served=0.55),
+        _FILTERS_OF_EXTREMES,
         hands_over=common.FOR_EXTREMES,
         usual=each("size", 3, 25),
     ),
@@ -202,7 +218,7 @@ RECORDS = [
         "ndimage.maximum_filter",
         given(9),
         Cost(1.4, 460, work.extremes),
-        Draws({"cval": (0, 1, 1, -1, 0.4), "output": _mostly_alike}, served=0.55),
+        _FILTERS_OF_EXTREMES,
         hands_over=common.FOR_EXTREMES,
         usual=each("size", 3, 25),
     ),

@@ -78,6 +78,7 @@ class Record(NamedTuple):
     usual: Sequence[Use] = ()  # further calls for the warm-up, which reach other kernels
     colour: Sequence[Use] = ()  # the same, of an RGB image
     is_patched: bool = True
+    reads: Function = lambda result: result  # the values in a result that computes them late
 
     @property
     def package(self) -> str:

@@ -1,4 +1,4 @@
-"""scikit-image's labelling, accelerated. Any other name is `skimage.measure`'s own."""
+"""scikit-image's measurements, accelerated. Any other name is `skimage.measure`'s own."""
 
 from .._conventions.mirrors import mirror as _mirror
 

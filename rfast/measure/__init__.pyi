@@ -1,6 +1,8 @@
 # ruff: noqa: I001
 # For editors and type checkers: the twins, then the names that are skimage.measure's own.
 from ._label import label as label
+from ._regionprops import regionprops as regionprops
+from ._regionprops import regionprops_table as regionprops_table
 from skimage.measure import (
     CircleModel as CircleModel,
     EllipseModel as EllipseModel,
@@ -32,8 +34,6 @@ from skimage.measure import (
     points_in_poly as points_in_poly,
     profile_line as profile_line,
     ransac as ransac,
-    regionprops as regionprops,
-    regionprops_table as regionprops_table,
     shannon_entropy as shannon_entropy,
     subdivide_polygon as subdivide_polygon,
 )

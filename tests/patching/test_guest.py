@@ -15,7 +15,8 @@ from helpers.processes import python, script
 from scipy import ndimage
 
 import rfast
-from rfast._patching import failures, router
+from rfast._conventions import failures
+from rfast._patching import router
 from rfast._patching.report import Report
 
 BLUR = """

@@ -307,8 +307,10 @@ def test_the_hybrid_hessian_of_a_drawn_box():
         ((900, 900), lambda x: scipy.ndimage.map_coordinates(x, np.ones((2, 9)), order=3), True),
     ],
 )
-def test_a_call_is_routed_by_its_work(shape, call, is_served, calls, monkeypatch):
+def test_a_call_is_routed_by_its_work(shape, call, is_served, monkeypatch):
+    calls = []
     monkeypatch.setattr(state, "serves_all", False)
+    monkeypatch.setattr("rfast._patching.router._in_rows", lambda result, _: calls.append(result))
     with rfast.patch():
         call(noise(shape))
     assert bool(calls) == is_served

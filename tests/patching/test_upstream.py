@@ -9,7 +9,8 @@ from helpers.processes import python
 CODE = """
 import sys, pytest, rfast
 from rfast._conventions import originals
-from rfast._patching import failures, router, state
+from rfast._conventions import failures
+from rfast._patching import router, state
 
 served, in_rows = [], router._in_rows
 router._in_rows = lambda *args: served.append(1) or in_rows(*args)

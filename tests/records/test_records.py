@@ -33,6 +33,7 @@ RELEASED = {
     "gabor": (2e-6, 2e-9),
     "threshold_niblack threshold_sauvola": (3.5e-4, 1.5e-8),
     "structural_similarity": (1e-3, 1e-11),
+    "regionprops regionprops_table": (2e-5, 1e-10),
     "optical_flow_ilk": (1e-3, 1e-3),
 }
 
@@ -47,7 +48,9 @@ def test_no_tolerance_has_grown(record):
 
 def test_the_stubs_and_the_records_name_the_same_twins():
     stubs = {f"{p}.{name}" for p in mirrors.WITH_TWINS for name in mirrors.listed(p)}
-    assert stubs - {"morphology.label"} == RECORDS.keys()  # it is `measure.label`
+    assert (
+        stubs - {"morphology.label", *mirrors.WITH_TWINS} == RECORDS.keys()
+    )  # the first is an alias
 
 
 def test_the_manuals_tables_are_current():

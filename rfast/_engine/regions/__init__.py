@@ -1,0 +1,1 @@
+"""The properties of labelled regions, for many regions at once."""

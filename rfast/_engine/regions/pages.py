@@ -1,0 +1,114 @@
+"""A page is as many regions as are measured together. It holds their masks and their raw sums."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+from numpy.lib.stride_tricks import as_strided
+
+from ..._conventions import arrays
+from ..._conventions.arrays import Array
+from ..._kernels.regions import holes, hulls, masks, outlines
+
+MOST_PIXELS = 1 << 22  # in the boxes of a page, unless one box is larger
+_OVERHEAD = 256  # a region costs as much as this many pixels
+
+
+def spans(boxes: Array, most: int = MOST_PIXELS) -> Iterator[slice]:
+    """Divide the regions into pages."""
+    ends = np.cumsum((boxes[..., 1] - boxes[..., 0]).prod(axis=1) + _OVERHEAD)
+    first = 0
+    while first < len(boxes):
+        before = ends[first - 1] if first else 0
+        stop = max(int(np.searchsorted(ends, before + most, "right")), first + 1)
+        yield slice(first, stop)
+        first = stop
+
+
+def _source(image: Array, boxes: Array) -> masks.Source:
+    """Return an image as the kernels read it. Only one that they cannot read is copied."""
+    corners = boxes[..., 0]
+    if image.dtype == bool or not (image.dtype.isnative and image.flags.aligned):
+        first = corners.min(axis=0)
+        part = image[tuple(map(slice, first, boxes[..., 1].max(axis=0)))]
+        image = part.astype(np.uint8 if image.dtype == bool else arrays.native(image.dtype))
+        corners = corners - first
+    steps = np.array(image.strides) // image.itemsize
+    reaches = steps * (np.array(image.shape) - 1)
+    rising = image[tuple(slice(None, None, -1 if step < 0 else 1) for step in steps)]
+    values = as_strided(rising, (abs(reaches).sum() + 1,), (image.itemsize,), writeable=False)
+    origin = -reaches[reaches < 0].sum()
+    return masks.Source(values, corners @ steps + origin, np.append([0], steps)[-3:])
+
+
+class Page:
+    """Some regions of 2-D or 3-D labels. Their masks are cut at once, and measured on demand."""
+
+    def __init__(self, labels: Array, image: Array | None, index: Array, boxes: Array) -> None:
+        self.labels = labels
+        self.image = image
+        self.index = index
+        self.boxes = boxes
+        self.ndim = labels.ndim
+        self.with_scatter = True  # which takes a second pass over the intensities
+        shapes = np.ones((len(index), 3), np.int64)
+        shapes[:, -self.ndim :] = boxes[..., 1] - boxes[..., 0]
+        starts = np.append(0, np.cumsum(shapes[:, 0] * shapes[:, 1] * shapes[:, 2]))
+        self.bytes = bytearray(starts[-1])  # which Python can compare quickly
+        self.masks = masks.Masks(np.frombuffer(self.bytes, np.uint8), starts, shapes)
+        self._work = (len(self.bytes) + _OVERHEAD * len(index)) // 4
+        source = _source(labels, boxes)
+        # All types of one size share a kernel.
+        source = source._replace(values=source.values.view(f"u{labels.itemsize}"))
+        masks.cut(source, index, self.masks, work=self._work)
+
+    def mask(self, row: int) -> Array:
+        """Return a copy of a region's mask, which lies in memory as the labels do."""
+        shape = self.masks.shapes[row, -self.ndim :]
+        mask = np.empty_like(self.labels[tuple(map(slice, shape))], bool)
+        mask[...] = self.masks.pixels[slice(*self.masks.starts[row : row + 2])].reshape(shape)
+        return mask
+
+    @cached_property
+    def powers(self) -> Array:
+        """The upper triangles of the sums of products of 1 and the indices within the box."""
+        sums = np.zeros((len(self.index), 4, 4))
+        masks.sum_powers(self.masks, sums, work=self._work)
+        if self.ndim == 3:
+            return sums
+        sums[:, 1] = sums[:, 0]
+        sums[:, 1, 1] = sums[:, 0, 0]
+        return sums[:, 1:, 1:]
+
+    @cached_property
+    def intensities(self) -> Array:
+        """The columns of `sum_intensities`, with any channels along a last axis."""
+        assert self.image is not None
+        has_channels = self.image.ndim > self.ndim
+        channels = arrays.channels_first(self.image, -1 if has_channels else None)
+        sums = np.empty((len(channels), len(self.index), masks.MOMENTS + 3))
+        for channel, table in zip(channels, sums, strict=True):
+            source = _source(channel, self.boxes)
+            masks.sum_intensities(source, self.masks, self.with_scatter, table, work=self._work)
+        return np.moveaxis(sums, 0, -1) if has_channels else sums[0]
+
+    @cached_property
+    def patterns(self) -> Array:
+        """The columns of `count_patterns`."""
+        counts = np.zeros((len(self.index), 6), np.int64)
+        outlines.count_patterns(self.masks, self.ndim == 2, counts, work=self._work)
+        return counts
+
+    @cached_property
+    def holes(self) -> Array:
+        """The number of pixels in each region's holes."""
+        counts = np.zeros(len(self.index), np.int64)
+        holes.count_holes(self.masks, self.ndim == 2, counts, work=self._work)
+        return counts
+
+    def hulls(self, spacing: Array) -> tuple[Array, Array]:
+        """Return the number of pixels in each plane region's hull, and its Feret diameter."""
+        areas = np.empty(len(self.index), np.int64)
+        diameters = np.empty(len(self.index))
+        hulls.measure_hulls(self.masks, spacing.astype(float), areas, diameters, work=self._work)
+        return areas, diameters

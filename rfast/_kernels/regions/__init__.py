@@ -1,0 +1,1 @@
+"""Measures of many regions, each taken from its own mask."""

@@ -1,0 +1,209 @@
+"""The twins of `regionprops` and `regionprops_table`."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from skimage.measure import _regionprops as theirs
+
+from .._conventions import checks, originals
+from .._conventions.arrays import Array
+from .._conventions.twins import twin
+from .._engine.masks.measures import present_boxes, slices_of
+from .._engine.regions import pages
+from .._engine.regions.properties import offered
+from .._host import patience
+from ._batches import Scene
+from ._region import Original, regions_like
+
+Extras = Sequence[Callable[..., Any]] | None
+
+
+def _check(labels: Any, image: Any, spacing: Any, offset: Any) -> None:
+    if not (isinstance(labels, np.ndarray) and isinstance(image, np.ndarray | None)):
+        originals.use("an image is not an array")
+    if labels.ndim not in (2, 3) or labels.dtype.kind not in "iu":
+        raise checks.WrongType(
+            f"label_image must be a 2-D or 3-D array of integers; got {labels.ndim}-D "
+            f"{labels.dtype}. For a mask, pass label(mask)."
+        )
+    sides = np.asarray(1 if spacing is None else spacing)
+    if sides.dtype not in (np.float64, np.int64) or not np.all((sides > 1e-50) & (sides < 1e50)):
+        originals.use("the spacing is unusual")
+    corner = np.zeros(labels.ndim) if offset is None else np.asarray(offset)
+    if corner.dtype.char not in "ilqd" or corner.shape != (labels.ndim,):
+        originals.use("the offset is unusual")
+
+
+def _survey(
+    labels: Any, image: Any, cache: bool, extras: Extras, spacing: Any, offset: Any
+) -> tuple[Any, Scene, Array, Array]:
+    """Return scikit-image's object for the first region, the scene, the labels and their boxes."""
+    _check(labels, image, spacing, offset)
+    top = int(labels.max(initial=0))
+    if not 0 < top < 2**63:
+        originals.use("there are no regions")
+    if image is not None and image.shape[: labels.ndim] != labels.shape:
+        raise checks.Refusal(
+            f"intensity_image must have the labels' shape {labels.shape}; got {image.shape}"
+        )
+    index, boxes = present_boxes(np.asarray(labels), top)
+    arguments = *slices_of(boxes[:1]), int(index[0]), labels, image, cache
+    first = Original(*arguments, spacing=spacing, offset=offset)
+    if extras is not None:
+        if any(hasattr(Original, f.__name__) or f.__name__ in vars(first) for f in extras):
+            originals.use("an extra property has the name of a usual one")
+        if any(f.__name__ in theirs.PROPS for f in extras):
+            originals.use("an extra property has the old name of a usual one")
+        first = Original(*arguments, spacing=spacing, offset=offset, extra_properties=extras)
+    image = None if image is None else np.asarray(image)
+    names = offered(first._spacing, image)
+    return (
+        first,
+        Scene(np.asarray(labels), image, first._spacing, first._offset, names),
+        index,
+        boxes,
+    )
+
+
+def _load_kernels(scene: Scene) -> None:
+    """Find out now if a kernel is missing, while the patch can still have it compiled."""
+    corner = np.zeros((1, scene.labels.ndim, 2), np.int64) + [0, 1]
+    properties = scene.properties(np.ones(1, np.int64), corner)
+    for name in scene.offered & {"area_filled", "euler_number", "area_convex", "intensity_max"}:
+        properties[name]
+
+
+@twin()
+def regionprops(
+    label_image: Array,
+    intensity_image: Array | None = None,
+    cache: bool = True,
+    *,
+    extra_properties: Extras = None,
+    spacing: Any = None,
+    offset: Any = None,
+) -> list[Any]:
+    """Return an object for each labelled region, whose attributes are its properties.
+
+    A drop-in replacement for :func:`skimage.measure.regionprops`, which lists the properties. Once
+    a few regions have been asked for a property, it is measured for thousands at once.
+
+    Parameters
+    ----------
+    label_image : ndarray of int
+        A 2-D or 3-D image of labels. Those below 1 are ignored.
+    intensity_image : ndarray, optional
+        An image of the same shape, which may have channels along a further, last axis.
+    cache : bool
+        Let each region keep its mask and other costly results.
+    extra_properties : sequence of callable, optional
+        Functions of a region's mask, or of its mask and its intensities. Each becomes a property
+        under its own name.
+    spacing : float or sequence of float, optional
+        The size of a voxel along each axis.
+    offset : sequence of int, optional
+        The coordinates of the first pixel, if the labels are part of a larger image.
+
+    Returns
+    -------
+    list of RegionProperties
+        The regions, in the order of their labels.
+
+    See Also
+    --------
+    regionprops_table
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rfast import measure
+    >>> labels = np.array([[1, 1, 0], [1, 0, 2]])
+    >>> [(region.label, int(region.area)) for region in measure.regionprops(labels)]
+    [(1, 3), (2, 1)]
+    """
+    first, scene, index, boxes = _survey(
+        label_image, intensity_image, cache, extra_properties, spacing, offset
+    )
+    if patience.is_impatient.get():
+        _load_kernels(scene)
+    return regions_like(first, scene, index, boxes)
+
+
+def _measure(scene: Scene, index: Array, boxes: Array, names: set[str]) -> dict[str, Array]:
+    parts: dict[str, list[Array]] = {name: [] for name in names}
+    for span in pages.spans(boxes) if names else ():
+        properties = scene.properties(index[span], boxes[span])
+        properties.page.with_scatter = "intensity_std" in names
+        for name in names:
+            parts[name].append(properties[name].astype(theirs.COL_DTYPES[name]))
+    return {name: np.concatenate(parts.pop(name)) for name in names}
+
+
+@twin()
+def regionprops_table(
+    label_image: Array,
+    intensity_image: Array | None = None,
+    properties: Iterable[str] = ("label", "bbox"),
+    *,
+    cache: bool = True,
+    separator: str = "-",
+    extra_properties: Extras = None,
+    spacing: Any = None,
+) -> dict[str, Array]:
+    """Measure every labelled region, and return columns that pandas can read.
+
+    A drop-in replacement for :func:`skimage.measure.regionprops_table`.
+
+    Parameters
+    ----------
+    label_image : ndarray of int
+        A 2-D or 3-D image of labels. Those below 1 are ignored.
+    intensity_image : ndarray, optional
+        An image of the same shape, which may have channels along a further, last axis.
+    properties : sequence of str
+        The properties, by the names that :func:`skimage.measure.regionprops` lists.
+    cache : bool
+        Let each region keep its mask and other costly results.
+    separator : str
+        What stands between a property's name and an index, as in ``"centroid-0"``.
+    extra_properties : sequence of callable, optional
+        Functions of a region's mask, or of its mask and its intensities. Each becomes a property
+        under its own name.
+    spacing : float or sequence of float, optional
+        The size of a voxel along each axis.
+
+    Returns
+    -------
+    dict of ndarray
+        A column for each number of each property, with a row for each region.
+
+    See Also
+    --------
+    regionprops, rfast.chunked.regionprops_table
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rfast import measure
+    >>> labels = np.array([[1, 1, 0], [1, 0, 2]])
+    >>> measure.regionprops_table(labels, properties=["label", "area"])
+    {'label': array([1, 2]), 'area': array([3., 1.])}
+    """
+    first, scene, index, boxes = _survey(
+        label_image, intensity_image, cache, extra_properties, spacing, None
+    )
+    asked = [*properties, *first._extra_properties]
+    names = [theirs.PROPS.get(name, name) for name in asked]
+    found = _measure(scene, index, boxes, scene.offered.intersection(names))
+    found |= {"label": index, "bbox": boxes.transpose(0, 2, 1).reshape(len(index), -1)}
+    regions = [] if found.keys() >= set(names) else regions_like(first, scene, index, boxes)
+    table = {}
+    for given, name in zip(asked, names, strict=True):
+        if name not in found:
+            with originals.as_program():
+                table |= theirs._props_to_dict(regions, [given], separator)
+            continue
+        for place in np.ndindex(found[name].shape[1:]):
+            table[separator.join([given, *map(str, place)])] = found[name][:, *place].copy()
+    return table

@@ -1,0 +1,192 @@
+"""The twins of `regionprops` and `regionprops_table`, beside their originals and direct sums."""
+
+import copy
+import pickle
+import warnings
+
+import numpy as np
+import pytest
+import skimage
+from helpers.twins import RECORDS
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import array_shapes, arrays
+from scipy import ndimage
+from skimage.measure._regionprops import RegionProperties
+
+import rfast
+from rfast import measure
+from rfast._checking.differences import difference
+from rfast._conventions import failures
+from rfast._engine.regions import pages, properties
+
+EXACT = "num_pixels", "area", "area_filled", "area_convex", "euler_number", "centroid", "bbox"
+read = RECORDS["measure.regionprops"].reads
+
+
+@pytest.fixture
+def cells(rng):
+    return ndimage.label(ndimage.gaussian_filter(rng.random((90, 130)), 1.2) > 0.52)[0]
+
+
+def assert_same_regions(labels, image=None, within=1e-10, **options):
+    regions = measure.regionprops(labels, image, **options)
+    with np.errstate(all="ignore"):
+        ours = read(regions)
+        theirs = read(skimage.measure.regionprops(labels, image, **options))
+    assert "area" in regions[-1]._place[0].measured.values
+    for name in theirs:
+        is_exact = name in EXACT and "spacing" not in options
+        assert difference(ours[name], theirs[name], 1.0) <= (0 if is_exact else within), name
+
+
+@given(arrays("i4", array_shapes(min_dims=2, max_dims=3, max_side=7), elements=st.integers(0, 3)))
+def test_labels_of_any_shape(labels):
+    labels.flat[0] = 2
+    assert_same_regions(labels, np.arange(labels.size, dtype=float).reshape(labels.shape))
+
+
+@pytest.mark.parametrize("shape", [(40, 150), (6, 7, 70)])
+@pytest.mark.parametrize("share", [0.03, 0.5, 0.9])
+def test_scattered_labels_with_holes(shape, share, rng):
+    assert_same_regions(np.where(rng.random(shape) < share, 1, rng.integers(2, 5, shape)))
+
+
+@pytest.mark.parametrize("spacing", [1.0, 2, (0.5, 3.0), 0.3, (1e-9, 2e-9)])
+@pytest.mark.parametrize("order", "CF")
+def test_symmetric_shapes_have_the_originals_orientation(spacing, order, rng):
+    """Their mixed moment is a rounding error, whose sign turns the angle by half a circle."""
+    halves = rng.random((60, 8, 6)) < 0.7
+    shapes = np.concatenate([halves, halves[..., ::-1]], -1)
+    squares = [mask[:, :8] | mask[:, :8].T for mask in shapes[:20]]
+    lines = [np.eye(8), np.ones((1, 7)), np.ones((8, 1)), np.ones((1, 1)), np.ones((5, 5))]
+    labels = np.zeros((8 * 85, 12), "i4", order)
+    for k, mask in enumerate([*shapes, *squares, *lines]):
+        labels[8 * k : 8 * k + len(mask), : mask.shape[1]] = mask * (k + 1)
+    assert_same_regions(labels, spacing=spacing)
+
+
+def test_the_table_of_a_rectangle_is_the_analytic_one():
+    labels = np.pad(np.ones((5, 12), "i4"), [(3, 1), (40, 2)])
+    names = "area", "centroid", "axis_major_length", "perimeter", "solidity", "feret_diameter_max"
+    row = np.ravel(list(measure.regionprops_table(labels, properties=names).values()))
+    np.testing.assert_allclose(row, [60, 5, 45.5, 4 * (143 / 12) ** 0.5, 30, 1, np.hypot(4, 12)])
+
+
+@pytest.mark.parametrize("gap", [np.nan, np.inf, -1e300])
+def test_a_gap_changes_the_regions_that_it_does_in_the_original(cells, gap, rng):
+    image = np.where(rng.random(cells.shape) < 0.005, gap, rng.random(cells.shape))
+    assert_same_regions(cells, image)
+
+
+def test_a_deviation_keeps_its_digits_under_an_offset(cells, rng):
+    noise = rng.random(cells.shape)
+    table = measure.regionprops_table(cells, noise + 1e9, ["intensity_std"])
+    wanted = [noise[cells == k].std() for k in range(1, cells.max() + 1)]
+    np.testing.assert_allclose(table["intensity_std"], wanted, atol=1e-6)
+
+
+def test_sparse_labels_take_no_memory_by_their_values(cells):
+    table = measure.regionprops_table(cells.astype(np.int64) << 40, properties=["label", "area"])
+    np.testing.assert_array_equal(table["label"] >> 40, np.arange(1, cells.max() + 1))
+    np.testing.assert_array_equal(table["area"], np.bincount(cells.ravel())[1:])
+
+
+@pytest.mark.parametrize("cache", [True, False])
+def test_many_pages(cells, cache, monkeypatch):
+    whole = measure.regionprops_table(cells, properties=["centroid", "solidity"])
+    spans = pages.spans
+    monkeypatch.setattr(pages, "spans", lambda boxes, most=0: spans(boxes, 3000))
+    table = measure.regionprops_table(cells, properties=["centroid", "solidity"])
+    assert difference(table, whole) == 0
+    regions = measure.regionprops(cells, cache=cache)
+    assert [region.solidity for region in regions] == whole["solidity"].tolist()
+    assert len({region._place[0] for region in regions}) > 3
+
+
+def test_one_region_of_many_is_measured_alone(cells):
+    regions = measure.regionprops(cells)
+    assert regions[7].area == (cells == 8).sum()
+    assert regions[7]._place[0].measured is None
+
+
+@pytest.mark.parametrize("cache", [True, False])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_program_that_changes_its_images_between_reads(cells, cache, seed):
+    def program(regionprops):
+        rng = np.random.default_rng(seed)
+        labels = cells.copy()
+        image = rng.random(labels.shape) + 1
+        regions = regionprops(labels, image, cache)[:12]
+        names = "area", "centroid", "intensity_mean", "centroid_weighted", "image", "coords"
+        seen = []
+        for _ in range(300):
+            region = regions[rng.integers(12)]
+            seen.append(copy.copy(region[rng.choice([*names, "image_intensity", "area_filled"])]))
+            corner = region.bbox[:2]
+            if (chance := rng.random()) < 0.03:
+                labels[corner] = region.label
+            elif chance < 0.06:
+                image[region.slice] += 1
+        return seen
+
+    assert difference(program(measure.regionprops), program(skimage.measure.regionprops)) < 1e-12
+
+
+def test_a_program_that_writes_to_what_it_reads(cells):
+    region = (regions := measure.regionprops(cells))[5]
+    filled = [each.area_filled for each in regions]
+    [each.centroid_local for each in regions][5][:] = -1
+    assert region.centroid_local.min() >= 0
+    region.image[...] = True
+    assert region.area_filled == region.area_bbox > filled[5]
+
+
+def test_the_objects_behave_as_the_originals_do(cells):
+    cells = cells[:40, :40]
+    ours = measure.regionprops(cells, cells * 2.0)
+    theirs = skimage.measure.regionprops(cells, cells * 2.0)
+    assert [region.intensity_max for region in ours] == [2 * region.label for region in ours]
+    assert isinstance(ours[3], RegionProperties)
+    assert (repr(ours[3]), list(ours[3])) == (repr(theirs[3]), list(theirs[3]))
+    assert ours[3] == ours[3] != ours[2]
+    assert ours[3] == theirs[3]
+    assert theirs[3] == ours[3]
+    with pytest.warns(FutureWarning, match="intensity_max") as caught:
+        assert ours[3].max_intensity == ours[3]["MaxIntensity"] == 2 * ours[3].label
+    assert {warning.filename for warning in caught} == {__file__}
+    with pytest.raises(AttributeError, match="intensity"):
+        [region.intensity_mean for region in measure.regionprops(cells)]
+
+
+def test_a_pickle_needs_no_rfast_and_keeps_what_was_read(cells):
+    regions = measure.regionprops(cells)
+    areas = [region.area for region in regions]
+    cells[...] = 0
+    assert b"rfast" not in (stored := pickle.dumps(regions))
+    assert [region.area for region in pickle.loads(stored)] == areas
+
+
+def test_extra_properties_run_once_for_each_region(cells):
+    calls = []
+
+    def spread(mask, intensities):
+        calls.append(mask.shape)
+        return np.percentile(intensities[mask], [10, 90])
+
+    args = cells, np.dstack([cells, -cells]), ["area", "mean_intensity"]
+    theirs = skimage.measure.regionprops_table(*args, extra_properties=[spread])
+    count = len(calls)
+    assert difference(measure.regionprops_table(*args, extra_properties=[spread]), theirs) == 0
+    assert len(calls) == 2 * count
+
+
+def test_a_late_failure_under_a_patch_leaves_the_original_to_serve(cells, monkeypatch):
+    with rfast.patch():
+        regions = skimage.measure.regionprops(cells)
+    monkeypatch.setitem(properties.FORMULAS, "area", lambda p: 1 / 0)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        areas = [region.area for region in regions]
+    assert areas == np.bincount(cells.ravel())[1:].tolist()
+    assert len(caught) == len(failures.seen) == 1
+    failures.seen.clear()
