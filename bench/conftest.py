@@ -23,6 +23,7 @@ SECTIONS = [
     "neighbourhoods",
     "masks",
     "regions",
+    "segmentation",
     "ranks",
     "warps",
     "smoothers",

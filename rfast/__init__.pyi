@@ -9,7 +9,9 @@ from . import morphology as morphology
 from . import ndimage as ndimage
 from . import registration as registration
 from . import restoration as restoration
+from . import segmentation as segmentation
 from . import transform as transform
+from . import util as util
 from ._design.azaria import gradient_masks as gradient_masks
 from ._edges.crossings import fingerprint as fingerprint
 from ._edges.crossings import zero_crossings as zero_crossings

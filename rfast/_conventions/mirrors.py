@@ -28,6 +28,8 @@ WITH_TWINS = (
     "filters.rank",
     "measure",
     "transform",
+    "util",
+    "segmentation",
 )
 
 

@@ -27,3 +27,11 @@ def look_up(image: Array, low: int, table: Array, target: Array) -> Array:
     keys = flat_input(arrays.clean(image, image.dtype))
     tables.look_up(keys, low, table.view(kind), flat(target).view(kind), work=image.size // 2)
     return target
+
+
+def count_bins(image: Array, edges: Array) -> Array:
+    """Return `numpy.histogram`'s counts between even edges, which span all of a dense image."""
+    bins = len(edges) - 1
+    counts = np.zeros((_parts(image.size, bins), 4 * bins), np.int64)
+    tables.count_bins(flat_input(image), edges.astype(float), counts, work=image.size // 2)
+    return counts.reshape(-1, bins, 4).sum(axis=(0, 2))

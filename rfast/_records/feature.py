@@ -4,7 +4,7 @@ from typing import Any
 
 from . import common, work
 from .record import Cost, Deviation, Draws, Record, Tolerance
-from .uses import each, given
+from .uses import each, given, tiled
 
 
 def _of_tensor(function: Any, image: Any) -> Any:
@@ -113,5 +113,23 @@ RECORDS = [
         Cost(740, 47),
         tolerance=Tolerance(5e-4, 5e-4),
         deviations=[_SIGNALS],
+    ),
+    Record(
+        "feature.peak_local_max",
+        given(5),
+        Cost(20, 300, lambda a: a["image"].size * (1 if a["labels"] is None else 5)),
+        Draws(
+            {
+                "min_distance": (1, 2, 3, 5),
+                "threshold_abs": (None, 0, 0.3),
+                "num_peaks": (0, 3, 50),
+                "num_peaks_per_label": (1, 4),
+                "p_norm": (1, 2, float("inf")),
+                "labels": lambda call: call.labels() % 7,
+            },
+            served=0.6,
+        ),
+        hands_over="The image has NaN, or `p_norm` is not 1, 2 or infinity.",
+        usual=[lambda f, image: f(image, 5, labels=tiled(image))],
     ),
 ]

@@ -45,6 +45,10 @@ _OF_DEVIATIONS = Tolerance(
 )
 _FOR_THRESHOLDS = "`k` or `r` is a map, or it widens the result's type."
 
+_LEVELS = Draws({"hist": (None,)}, smallest=5, served=0.6)
+_FOR_LEVELS = "The image is flat or boolean, or there is a `hist`."
+
+
 RECORDS = [
     Record(
         "filters.gaussian",
@@ -138,5 +142,16 @@ RECORDS = [
         Cost(42, 140, work.scales),
         tolerance=Tolerance(1e-4, 2e-9, floor=_root_of_rounding),
         deviations=[common.GAPS_IN_HESSIANS],
+    ),
+    Record("filters.threshold_otsu", given(), Cost(5, 200), _LEVELS, hands_over=_FOR_LEVELS),
+    Record("filters.threshold_yen", given(), Cost(5, 200), _LEVELS, hands_over=_FOR_LEVELS),
+    Record("filters.threshold_triangle", given(), Cost(5, 200), _LEVELS, hands_over=_FOR_LEVELS),
+    Record(
+        "filters.threshold_li",
+        given(),
+        Cost(30, 300, lambda a: a["image"].size * (1 if a["image"].dtype.kind == "f" else 0.2)),
+        _LEVELS.but(tolerance=(None, 0.01), initial_guess=(None, 0.4, 90), iter_callback=(None,)),
+        Tolerance(0, 1e-13),
+        hands_over="The image is flat, boolean or has NaN, or an argument is a function.",
     ),
 ]

@@ -63,3 +63,8 @@ def few_points(a: Arguments) -> bool:
     if is_ready or (a["order"] > 1 and a["prefilter"]):
         return False
     return image.size > 8 * np.size(a["coordinates"][0])
+
+
+def few_levels(a: Arguments) -> bool:
+    """Tell whether the image's values are so few that some region's extreme is surely tied."""
+    return a["image"].itemsize < 4

@@ -1,10 +1,34 @@
 """The records of the twins of `skimage.morphology`."""
 
+from typing import Any
+
+import numpy as np
+
 from . import common, losses, work
-from .record import Cost, Draws, Record
+from .record import Call, Cost, Draws, Record
 from .uses import boxes, disc, given, of_mask, on_labels
 
 _GREY = Draws({"mode": (*common.MODES, "max", "min", "ignore")})
+
+
+def _limit(call: Call) -> Any:
+    """Draw a mask that is above the seed, or for erosion below it."""
+    return (
+        np.maximum(call.image, call.picture())
+        if call.pick(0, 1, 1, 1)
+        else call.image.clip(None, 0)
+    )
+
+
+def _neighbours(call: Call) -> Any:
+    return call.flags([call.pick(1, 3, 3, 5) for _ in call.shape], call.pick(0.6, 1))
+
+
+_HEIGHTS = Draws(
+    {"h": (0.1, 1, 20.0), "footprint": _neighbours}, served=0.6, is_unsafe=common.has_gaps
+)
+_FOR_HEIGHTS = "The image has NaN or infinity, or it holds integers and `h` has a fraction."
+
 
 RECORDS = [
     Record(
@@ -70,5 +94,28 @@ RECORDS = [
         of_mask,
         Cost(11, 420, loses=losses.short_runs),
         common.MASKS,
+    ),
+    Record(
+        "morphology.reconstruction",
+        lambda f, image: f(image // 2, image),
+        Cost(200, 300),
+        Draws(
+            {
+                "mask": _limit,
+                "method": lambda call: call.pick(*["dilation"] * 3, "erosion"),
+                "footprint": _neighbours,
+                "offset": (None,),
+            },
+            is_unsafe=common.has_gaps,
+        ),
+        hands_over="An image has NaN.",
+    ),
+    Record("morphology.h_maxima", given(9), Cost(200, 300), _HEIGHTS, hands_over=_FOR_HEIGHTS),
+    Record("morphology.h_minima", given(9), Cost(200, 300), _HEIGHTS, hands_over=_FOR_HEIGHTS),
+    Record(
+        "morphology.skeletonize",
+        of_mask,
+        Cost(30, 300, lambda a: a["image"].size * (1 + 9 * (a["image"].ndim == 3))),
+        common.MASKS.but(method=(None, "lee", "zhang")),
     ),
 ]

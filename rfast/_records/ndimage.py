@@ -151,6 +151,9 @@ _FILTERS_OF_EXTREMES = Draws(
     served=0.55,
 )
 
+_OF_MANY = Draws(always=["labels", "index"], served=0.5)
+
+
 RECORDS = [
     Record(
         "ndimage.gaussian_filter",
@@ -502,5 +505,26 @@ RECORDS = [
             *each("order", 0, 3, angle=20),
             *on_labels(lambda f, image, labels: f(labels, 20, order=0)),
         ],
+    ),
+    Record(
+        "ndimage.median",
+        _of_regions,
+        Cost(100, 300, loses=_ONE_REGION),
+        _OF_MANY,
+        hands_over="There is only one region, or the image has NaN.",
+    ),
+    Record(
+        "ndimage.minimum_position",
+        _of_regions,
+        Cost(20, 300, loses=losses.any_of(_ONE_REGION, losses.few_levels)),
+        _OF_MANY._replace(types=("f8",), kinds=("noise",), served=0.25),
+        hands_over="There is only one region, the image has NaN, or a region's extreme is tied.",
+    ),
+    Record(
+        "ndimage.maximum_position",
+        _of_regions,
+        Cost(20, 300, loses=losses.any_of(_ONE_REGION, losses.few_levels)),
+        _OF_MANY._replace(types=("f8",), kinds=("noise",), served=0.25),
+        hands_over="There is only one region, the image has NaN, or a region's extreme is tied.",
     ),
 ]

@@ -12,6 +12,7 @@ from ._structure import corner_harris as corner_harris
 from ._structure import corner_shi_tomasi as corner_shi_tomasi
 from ._structure import structure_tensor as structure_tensor
 
+from ._peaks import peak_local_max as peak_local_max
 from skimage.feature import (
     BRIEF as BRIEF,
     CENSURE as CENSURE,
@@ -41,6 +42,5 @@ from skimage.feature import (
     match_descriptors as match_descriptors,
     match_template as match_template,
     multiblock_lbp as multiblock_lbp,
-    peak_local_max as peak_local_max,
     plot_matched_features as plot_matched_features,
 )

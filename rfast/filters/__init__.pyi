@@ -17,6 +17,10 @@ from ._ridges import sato as sato
 from ._thresholds import threshold_niblack as threshold_niblack
 from ._thresholds import threshold_sauvola as threshold_sauvola
 
+from ._levels import threshold_otsu as threshold_otsu
+from ._levels import threshold_yen as threshold_yen
+from ._levels import threshold_triangle as threshold_triangle
+from ._levels import threshold_li as threshold_li
 from skimage.filters import (
     LPIFilter2D as LPIFilter2D,
     apply_hysteresis_threshold as apply_hysteresis_threshold,
@@ -40,13 +44,9 @@ from skimage.filters import (
     sobel_h as sobel_h,
     sobel_v as sobel_v,
     threshold_isodata as threshold_isodata,
-    threshold_li as threshold_li,
     threshold_mean as threshold_mean,
     threshold_minimum as threshold_minimum,
     threshold_multiotsu as threshold_multiotsu,
-    threshold_otsu as threshold_otsu,
-    threshold_triangle as threshold_triangle,
-    threshold_yen as threshold_yen,
     try_all_threshold as try_all_threshold,
     wiener as wiener,
     window as window,

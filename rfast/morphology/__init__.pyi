@@ -10,6 +10,10 @@ from ._grey import white_tophat as white_tophat
 from ._small import remove_small_holes as remove_small_holes
 from ._small import remove_small_objects as remove_small_objects
 
+from ._skeleton import skeletonize as skeletonize
+from ._reconstruction import reconstruction as reconstruction
+from ._reconstruction import h_maxima as h_maxima
+from ._reconstruction import h_minima as h_minima
 from skimage.morphology import (
     area_closing as area_closing,
     area_opening as area_opening,
@@ -25,8 +29,6 @@ from skimage.morphology import (
     flood_fill as flood_fill,
     footprint_from_sequence as footprint_from_sequence,
     footprint_rectangle as footprint_rectangle,
-    h_maxima as h_maxima,
-    h_minima as h_minima,
     isotropic_closing as isotropic_closing,
     isotropic_dilation as isotropic_dilation,
     isotropic_erosion as isotropic_erosion,
@@ -40,9 +42,7 @@ from skimage.morphology import (
     octagon as octagon,
     octahedron as octahedron,
     pad_footprint as pad_footprint,
-    reconstruction as reconstruction,
     remove_objects_by_distance as remove_objects_by_distance,
-    skeletonize as skeletonize,
     star as star,
     thin as thin,
 )

@@ -47,6 +47,9 @@ from ._warps import map_coordinates as map_coordinates
 from ._warps import rotate as rotate
 from ._warps import shift as shift
 
+from ._selection import median as median
+from ._selection import minimum_position as minimum_position
+from ._selection import maximum_position as maximum_position
 from scipy.ndimage import (
     binary_hit_or_miss as binary_hit_or_miss,
     black_tophat as black_tophat,
@@ -68,9 +71,6 @@ from scipy.ndimage import (
     histogram as histogram,
     iterate_structure as iterate_structure,
     labeled_comprehension as labeled_comprehension,
-    maximum_position as maximum_position,
-    median as median,
-    minimum_position as minimum_position,
     morphological_gradient as morphological_gradient,
     morphological_laplace as morphological_laplace,
     value_indices as value_indices,

@@ -8,30 +8,7 @@ from numpy.typing import ArrayLike
 from .._conventions import arrays, originals
 from .._conventions.arrays import Array
 from .._conventions.twins import twin
-from .._engine.masks.measures import Measures
-from ._arguments import ordinary
-
-
-def _measures(input: ArrayLike, labels: Any, index: Any) -> tuple[Measures, Array, bool]:
-    """Return the regions, the image, and whether the result is one number and not an array."""
-    image = ordinary(input)
-    if labels is None:
-        return Measures(image, None, np.array(0)), image, True
-    if (labels := ordinary(labels)).shape != image.shape:
-        image, labels = np.broadcast_arrays(image, labels)
-    if index is None:
-        return Measures(image, (labels > 0).view(np.uint8), np.array(1)), image, True
-    given = ordinary(np.array([index]) if np.isscalar(index) else index)
-    if not (abs(given.astype(float)) < 2**53).all() or (given % 1).any():
-        originals.use("the index is not whole")
-    if labels.dtype.kind == "f":
-        with np.errstate(invalid="ignore"):
-            if not np.array_equal(labels, labels := labels.astype(np.int64)):
-                originals.use("the labels are not whole")
-    if labels.dtype == np.uint64 and given.min() < 0:
-        originals.use("a negative index would be taken for a label above 2**63")
-    whole = given.astype(np.int64).reshape(np.shape(index))
-    return Measures(image, labels, whole), image, np.isscalar(index)
+from ._regions import measures_of
 
 
 def _as_numpy_sums(sums: Array, image: Array) -> Any:
@@ -48,13 +25,13 @@ def _as_numpy_sums(sums: Array, image: Array) -> Any:
 def _sums(input: ArrayLike, labels: Any, index: Any) -> tuple[Array, Any]:
     if labels is None:
         originals.use("NumPy sums a whole image as quickly")
-    measures, image, is_one = _measures(input, labels, index)
+    measures, image, is_one = measures_of(input, labels, index)
     sizes, sums = measures.sums()
     return sizes, _as_numpy_sums(sums, image) if is_one else sums
 
 
 def _variance(input: ArrayLike, labels: Any, index: Any) -> Any:
-    measures, _, is_one = _measures(input, labels, index)
+    measures, _, is_one = measures_of(input, labels, index)
     sizes, squares = measures.scatter()
     if is_one and not sizes:
         originals.use("the original warns of an empty region")
@@ -64,7 +41,7 @@ def _variance(input: ArrayLike, labels: Any, index: Any) -> Any:
 def _extreme(input: ArrayLike, labels: Any, index: Any, least: bool) -> Any:
     if labels is None or np.ma.isMaskedArray(input):
         originals.use("NumPy searches a whole image as quickly, and knows its mask")
-    measures, image, is_one = _measures(input, labels, index)
+    measures, image, is_one = measures_of(input, labels, index)
     present, values, gaps = measures.extremes(least)
     if is_one and not present:
         raise ValueError(f"no pixel has the label {index}, so there is no extreme")
@@ -351,7 +328,7 @@ def center_of_mass(
     >>> print(*ndimage.center_of_mass([[0, 1], [0, 3]]))
     0.75 1.0
     """
-    measures, image, is_one = _measures(input, labels, index)
+    measures, image, is_one = measures_of(input, labels, index)
     if image.shape != np.shape(input) or np.asarray(index).ndim > 1:
         originals.use("the image is broadcast, or the index has several axes")
     sums, moments = measures.moments()

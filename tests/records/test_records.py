@@ -34,6 +34,7 @@ RELEASED = {
     "threshold_niblack threshold_sauvola": (3.5e-4, 1.5e-8),
     "structural_similarity": (1e-3, 1e-11),
     "regionprops regionprops_table": (2e-5, 1e-10),
+    "threshold_li": (0, 1e-13),
     "optical_flow_ilk": (1e-3, 1e-3),
 }
 

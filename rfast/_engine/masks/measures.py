@@ -7,7 +7,9 @@ import numpy as np
 from ..._conventions import arrays
 from ..._conventions.arrays import Array
 from ..._kernels.masks import measures as kernels
+from ..._kernels.masks import selection
 from ..._kernels.runtime.memory import flat_input
+from .. import levels
 
 _NO_KEYS = np.empty(0, np.int64)
 _NO_LABELS = np.empty(0, np.uint8)
@@ -94,6 +96,30 @@ class Measures:
         kind = kernels.LEAST if least else kernels.GREATEST
         table = self._measure(kind, [0.0, -np.inf, 0.0]).max(axis=0)[self._rows]
         return table[..., 0] > 0, table[..., 1] * (-1 if least else 1), table[..., 2] > 0
+
+    def middles(self) -> tuple[Array, Array]:
+        """Return their sizes, and along a new last axis their two middle values."""
+        sizes = self._measure(kernels.SUMS, [0.0, 0.0])[..., 0].sum(axis=0).astype(np.int64)
+        starts = np.append(0, np.cumsum(sizes))
+        lists = np.empty(starts[-1], self._values.dtype)
+        kernels.group(self._values, self._labels, self._slots, starts.copy(), lists, work=0)
+        middles = np.zeros((len(sizes), 2), lists.dtype)
+        selection.find_middles(lists, starts, middles, work=4 * len(lists))
+        return sizes[self._rows], middles[self._rows]
+
+    def places(self, wanted: Array) -> Array | None:
+        """Return each one's flat index of a value, or 0. If one has it twice, return None."""
+        if len(self._slots.keys):
+            return None
+        table = np.full(self._slots.size + 1, np.nan, np.result_type(self._values, np.float32))
+        table[self._rows] = wanted
+        targets = np.empty(len(self._values), table.dtype)
+        levels.look_up(self._labels, self._slots.first, table, targets)
+        found = np.flatnonzero(self._values == targets)
+        rows = self._labels[found].astype(np.int64) - self._slots.first
+        places = np.zeros(self._slots.size, np.int64)
+        places[rows] = found
+        return places[self._rows] if np.array_equal(places[rows], found) else None
 
 
 def bounding_boxes(labels: Array, index: Array) -> Array:

@@ -24,6 +24,7 @@ from ..runtime.shares import share
 
 SUMS, SQUARES, MOMENTS, LEAST, GREATEST = range(5)
 _DOUBLES = lanes(np.float64, 2)
+_STRETCH = 4096
 _SHORT = 6  # so short a run is quicker without vectors
 
 
@@ -186,3 +187,21 @@ def bound(
                     box[i + np.uintp(1)] = max(box[i + np.uintp(1)], place[axis] + 1)
                 box[last] = max(box[last], -first)
                 box[last + np.uintp(1)] = max(box[last + np.uintp(1)], stop)
+
+
+@parallel
+def group(
+    worker: int, workers: int, values: Array, labels: Array, slots: Slots, ends: Array, lists: Array
+) -> None:
+    """Copy each label's values to its list, whose end moves on from the list's start."""
+    stops = buffer(_STRETCH, 0)
+    for start in range(0, len(values), _STRETCH):
+        stop = 0
+        for k in range(_run_stops(labels, start, min(_STRETCH, len(values) - start), stops)):
+            first = start + stop
+            stop = stops[np.uintp(k)]
+            slot = _slot(slots, np.int64(labels[np.uintp(first)]))
+            if slot >= 0:
+                for j in range(start + stop - first):
+                    lists[np.uintp(ends[slot] + j)] = values[np.uintp(first + j)]
+                ends[slot] += start + stop - first

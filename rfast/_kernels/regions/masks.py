@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..launch.parallel import parallel
-from ..runtime.compiling import LINE, Array, inline
+from ..runtime.compiling import LINE, Array, inline, routine
 from ..runtime.llvm import (
     Vec,
     address_of,
@@ -147,50 +147,57 @@ def _scatter(image: Source, masks: Masks, k: int, mean: float, spare: Array, lik
     return sum_lanes(squares)
 
 
+@routine
+def _sum_region(
+    image: Source, masks: Masks, k: int, with_scatter: bool, spare: Array, sums: Array
+) -> None:
+    like = zeros(DOUBLES)
+    ramp = convert(lane_numbers(like), like)
+    planes, rows, columns = shape_of(masks, k)
+    at = masks.starts[k]
+    ones = totals = weights = zs = ys = xs = like
+    least = like + np.inf
+    greatest = like - np.inf
+    gaps = 0
+    for z in range(planes):
+        for y in range(rows):
+            start = _row(image, k, z, y)
+            _look_ahead(image, k, z, y)
+            row_weights = like
+            for j in range(0, columns, width(like)):
+                value = _read(image, start, j, columns, spare, like)
+                inside = fetch(masks.pixels, at + j, like, columns - j)
+                own = where(inside != 0, value, like)
+                ones += inside
+                totals += own
+                gaps = gaps | lane_bits(own != own)
+                least = minimum(where(inside != 0, value, least), least)
+                greatest = maximum(where(inside != 0, value, greatest), greatest)
+                # As in scikit-image, NaN anywhere in the box spoils the moments.
+                weight = value * inside
+                row_weights += weight
+                xs += weight * (ramp + j)
+            weights += row_weights
+            ys += row_weights * y
+            zs += row_weights * z
+            at = at + columns
+    total = sum_lanes(totals)
+    sums[TOTAL] = total
+    sums[LEAST] = np.nan if gaps else -max_lanes(least * -1)
+    sums[GREATEST] = np.nan if gaps else max_lanes(greatest)
+    if with_scatter:
+        sums[SCATTER] = _scatter(image, masks, k, total / sum_lanes(ones), spare, like)
+    sums[WEIGHT] = sum_lanes(weights)
+    sums[MOMENTS] = sum_lanes(zs)
+    sums[MOMENTS + 1] = sum_lanes(ys)
+    sums[MOMENTS + 2] = sum_lanes(xs)
+
+
 @parallel
 def sum_intensities(
     worker: int, workers: int, image: Source, masks: Masks, with_scatter: bool, sums: Array
 ) -> None:
     """Fill a row for each region, with the columns that are named above."""
-    like = zeros(DOUBLES)
-    ramp = convert(lane_numbers(like), like)
-    spare = buffer(width(like), image.values)
+    spare = buffer(len(DOUBLES), image.values)
     for k in range(*share(worker, workers, len(sums))):
-        planes, rows, columns = shape_of(masks, k)
-        at = masks.starts[k]
-        ones = totals = weights = zs = ys = xs = like
-        least = like + np.inf
-        greatest = like - np.inf
-        gaps = 0
-        for z in range(planes):
-            for y in range(rows):
-                start = _row(image, k, z, y)
-                _look_ahead(image, k, z, y)
-                row_weights = like
-                for j in range(0, columns, width(like)):
-                    value = _read(image, start, j, columns, spare, like)
-                    inside = fetch(masks.pixels, at + j, like, columns - j)
-                    own = where(inside != 0, value, like)
-                    ones += inside
-                    totals += own
-                    gaps = gaps | lane_bits(own != own)
-                    least = minimum(where(inside != 0, value, least), least)
-                    greatest = maximum(where(inside != 0, value, greatest), greatest)
-                    # As in scikit-image, NaN anywhere in the box spoils the moments.
-                    weight = value * inside
-                    row_weights += weight
-                    xs += weight * (ramp + j)
-                weights += row_weights
-                ys += row_weights * y
-                zs += row_weights * z
-                at = at + columns
-        total = sum_lanes(totals)
-        sums[k, TOTAL] = total
-        sums[k, LEAST] = np.nan if gaps else -max_lanes(least * -1)
-        sums[k, GREATEST] = np.nan if gaps else max_lanes(greatest)
-        if with_scatter:
-            sums[k, SCATTER] = _scatter(image, masks, k, total / sum_lanes(ones), spare, like)
-        sums[k, WEIGHT] = sum_lanes(weights)
-        sums[k, MOMENTS] = sum_lanes(zs)
-        sums[k, MOMENTS + 1] = sum_lanes(ys)
-        sums[k, MOMENTS + 2] = sum_lanes(xs)
+        _sum_region(image, masks, k, with_scatter, spare, sums[k])

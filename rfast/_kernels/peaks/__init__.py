@@ -1,0 +1,1 @@
+"""Local maxima, and the spacing between them."""

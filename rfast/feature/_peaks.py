@@ -1,0 +1,213 @@
+"""The twin of `peak_local_max`."""
+
+import itertools
+import math
+from typing import Any
+
+import numpy as np
+
+from .._conventions import arrays, checks, filtering, originals
+from .._conventions.arrays import Array
+from .._conventions.outputs import Output
+from .._conventions.twins import twin
+from .._engine.masks.measures import present_boxes
+from .._engine.windows import extremes
+from .._kernels.peaks import search
+from .._kernels.runtime.memory import flat, flat_input
+
+
+def _interior(shape: tuple[int, ...], exclude_border: Any, min_distance: Any) -> tuple[slice, ...]:
+    widths = min_distance if exclude_border is True else exclude_border
+    widths = widths if isinstance(widths, tuple) else (widths,) * len(shape)
+    kinds = int | np.integer if exclude_border is True else int
+    if len(widths) != len(shape) or not all(isinstance(w, kinds) and w >= 0 for w in widths):
+        originals.use("the border's width is not a whole number for each axis")
+    return tuple(slice(w, max(side - w, 0)) for w, side in zip(widths, shape, strict=True))
+
+
+def _within(interior: tuple[slice, ...], image: Array, dtype: Any) -> Array:
+    """Return a clean copy that is 0 outside the interior."""
+    result = np.zeros(image.shape, dtype)
+    result[interior] = image[interior]
+    return result
+
+
+def _best(image: Array, found: Array, groups: Array, most: float, rule: tuple[Any, Any]) -> Array:
+    """Return flat indices by group and falling value, each group spaced out and cut short."""
+    spacing, norm = rule
+    order = np.argsort(-image.ravel()[found], kind="stable")
+    order = order[np.argsort(groups[order], kind="stable")]
+    found = found[order]
+    groups = groups[order]
+    if spacing > 1 and len(found):
+        points = np.stack(np.unravel_index(found, image.shape), axis=1)
+        side = max(math.ceil(spacing), 4)
+        grid = np.array(image.shape) // side + 3
+        cells = np.ravel_multi_index(tuple(points.T // side + 1), grid)
+        around = np.array(list(itertools.product(range(3), repeat=image.ndim)))
+        steps = np.ravel_multi_index(tuple(around.T), grid)
+        steps -= steps[len(steps) // 2]
+        latest = np.full(grid.prod(), -1, np.int32)
+        is_kept = np.empty(len(found), bool)
+        rule = float(spacing), float(norm)
+        search.space_out(points, groups, cells, steps, *rule, latest, is_kept, work=0)
+        found = found[is_kept]
+        groups = groups[is_kept]
+    if most >= len(found):
+        return found
+    return found[np.arange(len(found)) - np.searchsorted(groups, groups) < most]
+
+
+def _plain_peaks(image: Array, footprint: Array) -> Array:
+    """Mark the pixels that equal their window's maximum, unless all do."""
+    if footprint.size == 1 or image.size == 1:
+        return np.ones(image.shape, bool)
+    window = extremes.scipy_footprint(image.ndim, None, footprint, "nearest", 0, None)
+    maximum = extremes.extremes_filter(image, [extremes.Sweep.of(*window, False, 0)])
+    marks = image == filtering.apply(maximum, image, Output(image.dtype))
+    return np.zeros(image.shape, bool) if marks.all() else marks
+
+
+def _thin_parts(labels: Array, pixels: Array) -> Array:
+    """Tell which of these pixels no cross of their own label covers."""
+    points = np.stack(np.unravel_index(pixels, labels.shape))
+    own = flat(labels)[pixels]
+    units = np.eye(labels.ndim, dtype=int)[..., None]
+    cross = np.concatenate([0 * units[:1], units, -units])
+    padded = np.pad(labels, 2)
+    is_covered = np.zeros(len(pixels), bool)
+    for centre in cross:
+        is_covered |= np.all([padded[*(points + 2 + centre + arm)] == own for arm in cross], axis=0)
+    return ~is_covered
+
+
+def _labelled_peaks(image: Array, labels: Array, footprint: Array) -> Array:
+    """Mark the peaks of each label. A region that is all peaks keeps only its thin parts."""
+    top = int(labels.max())
+    if footprint.size == 1 or top < 1:
+        return labels > 0
+    offsets = np.argwhere(footprint) - np.array(footprint.shape) // 2
+    offsets = offsets[np.argsort((offsets**2).sum(axis=1))]
+    if not len(offsets) or offsets[0].any():
+        originals.use("the footprint lacks its centre")
+    index, boxes = present_boxes(labels, top)
+    marks = np.zeros(image.shape, bool)
+    is_flat = np.empty(len(index), bool)
+    strides = np.cumprod([1, *image.shape[:0:-1]])[::-1].copy()
+    in_row = offsets[~offsets[:, :-1].any(axis=1), -1]
+    sizes = strides, offsets, int(-1 in in_row and 1 in in_row), index, np.ascontiguousarray(boxes)
+    search.mark_peaks(
+        flat_input(image), flat(labels), *sizes, flat(marks), is_flat, work=image.size
+    )
+    if is_flat.any():
+        pixels = np.flatnonzero(marks)
+        pixels = pixels[np.isin(flat(labels)[pixels], index[is_flat])]
+        flat(marks)[pixels] = _thin_parts(labels, pixels)
+    return marks
+
+
+def _check(image: Array, labels: Any, norm: Any, *counts: Any) -> None:
+    if image.dtype.char in "?eg" or not (1 <= image.ndim <= 5 and 0 < image.size < 2**31):
+        originals.use("the image has an unusual type or size")
+    if not all(n == np.inf or (isinstance(n, int | np.integer) and n >= 0) for n in counts):
+        originals.use("a number of peaks is not whole")
+    if norm not in (1, 2, np.inf):
+        originals.use("the norm is unusual")
+    if labels is None:
+        return
+    if not (isinstance(labels, np.ndarray) and np.can_cast(labels.dtype, np.int64)):
+        raise checks.WrongType("labels must be an array of integers or booleans")
+    if labels.shape != image.shape:
+        originals.use("the labels have another shape")
+    if not (np.can_cast(labels.dtype, np.int32) or -(2**31) < labels.min() <= labels.max() < 2**31):
+        originals.use("a label has more than 32 bits")
+
+
+@twin()
+def peak_local_max(
+    image: Array,
+    min_distance: int = 1,
+    threshold_abs: float | None = None,
+    threshold_rel: float | None = None,
+    exclude_border: Any = True,
+    num_peaks: float = np.inf,
+    footprint: Array | None = None,
+    labels: Array | None = None,
+    num_peaks_per_label: float = np.inf,
+    p_norm: float = np.inf,
+) -> Array:
+    """Return the coordinates of an image's local maxima, the highest first.
+
+    A drop-in replacement for :func:`skimage.feature.peak_local_max`.
+
+    Parameters
+    ----------
+    image : ndarray
+        An n-D image.
+    min_distance : int
+        The least distance between two peaks.
+    threshold_abs : float, optional
+        A peak must be above this value; by default, above the image's minimum.
+    threshold_rel : float, optional
+        A peak must also be above this share of the image's maximum.
+    exclude_border : bool, int or tuple of int
+        The width of a border without peaks, for all axes or for each. True means `min_distance`.
+    num_peaks : int
+        Return only this many of the highest peaks.
+    footprint : ndarray of bool, optional
+        The window in which a peak is the maximum; a box that reaches `min_distance` by default.
+    labels : ndarray of int, optional
+        Search each region by itself, and list the peaks in the order of the labels.
+    num_peaks_per_label : int
+        The most peaks in one region.
+    p_norm : float
+        The norm of the distance: 2 is Euclidean, and infinity is the longest step along an axis.
+
+    Returns
+    -------
+    ndarray of int
+        A row for each peak.
+
+    See Also
+    --------
+    rfast.morphology.h_maxima, rfast.segmentation.watershed
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rfast import feature
+    >>> feature.peak_local_max(np.array([0, 2, 0, 1, 5, 0])).tolist()
+    [[4], [1]]
+    """
+    image = arrays.real_numbers(image)
+    _check(image, labels, p_norm, num_peaks, num_peaks_per_label)
+    if not 1 <= min_distance < 2**31:
+        originals.use("min_distance is below 1")
+    if footprint is None:
+        footprint = np.broadcast_to(True, (2 * min_distance + 1,) * image.ndim)
+    if not isinstance(footprint, np.ndarray) or footprint.ndim != image.ndim:
+        originals.use("the footprint is not an array with the image's axes")
+    interior = _interior(image.shape, exclude_border, min_distance)
+    image = arrays.clean(image, image.dtype)
+    lowest = image.min()
+    if not np.isfinite(lowest) or (image.itemsize == 8 and arrays.exceeds_float64(image)):
+        originals.use("the image has NaN or huge values")
+    threshold = lowest if threshold_abs is None else threshold_abs
+    if threshold_rel is not None:
+        threshold = max(threshold, threshold_rel * image.max())
+    rule = min_distance, p_norm
+    if labels is None:
+        marks = _plain_peaks(image, footprint) & (image > threshold)
+        found = np.flatnonzero(_within(interior, marks, bool))
+    else:
+        limits = np.finfo(image.dtype) if image.dtype.kind == "f" else np.iinfo(image.dtype)
+        if np.any(limits.min > threshold):
+            originals.use("the background would be above the threshold")
+        labels = _within(interior, labels, np.int32)
+        found = np.flatnonzero(_labelled_peaks(image, labels, footprint) & (image > threshold))
+        found = _best(image, found, flat(labels)[found], num_peaks_per_label, rule)
+        if not len(found) and labels.max() < 1:
+            return np.empty((0, 2), int)  # as the original does, whatever the image's axes
+    if labels is None or len(found) > num_peaks:
+        found = _best(image, np.sort(found), np.zeros(len(found), np.int32), num_peaks, rule)
+    return np.stack(np.unravel_index(found, image.shape), axis=1)
