@@ -35,3 +35,11 @@ def count_bins(image: Array, edges: Array) -> Array:
     counts = np.zeros((_parts(image.size, bins), 4 * bins), np.int64)
     tables.count_bins(flat_input(image), edges.astype(float), counts, work=image.size // 2)
     return counts.reshape(-1, bins, 4).sum(axis=(0, 2))
+
+
+def has_wide_bins(extent: Array, bins: int) -> bool:
+    """Tell whether `count_bins` can divide a range of floats, whose rounding must be much finer."""
+    peak = abs(extent).max()
+    if extent.dtype.char not in "fd" or peak > 1e30:
+        return False
+    return bool((extent[1] - extent[0]) / bins > max(8 * np.spacing(peak), 1e-30))

@@ -117,7 +117,7 @@ RECORDS = [
     Record(
         "feature.peak_local_max",
         given(5),
-        Cost(20, 300, lambda a: a["image"].size * (1 if a["labels"] is None else 5)),
+        Cost(140, 320, lambda a: a["image"].size * (1 if a["labels"] is None else 5)),
         Draws(
             {
                 "min_distance": (1, 2, 3, 5),

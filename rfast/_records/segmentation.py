@@ -47,7 +47,7 @@ RECORDS = [
     Record(
         "segmentation.watershed",
         _from_dots,
-        Cost(100, 300, _flooded),
+        Cost(130, 140, _flooded),
         Draws(
             {
                 "markers": _markers,
@@ -65,7 +65,7 @@ RECORDS = [
     Record(
         "segmentation.clear_border",
         of_mask,
-        Cost(10, 300, loses=losses.any_of(losses.short_runs, losses.noisy_integers)),
+        Cost(11, 44, loses=losses.any_of(losses.short_runs, losses.noisy_integers)),
         common.MASKS.but(buffer_size=(0, 1), bgval=(0, 1), out=lambda call: call.first)._replace(
             types=("?", "u1", "i4"), smallest=2, served=0.5
         ),
@@ -75,7 +75,7 @@ RECORDS = [
     Record(
         "segmentation.relabel_sequential",
         lambda f, image: f(tiled(image)),
-        Cost(10, 300),
+        Cost(14, 130),
         Draws({"image": lambda call: call.labels(), "offset": (1, 5, 250)}, served=0.5),
         hands_over="The labels exceed the number of pixels, or the new ones need a wider type.",
         usual=on_labels(lambda f, image, labels: f(labels)),

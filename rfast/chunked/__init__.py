@@ -1,4 +1,4 @@
-"""The local filters for Dask arrays: lazy, with the same names and arguments.
+"""Filters, labels and measurements for Dask arrays: lazy, with the same names and arguments.
 
 The overlap follows from the scale, and results keep the input's chunks.
 """
@@ -15,13 +15,18 @@ import rfast as _r
 from . import (
     _binary,
     _denoisers,
+    _distances,
     _ellipses,
     _masked,
+    _objects,
+    _otsu,
     _r_filter,
     _reaches,
     _resampling,
     _ridges,
     _snr,
+    _sums,
+    _table,
     _tensors,
 )
 from ._forms import lazy_form as _form
@@ -29,6 +34,8 @@ from ._forms import local as _local
 from ._variable import variable_gaussian as variable_gaussian
 
 _TWICE = "The image is read twice: first to find a maximum over all of it."
+_READ_TWICE = "The input is read twice."
+_DELAYED = "It returns a delayed object, which :func:`dask.compute` turns into the result."
 _BOUNDED = "`iterations` must be at least 1. `mask` may be lazy."
 _NUMBERS = "The constants of the formula must be numbers, not maps."
 _GATHERS = "Its chunks follow the scale, and each reads only the input under it."
@@ -112,5 +119,25 @@ frangi = _form(_r.filters.frangi, _partial(_ridges.ridges, "frangi"), _NUMBERS)
 hessian = _form(_r.filters.hessian, _partial(_ridges.ridges, "hessian"), _NUMBERS)
 sato = _form(_r.filters.sato, _partial(_ridges.ridges, "sato"))
 meijering = _form(_r.filters.meijering, _partial(_ridges.ridges, "meijering"), _TWICE)
+
+label = _form(_r.ndimage.label, _objects.label, f"The count is lazy too. {_READ_TWICE}")
+binary_fill_holes = _form(_r.ndimage.binary_fill_holes, _objects.binary_fill_holes, _READ_TWICE)
+remove_small_objects = _form(
+    _r.morphology.remove_small_objects, _objects.remove_small_objects, _READ_TWICE
+)
+remove_small_holes = _form(
+    _r.morphology.remove_small_holes, _objects.remove_small_holes, _READ_TWICE
+)
+distance_transform_edt = _form(
+    _r.ndimage.distance_transform_edt,
+    _distances.distance_transform_edt,
+    f"It returns only the distances. {_READ_TWICE}",
+)
+threshold_otsu = _form(_r.filters.threshold_otsu, _otsu.threshold_otsu, _READ_TWICE)
+sum_labels = _form(_r.ndimage.sum_labels, _sums.sum_labels)
+mean = _form(_r.ndimage.mean, _sums.mean)
+center_of_mass = _form(_r.ndimage.center_of_mass, _sums.center_of_mass, _DELAYED)
+find_objects = _form(_r.ndimage.find_objects, _sums.find_objects, _DELAYED)
+regionprops_table = _form(_r.measure.regionprops_table, _table.regionprops_table, _DELAYED)
 
 __all__ = sorted(name for name in dir() if not name.startswith("_"))

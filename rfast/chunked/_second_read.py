@@ -16,6 +16,8 @@ from dask.optimization import cull
 from . import _dask as da
 from ._dask import Lazy
 
+SUMMARY = "summary-"  # begins the name of a small result of a whole pass, which is never copied
+
 
 class _Again:
     """One task of a graph, to be run on inputs that come under other keys."""
@@ -34,21 +36,28 @@ def _same(value: Any) -> Any:
     return value
 
 
+def _is_summary(key: Any) -> bool:
+    return isinstance(key, tuple) and str(key[0]).startswith(SUMMARY)
+
+
 class _Copies(Mapping[Any, Any]):
     """The copied tasks. They are made when Dask first looks, and not at the call."""
 
-    def __init__(self, signal: Lazy, arrays: tuple[Lazy, ...]) -> None:
-        self.signal = signal
+    def __init__(self, signals: list[Lazy], arrays: tuple[Lazy, ...], reader: str) -> None:
+        self.signals = signals
         self.arrays = arrays
-        self.token = tokenize(signal.name, [a.name for a in arrays])
+        self.token = tokenize(reader, [a.name for a in (*signals, *arrays)])
         self.names = {array.name: f"again-{k}-{self.token}" for k, array in enumerate(arrays)}
 
     @functools.cached_property
     def tasks(self) -> dict[Any, Any]:
-        [signal_key] = flatten(self.signal.__dask_keys__())
         wanted = [key for array in self.arrays for key in flatten(array.__dask_keys__())]
         renamed = {key: (self.names[key[0]], *key[1:]) for key in wanted}
-        graph, needs = cull(dict(HighLevelGraph.merge(*(a.dask for a in self.arrays))), wanted)
+        graph = dict(HighLevelGraph.merge(*(a.dask for a in self.arrays)))
+        summaries = dict.fromkeys(key for key in graph if _is_summary(key))
+        graph, needs = cull(graph | summaries, wanted)
+        signals = [key for signal in self.signals for key in flatten(signal.__dask_keys__())]
+        signals += [key for key in summaries if key in graph]
         needs = {key: set(inputs) - {key} for key, inputs in needs.items()}  # a future needs itself
         new_keys: dict[Any, Any] = {}
         tasks: dict[Any, Any] = {}
@@ -61,7 +70,7 @@ class _Copies(Mapping[Any, Any]):
                 continue
             new_keys[key] = renamed.get(key, (f"again-{self.token}", str(key)))
             task = _Again(key, graph[key], inputs)
-            waits_for = signal_key if is_first else None
+            waits_for = signals if is_first else None
             tasks[new_keys[key]] = (task, waits_for, *(new_keys.get(k, k) for k in inputs))
         return tasks
 
@@ -78,15 +87,17 @@ class _Copies(Mapping[Any, Any]):
         return dict, (self.tasks,)
 
 
-def read_after(signal: Lazy, *arrays: Lazy) -> list[Lazy]:
+def read_after(signal: Lazy | None, *arrays: Lazy, reader: str = "") -> list[Lazy]:
     """Return arrays under new keys, whose tasks start only once `signal`, one chunk, is known.
 
-    Chunks that are in memory anyway are shared.
+    They also wait for any summaries that they need. Each `reader` gets its own keys. Chunks that
+    are in memory anyway are shared.
     """
-    copies = _Copies(signal, arrays)
+    signals = [] if signal is None else [signal]
+    copies = _Copies(signals, arrays, reader)
 
     def again(array: Lazy) -> Lazy:
         name = copies.names[array.name]
-        return da.from_tasks(name, copies, array.chunks, array, *arrays, signal)
+        return da.from_tasks(name, copies, array.chunks, array, *arrays, *signals)
 
     return [again(array) for array in arrays]

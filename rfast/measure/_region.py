@@ -8,14 +8,13 @@ import copy
 from typing import Any
 
 import numpy as np
-from skimage.measure import _regionprops as theirs
 
 from .._conventions.arrays import Array
 from .._engine.regions import pages
 from .._engine.regions.properties import FORMULAS, OF_INTENSITIES
+from .._engine.regions.tables import Region as Original
 from ._batches import Batch, Measured, Scene
 
-Original: Any = theirs.RegionProperties
 _UNCACHED_PIXELS = 1 << 18
 
 

@@ -1,20 +1,20 @@
 """The twins of `regionprops` and `regionprops_table`."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
-from skimage.measure import _regionprops as theirs
 
 from .._conventions import checks, originals
 from .._conventions.arrays import Array
 from .._conventions.twins import twin
 from .._engine.masks.measures import present_boxes, slices_of
-from .._engine.regions import pages
+from .._engine.regions import pages, tables
 from .._engine.regions.properties import offered
 from .._host import patience
 from ._batches import Scene
-from ._region import Original, regions_like
+from ._region import regions_like
 
 Extras = Sequence[Callable[..., Any]] | None
 
@@ -49,13 +49,13 @@ def _survey(
         )
     index, boxes = present_boxes(np.asarray(labels), top)
     arguments = *slices_of(boxes[:1]), int(index[0]), labels, image, cache
-    first = Original(*arguments, spacing=spacing, offset=offset)
+    first = tables.Region(*arguments, spacing=spacing, offset=offset)
     if extras is not None:
-        if any(hasattr(Original, f.__name__) or f.__name__ in vars(first) for f in extras):
+        if any(hasattr(tables.Region, f.__name__) or f.__name__ in vars(first) for f in extras):
             originals.use("an extra property has the name of a usual one")
-        if any(f.__name__ in theirs.PROPS for f in extras):
+        if any(f.__name__ in tables.OLD_NAMES for f in extras):
             originals.use("an extra property has the old name of a usual one")
-        first = Original(*arguments, spacing=spacing, offset=offset, extra_properties=extras)
+        first = tables.Region(*arguments, spacing=spacing, offset=offset, extra_properties=extras)
     image = None if image is None else np.asarray(image)
     names = offered(first._spacing, image)
     return (
@@ -136,7 +136,7 @@ def _measure(scene: Scene, index: Array, boxes: Array, names: set[str]) -> dict[
         properties = scene.properties(index[span], boxes[span])
         properties.page.with_scatter = "intensity_std" in names
         for name in names:
-            parts[name].append(properties[name].astype(theirs.COL_DTYPES[name]))
+            parts[name].append(properties[name])
     return {name: np.concatenate(parts.pop(name)) for name in names}
 
 
@@ -193,17 +193,7 @@ def regionprops_table(
     first, scene, index, boxes = _survey(
         label_image, intensity_image, cache, extra_properties, spacing, None
     )
-    asked = [*properties, *first._extra_properties]
-    names = [theirs.PROPS.get(name, name) for name in asked]
-    found = _measure(scene, index, boxes, scene.offered.intersection(names))
-    found |= {"label": index, "bbox": boxes.transpose(0, 2, 1).reshape(len(index), -1)}
-    regions = [] if found.keys() >= set(names) else regions_like(first, scene, index, boxes)
-    table = {}
-    for given, name in zip(asked, names, strict=True):
-        if name not in found:
-            with originals.as_program():
-                table |= theirs._props_to_dict(regions, [given], separator)
-            continue
-        for place in np.ndindex(found[name].shape[1:]):
-            table[separator.join([given, *map(str, place)])] = found[name][:, *place].copy()
-    return table
+    names = tables.own_names(properties, extra_properties)
+    found = _measure(scene, index, boxes, scene.offered.intersection(names.values()))
+    regions = partial(regions_like, first, scene, index, boxes)
+    return tables.columns(names, found | tables.places(index, boxes), regions, separator)

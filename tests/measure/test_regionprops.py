@@ -16,7 +16,7 @@ from skimage.measure._regionprops import RegionProperties
 
 import rfast
 from rfast import measure
-from rfast._checking.differences import difference
+from rfast._records.differences import difference
 from rfast._conventions import failures
 from rfast._engine.regions import pages, properties
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._conventions import arrays
 from ..._conventions.arrays import Array
-from ..._kernels.masks.distances import Axis, first_axis, later_axis
+from ..._kernels.masks.distances import Axis, first_axis, later_axis, project
 from ..._kernels.runtime.memory import flat, flat_input
 
 
@@ -35,3 +35,14 @@ def transform(image: Array, spacing: Sequence[float], distances: Array, indices:
         later_axis(flat(distances), axis, axis is others[-1], flat(indices), work=2 * image.size)
     if not others:
         np.sqrt(distances, out=distances)
+
+
+def from_afar(image: Array, shift: Array, shape: Array, spacing: Array) -> Array:
+    """Return the distances to an image's zeros from a box that starts `shift` further on."""
+    squares = np.where(image, np.inf, 0.0)
+    for axis in range(image.ndim):  # each step moves its axis to the end
+        target = np.empty((squares.size // len(squares), shape[axis]))
+        columns = arrays.clean(squares.reshape(len(squares), -1), float)
+        project(columns, int(shift[axis]), float(spacing[axis]), target, work=target.size)
+        squares = target.reshape(*squares.shape[1:], -1)
+    return np.sqrt(squares, squares)

@@ -42,9 +42,19 @@ def _source(image: Array, boxes: Array) -> masks.Source:
 
 
 class Page:
-    """Some regions of 2-D or 3-D labels. Their masks are cut at once, and measured on demand."""
+    """Some regions of 2-D or 3-D labels. Their masks are cut at once, and measured on demand.
 
-    def __init__(self, labels: Array, image: Array | None, index: Array, boxes: Array) -> None:
+    Masks that are already cut come as `pixels`, end to end.
+    """
+
+    def __init__(
+        self,
+        labels: Array,
+        image: Array | None,
+        index: Array,
+        boxes: Array,
+        pixels: Array | None = None,
+    ) -> None:
         self.labels = labels
         self.image = image
         self.index = index
@@ -57,6 +67,9 @@ class Page:
         self.bytes = bytearray(starts[-1])  # which Python can compare quickly
         self.masks = masks.Masks(np.frombuffer(self.bytes, np.uint8), starts, shapes)
         self._work = (len(self.bytes) + _OVERHEAD * len(index)) // 4
+        if pixels is not None:
+            self.masks.pixels[:] = pixels
+            return
         source = _source(labels, boxes)
         # All types of one size share a kernel.
         source = source._replace(values=source.values.view(f"u{labels.itemsize}"))
@@ -80,17 +93,20 @@ class Page:
         sums[:, 1, 1] = sums[:, 0, 0]
         return sums[:, 1:, 1:]
 
+    def sum_intensities(self, channel: Array) -> Array:
+        """Return the columns of the kernel of this name, for an image without channels."""
+        sums = np.empty((len(self.index), masks.MOMENTS + 3))
+        source = _source(channel, self.boxes)
+        masks.sum_intensities(source, self.masks, self.with_scatter, sums, work=self._work)
+        return sums
+
     @cached_property
     def intensities(self) -> Array:
-        """The columns of `sum_intensities`, with any channels along a last axis."""
+        """Those columns for the page's image, with any channels along a last axis."""
         assert self.image is not None
-        has_channels = self.image.ndim > self.ndim
-        channels = arrays.channels_first(self.image, -1 if has_channels else None)
-        sums = np.empty((len(channels), len(self.index), masks.MOMENTS + 3))
-        for channel, table in zip(channels, sums, strict=True):
-            source = _source(channel, self.boxes)
-            masks.sum_intensities(source, self.masks, self.with_scatter, table, work=self._work)
-        return np.moveaxis(sums, 0, -1) if has_channels else sums[0]
+        if self.image.ndim == self.ndim:
+            return self.sum_intensities(self.image)
+        return np.stack(list(map(self.sum_intensities, np.moveaxis(self.image, -1, 0))), -1)
 
     @cached_property
     def patterns(self) -> Array:

@@ -38,7 +38,7 @@ class Properties:
         tensors = inertia.tensors(powers, self.spacing)
         values = inertia.eigenvalues(tensors)
         rows = inertia.doubtful(tensors, values, powers, self.spacing)
-        if len(rows):
+        if len(rows) and isinstance(self.page, Page):  # sums from chunks have no masks
             original = inertia.by_original(self.spacing, powers)
             tensors[rows] = [original(row, self.page.mask(row)) for row in rows]
             values[rows] = inertia.eigenvalues(tensors[rows])

@@ -186,3 +186,39 @@ def later_axis(
         for i in range(size * (inner > 1)):
             for k in range(count):
                 squares[np.uintp(start + i * inner + k)] = lines[np.uintp(k * size + i)]
+
+
+@parallel
+def project(
+    worker: int, workers: int, squares: Array, shift: int, spacing: float, target: Array
+) -> None:
+    """Carry each column's squared distances to a row, whose first pixel is `shift` further on."""
+    size = len(squares)
+    places = buffer(size, 0.0)
+    heights = buffer(size, 0.0)
+    for line in range(*share(worker, workers, len(target))):
+        count = 0
+        for i in range(size):
+            height = squares[i, line]
+            if height == np.inf:
+                continue
+            while count > 1:
+                a = (places[count - 1] - places[count - 2]) * spacing
+                b = (i - places[count - 1]) * spacing
+                c = a + b
+                if c * heights[count - 1] - b * heights[count - 2] - a * height - a * b * c <= 0:
+                    break
+                count = count - 1
+            places[count] = i
+            heights[count] = height
+            count = count + 1
+        k = 0
+        for j in range(target.shape[1]):
+            best = _height(heights[k], places[k] - (j + shift), spacing) if count else np.inf
+            while k + 1 < count:
+                other = _height(heights[k + 1], places[k + 1] - (j + shift), spacing)
+                if other > best:
+                    break
+                best = other
+                k = k + 1
+            target[line, j] = best

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._records.record import Tolerance
+from .record import Tolerance
 
 
 def finite_peak(values: Any) -> float:

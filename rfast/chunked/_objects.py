@@ -1,0 +1,107 @@
+"""The chunked `label`, and the filters of objects and holes."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .._conventions import arrays, checks
+from .._conventions.arrays import Array
+from .._engine.masks import regions
+from . import _dask as da
+from . import _sums
+from ._components import Components, Table, painted
+from ._dask import Lazy
+from ._forms import Call
+from ._inputs import specimen
+from ._passes import Pass, Place, derived
+
+
+def _structure(image: Lazy, given: Any, axes: Any = None) -> Array:
+    """Return a structure with three samples along every axis."""
+    arrays.real_numbers(specimen(image))
+    axes = checks.axes_of(axes, image.ndim)
+    structure = regions.connectivity(len(axes), 1) if given is None else np.asarray(given, bool)
+    if structure.ndim != len(axes) or not regions.is_connectivity(structure):
+        raise checks.Mismatch(
+            f"structure must be symmetric, with 3 samples along each of {len(axes)} axes"
+        )
+    structure = np.expand_dims(structure, tuple(set(range(image.ndim)) - set(axes)))
+    return np.pad(structure, [(int(side == 1),) * 2 for side in structure.shape])
+
+
+def _numbers(dtype: np.dtype[Any], found: Components) -> Array:
+    count = len(found.firsts)
+    if count > (np.iinfo(dtype).max if dtype.kind in "iu" else 2 ** (np.finfo(dtype).nmant + 1)):
+        raise checks.Mismatch(f"{dtype} cannot hold {count} labels; give a wider output")
+    return np.arange(1, count + 1).astype(dtype)
+
+
+def _count(table: Table) -> int:
+    return table.count
+
+
+def label(c: Call) -> tuple[Lazy, Lazy]:
+    image = c.image
+    structure = _structure(image, c.structure)
+    usual = np.int32 if image.size < 2**31 - 2 else np.intp
+    dtype = arrays.native(usual if c.output is None else c.output)
+    if dtype.char not in "bBhHiIlLqQfd":
+        raise checks.WrongType(f"output must be a type of numbers; got {dtype}")
+    if not (image.size and image.ndim):
+        labels, count = c.eager()(np.zeros(image.shape) if image.ndim else image.compute())
+        return da.asanyarray(labels), da.asanyarray(count)
+    labels, table = painted(image, structure, 0, partial(_numbers, dtype), dtype)
+    return labels, derived("count", _count, [table], (), int)
+
+
+def _is_enclosed(found: Components) -> Array:
+    return found.reach_outside == 0
+
+
+def _is_sized(largest: float, is_large: bool, found: Components) -> Array:
+    return (found.sizes > largest) == is_large
+
+
+def binary_fill_holes(c: Call) -> Lazy:
+    image = c.image
+    structure = _structure(image, c.structure, c.axes)
+    if np.any(c.origin) or not structure.flat[structure.size // 2]:
+        raise checks.Refusal("the structure must hold its centre, and origin must be 0")
+    filled = painted(image, structure, 1, _is_enclosed, bool)[0] if image.size else image != 0
+    return filled.astype(bool if c.output is None else c.output)
+
+
+def _limits(c: Call, older: Any) -> tuple[Array, float]:
+    """Return the connectivity and the largest size. A trial gives any warning or error."""
+    trial = np.full((2,) * c.image.ndim, 1 + (c.image.dtype != bool), c.image.dtype)
+    c.eager()(trial)
+    structure = regions.connectivity(c.image.ndim, max(c.connectivity or 1, 1))
+    return structure, c.max_size if older is None else older
+
+
+def _without_small(largest: float, _: Place, labels: Array, sums: _sums.Sums) -> Array:
+    if sums.index[0] < 0:
+        raise checks.Refusal("ar has negative labels; set them to 0 first")
+    present = _sums.present(labels)
+    is_small = sums.columns[np.searchsorted(sums.index, present), 0] <= largest
+    return np.where(np.isin(labels, present[is_small]), 0, labels)
+
+
+def remove_small_objects(c: Call) -> Lazy:
+    image = c.image
+    structure, largest = _limits(c, c.min_size)
+    if not image.size:
+        return image
+    if image.dtype == bool:
+        return painted(image, structure, 0, partial(_is_sized, largest, True), bool)[0]
+    second = Pass("remove-small", [image], largest, after=_sums.by_label(image, image))
+    return second.array(partial(_without_small, largest), image.dtype)
+
+
+def remove_small_holes(c: Call) -> Lazy:
+    image = c.image
+    structure, largest = _limits(c, c.area_threshold)
+    if not image.size:
+        return image != 0
+    return painted(image, structure, 1, partial(_is_sized, largest, False), bool)[0]

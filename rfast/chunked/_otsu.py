@@ -1,0 +1,72 @@
+"""The chunked `threshold_otsu`. One pass finds the range, and a second fills the histogram."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import rfast
+
+from .._conventions import arrays, checks
+from .._conventions.arrays import Array
+from .._engine import levels
+from . import _dask as da
+from ._dask import Lazy
+from ._forms import Call
+from ._passes import Pass, Place, derived
+
+_MOST_LEVELS = 1 << 24
+
+
+def _extent(_: Place, chunk: Array) -> Array:
+    return np.array([chunk.min(), chunk.max()])
+
+
+def _widest(extents: list[Array]) -> Array:
+    low, high = extent = _extent((), np.array(extents))
+    if not np.isfinite(extent).all():
+        raise checks.Refusal("the image has NaN or infinity, so its histogram has no range")
+    if extent.dtype.kind != "f" and int(high) - int(low) > _MOST_LEVELS:
+        raise checks.Refusal(f"the integers span over {_MOST_LEVELS} values; convert them to float")
+    return extent
+
+
+def _count(nbins: int, _: Place, chunk: Array, extent: Array) -> Array:
+    if chunk.dtype.kind != "f":
+        return levels.count_levels(chunk, int(extent[0]), int(extent[1]))
+    if not levels.has_wide_bins(extent, nbins):
+        return np.histogram(chunk, nbins, tuple(extent))[0]
+    edges = np.histogram_bin_edges(extent, nbins)
+    return levels.count_bins(arrays.dense(chunk, chunk.dtype), edges)
+
+
+def _add(counts: list[Array], _: Array) -> Array:
+    return np.sum(counts, axis=0)
+
+
+def _threshold(nbins: int, counts: list[Array], extent: Array) -> Any:
+    from skimage import filters
+
+    low, high = extent
+    if low == high:
+        return low
+    if extent.dtype.kind == "f":
+        edges = np.histogram_bin_edges(extent, nbins)
+        centres = (edges[:-1] + edges[1:]) / 2.0
+    else:
+        centres = np.arange(int(low), int(high) + 1)
+    return filters.threshold_otsu(hist=(_add(counts, extent), centres))
+
+
+def threshold_otsu(c: Call) -> Lazy:
+    if c.hist is not None:
+        return da.asanyarray(rfast.filters.threshold_otsu(hist=c.hist))
+    image = c.image
+    nbins = checks.integer(c.nbins, "nbins", least=2)
+    if image.dtype.kind not in "iuf" or not (image.size and image.ndim):
+        raise checks.Refusal(f"image must have grey pixels; got {image.dtype} of {image.shape}")
+    first = Pass("extent", [image])
+    second = Pass("histogram", [image], nbins, first.summary(first.each(_extent), _widest))
+    found = second.summary(second.each(partial(_count, nbins)), partial(_threshold, nbins), _add)
+    dtype = arrays.native(image.dtype if image.dtype.kind == "f" else int)
+    return derived("threshold", dtype.type, [found], (), dtype)

@@ -1,0 +1,123 @@
+"""The raw sums of regions, merged across chunks into what a page of the whole array would hold."""
+
+import itertools
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._conventions.arrays import Array
+from .._engine.regions import pages
+from .._kernels.regions import masks, outlines
+from ._dask import Lazy
+from ._faces import Faces, layer
+from ._passes import Pass, Place
+from ._sums import Groups, boxes_in
+
+
+class RegionSums(NamedTuple):
+    """Stands in for a `Page`. Its sums are about the corners of its boxes."""
+
+    index: Array  # type: ignore[assignment]
+    boxes: Array
+    powers: Array
+    intensities: Array  # always with a last axis of channels, of which there may be none
+    euler: Array
+
+
+class _Part(NamedTuple):
+    sums: RegionSums
+    mends: Array  # labels, and what to add to their Euler numbers
+    faces: Faces | None = None
+
+
+def _euler_numbers(labels: Array) -> Array:
+    """Return a row of labels, and a row of their Euler numbers."""
+    index, boxes = boxes_in(labels)
+    found = (pages.Page(labels, None, index[s], boxes[s]).patterns for s in pages.spans(boxes))
+    numbers = [patterns[:, outlines.EULER] for patterns in found]
+    return np.stack([index, np.concatenate([index[:0], *numbers])])
+
+
+def _of_chunk(with_euler: bool, origin: Place, labels: Array, *channels: Array) -> _Part:
+    index, boxes = boxes_in(labels)
+    powers = np.empty((len(index), labels.ndim + 1, labels.ndim + 1))
+    intensities = np.empty((len(index), masks.MOMENTS + 3, len(channels)))
+    euler = np.zeros(len(index), np.int64)
+    for span in pages.spans(boxes):
+        page = pages.Page(labels, None, index[span], boxes[span])
+        powers[span] = page.powers
+        for k, channel in enumerate(channels):
+            intensities[span, :, k] = page.sum_intensities(channel)
+        if with_euler:
+            euler[span] = page.patterns[:, outlines.EULER]
+    sums = RegionSums(index, boxes + np.array(origin)[:, None], powers, intensities, euler)
+    return _Part(sums, np.empty((2, 0), np.int64), Faces(labels) if with_euler else None)
+
+
+def _mend(own: _Part, earlier: dict[Place, _Part]) -> _Part:
+    """Correct the Euler numbers for the seams with earlier chunks, which only their faces decide.
+
+    Chunks that overlap by one layer add up by inclusion and exclusion.
+    """
+    faces = own.faces
+    assert faces
+    shell = np.zeros(np.add(faces.shape, 1), faces.dtype)
+    inner = shell[(slice(1, None),) * shell.ndim]
+    for direction, other in earlier.items():
+        assert other.faces
+        inner[layer(direction)] = faces.toward(direction)
+        beside = tuple(slice(1) if step else slice(1, None) for step in direction)
+        shell[beside] = other.faces.seen_from(direction)
+    terms = [_euler_numbers(inner) * [[1], [-1]]]
+    for direction in itertools.product((0, -1), repeat=shell.ndim):
+        terms.append(_euler_numbers(shell[layer(direction)]) * [[1], [(-1) ** -sum(direction)]])
+    return _Part(own.sums, np.concatenate(terms, axis=1))
+
+
+def _moved(powers: Array, shifts: Array) -> Array:
+    """Return upper triangles of sums, after each row's indices have grown by its shifts."""
+    whole = powers + np.triu(powers, 1).swapaxes(1, 2)
+    matrices = np.tile(np.eye(powers.shape[1]), (len(powers), 1, 1))
+    matrices[:, 1:, 0] = shifts
+    return np.triu(matrices @ whole @ matrices.swapaxes(1, 2))
+
+
+def _merged_intensities(groups: Groups, pieces: Array, counts: Array, shifts: Array) -> Array:
+    pieces[:, -shifts.shape[1] :] += shifts[..., None] * pieces[:, masks.WEIGHT, None]
+    # Chan's formula: a piece adds the scatter of its mean about the whole region's.
+    totals = pieces[:, masks.TOTAL]
+    means = groups.reduce(np.add, totals) / groups.reduce(np.add, counts)
+    pieces[:, masks.SCATTER] += counts * (totals / counts - means[groups.rows]) ** 2
+    merged = groups.reduce(np.add, pieces)
+    merged[:, masks.LEAST] = groups.reduce(np.minimum, pieces[:, masks.LEAST])
+    merged[:, masks.GREATEST] = groups.reduce(np.maximum, pieces[:, masks.GREATEST])
+    return merged
+
+
+def _merge(parts: list[_Part]) -> _Part:
+    pieces = RegionSums(*map(np.concatenate, zip(*(part.sums for part in parts), strict=True)))
+    groups = Groups(pieces.index)
+    boxes = groups.reduce(np.maximum, pieces.boxes * [-1, 1]) * [-1, 1]
+    shifts = pieces.boxes[..., 0] - boxes[groups.rows, :, 0]
+    powers = groups.reduce(np.add, _moved(pieces.powers, shifts))
+    intensities = _merged_intensities(groups, pieces.intensities, pieces.powers[:, 0, :1], shifts)
+    sums = RegionSums(groups.index, boxes, powers, intensities, groups.reduce(np.add, pieces.euler))
+    labels, changes = np.concatenate([part.mends for part in parts], axis=1)
+    mended = Groups(labels)
+    return _Part(sums, np.stack([mended.index, mended.reduce(np.add, changes)]))
+
+
+def _finish(parts: list[_Part]) -> RegionSums:
+    sums, (labels, changes), _ = _merge(parts)
+    sums.euler[np.searchsorted(sums.index, labels)] += changes
+    return sums
+
+
+def region_sums(labels: Lazy, channels: list[Lazy], with_euler: bool) -> Lazy:
+    """Return the `RegionSums` of all regions, from one pass."""
+    job = Pass("region-sums", [labels, *channels], with_euler)
+    keys: Any = job.each(partial(_of_chunk, with_euler))
+    if with_euler:
+        keys = job.beside(keys, list(itertools.product((0, -1), repeat=labels.ndim))[1:], _mend)
+    return job.summary(keys, _finish, _merge)

@@ -1,0 +1,153 @@
+"""SciPy's measurements of labelled regions, from sums that add up across chunks."""
+
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._conventions import arrays, checks
+from .._conventions.arrays import Array
+from .._engine.masks import measures
+from . import _dask as da
+from ._dask import Lazy
+from ._forms import Call
+from ._inputs import lazy, specimen
+from ._passes import Pass, Place, as_delayed, derived, solid
+
+
+class Sums(NamedTuple):
+    """A row for each label that occurs, in rising order."""
+
+    index: Array  # type: ignore[assignment]
+    columns: Array
+
+
+class Groups:
+    """Combines the rows that have the same label."""
+
+    def __init__(self, labels: Array) -> None:
+        self.index, self.rows = np.unique(labels, return_inverse=True)
+        self._order = np.argsort(self.rows, kind="stable")
+        self._starts = np.searchsorted(self.rows[self._order], np.arange(len(self.index)))
+
+    def reduce(self, function: np.ufunc, values: Array) -> Array:
+        """Return a row for each label."""
+        return function.reduceat(values[self._order], self._starts)
+
+
+def present(labels: Array) -> Array:
+    """Return the labels of a chunk, in rising order."""
+    pixels = labels.ravel()
+    return np.unique(pixels[np.append(True, pixels[1:] != pixels[:-1])]).astype(np.int64)
+
+
+def checked_labels(labels: Lazy, name: str = "labels") -> Lazy:
+    """Refuse labels that are not integers, or that have no pixel."""
+    if labels.dtype.kind not in "biu":
+        raise checks.WrongType(f"{name} must hold integers; got {labels.dtype}")
+    if not (labels.size and labels.ndim):
+        raise checks.Refusal(f"{name} must have pixels; got shape {labels.shape}")
+    return labels
+
+
+def _merge(function: np.ufunc, parts: list[Sums]) -> Sums:
+    index, columns = map(np.concatenate, zip(*parts, strict=True))
+    groups = Groups(index)
+    return Sums(groups.index, groups.reduce(function, columns))
+
+
+def _of_chunk(with_moments: bool, origin: Place, labels: Array, image: Array) -> Sums:
+    index = present(labels)
+    regions = measures.Measures(image, labels, index)
+    if not with_moments:
+        return Sums(index, np.column_stack(regions.sums()))
+    totals, moments = regions.moments()
+    return Sums(index, np.column_stack([totals, moments + np.outer(totals, origin)]))
+
+
+def by_label(image: Lazy, labels: Lazy, with_moments: bool = False) -> Lazy:
+    """Return the `Sums` of sizes and values, or of values and their products with each index."""
+    job = Pass("sums", [labels, image], with_moments)
+    merge = partial(_merge, np.add)
+    return job.summary(job.each(partial(_of_chunk, with_moments)), merge, merge)
+
+
+def _rows(sums: Sums, index: Array) -> Array:
+    """Return the columns of these labels, which are 0 for any that is absent."""
+    rows = np.searchsorted(sums.index, index).clip(None, len(sums.index) - 1)
+    return np.where((sums.index[rows] == index)[..., None], sums.columns[rows], 0)
+
+
+def _regions(c: Call, with_moments: bool = False) -> tuple[Lazy, Lazy]:
+    """Return the sums of a call's regions, and its index."""
+    image = c.image
+    arrays.real_numbers(specimen(image), "input")
+    labels = da.broadcast_to(lazy(True), image.shape, image.chunks)
+    if c.labels is not None:
+        labels = lazy(c.labels, "labels")
+        if labels.shape != image.shape:
+            image, labels = da.broadcast_arrays(image, labels)
+        if c.index is None:
+            labels = solid(checked_labels(labels)) > 0
+    index = 1 if c.labels is None or c.index is None else c.index
+    index = lazy(np.asarray(index) if isinstance(index, range | list | tuple) else index, "index")
+    return by_label(image, checked_labels(labels), with_moments), index
+
+
+def _total(dtype: Any, sums: Sums, index: Array) -> Array:
+    return _rows(sums, index)[..., 1].astype(dtype)[()]
+
+
+def _mean(sums: Sums, index: Array) -> Array:
+    rows = _rows(sums, index)
+    return (rows[..., 1] / rows[..., 0])[()]
+
+
+def _centres(sums: Sums, index: Array) -> Any:
+    rows = _rows(sums, index)
+    centres = rows[..., 1:] / rows[..., :1]
+    return list(map(tuple, centres)) if np.ndim(index) else tuple(centres)
+
+
+def sum_labels(c: Call) -> Lazy:
+    sums, index = _regions(c)
+    dtype = float if index.ndim else specimen(c.image).sum().dtype
+    return derived("sum", partial(_total, dtype), [sums, index], index.shape, dtype)
+
+
+def mean(c: Call) -> Lazy:
+    sums, index = _regions(c)
+    return derived("mean", _mean, [sums, index], index.shape, float)
+
+
+def center_of_mass(c: Call) -> Any:
+    return as_delayed(derived("centres", _centres, _regions(c, True), (), object))
+
+
+def boxes_in(labels: Array) -> tuple[Array, Array]:
+    """Return a chunk's labels above 0, and their boxes within it."""
+    index = present(labels)
+    index = index[index > 0]
+    if not len(index):
+        return index, np.empty((0, labels.ndim, 2), np.int64)
+    return index, measures.bounding_boxes(labels, index)
+
+
+def _bounds(origin: Place, labels: Array) -> Sums:
+    """The starts are negated, so that boxes merge by their maximum."""
+    index, boxes = boxes_in(labels)
+    return Sums(index, (boxes + np.array(origin)[:, None]) * [-1, 1])
+
+
+def _slices(max_label: int, parts: list[Sums]) -> list[Any]:
+    index, bounds = _merge(np.maximum, parts)
+    found = dict(zip(index.tolist(), measures.slices_of(bounds * [-1, 1]), strict=True))
+    top = max_label if max_label > 0 else max(found, default=0)
+    return [found.get(label) for label in range(1, top + 1)]
+
+
+def find_objects(c: Call) -> Any:
+    max_label = checks.integer(c.max_label, "max_label", least=-(2**63), most=2**32)
+    job = Pass("find-objects", [checked_labels(c.image, "input")], max_label)
+    merge = partial(_merge, np.maximum)
+    return as_delayed(job.summary(job.each(_bounds), partial(_slices, max_label), merge))

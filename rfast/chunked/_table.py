@@ -1,0 +1,92 @@
+"""The chunked `regionprops_table`."""
+
+import warnings
+from functools import partial
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from .._conventions import checks
+from .._conventions.arrays import Array
+from ._dask import Lazy
+from ._forms import Call
+from ._inputs import lazy
+from ._passes import as_delayed, derived
+from ._region_sums import RegionSums, region_sums
+from ._sums import checked_labels
+
+# Measured from a region's mask, and not from sums.
+_OF_BOXES = {"area_filled", "area_convex", "solidity", "feret_diameter_max"}
+_OF_BOXES |= {"perimeter", "perimeter_crofton"}
+
+
+def _table(request: Any, empty: dict[str, Array], sums: RegionSums, later: Any = None) -> Any:
+    from .._engine.masks.measures import slices_of
+    from .._engine.regions import tables
+    from .._engine.regions.properties import Properties
+
+    if not len(sums.index):
+        return empty
+    has_channels = request.image is not None and request.image.ndim > len(request.shape)
+    page: Any = SimpleNamespace(
+        boxes=sums.boxes,
+        powers=sums.powers,
+        intensities=sums.intensities if has_channels else sums.intensities.sum(axis=-1),
+        patterns=sums.euler[:, None],
+        image=request.image,
+    )
+    properties = Properties(page, request.spacing, np.zeros(len(request.shape)))
+    found = tables.places(sums.index, sums.boxes)
+    found["slice"] = np.fromiter(slices_of(sums.boxes), object)
+    found |= {name: properties[name] for name in request.names.values() if name not in found}
+    table = {key: np.empty(len(sums.index), column.dtype) for key, column in empty.items()}
+    table |= tables.columns(request.names, found, list, request.separator)
+    for rows, columns in later.done if later else ():
+        for key, column in columns.items():
+            table[key][rows] = column
+    return table
+
+
+def _image(c: Call, labels: Lazy) -> tuple[Array | None, list[Lazy]]:
+    """Return one pixel like the intensities, and each of their channels."""
+    if c.intensity_image is None:
+        return None, []
+    image = lazy(c.intensity_image, "intensity_image")
+    if image.shape[: labels.ndim] != labels.shape or image.ndim > labels.ndim + 1:
+        raise checks.Refusal(
+            f"intensity_image must have the labels' shape {labels.shape}; got {image.shape}"
+        )
+    if image.dtype.char == "e":
+        image = image.astype(np.float32)
+    like = np.ones((1,) * labels.ndim + image.shape[labels.ndim :], image.dtype)
+    if image.ndim == labels.ndim:
+        return like, [image]
+    return like, [image[..., k] for k in range(image.shape[-1])]
+
+
+def regionprops_table(c: Call) -> Any:
+    from .._engine.regions import tables
+    from .._engine.regions.properties import offered
+    from ._region_boxes import Request, by_pieces
+
+    labels = checked_labels(c.image, "label_image")
+    image, channels = _image(c, labels)
+    # A trial checks the arguments, and gives the columns.
+    block = np.ones((3,) * labels.ndim, labels.dtype)
+    shades = (
+        None if image is None else np.ones(block.shape + image.shape[block.ndim :], image.dtype)
+    )
+    with warnings.catch_warnings(action="ignore"):
+        trial = c.eager(intensity_image=shades)(block)
+    spacing = np.array(checks.spacing(c.spacing, labels.ndim))
+    names = tables.own_names(c.properties, c.extra_properties)
+    request = Request(names, c.separator, spacing, c.extra_properties, labels.shape, image)
+    summed = {"label", "bbox", "slice", *offered(spacing, image)} - _OF_BOXES
+    inputs = [region_sums(labels, channels, "euler_number" in names.values())]
+    # Where rounding decides an orientation, only the region's own mask gives the original's.
+    if later := {k: v for k, v in names.items() if v not in summed - {"orientation"}}:
+        inputs.append(by_pieces(request._replace(names=later), labels, channels, inputs[0]))
+    first = request._replace(names={k: v for k, v in names.items() if v in summed})
+    empty = {key: column[:0] for key, column in trial.items()}
+    return as_delayed(derived("table", partial(_table, first, empty), inputs, (), object))
