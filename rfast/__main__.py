@@ -9,7 +9,7 @@ def main() -> None:
     """Run the command that the arguments name."""
     if sys.argv[1:2] == ["run"]:
         options, program = run.split(sys.argv[2:])
-        if not run.objection(program):
+        if not run.objection(options, program):
             run.run(program, options)
     from ._cli import commands
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from .._conventions import originals
 from .._patching import patch, state
+from .._records import differences
 from .._records.common import BYTE_ORDER
 from .._records.record import Function, Record
-from . import differences
 from .draws import ALL_TYPES, Call
 
 _OF_NUMPY = "encountered in|All-NaN|WRITEBACKIFCOPY"  # warnings from within the originals
@@ -46,10 +46,13 @@ def _outcome(record: Record, function: Function, call: Call) -> Outcome:
     ):
         try:
             result = function(call.first, **call.options)
-            result = list(result) if inspect.isgenerator(result) else record.reads(result)
+            result = list(result) if inspect.isgenerator(result) else result
+            result = record.reads(result) if record.reads else result
         except Exception as raised:
             error = raised
     categories = {w.category for w in caught or () if not re.search(_OF_NUMPY, str(w.message))}
+    # scikit-image 0.27 announces its version 2 in warnings that are hidden unless asked for.
+    categories = {kind for kind in categories if kind.__name__ != "PendingSkimage2Change"}
     written = [call.image, *map(call.options.get, originals.OUTPUTS)]
     return Outcome(result, error, categories, written, not reasons)
 

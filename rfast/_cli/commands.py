@@ -29,20 +29,26 @@ def main() -> None:
     runner = commands.add_parser("run", help="run a Python program, accelerated", usage=usage)
     for flag, text in run.FLAGS.items():
         runner.add_argument(flag, action="store_true", help=text)
+    runner.add_argument("--skip", metavar="NAME,...", help="leave these functions alone")
     demo = commands.add_parser("demo", help="filter a photograph beside scikit-image")
     demo.add_argument("image", nargs="?", type=Path, help="your image (default: a sample)")
     demo.add_argument("--out", type=Path, default=Path("demo.png"), help="default: demo.png")
     demo.add_argument("--force", action="store_true", help="replace a file the demo did not write")
     commands.add_parser("warmup", help="compile the kernels and fill the cache")
+    commands.add_parser("verify", help="compare rfast with the installed SciPy and scikit-image")
 
     if sys.argv[1:2] == ["run"]:
-        _, program = run.split(sys.argv[2:])
+        options, program = run.split(sys.argv[2:])
         if program[:1] in (["-h"], ["--help"]):
             runner.parse_args(["--help"])
-        runner.error(run.objection(program))
+        runner.error(run.objection(options, program))
     args = parser.parse_args()
     if args.command == "demo":
         _demo(args, demo)
+    elif args.command == "verify":
+        from .verify import verify
+
+        sys.exit(verify())
     else:
         from .warmup import warm_up
 

@@ -26,7 +26,9 @@ def _do(job: bytes) -> None:
     originals.patched.set(True)
     with threads.limit(1):
         record = all_records()[key]
-        record.reads(record.function(**rehearsals.fill(described)))
+        result = record.function(**rehearsals.fill(described))
+        if record.reads:
+            record.reads(result)
 
 
 def _drain(queue: Path) -> None:

@@ -6,7 +6,7 @@ import importlib
 import importlib.util
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 
@@ -67,6 +67,23 @@ def listed(package: str) -> dict[str, str]:
     lines = top.__spec__.loader.get_data(path).decode().splitlines()  # even in a zip file
     imports = (line.split() for line in lines if line.startswith("from ."))
     return {words[3]: words[1] for words in imports}
+
+
+def twins_named(names: str | Iterable[str]) -> set[str]:
+    """Return the full names of the twins that some names mean, with or without their packages."""
+    found: set[str] = set()
+    for name in filter(None, map(str.strip, names.split(",") if isinstance(names, str) else names)):
+        ending = "." + name.replace("morphology.label", "measure.label").removeprefix("rfast.")
+        keys = {
+            f"{package}.{twin}"
+            for package in WITH_TWINS
+            for twin, home in listed(package).items()
+            if home != "." and f".{original_of(package)}.{twin}".endswith(ending)
+        }
+        if not keys:
+            raise ValueError(f"cannot skip {name!r}, since rfast replaces no function of that name")
+        found |= keys
+    return found
 
 
 def load(package: str, home: str, name: str) -> Any:

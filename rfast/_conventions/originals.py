@@ -21,6 +21,8 @@ PLAIN = {np.ndarray, np.memmap, bool, int, float, str, type(None)}
 OUTPUTS = "output", "out", "distances", "indices"  # the parameters that a function writes to
 # Whether the call came through `rfast.patch`, which promises more than a twin does.
 patched = contextvars.ContextVar("patched", default=False)
+# Whether the original will make the same call too, so that this one must have no side effects.
+is_checked = contextvars.ContextVar("is_checked", default=False)
 
 
 class UseOriginal(Exception):

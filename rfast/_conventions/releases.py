@@ -1,9 +1,130 @@
-"""What differs between the releases of scikit-image."""
+"""What differs between the releases of scikit-image.
 
+The twins are written for 0.26. For another release, a `Change` rewrites a call to mean the same.
+"""
+
+import functools
 import importlib
-from typing import Any
+import math
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from . import originals
+
+Given = dict[str, Any]  # the arguments that a call names, or gives by position
+
+
+class Change(NamedTuple):
+    """How a function of another release differs."""
+
+    rewrite: Callable[[Given], None]
+    defaults: Mapping[str, Any] = {}  # that are not the twin's
+    keywords: Mapping[str, Any] = {}  # that the twin lacks, with their defaults
+
+
+@functools.cache
+def installed() -> tuple[int, ...]:
+    """Return the major and minor numbers of scikit-image's release."""
+    return tuple(map(int, importlib.import_module("skimage").__version__.split(".")[:2]))
 
 
 def private(name: str) -> Any:
     """Return one of scikit-image's private modules."""
-    return importlib.import_module(f"skimage.{name}")
+    return importlib.import_module(f"{'_skimage2' if installed() >= (0, 27) else 'skimage'}.{name}")
+
+
+def no_peaks(ndim: int) -> Any:
+    """Return what `peak_local_max` does if there are no labelled pixels."""
+    return np.empty((0, ndim if installed() >= (0, 27) else 2), int)
+
+
+def _renamed(old: str, new: str) -> Callable[[Given], None]:
+    def rewrite(given: Given) -> None:
+        if old in given:
+            given[new] = given.pop(old)
+
+    return rewrite
+
+
+def _unshifted(given: Given) -> None:
+    if given.keys() & {"shift_x", "shift_y"}:
+        originals.use("the footprint is shifted")
+
+
+def _size_in_25(older: str) -> Change:
+    """The older name is the only one, and objects of exactly that size stay."""
+
+    def rewrite(given: Given) -> None:
+        size = given.pop(older, 64)
+        given.setdefault("max_size", math.ceil(size) - 1 if math.isfinite(size) else size)
+
+    return Change(rewrite, {older: 64})
+
+
+def _size_in_27(older: str) -> Change:
+    """The older name warns, and again keeps the objects of exactly that size."""
+
+    def rewrite(given: Given) -> None:
+        if given.get(older) is None:
+            given.setdefault("max_size", 63)
+        else:
+            given[older] = given[older] - 1
+
+    return Change(rewrite, {"max_size": 63})
+
+
+def _negative_alpha(given: Given) -> None:
+    if given.get("alpha") is None:
+        given["alpha"] = -1 / (np.ndim(given["image"]) + 1)
+
+
+def _window_by_sigma(given: Given) -> None:
+    if given.get("gaussian_weights") and given.pop("win_size", None) is not None:
+        originals.warn("sigma sets the size of a Gaussian window; drop win_size", FutureWarning)
+
+
+def _blobs(given: Given) -> None:
+    if given.pop("prescale", "legacy") != "legacy":
+        originals.use("the image is to be scaled in another way")
+    if "threshold_rel" in given:
+        originals.warn("scikit-image is dropping threshold_rel; pass threshold", FutureWarning)
+
+
+def _peaks(given: Given) -> None:
+    for name in "num_peaks", "num_peaks_per_label":
+        if given.get(name) is None:
+            given[name] = math.inf
+        elif given[name] == math.inf:
+            originals.warn(f"for no limit, pass {name}=None", FutureWarning)
+
+
+_SHIFTS = Change(_unshifted, keywords={"shift_x": None, "shift_y": None})
+_BLOBS = Change(_blobs, keywords={"prescale": "legacy"})
+_BEFORE_26 = {
+    "feature.multiscale_basic_features": Change(
+        _renamed("num_workers", "workers"), keywords={"num_workers": None}
+    ),
+    "morphology.dilation": _SHIFTS,
+    "morphology.erosion": _SHIFTS,
+    "morphology.remove_small_holes": _size_in_25("area_threshold"),
+    "morphology.remove_small_objects": _size_in_25("min_size"),
+    "restoration.rolling_ball": Change(_renamed("num_threads", "workers")),
+}
+_AFTER_26 = {
+    "feature.blob_dog": _BLOBS,
+    "feature.blob_log": _BLOBS,
+    "feature.peak_local_max": Change(_peaks, {"num_peaks": None, "num_peaks_per_label": None}),
+    "filters.meijering": Change(_negative_alpha),
+    "metrics.structural_similarity": Change(_window_by_sigma),
+    "morphology.remove_small_holes": _size_in_27("area_threshold"),
+    "morphology.remove_small_objects": _size_in_27("min_size"),
+}
+
+
+def change_of(key: str) -> Change | None:
+    """Return how a twin's original differs in the installed release."""
+    if key not in _BEFORE_26 | _AFTER_26 or installed() == (0, 26):
+        return None
+    return (_BEFORE_26 if installed() < (0, 26) else _AFTER_26).get(key)

@@ -20,10 +20,13 @@ _ONCE_ONLY = {"numba", "llvmlite", "rfast"}  # a second import of these would no
 @contextlib.contextmanager
 def quickly() -> Iterator[None]:
     """Pause the garbage collector, which would go again and again through objects that all stay."""
+    from . import overheads
+
     collects = gc.isenabled()
     gc.disable()
     try:
-        yield
+        with overheads.counted():
+            yield
     finally:
         if collects:
             gc.enable()

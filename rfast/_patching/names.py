@@ -2,17 +2,14 @@
 
 import functools
 import sys
-import warnings
 from collections.abc import Iterable
 from types import FunctionType, ModuleType
 from typing import Any
 
 from .._conventions import mirrors
-from . import state
+from . import state, trust
 
 LIBRARIES = ("scipy.ndimage", "skimage.", "skimage2.", "_skimage2.")
-# A later release may compute something else under the same signature, so it is not patched.
-_TESTED = {"scipy": ("1.15", "1.16", "1.17", "1.18"), "skimage": ("0.26",)}
 _SHARED = {"skimage._shared.filters": "filters"}  # modules that define another package's functions
 # SciPy builds these from the two parts, in the module where the originals must stay.
 _PARTS = "grey_erosion", "grey_dilation"
@@ -38,21 +35,6 @@ def _twins(package: str) -> dict[str, Any]:
     return {name: record for name, record in of_package(package).items() if record.is_patched}
 
 
-@functools.cache
-def _is_tested(library: str) -> bool:
-    version = sys.modules[library].__version__
-    major, minor, micro = (*version.split(".", 2), "0")[:3]
-    if f"{major}.{minor}" in _TESTED[library] and micro.replace(".post", "").isdigit():
-        return True
-    warnings.warn(
-        f"rfast was not tested with {library} {version}, so patch() leaves its functions as they "
-        "are. Upgrade rfast, or import its functions by name.",
-        RuntimeWarning,
-        stacklevel=1,
-    )
-    return False
-
-
 def _package_of(function: FunctionType) -> str | None:
     """Return the package that has a twin of a function of scikit-image."""
     home = function.__module__ or ""
@@ -74,7 +56,8 @@ def _is_plain(value: Any) -> bool:
 
 
 def _route(package: str, name: str, original: Any) -> None:
-    if original not in _stand_ins and _is_tested(mirrors.original_of(package).partition(".")[0]):
+    library = mirrors.original_of(package).partition(".")[0]
+    if original not in _stand_ins and trust.is_trusted(library, f"{package}.{name}"):
         from .router import Router
 
         _add(original, Router(_twins(package)[name], original), package)
@@ -90,6 +73,13 @@ def _route_composites(ndimage: ModuleType) -> None:
                 from .router import with_parts
 
                 _add(original, with_parts(original, parts), "ndimage")
+
+
+def _route_public(module: ModuleType, name: str, value: Any) -> None:
+    """Route a function by its public name, wherever it was defined."""
+    package = module.__name__.removeprefix("skimage.")
+    if package in mirrors.WITH_TWINS and _is_plain(value) and name in _twins(package):
+        _route(package, name, value)
 
 
 def routed(value: Any) -> Any:
@@ -115,6 +105,8 @@ class _Lookup:
             return routed(call_as_user(self.original, (name,), {}))
         value = self.original(name)
         with state.lock:
+            if state.active:
+                _route_public(self.module, name, value)
             if state.active and (stand_in := routed(value)) is not value:
                 setattr(self.module, name, value := stand_in)
         return value
@@ -141,11 +133,36 @@ def patch_modules(modules: Iterable[ModuleType]) -> None:
         namespace = vars(module)
         for key, value in namespace.copy().items():
             if type(value) is FunctionType and value.__module__ != module.__name__:
+                _route_public(module, key, value)
                 namespace[key] = routed(value)
         is_mirrored = module.__name__.removeprefix("skimage.") in mirrors.WITH_TWINS
         is_lazy = is_mirrored or module.__name__ in _OLD_MODULES
         if is_lazy and type(namespace.get("__getattr__")) is FunctionType:
             namespace["__getattr__"] = _Lookup(module)
+
+
+def adopt(namespace: dict[str, Any]) -> None:
+    """Replace the originals that a module or a notebook has already imported by name."""
+    for key, value in namespace.copy().items():
+        if _is_plain(value) and (home := value.__module__ or "").startswith(LIBRARIES):
+            public = sys.modules.get("skimage." + home.partition(".")[2].rpartition(".")[0])
+            getattr(public, value.__name__, None)  # which routes it, if it has a twin
+            namespace[key] = routed(value)
+
+
+def count() -> int:
+    """Return the number of stand-ins so far."""
+    return len(_stand_ins)
+
+
+def by_code() -> dict[Any, str]:
+    """Return the public name of each original that has a stand-in, by its code."""
+    found = {}
+    for original, stand_in in _stand_ins.copy().items():
+        while hasattr(original, "__wrapped__"):
+            original = original.__wrapped__
+        found[original.__code__] = stand_in.place.replace(":", ".")
+    return found
 
 
 def replace() -> None:

@@ -2,6 +2,7 @@
 
 import ast
 import sys
+from types import ModuleType
 from typing import Any
 
 from . import names
@@ -25,7 +26,7 @@ def _execute(shell: Any, cell: str) -> Any:
 
 
 def load_ipython_extension(shell: Any) -> None:
-    """Patch, and also replace the originals that the user has imported by name."""
+    """Patch, and also replace the originals that the user or a package has imported by name."""
 
     def rfast_report(line: str, cell: str) -> Any:
         """Run the cell, and print which of its calls rfast served."""
@@ -36,8 +37,11 @@ def load_ipython_extension(shell: Any) -> None:
             print(report.finish(), file=sys.stderr)
 
     _patches.append(begin(is_thrifty=True))
-    for key, value in shell.user_ns.copy().items():
-        shell.user_ns[key] = names.routed(value)
+    names.adopt(shell.user_ns)
+    for name, module in sys.modules.copy().items():
+        # Any other type of module may import something as soon as it is looked at.
+        if type(module) is ModuleType and not name.startswith(("rfast.", *names.LIBRARIES)):
+            names.adopt(vars(module))
     shell.register_magic_function(rfast_report, "cell")
 
 

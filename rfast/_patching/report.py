@@ -1,33 +1,29 @@
-"""Records which calls rfast served, and where the rest of a program's time went."""
+"""Records where a program's time went, and which calls rfast served."""
 
 import collections
 import sys
 import threading
 import time
-from types import FrameType
 
-from . import state
+from . import names, samples, state
+from .samples import Sample
 
 _INTERVAL = 0.002  # seconds between two looks at the program
 _ROWS = 10
-_WRAPPERS = ("scipy._lib", "skimage._shared.utils")
+_OVERLAP = (
+    "Several threads were at work. A call's time is its own thread's, so those times can add up "
+    "to more than the run. Sampled times share each moment among the threads."
+)
+Rows = list[tuple[float, str]]
 
 
-def _public_call(frame: FrameType | None) -> str | None:
-    """Return the outermost function of the libraries in a stack, unless it has a twin."""
-    found = None
-    while frame:
-        module = frame.f_globals.get("__name__", "")
-        name = frame.f_code.co_qualname
-        if module == "rfast._patching.router" or (
-            name == "<module>" and module.startswith(("scipy", "skimage"))
-        ):
-            return None
-        is_public = not (name.startswith("_") or "<" in name or module.startswith(_WRAPPERS))
-        if is_public and module.startswith(("scipy.", "skimage.")):
-            found = ".".join([*module.split(".")[:2], name])
-        frame = frame.f_back
-    return found
+def _table(title: str, rows: Rows) -> list[str]:
+    rows.sort(reverse=True)
+    if len(rows) > _ROWS + 1:
+        rows[_ROWS:] = [
+            (sum(seconds for seconds, _ in rows[_ROWS:]), f"{len(rows) - _ROWS} others")
+        ]
+    return [f"{title}:", *(f"{seconds:9.3f} s  {text}" for seconds, text in rows)] if rows else []
 
 
 class Report:
@@ -36,8 +32,11 @@ class Report:
     def __init__(self) -> None:
         self._calls: collections.Counter[tuple[str, str]] = collections.Counter()
         self._seconds: dict[tuple[str, str], float] = collections.defaultdict(float)
-        self._others: dict[str, float] = collections.defaultdict(float)
+        self._sampled: dict[Sample, float] = collections.defaultdict(float)
+        self._has_threads = False
+        self._originals: dict[object, str] = {}
         self._start = time.perf_counter()
+        self._thread = threading.get_ident()
         self._done = threading.Event()
         self._watcher = threading.Thread(target=self._watch, name="rfast report", daemon=True)
         state.reports.append(self)
@@ -48,36 +47,61 @@ class Report:
         self._calls[name, reason] += 1
         self._seconds[name, reason] += seconds
 
+    def _look(self) -> list[Sample]:
+        """Return what the threads are doing. Others may only seem busy, as a notebook's do."""
+        frames = sys._current_frames()
+        del frames[threading.get_ident()]
+        if len(self._originals) != names.count():
+            self._originals = names.by_code()
+        found = []
+        for thread, frame in frames.items():
+            sample = samples.sample_of(frame, self._originals)
+            is_main = thread == self._thread and not samples.is_waiting(frame)
+            if is_main or sample.part != samples.OWN:
+                found.append(sample)
+        return found or [Sample(samples.OWN)]
+
     def _watch(self) -> None:
-        last = time.perf_counter()
+        last = self._start
         while not self._done.wait(_INTERVAL):
-            elapsed = time.perf_counter() - last
-            last = time.perf_counter()
-            for name in filter(None, map(_public_call, sys._current_frames().values())):
-                self._others[name] += elapsed
+            found = self._look()
+            now = time.perf_counter()
+            self._has_threads |= len(found) > 1
+            for sample in found:
+                self._sampled[sample] += (now - last) / len(found)
+            last = now
+
+    def _summary(self, total: float) -> list[str]:
+        parts = dict.fromkeys(samples.PARTS, 0.0)
+        for sample, seconds in self._sampled.items():
+            parts[sample.part] += seconds
+        parts[samples.OWN] += total - sum(parts.values())
+        most = total / max(parts[samples.OWN] + parts[samples.IMPORTS], total / 1000)
+        return [
+            f"rfast: the program ran for {total:.2f} s.",
+            *(f"{s:9.3f} s {s / total:4.0%}  {part}" for part, s in parts.items()),
+            f"If rfast, SciPy and scikit-image took no time, it would be {most:.1f} times as fast.",
+        ]
 
     def finish(self) -> str:
         """Stop, and return the tables."""
         self._done.set()
         self._watcher.join()
         state.reports.remove(self)
-        served: list[tuple[float, str]] = []
-        passed: list[tuple[float, str]] = []
+        served: Rows = []
+        passed: Rows = []
         for (name, reason), seconds in self._seconds.items():
             count = self._calls[name, reason]
             calls = f"{name}, {count} call{'s' * (count > 1)}"
-            (passed if reason else served).append(
-                (seconds, f"{calls}: {reason}" if reason else calls)
-            )
-        tables = {
-            "Served by rfast, with any loading and compiling": served,
-            "Handed to the original": passed,
-            "Slowest without a replacement, by sampling": [(s, n) for n, s in self._others.items()],
-        }
-        lines = [f"rfast: the program ran for {time.perf_counter() - self._start:.2f} s."]
-        for title, rows in tables.items():
-            rows.sort(reverse=True)
-            if len(rows) > _ROWS + 1:
-                rows[_ROWS:] = [(sum(s for s, _ in rows[_ROWS:]), f"{len(rows) - _ROWS} others")]
-            lines += [f"{title}:", *([f"{s:9.3f} s  {text}" for s, text in rows] or ["    none"])]
-        return "\n".join(lines)
+            if reason:
+                passed.append((seconds, f"{calls}: {reason}"))
+            else:
+                served.append((seconds, calls))
+        lines = self._summary(time.perf_counter() - self._start)
+        lines += _table("Served by rfast", served) + _table("Handed to the original", passed)
+        for title in samples.BY_NAME, samples.TOO_EARLY, samples.NO_TWIN:
+            rows = [
+                (s, sample.name) for sample, s in self._sampled.items() if sample.table == title
+            ]
+            lines += _table(title, rows)
+        return "\n".join(lines + [_OVERLAP] * self._has_threads)

@@ -8,6 +8,8 @@ from typing import Any
 lock = threading.RLock()
 active: list[Any] = []  # the patches, innermost last
 reports: list[Any] = []  # that are being recorded
+checkers: list[Any] = []  # that compare each served call with the original
+skipped: set[str] = set()  # the twins that some patch leaves alone
 has_workers = False  # whether the program's worker processes are patched too
 serves_all = False  # whether twins also serve the calls on which they would lose
 

@@ -1,11 +1,13 @@
 """Turns a patch on and off."""
 
 import sys
+from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
+from .._conventions import mirrors
 from .._host.imports import Finder
 from . import names, state
 
@@ -38,8 +40,14 @@ _finder: Any = _AfterImport()
 class _Patch:
     """One call of `patch`, which a ``with`` block undoes."""
 
-    def __init__(self, is_thrifty: bool) -> None:
+    def __init__(self, is_thrifty: bool, checks: bool, skipped: set[str]) -> None:
         self.is_thrifty = is_thrifty
+        self.skipped = skipped
+        self.checker = None
+        if checks:
+            from .checker import Checker
+
+            self.checker = Checker()
 
     def __enter__(self) -> None:
         pass
@@ -48,31 +56,51 @@ class _Patch:
         with state.lock:
             if self in state.active:
                 state.active.remove(self)
+                _settle()
                 if not state.active:
                     names.restore()
+                if self.checker:
+                    self.checker.finish()
 
     def __repr__(self) -> str:
         return f"<rfast patch, {'active' if self in state.active else 'undone'}>"
 
 
-def begin(*, is_thrifty: bool) -> _Patch:
+def _settle() -> None:
+    """Work out what the active patches ask for together."""
+    state.skipped = {key for patch in state.active for key in patch.skipped}
+    state.checkers = [patch.checker for patch in state.active if patch.checker]
+
+
+def begin(*, is_thrifty: bool, check: bool = False, skip: str | Iterable[str] = ()) -> _Patch:
     """Start a patch. A thrifty one loads rfast only once that pays, and seldom waits to compile."""
+    skipped = mirrors.twins_named(skip)
     with state.lock:
         if _finder not in sys.meta_path:
             sys.meta_path.insert(0, _finder)
         names.replace()
-        state.active.append(_Patch(is_thrifty))
+        state.active.append(_Patch(is_thrifty and not check, check, skipped))
+        _settle()
         return state.active[-1]
 
 
-def patch() -> AbstractContextManager[None]:
+def patch(*, check: bool = False, skip: str | Iterable[str] = ()) -> AbstractContextManager[None]:
     """Route every function of SciPy and scikit-image that has a twin through rfast.
 
-    Functions built on them, such as ``peak_local_max``, gain as far as they
+    Functions built on them, such as ``slic``, gain as far as they
     spend their time there. It holds for the whole process, until :func:`unpatch` or the end of
     the ``with`` block. Patches nest. Floats agree with the originals' to
     rounding, and integers and booleans exactly: any other call goes to the original. So does
     a call on an image too small to gain.
+
+    Parameters
+    ----------
+    check : bool
+        Make each served call both ways, and go on with the original's result. When the patch or
+        the program ends, a table on standard error gives the differences and the times.
+    skip : str or sequence of str
+        Functions to leave alone, such as ``"gaussian"`` or ``"scipy.ndimage.label"``. One string
+        may list several, with commas.
 
     Returns
     -------
@@ -89,7 +117,7 @@ def patch() -> AbstractContextManager[None]:
     >>> with rfast.patch():
     ...     small = skimage.transform.resize(skimage.data.camera(), (32, 32))
     """
-    return begin(is_thrifty=False)
+    return begin(is_thrifty=False, check=bool(check), skip=skip)
 
 
 def unpatch() -> None:

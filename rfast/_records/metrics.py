@@ -9,7 +9,7 @@ from .record import Call, Cost, Draws, Record, Tolerance
 def _lost_digits(call: Call) -> float:
     """Variances are compared with the square of the range, which may be far below the values."""
     peak = np.max(np.abs(call.image, dtype=float), where=np.isfinite(call.image), initial=0)
-    return 1e-11 * (peak / call.options["data_range"]) ** 2
+    return 1e-11 * (peak / (call.options["data_range"] or 255)) ** 2
 
 
 _TOLERANCE = Tolerance(

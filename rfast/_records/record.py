@@ -78,7 +78,7 @@ class Record(NamedTuple):
     usual: Sequence[Use] = ()  # further calls for the warm-up, which reach other kernels
     colour: Sequence[Use] = ()  # the same, of an RGB image
     is_patched: bool = True
-    reads: Function = lambda result: result  # the values in a result that computes them late
+    reads: Function | None = None  # returns the values of a result that is not plain arrays
 
     @property
     def package(self) -> str:

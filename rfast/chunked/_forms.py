@@ -28,9 +28,14 @@ class Call:
         self.given |= self.given.pop("kwargs", {})
         if self.given.get("out") is not None or hasattr(self.given.get("output"), "__setitem__"):
             raise checks.Refusal("a lazy result cannot go to out; use dask.array.store")
-        bound.apply_defaults()
+        meant = dict(bound.arguments)
+        if hasattr(eager, "rewrite"):  # it follows another release of scikit-image
+            eager.rewrite(meant)
+        plain = inspect.unwrap(eager)
+        parameters = inspect.signature(plain).parameters.values()
+        defaults = {p.name: {} if p.kind is p.VAR_KEYWORD else p.default for p in parameters}
         self._eager = eager
-        self.arguments = bound.arguments
+        self.arguments = defaults | meant
 
     def __getattr__(self, name: str) -> Any:
         if name not in self.arguments:

@@ -9,6 +9,7 @@ import rfast
 
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
+from .._conventions.twins import original_of
 from .._engine import levels
 from . import _dask as da
 from ._dask import Lazy
@@ -45,8 +46,6 @@ def _add(counts: list[Array], _: Array) -> Array:
 
 
 def _threshold(nbins: int, counts: list[Array], extent: Array) -> Any:
-    from skimage import filters
-
     low, high = extent
     if low == high:
         return low
@@ -55,7 +54,7 @@ def _threshold(nbins: int, counts: list[Array], extent: Array) -> Any:
         centres = (edges[:-1] + edges[1:]) / 2.0
     else:
         centres = np.arange(int(low), int(high) + 1)
-    return filters.threshold_otsu(hist=(_add(counts, extent), centres))
+    return original_of("filters.threshold_otsu")(hist=(_add(counts, extent), centres))
 
 
 def threshold_otsu(c: Call) -> Lazy:

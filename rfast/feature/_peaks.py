@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._conventions import arrays, checks, filtering, originals
+from .._conventions import arrays, checks, filtering, originals, releases
 from .._conventions.arrays import Array
 from .._conventions.outputs import Output
 from .._conventions.twins import twin
@@ -207,7 +207,7 @@ def peak_local_max(
         found = np.flatnonzero(_labelled_peaks(image, labels, footprint) & (image > threshold))
         found = _best(image, found, flat(labels)[found], num_peaks_per_label, rule)
         if not len(found) and labels.max() < 1:
-            return np.empty((0, 2), int)  # as the original does, whatever the image's axes
+            return releases.no_peaks(image.ndim)
     if labels is None or len(found) > num_peaks:
         found = _best(image, np.sort(found), np.zeros(len(found), np.int32), num_peaks, rule)
     return np.stack(np.unravel_index(found, image.shape), axis=1)

@@ -38,9 +38,7 @@ def _check(
     )
     largest = checks.limit(max_size if size is None else size, "max_size")
     if size is not None:
-        message = (
-            f"{key} is an older name for max_size; objects of exactly that size are removed too"
-        )
+        message = f"{key} is an older name; pass max_size, the largest size to remove"
         warn_as_original(f"morphology.{name}", message, FutureWarning, np.ones(1, bool), size)
     return structure, largest
 
@@ -75,7 +73,7 @@ def remove_small_objects(
     ar : ndarray
         A mask, whose connected regions are the objects, or an image of labels.
     min_size : int, optional
-        An older name for `max_size`, which gives a warning.
+        An older name for `max_size`, with the meaning that the installed scikit-image gives it.
     connectivity : int
         Pixels are neighbours if they differ along at most this many axes.
     max_size : int
@@ -131,7 +129,7 @@ def remove_small_holes(
     ar : ndarray of bool
         An n-D mask.
     area_threshold : int, optional
-        An older name for `max_size`, which gives a warning.
+        An older name for `max_size`, with the meaning that the installed scikit-image gives it.
     connectivity : int
         Pixels are neighbours if they differ along at most this many axes.
     max_size : int

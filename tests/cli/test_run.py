@@ -107,7 +107,7 @@ def test_the_report(python):
         image = np.random.default_rng(0).random((500, 500))
         ndimage.gaussian_filter(image, 1), ndimage.gaussian_filter(image, 1)
         ndimage.gaussian_filter(image[:5, :5], 1)
-        segmentation.watershed(image, 20)
+        segmentation.felzenszwalb(image)
         image[0, 0] = np.nan
         ndimage.minimum_filter(image, 3)
     """
@@ -115,11 +115,15 @@ def test_the_report(python):
         source, "-m", "rfast", "run", "--report", "--always", "program.py"
     )
     assert (status, printed) == (0, "")
-    _, served, passed, others = re.split(r"(?m)^\w.*:$", report)
+    summary, served, passed, others = re.split(r"(?m)^\w.*:$", report)
+    parts = {part: float(s) for s, part in re.findall(r"([\d.]+) s +\d+%  (.*)", summary)}
+    assert sum(parts.values()) == pytest.approx(float(summary.split()[5]), abs=0.01)
+    assert min(parts["imports"], parts["loading rfast"], parts["SciPy and scikit-image"]) > 0
+    assert "times as fast" in summary
     assert "scipy.ndimage.gaussian_filter, 2 calls" in served
     assert "gaussian_filter, 1 call: the call is too small" in passed
     assert re.search("minimum_filter, 1 call: .*NaN", passed)
-    assert "skimage.segmentation.watershed" in others
+    assert "skimage.segmentation.felzenszwalb" in others
 
 
 @pytest.mark.filterwarnings("ignore")

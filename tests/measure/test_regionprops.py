@@ -16,9 +16,9 @@ from skimage.measure._regionprops import RegionProperties
 
 import rfast
 from rfast import measure
-from rfast._records.differences import difference
 from rfast._conventions import failures
 from rfast._engine.regions import pages, properties
+from rfast._records.differences import difference
 
 EXACT = "num_pixels", "area", "area_filled", "area_convex", "euler_number", "centroid", "bbox"
 read = RECORDS["measure.regionprops"].reads

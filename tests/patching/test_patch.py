@@ -18,7 +18,7 @@ from helpers.twins import RECORDS
 import rfast
 from rfast._conventions import originals
 from rfast._engine.passes import separable
-from rfast._patching import names, state
+from rfast._patching import names, state, trust
 
 
 def is_stand_in(value):
@@ -267,8 +267,8 @@ def test_an_untested_release_is_left_as_it_is(monkeypatch):
     before = skimage.metrics.structural_similarity, scipy.ndimage.uniform_filter
     monkeypatch.setattr(skimage, "__version__", "0.26.1rc0.dev0")
     monkeypatch.setattr(names, "_stand_ins", {})
-    monkeypatch.setattr(names, "_is_tested", functools.cache(names._is_tested.__wrapped__))
-    with pytest.warns(RuntimeWarning, match="not tested with skimage"), rfast.patch():
+    monkeypatch.setattr(trust, "_verified", functools.cache(trust._verified.__wrapped__))
+    with pytest.warns(RuntimeWarning, match="not tested with skimage.*rfast verify"), rfast.patch():
         during = skimage.metrics.structural_similarity, scipy.ndimage.uniform_filter
     assert during[0] is before[0]
     assert during[1] is not before[1]

@@ -32,6 +32,8 @@ def columns(
     regions = functools.cache(regions)
     table = {}
     for given, name in names.items():
+        if name not in found and originals.is_checked.get():
+            continue
         if name not in found:
             with originals.as_program():
                 table |= _THEIRS._props_to_dict(regions(), [given], separator)
