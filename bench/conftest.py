@@ -24,6 +24,8 @@ SECTIONS = [
     "masks",
     "regions",
     "segmentation",
+    "constant",
+    "tuned",
     "ranks",
     "warps",
     "smoothers",
@@ -39,7 +41,7 @@ PACKAGES = [
     "numba",
     "scipy",
     "scikit-image",
-    "opencv-python-headless",
+    "opencv-contrib-python-headless",
     "diplib",
     "bioimage-cpp",
 ]

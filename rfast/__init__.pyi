@@ -1,4 +1,5 @@
 from . import chunked as chunked
+from . import color as color
 from . import design as design
 from . import exposure as exposure
 from . import feature as feature
@@ -40,3 +41,7 @@ from ._threads import limit_threads as limit_threads
 from ._windows.median import masked_median as masked_median
 
 __version__: str
+from ._labels import resize_argmax as resize_argmax
+from ._labels import resize_labels as resize_labels
+from ._windows.guided import guided_filter as guided_filter
+from ._windows.statistics import masked_filter as masked_filter

@@ -37,16 +37,14 @@ class Call:
         self.image = self.picture()
         self.first = self._draw("image") if "image" in self._rules else self.image
         _, *others = inspect.signature(originals.real(record.original)).parameters.values()
+        own = inspect.signature(inspect.unwrap(record.function)).parameters
         for p in sorted(others, key=lambda p: p.name not in _FIRST):
             if p.kind is p.VAR_KEYWORD:
                 self.options |= self._draw("kwargs")
-            elif p.default is not p.empty and not self._knows(p.name):
-                continue  # a later release has added it, and a patch hands it over
+            elif p.default is not p.empty and p.name not in own:
+                continue  # it is of another release, and a patch hands it over
             elif p.default is p.empty or p.name in (*_ALWAYS, *draws.always) or self.pick(0, 1):
                 self.options[p.name] = self._draw(p.name)
-
-    def _knows(self, name: str) -> bool:
-        return name in self._rules or name in CHOICES or hasattr(Call, name)
 
     def _draw(self, name: str) -> Any:
         rule = self._rules.get(name) or CHOICES.get(name) or getattr(Call, name)

@@ -72,7 +72,7 @@ def _fault(record: Record, call: Call, ours: Outcome, theirs: Outcome, is_patche
     if ours.warnings != theirs.warnings:
         return f"warned of {ours.warnings} for {theirs.warnings}"
     tolerance = record.tolerance
-    size = differences.size_of(tolerance, call.first, call.options.get("cval", 0))
+    size = differences.size_of(tolerance, call.first, call.options.get("cval") or 0)
     mine, wanted = ([outcome.result, *outcome.written] for outcome in (ours, theirs))
     gap = differences.difference(mine, wanted, size, tolerance.share)
     images = [call.first, call.options.get("intensity_image")]

@@ -11,7 +11,7 @@ import rfast
 from .._conventions.arrays import Array
 from .._records import of_package
 from .._records.record import Use
-from .._records.uses import DISCS, each
+from .._records.uses import DISCS, each, on_labels
 
 DTYPES = ("float64", "float32", "uint8", "uint16", "int16", "bool")
 
@@ -45,8 +45,13 @@ OWN: dict[str, list[Use]] = {
     "fingerprint": [lambda f, x: f(x, [1, 9])],
     "fit_spline": [lambda f, x: f(np.arange(x.shape[-1]), x, lam=1, robust=True)],
     "gaussian_derivative": each("sigma", 1, 9, order=1),
+    "guided_filter": [lambda f, x: f(x, 2, 0.01)],
     "isotropic_smooth": each("lam", 2),
     "mask_gradient": _PLAIN,
+    "masked_filter": [
+        *each("statistic", "mean", "std", "max", size=5),
+        lambda f, x: f(x, "std", footprint=np.eye(3)),
+    ],
     "masked_gaussian": each("sigma", 1, 9),
     "masked_median": [*each("size", 3, 5, 7, 9), *DISCS, lambda f, x: f(_with_gap(x), 3)],
     "mexican_hat": [lambda f, x: f(x, 2), lambda f, x: f(x, 1 + _map(x))],
@@ -56,6 +61,8 @@ OWN: dict[str, list[Use]] = {
         *each("mode", "natural", lam=1),
         *each("robust", True, lam=1),
     ],
+    "resize_argmax": [lambda f, x: f(x[None], x.shape)],
+    "resize_labels": on_labels(lambda f, x, labels: [f(labels, x.shape, sigma=s) for s in (0, 1)]),
     "smooth_to_snr": each("snr", 20, max_sigma=9),
     "smoothing_spline": each("mode", "reflect", "natural", lam=1),
     "variable_gaussian": [lambda f, x: f(x, _map(x)), _diagonal],

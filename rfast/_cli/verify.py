@@ -53,7 +53,8 @@ def _faults(keys: list[str], workers: int) -> dict[str, str]:
 def verify() -> int:
     """Print the outcome, and return the exit status."""
     print(f"Comparing {trust.installed()}. Compiling may take some minutes.", flush=True)
-    faults = _faults(list(all_records()), min(threads.available(), 16))
+    keys = [key for key, record in all_records().items() if record.has_original]
+    faults = _faults(keys, min(threads.available(), 16))
     passed = [key for key, fault in faults.items() if not fault]
     print(f"{len(passed)} of {len(faults)} functions agree on {_CALLS} random calls each.")
     if not trust.remember(passed):

@@ -28,6 +28,7 @@ WITH_TWINS = (
     "filters.rank",
     "measure",
     "transform",
+    "color",
     "util",
     "segmentation",
 )

@@ -1,4 +1,4 @@
-"""What differs between the releases of scikit-image.
+"""What differs between the releases of scikit-image and of SciPy.
 
 The twins are written for 0.26. For another release, a `Change` rewrites a call to mean the same.
 """
@@ -38,6 +38,16 @@ def private(name: str) -> Any:
 def no_peaks(ndim: int) -> Any:
     """Return what `peak_local_max` does if there are no labelled pixels."""
     return np.empty((0, ndim if installed() >= (0, 27) else 2), int)
+
+
+def zooms_by_one_exactly() -> bool:
+    """Tell whether SciPy's `zoom` returns a plain copy at a factor of 1, as it does from 1.15."""
+    return np.lib.NumpyVersion(importlib.import_module("scipy").__version__) >= "1.15.0"
+
+
+def _older_flood(_: Given) -> None:
+    if importlib.import_module("skimage").__version__ in ("0.25.0", "0.25.1"):
+        originals.use("this release of scikit-image floods in another order")
 
 
 def _renamed(old: str, new: str) -> Callable[[Given], None]:
@@ -110,6 +120,7 @@ _BEFORE_26 = {
     "morphology.erosion": _SHIFTS,
     "morphology.remove_small_holes": _size_in_25("area_threshold"),
     "morphology.remove_small_objects": _size_in_25("min_size"),
+    "segmentation.watershed": Change(_older_flood),
     "restoration.rolling_ball": Change(_renamed("num_threads", "workers")),
 }
 _AFTER_26 = {

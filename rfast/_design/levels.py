@@ -70,3 +70,32 @@ def design_level(
 ) -> Sparse:
     """Return the matrix that blurs a line's extension, and samples it at `count` nodes."""
     return (_remembered if size < 1 << 13 else _design_level)(start, step, count, sigma, size, mode)
+
+
+def design_cells(size: int, count: int, mode: str) -> tuple[Sparse, float, float, str]:
+    """Return the means of a line's equal cells, their width, the first's centre and their mode.
+
+    In that mode, the cells continue beyond their ends as the line does.
+    """
+    start, length = (0.5, size - 1) if mode == "mirror" else (0.0, size)
+    pitch = length / count
+    edges = start + pitch * np.arange(count + 1)
+    edges[-1] = start + length
+    firsts = np.floor(edges[:-1]).astype(np.int64)
+    lengths = np.ceil(edges[1:]).astype(np.int64) - firsts
+    if mode == "nearest":  # each end's own sample goes on for ever
+        firsts = np.concatenate([[0], firsts, [size - 1]])
+        lengths = np.pad(lengths, 1, constant_values=1)
+    starts = np.append(0, np.cumsum(lengths))
+    columns = np.arange(starts[-1]) + np.repeat(firsts - starts[:-1], lengths)
+    weights = np.full(starts[-1], 1 / pitch)
+    inner = starts[1:-1] if mode == "nearest" else starts
+    weights[inner[:-1]] *= 1 - edges[:-1] % 1
+    weights[inner[1:] - 1] *= 1 - -edges[1:] % 1
+    if mode == "nearest":
+        weights[[0, -1]] = 1
+    matrix = Sparse(
+        size, starts, columns, weights, np.zeros(len(firsts)), firsts + lengths // 2, 1.0
+    )
+    centre = start - 0.5 + pitch * (0.5 - (mode == "nearest"))
+    return matrix, pitch, centre, "reflect" if mode == "mirror" else mode

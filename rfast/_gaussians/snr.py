@@ -35,6 +35,7 @@ class Request(NamedTuple):
     widest: float
     axes: Axes
     mode: str
+    has_background: bool = False  # then only an excess counts, and not a dip
 
 
 def check_request(
@@ -57,10 +58,10 @@ def check_request(
     return Request(checks.scale(snr, "snr", positive=True), widest, which, checks.mode(mode))
 
 
-def check_variance_shape(given: tuple[int, ...], shape: tuple[int, ...]) -> None:
-    """Refuse a variance that is neither a number nor a map of the image."""
+def check_map_shape(name: str, given: tuple[int, ...], shape: tuple[int, ...]) -> None:
+    """Refuse an argument that is neither a number nor a map of the image."""
     if given and not checks.fits(given, shape):
-        raise checks.Refusal(f"variance must be a number or a map of shape {shape}; got {given}")
+        raise checks.Refusal(f"{name} must be a number or a map of shape {shape}; got {given}")
 
 
 def reach(r: Request) -> float:
@@ -112,7 +113,7 @@ def _find_sigmas(signal: Array, variance: Array, known: Array | None, r: Request
         rung = Rung(*fields)
         settle(rung, real(r.snr), flat(ratios), flat(sigmas), is_open, work=signal.size)
 
-    take(0, 0, signal, variance, variance)
+    take(0, 0, signal.clip(0) if r.has_background else signal, variance, variance)
     low = _NARROWEST * unit
     squared = variance
     spare = None
@@ -125,6 +126,8 @@ def _find_sigmas(signal: Array, variance: Array, known: Array | None, r: Request
         average = plain if signal is variance else blurred(signal, high, average)
         if known is not None:
             average = np.where(blurred(known, high) < _LEAST_COVERAGE, 0, average)
+        if r.has_background:
+            average = average.clip(0)
         take(low, high, average, squared, plain)
         low, squared, spare = high, plain, None if squared is variance else squared
     sigmas[sigmas < 0] = np.inf
@@ -165,8 +168,20 @@ def _without_unexposed(values: Array, noise: Array) -> Array:
     return np.where(is_drowned & (noise / _UNEXPOSED > np.median(usual)), np.nan, noise)
 
 
+def _map_of(given: ArrayLike, name: str, values: Array) -> Array:
+    return np.broadcast_to(
+        observed(with_mask(given, name), True).astype(values.dtype), values.shape
+    )
+
+
 def smooth_part(
-    image: ArrayLike, variance: ArrayLike | None, r: Request, origin: tuple[int, ...] = (0, 0, 0)
+    image: ArrayLike,
+    r: Request,
+    origin: tuple[int, ...] = (0, 0, 0),
+    *,
+    variance: ArrayLike | None = None,
+    exposure: ArrayLike | None = None,
+    background: ArrayLike | None = None,
 ) -> tuple[Array, Array]:
     """Smooth the block at `origin` of a larger image."""
     values = noise = observed(image, True)
@@ -183,6 +198,14 @@ def smooth_part(
 
     if variance is not None:
         noise = _without_unexposed(values, noise)
+    if background is not None:
+        values = values - _map_of(background, "background", values)
+        r = r._replace(has_background=True)
+    if exposure is not None:
+        times = _map_of(exposure, "exposure", values)
+        if (times < 0).any():
+            raise checks.Refusal("exposure must not be negative; mark unexposed pixels by 0 or NaN")
+        values = np.where((times > 0) & (times < np.inf), values, np.nan)
     signal, squares, known, order = _arranged(values, noise, r.axes)
     found = _find_sigmas(signal, squares, known, r).transpose(np.argsort(order))
     sigma = np.minimum(found, r.widest, dtype=values.dtype, order="C")
@@ -190,7 +213,15 @@ def smooth_part(
         values = np.where(np.isfinite(noise), values, np.nan)
     unit = min(r.axes.spacing)
     maps = [sigma if unit == 1 else (sigma / np.float64(unit)).astype(sigma.dtype)]
-    return filter_with_maps(values, maps, r.axes, None, (r.mode, 0.0), False, origin), sigma
+
+    def smoothed(data: Array) -> Array:
+        clean = arrays.clean(data, data.dtype)
+        return filter_with_maps(clean, maps, r.axes, None, (r.mode, 0.0), False, origin)
+
+    if exposure is None:
+        return smoothed(values), sigma
+    # Dividing afterwards gives a briefly exposed pixel only the weight that it has earned.
+    return smoothed(values) / smoothed(np.where(np.isfinite(values), times, np.nan)), sigma
 
 
 def smooth_to_snr(
@@ -198,6 +229,8 @@ def smooth_to_snr(
     snr: float,
     *,
     variance: ArrayLike | None = None,
+    exposure: ArrayLike | None = None,
+    background: ArrayLike | None = None,
     max_sigma: float | None = None,
     axes: Any = None,
     spacing: ArrayLike | None = None,
@@ -220,6 +253,12 @@ def smooth_to_snr(
     variance : float or array_like, optional
         The variance of each pixel's independent noise. By default it is the image, as for
         Poisson counts. A pixel is also missing where this is.
+    exposure : float or array_like, optional
+        Each pixel's exposure. The result is then a rate: the smoothed counts over the exposure,
+        smoothed alike. Pixels without exposure are missing.
+    background : float or array_like, optional
+        The expected counts of each pixel's background. The signal, and the result, are what exceeds
+        it. A dip below it never reaches `snr`.
     max_sigma : float, optional
         The sigma of the pixels that reach `snr` with none smaller. By default it is an eighth of
         the longest blurred axis.
@@ -257,6 +296,8 @@ def smooth_to_snr(
     """
     image = with_mask(image)
     request = check_request(image.shape, snr, max_sigma, axes, spacing, mode, channel_axis)
-    if variance is not None:
-        check_variance_shape((variance := with_mask(variance, "variance")).shape, image.shape)
-    return smooth_part(image, variance, request)
+    given = {"variance": variance, "exposure": exposure, "background": background}
+    maps = {name: with_mask(value, name) for name, value in given.items() if value is not None}
+    for name, value in maps.items():
+        check_map_shape(name, value.shape, image.shape)
+    return smooth_part(image, request, **maps)

@@ -36,6 +36,7 @@ _INFINITY = Deviation(
     common.has_gaps,
 )
 
+
 RECORDS = [
     Record("feature.canny", given(), Cost(110, 28), common.PLANES, usual=[given(20)]),
     Record(
@@ -131,5 +132,35 @@ RECORDS = [
         ),
         hands_over="The image has NaN, or `p_norm` is not 1, 2 or infinity.",
         usual=[lambda f, image: f(image, 5, labels=tiled(image))],
+    ),
+    Record(
+        "feature.local_binary_pattern",
+        lambda f, image: f(image.astype("u1") if image.dtype.kind == "f" else image, 8, 1),
+        Cost(8, 100, lambda a: a["image"].size * a["P"]),
+        common.PLANES.but(
+            P=(1, 4, 8, 8, 13, 24, 31),
+            R=(1, 1.5, 3),
+            method=("default", "ror", "uniform", "nri_uniform", "var"),
+        ),
+        hands_over="There are over 31 points, or the image has NaN.",
+    ),
+    Record(
+        "feature.match_template",
+        lambda f, image: f(image, image[(slice(7),) * image.ndim]),
+        Cost(50, 500),
+        Draws(
+            {
+                "template": lambda call: call.rng.random(
+                    [min(n, call.pick(4, 9)) for n in call.shape]
+                ),
+                "pad_input": (False, True),
+                "mode": common.NUMPY_MODES,
+                "constant_values": (0, 0.5),
+            },
+            ndims=(2, 2, 3),
+            smallest=5,
+        ),
+        Tolerance(2e-3, 1e-9, power=0),
+        hands_over="An image has NaN.",
     ),
 ]

@@ -154,6 +154,23 @@ _FILTERS_OF_EXTREMES = Draws(
 _OF_MANY = Draws(always=["labels", "index"], served=0.5)
 
 
+_REDUCTIONS = Draws(
+    {
+        "function": list(work.REDUCTIONS),
+        "size": lambda call: call.pick(None, call.size()),
+        "footprint": _unless_sized,
+    },
+    always=("footprint",),
+    ndims=(1, 2, 2),
+    served=0.4,
+    is_unsafe=common.reflects_too_far,
+)
+_FOR_REDUCTIONS = (
+    "The function is not one of NumPy's reductions, the image has infinity, or a deviation would "
+    "be truncated to an integer."
+)
+
+
 RECORDS = [
     Record(
         "ndimage.gaussian_filter",
@@ -526,5 +543,31 @@ RECORDS = [
         Cost(55, 8100, loses=losses.any_of(_ONE_REGION, losses.few_levels)),
         _OF_MANY._replace(types=("f8",), kinds=("noise",), served=0.25),
         hands_over="There is only one region, the image has NaN, or a region's extreme is tied.",
+    ),
+    Record(
+        "ndimage.generic_filter",
+        given(np.std, size=5),
+        Cost(5000, 1000, work.reduced),
+        _REDUCTIONS.but(
+            extra_arguments=[()],
+            extra_keywords=[None],
+            output=lambda call: call.pick(float, call.output()),
+        ),
+        common.ROUNDED,
+        (),
+        _FOR_REDUCTIONS,
+        [given(f, size=side) for f in (np.mean, np.var, np.ptp, np.median) for side in (3, 9)],
+    ),
+    Record(
+        "ndimage.vectorized_filter",
+        given(np.std, size=5),
+        Cost(5, 1000, lambda a: work.window(a) * bool(work.reduction_of(a["function"]))),
+        _REDUCTIONS.but(
+            batch_memory=[2**30],
+            cval=[None, None, None, 1],
+            output=lambda call: np.zeros(call.shape),
+        ),
+        common.ROUNDED._replace(single=2e-5),
+        hands_over=_FOR_REDUCTIONS,
     ),
 ]

@@ -101,6 +101,11 @@ class Record(NamedTuple):
         return mirrors.original_of(self.package)
 
     @property
+    def has_original(self) -> bool:
+        """Whether the installed release has the function at all."""
+        return hasattr(importlib.import_module(self.original_module), self.name)
+
+    @property
     def original(self) -> Function:
         """The original, or during a patch its stand-in."""
         return getattr(importlib.import_module(self.original_module), self.name)

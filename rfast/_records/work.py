@@ -93,3 +93,18 @@ def points(a: Arguments) -> float:
 def tensor(a: Arguments) -> float:
     """Return the work on a list of a tensor's elements."""
     return len(a["image"]) * a["image"][0].size
+
+
+_NAMES = "mean", "sum", "std", "var", "min", "max", "median"
+REDUCTIONS = {getattr(np, name): name for name in ("ptp", *_NAMES, *(f"nan{n}" for n in _NAMES))}
+REDUCTIONS |= {np.amin: "min", np.amax: "max"}
+
+
+def reduction_of(function: Any) -> str:
+    """Return the name of one of NumPy's reductions, and nothing for any other function."""
+    return next((name for known, name in REDUCTIONS.items() if function is known), "")
+
+
+def reduced(a: Arguments) -> float:
+    """Return the work of `generic_filter`, as far as a twin can take it over."""
+    return a["image"].size * bool(reduction_of(a["function"]))

@@ -73,6 +73,13 @@ def _check_positions(positions: Array, missing: Array, size: int) -> Array:
     return np.where(missing, known.min(), positions)
 
 
+def _check_period(period: Any) -> float:
+    days, _, calendar = read_positions(period)
+    if days.ndim or calendar or not _STEPS[0] < days < _STEPS[1]:
+        raise checks.Refusal(f"period must be one positive number or duration; got {period!r}")
+    return float(days)
+
+
 def _check_weights(weights: Any, samples: Array, axis: int, missing: Array) -> Array:
     """Return one row for all lines, or one for each."""
     shape = samples.shape
@@ -101,6 +108,7 @@ def fit_spline(
     weights: ArrayLike | None = None,
     robust: bool = False,
     axis: int = -1,
+    period: Any = None,
 ) -> FittedSpline:
     """Fit a cubic smoothing spline to uneven samples, for one series or every line of a cube.
 
@@ -128,6 +136,9 @@ def fit_spline(
         deviations from what the others predict.
     axis : int
         The axis to work along.
+    period : float or duration, optional
+        Make the spline repeat at this distance, as for seasons or angles. Samples a whole number
+        of periods apart then have the same position.
 
     Returns
     -------
@@ -165,14 +176,16 @@ def fit_spline(
     axis = checks.integer(axis, "axis", least=-samples.ndim, most=samples.ndim - 1) % samples.ndim
     *shape, size = (moved := np.moveaxis(samples, axis, -1)).shape
     positions, missing, calendar = read_positions(x)
+    length = 0.0 if period is None else _check_period(period)
     positions = _check_positions(positions, missing, size)
+    positions = positions % length if length else positions
     weights = _check_weights(weights, samples, axis, missing)
     count = math.prod(shape)
     lams = np.empty(shape)
     if lam is not None:
         lams[...] = checks.field(lam, "lam", tuple(shape))
     order = np.argsort(positions, kind="stable") if (np.diff(positions) < 0).any() else slice(None)
-    along = Positions.of(positions[order])
+    along = Positions.of(positions[order], length)
     rows = moved.reshape(count, size)
 
     pieces = np.empty((4, len(along.knots) + 1, *shape))
@@ -196,9 +209,12 @@ def fit_spline(
             sums = lines.fit(own / unit, pieces=pieces.reshape(-1)[first:], pitch=count)
             dof.reshape(-1)[band] = sums[2]
 
-    # A piece of no width at each end carries the straight continuation.
-    pieces[:2, 0], pieces[2:, 0] = 0 * pieces[:2, 1], pieces[2:, 1]
-    spline = FittedSpline.construct_fast(pieces, np.pad(along.knots, 1, "edge"), True, axis)
+    if length:
+        knots = np.append(along.knots, along.knots[0] + length)
+        spline = FittedSpline.construct_fast(pieces[:, 1:].copy(), knots, "periodic", axis)
+    else:  # a piece of no width at each end carries the straight continuation
+        pieces[:2, 0], pieces[2:, 0] = 0 * pieces[:2, 1], pieces[2:, 1]
+        spline = FittedSpline.construct_fast(pieces, np.pad(along.knots, 1, "edge"), True, axis)
     spline._calendar = calendar
     spline.lam = np.where(np.isnan(dof), np.nan, lams)[()]
     spline.dof = dof[()]

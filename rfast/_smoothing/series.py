@@ -18,6 +18,7 @@ _GRID = 8  # lambdas in a finer grid; they fill the lanes even for one series
 # A score that rests on a residual or two is often the least by chance.
 _SPARE_FREEDOM = 2
 _NEAR = 0.01  # of the steps round them; samples that are closer may be copies of one observation
+_WIDEST = 30.0  # periods that a periodic spline may smooth over
 _COPIES = 8  # the most that are recognised
 _ENOUGH = 10  # positions, which can choose lambda without the scatter of their repeats
 
@@ -29,14 +30,18 @@ class Positions(NamedTuple):
     piece_of: Array  # the polynomial that starts at each; the first one lies before them all
     steps: Array
     unit: float
+    is_periodic: bool
 
     @classmethod
-    def of(cls, ordered: Array) -> "Positions":
-        """Describe positions in ascending order."""
+    def of(cls, ordered: Array, period: float = 0.0) -> "Positions":
+        """Describe positions in ascending order, which lie on a circle if there is a `period`."""
         steps = np.diff(ordered, prepend=ordered[0], append=ordered[-1])
         is_new = np.append(True, steps[1:-1] > 0)
-        unit = float(ordered[-1] - ordered[0]) / len(ordered) or 1.0
-        return cls(ordered[is_new], is_new.cumsum(), steps / unit, unit)
+        span = float(ordered[-1] - ordered[0])
+        if period:
+            steps[[0, -1]] = period - span
+        unit = (period or span) / len(ordered) or 1.0
+        return cls(ordered[is_new], is_new.cumsum(), steps / unit, unit, bool(period))
 
     def repeats(self) -> Array:
         """Mark the samples that lie at the one before them, or nearly so."""
@@ -48,6 +53,15 @@ class Positions(NamedTuple):
         for end in (slice(_COPIES), slice(-_COPIES, None)):  # here one side may be all copies
             scale[end] = np.maximum(before, after)[end]
         return np.append(False, steps <= _NEAR * scale)
+
+
+def _freedom_round_the_circle(direct: Array) -> Array:
+    """Return the degrees of freedom that samples gain by their own images, a period away.
+
+    This is the sum of a smoother's gains at the harmonics, less their integral.
+    """
+    u = 2 * direct.clip(1e-3, 30)
+    return u / 2 * (np.sin(u) + np.cos(u) - np.exp(-u)) / (np.cosh(u) - np.cos(u))
 
 
 class Lines(NamedTuple):
@@ -68,13 +82,19 @@ class Lines(NamedTuple):
         """Fit each row at each of its `lams`. Return the kernel's three sums, shaped like those."""
         rows = np.arange(lams.size) // (lams.size // len(lams))
         sums = np.empty((3, *lams.shape))
-        series = Series(self.x.steps, flat_input(self.values), flat_input(self.weights))
+        samples = flat_input(self.values), flat_input(self.weights)
+        series = Series(self.x.steps, *samples, self.x.is_periodic)
+        if self.x.is_periodic:  # a stiffer spline is no flatter, and takes more laps to settle
+            total = np.where(np.isfinite(self.values), self.weights, 0).sum(axis=1)
+            lams = np.minimum(lams.T, _WIDEST**4 * self.values.shape[1] ** 3 * total).T
         out = Results(
             sums.ravel(), predictions.ravel(), pieces, self.x.piece_of, pitch, self.x.unit
         )
         softness = 1 / np.maximum(lams, _LEAST_LAMBDA).ravel()
         work = 8 * lams.size * len(series.steps)
         fit_splines(series, rows, softness, out, _BUNDLE, work=work, title="fit_spline")
+        if self.x.is_periodic:
+            sums[1:] += np.multiply.outer([-1, 1], _freedom_round_the_circle(sums[2]))
         return sums
 
     def _without_copies(self) -> "Lines":

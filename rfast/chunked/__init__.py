@@ -17,6 +17,7 @@ from . import (
     _denoisers,
     _distances,
     _ellipses,
+    _guided,
     _masked,
     _objects,
     _otsu,
@@ -90,6 +91,8 @@ rank_filter = _local(_r.ndimage.rank_filter, _reaches.window)
 percentile_filter = _local(_r.ndimage.percentile_filter, _reaches.window)
 median = _local(_r.filters.median, _reaches.median)
 masked_median = _local(_r.masked_median, _reaches.median)
+masked_filter = _local(_r.masked_filter, _reaches.median)
+guided_filter = _form(_r.guided_filter, _guided.guided_filter, "`guide` may be lazy.")
 
 correlate = _local(_r.ndimage.correlate, _reaches.window)
 convolve = _local(_r.ndimage.convolve, _reaches.window)

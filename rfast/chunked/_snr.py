@@ -9,7 +9,7 @@ from .._conventions import arrays
 from .._conventions.arrays import Array
 from .._conventions.bands import Halo
 from .._conventions.missing import with_mask
-from .._gaussians.snr import Request, check_request, check_variance_shape, reach, smooth_part
+from .._gaussians.snr import Request, check_map_shape, check_request, reach, smooth_part
 from .._gaussians.variance import check_variances
 from . import _dask as da
 from ._dask import Lazy
@@ -19,30 +19,33 @@ from ._overlap import overlapped
 
 
 def _smooth_block(
-    image: Array, variance: Array | None = None, *, request: Request, origin: tuple[int, ...]
+    image: Array, *maps: Array, names: list[str], request: Request, origin: tuple[int, ...]
 ) -> tuple[Array, Array]:
     corner = tuple(origin[axis] for axis in request.axes.blurred)
-    smoothed, sigma = smooth_part(image, variance, request, corner)
+    smoothed, sigma = smooth_part(image, request, corner, **dict(zip(names, maps, strict=True)))
     channels = tuple(set(range(image.ndim)) - set(request.axes.mapped))
     return smoothed, np.broadcast_to(np.expand_dims(sigma, channels), smoothed.shape)
 
 
 def smooth_to_snr(c: Call) -> tuple[Lazy, Lazy]:
     image = c.image
-    extra = []
     r = check_request(image.shape, c.snr, c.max_sigma, c.axes, c.spacing, c.mode, c.channel_axis)
-    if c.variance is not None:
-        if not np.ndim(c.variance):
-            check_variances(with_mask(c.variance, "variance"), "variance", "It is a square.")
-        check_variance_shape((variance := lazy(c.variance, "variance")).shape, image.shape)
-        extra = [da.broadcast_to(variance, image.shape)]
+    if c.variance is not None and not np.ndim(c.variance):
+        check_variances(with_mask(c.variance, "variance"), "variance", "It is a square.")
+    names = [
+        name for name in ("variance", "exposure", "background") if getattr(c, name) is not None
+    ]
+    extra = []
+    for name in names:
+        check_map_shape(name, (given := lazy(getattr(c, name), name)).shape, image.shape)
+        extra.append(da.broadcast_to(given, image.shape))
     # Channels share their sigmas, so a block needs them all.
     halos = [Halo(0 if a in r.axes.mapped else n) for a, n in enumerate(image.shape)]
     for axis, step in zip(r.axes.blurred, r.axes.spacing, strict=True):
         depth = math.ceil(reach(r) / step) + 4
         halos[axis] = Halo(depth, r.mode == "wrap")
     dtype = arrays.float_type(arrays.numeric(specimen(image)).dtype)
-    call = partial(_smooth_block, request=r)
+    call = partial(_smooth_block, names=names, request=r)
     smoothed, sigma = overlapped(call, [image, *extra], halos, dtype, 2, placed=True)
     return smoothed, sigma[
         tuple(slice(None) if a in r.axes.mapped else 0 for a in range(image.ndim))

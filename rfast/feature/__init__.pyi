@@ -13,6 +13,8 @@ from ._structure import corner_shi_tomasi as corner_shi_tomasi
 from ._structure import structure_tensor as structure_tensor
 
 from ._peaks import peak_local_max as peak_local_max
+from ._binary_patterns import local_binary_pattern as local_binary_pattern
+from ._template import match_template as match_template
 from skimage.feature import (
     BRIEF as BRIEF,
     CENSURE as CENSURE,
@@ -38,9 +40,7 @@ from skimage.feature import (
     hessian_matrix_det as hessian_matrix_det,
     hog as hog,
     learn_gmm as learn_gmm,
-    local_binary_pattern as local_binary_pattern,
     match_descriptors as match_descriptors,
-    match_template as match_template,
     multiblock_lbp as multiblock_lbp,
     plot_matched_features as plot_matched_features,
 )

@@ -50,6 +50,8 @@ from ._warps import shift as shift
 from ._selection import median as median
 from ._selection import minimum_position as minimum_position
 from ._selection import maximum_position as maximum_position
+from ._reductions import generic_filter as generic_filter
+from ._reductions import vectorized_filter as vectorized_filter
 from scipy.ndimage import (
     binary_hit_or_miss as binary_hit_or_miss,
     black_tophat as black_tophat,
@@ -61,7 +63,6 @@ from scipy.ndimage import (
     fourier_shift as fourier_shift,
     fourier_uniform as fourier_uniform,
     generate_binary_structure as generate_binary_structure,
-    generic_filter as generic_filter,
     generic_filter1d as generic_filter1d,
     generic_gradient_magnitude as generic_gradient_magnitude,
     generic_laplace as generic_laplace,
@@ -74,7 +75,6 @@ from scipy.ndimage import (
     morphological_gradient as morphological_gradient,
     morphological_laplace as morphological_laplace,
     value_indices as value_indices,
-    vectorized_filter as vectorized_filter,
     watershed_ift as watershed_ift,
     white_tophat as white_tophat,
 )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, filtering, originals
+from .._conventions import arrays, checks, filtering, originals, releases
 from .._conventions.arrays import FLOAT64, Array
 from .._conventions.bands import Halo
 from .._conventions.outputs import Output, check_size, scipy_output
@@ -104,6 +104,8 @@ def zoom(
     check_size(shape)
     to = scipy_output(output, image, shape)
     if prefilter and all(factor == 1 for factor in factors):
+        if not releases.zooms_by_one_exactly():
+            originals.use("this release of SciPy interpolates even at a factor of 1")
         return to.take(image.copy())
     # SciPy needs no tables, so it is the quicker with a few samples from a large image.
     is_slight = math.prod(shape) < min(image.size // 16, _FEW_OUTPUTS)

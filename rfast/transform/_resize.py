@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, originals
+from .._conventions import arrays, checks, originals, releases
 from .._conventions.arrays import Array
 from .._conventions.outputs import Output, check_size
 from .._conventions.twins import twin
@@ -92,6 +92,8 @@ def resize(
     check_size(tuple(zoom.outputs for zoom in zooms))
     kind = arrays.float_type(image.dtype)
     if (shape == image.shape).all():  # nothing is interpolated, so NaN stays where it is
+        if not releases.zooms_by_one_exactly():
+            originals.use("this release of SciPy interpolates even at a factor of 1")
         zooms = [zoom._replace(order=0) for zoom in zooms]
     if order == 0 and not any(zoom.sigma for zoom in zooms):
         if arrays.exceeds_float64(image):

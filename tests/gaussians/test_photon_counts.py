@@ -180,3 +180,28 @@ def test_bad_variances_are_named_and_out_is_untouched(changes):
     with pytest.raises(ValueError, match=next(iter(changes))):
         rfast.blurred_variance(**{"variance": [1, 1], "sigma": 1, "out": out} | changes)
     assert not out.any()
+
+
+def test_an_exposure_map_gives_a_rate_without_its_stripes(rng):
+    exposure = np.tile(np.repeat([10.0, 1, 0, 5], 8), (128, 4))
+    counts = rng.poisson(0.3 * exposure) + 99 * (exposure == 0)
+    rate, sigma = rfast.smooth_to_snr(counts, 20, exposure=exposure)
+    for level in 10, 1, 0, 5:
+        assert rate[exposure == level].mean() == pytest.approx(0.3, rel=0.03)
+    smoothed = (
+        rfast.variable_gaussian(np.where(exposure > 0, x, np.nan), sigma)
+        for x in (counts, exposure)
+    )
+    np.testing.assert_allclose(rate, np.divide(*smoothed), rtol=1e-9)
+    with pytest.raises(ValueError, match="exposure"):
+        rfast.smooth_to_snr(counts, 20, exposure=-exposure)
+
+
+def test_only_an_excess_over_the_background_is_a_signal(rng):
+    counts = rng.poisson(0.5, (100, 100))
+    counts[30, 30] += 200
+    counts[60:90, 60:90] = 0
+    excess, sigma = rfast.smooth_to_snr(counts, 6, background=0.5, max_sigma=6)
+    assert excess[30, 30] == pytest.approx(counts[30, 30] - 0.5)
+    assert (sigma[60:] == 6).all()
+    assert excess[75, 75] == pytest.approx(-0.5, abs=0.03)

@@ -194,3 +194,22 @@ def test_gaps_and_weights():
 def test_refusals(options, named):
     with pytest.raises((ValueError, TypeError), match=named):
         variable_gaussian(**{"image": np.ones((8, 9)), "sigma": 2} | options)
+
+
+@pytest.mark.parametrize("mode", ["reflect", "mirror", "nearest", "wrap", "constant"])
+@pytest.mark.parametrize("sigma", [7e3, 1e5])
+def test_a_huge_sigma_on_a_long_signal(mode, sigma, rng):
+    from scipy.signal import fftconvolve
+
+    signal = np.zeros(150_001)
+    signal[[0, 7, 81_234]] = 1e-4, 1, 2
+    reach = int(6 * sigma)
+    kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / sigma) ** 2)
+    pad = {"reflect": "symmetric", "mirror": "reflect", "nearest": "edge"}.get(mode, mode)
+    wanted = fftconvolve(np.pad(signal, reach, pad), kernel / kernel.sum(), "valid")
+    sigmas = np.full(signal.shape, sigma)
+    found = rfast.variable_gaussian(signal, sigmas, mode=mode)
+    assert abs(found - wanted).max() < 1e-3 * wanted.max()
+    other = rng.random(signal.shape)
+    spread = rfast.variable_gaussian(other, sigmas, mode=mode, adjoint=True)
+    assert spread @ signal == pytest.approx(other @ found, rel=1e-9)

@@ -13,6 +13,8 @@ from rfast._patching import names
 
 
 def check(record, seeds, types):
+    if not record.has_original:
+        pytest.skip("the installed release lacks this function")
     verdict = compare(record, seeds, types)
     assert not verdict.faults
     assert verdict.valid >= len(seeds) / 5

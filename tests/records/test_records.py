@@ -35,6 +35,10 @@ RELEASED = {
     "structural_similarity": (1e-3, 1e-11),
     "regionprops regionprops_table": (2e-5, 1e-10),
     "threshold_li": (0, 1e-13),
+    "generic_filter": (2e-6, 1e-13),
+    "vectorized_filter": (2e-5, 1e-13),
+    "rgb2lab lab2rgb": (2e-4, 1e-12),
+    "match_template": (2e-3, 1e-9),
     "optical_flow_ilk": (1e-3, 1e-3),
 }
 

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from ..._kernels.variable.round import round_gaussians
 from ..passes import sparse
 
 _SLAB = 1 << 16  # samples of a long axis at a time, which bounds the matrices
+_CELLS = 512  # between two nodes of a very coarse level
 _ROUNDING = 32  # boxes are multiples of this, so that their matrices are met again
 _LANES = 16  # nodes that are summed at once, at most
 _ABSENT = Axis(1, 0, 1, 1, 0.0, 0.0, 0.0, 0.0, 0.0)
@@ -72,7 +73,7 @@ def _bounds(flags: Array, box: Box) -> Box:
     return narrowed
 
 
-def _rungs(k: Kernels, box: Box) -> Iterator[Rung]:
+def _rungs(k: Kernels, box: Box, finest: float, coarsest: float) -> Iterator[Rung]:
     """Yield the levels that the pixels of a box need, as judged from each line's extremes."""
     ladder = k.ladder
     unit = min(k.spacing)
@@ -91,17 +92,19 @@ def _rungs(k: Kernels, box: Box) -> Iterator[Rung]:
     top = float(most.max())
     for number in itertools.count(ladder.first):
         high = float(real(ladder.narrowest * unit * ladder.step**number))
-        if (flags := (least < high) & (most >= low)).any():
+        if step > finest and (flags := (least < high) & (most >= low)).any():
             reach = np.minimum(length, ratio * high).max(where=flags, initial=0)
             yield Rung(step, low, high, float(reach), _bounds(flags, box))
-        if high > top:
-            return
         step = unit * ladder.step**number
+        if high > top or step > coarsest:
+            return
         low = high
 
 
-def _axis(k: Kernels, rung: Rung, axis: int, size: int, mode: str) -> tuple[Axis, sparse.Product]:
-    """Place a level's nodes along one axis, and return the matrix that makes them."""
+def _axis(
+    k: Kernels, rung: Rung, axis: int, size: int, mode: str
+) -> tuple[Axis, list[sparse.Product]]:
+    """Place a level's nodes along one axis, and return the matrices that make them."""
     ladder = k.ladder
     (first, stop) = rung.box[axis]
     origin = k.origin[axis]
@@ -114,10 +117,17 @@ def _axis(k: Kernels, rung: Rung, axis: int, size: int, mode: str) -> tuple[Axis
     lowest = math.floor((origin + offset + slope * first) / step) - margin
     count = math.ceil((origin + offset + slope * stop) / step) + margin - lowest
     count += _LANES * (axis == len(k.spacing) - 1)  # the last vector of a row
-    matrix = design_level(lowest * step - origin, step, count, blur * step, size, mode)
+    start = lowest * step - origin
+    if step >= 8 * _CELLS and size > _SLAB // 8:  # each node would otherwise read a great many
+        count_of_cells = max(math.ceil(size * _CELLS / step), _CELLS)
+        cells, pitch, centre, mode = levels.design_cells(size, count_of_cells, mode)
+        grid = (start - centre) / pitch, step / pitch, count, blur * step / pitch
+        matrices = [cells, design_level(*grid, len(cells.pivots), mode)]
+    else:
+        matrices = [design_level(start, step, count, blur * step, size, mode)]
     shift = (origin + offset) / step - lowest
     placed = Axis(outputs, first, stop, count, slope / step, shift, per_unit, blur**2, reach)
-    return placed, (axis + 2, matrix)
+    return placed, [(axis + 2, matrix) for matrix in matrices]
 
 
 def _sum_level(k: Kernels, level: Level, nodes: Array, pixels: Array) -> None:
@@ -134,28 +144,50 @@ def _sum_level(k: Kernels, level: Level, nodes: Array, pixels: Array) -> None:
     return oriented_gaussians(*flat, k.oriented, level, vectors, bundle, work=4 * work)
 
 
+def _spread(nodes: Array, chains: Sequence[list[sparse.Product]]) -> Array:
+    """Apply the transposed matrices. Each gives only the samples that it reaches."""
+    for chain in chains[::-1]:
+        for axis, matrix in chain[::-1]:
+            reached, transposed = matrix.transposed
+            nodes = sparse.multiply(nodes, [(axis, transposed)])
+            if matrix is not chain[0][1]:
+                margins = [(0, 0)] * nodes.ndim
+                margins[axis] = reached.start, matrix.size - reached.stop
+                nodes = np.pad(nodes, margins)
+    return nodes
+
+
+def _jobs(k: Kernels, sizes: list[int]) -> Iterator[Rung]:
+    """Yield the rungs of each slab. Coarse ones have long margins, and so get longer slabs."""
+    finest = -1.0
+    slab = _SLAB
+    while finest < math.inf:
+        coarsest = slab / 512 * min(k.spacing) if slab < max(sizes) else math.inf
+        slabs = [[(at, min(at + slab, size)) for at in range(0, size, slab)] for size in sizes]
+        for box in itertools.product(*slabs):
+            yield from _rungs(k, list(box), finest, coarsest)
+        finest = coarsest
+        slab *= 32
+
+
 def apply(image: Array, k: Kernels, mode: str, cval: float, adjoint: bool = False) -> Array:
     """Filter finite values, clean and shaped (groups, channels, *shape), into a new array."""
     groups, channels, *shape = image.shape
     sizes = [view.size for view in k.views] or shape
     result = (np.zeros if adjoint else np.empty)((groups, channels, *sizes), image.dtype)
     pixels = np.require(image, requirements="W") if adjoint else result
-    slabs = [[(at, min(at + _SLAB, size)) for at in range(0, size, _SLAB)] for size in sizes]
-    for box in itertools.product(*slabs):
-        for rung in _rungs(k, list(box)):
-            axes, products = zip(
-                *(_axis(k, rung, a, n, mode) for a, n in enumerate(shape)), strict=True
-            )
-            z, y, x = (_ABSENT, _ABSENT, *axes)[-3:]
-            level = Level(z, y, x, groups, channels, rung.low, rung.high, k.ladder.radius, adjoint)
-            if adjoint:
-                nodes = np.zeros((groups, channels, *(a.nodes for a in axes)), image.dtype)
-                _sum_level(k, level, nodes, pixels)
-                reached = [matrix.transposed[0] for _, matrix in products]
-                back = [(axis, matrix.transposed[1]) for axis, matrix in products[::-1]]
-                result[:, :, *reached] += sparse.multiply(nodes, back)
-            else:
-                if k.views:  # an axis with few nodes leaves little for the others to do
-                    products = tuple(sorted(products, key=lambda p: k.views[p[0] - 2].slope))
-                _sum_level(k, level, sparse.multiply(image, products, cval), pixels)
+    for rung in _jobs(k, sizes):
+        axes, chains = zip(*(_axis(k, rung, a, n, mode) for a, n in enumerate(shape)), strict=True)
+        products = [product for chain in chains for product in chain]
+        z, y, x = (_ABSENT, _ABSENT, *axes)[-3:]
+        level = Level(z, y, x, groups, channels, rung.low, rung.high, k.ladder.radius, adjoint)
+        if adjoint:
+            nodes = np.zeros((groups, channels, *(a.nodes for a in axes)), image.dtype)
+            _sum_level(k, level, nodes, pixels)
+            reached = [chain[0][1].transposed[0] for chain in chains]
+            result[:, :, *reached] += _spread(nodes, chains)
+        else:
+            if k.views:  # an axis with few nodes leaves little for the others to do
+                products.sort(key=lambda p: k.views[p[0] - 2].slope)
+            _sum_level(k, level, sparse.multiply(image, products, cval), pixels)
     return result

@@ -101,11 +101,11 @@ class _Draft(_Kernel):
 class _SeparateDraft(_Draft):
     """A draft that stays a function of its own."""
 
-    def _optimize_functions(self, module: Any) -> None:
-        super()._optimize_functions(module)
+    def add_ir_module(self, module: Any) -> None:
         for function in module.functions:
-            if not function.is_declaration and function.linkage.name == "external":
-                function.add_function_attribute("noinline")
+            if not function.is_declaration and function.linkage in ("", "external"):
+                function.attributes.add("noinline")
+        super().add_ir_module(module)
 
 
 class PortableCompiler(Compiler):

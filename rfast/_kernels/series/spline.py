@@ -19,6 +19,7 @@ from ..runtime.llvm import (
     absolute,
     buffer,
     gather,
+    lane_bits,
     lane_numbers,
     load,
     stack,
@@ -31,6 +32,7 @@ from ..runtime.llvm import (
 from ..runtime.memory import fetch, put
 from ..runtime.shares import vectors
 
+_MOST_LAPS = 1000
 _BLOCK = 512  # samples whose costs are kept at once; a longer series is swept again in blocks
 _ROWS = 10  # vectors that are kept for a sample: a `Cost`, the value and the weight
 
@@ -51,9 +53,10 @@ class Cost(NamedTuple):
 class Series(NamedTuple):
     """Flat rows of sorted samples."""
 
-    steps: Array  # the distance before each sample, in units; it starts and ends with a 0
+    steps: Array  # the distance before each sample, in units; the ends are 0, or close a circle
     values: Array  # missing where not finite
     weights: Array  # one row for all, or one for each
+    is_periodic: bool
 
 
 class Results(NamedTuple):
@@ -163,6 +166,31 @@ def _sweep_back(
     _keep(ends, block, future)
 
 
+@routine
+def _after_laps(s: Series, starts: Vec, level: Vec, softness: Vec, is_forward: bool) -> Cost:
+    """Go round a circle until the cost of all samples on one side of its seam has settled.
+
+    Its curvature settles twice as quickly as its place, so the laps are then doubled.
+    """
+    like = zeros(level)
+    size = len(s.steps) - 1
+    cost = Cost(like, like, like, like, like, like, like, like)
+    laps = 2 * _MOST_LAPS
+    for lap in range(1, laps):
+        before = cost
+        for k in range(size):
+            i = k if is_forward else size - 1 - k
+            y, w = _sample(s, starts, i, like)
+            cost = _with_sample(cost, where(w > 0, y - level, 0), w)
+            cost = _moved(cost, s.steps[i + is_forward], softness)
+        moves = absolute(cost.a - before.a) > 1e-13 * cost.a
+        if not lane_bits(moves | (absolute(cost.c - before.c) > 1e-13 * cost.c)):
+            laps = min(laps, 2 * lap)
+        if lap >= laps:
+            break
+    return cost
+
+
 @parallel
 def fit_splines(
     worker: int,
@@ -189,9 +217,12 @@ def fit_splines(
         starts = fetch(rows, k, lane_numbers(like), count) * size
         level = _level(s, starts, like)
         softness = fetch(softnesses, k, like, count)
+        past = nothing
+        if s.is_periodic:
+            past = _after_laps(s, starts, level, softness, True)
+            _keep(ends, blocks, _after_laps(s, starts, level, softness, False))
         for block in range(blocks - 1, 0, -1):
             _sweep_back(s, starts, level, softness, block, kept, ends)
-        past = nothing
         squares = like
         left = like
         used = like

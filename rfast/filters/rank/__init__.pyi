@@ -4,6 +4,8 @@ from ._histograms import entropy as entropy
 from ._histograms import mean as mean
 from ._histograms import median as median
 from ._histograms import percentile as percentile
+from ._extremes import minimum as minimum
+from ._extremes import maximum as maximum
 from skimage.filters.rank import (
     autolevel as autolevel,
     autolevel_percentile as autolevel_percentile,
@@ -14,10 +16,8 @@ from skimage.filters.rank import (
     gradient as gradient,
     gradient_percentile as gradient_percentile,
     majority as majority,
-    maximum as maximum,
     mean_bilateral as mean_bilateral,
     mean_percentile as mean_percentile,
-    minimum as minimum,
     modal as modal,
     noise_filter as noise_filter,
     otsu as otsu,

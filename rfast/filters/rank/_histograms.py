@@ -32,7 +32,7 @@ def _windows(ndim: int, footprint: Any, shifts: dict[str, Any]) -> list[Window]:
     return windows
 
 
-def _apply(
+def apply_measure(
     name: str, measure: Measure, image: Any, footprint: Any, out: Any, mask: Any, **shifts: Any
 ) -> Array:
     """Measure the pixels that lie within the image and the mask."""
@@ -134,7 +134,7 @@ def median(
     array([[9, 2, 2, 2]], dtype=uint8)
     """
     footprint = np.ones((3,) * np.ndim(image)) if footprint is None else footprint
-    return _apply(
+    return apply_measure(
         "median",
         _rank(0.5),
         image,
@@ -196,7 +196,7 @@ def percentile(
     """
     if not 0 <= checks.real(p0, "p0") <= 1:
         raise checks.Refusal(f"p0 is a share from 0 to 1; got {p0}")
-    return _apply(
+    return apply_measure(
         "percentile",
         _rank(float(p0)),
         image,
@@ -255,7 +255,7 @@ def mean(
     >>> rank.mean(np.array([[1, 9, 2, 2]], "u1"), np.ones((1, 3)))
     array([[5, 4, 4, 2]], dtype=uint8)
     """
-    return _apply(
+    return apply_measure(
         "mean",
         _means,
         image,
@@ -315,7 +315,7 @@ def entropy(
     >>> rank.entropy(np.array([[1, 9, 2, 2]], "u1"), np.ones((1, 3))).round(2)
     array([[1.  , 1.58, 0.92, 0.  ]])
     """
-    return _apply(
+    return apply_measure(
         "entropy",
         _entropies,
         image,

@@ -1,0 +1,1 @@
+"""Local binary patterns, and the scores of a template."""

@@ -1,0 +1,52 @@
+"""The records of the twins of `skimage.color`."""
+
+from typing import Any
+
+import numpy as np
+
+from .record import Call, Cost, Draws, Function, Record, Tolerance
+
+
+def _in_colour(function: Function, image: Any) -> Any:
+    colours = np.stack([image, image[::-1], image // 2], axis=-1)
+    return function(colours / 256 if image.dtype.kind == "f" else colours)
+
+
+def _colours(call: Call) -> Any:
+    return np.stack([call.picture() for _ in range(3)], axis=-1)
+
+
+def _lab(call: Call) -> Any:
+    colours = _colours(call)
+    is_plain = call.dtype.kind != "f" or call.kind == "offset"
+    return colours if is_plain else colours * np.array([100, -90, 60], colours.dtype)
+
+
+_DRAWS = Draws(
+    {
+        "image": _colours,
+        "channel_axis": (-1, -1, -1, 0),
+        "illuminant": ("D65", "d50", "A"),
+        "observer": ("2", "10"),
+    },
+    kinds=("noise", "blocks"),
+    served=0.5,
+)
+_OF_LAB = Tolerance(
+    2e-4, 1e-12, "1e-12 in float64, and 2e-4 in float32, of 1 or of a larger result", power=0
+)
+_HANDS_OVER = "The image has NaN or values far out of range, or 32-bit or 64-bit integers."
+
+RECORDS = [
+    Record("color.rgb2lab", _in_colour, Cost(15, 100), _DRAWS, _OF_LAB, hands_over=_HANDS_OVER),
+    Record(
+        "color.lab2rgb",
+        _in_colour,
+        Cost(15, 100),
+        _DRAWS.but(image=_lab),
+        _OF_LAB,
+        hands_over=_HANDS_OVER,
+    ),
+    Record("color.rgb2hsv", _in_colour, Cost(30, 100), _DRAWS, hands_over=_HANDS_OVER),
+    Record("color.hsv2rgb", _in_colour, Cost(20, 100), _DRAWS, hands_over=_HANDS_OVER),
+]

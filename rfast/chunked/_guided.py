@@ -1,0 +1,44 @@
+"""The chunked guided filter."""
+
+from functools import partial
+
+import numpy as np
+
+from .._conventions import arrays, checks
+from .._conventions.arrays import Array
+from .._conventions.bands import Halo
+from .._windows.guided import guide_planes
+from . import _dask as da
+from ._dask import Lazy
+from ._forms import Call
+from ._inputs import lazy, specimen
+from ._overlap import Function, overlapped
+
+
+def _on_block(function: Function, axis: int | None, image: Array, *guide: Array) -> Array:
+    if not guide:
+        return function(image)
+    if axis is None:
+        return function(image, guide=np.ma.stack(guide, -1))
+    return function(image, guide=np.ma.stack([plane.take(0, axis) for plane in guide], axis))
+
+
+def guided_filter(c: Call) -> Lazy:
+    image = c.image
+    function = c.eager(guide=None)
+    dtype = function(specimen(image), radius=0).dtype
+    axes = arrays.spatial_axes(image.ndim, c.channel_axis)
+    radii = dict(zip(axes, checks.each(c.radius, "radius", len(axes)), strict=True))
+    wraps = checks.mode(c.mode) == "wrap"
+    # Channels guide one another, so a block needs them all.
+    halos = [
+        Halo(2 * checks.integer(radii[axis], "radius"), wraps) if axis in radii else Halo(size)
+        for axis, size in enumerate(image.shape)
+    ]
+    guides = []
+    if c.guide is not None:
+        shape = tuple(image.shape[axis] for axis in axes)
+        spread = tuple(slice(None) if axis in axes else None for axis in range(image.ndim))
+        planes = guide_planes(lazy(c.guide, "guide"), shape, c.channel_axis)
+        guides = [da.broadcast_to(plane[spread], image.shape) for plane in planes]
+    return overlapped(partial(_on_block, function, c.channel_axis), [image, *guides], halos, dtype)
