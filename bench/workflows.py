@@ -62,6 +62,28 @@ def nuclei(image):
     return labels, *table.values()
 
 
+def scattered_cells(rng):
+    """About 20,000 round cells in 4000², some of which touch."""
+    centres = np.indices((142, 142)).reshape(2, -1) * 28 + 20 + rng.integers(-8, 9, (2, 142**2))
+    image = np.zeros((4000, 4000), "f4")
+    image[tuple(centres)] = rng.uniform(0.7, 1.3, 142**2)
+    return counts(rng, np.tanh(250 * ndi.gaussian_filter(image, 4)))
+
+
+@workflow(scattered_cells)
+def cells(image):
+    smooth = filters.gaussian(image, 2)
+    mask = ndi.binary_fill_holes(smooth > filters.threshold_otsu(smooth))
+    distance = ndi.distance_transform_edt(mask)
+    peaks = feature.peak_local_max(distance, min_distance=5, labels=measure.label(mask))
+    markers = np.zeros(mask.shape, "i4")
+    markers[tuple(peaks.T)] = np.arange(1, len(peaks) + 1)
+    labels = segmentation.clear_border(segmentation.watershed(-distance, markers, mask=mask))
+    shape = ["area", "centroid", "eccentricity", "perimeter", "solidity"]
+    table = measure.regionprops_table(labels, image, [*shape, "intensity_mean", "intensity_max"])
+    return labels, *table.values()
+
+
 @workflow(lambda rng: counts(rng, dots(rng, (48, 320, 320), 900, 1.5)))
 def spots(volume):
     flat = ndi.white_tophat(ndi.median_filter(volume, 3).astype("f4"), (5, 15, 15))

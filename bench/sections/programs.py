@@ -32,4 +32,4 @@ def report(out):
     yield "### Whole programs\n\nTheir results agree with the unpatched ones."
     yield race_table(RACES)
     mean = np.exp(np.mean(np.log([race.speedup for race in RACES])))
-    yield f"The geometric mean is {mean:.1f} times; the aim is 5."
+    yield f"The geometric mean is {mean:.1f} times; the aim is 12."

@@ -50,6 +50,10 @@ RACES = [
         "24, uniform", "feature.local_binary_pattern", 12, BYTES[:1024, :1024], 24, 3, "uniform"
     ),
     MATCH,
+    twin_race(
+        "the same of uint8", "feature.match_template", 5, BYTES[:1024, :1024], BYTES[:64, :64]
+    ),
+    twin_race("the mean of 35²", "filters.threshold_local", 3, BYTES, 35, "mean"),
     twin_race("float32, 7x7", "ndimage.correlate", 20, GREY, WEIGHTS[:7, :7]),
     against(
         "`correlate`, float32, 31x31",

@@ -177,7 +177,7 @@ def _map_of(given: ArrayLike, name: str, values: Array) -> Array:
 def smooth_part(
     image: ArrayLike,
     r: Request,
-    origin: tuple[int, ...] = (0, 0, 0),
+    origin: tuple[int, ...],
     *,
     variance: ArrayLike | None = None,
     exposure: ArrayLike | None = None,
@@ -300,4 +300,4 @@ def smooth_to_snr(
     maps = {name: with_mask(value, name) for name, value in given.items() if value is not None}
     for name, value in maps.items():
         check_map_shape(name, value.shape, image.shape)
-    return smooth_part(image, request, **maps)
+    return smooth_part(image, request, (0, 0, 0), **maps)

@@ -78,7 +78,8 @@ RECORDS = [
         Cost(1.7, 120, work.blur("block_size")),
         Draws({"method": ("gaussian", "mean", "median")}),
         common.BLURRED,
-        hands_over="The method is the mean or a function, where the last bit decides ties.",
+        hands_over="The method is a function.",
+        usual=[given(15, "mean")],
     ),
     Record(
         "filters.threshold_niblack",

@@ -60,7 +60,10 @@ RECORDS = [
             is_unsafe=_takes_minutes,
         ),
         hands_over="The flood reaches NaN, a label has over 32 bits, or `offset` is off centre.",
-        usual=[lambda f, image: _from_dots(f, image, watershed_line=True)],
+        usual=[
+            lambda f, image: _from_dots(f, image, watershed_line=True),
+            lambda f, image: _from_dots(f, image, mask=image > image.mean()),
+        ],
     ),
     Record(
         "segmentation.clear_border",

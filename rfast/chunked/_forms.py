@@ -33,7 +33,7 @@ class Call:
             eager.rewrite(meant)
         plain = inspect.unwrap(eager)
         parameters = inspect.signature(plain).parameters.values()
-        defaults = {p.name: {} if p.kind is p.VAR_KEYWORD else p.default for p in parameters}
+        defaults: Any = {p.name: {} if p.kind is p.VAR_KEYWORD else p.default for p in parameters}
         self._eager = eager
         self.arguments = defaults | meant
 

@@ -104,5 +104,5 @@ def match_template(
         squares[place] = 0
         np.divide(products, spread, out=squares[place], where=spread > np.finfo(dtype).eps)
 
-    fourier.by_tiles(image, template, take)
+    fourier.by_tiles(image, template.astype(np.result_type(dtype, mean)), take)
     return squares

@@ -14,6 +14,8 @@ from .._conventions.twins import twin
 from .._engine.gaussian.arguments import twin_gaussians
 from .._engine.gaussian.blur import blur, blur_into
 from .._engine.gaussian.choice import Purpose
+from .._engine.windows.boxes import scipy_windows
+from .._engine.windows.running import scipy_means
 from .._kernels.pointwise import arithmetic
 from .._kernels.pointwise.survey import survey
 from .._kernels.runtime.memory import flat, flat_input
@@ -308,6 +310,9 @@ def threshold_local(
         )
         values = image if is_narrow else arrays.as_float(image, preserve_range=True)
         result = ndimage.median_filter(values, sides, mode=mode, cval=cval).astype(kind, copy=False)
+    elif method == "mean" and image.dtype.char != "g":
+        windows = scipy_windows(image.ndim, None, sides, 0, mode)
+        result = scipy_means(arrays.as_float(image, preserve_range=True), windows, cval)
     else:
-        originals.use("the threshold's last bit decides ties")
+        originals.use("the threshold is the program's own function")
     return np.subtract(result, offset, out=result if type(offset) in (int, float) else None)

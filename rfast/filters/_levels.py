@@ -44,7 +44,7 @@ def _histogram(image: Any, nbins: Any) -> tuple[Array, Array]:
         return levels.count_levels(image, int(low), int(high)), np.arange(int(low), int(high) + 1)
     if not (isinstance(nbins, int | np.integer) and nbins > 1):
         originals.use("nbins is not a number of bins")
-    if not levels.has_wide_bins(np.array([low, high]), nbins):
+    if not levels.has_wide_bins(np.array([low, high]), int(nbins)):
         originals.use("the bins are as narrow as the values' rounding")
     edges = np.histogram_bin_edges(np.array([low, high]), nbins)
     return levels.count_bins(image, edges), (edges[:-1] + edges[1:]) / 2.0

@@ -7,7 +7,8 @@ import numpy as np
 from .._conventions import arrays, checks, originals
 from .._conventions.arrays import Array
 from .._conventions.twins import twin
-from .._engine import floods
+from .._engine.floods.heaps import MOST_PIXELS
+from .._engine.floods.reconstruction import reconstruct
 
 
 def _offsets(ndim: int, footprint: Any, offset: Any) -> Array:
@@ -27,7 +28,7 @@ def _offsets(ndim: int, footprint: Any, offset: Any) -> Array:
 
 
 def _check_image(image: Array) -> None:
-    if not (image.ndim and 0 < image.size < floods.MOST_PIXELS // 2) or image.dtype.char == "g":
+    if not (image.ndim and 0 < image.size < MOST_PIXELS // 2) or image.dtype.char == "g":
         originals.use("the image is empty or huge, or has long doubles")
 
 
@@ -85,7 +86,7 @@ def reconstruction(
             side = "above" if sign > 0 else "below"
             raise checks.Refusal(f"for {method}, seed must nowhere be {side} mask; clip it first")
         originals.use("an image has NaN")
-    return floods.reconstruct(seed, mask, offsets, sign, arrays.float_type(mask.dtype))
+    return reconstruct(seed, mask, offsets, sign, arrays.float_type(mask.dtype))
 
 
 def _shifted(image: Array, h: Any, sign: int) -> Array:
@@ -114,8 +115,9 @@ def _prominent(image: Array, h: Any, footprint: Array | None, sign: int) -> Arra
         return np.zeros(image.shape, np.uint8)
     offsets = _offsets(image.ndim, footprint, None)
     seed = _shifted(image, h, sign)
-    level = floods.reconstruct(seed, image, offsets, sign, arrays.float_type(image.dtype))
-    return (np.subtract(*(image, level)[::sign], level) >= h).view(np.uint8)
+    level = reconstruct(seed, image, offsets, sign, arrays.float_type(image.dtype))
+    high, low = (image, level)[::sign]
+    return (np.subtract(high, low, out=level) >= h).view(np.uint8)
 
 
 @twin()

@@ -68,6 +68,9 @@ def _combine(
         originals.use_if_patched("SciPy reads its own first term as the input of the next")
     if image.dtype.kind == "c":
         return filtering.by_parts(partial(_combine, terms, squared), image, cval, output)
+    if originals.patched.get() and output.dtype.kind in "iu" and not squared:
+        first, *others = (_filter(term, image, cval, Output(output.native)) for term in terms)
+        return output.take(sum(others, first))  # integers wrap, as SciPy's do
 
     def compute(values: Array, border: float) -> Array:
         with np.errstate(over="ignore"):

@@ -8,7 +8,8 @@ from .. import ndimage
 from .._conventions import arrays, checks, originals
 from .._conventions.arrays import Array
 from .._conventions.twins import twin
-from .._engine import floods
+from .._engine.floods import watershed as floods
+from .._engine.floods.heaps import MOST_PIXELS
 from .._engine.masks import regions
 
 
@@ -94,7 +95,7 @@ def watershed(
     array([1, 1, 1, 2, 2])
     """
     image = arrays.real_numbers(image)
-    if not (image.ndim and 0 < image.size < floods.MOST_PIXELS):
+    if not (image.ndim and 0 < image.size < MOST_PIXELS):
         originals.use("the image is empty or huge")
     mask = None if mask is None else np.asarray(mask, bool)
     if mask is not None and mask.shape != image.shape:

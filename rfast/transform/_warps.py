@@ -14,6 +14,7 @@ from .._conventions.twins import twin
 from .._engine.splines import warp as engine
 from .._engine.splines.ranges import SCIPY_MODES, clip_to, range_of
 from .._kernels.warps.points import Mapping, mark_ties
+from . import _colours
 
 _NEAR = 1e-7  # of a pixel; two ways to multiply by a matrix agree far better than this
 
@@ -41,6 +42,15 @@ def _nearest(plane: Array, transform: Any, method: engine.Method, shape: tuple[i
     return result
 
 
+def _matrix_of(inverse_map: Any) -> Any:
+    """Return the homogeneous matrix that a map is or has, or else an empty one."""
+    from skimage.transform import ProjectiveTransform
+
+    if isinstance(inverse_map, np.ndarray) and inverse_map.shape == (3, 3):
+        return inverse_map
+    return inverse_map.params if isinstance(inverse_map, ProjectiveTransform) else np.empty(0)
+
+
 def _warped(
     image: Array,
     inverse_map: Any,
@@ -53,12 +63,8 @@ def _warped(
 
     output = Output(arrays.native(image.dtype))
     is_picture = image.ndim in (2, 3)
-    matrix: Any
-    if isinstance(inverse_map, np.ndarray) and inverse_map.shape == (3, 3):
-        matrix = inverse_map
-        inverse_map = kinds.ProjectiveTransform(inverse_map)
-    else:
-        matrix = inverse_map.params if isinstance(inverse_map, kinds.ProjectiveTransform) else None
+    if (matrix := _matrix_of(inverse_map)) is inverse_map:
+        inverse_map = kinds.ProjectiveTransform(matrix)
     if is_picture and not map_args and np.shape(matrix) == (3, 3):
         plane = shape[:2]
         colours = 2 if image.ndim == 3 else None
@@ -174,6 +180,13 @@ def warp(
     check_size(shape := tuple(round(size) for size in sizes))
     border = SCIPY_MODES[checks.one_of(mode, "mode", SCIPY_MODES)]
     cval = checks.real(cval, "cval", finite=False)
+    matrix = _matrix_of(inverse_map)
+    if order == 1 and not map_args and math.prod(shape) and _colours.suits(image, matrix, shape):
+        mapping = _projection(matrix.astype(arrays.float_type(image.dtype)), shape[:2])
+        if (
+            result := _colours.warped(image, mapping, mode, cval, clip, preserve_range)
+        ) is not None:
+            return result
     values = arrays.as_float(image, preserve_range, any_order=True) if order else image
     method = engine.Method(order, border, cval)
     engine.check_types(values, method, arrays.native(values.dtype))

@@ -237,3 +237,9 @@ def test_thresholds_of_integers_in_any_shape(rng, dtype, window, shape):
     for name in ("threshold_sauvola", "threshold_niblack"):
         expected = getattr(skimage.filters, name)(image, window)
         np.testing.assert_array_equal(getattr(rfast.filters, name)(image, window), expected)
+
+
+@pytest.mark.parametrize("dtype", ["u1", "f4"])
+def test_a_mean_threshold_has_scipys_last_bit_on_flat_patches(dtype, rng):
+    image = np.kron(rng.integers(0, 255, (5, 30)), np.ones((20, 20))).astype(dtype)
+    np.testing.assert_array_equal(*both("threshold_local", image, 7, "mean"), strict=True)

@@ -314,3 +314,13 @@ def test_a_call_is_routed_by_its_work(shape, call, is_served, monkeypatch):
     with rfast.patch():
         call(noise(shape))
     assert bool(calls) == is_served
+
+
+@pytest.mark.parametrize("dtype", ["u1", "i2"])
+def test_a_laplacian_of_integers_is_served_exactly(dtype):
+    image = skimage.data.coins().astype(dtype)
+    expected = scipy.ndimage.gaussian_laplace(image, 1.5)
+    with rfast.patch():
+        np.testing.assert_array_equal(
+            scipy.ndimage.gaussian_laplace(image, 1.5), expected, strict=True
+        )

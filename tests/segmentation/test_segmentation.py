@@ -64,6 +64,8 @@ def test_floods_of_hard_landscapes(kind, seeds, rng):
     markers = rng.integers(1, 9, noise.shape) * (rng.random(noise.shape) < seeds)
     same("watershed", image, markers)
     same("watershed", image[:40], markers[:40], watershed_line=True)
+    for share in 0.5, 0.9:
+        same("watershed", image, markers, mask=rng.random(noise.shape) < share)
     same("watershed", image, (markers > 0).astype("i4"))
 
 
@@ -72,6 +74,7 @@ def test_a_watershed_of_any_shape(data, shape, lines):
     image = data.draw(arrays("f8", shape, elements=st.integers(0, 2)))
     markers = data.draw(arrays("i4", shape, elements=st.integers(0, 3), fill=st.just(0)))
     same("watershed", image, markers, 1 if lines else len(shape), watershed_line=lines)
+    same("watershed", image, markers, mask=data.draw(arrays(bool, shape)) | (markers > 0))
 
 
 def test_nan_outside_the_mask_is_never_read():

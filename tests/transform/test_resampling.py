@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import skimage
 from helpers.oracles import noise, photograph
-from helpers.twins import both, record_of, stated
+from helpers.twins import assert_alike, both, record_of, stated
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import ndimage
@@ -181,3 +181,13 @@ def test_large_picks_in_any_shape(rng, dtype, mode, shape, factors):
         np.testing.assert_array_equal(
             result, getattr(ndimage, name)(image, argument, None, *options)
         )
+
+
+@pytest.mark.parametrize("mode", ["constant", "edge", "symmetric", "reflect", "wrap"])
+@pytest.mark.parametrize("dtype", ["u1", "f4", "f8"])
+@pytest.mark.parametrize("shape", [(1, 1, 2), (3, 2, 2), (31, 207, 3), (20, 9, 4)])
+def test_a_linear_warp_of_colours_of_any_shape(mode, dtype, shape, rng):
+    image = (9 + 200 * rng.random(shape)).astype(dtype)
+    matrix = np.array([[0.9, 0.3, -4.2], [-0.2, 1.1, -3], [1e-3, 2e-3, 1]])
+    assert_alike("transform.warp", image, matrix, output_shape=(40, 220), mode=mode, cval=0.01)
+    assert_alike("transform.rotate", image, 25, resize=True, mode=mode, preserve_range=True)

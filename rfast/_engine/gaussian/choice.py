@@ -21,7 +21,7 @@ _NARROWEST_PYRAMID = 8  # sigma; below it the grid is too fine to gain, or to be
 _SINGLE = Rank(core=8, ends=3, blocks_per_radius=4, steepest=5, error=2e-3)
 _DOUBLE = Rank(core=12, ends=6, blocks_per_radius=3, steepest=8, error=1e-6)
 _FINEST = _DOUBLE._replace(blocks_per_radius=4)
-_TAP_COSTS = {False: 1.9, True: 2.35}  # of a pair, in multiply-adds: in float32, and in float64
+_TAP_COSTS = {False: 1.45, True: 2.35}  # of a pair, in multiply-adds: in float32, and in float64
 _SCIPY_RADIUS = 64  # up to here, SciPy's own bits cost about as much as block sums
 _LONGEST_SINGLE_SUM = 2400  # pairs of samples; more of them gather too much rounding
 _FARTHEST_SINGLE_TAP = 13  # in sigmas; beyond it float32 has no digits left

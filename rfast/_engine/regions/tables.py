@@ -30,7 +30,7 @@ def columns(
 ) -> dict[str, Array]:
     """Return the columns. scikit-image reads any property that is not `found` from `regions`."""
     regions = functools.cache(regions)
-    table = {}
+    table: dict[str, Array] = {}
     for given, name in names.items():
         if name not in found and originals.is_checked.get():
             continue

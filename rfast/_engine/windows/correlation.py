@@ -14,7 +14,7 @@ from . import tiles
 from .boxes import Window, window_halos
 
 _EPSILON = np.finfo(float).eps  # SciPy takes smaller weights, and differences of them, for 0
-_TALL = 12  # rows
+_TALL = 6  # rows
 
 
 class Kernel(NamedTuple):

@@ -25,7 +25,7 @@ def _length(size: int, side: int, ndim: int) -> int:
 
 
 def by_tiles(image: Array, weights: Array, take: Callable[[Place, Array], None]) -> None:
-    """Correlate wherever the weights lie wholly on the image, in float64.
+    """Correlate wherever the weights lie wholly on the image, in the weights' float type.
 
     ``take(place, sums)`` gets each part of the result, perhaps in another thread.
     """
@@ -33,13 +33,13 @@ def by_tiles(image: Array, weights: Array, take: Callable[[Place, Array], None])
 
     sides = weights.shape
     lengths = [_length(*pair, image.ndim) for pair in zip(image.shape, sides, strict=True)]
-    spectrum = fft.rfftn(weights.astype(float), lengths).conj()
+    spectrum = fft.rfftn(weights, lengths).conj()
     steps = [length - side + 1 for length, side in zip(lengths, sides, strict=True)]
     stops = [size - side + 1 for size, side in zip(image.shape, sides, strict=True)]
 
     def run(corner: tuple[int, ...]) -> None:
         ends = np.minimum(np.add(corner, steps), stops)
-        tile = image[tuple(map(slice, corner, ends + sides - 1))].astype(float)
+        tile = image[tuple(map(slice, corner, ends + sides - 1))].astype(weights.dtype, copy=False)
         product = fft.rfftn(tile, lengths)
         product *= spectrum
         sums = fft.irfftn(product, lengths, overwrite_x=True)

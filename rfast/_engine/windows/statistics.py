@@ -88,7 +88,7 @@ def _extremes(
     image: Array, footprint: Array | None, windows: Sequence[Window], least: bool, cval: float
 ) -> Array:
     nothing = np.inf if least else -np.inf
-    filled = np.where(np.isnan(image), nothing, image) if arrays.has_nan(image) else image
+    filled = (np.fmin if least else np.fmax)(image, nothing) if arrays.has_nan(image) else image
     sweep = extremes.Sweep.of(footprint, windows, least, nothing if math.isnan(cval) else cval)
     return filtering.apply(extremes.extremes_filter(filled, [sweep]), filled, Output(image.dtype))
 

@@ -9,7 +9,8 @@ import numpy as np
 
 from ..launch.parallel import parallel
 from ..runtime.compiling import Array, inline, routine
-from ..runtime.llvm import address_of, prefetch
+from ..runtime.llvm import address_of, buffer, prefetch
+from ..runtime.shares import share
 from .heap import INDEX, item, key_of, pop, push, value_of
 
 OPEN = 1  # the flood may enter this pixel
@@ -41,7 +42,7 @@ class Buckets(NamedTuple):
     last_tie: float  # up to this level, the order of the seeds needs all pixels in the heap
     heads: Array
     tails: Array
-    links: Array
+    links: Array  # without these, the flood ends after the last tie
 
 
 @routine
@@ -61,6 +62,14 @@ def _open_neighbour(terrain: Terrain, index: int, neighbour: int) -> int:
         return -1
     other = index + terrain.steps[np.uintp(neighbour)]
     return other if terrain.flags[np.uintp(other)] & OPEN else -1
+
+
+@inline
+def _claim(terrain: Terrain, index: int, other: int) -> float:
+    """Close a neighbour, give it a pixel's label, and return its value."""
+    terrain.flags[np.uintp(other)] ^= OPEN
+    terrain.labels[np.uintp(other)] = terrain.labels[np.uintp(index)]
+    return np.float64(terrain.values[np.uintp(other)])
 
 
 @inline
@@ -84,7 +93,7 @@ def _sow(terrain: Terrain, heap: Array, sources: Array | None, state: Array) -> 
 
 @inline
 def _bucket_of(buckets: Buckets, value: float) -> int:
-    return np.int64(min(max((value - buckets.low) * buckets.scale, 0.0), len(buckets.heads) - 1.0))
+    return int(min(max((value - buckets.low) * buckets.scale, 0.0), len(buckets.heads) - 1.0))
 
 
 @routine
@@ -107,6 +116,9 @@ def _flood(terrain: Terrain, buckets: Buckets, heap: Array, state: Array) -> Non
             count = count + 1
             continue
         key, tag = item(heap, 1)
+        if not (len(links) or (count and key <= last_tie)):
+            state[STATUS] = DONE
+            break
         if head >= 0 and not (count and key <= level):
             index = head
             head = np.int64(links[np.uintp(head)])
@@ -127,9 +139,7 @@ def _flood(terrain: Terrain, buckets: Buckets, heap: Array, state: Array) -> Non
             if other < 0:
                 continue
             at = np.uintp(other)
-            terrain.flags[at] ^= OPEN
-            terrain.labels[at] = terrain.labels[np.uintp(index)]
-            value = np.float64(terrain.values[at])
+            value = _claim(terrain, index, other)
             if value != value:
                 state[STATUS] = HAS_NAN
                 return
@@ -168,6 +178,46 @@ def flood(
     present level join a plain queue.
     """
     _flood(terrain, buckets, heap, state)
+
+
+@routine
+def _flood_island(terrain: Terrain, items: Array, age: int, heap: Array) -> bool:
+    """Flood from some items of a heap, and tell whether that met NaN."""
+    count = 0
+    for k in range(len(items)):
+        push(heap, None, count, items[k, 0], items[k, 1])
+        count = count + 1
+    while count:
+        level, tag = item(heap, 1)
+        pop(heap, None, count)
+        count = count - 1
+        for neighbour in range(len(terrain.steps)):
+            other = _open_neighbour(terrain, tag & INDEX, neighbour)
+            if other >= 0:
+                value = _claim(terrain, tag & INDEX, other)
+                if value != value:
+                    return True
+                age = age + 1
+                push(heap, None, count, max(key_of(value), level), age << 32 | other)
+                count = count + 1
+    return False
+
+
+@parallel
+def flood_islands(
+    worker: int,
+    workers: int,
+    terrain: Terrain,
+    items: Array,
+    starts: Array,
+    most: int,
+    state: Array,
+) -> None:
+    """Finish each connected part of the mask by itself, so that it stays in the cache."""
+    heap = buffer(2 * most + 4, 0)
+    for island in range(*share(worker, workers, len(starts) - 1)):
+        if _flood_island(terrain, items[starts[island] : starts[island + 1]], state[AGE], heap):
+            state[STATUS] = HAS_NAN
 
 
 @inline

@@ -7,6 +7,8 @@ Item k, from 1, has its key at ``heap[2 * k]`` and then a tag, with the age abov
 `sources` is None, or holds a further number for each item.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ..runtime.compiling import Array, inline
@@ -19,7 +21,7 @@ _MAGNITUDE = (1 << 63) - 1
 @inline
 def key_of(value: float) -> int:
     """Return an integer that sorts as a float does."""
-    bits = np.float64(value + 0.0).view(np.int64)  # adding 0 drops the sign of a zero
+    bits: Any = np.float64(value + 0.0).view(np.int64)  # adding 0 drops the sign of a zero
     return bits ^ ((bits >> 63) & _MAGNITUDE)
 
 

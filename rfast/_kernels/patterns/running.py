@@ -1,6 +1,6 @@
-"""Window sums as differences of running sums, with scikit-image's own rounding.
+"""Window sums by running sums, with the originals' own rounding.
 
-In float32 those sums lose several digits, which show in the scores of `match_template`.
+In float32 it shows in the scores of `match_template`, and on a flat patch it decides a threshold.
 """
 
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..launch.parallel import parallel
-from ..runtime.compiling import Array, inline
+from ..runtime.compiling import Array, inline, routine
 from ..runtime.llvm import buffer
 from ..runtime.memory import fill
 from ..runtime.shares import share
@@ -68,3 +68,45 @@ def window_sums(worker: int, workers: int, source: Array, run: Run, target: Arra
                 row = target[plane, i - run.first - run.side][left : left + _STRIP]
                 for k in range(len(row)):
                     row[np.uintp(k)] = lead[np.uintp(k)] - lag[np.uintp(k)]
+
+
+@inline
+def _sample(lines: Array, row: int, k: int, cval: float) -> float:
+    return cval if row < 0 else np.float64(lines[np.uintp(row), np.uintp(k)])
+
+
+@routine
+def _slide(
+    lines: Array, samples: Array, side: int, cval: float, left: int, totals: Array, target: Array
+) -> None:
+    count = min(_STRIP, lines.shape[1] - left)
+    fill(totals, 0, count, 0.0)
+    for i in range(side):
+        for k in range(count):
+            totals[k] += _sample(lines, samples[i], left + k, cval)
+    total = totals[0]  # a lone line keeps its sum in a register
+    for i in range(len(lines)):
+        entering = samples[np.uintp(min(i + side, len(samples) - 1))]
+        leaving = samples[np.uintp(i)]
+        if count == 1:
+            target[np.uintp(i), np.uintp(left)] = total / side
+            total += _sample(lines, entering, left, cval) - _sample(lines, leaving, left, cval)
+            continue
+        for k in range(left, left + count):
+            at = np.uintp(k - left)
+            target[np.uintp(i), np.uintp(k)] = totals[at] / side
+            totals[at] += _sample(lines, entering, k, cval) - _sample(lines, leaving, k, cval)
+
+
+@parallel
+def running_means(
+    worker: int, workers: int, source: Array, samples: Array, cval: float, target: Array
+) -> None:
+    """Average along the middle of three axes as SciPy does. `samples` list the extended line."""
+    outer, size, inner = source.shape
+    side = len(samples) - size + 1
+    totals = buffer(_STRIP, 0.0)
+    strips = -(-inner // _STRIP)
+    for task in range(*share(worker, workers, outer * strips)):
+        plane, strip = divmod(task, strips)
+        _slide(source[plane], samples, side, cval, strip * _STRIP, totals, target[plane])

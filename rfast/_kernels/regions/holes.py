@@ -12,7 +12,7 @@ from .masks import Masks, shape_of
 
 @inline
 def _count_runs(pixels: Array, start: int, columns: int, like: Vec) -> int:
-    runs = np.int64(pixels[np.uintp(start)])
+    runs = int(pixels[np.uintp(start)] != 0)
     for j in range(1, columns, width(like)):
         here = fetch(pixels, start + j, like, columns - j)
         before = fetch(pixels, start + j - 1, like, columns - j)

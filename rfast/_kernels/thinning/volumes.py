@@ -27,7 +27,7 @@ def _neighbours(voxels: Array, i: int, row: int, plane: int) -> int:
         for y in range(3):
             start = i + (z - 1) * plane + (y - 1) * row - 1
             for x in range(3):
-                bits = bits | np.int64(voxels[np.uintp(start + x)]) << 9 * z + 3 * y + x
+                bits = bits | int(voxels[np.uintp(start + x)] != 0) << 9 * z + 3 * y + x
     return bits & ~(1 << 13)
 
 

@@ -1,0 +1,1 @@
+"""Watersheds and reconstruction. Their kernels come back to Python often, which obeys Ctrl-C."""
