@@ -32,6 +32,27 @@ def gaps():
     show({"with gaps": holed, "masked_gaussian": masked, "r_filter": solved})
 
 
+def statistics():
+    holed = np.where(NOISY - CAMERA > 0.1, np.nan, CAMERA)
+    mean = rfast.masked_filter(holed, "mean", 5)
+    deviation = rfast.masked_filter(holed, "std", 5)
+    show({"with gaps": holed, 'masked_filter, "mean"': mean, '"std"': deviation})
+
+
+def guides():
+    coarse = transform.resize(CAMERA[::12, ::12] < 0.35, CAMERA.shape)
+    refined = rfast.guided_filter(coarse, 12, 1e-3, guide=CAMERA)
+    show({"guide": CAMERA, "a coarse mask": coarse, "guided_filter": refined})
+
+
+def labels():
+    small = np.digitize(filters.gaussian(CAMERA, 3)[::8, ::8], [0.3, 0.7])
+    smooth = rfast.resize_labels(small, (256, 256), sigma=0.6)
+    scores = np.stack([-abs(CAMERA[::8, ::8] - level) for level in (0.1, 0.5, 0.9)])
+    best = rfast.resize_argmax(scores, (256, 256))
+    show({"labels": small, "resize_labels": smooth, "resize_argmax": best})
+
+
 def series():
     rng, at = np.random.default_rng(0), np.linspace(0, 10, 400)
     x = rng.uniform(0, 10, 150)

@@ -38,15 +38,15 @@ _OF_LAB = Tolerance(
 _HANDS_OVER = "The image has NaN or values far out of range, or 32-bit or 64-bit integers."
 
 RECORDS = [
-    Record("color.rgb2lab", _in_colour, Cost(15, 100), _DRAWS, _OF_LAB, hands_over=_HANDS_OVER),
+    Record("color.rgb2lab", _in_colour, Cost(42, 290), _DRAWS, _OF_LAB, hands_over=_HANDS_OVER),
     Record(
         "color.lab2rgb",
         _in_colour,
-        Cost(15, 100),
+        Cost(25, 170),
         _DRAWS.but(image=_lab),
         _OF_LAB,
         hands_over=_HANDS_OVER,
     ),
-    Record("color.rgb2hsv", _in_colour, Cost(30, 100), _DRAWS, hands_over=_HANDS_OVER),
-    Record("color.hsv2rgb", _in_colour, Cost(20, 100), _DRAWS, hands_over=_HANDS_OVER),
+    Record("color.rgb2hsv", _in_colour, Cost(54, 23), _DRAWS, hands_over=_HANDS_OVER),
+    Record("color.hsv2rgb", _in_colour, Cost(25, 4), _DRAWS, hands_over=_HANDS_OVER),
 ]

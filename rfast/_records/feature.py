@@ -118,7 +118,7 @@ RECORDS = [
     Record(
         "feature.peak_local_max",
         given(5),
-        Cost(140, 320, lambda a: a["image"].size * (1 if a["labels"] is None else 5)),
+        Cost(30, 100, lambda a: a["image"].size * (1 if a["labels"] is None else 5)),
         Draws(
             {
                 "min_distance": (1, 2, 3, 5),
@@ -136,7 +136,7 @@ RECORDS = [
     Record(
         "feature.local_binary_pattern",
         lambda f, image: f(image.astype("u1") if image.dtype.kind == "f" else image, 8, 1),
-        Cost(8, 100, lambda a: a["image"].size * a["P"]),
+        Cost(14, 64, lambda a: a["image"].size * a["P"]),
         common.PLANES.but(
             P=(1, 4, 8, 8, 13, 24, 31),
             R=(1, 1.5, 3),
@@ -147,7 +147,7 @@ RECORDS = [
     Record(
         "feature.match_template",
         lambda f, image: f(image, image[(slice(7),) * image.ndim]),
-        Cost(50, 500),
+        Cost(120, 7500),
         Draws(
             {
                 "template": lambda call: call.rng.random(

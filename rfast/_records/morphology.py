@@ -98,7 +98,7 @@ RECORDS = [
     Record(
         "morphology.reconstruction",
         lambda f, image: f(image // 2, image),
-        Cost(150, 39),
+        Cost(150, 38),
         Draws(
             {
                 "mask": _limit,
@@ -110,12 +110,12 @@ RECORDS = [
         ),
         hands_over="An image has NaN.",
     ),
-    Record("morphology.h_maxima", given(9), Cost(180, 410), _HEIGHTS, hands_over=_FOR_HEIGHTS),
-    Record("morphology.h_minima", given(9), Cost(150, 160), _HEIGHTS, hands_over=_FOR_HEIGHTS),
+    Record("morphology.h_maxima", given(9), Cost(140, 140), _HEIGHTS, hands_over=_FOR_HEIGHTS),
+    Record("morphology.h_minima", given(9), Cost(170, 170), _HEIGHTS, hands_over=_FOR_HEIGHTS),
     Record(
         "morphology.skeletonize",
         of_mask,
-        Cost(180, 1600, lambda a: a["image"].size * (1 + 9 * (a["image"].ndim == 3))),
+        Cost(40, 370, lambda a: a["image"].size * (1 + 9 * (a["image"].ndim == 3))),
         common.MASKS.but(method=(None, "lee", "zhang")),
     ),
 ]

@@ -526,28 +526,28 @@ RECORDS = [
     Record(
         "ndimage.median",
         _of_regions,
-        Cost(140, 1300, loses=_ONE_REGION),
+        Cost(91, 5900, loses=_ONE_REGION),
         _OF_MANY,
         hands_over="There is only one region, or the image has NaN.",
     ),
     Record(
         "ndimage.minimum_position",
         _of_regions,
-        Cost(48, 7100, loses=losses.any_of(_ONE_REGION, losses.few_levels)),
+        Cost(54, 8000, loses=losses.any_of(_ONE_REGION, losses.few_levels)),
         _OF_MANY._replace(types=("f8",), kinds=("noise",), served=0.25),
         hands_over="There is only one region, the image has NaN, or a region's extreme is tied.",
     ),
     Record(
         "ndimage.maximum_position",
         _of_regions,
-        Cost(55, 8100, loses=losses.any_of(_ONE_REGION, losses.few_levels)),
+        Cost(52, 7700, loses=losses.any_of(_ONE_REGION, losses.few_levels)),
         _OF_MANY._replace(types=("f8",), kinds=("noise",), served=0.25),
         hands_over="There is only one region, the image has NaN, or a region's extreme is tied.",
     ),
     Record(
         "ndimage.generic_filter",
         given(np.std, size=5),
-        Cost(5000, 1000, work.reduced),
+        Cost(8300, 19000, work.reduced),
         _REDUCTIONS.but(
             extra_arguments=[()],
             extra_keywords=[None],
@@ -561,7 +561,7 @@ RECORDS = [
     Record(
         "ndimage.vectorized_filter",
         given(np.std, size=5),
-        Cost(5, 1000, lambda a: work.window(a) * bool(work.reduction_of(a["function"]))),
+        Cost(8.1, 140, lambda a: work.window(a) * bool(work.reduction_of(a["function"]))),
         _REDUCTIONS.but(
             batch_memory=[2**30],
             cval=[None, None, None, 1],

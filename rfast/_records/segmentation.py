@@ -47,7 +47,7 @@ RECORDS = [
     Record(
         "segmentation.watershed",
         _from_dots,
-        Cost(130, 140, _flooded),
+        Cost(110, 280, _flooded),
         Draws(
             {
                 "markers": _markers,
@@ -68,7 +68,7 @@ RECORDS = [
     Record(
         "segmentation.clear_border",
         of_mask,
-        Cost(11, 44, loses=losses.any_of(losses.short_runs, losses.noisy_integers)),
+        Cost(8.7, 80, loses=losses.any_of(losses.short_runs, losses.noisy_integers)),
         common.MASKS.but(buffer_size=(0, 1), bgval=(0, 1), out=lambda call: call.first)._replace(
             types=("?", "u1", "i4"), smallest=2, served=0.5
         ),
@@ -78,7 +78,7 @@ RECORDS = [
     Record(
         "segmentation.relabel_sequential",
         lambda f, image: f(tiled(image)),
-        Cost(14, 130),
+        Cost(13, 120),
         Draws({"image": lambda call: call.labels(), "offset": (1, 5, 250)}, served=0.5),
         hands_over="The labels exceed the number of pixels, or the new ones need a wider type.",
         usual=on_labels(lambda f, image, labels: f(labels)),

@@ -11,7 +11,7 @@ RECORDS = [
     Record(
         "util.map_array",
         lambda f, image: f(tiled(image), _KEYS, _KEYS / 2),
-        Cost(2.7, 98),
+        Cost(2.6, 95),
         Draws(
             {
                 "image": lambda call: call.labels(),

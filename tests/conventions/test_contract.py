@@ -39,6 +39,7 @@ FILTERS = SMOOTHERS | {
 OWN = {name: f for name, f in FILTERS.items() if name != "gaussian"} | {
     "adaptive_smooth": lambda x, s, **k: rfast.adaptive_smooth(x, **k),
     "masked_median": lambda x, s, **k: rfast.masked_median(x, 2 * round(s) + 1, **k),
+    "masked_filter": lambda x, s, **k: rfast.masked_filter(x, "mean", 2 * round(s) + 1, **k),
     "robust": lambda x, s, **k: rfast.r_filter(x, s, robust=True, **k),
     "mask_gradient": lambda x, s, **k: rfast.mask_gradient(x, **k)[1],
     "find_edges": rfast.find_edges,
@@ -49,6 +50,7 @@ OWN = {name: f for name, f in FILTERS.items() if name != "gaussian"} | {
 }
 UNITLESS = ("find_edges", "zero_crossings", "edge_points", "fingerprint", "choose_lambda")
 FINITE = (
+    "masked_filter",
     "masked_median",
     "gaussian_derivative",
     "masked_gaussian",
