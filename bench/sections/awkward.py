@@ -9,6 +9,7 @@ from harness import photograph, table
 
 import rfast
 from rfast._records import all_records
+from rfast._records.common import has_gaps
 from rfast._records.uses import tiled
 
 RACES = []
@@ -100,6 +101,8 @@ def ratios():
         yield key, label, ratio(records[key], lambda f: f(*args, **options))  # noqa: B023
     for key, record in records.items():
         for label, image in IMAGES.items() if record.is_patched else ():
+            if label == "one NaN" and record.draws.is_unsafe is has_gaps:
+                continue  # the original would crash
             if image.ndim < 3 or record.package not in ("restoration", "registration"):
                 yield key, label, ratio(record, partial(record.sample, image=image))
 

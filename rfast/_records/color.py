@@ -47,6 +47,6 @@ RECORDS = [
         _OF_LAB,
         hands_over=_HANDS_OVER,
     ),
-    Record("color.rgb2hsv", _in_colour, Cost(54, 23), _DRAWS, hands_over=_HANDS_OVER),
-    Record("color.hsv2rgb", _in_colour, Cost(25, 4), _DRAWS, hands_over=_HANDS_OVER),
+    Record("color.rgb2hsv", _in_colour, Cost(54, 150), _DRAWS, hands_over=_HANDS_OVER),
+    Record("color.hsv2rgb", _in_colour, Cost(25, 150), _DRAWS, hands_over=_HANDS_OVER),
 ]

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from . import common, work
+from . import common, losses, work
 from .record import Cost, Deviation, Draws, Record, Tolerance
 from .uses import each, given, tiled
 
@@ -147,7 +147,7 @@ RECORDS = [
     Record(
         "feature.match_template",
         lambda f, image: f(image, image[(slice(7),) * image.ndim]),
-        Cost(120, 7500),
+        Cost(70, 4400, loses=losses.any_of(losses.short_rows, losses.signal)),
         Draws(
             {
                 "template": lambda call: call.rng.random(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from . import common, work
+from . import common, losses, work
 from .record import Call, Cost, Deviation, Draws, Record, Tolerance
 from .uses import SIGMAS, each, given
 
@@ -46,6 +46,7 @@ _OF_DEVIATIONS = Tolerance(
 _FOR_THRESHOLDS = "`k` or `r` is a map, or it widens the result's type."
 
 _LEVELS = Draws({"hist": (None,)}, smallest=5, served=0.6)
+_OF_HISTOGRAMS = Cost(8.4, 700, work.histogram, losses.looks_flat)
 _FOR_LEVELS = "The image is flat or boolean, or there is a `hist`."
 
 
@@ -144,13 +145,19 @@ RECORDS = [
         tolerance=Tolerance(1e-4, 2e-9, floor=_root_of_rounding),
         deviations=[common.GAPS_IN_HESSIANS],
     ),
-    Record("filters.threshold_otsu", given(), Cost(8.3, 540), _LEVELS, hands_over=_FOR_LEVELS),
-    Record("filters.threshold_yen", given(), Cost(8.4, 550), _LEVELS, hands_over=_FOR_LEVELS),
-    Record("filters.threshold_triangle", given(), Cost(8.7, 570), _LEVELS, hands_over=_FOR_LEVELS),
+    Record(
+        "filters.threshold_otsu",
+        given(),
+        _OF_HISTOGRAMS._replace(loses=losses.any_of(losses.looks_flat, losses.looks_like_colours)),
+        _LEVELS,
+        hands_over=_FOR_LEVELS,
+    ),
+    Record("filters.threshold_yen", given(), _OF_HISTOGRAMS, _LEVELS, hands_over=_FOR_LEVELS),
+    Record("filters.threshold_triangle", given(), _OF_HISTOGRAMS, _LEVELS, hands_over=_FOR_LEVELS),
     Record(
         "filters.threshold_li",
         given(),
-        Cost(18, 290, lambda a: a["image"].size * (1 if a["image"].dtype.kind == "f" else 0.2)),
+        Cost(18, 1500, work.histogram, losses.looks_flat),
         _LEVELS.but(tolerance=(None, 0.01), initial_guess=(None, 0.4, 90), iter_callback=(None,)),
         Tolerance(0, 1e-13),
         hands_over="The image is flat, boolean or has NaN, or an argument is a function.",

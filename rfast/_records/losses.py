@@ -69,3 +69,14 @@ def few_points(a: Arguments) -> bool:
 def few_levels(a: Arguments) -> bool:
     """Tell whether the image's values are so few that some region's extreme is surely tied."""
     return a["image"].itemsize < 4
+
+
+def looks_flat(a: Arguments) -> bool:
+    """Tell from a few pixels whether the image may be flat, which an original sees at once."""
+    sample = a["image"].flat[:: a["image"].size // 97 | 1]
+    return bool((sample == sample[0]).all())
+
+
+def looks_like_colours(a: Arguments) -> bool:
+    """Tell whether the original will warn that the image may be RGB."""
+    return a["image"].ndim > 2 and a["image"].shape[-1] in (3, 4)

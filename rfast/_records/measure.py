@@ -56,7 +56,7 @@ def _regions(a: Arguments) -> float:
     labels = a["image"]
     rows = labels.reshape(-1, labels.shape[-1]) if labels.flags.c_contiguous else labels
     top = int(rows[:: len(rows) // 16 + 1].max())
-    return min(top, labels.size // 64) + labels.size / 4000
+    return min(top, labels.size // 64) + labels.size / 4000 * (top > 0)
 
 
 def _table_work(a: Arguments) -> float:
@@ -119,7 +119,7 @@ RECORDS = [
     Record(
         "measure.regionprops",
         _in_loop,
-        Cost(50_000, 500, _regions),
+        Cost(50_000, 1000, _regions),
         _DRAWS,
         _MEASURES,
         hands_over=_HANDS_OVER,

@@ -108,3 +108,8 @@ def reduction_of(function: Any) -> str:
 def reduced(a: Arguments) -> float:
     """Return the work of `generic_filter`, as far as a twin can take it over."""
     return a["image"].size * bool(reduction_of(a["function"]))
+
+
+def histogram(a: Arguments) -> float:
+    """Return the work of a global threshold. Integers are much quicker to count."""
+    return a["image"].size * (1 if a["image"].dtype.kind == "f" else 0.2)
