@@ -125,7 +125,7 @@ def guided_filter(
     --------
     >>> import numpy as np, rfast
     >>> step = np.repeat([0.0, 1.0], 50) + np.random.default_rng(0).normal(0, 0.02, 100)
-    >>> rfast.guided_filter(step, 5, 0.01)[48:52].round(1)
+    >>> rfast.guided_filter(step, 5, 0.002)[48:52].round(1) + 0
     array([0., 0., 1., 1.])
     """
     image = with_mask(image)

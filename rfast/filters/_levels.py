@@ -119,8 +119,8 @@ def threshold_yen(image: Array | None = None, nbins: int = 256, *, hist: Any = N
     >>> import numpy as np
     >>> from rfast import filters
     >>> image = np.array([1, 2, 2, 3, 8, 9, 9])
-    >>> image > filters.threshold_yen(image)
-    array([False, False, False, False,  True,  True,  True])
+    >>> int(filters.threshold_yen(image))
+    2
     """
     if hist is not None:
         originals.use("the histogram is given")

@@ -107,7 +107,7 @@ def _background(image: Array, depths: Array, kept: tuple[slice, ...]) -> Array:
     return results[inside][kept]
 
 
-@twin()
+@twin(renamed=("num_threads", "workers"))
 def rolling_ball(
     image: ArrayLike,
     *,
@@ -158,8 +158,6 @@ def rolling_ball(
     >>> from skimage import data
     >>> coins = data.coins() - restoration.rolling_ball(data.coins(), radius=50)
     """
-    if num_threads is not None:
-        originals.warn("num_threads is an older name; pass workers", FutureWarning)
     image = arrays.real_numbers(image)
     dimensions.check_rank(image.shape, dimensions.ANY_RANK, empty=True)
     most = checks.integer(workers or num_threads or 0, "workers", least=-(2**31))

@@ -33,6 +33,7 @@ def test_kernels_refuse_what_they_would_misread(bad):
 
 
 def parts(result):
+    result = list(result.values()) if isinstance(result, dict) else result
     return (
         [x for part in result for x in parts(part)]
         if isinstance(result, list | tuple)
@@ -41,7 +42,9 @@ def parts(result):
 
 
 @pytest.mark.hands_over(
-    "NumPy searches a whole image as quickly", "an argument is a special kind of array"
+    "NumPy searches a whole image as quickly",
+    "NumPy searches one region",
+    "an argument is a special kind of array",
 )
 @pytest.mark.filterwarnings("ignore:invalid value")  # the mean of an absent label
 @every_twin

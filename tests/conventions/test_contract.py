@@ -40,6 +40,8 @@ OWN = {name: f for name, f in FILTERS.items() if name != "gaussian"} | {
     "adaptive_smooth": lambda x, s, **k: rfast.adaptive_smooth(x, **k),
     "masked_median": lambda x, s, **k: rfast.masked_median(x, 2 * round(s) + 1, **k),
     "masked_filter": lambda x, s, **k: rfast.masked_filter(x, "mean", 2 * round(s) + 1, **k),
+    # So large an eps makes it linear.
+    "guided_filter": lambda x, s, **k: rfast.guided_filter(x, round(s), 1e300, **k),
     "robust": lambda x, s, **k: rfast.r_filter(x, s, robust=True, **k),
     "mask_gradient": lambda x, s, **k: rfast.mask_gradient(x, **k)[1],
     "find_edges": rfast.find_edges,
@@ -48,6 +50,7 @@ OWN = {name: f for name, f in FILTERS.items() if name != "gaussian"} | {
     "fingerprint": lambda x, s, **k: rfast.fingerprint(x, [s], **k)[0],
     "choose_lambda": lambda x, s, **k: np.log(rfast.choose_lambda(x, **k)),
 }
+BOXES = "masked_filter", "guided_filter"
 UNITLESS = ("find_edges", "zero_crossings", "edge_points", "fingerprint", "choose_lambda")
 FINITE = (
     "masked_filter",
@@ -207,6 +210,7 @@ def scene(seed, shape=(40, 44)):
 def test_every_function_of_images_is_in_the_table():
     others = {"patch", "unpatch", "limit_threads", "box_spline_scales", "gradient_masks"}
     others |= {"fit_spline", "smooth_to_snr", "blurred_variance"}  # they have their own tests
+    others |= {"resize_labels", "resize_argmax"}
     functions = {name for name in rfast.__all__ if callable(getattr(rfast, name))}
     assert functions - others - {"elliptical_filter"} <= OWN.keys()
 
@@ -251,7 +255,7 @@ def test_scale_and_offset_carry_through(name, seed, factor, offset):
     expected, result = OWN[name](image, 1.5), OWN[name]((image + offset) * factor, 1.5)
     if name not in UNITLESS:
         result = result / factor - offset * (
-            name in (*SMOOTHERS, "adaptive_smooth", "masked_median", "robust")
+            name in (*SMOOTHERS, "adaptive_smooth", "masked_median", "robust", *BOXES)
         )
     assert gap(result, expected) < (1e-2 if name == "choose_lambda" else 1e-4)
 

@@ -159,14 +159,14 @@ def test_fir_radius_limit():
 
 
 def test_other_names_fall_through():
-    assert rfast.filters.threshold_otsu is skimage.filters.threshold_otsu
+    assert rfast.filters.threshold_isodata is skimage.filters.threshold_isodata
     assert rfast.ndimage.fourier_shift is ndimage.fourier_shift
     assert "median" in dir(rfast.filters)
     with pytest.raises(AttributeError):
         _ = rfast.filters.no_such_filter
 
 
-@pytest.mark.parametrize("name", ["segmentation", "filters.rank.generic", "feature.peak"])
+@pytest.mark.parametrize("name", ["draw", "filters.rank.generic", "feature.peak"])
 def test_submodules_fall_through(name):
     assert importlib.import_module(f"rfast.{name}") is importlib.import_module(f"skimage.{name}")
     assert sys.modules[f"skimage.{name}"].__spec__.name == f"skimage.{name}"

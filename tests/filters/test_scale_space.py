@@ -122,7 +122,7 @@ def test_other_ranks(shape):
     assert_alike("structure_tensor", noise((1, 7, *shape)))
 
 
-@pytest.mark.hands_over("the threshold's last bit decides ties")
+@pytest.mark.hands_over("the threshold is the program's own function")
 @pytest.mark.parametrize("method", ["mean", "median", "generic"])
 def test_other_thresholds(method):
     param = np.max if method == "generic" else None

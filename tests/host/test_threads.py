@@ -164,6 +164,8 @@ def test_without_the_jit_twins_call_their_originals():
         with rfast.patch():
             for twin in all_records().values():
                 ours, theirs = (twin.sample(f, image) for f in (twin.function, twin.original))
+                if twin.name == "relabel_sequential":  # its maps cannot be compared
+                    ours, theirs = twin.reads(ours), twin.reads(theirs)
                 np.testing.assert_equal(ours, theirs)
         print(rfast.ndimage.gaussian_laplace(np.zeros(2), 1, method="fir"))
         with pytest.raises(RuntimeError, match="NUMBA_DISABLE_JIT"):
@@ -225,10 +227,10 @@ def test_every_subpackage_of_scikit_image_is_reachable():
         assert "skimage" not in sys.modules
         from rfast import filters, measure, io, img_as_float
         from rfast.color import rgb2gray
-        import rfast.segmentation, rfast.util.dtype, skimage
+        import rfast.draw, rfast.util.dtype, skimage
         assert io is skimage.io and rgb2gray is skimage.color.rgb2gray
-        assert rfast.segmentation is skimage.segmentation and rfast.util.dtype is skimage.util.dtype
-        assert measure.regionprops is skimage.measure.regionprops
+        assert rfast.draw is skimage.draw and rfast.util.dtype is skimage.util.dtype
+        assert measure.ransac is skimage.measure.ransac
         print(all(hasattr(rfast, name) for name in skimage.__all__), hasattr(rfast, "nothing"))
     """
     assert script(code) == "True False"
