@@ -17,7 +17,7 @@ from workflows import WORKFLOWS
 RACES = []
 BENCH = Path(__file__).parent.parent
 RUN = "-m", "rfast", "run"
-TURNS = 3
+TURNS = 2
 WORKFLOW = """
 import pickle, workflows
 with open({path!r}, "rb") as file:

@@ -22,6 +22,7 @@ class Change(NamedTuple):
     rewrite: Callable[[Given], None]
     defaults: Mapping[str, Any] = {}  # that are not the twin's
     keywords: Mapping[str, Any] = {}  # that the twin lacks, with their defaults
+    restore: Callable[[Given], None] = lambda options: None  # rewrites keywords for the original
 
 
 @functools.cache
@@ -70,7 +71,11 @@ def _size_in_25(older: str) -> Change:
         size = given.pop(older, 64)
         given.setdefault("max_size", math.ceil(size) - 1 if math.isfinite(size) else size)
 
-    return Change(rewrite, {older: 64})
+    def restore(options: Given) -> None:
+        if "max_size" in options:
+            options[older] = options.pop("max_size") // 1 + 1
+
+    return Change(rewrite, {older: 64}, restore=restore)
 
 
 def _size_in_27(older: str) -> Change:
@@ -114,14 +119,18 @@ _SHIFTS = Change(_unshifted, keywords={"shift_x": None, "shift_y": None})
 _BLOBS = Change(_blobs, keywords={"prescale": "legacy"})
 _BEFORE_26 = {
     "feature.multiscale_basic_features": Change(
-        _renamed("num_workers", "workers"), keywords={"num_workers": None}
+        _renamed("num_workers", "workers"),
+        keywords={"num_workers": None},
+        restore=_renamed("workers", "num_workers"),
     ),
     "morphology.dilation": _SHIFTS,
     "morphology.erosion": _SHIFTS,
     "morphology.remove_small_holes": _size_in_25("area_threshold"),
     "morphology.remove_small_objects": _size_in_25("min_size"),
     "segmentation.watershed": Change(_older_flood),
-    "restoration.rolling_ball": Change(_renamed("num_threads", "workers")),
+    "restoration.rolling_ball": Change(
+        _renamed("num_threads", "workers"), restore=_renamed("workers", "num_threads")
+    ),
 }
 _AFTER_26 = {
     "feature.blob_dog": _BLOBS,

@@ -390,6 +390,7 @@ def test_a_memory_map_is_sent_as_its_place(view, tmp_path):
     assert gap(pickle.loads(sent).compute(), rfast.filters.gaussian(mapped, 1)) < 1e-12
 
 
+@pytest.mark.slow
 def test_under_the_query_planner():
     code = """
         import dask

@@ -100,6 +100,7 @@ def test_holes_along_some_axes_and_small_labels(rng):
     same(chunked.remove_small_objects(da.from_array(labels, 6), max_size=4), wanted)
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(masks(), st.sampled_from([None, 1, [2, 0, 99, 1]]))
 def test_scipys_measurements_in_any_chunks(pair, index):

@@ -47,6 +47,7 @@ def test_a_short_script_loads_no_numba_unless_it_is_told_to():
     assert run(code, "--always") == ["True", "True"]
 
 
+@pytest.mark.slow
 def test_small_calls_add_up_alike_in_every_run():
     code = "print(*(is_served(image[:200], 3) for _ in range(60)))"
     run(code, "--always")
@@ -56,6 +57,7 @@ def test_small_calls_add_up_alike_in_every_run():
     assert run(code) == served
 
 
+@pytest.mark.slow
 def test_a_first_run_leaves_the_compiling_to_another_process(tmp_path):
     code = """
         import os

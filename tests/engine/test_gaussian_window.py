@@ -70,6 +70,7 @@ def test_narrower_and_wider_windows(sigma, truncate, dtype):
         assert_is_scipys(result, lines, sigma, order, dtype, mode="reflect", truncate=truncate)
 
 
+@pytest.mark.slow
 @given(
     array_shapes(max_dims=3, max_side=70),
     st.floats(5, 3000),

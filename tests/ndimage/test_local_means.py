@@ -17,6 +17,7 @@ each_picture = pytest.mark.parametrize("picture", [p for p in hard_images("f4") 
 each_float = pytest.mark.parametrize("dtype", ["f4", "f8"])
 
 
+@pytest.mark.slow
 @pytest.mark.hands_over("the last bit of a mean decides how it is truncated")
 @settings(max_examples=300)
 @given(shapes, st.sampled_from(["u1", "i2", "i8", "f4", "f8", "c8"]), st.data())
@@ -151,6 +152,7 @@ def direct_gabor(image, kernel, mode, cval):
     return signal.fftconvolve(padded, kernel, "valid")
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(
     st.tuples(*[st.sampled_from([1, 5, 40, 75])] * 2),

@@ -80,6 +80,7 @@ def test_a_footprint_past_the_limit_is_refused_at_once():
             function(noise((9, 9)), 10**6)
 
 
+@pytest.mark.slow
 @given(
     st.lists(st.sampled_from([1, 2, 9, 33, 70]), min_size=1, max_size=2),
     st.sampled_from([1, 2, 3, 5, 12]),

@@ -130,6 +130,7 @@ def test_the_options_of_run():
     assert "rfast checked 1 call. All results" in done.stderr
 
 
+@pytest.mark.slow
 def test_an_unknown_release_gets_the_twins_that_passed(wrong_filter, monkeypatch, tmp_path):
     monkeypatch.setattr(folders, "writable", lambda: [tmp_path])
     keys = "ndimage.uniform_filter", "ndimage.laplace"

@@ -47,6 +47,7 @@ def test_touching_cells_are_split_as_the_original_splits_them(shape, options):
         same("watershed", -distances, markers, connectivity, mask=mask, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seeds", [0.001, 0.4])
 @pytest.mark.parametrize("kind", ["noise", "flat", "bytes", "spiral", "wild", "ramp"])
 def test_floods_of_hard_landscapes(kind, seeds, rng):
@@ -115,6 +116,7 @@ def test_reconstructions_that_outlast_the_sweeps(kind, rng):
     same("reconstruction", seed, mask)
 
 
+@pytest.mark.slow
 @SHAPES
 @pytest.mark.parametrize("dtype", ["f4", "f8", "u1", "i2"])
 def test_prominent_extremes(shape, dtype):
@@ -191,6 +193,7 @@ def test_medians_of_regions(levels, rng):
     assert ours.tolist() == theirs.tolist() == [np.median(image[labels == k]) for k in index]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lines", [False, True])
 def test_a_long_flood_comes_back_to_python_and_goes_on(lines, monkeypatch, rng):
     """Python obeys Ctrl-C only between the calls of a kernel."""

@@ -183,6 +183,7 @@ def test_large_picks_in_any_shape(rng, dtype, mode, shape, factors):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", ["constant", "edge", "symmetric", "reflect", "wrap"])
 @pytest.mark.parametrize("dtype", ["u1", "f4", "f8"])
 @pytest.mark.parametrize("shape", [(1, 1, 2), (3, 2, 2), (31, 207, 3), (20, 9, 4)])

@@ -68,6 +68,7 @@ def test_an_offset_a_plateau_and_a_hot_pixel(dtype, rng):
     assert_allclose(found, wanted, 1e-6 if dtype == "f4" else 1e-9, 1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", [*PADS, "constant"])
 @pytest.mark.parametrize("statistic", STATISTICS)
 def test_a_window_far_beyond_the_image(mode, statistic):
