@@ -46,11 +46,6 @@ def zooms_by_one_exactly() -> bool:
     return np.lib.NumpyVersion(importlib.import_module("scipy").__version__) >= "1.15.0"
 
 
-def _older_flood(_: Given) -> None:
-    if importlib.import_module("skimage").__version__ in ("0.25.0", "0.25.1"):
-        originals.use("this release of scikit-image floods in another order")
-
-
 def _renamed(old: str, new: str) -> Callable[[Given], None]:
     def rewrite(given: Given) -> None:
         if old in given:
@@ -127,7 +122,6 @@ _BEFORE_26 = {
     "morphology.erosion": _SHIFTS,
     "morphology.remove_small_holes": _size_in_25("area_threshold"),
     "morphology.remove_small_objects": _size_in_25("min_size"),
-    "segmentation.watershed": Change(_older_flood),
     "restoration.rolling_ball": Change(
         _renamed("num_threads", "workers"), restore=_renamed("workers", "num_threads")
     ),

@@ -69,7 +69,7 @@ def rgb2lab(
     Parameters
     ----------
     rgb : ndarray
-        sRGB colours: floats from 0 to 1, or integers over their type's range.
+        Colours in sRGB: floats from 0 to 1, or integers over their type's range.
     illuminant : str
         The name of the white light, such as ``"D65"`` or ``"D50"``.
     observer : {"2", "10", "R"}
@@ -119,7 +119,7 @@ def lab2rgb(
     Returns
     -------
     ndarray
-        sRGB colours, clipped to lie from 0 to 1.
+        Colours in sRGB, clipped to lie from 0 to 1.
 
     See Also
     --------
@@ -152,7 +152,7 @@ def rgb2hsv(rgb: Array, *, channel_axis: int = -1) -> Array:
     Parameters
     ----------
     rgb : ndarray
-        sRGB colours: floats from 0 to 1, or integers over their type's range.
+        Colours in sRGB: floats from 0 to 1, or integers over their type's range.
     channel_axis : int
         The axis of colours or other channels, which must have three.
 

@@ -114,7 +114,7 @@ def generic_filter(
     input : array_like
         An n-D array.
     function : callable
-        rfast serves NumPy's ``mean``, ``sum``, ``std``, ``var``, ``min``, ``max``, ``ptp`` and
+        The twin serves NumPy's ``mean``, ``sum``, ``std``, ``var``, ``min``, ``max``, ``ptp`` and
         ``median``, and their forms that ignore NaN. SciPy serves any other function.
     size : int or sequence of int, optional
         The side of a box, for all axes or for each.
@@ -185,7 +185,7 @@ def vectorized_filter(
     input : array_like
         An n-D array.
     function : callable
-        rfast serves NumPy's ``mean``, ``sum``, ``std``, ``var``, ``min``, ``max``, ``ptp`` and
+        The twin serves NumPy's ``mean``, ``sum``, ``std``, ``var``, ``min``, ``max``, ``ptp`` and
         ``median``, and their forms that ignore NaN. SciPy serves any other function.
     size : int or sequence of int, optional
         The side of a box, for all axes or for each.

@@ -93,7 +93,7 @@ def resize(
     kind = arrays.float_type(image.dtype)
     if (shape == image.shape).all():  # nothing is interpolated, so NaN stays where it is
         if not releases.zooms_by_one_exactly():
-            originals.use("this release of SciPy interpolates even at a factor of 1")
+            originals.use_if_patched("this release of SciPy interpolates even at a factor of 1")
         zooms = [zoom._replace(order=0) for zoom in zooms]
     if order == 0 and not any(zoom.sigma for zoom in zooms):
         if arrays.exceeds_float64(image):
