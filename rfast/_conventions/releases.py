@@ -90,7 +90,9 @@ def _negative_alpha(given: Given) -> None:
         given["alpha"] = -1 / (np.ndim(given["image"]) + 1)
 
 
-def _window_by_sigma(given: Given) -> None:
+def _similarity(given: Given) -> None:
+    if np.asarray(given["im1"]).dtype != np.asarray(given["im2"]).dtype:
+        originals.warn("the two images have different types")
     if given.get("gaussian_weights") and given.pop("win_size", None) is not None:
         originals.warn("sigma sets the size of a Gaussian window; drop win_size", FutureWarning)
 
@@ -131,7 +133,7 @@ _AFTER_26 = {
     "feature.blob_log": _BLOBS,
     "feature.peak_local_max": Change(_peaks, {"num_peaks": None, "num_peaks_per_label": None}),
     "filters.meijering": Change(_negative_alpha),
-    "metrics.structural_similarity": Change(_window_by_sigma),
+    "metrics.structural_similarity": Change(_similarity),
     "morphology.remove_small_holes": _size_in_27("area_threshold"),
     "morphology.remove_small_objects": _size_in_27("min_size"),
 }

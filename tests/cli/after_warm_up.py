@@ -12,6 +12,8 @@ from rfast._cli import usual_calls
 from rfast._conventions.mirrors import WITH_TWINS
 from rfast._host.cache import Cache
 
+pytestmark = pytest.mark.hands_over("")  # a call that goes to an original compiles nothing either
+
 
 @pytest.fixture(autouse=True)
 def nothing_compiles(monkeypatch):
