@@ -37,7 +37,7 @@ def by_simpleitk(has_intensities=False, perimeter=False, feret=False):
         tool = SimpleITK.LabelIntensityStatisticsImageFilter()
     tool.SetComputePerimeter(perimeter)
     tool.SetComputeFeretDiameter(feret)
-    return partial(tool.Execute, labels, *[image] * has_intensities)
+    return lambda: tool.Execute(labels, *[image] * has_intensities) or tool
 
 
 def in_table(library, images, names, **options):

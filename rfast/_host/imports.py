@@ -18,18 +18,24 @@ _ONCE_ONLY = {"numba", "llvmlite", "rfast"}  # a second import of these would no
 
 
 @contextlib.contextmanager
-def quickly() -> Iterator[None]:
+def collector_paused() -> Iterator[None]:
     """Pause the garbage collector, which would go again and again through objects that all stay."""
-    from . import overheads
-
     collects = gc.isenabled()
     gc.disable()
     try:
-        with overheads.counted():
-            yield
+        yield
     finally:
         if collects:
             gc.enable()
+
+
+@contextlib.contextmanager
+def quickly() -> Iterator[None]:
+    """Import, load or compile something. A report counts that time apart."""
+    from . import overheads
+
+    with collector_paused(), overheads.counted():
+        yield
 
 
 class Finder:

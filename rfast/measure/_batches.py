@@ -3,6 +3,7 @@
 import collections
 import contextvars
 import threading
+import weakref
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ from .._conventions.arrays import Array
 from .._engine.masks.measures import slices_of
 from .._engine.regions.pages import Page
 from .._engine.regions.properties import OF_INTENSITIES, Properties
-from .._host import patience
+from .._host import imports, patience
 
 _ENOUGH = 3  # regions that are asked for a property
 _PYTHON_FLOATS = "axis_major_length", "axis_minor_length", "orientation", "feret_diameter_max"
@@ -81,48 +82,59 @@ class Measured:
         self.values[name] = values
 
 
-class Batch:
-    """The regions of one page. Without a cache, only the latest page of a call stays measured."""
+class Demand:
+    """What a program has asked of the regions of one call."""
 
-    def __init__(self, scene: Scene, index: Array, boxes: Array, latest: list[Any] | None) -> None:
+    def __init__(self, count: int, has_cache: bool) -> None:
+        self.enough = min(_ENOUGH, count)
+        self.has_cache = has_cache
+        self.asked: dict[str, float] = collections.defaultdict(float)
+        self.latest: weakref.ref[Batch] | None = None
+
+    def turn_to(self, batch: "Batch") -> None:
+        """Without a cache, only one page stays measured, and the next has to be earned again."""
+        if not self.has_cache and self.latest and (earlier := self.latest()):
+            earlier.measured = None
+            self.asked.clear()
+        self.latest = weakref.ref(batch)
+
+
+class Batch:
+    """The regions of one page."""
+
+    def __init__(self, scene: Scene, index: Array, boxes: Array, demand: Demand) -> None:
         self.scene = scene
         self.index = index
         self.measured: Measured | None = None
         self.slices = slices_of(boxes)
         self._boxes = boxes
-        self._latest = latest
-        self._asked: dict[str, float] = collections.defaultdict(float)
+        self._demand = demand
         self._lock = threading.Lock()
         self._context = contextvars.copy_context()  # the call's threads, and its patience
 
-    def _measure(self, name: str) -> None:
-        if self.measured is None:
-            if self._latest is not None:
-                for release in self._latest:
-                    release()
-                self._latest[:] = [self._release]
-            self.measured = Measured(self.scene.properties(self.index, self._boxes))
-        self.measured.add(name, self.slices)
-
-    def _release(self) -> None:
-        self.measured = None
-        self._asked.clear()
+    def _measure(self, name: str) -> Measured:
+        if (measured := self.measured) is None:
+            self._demand.turn_to(self)
+            self.measured = measured = Measured(self.scene.properties(self.index, self._boxes))
+        with imports.collector_paused():
+            measured.add(name, self.slices)
+        return measured
 
     def ask(self, name: str) -> Measured | None:
         """Count a request for a property, and return the page if it now has that."""
-        self._asked[name] += 1
-        is_due = self._asked[name] >= min(_ENOUGH, len(self.index)) and name in self.scene.offered
+        asked = self._demand.asked
+        asked[name] += 1
+        is_due = asked[name] >= self._demand.enough and name in self.scene.offered
         if not (is_due and self._lock.acquire(blocking=False)):
             return None
         try:
-            self._context.run(self._measure, name)
-            return self.measured
+            return self._context.run(self._measure, name)
         except Exception as error:
             if not self._context.get(originals.patched) or failures.is_the_programs(error):
                 raise
             if not isinstance(error, patience.NotCompiled):
                 failures.tell(f"rfast failed in {name} ({type(error).__name__}: {error})")
-            self._asked[name] = -np.inf
+            asked[name] = -np.inf
             return None
         finally:
             self._lock.release()

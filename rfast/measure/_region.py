@@ -13,7 +13,8 @@ from .._conventions.arrays import Array
 from .._engine.regions import pages
 from .._engine.regions.properties import FORMULAS, OF_INTENSITIES
 from .._engine.regions.tables import Region as Original
-from ._batches import Batch, Measured, Scene
+from .._host import imports
+from ._batches import Batch, Demand, Measured, Scene
 
 _UNCACHED_PIXELS = 1 << 18
 
@@ -108,14 +109,15 @@ for _name in FORMULAS:
     setattr(RegionProperties, _name, _batched(_name))
 
 
+@imports.collector_paused()
 def regions_like(first: Any, scene: Scene, index: Array, boxes: Array) -> list[Any]:
     """Return a region for each label, with the other attributes of one that scikit-image made."""
     shared = vars(first)
-    latest: list[Any] | None = None if first._cache_active else []
+    demand = Demand(len(index), bool(first._cache_active))
     most = pages.MOST_PIXELS if first._cache_active else _UNCACHED_PIXELS
     regions = []
     for span in pages.spans(boxes, most):
-        batch = Batch(scene, index[span], boxes[span], latest)
+        batch = Batch(scene, index[span], boxes[span], demand)
         found = zip(index[span].tolist(), batch.slices, strict=True)
         for row, (label, box) in enumerate(found):
             region = object.__new__(RegionProperties)

@@ -83,15 +83,21 @@ def _run(
 
 
 def _flood_islands(terrain: basins.Terrain, found: Regions, largest: int) -> None:
-    islands = flat(found.paint(found.labels, 0, np.empty(found.shape, np.int32)))
-    last_tie = _last_tie(terrain, terrain.labels[terrain.seeds], islands[terrain.seeds])
+    runs = found.runs
+    rows = np.arange(len(runs.firsts) - 1) * runs.columns
+    run_starts = np.repeat(rows, np.diff(runs.firsts)) + runs.starts
+
+    def islands(pixels: Array) -> Array:
+        return found.labels[np.searchsorted(run_starts, pixels, "right") - 1]
+
+    last_tie = _last_tie(terrain, terrain.labels[terrain.seeds], islands(terrain.seeds))
     none = np.full(1, -1, np.int32)
     buckets = basins.Buckets(0.0, 0.0, last_tie, none, none, none[:0])
     heap, state = _run(terrain, partial(basins.flood, terrain, buckets))
     items = heap.reshape(-1, 2)[1 : state[basins.COUNT] + 1]
-    homes = islands[items[:, 1] & INDEX]
+    homes = islands(items[:, 1] & INDEX)
     starts = np.cumsum(np.bincount(homes, minlength=found.count + 1))
-    work = 8 * int((found.runs.stops - found.runs.starts).sum())
+    work = 8 * int((runs.stops - runs.starts).sum())
     rest = items[np.argsort(homes)], starts, largest
     basins.flood_islands(terrain, *rest, state, work=work, title="watershed")
     _check(state)
