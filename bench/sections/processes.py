@@ -14,6 +14,8 @@ import scripts
 from harness import table
 from workflows import WORKFLOWS
 
+from rfast._host import background
+
 RACES = []
 BENCH = Path(__file__).parent.parent
 RUN = "-m", "rfast", "run"
@@ -32,15 +34,20 @@ def seconds(code, *prefix, **environment):
     return time.perf_counter() - start
 
 
+def is_busy(queue):
+    with background.locked(queue) as is_free:
+        return not is_free
+
+
 def first_run(code):
     """Time a run with an empty cache. Then take the compiler's jobs away, and let it end."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as cache:
         taken = seconds(code, *RUN, NUMBA_CACHE_DIR=cache, _RFAST_ONE_FOLDER="1")
-        for job in sorted(Path(cache).rglob("*.job"), key=os.path.getmtime)[1:]:
+        for job in list(Path(cache).rglob("*.job")):
             job.unlink(missing_ok=True)
-        while any(Path(cache).rglob("*.job")):
-            time.sleep(0.1)
-        time.sleep(0.3)
+        for queue in Path(cache).rglob("queue-*"):
+            while is_busy(queue):
+                time.sleep(0.1)
     return taken
 
 

@@ -38,7 +38,7 @@ def _drain(queue: Path) -> None:
         faulthandler.dump_traceback_later(_TIME_LIMIT, exit=True)
         with contextlib.suppress(Exception):  # the program will ask for what is still missing
             _do(job)
-        jobs[0].unlink()
+        jobs[0].unlink(missing_ok=True)
 
 
 def work_through(folder: str) -> None:
