@@ -13,7 +13,7 @@ from ._conventions.missing import observed, with_mask
 from ._conventions.outputs import check_size
 from ._engine.gaussian.arguments import twin_gaussians
 from ._engine.gaussian.blur import blur
-from ._engine.masks.measures import bounding_boxes
+from ._engine.masks.measures import bounding_boxes, present
 from ._kernels.runtime.memory import flat, flat_input
 from ._kernels.warps import votes
 
@@ -67,8 +67,7 @@ def _smoothed(labels: Array, shape: tuple[int, ...], sigmas: Array) -> Array:
     whole = labels.astype(np.int64) if labels.dtype.char in "fdLQ" else labels
     if whole is not labels and not np.array_equal(whole.astype(labels.dtype), labels):
         raise checks.Refusal("with sigma, the labels must be whole numbers")
-    pixels = whole.ravel()
-    index = np.unique(pixels[np.append(True, pixels[1:] != pixels[:-1])]).astype(np.int64)
+    index = present(whole)
     index = index[np.argsort(index.astype(labels.dtype))]
     margins = np.minimum(4 * sigmas + 2.5, labels.shape).astype(np.int64)[:, None] * [-1, 1]
     boxes = (bounding_boxes(whole, index) + margins).clip(0, np.array(labels.shape)[:, None])

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
-from .._engine.masks import regions
+from .._engine.masks import measures, regions
 from . import _dask as da
 from . import _sums
 from ._components import Components, Table, painted
@@ -32,8 +32,7 @@ def _structure(image: Lazy, given: Any, axes: Any = None) -> Array:
 
 def _numbers(dtype: np.dtype[Any], found: Components) -> Array:
     count = len(found.firsts)
-    if count > (np.iinfo(dtype).max if dtype.kind in "iu" else 2 ** (np.finfo(dtype).nmant + 1)):
-        raise checks.Mismatch(f"{dtype} cannot hold {count} labels; give a wider output")
+    regions.check_count(count, dtype)
     return np.arange(1, count + 1).astype(dtype)
 
 
@@ -83,7 +82,7 @@ def _limits(c: Call, older: Any) -> tuple[Array, float]:
 def _without_small(largest: float, _: Place, labels: Array, sums: _sums.Sums) -> Array:
     if sums.index[0] < 0:
         raise checks.Refusal("ar has negative labels; set them to 0 first")
-    present = _sums.present(labels)
+    present = measures.present(labels)
     is_small = sums.columns[np.searchsorted(sums.index, present), 0] <= largest
     return np.where(np.isin(labels, present[is_small]), 0, labels)
 

@@ -35,12 +35,6 @@ class Groups:
         return function.reduceat(values[self._order], self._starts)
 
 
-def present(labels: Array) -> Array:
-    """Return the labels of a chunk, in rising order."""
-    pixels = labels.ravel()
-    return np.unique(pixels[np.append(True, pixels[1:] != pixels[:-1])]).astype(np.int64)
-
-
 def checked_labels(labels: Lazy, name: str = "labels") -> Lazy:
     """Refuse labels that are not integers, or that have no pixel."""
     if labels.dtype.kind not in "biu":
@@ -57,7 +51,7 @@ def _merge(function: np.ufunc, parts: list[Sums]) -> Sums:
 
 
 def _of_chunk(with_moments: bool, origin: Place, labels: Array, image: Array) -> Sums:
-    index = present(labels)
+    index = measures.present(labels)
     regions = measures.Measures(image, labels, index)
     if not with_moments:
         return Sums(index, np.column_stack(regions.sums()))
@@ -126,7 +120,7 @@ def center_of_mass(c: Call) -> Any:
 
 def boxes_in(labels: Array) -> tuple[Array, Array]:
     """Return a chunk's labels above 0, and their boxes within it."""
-    index = present(labels)
+    index = measures.present(labels)
     index = index[index > 0]
     if not len(index):
         return index, np.empty((0, labels.ndim, 2), np.int64)

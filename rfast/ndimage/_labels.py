@@ -9,7 +9,7 @@ from .._conventions import arrays, checks, originals
 from .._conventions.outputs import Output
 from .._conventions.twins import twin
 from .._engine.masks.measures import present_boxes, slices_of
-from .._engine.masks.regions import connectivity, is_connectivity, regions_of
+from .._engine.masks.regions import check_count, connectivity, is_connectivity, regions_of
 from ._arguments import ordinary
 
 _MOST_LABELS = 2**32
@@ -67,10 +67,7 @@ def label(input: ArrayLike, structure: ArrayLike | None = None, output: Any = No
     ):
         originals.use("SciPy numbers the regions in the order of the output's memory")
     regions = regions_of(image, links)
-    if regions.count > (
-        np.iinfo(to.dtype).max if to.dtype.kind in "iu" else 2 ** (np.finfo(to.dtype).nmant + 1)
-    ):
-        raise checks.Mismatch(f"{to.dtype} cannot hold {regions.count} labels; give a wider output")
+    check_count(regions.count, to.dtype)
     result = np.empty(image.shape, to.dtype) if array is None else array
     regions.paint(regions.labels, 0, np.asarray(result))
     return (result, regions.count) if array is None else regions.count

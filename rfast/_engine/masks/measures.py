@@ -134,6 +134,12 @@ def bounding_boxes(labels: Array, index: Array) -> Array:
     return boxes
 
 
+def present(labels: Array) -> Array:
+    """Return the labels that any pixel has, in rising order."""
+    pixels = labels.ravel()
+    return np.unique(pixels[np.append(True, pixels[1:] != pixels[:-1])]).astype(np.int64)
+
+
 def present_boxes(labels: Array, top: int) -> tuple[Array, Array]:
     """Return the labels from 1 to `top` that any pixel has, and their `bounding_boxes`."""
     if top < labels.size // 8 + 256:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._conventions import arrays
+from ..._conventions import arrays, checks
 from ..._conventions.arrays import Array
 from ..._host import threads
 from ..._kernels.masks import runs as kernels
@@ -22,6 +22,12 @@ def connectivity(ndim: int, steps: int) -> Array:
 def is_connectivity(structure: Array) -> bool:
     """Tell whether a structure joins nothing but neighbours, and each pair both ways."""
     return {1, 3}.issuperset(structure.shape) and np.array_equal(structure, np.flip(structure))
+
+
+def check_count(count: int, dtype: np.dtype[Any]) -> None:
+    """Refuse more labels than a type can tell apart."""
+    if count > (np.iinfo(dtype).max if dtype.kind in "iu" else 2 ** (np.finfo(dtype).nmant + 1)):
+        raise checks.Mismatch(f"{dtype} cannot hold {count} labels; give a wider output")
 
 
 @functools.lru_cache(maxsize=32)
