@@ -78,15 +78,16 @@ def _remove_outdated(folder: Path) -> None:
                 path.unlink()
 
 
-def _without_bitcode(reduced: tuple[Any, ...]) -> tuple[Any, ...]:
-    """Keep only the names of the symbols. Numba would parse the whole, which nothing links to."""
-    (name, kind, (code, bitcode)), *rest = reduced
+def _trimmed(reduced: tuple[Any, ...]) -> tuple[Any, ...]:
+    """Drop what only slows loading: the bitcode, to which nothing links, and helpers' metadata."""
+    (name, kind, (code, bitcode)), descriptor, *middle, _annotations, on_load, _helpers = reduced
     whole = binding.parse_bitcode(bitcode)
     outline = ir.Module()
-    for symbol in (*whole.functions, *whole.global_variables):
-        if not symbol.is_declaration and symbol.linkage.name not in ("internal", "private"):
-            ir.GlobalVariable(outline, ir.IntType(8), symbol.name).initializer = ir.IntType(8)(0)
-    return (name, kind, (code, binding.parse_assembly(str(outline)).as_bitcode())), *rest
+    for function in whole.functions:
+        if not function.is_declaration and function.linkage.name not in ("internal", "private"):
+            ir.GlobalVariable(outline, ir.IntType(8), function.name).initializer = ir.IntType(8)(0)
+    names = binding.parse_assembly(str(outline)).as_bitcode()
+    return (name, kind, (code, names)), descriptor, *middle, "", on_load, ()
 
 
 class Cache:
@@ -111,7 +112,7 @@ class Cache:
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Return the compiled kernel, or None."""
-        numba_names.start_runtime(context)  # all that loading needs of Numba's long start
+        numba_names.link_runtime()
         name = self._file(signature, context)
         for folder in folders.readable() if RUNS_HERE and _version(self.subject) else []:
             with contextlib.suppress(Exception):  # in whatever way it fails, compiling still works
@@ -130,7 +131,7 @@ class Cache:
         if compiled.library.has_dynamic_globals or not _version(self.subject):
             return
         name = self._file(signature, compiled.target_context)
-        payload = numba_names.dumps(_without_bitcode(numba_names.reduce(compiled)))
+        payload = numba_names.dumps(_trimmed(numba_names.reduce(compiled)))
         checksum = hashlib.sha256(name.encode() + payload).digest()
         for folder in folders.writable():
             with contextlib.suppress(OSError):

@@ -15,6 +15,14 @@ if TYPE_CHECKING:
     from typing import Any
 
 _ONCE_ONLY = {"numba", "llvmlite", "rfast"}  # a second import of these would not work
+_MANY_OBJECTS = 10_000
+
+
+def _age_at_once() -> None:
+    """Put many new objects into the oldest generation, which saves two collections of them."""
+    if gc.get_count()[0] > _MANY_OBJECTS and not gc.get_freeze_count():
+        gc.freeze()
+        gc.unfreeze()
 
 
 @contextlib.contextmanager
@@ -26,6 +34,7 @@ def collector_paused() -> Iterator[None]:
         yield
     finally:
         if collects:
+            _age_at_once()
             gc.enable()
 
 

@@ -3,12 +3,14 @@
 If one is missing or has changed, kernels compile by Numba's stock pipeline instead.
 """
 
+import functools
 import pkgutil
 import threading
 import warnings
 from typing import Any
 
 import numba
+from llvmlite import binding
 
 _NEEDED = (
     "numba.core.codegen:JITCPUCodegen._customize_tm_options",
@@ -30,7 +32,7 @@ _NEEDED = (
     "numba.core.cpu:CPUTargetOptions.no_cpython_wrapper",
     "numba.core.dispatcher:Dispatcher.get_call_template",
     "numba.core.runtime.context:NRTContext.meminfo_alloc_aligned",
-    "numba.core.runtime:rtsys.initialize",
+    "numba.core.runtime._nrt_python:c_helpers",
     "numba.core.serialize:dumps",
 )
 # Only instances have a dispatcher's `_cache`, a library's `_final_module` and a pipeline's
@@ -79,9 +81,15 @@ compiler_lock = _FOUND["global_compiler_lock"] or threading.RLock()
 dumps = _FOUND["dumps"]
 rebuild = _FOUND["CompileResult._rebuild"]
 reduce = _FOUND["CompileResult._reduce"]
-start_runtime = _FOUND["rtsys.initialize"]
 Compiler: Any = _FOUND["Compiler"] or object
 Library: Any = _FOUND["JITCodeLibrary"] or object
+
+
+@functools.cache
+def link_runtime() -> None:
+    """Name the functions that a loaded kernel calls. It needs no more of Numba's long start."""
+    for name, address in _FOUND["c_helpers"].items():
+        binding.add_symbol(name if name.startswith("_") else f"NRT_{name}", address)
 
 
 def entry_point(dispatcher: Any, starred: tuple[Any, ...]) -> Any:
