@@ -5,11 +5,13 @@ import faulthandler
 import importlib
 import os
 import pickle
+import time
 from pathlib import Path
 
 from .._host import background, threads
 
 _TIME_LIMIT = 900  # seconds for one job
+_HEAD_START = 4.0  # seconds; a shorter program would end before its first kernel is ready
 
 
 def _do(job: bytes) -> None:
@@ -41,7 +43,15 @@ def _drain(queue: Path) -> None:
         jobs[0].unlink(missing_ok=True)
 
 
-def work_through(folder: str) -> None:
+def _let_finish(program: int) -> None:
+    """Leave a short program alone if two processors, which often share a core, are all it has."""
+    if hasattr(os, "sched_getaffinity") and len(os.sched_getaffinity(0)) <= 2:
+        deadline = time.monotonic() + _HEAD_START
+        while time.monotonic() < deadline and os.path.exists(f"/proc/{program}"):
+            time.sleep(0.05)
+
+
+def work_through(folder: str, program: int) -> None:
     """Do all jobs at the lowest priority, unless another process is at it."""
     if hasattr(os, "nice"):
         os.nice(19)
@@ -50,4 +60,5 @@ def work_through(folder: str) -> None:
         with background.locked(queue) as is_ours:
             if not is_ours:
                 return
+            _let_finish(program)
             _drain(queue)

@@ -18,11 +18,11 @@ from . import folders
 
 _START = """
 import sys
-sys.path[:] = sys.argv[2:]
+sys.path[:] = sys.argv[3:]
 import rfast
 del sys.path[0]
 from rfast._cli.compiler import work_through
-work_through(sys.argv[1])
+work_through(sys.argv[1], int(sys.argv[2]))
 """
 
 
@@ -72,7 +72,7 @@ def start(folder: Path) -> None:
         if not is_idle:
             return
     paths = [str(folders.KERNELS.parent.parent), *map(os.path.abspath, sys.path)]
-    command = [sys.executable, "-P", "-c", _START, str(folder), *paths]
+    command = [sys.executable, "-P", "-c", _START, str(folder), str(os.getpid()), *paths]
     environment = {key: value for key, value in os.environ.items() if key != "_RFAST_PREFIX"}
     environment |= {"OPENBLAS_NUM_THREADS": "1", "NUMBA_CACHE_DIR": folders.chosen()}
     spawn = functools.partial(

@@ -101,7 +101,7 @@ def test_a_long_call_waits_for_the_compiler(tmp_path):
 @pytest.mark.skipif(os.name != "posix", reason="Windows has no shell to start")
 def test_a_damaged_job_is_dropped_and_a_locked_queue_is_left_alone(tmp_path):
     (tmp_path / "a.job").write_bytes(b"")
-    code = f"from rfast._cli.compiler import work_through; work_through({str(tmp_path)!r})"
+    code = f"from rfast._cli.compiler import work_through; work_through({str(tmp_path)!r}, 0)"
     with background.locked(tmp_path):
         assert python("-c", code).returncode == 0
     assert (tmp_path / "a.job").exists()
