@@ -52,7 +52,7 @@ def _inverse_root(x: Vec, degree: int) -> Vec:
     root = convert(
         reinterpret(convert(_SINGLE_ONE - (bits - _SINGLE_ONE) * (1 / degree), np.int32)), x
     )
-    for _ in range(3):  # each step is of the third order or higher
+    for _ in range(2):  # each step is of the fourth order
         square = root * root
         e = 1 - x * root * (square if degree == 3 else square * square)
         second = (degree + 1) / (2 * degree)
