@@ -75,11 +75,13 @@ def special_calls():
         yield "one label of int16", f"ndimage.{name}", (ct, labels.astype("i2"), 3), {}
 
 
-def ratio(record, use):
-    """Return the patched time over the plain one, or 0 if the original refuses the call."""
+def times(record, use):
+    """Return the patched time and the plain one, or nothing if the original refuses the call."""
 
     def seconds():
-        return timeit.timeit(partial(use, record.original), number=1)
+        """Time a quick call again, since the first one after a change of patch is cold."""
+        first = timeit.timeit(call := partial(use, record.original), number=1)
+        return first if first > 3e-3 else min(timeit.repeat(call, number=1, repeat=3))
 
     plain = []
     patched = []
@@ -87,29 +89,33 @@ def ratio(record, use):
         try:
             plain.append(seconds())
         except Exception:
-            return 0
+            return None
         with rfast.patch():
             patched.append(seconds())
         if plain[0] > 0.3 and patched[0] < plain[0]:
             break
-    return min(patched) / min(plain)
+    return min(patched), min(plain)
 
 
-def ratios():
+def races():
     records = all_records()
     for label, key, args, options in special_calls():
-        yield key, label, ratio(records[key], lambda f: f(*args, **options))  # noqa: B023
+        yield key, label, times(records[key], lambda f: f(*args, **options))  # noqa: B023
     for key, record in records.items():
         for label, image in IMAGES.items() if record.is_patched else ():
             if label == "one NaN" and record.draws.is_unsafe is has_gaps:
                 continue  # the original would crash
             if image.ndim < 3 or record.package not in ("restoration", "registration"):
-                yield key, label, ratio(record, partial(record.sample, image=image))
+                yield key, label, times(record, partial(record.sample, image=image))
 
 
 def report(out):
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-        found = [row for row in ratios() if row[2]]
-    losers = [[f"`{key}`", label, f"{value:.2f}"] for key, label, value in found if value > MOST]
+        found = [row for row in races() if row[2]]
+    losers = [
+        [f"`{key}`", label, f"{1e6 * plain:.0f}", f"{patched / plain:.2f}"]
+        for key, label, (patched, plain) in found
+        if patched > MOST * plain
+    ]
     yield f"### Awkward calls\n\n{len(losers)} of {len(found)} take over {MOST} times as long."
-    yield table(["Function", "Image", "Time over the original's"], losers)
+    yield table(["Function", "Image", "The original (µs)", "Time over the original's"], losers)

@@ -7,7 +7,7 @@ RECORDS = [
     Record(
         "exposure.equalize_adapthist",
         lambda f, image: f(image if image.dtype.kind != "f" else image / 255),
-        Cost(220, 14),
+        Cost(80, 5),
         tolerance=common.ROUNDED,
         hands_over=common.WITH_GAPS,
     ),

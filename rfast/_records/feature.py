@@ -42,7 +42,7 @@ RECORDS = [
     Record(
         "feature.blob_log",
         given(2, 8, 4, threshold_rel=0.7),
-        Cost(17, 730, lambda a: work.blur("max_sigma")(a) * a["num_sigma"]),
+        Cost(14, 430, work.blobs),
         deviations=[common.GAPS_IN_MAXIMA],
     ),
     Record(

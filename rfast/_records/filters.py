@@ -85,7 +85,7 @@ RECORDS = [
     Record(
         "filters.threshold_niblack",
         given(),
-        Cost(33, 140),
+        Cost(60, 250),
         tolerance=_OF_DEVIATIONS,
         deviations=[common.GAPS_IN_SUMS, common.OFFSET],
         hands_over=_FOR_THRESHOLDS,
@@ -93,7 +93,7 @@ RECORDS = [
     Record(
         "filters.threshold_sauvola",
         given(),
-        Cost(34, 140),
+        Cost(60, 250),
         tolerance=_OF_DEVIATIONS,
         deviations=[common.GAPS_IN_SUMS, common.OFFSET],
         hands_over=_FOR_THRESHOLDS,
@@ -111,7 +111,7 @@ RECORDS = [
     Record(
         "filters.gabor",
         given(0.2, 0.5),
-        Cost(31, 50, lambda a: a["image"].size / a["frequency"] ** 2),
+        Cost(15, 24, lambda a: a["image"].size / a["frequency"] ** 2),
         common.PLANES._replace(is_unsafe=common.reflects_too_far),
         _OF_GABOR,
         _GABOR,

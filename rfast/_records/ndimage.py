@@ -175,7 +175,7 @@ RECORDS = [
     Record(
         "ndimage.gaussian_filter",
         given(2),
-        Cost(3.3, 540, work.blur()),
+        Cost(4.5, 740, work.blur_of_all_axes),
         _GAUSSIAN,
         common.BLURRED,
         _GAUSSIANS,
@@ -301,6 +301,7 @@ RECORDS = [
         _CORRELATION,
         deviations=[common.FAR_REFLECTION],
         hands_over=_FOR_CORRELATIONS,
+        usual=[given(np.full((21, 21), 1 / 441))],
     ),
     Record(
         "ndimage.convolve",
@@ -331,7 +332,7 @@ RECORDS = [
     Record(
         "ndimage.binary_erosion",
         of_mask,
-        Cost(7.7, 380, work.steps),
+        Cost(3.5, 170, work.steps),
         _BINARY,
         deviations=[_MASK],
         hands_over=_FOR_BINARY,
@@ -347,7 +348,7 @@ RECORDS = [
     Record(
         "ndimage.binary_opening",
         of_mask,
-        Cost(12, 330, work.steps),
+        Cost(6, 165, work.steps),
         _BINARY,
         deviations=[_MASK],
         hands_over=_FOR_BINARY,
@@ -377,7 +378,7 @@ RECORDS = [
     Record(
         "ndimage.distance_transform_edt",
         of_mask,
-        Cost(48, 200),
+        Cost(75, 310),
         common.MASKS,
         usual=[given(return_indices=True), given(sampling=0.7)],
     ),
@@ -513,7 +514,7 @@ RECORDS = [
     Record(
         "ndimage.rotate",
         given(20, order=1),
-        Cost(13, 980, work.warp, loses=losses.small_planes),
+        Cost(8, 600, work.warp, loses=losses.small_planes),
         _RESIZING.but(axes=[(0, -1), (1, 0)]),
         common.ROUNDED,
         [_OVERWRITING, _TRUE],

@@ -24,6 +24,16 @@ def blur(sigma: str = "sigma") -> Work:
     return lambda a: a["image"].size * (2.5 + _mean(a[sigma] or 0))
 
 
+def blur_of_all_axes(a: Arguments) -> float:
+    """Return the work of SciPy's Gaussian, which makes a pass along each axis."""
+    return blur()(a) * a["image"].ndim / 2
+
+
+def blobs(a: Arguments) -> float:
+    """Return the work of `blob_log`."""
+    return a["num_sigma"] * (blur("min_sigma")(a) + blur("max_sigma")(a)) / 2
+
+
 def scales(a: Arguments) -> float:
     """Return the work of a ridge filter."""
     sigmas = a["sigmas"] if isinstance(a["sigmas"], list | tuple | range | np.ndarray) else [3]
