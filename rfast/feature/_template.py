@@ -9,13 +9,14 @@ from .._conventions import arrays, checks, originals
 from .._conventions.arrays import Array
 from .._conventions.twins import twin
 from .._engine.windows import fourier
-from .._kernels.patterns import running
+from .._kernels.patterns import running, scores
+from .._kernels.runtime.memory import flat
 
 _MODES = "constant", "edge", "reflect", "symmetric", "wrap"
 
 
 def _window_sums(padded: Array, runs: list[running.Run]) -> Array:
-    """Sum along each axis in turn. All but the first work in place."""
+    """Sum along each axis in turn. All but the first work in place, so the sums fill a corner."""
     sums = np.empty((runs[0].count, *padded.shape[1:]), padded.dtype)
     for axis, run in enumerate(runs):
         source, target = (
@@ -23,7 +24,12 @@ def _window_sums(padded: Array, runs: list[running.Run]) -> Array:
             for array in (sums if axis else padded, sums)
         )
         running.window_sums(source, run, target, work=source.size // 2)
-    return sums[tuple(slice(run.count) for run in runs)]
+    return sums
+
+
+def _row_starts(array: Array, counts: list[int]) -> Array:
+    rows = np.arange(0, array.size, array.shape[-1]).reshape(array.shape[:-1])
+    return rows[tuple(map(slice, counts[:-1]))].ravel()
 
 
 @twin()
@@ -79,30 +85,34 @@ def match_template(
     dtype = arrays.float_type(image.dtype)
     sides = template.shape
     options: Any = {"constant_values": constant_values} if mode == "constant" else {}
-    margins = [(side, side) for side in sides]
-    padded = np.pad(arrays.clean(image, dtype), margins, mode, **options)  # type: ignore
+    padded = image = arrays.clean(image, dtype)
+    # The original always pads, which changes how its running sums round unless it adds zeros.
+    is_padded = pad_input or mode != "constant" or constant_values != 0
+    if is_padded:
+        padded = np.pad(image, [(side, side) for side in sides], mode, **options)  # type: ignore
     runs = [
-        running.Run(
-            side, *((side - 1) // 2, size) if pad_input else (side - 1, size - side + 1), False
-        )
+        running.Run(side, (side + 1) // 2, size, False)
+        if pad_input
+        else running.Run(side, side * bool(is_padded), size - side + 1, False)
         for size, side in zip(image.shape, sides, strict=True)
     ]
+    if pad_input:
+        image = padded[tuple(slice(r.first, r.first + r.count + r.side - 1) for r in runs)]
+    products = fourier.inner_sums(image, template)
+    del image
     sums = _window_sums(padded, runs)
     squares = _window_sums(padded, [runs[0]._replace(squares=True), *runs[1:]])
-    if pad_input:
-        image = padded[tuple(slice(r.first + 1, r.first + r.count + r.side) for r in runs)]
-    del padded
     mean = template.mean()
-    scatter = np.sum((template - mean) ** 2)
-
-    def take(place: fourier.Place, products: Array) -> None:
-        """Put the scores where the squares were."""
-        spread = squares[place] - sums[place] ** 2 / template.size
-        spread *= scatter
-        np.sqrt(spread.clip(0, out=spread), out=spread)
-        products -= sums[place] * mean
-        squares[place] = 0
-        np.divide(products, spread, out=squares[place], where=spread > np.finfo(dtype).eps)
-
-    fourier.by_tiles(image, template.astype(np.result_type(dtype, mean)), take)
-    return squares
+    numbers = template.size, mean, np.sum((template - mean) ** 2), np.finfo(dtype).eps
+    counts = [run.count for run in runs]
+    starts = np.stack([_row_starts(sums, counts), _row_starts(products, counts)], 1)
+    scores.normalize(
+        flat(sums),
+        flat(squares),
+        starts,
+        counts[-1],
+        scores.Template(*map(dtype.type, numbers)),
+        flat(products),
+        work=sums.size // 2,
+    )
+    return products[tuple(map(slice, counts))]

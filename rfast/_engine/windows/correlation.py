@@ -10,11 +10,13 @@ from ..._conventions import arrays, caches, checks, filtering, originals
 from ..._conventions.arrays import Array
 from ..._conventions.outputs import Output
 from ..._kernels.correlation import direct
-from . import tiles
+from . import fourier, tiles
 from .boxes import Window, window_halos
 
 _EPSILON = np.finfo(float).eps  # SciPy takes smaller weights, and differences of them, for 0
 _TALL = 6  # rows
+_MANY_TAPS = 100  # below which transforms never gain
+_MODEST = 1e100  # numbers whose products cannot overflow in a transform
 
 
 class Kernel(NamedTuple):
@@ -38,8 +40,40 @@ def _line_taps(weights: Array, shifts: Array) -> direct.Taps:
     for parity in (1.0, -1.0) if len(weights) % 2 else ():
         if not (abs(weights[:middle] - parity * weights[:middle:-1]) > _EPSILON).any():
             order = np.r_[middle, :middle]
-            return direct.Taps(shifts[order], weights[order], shifts[-1 - order], parity, False)
-    return direct.Taps(np.roll(shifts, 1), np.roll(weights, 1), nothing, 0.0, False)
+            return direct.Taps(shifts[order], weights[order], shifts[-1 - order], parity)
+    return direct.Taps(np.roll(shifts, 1), np.roll(weights, 1), nothing, 0.0)
+
+
+def _tall_taps(plan: tiles.Plan, weights: Array) -> direct.Taps:
+    used = abs(weights) > _EPSILON
+    rows = plan.shifts(weights.shape)[used][:, None] + plan.tiling.pitch * np.arange(direct.ROWS)
+    every, places = np.unique(rows, return_inverse=True)
+    places = places.reshape(rows.shape)
+    table = np.zeros((len(every), direct.ROWS))
+    table[places, np.arange(direct.ROWS)] = weights[used][:, None]
+    first = int(places[0, 2])
+    stop = max(int(places[-1, 1]) + 1, first)
+    return direct.Taps(every, table.ravel(), np.empty(0, np.int64), 0.0, True, (first, stop))
+
+
+@caches.if_small
+def _plan_transforms(
+    shape: tuple[int, ...], numbers: bytes, windows: tuple[Window, ...]
+) -> tuple[fourier.Plan, direct.Taps] | tuple[()]:
+    """Return nothing if direct sums are about as quick."""
+    weights = np.frombuffer(numbers).reshape([w.size for w in windows])
+    weights = np.where(abs(weights) > _EPSILON, weights, 0.0)
+    plan = fourier.plan(shape, weights, windows)
+    gains = plan.work < math.prod(shape) * np.count_nonzero(weights)
+    # SciPy's order of sums must be that of the samples in a tile's copy.
+    is_in_order = plan.tiles.axes == sorted(plan.tiles.axes)
+    return (plan, _tall_taps(plan.tiles, weights)) if gains and is_in_order else ()
+
+
+def _can_round_alike(weights: Array, dtype: np.dtype[Any], peak: float) -> bool:
+    """Tell whether transforms would leave few results in doubt. Whole sums are all on a brink."""
+    is_coarse = dtype == np.float32 or (dtype.kind != "f" and (weights % 1).any())
+    return bool(is_coarse and peak < _MODEST and abs(weights).max() < _MODEST)
 
 
 @caches.if_small
@@ -52,18 +86,13 @@ def _plan(
 ) -> tuple[tiles.Plan, direct.Taps]:
     weights = np.frombuffer(numbers).reshape([w.size for w in windows])
     plan = tiles.plan(shape, weights, windows, tiles.cached_sides(8), len(direct.WIDE))
-    shifts = np.tensordot(plan.strides, np.indices(weights.shape), 1)
-    nothing = np.empty(0, np.int64)
+    shifts = plan.shifts(weights.shape)
     if is_line:
         return plan, _line_taps(weights.flatten(), shifts.ravel())
     used = abs(weights) > _EPSILON
     if is_tall and plan.axes == sorted(plan.axes) and used.mean() > 0.6:
-        rows = shifts[used][:, None] + plan.tiling.pitch * np.arange(direct.ROWS)
-        every, places = np.unique(rows, return_inverse=True)
-        table = np.zeros((len(every), direct.ROWS))
-        table[places.reshape(rows.shape), np.arange(direct.ROWS)] = weights[used][:, None]
-        return plan, direct.Taps(every, table.ravel(), nothing, 0.0, True)
-    return plan, direct.Taps(shifts[used], weights[used], nothing, 0.0, False)
+        return plan, _tall_taps(plan, weights)
+    return plan, direct.Taps(shifts[used], weights[used], np.empty(0, np.int64), 0.0)
 
 
 def check_types(image: Array, kernels: Sequence[Kernel], cval: float, dtype: np.dtype[Any]) -> None:
@@ -100,10 +129,14 @@ def correlate(
     weights, windows, is_line = kernel
     image = image.view(np.uint8) if image.dtype == bool else image
     is_tall = not is_line and weights.ndim > 1 and weights.shape[-2] >= _TALL
-    # Several rows at a time multiply some samples by 0, which would pass NaN on.
-    is_tall = is_tall and math.isfinite(cval + arrays.peak_of(image))
-    plan, taps = _plan(image.shape, weights.tobytes(), tuple(windows), is_line, is_tall)
+    peak = abs(cval) + arrays.peak_of(image) if is_tall else math.inf
     through = dtype.type if dtype.kind == "f" else np.int32 if dtype.itemsize < 8 else np.int64
+    key = image.shape, weights.tobytes(), tuple(windows)
+    is_long = weights.size >= _MANY_TAPS and total is None and not (squares or divisor)
+    if is_long and _can_round_alike(weights, dtype, peak) and (found := _plan_transforms(*key)):
+        return found[0].run(image, float(cval), found[1], dtype, through)
+    # Several rows at a time multiply some samples by 0, which would pass NaN on.
+    plan, taps = _plan(*key, is_line, math.isfinite(peak))
     finish = (
         direct.Finish(squares, total is not None, (through(0),)),
         float(divisor) if dtype.kind == "f" else None,

@@ -80,6 +80,10 @@ class Plan(NamedTuple):
     tiling: Tiling
     strides: Array  # in a tile's copy, of a step along each axis of the footprint
 
+    def shifts(self, sides: tuple[int, ...]) -> Array:
+        """Return how far each sample of a footprint lies from its first, in a tile's copy."""
+        return np.asarray(sum(map(np.multiply, self.strides, np.indices(sides, sparse=True))))
+
     def run(
         self,
         image: Array,
@@ -107,8 +111,13 @@ def plan(
     choose: Sides,
     lanes: int,
     slides: bool = False,
+    is_exact: bool = False,
 ) -> Plan:
-    """Cut into equal tiles whose rows are whole vectors. A window may slide down their columns."""
+    """Cut into equal tiles whose rows are whole vectors. A window may slide down their columns.
+
+    Tiles that are exact have the chosen sides. A spare vector ends each row of their copy, so that
+    a column does not crowd into one set of the cache.
+    """
     shape = (1, *shape)
     footprint = footprint[None]
     befores = [0, *(w.before for w in windows)]
@@ -130,9 +139,12 @@ def plan(
             (sides[-1] - 1) * channels + 1,
             before[-1] * channels,
         )
-    tile = [-(-n // -(-n // most)) for n, most in zip(sizes, choose(sizes, sides), strict=True)]
-    tile[-1] = -(-tile[-1] // lanes) * lanes
+    tile = choose(sizes, sides)
+    if not is_exact:
+        tile = [-(-n // -(-n // most)) for n, most in zip(sizes, tile, strict=True)]
+        tile[-1] = -(-tile[-1] // lanes) * lanes
     spans = [t + side - 1 for t, side in zip(tile, sides, strict=True)]
+    spans[-1] += lanes * is_exact
     tiling = Tiling(
         np.array(sizes),
         np.array(tile),

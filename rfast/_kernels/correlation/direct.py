@@ -34,7 +34,8 @@ class Taps(NamedTuple):
     weights: Array  # for a tall kernel, `ROWS` for each shift
     partners: Array  # in an even or odd kernel, the shifts that share those weights
     parity: float
-    is_tall: bool
+    is_tall: bool = False
+    shared: tuple[int, int] = (0, 0)  # the shifts that serve both the upper and the lower two rows
 
 
 class Finish(NamedTuple):
@@ -60,13 +61,24 @@ def _sum(copy: Array, at: int, taps: Taps, like: Vec) -> Vec:
 
 
 @inline
-def _sum_rows(copy: Array, at: int, taps: Taps, like: Vec) -> Vec:
-    """Sum for several rows of outputs, which share each load."""
-    totals = stack((like, like, like, like))
-    for k in range(len(taps.shifts)):
-        x = load(copy, at + taps.shifts[np.uintp(k)], like)
-        totals += x * load_numbers(taps.weights, ROWS * k, totals)
-    return totals
+def _terms(copy: Array, at: int, taps: Taps, k: int, row: int, like: Vec) -> Vec:
+    samples = load(copy, at + taps.shifts[np.uintp(k)], like)
+    return samples * load_numbers(taps.weights, ROWS * k + row, like)
+
+
+@inline
+def sum_rows(copy: Array, at: int, taps: Taps, like: Vec) -> tuple[Vec, ...]:
+    """Sum for four rows of outputs, which share each load."""
+    upper = lower = stack((like, like))
+    first, stop = taps.shared
+    for k in range(first):
+        upper += _terms(copy, at, taps, k, 0, upper)
+    for k in range(first, stop):
+        upper += _terms(copy, at, taps, k, 0, upper)
+        lower += _terms(copy, at, taps, k, 2, lower)
+    for k in range(stop, len(taps.shifts)):
+        lower += _terms(copy, at, taps, k, 2, lower)
+    return unstack(upper) + unstack(lower)
 
 
 @inline
@@ -115,7 +127,7 @@ def correlate(
                         _sum(copy, start + j, taps, wide), f, divisor, target, row + j, outputs - j
                     )
                 for j in range(0, outputs * taps.is_tall, width(narrow)):
-                    totals = unstack(_sum_rows(copy, start + j, taps, narrow))
+                    totals = sum_rows(copy, start + j, taps, narrow)
                     for k in range(min(ROWS, height - y)):
                         _store(
                             totals[k], f, divisor, target, row + k * t.shape[-1] + j, outputs - j

@@ -17,7 +17,7 @@ _STRIP = 512
 
 
 class Run(NamedTuple):
-    """The windows along the middle axis. The first starts just after the sample `first`."""
+    """The windows along the middle axis. The first starts at the sample `first`."""
 
     side: int
     first: int
@@ -34,14 +34,15 @@ def _add(totals: Array, row: Array, squares: bool) -> None:
 @inline
 def _along_line(line: Array, run: Run, target: Array) -> None:
     lead = lag = line[0] - line[0]
-    for i in range(run.first + run.side):
+    for i in range(run.first + run.side - 1):
         lead += line[np.uintp(i)]
     for i in range(run.first):
         lag += line[np.uintp(i)]
     for i in range(run.count):
-        lead += line[np.uintp(run.first + run.side + i)]
-        lag += line[np.uintp(run.first + i)]
+        lead += line[np.uintp(run.first + run.side - 1 + i)]
+        leaving = line[np.uintp(run.first + i)]
         target[np.uintp(i)] = lead - lag
+        lag += leaving
 
 
 @parallel
@@ -54,20 +55,25 @@ def window_sums(worker: int, workers: int, source: Array, run: Run, target: Arra
         return
     lead = buffer(_STRIP, target)
     lag = buffer(_STRIP, target)
+    sums = buffer(_STRIP, target)
     strips = -(-inner // _STRIP)
     for task in range(*share(worker, workers, outer * strips)):
         plane, strip = divmod(task, strips)
         left = strip * _STRIP
         fill(lead, 0, _STRIP, 0)
         fill(lag, 0, _STRIP, 0)
-        for i in range(run.first + run.side + run.count):
+        for i in range(run.first + run.side - 1):
             _add(lead, source[plane, i][left : left + _STRIP], run.squares)
-            if i >= run.side:
-                _add(lag, source[plane, i - run.side][left : left + _STRIP], run.squares)
-            if i >= run.first + run.side:
-                row = target[plane, i - run.first - run.side][left : left + _STRIP]
-                for k in range(len(row)):
-                    row[np.uintp(k)] = lead[np.uintp(k)] - lag[np.uintp(k)]
+        for i in range(run.first):
+            _add(lag, source[plane, i][left : left + _STRIP], run.squares)
+        for i in range(run.first, run.first + run.count):
+            _add(lead, source[plane, i + run.side - 1][left : left + _STRIP], run.squares)
+            row = target[plane, i - run.first][left : left + _STRIP]
+            for k in range(len(row)):
+                sums[np.uintp(k)] = lead[np.uintp(k)] - lag[np.uintp(k)]
+            _add(lag, source[plane, i][left : left + _STRIP], run.squares)
+            for k in range(len(row)):
+                row[np.uintp(k)] = sums[np.uintp(k)]
 
 
 @inline
