@@ -19,7 +19,7 @@ from rfast._host import background
 RACES = []
 BENCH = Path(__file__).parent.parent
 RUN = "-m", "rfast", "run"
-TURNS = 2
+PATIENCE = 12  # seconds of plain Python for each program, in up to seven turns
 WORKFLOW = """
 import pickle, workflows
 with open({path!r}, "rb") as file:
@@ -54,9 +54,10 @@ def first_run(code):
 def timed(code):
     """Return the seconds in plain Python, at a first run, and warm."""
     seconds(code, *RUN, "--always")
-    turns = [(seconds(code), seconds(code, *RUN)) for _ in range(TURNS)]
-    plain, warm = np.min(turns, axis=0)
-    return plain, first_run(code), warm
+    turns = []
+    while len(turns) < 7 and sum(plain for plain, *_ in turns) < PATIENCE:
+        turns.append((seconds(code), first_run(code), seconds(code, *RUN)))
+    return np.median(turns, axis=0)
 
 
 def section(title, programs):

@@ -14,6 +14,16 @@ def axes_in_memory(array: Array) -> tuple[int, ...]:
     return tuple(sorted(range(array.ndim), key=lambda axis: -array.strides[axis]))
 
 
+def steps_of(array: Array) -> Array:
+    """Return the strides in items, and not in bytes."""
+    return np.array(array.strides) // array.itemsize
+
+
+def flat_steps(shape: tuple[int, ...]) -> Array:
+    """Return how far a step along each axis goes in a flat array of C order."""
+    return np.cumprod([1, *shape[:0:-1]])[::-1].copy()
+
+
 def lie_alike(array: Array, other: Array) -> bool:
     """Tell whether `other` is aligned and without gaps, in the order of the axes of `array`."""
     if not array.flags.c_contiguous:

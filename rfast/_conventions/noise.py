@@ -117,9 +117,15 @@ def tilt_of(image: Array) -> list[float]:
     return slopes
 
 
+def level_and_spread(image: Array) -> tuple[float, float]:
+    """Return the median of a few finite pixels, and the range that holds most of them."""
+    sample = np.asarray(image).flat[:: image.size // 127 | 1].astype(float)
+    known = np.sort(sample[np.isfinite(sample)]).tolist() or [0.0]
+    low, middle, high = (known[k * (len(known) - 1) // 16] for k in (1, 8, 15))
+    return middle, high - low
+
+
 def common_level(image: Array) -> float:
     """Return a level so far above the image's variations that squares would lose them, or 0."""
-    sample = image.flat[:: image.size // 61 | 1]
-    known = np.sort(sample[np.isfinite(sample)]).tolist() or [0]
-    low, middle, high = (known[k * (len(known) - 1) // 16] for k in (1, 8, 15))
-    return float(middle) if abs(middle) > 1e3 * (high - low) > 0 else 0.0
+    level, spread = level_and_spread(image)
+    return level if abs(level) > 1e3 * spread > 0 else 0.0

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, borders, checks
+from .._conventions import arrays, borders, checks, layouts
 from .._conventions.arrays import Array
 from .._conventions.missing import observed, with_mask
 from .._conventions.noise import texture_of
@@ -21,7 +21,7 @@ def _derivatives(
 ) -> tuple[Array, Array]:
     """Return the operator's response and the size of the gradient, by central differences."""
     padded = np.ascontiguousarray(borders.extend(smooth, 1, smoother.mode, cval))
-    strides = np.array(padded.strides) // padded.itemsize
+    strides = layouts.steps_of(padded)
     rows = (
         stride * np.arange(1, size + 1)
         for stride, size in zip(strides, smooth.shape[:-1], strict=False)

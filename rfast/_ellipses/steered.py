@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._conventions import layouts
 from .._conventions.arrays import Array
 from .._conventions.borders import extend
 from .._design.gaussian import corrected_taps
@@ -97,7 +98,7 @@ def average(
         padded = np.ascontiguousarray(
             extend(planes, [(0, 0), *((2 * g, 2 * g) for g in gaps)], mode, cval)
         )
-        strides = np.array(padded.strides) // padded.itemsize
+        strides = layouts.steps_of(padded)
         rows = np.tensordot(strides[:-1], np.indices(planes.shape[:-1]), 1)
         starts = flat(rows + 2 * (strides[1:] @ gaps))
         taps = Offsets(offsets @ strides[1:], monomials)

@@ -35,18 +35,19 @@ _DRAWS = Draws(
 _OF_LAB = Tolerance(
     2e-4, 1e-12, "1e-12 in float64, and 2e-4 in float32, of 1 or of a larger result", power=0
 )
-_HANDS_OVER = "The image has NaN or values far out of range, or 32-bit or 64-bit integers."
+_FOR_LAB = "The image has values far out of range, or 32-bit or 64-bit integers."
+_FOR_HSV = "The image has NaN or values far out of range, or 32-bit or 64-bit integers."
 
 RECORDS = [
-    Record("color.rgb2lab", _in_colour, Cost(42, 290), _DRAWS, _OF_LAB, hands_over=_HANDS_OVER),
+    Record("color.rgb2lab", _in_colour, Cost(42, 290), _DRAWS, _OF_LAB, hands_over=_FOR_LAB),
     Record(
         "color.lab2rgb",
         _in_colour,
         Cost(25, 170),
         _DRAWS.but(image=_lab),
         _OF_LAB,
-        hands_over=_HANDS_OVER,
+        hands_over=_FOR_LAB,
     ),
-    Record("color.rgb2hsv", _in_colour, Cost(54, 150), _DRAWS, hands_over=_HANDS_OVER),
-    Record("color.hsv2rgb", _in_colour, Cost(25, 150), _DRAWS, hands_over=_HANDS_OVER),
+    Record("color.rgb2hsv", _in_colour, Cost(54, 150), _DRAWS, hands_over=_FOR_HSV),
+    Record("color.hsv2rgb", _in_colour, Cost(25, 150), _DRAWS, hands_over=_FOR_HSV),
 ]

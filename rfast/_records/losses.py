@@ -53,6 +53,8 @@ def picks_colours(a: Arguments) -> bool:
 def small_planes(a: Arguments) -> bool:
     """Tell whether a function that warps one plane at a time has many small ones."""
     shape = a["image"].shape
+    if not a["order"] and "axes" in a and shape[-1] >= 32 and {-1, len(shape) - 1} & {*a["axes"]}:
+        return False  # SciPy's rotation then turns all planes at once
     least = 120**2 if a["order"] else 200**2
     return len(shape) > 2 and math.prod(shape[axis] for axis in a.get("axes", (0, 1))) < least
 

@@ -10,6 +10,7 @@ from .._conventions import arrays, checks
 from .._conventions.arrays import Array
 from .._conventions.bands import bands, with_progress
 from .._conventions.missing import with_mask
+from .._conventions.noise import level_and_spread
 from .._engine.windows.boxes import Window, centred, check_side, filter_box, window_halos
 from .._kernels.runtime.memory import flat, flat_input
 from .._kernels.windows import guided as kernels
@@ -19,10 +20,8 @@ _MOST_GUIDES = 16
 
 def _level(plane: Array) -> float:
     """Return a value that is far from 0 for the plane's variations, and would cost digits."""
-    sample = np.asarray(plane).flat[:: plane.size // 127 | 1].astype(float)
-    known = np.sort(sample[np.isfinite(sample)]).tolist() or [0]
-    low, middle, high = (known[k * (len(known) - 1) // 16] for k in (1, 8, 15))
-    return middle if abs(middle) > 2 * (high - low) else 0.0
+    level, spread = level_and_spread(plane)
+    return level if abs(level) > 2 * spread else 0.0
 
 
 def _fill(target: Array, plane: Array, unit: float, level: float) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._conventions import arrays, checks, filtering, originals, releases
+from .._conventions import arrays, checks, filtering, layouts, originals, releases
 from .._conventions.arrays import Array
 from .._conventions.outputs import Output
 from .._conventions.twins import twin
@@ -93,7 +93,7 @@ def _labelled_peaks(image: Array, labels: Array, footprint: Array) -> Array:
     index, boxes = present_boxes(labels, top)
     marks = np.zeros(image.shape, bool)
     is_flat = np.empty(len(index), bool)
-    strides = np.cumprod([1, *image.shape[:0:-1]])[::-1].copy()
+    strides = layouts.flat_steps(image.shape)
     in_row = offsets[~offsets[:, :-1].any(axis=1), -1]
     sizes = strides, offsets, int(-1 in in_row and 1 in in_row), index, np.ascontiguousarray(boxes)
     search.mark_peaks(

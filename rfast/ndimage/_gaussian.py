@@ -68,9 +68,11 @@ def _combine(
         originals.use_if_patched("SciPy reads its own first term as the input of the next")
     if image.dtype.kind == "c":
         return filtering.by_parts(partial(_combine, terms, squared), image, cval, output)
-    if originals.patched.get() and output.dtype.kind in "iu" and not squared:
-        first, *others = (_filter(term, image, cval, Output(output.native)) for term in terms)
-        return output.take(sum(others, first))  # integers wrap, as SciPy's do
+    if originals.patched.get() and output.dtype.kind in "iu":
+        parts = (_filter(term, image, cval, Output(output.native)) for term in terms)
+        first, *others = (part * part if squared else part for part in parts)
+        total = sum(others, first)  # integers wrap, as SciPy's do
+        return output.take(np.sqrt(total, total, casting="unsafe") if squared else total)
 
     def compute(values: Array, border: float) -> Array:
         with np.errstate(over="ignore"):

@@ -325,11 +325,18 @@ def rotate(
     sides = np.array(image.shape)[plane]
     corners = matrix @ (sides[:, None] * [[0, 0, 1, 1], [0, 1, 0, 1]])
     turned = (np.ptp(corners, axis=1) + 0.5).astype(int) if reshape else sides
-    mapping = warp.affine(turned, matrix, (sides - 1) / 2 - matrix @ ((turned - 1) / 2))
+    offset = (sides - 1) / 2 - matrix @ ((turned - 1) / 2)
     sizes = np.array(image.shape)
     sizes[plane] = turned
     shape = tuple(sizes.tolist())
     method = _method(order, mode, cval, prefilter)
+    if method.order == 0 and plane[-1] == image.ndim - 1:  # no plane reaches into the next
+        whole_matrix = np.eye(image.ndim)
+        whole_matrix[np.ix_(plane, plane)] = matrix
+        whole_offset = np.zeros(image.ndim)
+        whole_offset[plane] = offset
+        return _transform(image, warp.affine(shape, whole_matrix, whole_offset), method, output)
+    mapping = warp.affine(turned, matrix, offset)
     to = _output(image, shape, method, output)
     result = np.empty(shape, to.dtype) if to.array is None else to.array
     sources, targets = (np.moveaxis(np.asarray(a), plane, (-2, -1)) for a in (image, result))

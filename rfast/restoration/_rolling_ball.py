@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, dimensions, originals
+from .._conventions import arrays, checks, dimensions, layouts, originals
 from .._conventions.arrays import FLOAT32, Array
 from .._conventions.bands import bands, with_progress
 from .._conventions.twins import twin
@@ -85,7 +85,7 @@ def _background(image: Array, depths: Array, kept: tuple[slice, ...]) -> Array:
     results[inside][kept] = np.inf
 
     side = _TILE_SIDES.get(image.ndim, 4)
-    strides = np.array(view.strides) // kind.itemsize
+    strides = layouts.steps_of(view)
     if depths.size <= _FEW_SAMPLES:
         side = max(depths.shape)
         lows = np.full_like(padded, -np.inf)

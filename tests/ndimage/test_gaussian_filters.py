@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes
 from scipy import ndimage
 
+import rfast
 from rfast import ndimage as twin
 
 
@@ -94,3 +95,10 @@ def test_errors_have_scipys_type(options):
         ndimage.gaussian_filter(**options)
     with pytest.raises(original.type):
         twin.gaussian_filter(**options)
+
+
+def test_a_patch_serves_the_gradient_magnitude_of_integers():
+    image = np.random.default_rng(0).integers(0, 256, (90, 80), "u1")
+    expected = ndimage.gaussian_gradient_magnitude(image, 1.5)
+    with rfast.patch():
+        np.testing.assert_array_equal(ndimage.gaussian_gradient_magnitude(image, 1.5), expected)

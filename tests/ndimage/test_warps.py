@@ -145,3 +145,12 @@ def test_the_constant_is_clipped_as_in_the_original_beside_infinity():
     shift = np.array([[1, 0.5, 0.5], [0, 0.75, -2], [0, 0, 1]])
     expected = skimage.transform.warp(image, shift)
     np.testing.assert_allclose(rfast.transform.warp(image, shift), expected, rtol=2e-6)
+
+
+@pytest.mark.parametrize("mode", ["constant", "wrap", "reflect", "grid-constant"])
+@pytest.mark.parametrize(("angle", "axes"), [(17, (1, 2)), (45, (2, 0)), (180, (-1, -2))])
+def test_a_stack_of_labels_turns_as_its_planes_do(angle, axes, mode):
+    labels = np.random.default_rng(0).integers(0, 9, (7, 20, 33), "u1")
+    options = {"order": 0, "mode": mode, "cval": 11}
+    expected = ndimage.rotate(labels, angle, axes, **options)
+    np.testing.assert_array_equal(rfast.ndimage.rotate(labels, angle, axes, **options), expected)

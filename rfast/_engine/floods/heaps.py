@@ -1,17 +1,10 @@
 """What both kinds of flood need for their heaps of flat indices."""
 
-import math
-
 import numpy as np
 
 from ..._conventions.arrays import Array
 
 MOST_PIXELS = 2**31 - 2**25  # an index, and an age, have 31 bits
-
-
-def flat_steps(offsets: Array, shape: tuple[int, ...]) -> Array:
-    """Return how far each neighbour is in the flat image."""
-    return offsets @ np.array([math.prod(shape[axis + 1 :]) for axis in range(len(shape))])
 
 
 def longer(array: Array) -> Array:

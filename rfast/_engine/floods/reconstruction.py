@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
+from ..._conventions import layouts
 from ..._conventions.arrays import Array
 from ..._kernels.floods import reconstruction as kernels
-from .heaps import flat_steps, longer
+from .heaps import longer
 
 _MOST_SWEEPS = 8  # pairs
 
@@ -27,7 +28,7 @@ def reconstruct(seed: Array, mask: Array, offsets: Array, sign: int, dtype: np.d
     reaches = abs(offsets).max(axis=0, initial=0).tolist()
     # One margin serves both the end of a row and the start of the next.
     shape = tuple(side + reach for side, reach in zip(seed.shape, reaches, strict=True))
-    steps = flat_steps(offsets, shape)
+    steps = offsets @ layouts.flat_steps(shape)
     margin = int(abs(steps).max(initial=0))
 
     def inside(padded: Array) -> Array:

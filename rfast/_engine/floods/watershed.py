@@ -9,13 +9,13 @@ from functools import partial
 
 import numpy as np
 
-from ..._conventions import arrays, originals
+from ..._conventions import arrays, layouts, originals
 from ..._conventions.arrays import Array
 from ..._kernels.floods import basins
 from ..._kernels.floods.heap import INDEX
 from ..._kernels.runtime.memory import flat, flat_input
 from ..masks.regions import Regions, connectivity, regions_of
-from .heaps import MOST_PIXELS, flat_steps, longer
+from .heaps import MOST_PIXELS, longer
 
 _MOST_BUCKETS = 1 << 16
 _LARGEST_ISLAND = 1 << 20  # pixels
@@ -53,7 +53,7 @@ def _terrain(image: Array, labels: Array, flags: Array, offsets: Array) -> basin
         lines[max(len(lines) - reach, 0) :] |= basins.OUTER
     values = flat_input(arrays.clean(image, image.dtype if image.dtype.char in "BHf" else float))
     seeds = np.flatnonzero(labels != 0)
-    steps = flat_steps(offsets, image.shape)
+    steps = offsets @ layouts.flat_steps(image.shape)
     shape = np.array(image.shape)
     return basins.Terrain(values, flat(flags), flat(labels), seeds, shape, offsets, steps)
 
@@ -111,8 +111,9 @@ def watershed(
     terrain = _terrain(image, labels, flags, np.ascontiguousarray(offsets))
     if not (len(terrain.seeds) and len(offsets)):
         return
-    if arrays.has_nan(terrain.values[terrain.seeds]):
-        originals.use("a seed is NaN, which has no place in the order")
+    # Without a mask, the flood would come upon any NaN, but only after much work.
+    if arrays.has_nan(terrain.values if mask is None else terrain.values[terrain.seeds]):
+        originals.use("the flood reaches NaN, which has no place in the order")
     if compactness > 0 or lines:
         # Where lines are drawn, even the order of one label's seeds may count.
         rules = max(compactness, 0.0), _last_tie(terrain, terrain.seeds)

@@ -145,9 +145,8 @@ def present_boxes(labels: Array, top: int) -> tuple[Array, Array]:
     if top < labels.size // 8 + 256:
         index = np.arange(1, top + 1)
     else:  # few of these labels can be present
-        pixels = labels.ravel()
-        firsts = pixels[np.append(True, pixels[1:] != pixels[:-1])]
-        index = np.unique(firsts.clip(1, min(top, np.iinfo(labels.dtype).max))).astype(np.int64)
+        index = present(labels)
+        index = index[(index > 0) & (index <= top)]
     boxes = bounding_boxes(labels, index)
     is_present = boxes[:, 0, 1] > 0
     return (index, boxes) if is_present.all() else (index[is_present], boxes[is_present])

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
-from ..._conventions import arrays
+from ..._conventions import arrays, layouts
 from ..._conventions.arrays import Array
 from ..._kernels.regions import holes, hulls, masks, outlines
 
@@ -33,7 +33,7 @@ def _source(image: Array, boxes: Array) -> masks.Source:
         part = image[tuple(map(slice, first, boxes[..., 1].max(axis=0)))]
         image = part.astype(np.uint8 if image.dtype == bool else arrays.native(image.dtype))
         corners = corners - first
-    steps = np.array(image.strides) // image.itemsize
+    steps = layouts.steps_of(image)
     reaches = steps * (np.array(image.shape) - 1)
     rising = image[tuple(slice(None, None, -1 if step < 0 else 1) for step in steps)]
     values = as_strided(rising, (abs(reaches).sum() + 1,), (image.itemsize,), writeable=False)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._conventions import arrays, checks, originals
+from ..._conventions import arrays, checks, layouts, originals
 from ..._conventions.arrays import FLOAT32, FLOAT64, Array
 from ..._conventions.borders import extend
 from ..._conventions.filtering import Filter
@@ -43,7 +43,7 @@ def _by_chords(
 ) -> Array:
     margins = [(max(w.before, 0), max(w.size - 1 - w.before, 0)) for w in windows]
     padded = arrays.clean(extend(image, margins, windows[0].mode, cval), image.dtype)
-    strides = np.array(padded.strides) // padded.itemsize
+    strides = layouts.steps_of(padded)
     result = np.empty_like(padded)
     corner = [max(-w.before, 0) for w in windows]
     bundle = lanes(image.dtype, 4)

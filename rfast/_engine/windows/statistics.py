@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._conventions import arrays, filtering
+from ..._conventions import arrays, filtering, layouts
 from ..._conventions.arrays import Array
 from ..._conventions.borders import extend
 from ..._conventions.outputs import Output
@@ -23,7 +23,7 @@ def _gathered(
 ) -> Array:
     margins = [(w.before, w.size - 1 - w.before) for w in windows]
     padded = arrays.clean(extend(image, margins, windows[0].mode, cval), image.dtype)
-    strides = np.cumprod([1, *padded.shape[:0:-1]])[::-1]
+    strides = layouts.flat_steps(padded.shape)
     rows = np.indices(image.shape[:-1]).reshape(image.ndim - 1, image.size // image.shape[-1])
     target = np.empty((planes, rows.shape[1], image.shape[-1]))
     shifts = np.argwhere(footprint) @ strides

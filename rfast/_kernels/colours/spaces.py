@@ -68,11 +68,17 @@ def _linear(c: Vec) -> Vec:
     return where(c > 0.04045, t * t * t * root * root * root, c * (1 / 12.92))
 
 
+@inline
+def _positive(x: Vec) -> Vec:
+    """Raise negative numbers to 0, and keep NaN."""
+    return where(x < 0, 0, x)
+
+
 @fused
 def _gamma(c: Vec) -> Vec:
     t = sqrt(sqrt(minimum(c, 1.0)))
     encoded = 1.055 * t * t * _inverse_root(t, 3) - 0.055
-    return where(c >= 1, 1, where(c > 0.0031308, encoded, maximum(c * 12.92, 0.0)))
+    return where(c >= 1, 1, where(c > 0.0031308, encoded, _positive(c * 12.92)))
 
 
 @fused
@@ -126,7 +132,7 @@ def _from_lab(planes: Array, matrix: Array) -> int:
         y = (lightness + 16) / 116
         z = y - b / 200
         clipped = clipped + count_bits(lane_bits(z < 0))
-        x, y, z = _luminance(a * (1 / 500) + y), _luminance(y), _luminance(maximum(z, 0.0))
+        x, y, z = _luminance(a * (1 / 500) + y), _luminance(y), _luminance(_positive(z))
         red, green = _mixed(matrix, 0, x, y, z), _mixed(matrix, 1, x, y, z)
         _write(planes, i, red, green, _mixed(matrix, 2, x, y, z))
     for i in range(0, len(planes), width(like)):
@@ -186,7 +192,8 @@ def _convert_block(
                 planes[np.uintp(k * _BLOCK + i)] = pixels[np.uintp(start + 3 * i + k)]
     like = zeros(planes)
     for i in range(0, len(planes), width(like)):
-        if count_bits(lane_bits(absolute(load(planes, i, like)) < 1e9)) < width(like):
+        x = load(planes, i, like)
+        if lane_bits(absolute(x) >= 1e9) or (c.kind >= TO_HSV and lane_bits(x != x)):
             notes[UNUSUAL] = 1
     if c.kind == FROM_LAB:
         notes[CLIPPED] += _from_lab(planes, c.matrix)

@@ -43,6 +43,8 @@ class Keys(NamedTuple):
 @inline
 def turned(x: Vec, keys: Keys) -> Vec:
     """Turn values into keys, or keys back into values."""
+    if not keys.negatives:  # integers
+        return x ^ keys.flip
     return where(x < 0, x ^ keys.negatives, x) ^ keys.flip
 
 
@@ -50,6 +52,8 @@ def turned(x: Vec, keys: Keys) -> Vec:
 def _key(x: Vec, keys: Keys | None) -> Vec:
     if keys is None:
         return x
+    if not keys.negatives:
+        return turned(x, keys)
     return where((x & keys.missing) > keys.limit, keys.missing, turned(x, keys))
 
 
