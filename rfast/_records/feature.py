@@ -38,7 +38,7 @@ _INFINITY = Deviation(
 
 
 RECORDS = [
-    Record("feature.canny", given(), Cost(110, 28), common.PLANES, usual=[given(20)]),
+    Record("feature.canny", given(), Cost(110, 110), common.PLANES, usual=[given(20)]),
     Record(
         "feature.blob_log",
         given(2, 8, 4, threshold_rel=0.7),
@@ -48,7 +48,7 @@ RECORDS = [
     Record(
         "feature.blob_dog",
         given(2, 8, threshold=0.1, threshold_rel=0.7),
-        Cost(27, 290, work.blur("max_sigma")),
+        Cost(27, 1100, work.blur("max_sigma")),
         deviations=[common.GAPS_IN_MAXIMA],
     ),
     Record(
@@ -70,7 +70,7 @@ RECORDS = [
     Record(
         "feature.corner_shi_tomasi",
         given(),
-        Cost(82, 21),
+        Cost(82, 47),
         common.PLANES,
         Tolerance(2e-6, 2e-9, power=2),
         [_INFINITY],
@@ -78,7 +78,7 @@ RECORDS = [
     Record(
         "feature.hessian_matrix",
         given(2, use_gaussian_derivatives=True),
-        Cost(27, 7.8, work.blur()),
+        Cost(27, 70, work.blur()),
         _ORDERED,
         Tolerance(5e-4, 2e-9),
         [common.GAPS_IN_HESSIANS, _SIGNALS],

@@ -54,7 +54,7 @@ RECORDS = [
     Record(
         "filters.gaussian",
         given(2),
-        Cost(5.4, 6.3, work.blur()),
+        Cost(5.4, 25, work.blur()),
         tolerance=common.BLURRED,
         deviations=[common.FLAT, common.LAYOUT],
         usual=SIGMAS + _METHODS,
@@ -63,7 +63,7 @@ RECORDS = [
     Record(
         "filters.difference_of_gaussians",
         given(2),
-        Cost(12, 14, work.blur("low_sigma")),
+        Cost(12, 56, work.blur("low_sigma")),
         tolerance=Tolerance(1e-3, 2e-9),
     ),
     Record(
@@ -105,8 +105,8 @@ RECORDS = [
         common.RANKS,
         hands_over=common.FOR_RANKS,
     ),
-    Record("filters.sobel", given(), Cost(44, 180)),
-    Record("filters.scharr", given(), Cost(45, 180)),
+    Record("filters.sobel", given(), Cost(44, 400)),
+    Record("filters.scharr", given(), Cost(45, 400)),
     Record("filters.prewitt", given(), Cost(21, 87)),
     Record(
         "filters.gabor",
@@ -120,14 +120,14 @@ RECORDS = [
     Record(
         "filters.frangi",
         given(),
-        Cost(49, 160, work.scales),
+        Cost(49, 350, work.scales),
         tolerance=Tolerance(1e-4, 2e-9, power=0),
         deviations=_RIDGES,
     ),
     Record(
         "filters.hessian",
         given(),
-        Cost(49, 160, work.scales),
+        Cost(49, 630, work.scales),
         tolerance=common.RATIO,
         deviations=[*_RIDGES, _VOLUMES],
     ),
@@ -141,7 +141,7 @@ RECORDS = [
     Record(
         "filters.sato",
         given(),
-        Cost(42, 140, work.scales),
+        Cost(42, 310, work.scales),
         tolerance=Tolerance(1e-4, 2e-9, floor=_root_of_rounding),
         deviations=[common.GAPS_IN_HESSIANS],
     ),

@@ -34,5 +34,5 @@ RECORDS = [
     Record("filters.rank.percentile", _sample, Cost(130, 75, _work), _DRAWS),
     Record("filters.rank.entropy", _sample, Cost(830, 210, _work), _DRAWS, Tolerance(1e-13, 1e-13)),
     Record("filters.rank.minimum", _sample, Cost(79, 320, _work), _DRAWS),
-    Record("filters.rank.maximum", _sample, Cost(94, 390, _work), _DRAWS),
+    Record("filters.rank.maximum", _sample, Cost(94, 860, _work), _DRAWS),
 ]

@@ -40,6 +40,16 @@ def noisy_integers(a: Arguments) -> bool:
     return 2 * np.count_nonzero(rows[..., 1:] != rows[..., :-1]) > rows.size
 
 
+def few_integers(a: Arguments) -> bool:
+    """Tell whether the many passes that round as SciPy's do would each have too little to do."""
+    return a["image"].dtype.kind in "iu" and a["image"].size < 200**2
+
+
+def narrow_plane(a: Arguments) -> bool:
+    """Like `short_rows`, for a twin that takes a third axis for colours."""
+    return a["image"].ndim == 2 and short_rows(a)
+
+
 def one_label(a: Arguments) -> bool:
     """Tell whether a statistic is of one region, which NumPy finds with one comparison."""
     return np.isscalar(a["index"])

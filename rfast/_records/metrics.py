@@ -25,7 +25,7 @@ RECORDS = [
     Record(
         "metrics.structural_similarity",
         lambda f, image: f(image, image[::-1], data_range=255),
-        Cost(74, 75),
+        Cost(74, 170),
         Draws({"kwargs": [{}, {"K1": 0.05}]}, always=["data_range"], smallest=8),
         _TOLERANCE,
         [common.GAPS_IN_SUMS, common.OFFSET, common.OFFSET._replace(applies=common.has_ties)],

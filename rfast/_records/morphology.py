@@ -98,7 +98,7 @@ RECORDS = [
     Record(
         "morphology.reconstruction",
         lambda f, image: f(image // 2, image),
-        Cost(150, 38),
+        Cost(150, 150),
         Draws(
             {
                 "mask": _limit,

@@ -196,14 +196,14 @@ RECORDS = [
     Record(
         "ndimage.gaussian_laplace",
         given(2),
-        Cost(14, 17, work.blur()),
+        Cost(7, 30, work.blur(), losses.few_integers),
         tolerance=Tolerance(1e-4, 2e-9),
         deviations=_GAUSSIANS,
     ),
     Record(
         "ndimage.gaussian_gradient_magnitude",
         given(2),
-        Cost(7.2, 33, work.blur()),
+        Cost(7.2, 33, work.blur(), losses.few_integers),
         tolerance=Tolerance(1e-4, 2e-9),
         deviations=_GAUSSIANS,
     ),
@@ -392,7 +392,7 @@ RECORDS = [
     Record(
         "ndimage.find_objects",
         lambda f, image: f(tiled(image)),
-        Cost(4.7, 310, loses=losses.signal),
+        Cost(4.7, 310, loses=losses.any_of(losses.signal, losses.short_runs)),
         Draws(types=("u1", "i4")),
         usual=on_labels(lambda f, image, labels: f(labels)),
     ),

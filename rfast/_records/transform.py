@@ -21,12 +21,13 @@ _OF_LEVELS = Tolerance(
 _GAPS = [common.GAPS_IN_SPLINES]
 _FOR_RESIZING = "The image is complex, or it holds integers at order 0 with `anti_aliasing`."
 _ORDERS = each("order", 0, 1, 3, angle=20)
+_THIN = losses.any_of(losses.small_planes, losses.narrow_plane)
 
 RECORDS = [
     Record(
         "transform.resize",
         lambda f, image: f(image, [n // 3 for n in image.shape]),
-        Cost(2.4, 150, work.resize, loses=losses.signal),
+        Cost(2.4, 260, work.resize, loses=losses.signal),
         _DRAWS,
         common.ROUNDED,
         _GAPS,
@@ -35,7 +36,7 @@ RECORDS = [
     Record(
         "transform.rescale",
         given(1.5, 3),
-        Cost(3.2, 430, lambda a: work.zoom("scale")(a) + 6 * a["image"].size, loses=losses.signal),
+        Cost(3.2, 770, lambda a: work.zoom("scale")(a) + 6 * a["image"].size, loses=losses.signal),
         _DRAWS,
         common.ROUNDED,
         _GAPS,
@@ -81,7 +82,7 @@ RECORDS = [
     Record(
         "transform.warp",
         given(np.eye(3) + 1e-4),
-        Cost(2.2, 1100, work.warp, loses=losses.small_planes),
+        Cost(2.2, 1100, work.warp, loses=_THIN),
         _DRAWS,
         common.ROUNDED,
         hands_over=common.FOR_WARPS,
@@ -90,7 +91,7 @@ RECORDS = [
     Record(
         "transform.rotate",
         given(20),
-        Cost(2.6, 1400, work.warp, loses=losses.small_planes),
+        Cost(2.6, 1400, work.warp, loses=_THIN),
         _DRAWS,
         common.ROUNDED,
         hands_over=common.FOR_WARPS,

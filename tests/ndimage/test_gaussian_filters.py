@@ -98,7 +98,7 @@ def test_errors_have_scipys_type(options):
 
 
 def test_a_patch_serves_the_gradient_magnitude_of_integers():
-    image = np.random.default_rng(0).integers(0, 256, (90, 80), "u1")
+    image = np.random.default_rng(0).integers(0, 256, (230, 210), "u1")
     expected = ndimage.gaussian_gradient_magnitude(image, 1.5)
     with rfast.patch():
         np.testing.assert_array_equal(ndimage.gaussian_gradient_magnitude(image, 1.5), expected)
