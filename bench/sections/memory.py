@@ -8,6 +8,7 @@ from rfast._records import all_records
 RACES = []
 SIDE, TYPES = 1536, ("uint8", "float32", "float64")
 SLACK = 2**20  # bytes of tables and line buffers, whatever the image's size
+TOO_SLOW = {"ndimage.generic_filter"}  # to trace, since the original calls Python at every pixel
 
 
 def size_of(result):
@@ -31,6 +32,6 @@ def report(out, names=""):
     rows = [
         [f"`{key}`", *(cell(twin, image) for image in images)]
         for key, twin in all_records().items()
-        if names in key
+        if names in key and key not in TOO_SLOW
     ]
     yield table(["Function", *TYPES], rows)

@@ -80,6 +80,7 @@ def test_patches_nest_and_survive_exceptions():
 
 
 def test_names_bound_during_a_patch_are_released(calls, monkeypatch):
+    importlib.import_module("skimage.filters._unsharp_mask")
     monkeypatch.delitem(sys.modules, "skimage.filters._unsharp_mask")
     monkeypatch.setattr(skimage.filters, "_unsharp_mask", None)
     with rfast.patch():
