@@ -134,3 +134,9 @@ def test_chunks_change_nothing(name):
     np.testing.assert_array_equal(result.compute(), expected)
     with pytest.raises(ValueError, match="not local"):
         lazy(da.from_array(mask, 60), iterations=0)
+
+
+@pytest.mark.parametrize("value", [0, -1, 9000])
+def test_no_label_is_among_those_asked_for(value):
+    labels = np.full((40, 40), value, "i4")
+    assert rfast.ndimage.find_objects(labels, 5000) == [None] * 5000

@@ -145,8 +145,7 @@ def present_boxes(labels: Array, top: int) -> tuple[Array, Array]:
     if top < labels.size // 8 + 256:
         index = np.arange(1, top + 1)
     else:  # few of these labels can be present
-        index = present(labels)
-        index = index[(index > 0) & (index <= top)]
+        index = np.unique(present(labels).clip(1, top))  # and so never empty
     boxes = bounding_boxes(labels, index)
     is_present = boxes[:, 0, 1] > 0
     return (index, boxes) if is_present.all() else (index[is_present], boxes[is_present])
