@@ -19,7 +19,10 @@ _MANY_OBJECTS = 10_000
 
 
 def _age_at_once() -> None:
-    """Put many new objects into the oldest generation, which saves two collections of them."""
+    """Put many new objects into the oldest generation, which saves two collections of them.
+
+    The program's young garbage goes with them, so this is only for what happens once.
+    """
     if gc.get_count()[0] > _MANY_OBJECTS and not gc.get_freeze_count():
         gc.freeze()
         gc.unfreeze()
@@ -34,7 +37,6 @@ def collector_paused() -> Iterator[None]:
         yield
     finally:
         if collects:
-            _age_at_once()
             gc.enable()
 
 
@@ -43,8 +45,11 @@ def quickly() -> Iterator[None]:
     """Import, load or compile something. A report counts that time apart."""
     from . import overheads
 
+    collects = gc.isenabled()
     with collector_paused(), overheads.counted():
         yield
+        if collects:
+            _age_at_once()
 
 
 class Finder:

@@ -1,8 +1,10 @@
 """The twins of `regionprops` and `regionprops_table`, beside their originals and direct sums."""
 
 import copy
+import gc
 import pickle
 import warnings
+import weakref
 
 import numpy as np
 import pytest
@@ -190,3 +192,20 @@ def test_a_late_failure_under_a_patch_leaves_the_original_to_serve(cells, monkey
     assert areas == np.bincount(cells.ravel())[1:].tolist()
     assert len(caught) == len(failures.seen) == 1
     failures.seen.clear()
+
+
+def test_many_regions_do_not_put_off_the_programs_garbage():
+    class Loop:
+        pass
+
+    labels = np.arange(1, 40_001).reshape(200, 200)
+    rfast.measure.regionprops(labels)
+    gc.collect()
+    loop = Loop()
+    loop.itself = loop
+    watcher = weakref.ref(loop)
+    del loop
+    regions = rfast.measure.regionprops(labels)
+    gc.collect(1)
+    assert len(regions) == labels.size
+    assert watcher() is None
