@@ -63,10 +63,15 @@ def picks_colours(a: Arguments) -> bool:
 def small_planes(a: Arguments) -> bool:
     """Tell whether a function that warps one plane at a time has many small ones."""
     shape = a["image"].shape
-    if not a["order"] and "axes" in a and shape[-1] >= 32 and {-1, len(shape) - 1} & {*a["axes"]}:
-        return False  # SciPy's rotation then turns all planes at once
     least = 120**2 if a["order"] else 200**2
     return len(shape) > 2 and math.prod(shape[axis] for axis in a.get("axes", (0, 1))) < least
+
+
+def turns_small_planes(a: Arguments) -> bool:
+    """Like `small_planes`, for SciPy's rotation, which at order 0 may turn all planes at once."""
+    image = a["image"]
+    has_long_rows = image.shape[-1] >= 32 and bool({-1, image.ndim - 1} & {*a["axes"]})
+    return (bool(a["order"]) or not has_long_rows) and small_planes(a)
 
 
 def few_points(a: Arguments) -> bool:

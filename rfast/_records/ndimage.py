@@ -514,7 +514,7 @@ RECORDS = [
     Record(
         "ndimage.rotate",
         given(20, order=1),
-        Cost(8, 600, work.warp, loses=losses.small_planes),
+        Cost(8, 600, work.warp, loses=losses.turns_small_planes),
         _RESIZING.but(axes=[(0, -1), (1, 0)]),
         common.ROUNDED,
         [_OVERWRITING, _TRUE],

@@ -78,7 +78,8 @@ def correlate(
     key = image.shape, weights.tobytes(), tuple(windows)
     is_long = weights.size >= _MANY_TAPS and total is None and not (squares or divisor)
     if is_long and _can_round_alike(weights, dtype, peak) and (found := taps.for_transforms(*key)):
-        return found[0].run(image, float(cval), found[1], dtype, through)
+        transforms, for_doubts = found
+        return transforms.run(image, float(cval), for_doubts, dtype, through)
     # Several rows at a time multiply some samples by 0, which would pass NaN on.
     plan, terms = taps.for_sums(*key, is_line, math.isfinite(peak))
     finish = (
