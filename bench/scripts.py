@@ -66,3 +66,35 @@ mask = threshold(np.tile(data.grass(), (3, 3)) / 255, sigma=2, radius=15)
 skan.summarize(skan.Skeleton(morphology.skeletonize(mask)), separator="_")
 """,
 }
+
+# Blurs and labels one image, with the functions of a library that is imported by name.
+BY_NAME = """
+import numpy as np
+from {} import filters, measure
+image = np.random.default_rng(0).random((512, 512))
+measure.label(filters.gaussian(image, 2) > 0.5)
+"""
+NUMPY_ALONE = """
+import numpy as np
+image = np.random.default_rng(0).random((512, 512))
+"""
+PEAK_MEMORY = """
+print(next(line.split()[1] for line in open("/proc/self/status") if "VmHWM" in line))
+"""
+
+# Like PyTorch's DataLoader: each epoch forks a worker, which lives for 30 calls.
+FORKED_WORKERS = """
+import multiprocessing, numpy as np
+from scipy import ndimage
+
+def load():
+    image = np.random.default_rng(0).random((512, 512), "f4")
+    for angle in range(10):
+        turned = ndimage.rotate(image, angle, reshape=False, order=1)
+        ndimage.zoom(ndimage.gaussian_filter(turned, 2), 0.5, order=1)
+
+for epoch in range(10):
+    worker = multiprocessing.get_context("fork").Process(target=load)
+    worker.start()
+    worker.join()
+"""

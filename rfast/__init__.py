@@ -9,7 +9,7 @@ from ._conventions import mirrors as _mirrors
 __version__ = "0.3.0"
 
 # The stub beside this file lists the names. They load at first use, so that
-# importing rfast does not even import Numba.
+# importing rfast does not even import NumPy.
 _HOMES = _mirrors.listed("")
 __all__ = sorted(_HOMES.keys() - {"chunked"})  # that needs an extra, which a star import must not
 _sys.meta_path.insert(0, _mirrors.Submodules())

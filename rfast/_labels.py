@@ -14,7 +14,7 @@ from ._conventions.outputs import check_size
 from ._engine.gaussian.arguments import twin_gaussians
 from ._engine.gaussian.blur import blur
 from ._engine.masks.measures import bounding_boxes, present
-from ._kernels.runtime.memory import flat, flat_input
+from ._jit.runtime.memory import flat, flat_input
 from ._kernels.warps import votes
 
 _TIE = 1e-8  # blurred masks that differ by less are equal but for rounding

@@ -1,8 +1,10 @@
-"""Programs by the user's clock: whole processes, at a first run and with a full cache."""
+"""Programs by the user's clock: whole processes, with a full cache and at first runs."""
 
+import compileall
 import importlib.util
 import os
 import pickle
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -14,12 +16,14 @@ import scripts
 from harness import table
 from workflows import WORKFLOWS
 
-from rfast._host import background
+import rfast
+from rfast._jit import folders
+from rfast._patching import background
 
 RACES = []
 BENCH = Path(__file__).parent.parent
 RUN = "-m", "rfast", "run"
-PATIENCE = 12  # seconds of plain Python for each program, in up to seven turns
+PATIENCE = 6  # seconds of plain Python for each program, in three to nine turns
 WORKFLOW = """
 import pickle, workflows
 with open({path!r}, "rb") as file:
@@ -39,10 +43,18 @@ def is_busy(queue):
         return not is_free
 
 
-def first_run(code):
-    """Time a run with an empty cache. Then take the compiler's jobs away, and let it end."""
+def cached_kernels():
+    folders_found = map(Path, folders.readable())
+    return sorted(path for f in folders_found for path in f.glob(f"*{folders.SUFFIX}"))
+
+
+def first_run(code, kernels=(), **environment):
+    """Time a run with only these kernels. Then take the compiler's jobs away, and let it end."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as cache:
-        taken = seconds(code, *RUN, NUMBA_CACHE_DIR=cache, _RFAST_ONE_FOLDER="1")
+        (folder := Path(cache, f"rfast-{rfast.__version__}")).mkdir()
+        for path in kernels:
+            shutil.copy(path, folder)
+        taken = seconds(code, *RUN, NUMBA_CACHE_DIR=cache, _RFAST_ONE_FOLDER="1", **environment)
         for job in list(Path(cache).rglob("*.job")):
             job.unlink(missing_ok=True)
         for queue in Path(cache).rglob("queue-*"):
@@ -51,26 +63,54 @@ def first_run(code):
     return taken
 
 
+def install_precompiled(folder):
+    """Lay rfast out as pip installs the precompiled wheel."""
+    package = Path(folder, "rfast")
+    shutil.copytree(folders.PACKAGE, package, ignore=shutil.ignore_patterns("__pycache__"))
+    (shipped := package / Path(folders.SHIPPED).relative_to(folders.PACKAGE)).mkdir(exist_ok=True)
+    for path in cached_kernels():
+        shutil.copy(path, shipped)
+    compileall.compile_dir(package, quiet=1)
+
+
 def timed(code):
-    """Return the seconds in plain Python, at a first run, and warm."""
+    """Return the seconds in plain Python, and the shares of them that the other ways take."""
     seconds(code, *RUN, "--always")
+    half = cached_kernels()[::2]
     turns = []
-    while len(turns) < 7 and sum(plain for plain, *_ in turns) < PATIENCE:
-        turns.append((seconds(code), first_run(code), seconds(code, *RUN)))
+    with tempfile.TemporaryDirectory() as installed:
+        install_precompiled(installed)
+        while len(turns) < 3 or (len(turns) < 9 and sum(turn[0] for turn in turns) < PATIENCE):
+            plain, warm = seconds(code), seconds(code, *RUN)
+            firsts = first_run(code, PYTHONPATH=installed), first_run(code), first_run(code, half)
+            turns.append([plain, *np.divide([warm, *firsts], plain)])
     return np.median(turns, axis=0)
 
 
 def section(title, programs):
     times = {name: timed(code) for name, code in programs.items()}
-    rows = [
-        [name, f"{plain:.2f}", f"{first / plain:.2f}", f"{warm / plain:.2f}"]
-        for name, (plain, first, warm) in times.items()
-    ]
-    shares = [warm / plain for plain, _, warm in times.values()]
+    heads = "Plain Python (s)", "Warm", "First run, wheel", "Empty cache", "Half-filled cache"
     yield f"### {title}"
-    yield table(["Program", "Plain Python (s)", "First run, as a share", "Warm, as a share"], rows)
-    gain = np.exp(-np.mean(np.log(shares)))
-    yield f"Warm, the median share is {np.median(shares):.2f}, and the mean gain {gain:.2f} times."
+    yield table(["Program", *heads], [[k, *(f"{x:.2f}" for x in row)] for k, row in times.items()])
+    warm = [row[1] for row in times.values()]
+    gain = np.exp(-np.mean(np.log(warm)))
+    yield f"Warm, the median share is {np.median(warm):.2f}, and the mean gain {gain:.2f} times."
+
+
+def megabytes(code):
+    command = [sys.executable, "-c", code + scripts.PEAK_MEMORY]
+    return int(subprocess.check_output(command, cwd=BENCH)) / 1000
+
+
+def by_name():
+    ours, theirs = map(scripts.BY_NAME.format, ("rfast", "skimage"))
+    seconds(ours)
+    share = np.median([seconds(ours) / seconds(theirs) for _ in range(21)])
+    extra = megabytes(ours) - megabytes(scripts.NUMPY_ALONE)
+    return (
+        f"Blurring and labelling 512² by name takes {share:.2f} of scikit-image's time, and "
+        f"{extra:.0f} MB more than making the image with NumPy."
+    )
 
 
 def workflows(out):
@@ -81,6 +121,9 @@ def workflows(out):
 
 
 def report(out):
+    compileall.compile_dir(folders.PACKAGE, quiet=1)  # as pip does
+    yield by_name()
+    yield from section("Forked workers", {"30 calls each": scripts.FORKED_WORKERS})
     yield from section("Workflows", dict(workflows(out)))
     yield from section("Short scripts", {k: scripts.IMPORTS + v for k, v in scripts.SHORT.items()})
     installed = {k: v for k, v in scripts.PACKAGES.items() if importlib.util.find_spec(k)}

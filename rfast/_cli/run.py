@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 FLAGS = {
     "--report": "print where the time went, and which calls rfast served",
     "--check": "make each served call both ways, and print the differences",
-    "--always": "serve from the first call and wait for the compiler, so every run is alike",
+    "--always": "wait for the compiler, so that every run gives the same bits",
 }
 _STARTUP = os.path.join(os.path.dirname(os.path.abspath(__file__)), "startup")
 
@@ -82,7 +82,7 @@ def start() -> None:
     is_first = bool(os.environ.pop("_RFAST_FIRST", None))
     state.has_workers = True
     patch = switch.begin(
-        is_thrifty="--always" not in options, check="--check" in options, skip=options["--skip"]
+        is_nonblocking="--always" not in options, check="--check" in options, skip=options["--skip"]
     )
     if patch.checker:
         patch.checker.is_worker = not is_first

@@ -10,7 +10,8 @@ from concurrent.futures import ProcessPoolExecutor
 from .._conventions import originals
 from .._conventions.mirrors import WITH_TWINS
 from .._host import threads
-from .._kernels.launch.loops import compile_loops
+from .._jit import stock
+from .._jit.loops import compile_loops
 from . import usual_calls
 
 _PACKAGES = (*WITH_TWINS, "")  # the last has rfast's own functions
@@ -21,6 +22,7 @@ _REFUSALS = (originals.UseOriginal, ValueError, TypeError, RuntimeError, IndexEr
 def _compile(package: str, dtype: str) -> None:
     os.environ["RFAST_QUIET"] = "1"  # in this worker alone
     warnings.simplefilter("ignore")
+    warnings.filterwarnings("error", module=stock.__name__)  # since nothing would be cached
     # A patch rounds in its own way, and so has kernels of its own.
     for is_patched in (False, True) if package else (False,):
         originals.patched.set(is_patched)

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
+from .._jit.runtime.memory import flat, flat_input
 from .._kernels.pointwise.arithmetic import rescale
 from .._kernels.pointwise.survey import survey
-from .._kernels.runtime.memory import flat, flat_input
 from . import checks, layouts
 
 Array = NDArray[Any]

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from .._jit.runtime.memory import flat, flat_input
 from .._kernels.pointwise.gaps import continue_lines
-from .._kernels.runtime.memory import flat, flat_input
 from . import arrays
 from .arrays import Array
 

@@ -39,26 +39,54 @@ def original_of(package: str) -> str:
     return f"{'scipy' if package.startswith('ndimage') else 'skimage'}.{package}"
 
 
+class _Alias:
+    """The loader of a module that exists already."""
+
+    def __init__(self, find: Callable[[], ModuleType]) -> None:
+        self._find = find
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        sys.modules[module.__name__] = self._find()
+
+
+def _alias(name: str, find: Callable[[], ModuleType]) -> ModuleSpec:
+    return ModuleSpec(name, _Alias(find))  # type: ignore[arg-type]
+
+
 class Submodules(Finder):
-    """Imports ``rfast.name`` as the original's module of that name, unless rfast has its own."""
+    """Imports ``rfast.name`` as the original's module of that name, unless rfast has its own.
+
+    None of rfast's own runs twice, even if a test's ``mock.patch.dict(sys.modules)`` has taken it
+    away. A twin would otherwise not see the state of the patch that calls it.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._top = sys.modules["rfast"]
+
+    def _earlier(self, name: str) -> ModuleType | None:
+        module: Any = self._top
+        for part in name.split(".")[1:]:
+            module = getattr(module, "__dict__", {}).get(part)
+        return module if isinstance(module, ModuleType) and module.__name__ == name else None
 
     def find(self, name: str, path: Any, target: Any) -> ModuleSpec | None:
         top, _, package = name.partition(".")
-        if top != "rfast" or not package or package.startswith(("_", "chunked.", "design.")):
+        if top != "rfast":
+            return None
+        if target is None and (earlier := self._earlier(name)):
+            return _alias(name, lambda: earlier)
+        if not package or package.startswith(("_", "chunked.", "design.")):
             return None
         is_in_ours = sys.modules[name.rpartition(".")[0]].__name__.startswith("rfast")
         if is_in_ours and self.ask_others(name, path, target):
             return None
         if importlib.util.find_spec(original_of(package)) is None:
             return None
-        return ModuleSpec(name, self)  # type: ignore[arg-type]
-
-    def create_module(self, spec: ModuleSpec) -> None:
-        return None
-
-    def exec_module(self, module: ModuleType) -> None:
-        original = original_of(module.__name__.removeprefix("rfast."))
-        sys.modules[module.__name__] = importlib.import_module(original)
+        return _alias(name, lambda: importlib.import_module(original_of(package)))
 
 
 def listed(package: str) -> dict[str, str]:

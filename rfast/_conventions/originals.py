@@ -14,7 +14,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
-from .._host import patience
+from .._jit import nonblocking
 from . import checks
 
 PLAIN = {np.ndarray, np.memmap, bool, int, float, str, type(None)}
@@ -76,12 +76,11 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
 def as_program() -> Iterator[None]:
     """Run the program's own functions from within a twin, as if no twin had called them."""
     was_patched = patched.set(False)
-    was_impatient = patience.is_impatient.set(False)
     try:
-        yield
+        with nonblocking.on(False):
+            yield
     finally:
         patched.reset(was_patched)
-        patience.is_impatient.reset(was_impatient)
 
 
 def is_subclass(value: Any) -> bool:
@@ -131,3 +130,9 @@ def scipy_fuses() -> bool:
     opposite = -(1 + 2.0**-29)
     correlate = real(ndimage.correlate1d)
     return bool(correlate([factor, opposite, 0], [factor, 1, factor])[1])
+
+
+def use_if_patched_and_fused() -> None:
+    """Under a patch, hand over a call whose last bit may decide, if SciPy rounds otherwise."""
+    if patched.get() and scipy_fuses():
+        use("this build of SciPy rounds otherwise, and the last bit may decide")

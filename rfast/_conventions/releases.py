@@ -5,7 +5,10 @@ The twins are written for 0.26. For another release, a `Change` rewrites a call 
 
 import functools
 import importlib
+import importlib.util
 import math
+import os
+import sys
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
@@ -25,10 +28,22 @@ class Change(NamedTuple):
     restore: Callable[[Given], None] = lambda options: None  # rewrites keywords for the original
 
 
+def _version_on_disk(package: str, distribution: str) -> str | None:
+    """Read a version from the name of the installer's folder, which is quicker than an import."""
+    spec = importlib.util.find_spec(package)
+    folder = os.path.dirname(os.path.dirname(spec.origin or "")) if spec else ""
+    names = os.listdir(folder) if os.path.isdir(folder) else []
+    found = [n for n in names if n.startswith(f"{distribution}-") and n.endswith(".dist-info")]
+    return found[0].split("-")[1] if len(found) == 1 else None
+
+
 @functools.cache
-def installed() -> tuple[int, ...]:
-    """Return the major and minor numbers of scikit-image's release."""
-    return tuple(map(int, importlib.import_module("skimage").__version__.split(".")[:2]))
+def installed(package: str = "skimage") -> tuple[int, ...]:
+    """Return the major and minor numbers of scikit-image's release, or of SciPy's."""
+    distribution = "scikit_image" if package == "skimage" else package
+    version = None if package in sys.modules else _version_on_disk(package, distribution)
+    version = version or importlib.import_module(package).__version__
+    return tuple(map(int, version.split(".")[:2]))
 
 
 def private(name: str) -> Any:
@@ -43,7 +58,7 @@ def no_peaks(ndim: int) -> Any:
 
 def zooms_by_one_exactly() -> bool:
     """Tell whether SciPy's `zoom` returns a plain copy at a factor of 1, as it does from 1.15."""
-    return np.lib.NumpyVersion(importlib.import_module("scipy").__version__) >= "1.15.0"
+    return installed("scipy") >= (1, 15)
 
 
 def _renamed(old: str, new: str) -> Callable[[Given], None]:

@@ -5,7 +5,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from .linear import period_of
 from .sparse import Sparse, from_rows, from_windows
@@ -36,6 +35,8 @@ REACH = 6.6  # of both windows together, in sigmas
 
 def _beyond_the_line(nodes: np.ndarray, sigma: float, size: int, mode: str) -> Sparse:
     """Return the rows of a Gaussian that is far wider than a line which is not periodic."""
+    from scipy import special
+
     inside = np.exp(-0.5 * ((np.arange(size) - nodes[:, None]) / sigma) ** 2)
     inside /= sigma * math.sqrt(2 * math.pi)
     tails = special.ndtr(np.stack([-0.5 - nodes, nodes - (size - 0.5)], axis=1) / sigma)

@@ -1,10 +1,10 @@
 """Filters whose weights differ from one output to the next: sparse matrices along an axis."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from .._conventions.caches import cached_property
 from .linear import Array, period_of
 
 

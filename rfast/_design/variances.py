@@ -13,7 +13,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
-from scipy import special
 
 from .linear import Array, period_of
 
@@ -54,6 +53,8 @@ def _comb(offset: ArrayLike, period: float, sigma: Array) -> Array:
 
 def _tail(first: Array, sigma: Array) -> Array:
     """Return the sum of ``exp(-(k / sigma)**2)`` from k = `first` on."""
+    from scipy import special
+
     head = sum(np.exp(-np.minimum(((first + k) / sigma) ** 2, 80)) for k in range(3))
     t = np.minimum((first + 2.5) / sigma, 9)
     rest = sigma * math.sqrt(math.pi) / 2 * special.erfc(t) - t * np.exp(-t * t) / (12 * sigma)

@@ -7,9 +7,9 @@ from .._conventions import arrays, borders, checks, layouts
 from .._conventions.arrays import Array
 from .._conventions.missing import observed, with_mask
 from .._conventions.noise import texture_of
+from .._jit.runtime.memory import flat, flat_input
 from .._kernels.edges import crossings
 from .._kernels.pointwise.survey import survey
-from .._kernels.runtime.memory import flat, flat_input
 from .smoothing import RINGING, Smoother, outlier_limit
 
 # A second derivative below this share of contrast / sigma**2 has no sign to trust.

@@ -7,9 +7,9 @@ import numpy as np
 from .._conventions import arrays
 from .._conventions.arrays import Array
 from .._conventions.noise import texture_of, tilt_of
+from .._jit.runtime.memory import flat, flat_input
 from .._kernels.edges import hysteresis, prominence, thinning
 from .._kernels.pointwise.survey import survey
-from .._kernels.runtime.memory import flat, flat_input
 from .._kernels.shared.stencil import as_volume
 from .smoothing import RINGING, Smoother, outlier_limit
 

@@ -15,9 +15,9 @@ from .._design.stabilizer import Stabilizer
 from .._engine.gaussian.arguments import exact_gaussians
 from .._engine.gaussian.blur import blur
 from .._engine.passes import separable
+from .._jit.runtime.memory import flat, flat_input
 from .._kernels.edges import ringing
 from .._kernels.pointwise.survey import Survey, survey
-from .._kernels.runtime.memory import flat, flat_input
 from .._kernels.shared.stencil import as_volume
 
 

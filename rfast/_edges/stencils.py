@@ -7,8 +7,8 @@ from .._conventions import arrays, checks
 from .._conventions.arrays import Array
 from .._conventions.missing import observed, with_mask
 from .._design.azaria import gradient_masks
+from .._jit.runtime.memory import MODE_CODES, flat_input, lanes
 from .._kernels.linear.stencils import correlate_pair
-from .._kernels.runtime.memory import MODE_CODES, flat_input, lanes
 
 
 def _correlate(plane: Array, masks: Array, mode: str, cval: float, target: Array) -> None:

@@ -10,6 +10,7 @@ from .._conventions import arrays, borders, checks, gaps
 from .._conventions.arrays import Array
 from .._conventions.missing import observed, with_mask
 from .._host.progress import Progress
+from .._jit.runtime.memory import MODE_CODES, flat, flat_input
 from .._kernels.ellipses import box_mesh
 from .._kernels.ellipses.box_mesh import (
     DIRECT,
@@ -23,7 +24,6 @@ from .._kernels.ellipses.box_mesh import (
 )
 from .._kernels.ellipses.box_support import keep_reached
 from .._kernels.pointwise.survey import Survey, survey
-from .._kernels.runtime.memory import MODE_CODES, flat, flat_input
 
 _TOGETHER = 4  # channels, whose tables of sums still fit in the cache
 _LONGEST_SIDE = 2**31 - 1

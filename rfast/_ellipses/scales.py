@@ -5,8 +5,8 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
+from .._jit.runtime.memory import flat_input
 from .._kernels.ellipses.box_scales import design_scales
-from .._kernels.runtime.memory import flat_input
 
 Ellipse = tuple[Array, Array, Array]  # sigma, sigma across and theta: each 0-D or a map
 ON_LIMIT = ("warn", "ignore", "raise")

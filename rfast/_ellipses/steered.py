@@ -13,8 +13,8 @@ from .._design.gaussian import corrected_taps
 from .._engine.gaussian.arguments import exact_gaussians, twin_gaussians
 from .._engine.gaussian.blur import blur
 from .._engine.tensors.matrices import as_six, pairs
+from .._jit.runtime.memory import flat, flat_input
 from .._kernels.adaptive.steering import Offsets, Steering, add_precision, average_along
-from .._kernels.runtime.memory import flat, flat_input
 
 
 class Probe(NamedTuple):

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._conventions.arrays import Array
+from .._jit.runtime.memory import flat, flat_input
 from .._kernels.adaptive.shrinkage import SIDE, STEP, Shrinkage, shrink_blocks
-from .._kernels.runtime.memory import flat, flat_input
 
 _HOP = SIDE // 2  # between slabs, whose tapers then sum to 1
 _LARGEST = 1e7  # in units of the noise; its square still fits in float32

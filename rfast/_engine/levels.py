@@ -4,8 +4,8 @@ import numpy as np
 
 from .._conventions import arrays
 from .._conventions.arrays import Array
+from .._jit.runtime.memory import flat, flat_input
 from .._kernels.levels import tables
-from .._kernels.runtime.memory import flat, flat_input
 
 
 def _parts(pixels: int, levels: int) -> int:

@@ -9,7 +9,7 @@ from .._conventions import arrays, checks
 from .._conventions.arrays import Array
 from .._design.linear import LARGEST_SIGMA
 from .._engine.gaussian.variable import Kernels
-from .._kernels.runtime.memory import flat_input
+from .._jit.runtime.memory import flat_input
 from .._kernels.variable.oriented import Maps
 
 # Of the long sigma over the short one, or over one sample. Time and scratch grow with it.

@@ -11,8 +11,8 @@ from .._conventions.arrays import Array
 from .._conventions.missing import observed, with_mask
 from .._engine.gaussian.arguments import exact_gaussians
 from .._engine.gaussian.blur import differentiated, sum_terms
+from .._jit.runtime.memory import flat_input
 from .._kernels.linear.ladder import RUNGS, add_rung
-from .._kernels.runtime.memory import flat_input
 
 _RUNGS_PER_OCTAVE = 4
 _LOWEST = 0.2  # below this sigma, the Laplacian is the second difference

@@ -15,8 +15,8 @@ from .._design.linear import LARGEST_SIGMA
 from .._design.variances import squared_weights
 from .._engine.gaussian.blur import blur
 from .._engine.gaussian.choice import Gaussian
+from .._jit.runtime.memory import flat, flat_input
 from .._kernels.pointwise.survey import survey
-from .._kernels.runtime.memory import flat, flat_input
 from .._kernels.variable.reaching import PIECE, Rung, settle
 from .kernel_maps import Axes, check_blurred_axes
 from .variable import filter_with_maps

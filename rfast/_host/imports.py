@@ -1,55 +1,22 @@
-"""Sharing the import system with a program that has hooks of its own, or that undoes imports."""
+"""Sharing the import system with a program that has hooks and files of its own."""
 
 from __future__ import annotations
 
 import _thread
-import contextlib
-import gc
+import os
 import sys
-from collections.abc import Iterator
-from importlib.machinery import ModuleSpec
-from types import ModuleType
 
 TYPE_CHECKING = False  # the launcher of `run` imports this file, and `typing` is slow to import
 if TYPE_CHECKING:
+    from importlib.machinery import ModuleSpec
     from typing import Any
 
-_ONCE_ONLY = {"numba", "llvmlite", "rfast"}  # a second import of these would not work
-_MANY_OBJECTS = 10_000
 
-
-def _age_at_once() -> None:
-    """Put many new objects into the oldest generation, which saves two collections of them.
-
-    The program's young garbage goes with them, so this is only for what happens once.
-    """
-    if gc.get_count()[0] > _MANY_OBJECTS and not gc.get_freeze_count():
-        gc.freeze()
-        gc.unfreeze()
-
-
-@contextlib.contextmanager
-def collector_paused() -> Iterator[None]:
-    """Pause the garbage collector, which would go again and again through objects that all stay."""
-    collects = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if collects:
-            gc.enable()
-
-
-@contextlib.contextmanager
-def quickly() -> Iterator[None]:
-    """Import, load or compile something. A report counts that time apart."""
-    from . import overheads
-
-    collects = gc.isenabled()
-    with collector_paused(), overheads.counted():
-        yield
-        if collects:
-            _age_at_once()
+def script_folders() -> list[str]:
+    """Return the entries of `sys.path` that hold the program's own scripts."""
+    main = getattr(sys.modules.get("__main__"), "__file__", None) or "."
+    folders = {os.path.realpath("."), os.path.dirname(os.path.realpath(main))}
+    return [entry for entry in sys.path if os.path.realpath(entry) in folders]
 
 
 class Finder:
@@ -75,25 +42,3 @@ class Finder:
         """Return what Python would find without this hook."""
         others = [f for f in sys.meta_path if type(f) is not type(self) and hasattr(f, "find_spec")]
         return next(filter(None, (f.find_spec(name, path, target) for f in others)), None)
-
-
-class _Kept:
-    """Puts back the modules that a test's ``mock.patch.dict(sys.modules)`` has taken away."""
-
-    def __init__(self) -> None:
-        self._modules: dict[str, ModuleType] = {}
-        self._count = 0
-
-    def __enter__(self) -> None:
-        if len(sys.modules) != self._count:
-            for name, module in self._modules.items():
-                sys.modules.setdefault(name, module)
-
-    def __exit__(self, *_: object) -> None:
-        if len(sys.modules) != self._count:
-            every = sys.modules.copy()
-            self._count = len(every)
-            self._modules = {k: v for k, v in every.items() if k.partition(".")[0] in _ONCE_ONLY}
-
-
-kept = _Kept()

@@ -5,6 +5,8 @@ import sys
 import time
 
 PATIENCE = 2.0  # seconds
+COMPILING = "rfast is compiling for this processor. That happens once for each filter and type."
+_told: set[str] = set()
 
 
 def is_watched() -> bool:
@@ -14,6 +16,13 @@ def is_watched() -> bool:
         return False
     is_notebook = type(stream).__module__.startswith("ipykernel")
     return is_notebook or bool(getattr(stream, "isatty", bool)())
+
+
+def tell_once(notice: str) -> None:
+    """Print a line for a person, unless this process has already done so."""
+    if notice not in _told and is_watched():
+        _told.add(notice)
+        print(notice, file=sys.stderr, flush=True)
 
 
 class Progress:

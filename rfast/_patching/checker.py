@@ -16,9 +16,8 @@ import numpy as np
 from .._conventions import failures, originals
 from .._host import overheads
 from .._records import differences
-from .._records.record import Arguments, Record
+from .._records.record import Arguments, Record, first_array
 from . import state
-from .thrift import first_array
 
 Run = Callable[[Any, dict[str, Any]], Any]  # makes a call from its arguments and its keywords
 

@@ -36,7 +36,7 @@ def load_ipython_extension(shell: Any) -> None:
         finally:
             print(report.finish(), file=sys.stderr)
 
-    _patches.append(begin(is_thrifty=True))
+    _patches.append(begin(is_nonblocking=True))
     names.adopt(shell.user_ns)
     for name, module in sys.modules.copy().items():
         # Any other type of module may import something as soon as it is looked at.

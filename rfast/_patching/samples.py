@@ -16,9 +16,10 @@ TOO_EARLY = "Imported before the patch, and so not replaced, by sampling"
 NO_TWIN = "Slowest without a replacement, by sampling"
 
 _ROUTER = "rfast._patching.router"
+_COMPILERS = "rfast._jit.supervision", "rfast._patching.background"
 _LIBRARIES = "scipy.", "skimage.", "_skimage2."
 _WRAPPERS = "scipy._lib", "skimage._shared.utils", "_skimage2._shared.utils", "skimage._migration"
-_PLUMBING = "patching", "cli", "records", "conventions", "host", "kernels"
+_PLUMBING = "patching", "cli", "records", "conventions", "host", "jit", "kernels"
 _NOT_WORK = tuple(f"rfast._{name}" for name in _PLUMBING)
 _WAITS = "threading", "queue", "selectors", "concurrent.futures.thread", "multiprocessing.pool"
 
@@ -61,15 +62,16 @@ def sample_of(innermost: FrameType | None, originals: dict[Any, str]) -> Sample:
     is_routed = False
     for frame in reversed(frames):
         module = _module(frame)
+        if module in _COMPILERS and frame.f_code.co_name in ("supervised", "run", "do_now"):
+            return Sample(COMPILING)
         if found.part == LOADING:
-            if module == "numba.core.compiler":
-                return Sample(COMPILING)
-        elif module.startswith(("importlib._bootstrap", "_frozen_importlib")):
+            continue
+        if module.startswith(("importlib._bootstrap", "_frozen_importlib")):
             is_ours = found.part == RFAST or (is_routed and found.part != LIBRARIES)
             if not is_ours:
                 return Sample(IMPORTS)
             found = Sample(LOADING)
-        elif module == "rfast._host.compilations":
+        elif module == "rfast._jit.kernel":
             found = Sample(LOADING)
         elif module == _ROUTER and found.part != RFAST:
             is_routed = True

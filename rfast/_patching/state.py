@@ -26,6 +26,6 @@ def serving_all() -> Iterator[None]:
         serves_all = earlier
 
 
-def is_thrifty() -> bool:
+def is_nonblocking() -> bool:
     """Tell whether originals may serve to save a wait. A call of `patch` rules that out."""
-    return not serves_all and all(patch.is_thrifty for patch in active)
+    return not serves_all and all(patch.is_nonblocking for patch in active)

@@ -40,8 +40,8 @@ _finder: Any = _AfterImport()
 class _Patch:
     """One call of `patch`, which a ``with`` block undoes."""
 
-    def __init__(self, is_thrifty: bool, checks: bool, skipped: set[str]) -> None:
-        self.is_thrifty = is_thrifty
+    def __init__(self, is_nonblocking: bool, checks: bool, skipped: set[str]) -> None:
+        self.is_nonblocking = is_nonblocking
         self.skipped = skipped
         self.checker = None
         if checks:
@@ -72,14 +72,14 @@ def _settle() -> None:
     state.checkers = [patch.checker for patch in state.active if patch.checker]
 
 
-def begin(*, is_thrifty: bool, check: bool = False, skip: str | Iterable[str] = ()) -> _Patch:
-    """Start a patch. A thrifty one loads rfast only once that pays, and seldom waits to compile."""
+def begin(*, is_nonblocking: bool, check: bool = False, skip: str | Iterable[str] = ()) -> _Patch:
+    """Start a patch. Under a nonblocking one, originals serve while another process compiles."""
     skipped = mirrors.twins_named(skip)
     with state.lock:
         if _finder not in sys.meta_path:
             sys.meta_path.insert(0, _finder)
         names.replace()
-        state.active.append(_Patch(is_thrifty and not check, check, skipped))
+        state.active.append(_Patch(is_nonblocking and not check, check, skipped))
         _settle()
         return state.active[-1]
 
@@ -117,7 +117,7 @@ def patch(*, check: bool = False, skip: str | Iterable[str] = ()) -> AbstractCon
     >>> with rfast.patch():
     ...     small = skimage.transform.resize(skimage.data.camera(), (32, 32))
     """
-    return begin(is_thrifty=False, check=bool(check), skip=skip)
+    return begin(is_nonblocking=False, check=bool(check), skip=skip)
 
 
 def unpatch() -> None:

@@ -3,11 +3,12 @@
 import functools
 import importlib
 import json
+import os
 import re
 import sys
 import warnings
 
-from .._host import folders
+from .._jit import folders
 
 _TESTED = {
     "scipy": ("1.13", "1.14", "1.15", "1.16", "1.17", "1.18"),
@@ -30,7 +31,7 @@ def remember(passed: list[str]) -> bool:
     """Save the twins that agree with the installed originals, and tell whether that worked."""
     for folder in folders.writable():
         try:
-            folders.write(folder / _file_name(), json.dumps(passed).encode())
+            folders.write(os.path.join(folder, _file_name()), json.dumps(passed).encode())
         except OSError:
             continue
         return True
@@ -46,7 +47,8 @@ def _verified(library: str) -> list[str] | None:
         return None
     for folder in folders.writable():
         try:
-            return list(json.loads((folder / _file_name()).read_bytes()))
+            with open(os.path.join(folder, _file_name()), "rb") as file:
+                return list(json.load(file))
         except (OSError, ValueError, TypeError):
             continue
     warnings.warn(

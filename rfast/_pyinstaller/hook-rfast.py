@@ -5,7 +5,7 @@ from PyInstaller.utils.hooks import collect_data_files, collect_submodules
 datas = collect_data_files(
     "rfast",
     include_py_files=True,
-    includes=["**/*.pyi", "_kernels/**/*.py", "_kernels/_compiled/*"],
+    includes=["**/*.pyi", "_jit/**/*.py", "_kernels/**/*.py", "_jit/precompiled/*"],
 )
 hiddenimports = [
     *collect_submodules("rfast", lambda name: "_pyinstaller" not in name),

@@ -1,8 +1,11 @@
 """What a record says of a twin."""
 
 import importlib
+import inspect
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from .._conventions import mirrors
 
@@ -10,6 +13,11 @@ Function = Callable[..., Any]
 Use = Callable[[Function, Any], Any]  # calls a twin or its original on an image
 Arguments = dict[str, Any]  # of a call, by name and with the defaults; the first is also "image"
 Call = Any  # a random call, as `_checking.draws` makes it
+
+
+def first_array(image: Any) -> Any:
+    """Return a call's image, which for the elements of a tensor is the first of a list."""
+    return np.asarray(image[0] if isinstance(image, list | tuple) else image)
 
 
 def pixels(a: Arguments) -> float:
@@ -24,6 +32,10 @@ class Cost(NamedTuple):
     least: float  # microseconds; the twin's checks would outlast a quicker call
     work: Callable[[Arguments], float] = pixels
     loses: Callable[[Arguments], bool] = lambda a: False  # the original is quicker at any size
+
+    def seconds(self, arguments: Arguments) -> float:
+        """Return the estimate for one call."""
+        return self.work(arguments) * self.nanoseconds / 1e9
 
 
 class Tolerance(NamedTuple):
@@ -94,6 +106,12 @@ class Record(NamedTuple):
     def function(self) -> Function:
         """The twin."""
         return getattr(importlib.import_module(f"rfast.{self.package}"), self.name)
+
+    def completed(self, named: Arguments) -> Arguments:
+        """Return a call's arguments with the twin's defaults, as a `Cost` takes them."""
+        parameters = inspect.signature(self.function).parameters
+        defaults = {name: p.default for name, p in parameters.items() if p.default is not p.empty}
+        return defaults | named | {"image": named[next(iter(parameters))]}
 
     @property
     def original_module(self) -> str:

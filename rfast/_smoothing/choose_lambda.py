@@ -152,8 +152,6 @@ def _inside_padding(planes: Array) -> tuple[slice, ...]:
 
 def _without_spikes(plane: Array) -> Array:
     """Give values far outside the usual range the median of their neighbours."""
-    from scipy import ndimage
-
     sample = plane.ravel()[:: plane.size // 50_000 | 1]
     if len(sample := np.sort(sample[np.isfinite(sample)])) < 8:
         return plane
@@ -163,6 +161,8 @@ def _without_spikes(plane: Array) -> Array:
     spikes = (plane < low - 8 * (high - low)) | (plane > high + 8 * (high - low))
     if high == low or not spikes.any():
         return plane
+    from scipy import ndimage
+
     return np.where(
         spikes & np.isfinite(plane),
         ndimage.median_filter(gaps.filled(plane), 3, mode="mirror"),

@@ -9,10 +9,10 @@ from numpy.polynomial import legendre
 from .._conventions.arrays import Array
 from .._design.stabilizer import Stabilizer
 from .._engine.passes.layout import layout_of
+from .._jit.runtime.bundles import Layout
+from .._jit.runtime.memory import flat, flat_input, lanes
 from .._kernels.linear.banded import factor
 from .._kernels.linear.whittaker import System, solve_lines
-from .._kernels.runtime.bundles import Layout
-from .._kernels.runtime.memory import flat, flat_input, lanes
 
 _MANY_LINES = 256  # so many are worth a kernel of their own
 

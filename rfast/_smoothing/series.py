@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .._conventions.arrays import Array
-from .._kernels.runtime.memory import flat_input, lanes
+from .._jit.runtime.memory import flat_input, lanes
 from .._kernels.series.spline import Results, Series, fit_splines
 
 _BUNDLE = lanes(float, 1)

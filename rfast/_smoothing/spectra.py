@@ -1,7 +1,6 @@
 """The transform that makes filtering a product, for each periodic border mode."""
 
 import numpy as np
-from scipy import fft
 
 from .._conventions.arrays import Array
 from .._host import threads
@@ -10,12 +9,14 @@ from .._host import threads
 def frequencies(size: int, mode: str) -> Array:
     """Return the frequency of each coefficient along an axis, in radians per sample."""
     if mode == "wrap":
-        return 2 * np.pi * fft.fftfreq(size)
+        return 2 * np.pi * np.fft.fftfreq(size)
     return np.pi * np.arange(size) / max(size - (mode == "mirror"), 1)
 
 
 def transform(image: Array, mode: str, *, inverse: bool = False, norm: str | None = None) -> Array:
     """Return the real coefficients, or with `inverse` the image. The input is spoilt."""
+    from scipy import fft
+
     axes = [axis for axis in range(image.ndim) if image.shape[axis] > 1]
     options = {"axes": axes, "norm": norm, "workers": threads.available(), "overwrite_x": True}
     if not axes:

@@ -12,7 +12,7 @@ from .._conventions.bands import bands, with_progress
 from .._conventions.missing import with_mask
 from .._conventions.noise import level_and_spread
 from .._engine.windows.boxes import Window, centred, check_side, filter_box, window_halos
-from .._kernels.runtime.memory import flat, flat_input
+from .._jit.runtime.memory import flat, flat_input
 from .._kernels.windows import guided as kernels
 
 _MOST_GUIDES = 16

@@ -9,6 +9,7 @@ from typing import Any, ParamSpec
 
 from .._conventions import checks
 from .._conventions.bands import Halo
+from .._conventions.caches import cached_property
 from .._conventions.originals import replayable
 from ._dask import Lazy, for_user
 from ._inputs import lazy, specimen
@@ -42,7 +43,7 @@ class Call:
             raise AttributeError(name)
         return self.arguments[name]
 
-    @functools.cached_property
+    @cached_property
     def image(self) -> Lazy:
         """The first argument, as a Dask array."""
         return lazy(self.first, self._name)

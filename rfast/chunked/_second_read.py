@@ -4,7 +4,6 @@
 arrays and takes a minute on some thousands of chunks.
 """
 
-import functools
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -13,6 +12,7 @@ from dask.core import flatten, get, istask, toposort
 from dask.highlevelgraph import HighLevelGraph
 from dask.optimization import cull
 
+from .._conventions.caches import cached_property
 from . import _dask as da
 from ._dask import Lazy
 
@@ -49,7 +49,7 @@ class _Copies(Mapping[Any, Any]):
         self.token = tokenize(reader, [a.name for a in (*signals, *arrays)])
         self.names = {array.name: f"again-{k}-{self.token}" for k, array in enumerate(arrays)}
 
-    @functools.cached_property
+    @cached_property
     def tasks(self) -> dict[Any, Any]:
         wanted = [key for array in self.arrays for key in flatten(array.__dask_keys__())]
         renamed = {key: (self.names[key[0]], *key[1:]) for key in wanted}

@@ -8,8 +8,8 @@ import numpy as np
 from .._conventions import arrays, checks, originals
 from .._conventions.arrays import Array
 from .._conventions.twins import original_of, twin
+from .._jit.runtime.memory import flat, flat_input
 from .._kernels.colours import spaces
-from .._kernels.runtime.memory import flat, flat_input
 
 # The primaries of ITU-R BT.709, to scikit-image's digits.
 _XYZ_FROM_RGB = np.array(

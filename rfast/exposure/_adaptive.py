@@ -10,8 +10,8 @@ from .._conventions import arrays, checks, originals
 from .._conventions.arrays import Array
 from .._conventions.outputs import check_size
 from .._conventions.twins import twin
+from .._jit.runtime.memory import flat, flat_input
 from .._kernels.contrast.regions import TOP, Blend, blend_maps, look_up, map_regions
-from .._kernels.runtime.memory import flat, flat_input
 
 
 def _looked_up(words: Array, table: Array) -> Array:
@@ -23,10 +23,12 @@ def _looked_up(words: Array, table: Array) -> Array:
 
 def _binned(image: Array, count: int) -> Array:
     """Stretch the image over all levels, and return the bin of each pixel."""
-    from skimage.util import img_as_uint
-
     is_table = image.dtype == np.uint8  # which gives the same stretch as its 16-bit form
-    words = image if is_table else img_as_uint(image)
+    words = image
+    if image.dtype not in (np.uint8, np.uint16):
+        from skimage.util import img_as_uint
+
+        words = img_as_uint(image)
     low, high = (int(end) * (257 if is_table else 1) for end in (words.min(), words.max()))
     levels = np.arange(0, high + 1, 257 if is_table else 1.0).clip(low)
     levels = np.rint((levels - low) / (high - low) * TOP) if high > low else levels.clip(0, TOP)

@@ -7,8 +7,8 @@ import numpy as np
 from .._conventions import arrays, checks, originals
 from .._conventions.arrays import Array
 from .._conventions.twins import twin, warn_as_original
+from .._jit.runtime.memory import DOUBLES
 from .._kernels.patterns import binary
-from .._kernels.runtime.memory import DOUBLES
 
 
 @twin()

@@ -11,9 +11,9 @@ from .._conventions.twins import twin
 from .._engine.gaussian.arguments import twin_gaussians
 from .._engine.gaussian.blur import blur
 from .._engine.gaussian.choice import Gaussian, Purpose
+from .._jit.runtime.memory import flat_input
 from .._kernels.edges.canny import grade_edges
 from .._kernels.edges.hysteresis import trace
-from .._kernels.runtime.memory import flat_input
 
 _WIDE = 16  # columns; so many take the image's own kernel, which saves compiling another
 

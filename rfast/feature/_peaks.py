@@ -12,8 +12,8 @@ from .._conventions.outputs import Output
 from .._conventions.twins import twin
 from .._engine.masks.measures import present_boxes
 from .._engine.windows import extremes
+from .._jit.runtime.memory import flat, flat_input
 from .._kernels.peaks import search
-from .._kernels.runtime.memory import flat, flat_input
 
 
 def _interior(shape: tuple[int, ...], exclude_border: Any, min_distance: Any) -> tuple[slice, ...]:

@@ -9,9 +9,9 @@ import numpy as np
 
 from .._conventions import checks, originals
 from .._conventions.arrays import Array
+from .._jit.runtime.memory import flat_input
 from .._kernels.curvature.peaks import mark_peaks
 from .._kernels.pointwise.survey import survey
-from .._kernels.runtime.memory import flat_input
 from ._pruning import survivors
 
 

@@ -9,8 +9,8 @@ from .._conventions import arrays, checks, originals
 from .._conventions.arrays import Array
 from .._conventions.twins import twin
 from .._engine.windows import fourier
+from .._jit.runtime.memory import flat
 from .._kernels.patterns import running, scores
-from .._kernels.runtime.memory import flat
 
 _MODES = "constant", "edge", "reflect", "symmetric", "wrap"
 

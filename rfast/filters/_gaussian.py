@@ -16,9 +16,9 @@ from .._engine.gaussian.blur import blur, blur_into
 from .._engine.gaussian.choice import Purpose
 from .._engine.windows.boxes import scipy_windows
 from .._engine.windows.running import scipy_means
+from .._jit.runtime.memory import flat, flat_input
 from .._kernels.pointwise import arithmetic
 from .._kernels.pointwise.survey import survey
-from .._kernels.runtime.memory import flat, flat_input
 
 
 @twin(drops_subclasses=True)

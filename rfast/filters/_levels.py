@@ -10,9 +10,9 @@ from .._conventions import arrays, checks, originals
 from .._conventions.arrays import Array
 from .._conventions.twins import original_of, twin
 from .._engine import levels
+from .._jit.runtime.memory import flat_input
 from .._kernels.levels import tables
 from .._kernels.pointwise.survey import survey
-from .._kernels.runtime.memory import flat_input
 
 Means = Callable[[Any], tuple[Any, Any]]  # of the values up to a level, and of those above it
 _BLOCK = 4096

@@ -15,7 +15,7 @@ from .._conventions.outputs import Output
 from .._conventions.twins import twin
 from .._design.sparse import folded
 from .._engine.windows.boxes import centred, check_side, filter_box
-from .._kernels.runtime.memory import flat, flat_input
+from .._jit.runtime.memory import flat, flat_input
 from .._kernels.windows.statistics import Threshold, first_two_powers, thresholds, whole_thresholds
 
 

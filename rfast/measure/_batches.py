@@ -14,7 +14,7 @@ from .._conventions.arrays import Array
 from .._engine.masks.measures import slices_of
 from .._engine.regions.pages import Page
 from .._engine.regions.properties import OF_INTENSITIES, Properties
-from .._host import imports, patience
+from .._jit import nonblocking
 
 _ENOUGH = 3  # regions that are asked for a property
 _PYTHON_FLOATS = "axis_major_length", "axis_minor_length", "orientation", "feret_diameter_max"
@@ -116,8 +116,7 @@ class Batch:
         if (measured := self.measured) is None:
             self._demand.turn_to(self)
             self.measured = measured = Measured(self.scene.properties(self.index, self._boxes))
-        with imports.collector_paused():
-            measured.add(name, self.slices)
+        measured.add(name, self.slices)
         return measured
 
     def ask(self, name: str) -> Measured | None:
@@ -132,7 +131,7 @@ class Batch:
         except Exception as error:
             if not self._context.get(originals.patched) or failures.is_the_programs(error):
                 raise
-            if not isinstance(error, patience.NotCompiled):
+            if not isinstance(error, nonblocking.NotCompiled):
                 failures.tell(f"rfast failed in {name} ({type(error).__name__}: {error})")
             asked[name] = -np.inf
             return None

@@ -13,7 +13,6 @@ from .._conventions.arrays import Array
 from .._engine.regions import pages
 from .._engine.regions.properties import FORMULAS, OF_INTENSITIES
 from .._engine.regions.tables import Region as Original
-from .._host import imports
 from ._batches import Batch, Demand, Measured, Scene
 
 _UNCACHED_PIXELS = 1 << 18
@@ -109,7 +108,6 @@ for _name in FORMULAS:
     setattr(RegionProperties, _name, _batched(_name))
 
 
-@imports.collector_paused()
 def regions_like(first: Any, scene: Scene, index: Array, boxes: Array) -> list[Any]:
     """Return a region for each label, with the other attributes of one that scikit-image made."""
     shared = vars(first)

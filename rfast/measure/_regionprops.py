@@ -12,7 +12,7 @@ from .._conventions.twins import twin
 from .._engine.masks.measures import present_boxes, slices_of
 from .._engine.regions import pages, tables
 from .._engine.regions.properties import offered
-from .._host import patience
+from .._jit import nonblocking
 from ._batches import Scene
 from ._region import regions_like
 
@@ -125,7 +125,7 @@ def regionprops(
     first, scene, index, boxes = _survey(
         label_image, intensity_image, cache, extra_properties, spacing, offset
     )
-    if patience.is_impatient.get():
+    if nonblocking.is_on.get():
         _load_kernels(scene)
     return regions_like(first, scene, index, boxes)
 

@@ -18,8 +18,8 @@ from .._engine.gaussian.arguments import twin_gaussians
 from .._engine.gaussian.blur import blur
 from .._engine.passes import separable
 from .._engine.windows.boxes import centred, filter_box
+from .._jit.runtime.memory import flat, flat_input
 from .._kernels.pointwise.survey import survey
-from .._kernels.runtime.memory import flat, flat_input
 from .._kernels.windows.statistics import Constants, products, similarities
 
 _TRUNCATE = 3.5  # gives the paper's window of 11 at its sigma of 1.5

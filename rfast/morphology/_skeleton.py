@@ -5,8 +5,8 @@ import numpy as np
 from .._conventions import arrays, checks
 from .._conventions.arrays import Array
 from .._conventions.twins import twin
-from .._kernels.runtime.compiling import REGISTER
-from .._kernels.runtime.memory import flat
+from .._jit.runtime.decorators import REGISTER
+from .._jit.runtime.memory import flat
 from .._kernels.thinning import planes, volumes
 
 # The patterns of neighbours at which scikit-image 0.26 removes a pixel in its first step, in its

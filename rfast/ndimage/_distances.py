@@ -86,10 +86,8 @@ def distance_transform_edt(
     spacing = [checks.real(size, "sampling") for size in given]
     if not all(1e-50 < size < 1e50 for size in spacing) or max(image.shape) >= 2**31:
         originals.use("the sampling is not an ordinary length")
-    if any(math.frexp(size)[0] % 2**-8 for size in spacing) and originals.scipy_fuses():
-        originals.use_if_patched(
-            "this build of SciPy rounds otherwise, and the last bit may decide"
-        )
+    if any(math.frexp(size)[0] % 2**-8 for size in spacing):
+        originals.use_if_patched_and_fused()
     lengths = _room(distances, "distances", return_distances, image.shape, FLOAT64)
     shape = (image.ndim * bool(return_indices), *image.shape)
     nearest = _room(indices, "indices", return_indices, shape, np.dtype(np.int32))

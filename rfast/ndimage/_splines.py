@@ -134,8 +134,6 @@ def zoom(
 
 
 def _coefficients(image: Array, axes: range, order: int, output: Any, mode: str) -> Array:
-    from scipy import ndimage
-
     to = scipy_output(output, image)
     check_mode(mode)
     # A lone line would leave the vector lanes idle.
@@ -152,6 +150,8 @@ def _coefficients(image: Array, axes: range, order: int, output: Any, mode: str)
     def compute(values: Array, _: float) -> Array:
         result = resample.prefilter(values, long, order, mode)
         for axis in set(axes) - set(long):
+            from scipy import ndimage
+
             ndimage.spline_filter1d(result, order, axis, result, mode)
         return result
 

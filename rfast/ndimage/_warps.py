@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, originals
+from .._conventions import arrays, checks, originals, releases
 from .._conventions.arrays import Array
 from .._conventions.outputs import Output, check_size, scipy_output
 from .._conventions.twins import twin
@@ -192,7 +192,7 @@ def affine_transform(
     if not shape:
         raise checks.Mismatch("output_shape needs at least one axis")
     check_size(shape)
-    if np.ndim(matrix) == 1 and (not np.all(matrix) or warp.SCIPY < (1, 16)):
+    if np.ndim(matrix) == 1 and (not np.all(matrix) or releases.installed("scipy") < (1, 16)):
         originals.use("the original divides by 0, or warns")
     mapping = scipy_affine(image.ndim, matrix, offset, shape)
     method = _method(order, mode, cval, prefilter)

@@ -9,8 +9,8 @@ from .._conventions import arrays, checks, originals
 from .._conventions.arrays import Array
 from .._conventions.twins import twin
 from .._host.progress import Progress
+from .._jit.runtime.memory import flat, flat_input
 from .._kernels.denoisers.flow import equations, solve_symmetric
-from .._kernels.runtime.memory import flat, flat_input
 from .._kernels.shared.stencil import as_volume
 from ..ndimage import gaussian_filter, map_coordinates, median_filter, uniform_filter, zoom
 from ..transform import pyramid_reduce

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from .._conventions import arrays, checks, originals
 from .._conventions.arrays import Array
 from .._conventions.twins import twin
+from .._jit.runtime.memory import flat, flat_input
 from .._kernels.denoisers.patches import LANES, RUNS, SLOPE, Search, average_patches
-from .._kernels.runtime.memory import flat, flat_input
 
 _CUTOFF = 5.0  # a patch that is farther away has no weight
 

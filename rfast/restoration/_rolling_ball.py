@@ -12,7 +12,7 @@ from .._conventions.bands import bands, with_progress
 from .._conventions.twins import twin
 from .._engine.windows.boxes import Window, centred, filter_box, window_halos
 from .._host import threads
-from .._kernels.runtime.memory import flat_input, lanes
+from .._jit.runtime.memory import flat_input, lanes
 from .._kernels.windows.shifts import Ball, roll_ball
 
 _TILE_SIDES = {1: 16, 2: 8}  # and 4 with more axes

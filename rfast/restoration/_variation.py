@@ -9,8 +9,8 @@ from .._conventions import arrays, checks, originals
 from .._conventions.arrays import Array
 from .._conventions.twins import twin
 from .._host.progress import Progress
+from .._jit.runtime.memory import flat, flat_input
 from .._kernels.denoisers.variation import add_divergence, project
-from .._kernels.runtime.memory import flat, flat_input
 
 _DOUBT = 8  # times the type's precision; NumPy's pairwise sums are closer than that
 

@@ -8,8 +8,8 @@ import numpy as np
 from .._conventions import arrays
 from .._conventions.arrays import Array
 from .._engine.splines.ranges import clip_to, range_of
+from .._jit.runtime.memory import MODE_CODES, flat, flat_input
 from .._kernels.pointwise.survey import survey
-from .._kernels.runtime.memory import MODE_CODES, flat, flat_input
 from .._kernels.warps import colours
 from .._kernels.warps.points import Mapping
 

@@ -10,7 +10,7 @@ from helpers.twins import RECORDS
 import rfast
 from rfast._cli import usual_calls
 from rfast._conventions.mirrors import WITH_TWINS
-from rfast._host.cache import Cache
+from rfast._jit.kernel import Kernel
 
 pytestmark = pytest.mark.hands_over("")  # a call that goes to an original compiles nothing either
 
@@ -18,7 +18,8 @@ pytestmark = pytest.mark.hands_over("")  # a call that goes to an original compi
 @pytest.fixture(autouse=True)
 def nothing_compiles(monkeypatch):
     compiled = []
-    monkeypatch.setattr(Cache, "save_overload", lambda self, *_: compiled.append(self.name))
+    build = Kernel._build
+    monkeypatch.setattr(Kernel, "_build", lambda *a: compiled.append(a[0].function) or build(*a))
     with warnings.catch_warnings(action="ignore"):
         yield
     assert not compiled

@@ -10,6 +10,7 @@ from helpers.processes import python, script
 from skimage import io
 
 import rfast
+from rfast._host import threads
 
 
 @pytest.fixture(params=["omp", "workqueue", "tbb"])
@@ -189,26 +190,51 @@ def test_a_thread_that_outlives_the_main_one(layer):
     assert script(code, **layer) == "300000.0"
 
 
-def test_ctrl_c_while_llvm_emits_code(tmp_path):
-    code = """
+@pytest.mark.parametrize("error", ["KeyboardInterrupt", "RuntimeError"])
+def test_a_signal_handlers_error_during_a_compilation_reaches_the_program(error, tmp_path):
+    code = f"""
         import signal, numpy as np
-        from numba.core.codegen import CPUCodeLibrary as Library
-        hook, calls = Library._object_compiled_hook.__func__, []
-
-        def interrupted(cls, module, code):
-            if not calls:
-                calls.append(signal.raise_signal(signal.SIGINT))
-            hook(cls, module, code)
-
-        Library._object_compiled_hook = classmethod(interrupted)
+        from numba.core.typeinfer import TypeInferer
         from rfast._kernels.pointwise.arithmetic import add
+        propagate = TypeInferer.propagate
+
+        def interrupted(*args, **options):
+            TypeInferer.propagate = propagate
+            signal.raise_signal(signal.SIGINT)
+            return propagate(*args, **options)
+
+        def handler(*_):
+            raise {error}
+
+        TypeInferer.propagate = interrupted
+        signal.signal(signal.SIGINT, handler)
         x = np.ones(5)
         try:
             add(x, x, x.copy())
-        except KeyboardInterrupt:
+        except {error}:
             print("interrupted", add(x, x, x).sum())
     """
     assert script(code, NUMBA_CACHE_DIR=str(tmp_path)) == "interrupted 10.0"
+    assert len(list(tmp_path.rglob("*.kernel"))) == 1
+
+
+@pytest.mark.parametrize(
+    ("files", "most"),
+    [
+        ({"cpu.max": "150000 100000"}, 1.5),
+        ({"cpu.max": "max 100000"}, np.inf),
+        ({"cpu/cpu.cfs_quota_us": "50000", "cpu/cpu.cfs_period_us": "100000"}, 0.5),
+        ({"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, np.inf),
+    ],
+)
+def test_a_containers_quota(files, most, tmp_path, monkeypatch):
+    (tmp_path / "cpu").mkdir()
+    for name, text in files.items():
+        (tmp_path / name).write_text(text, encoding="ascii")
+    monkeypatch.setattr(threads, "_CGROUPS", str(tmp_path))
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
+    assert threads._quota() == most
+    assert threads.processors.__wrapped__() == min(np.ceil(most), 64)
 
 
 def test_help_needs_no_dask():

@@ -1,13 +1,13 @@
 """What a person sees of a long wait, and what a log does not."""
 
-import gc
 import io
 import sys
 import time
 
 import pytest
 
-from rfast._host import compilations, progress
+from rfast._host import progress
+from rfast._jit import supervision
 
 
 class Terminal(io.StringIO):
@@ -24,13 +24,13 @@ def stderr_as(monkeypatch):
     """Replaces standard error, in a process that has told nothing yet and has no patience."""
     monkeypatch.delenv("RFAST_QUIET", raising=False)
     monkeypatch.setattr(progress, "PATIENCE", 0.0)
-    monkeypatch.setattr(compilations, "_compilations", compilations._Compilations())
+    monkeypatch.setattr(progress, "_told", set())
     return lambda kind: monkeypatch.setattr(sys, "stderr", kind()) or sys.stderr
 
 
 def compile_slowly():
     """Last until the notice is due, however busy the machine."""
-    while progress.is_watched() and not compilations._compilations.told:
+    while progress.is_watched() and not progress._told:
         time.sleep(0.01)
 
 
@@ -38,7 +38,7 @@ def compile_slowly():
 def test_one_line_for_a_person_and_none_for_a_log(kind, lines, stderr_as):
     stream = stderr_as(kind)
     for _ in range(2):
-        compilations.supervised(compile_slowly)()
+        supervision.supervised(compile_slowly)
     assert stream.getvalue().count("\n") == stream.getvalue().count("once") == lines
 
 
@@ -46,9 +46,9 @@ def test_short_waits_and_quiet_processes_say_nothing(stderr_as, monkeypatch):
     stream = stderr_as(Terminal)
     with monkeypatch.context() as quiet:
         quiet.setenv("RFAST_QUIET", "1")
-        compilations.supervised(compile_slowly)()
+        supervision.supervised(compile_slowly)
     monkeypatch.setattr(progress, "PATIENCE", 1000.0)
-    compilations.supervised(lambda: None)()
+    supervision.supervised(lambda: None)
     with progress.Progress("task") as line:
         line.show("half")
     assert not stream.getvalue()
@@ -63,14 +63,3 @@ def test_progress_clears_its_line(kind, shown, stderr_as):
         time.sleep(0.02)
         line.show("half")
     assert stream.getvalue() == shown
-
-
-@pytest.mark.parametrize("enabled", [False, True])
-def test_the_collector_is_left_as_it_was(enabled):
-    (gc.enable if enabled else gc.disable)()
-    try:
-        with pytest.raises(ZeroDivisionError):
-            compilations.supervised(lambda: 1 / 0)()
-        assert gc.isenabled() == enabled
-    finally:
-        gc.enable()

@@ -16,7 +16,7 @@ import rfast
 from rfast._cli import verify
 from rfast._conventions import originals
 from rfast._engine.regions import properties
-from rfast._host import folders
+from rfast._jit import folders
 from rfast._patching import names, notebook, samples, trust
 from rfast._records import all_records
 

@@ -87,13 +87,13 @@ def test_scipys_array_api():
     assert script(code, SCIPY_ARRAY_API="1") == "360000.0 360000.0"
 
 
-def test_without_numba_the_originals_serve_after_one_warning():
+def test_without_numba_the_originals_serve_after_one_warning(tmp_path):
     code = (
         "import sys; sys.modules['numba'] = None; rfast.patch(); print(blur(), ndi.label(image)[1])"
     )
-    done = python("-W", "error", "-c", BLUR + code)
+    done = python("-W", "error", "-c", BLUR + code, NUMBA_CACHE_DIR=str(tmp_path))
     assert done.stdout == "360000.0 1\n"
-    assert done.stderr.count("cannot import Numba") == 1
+    assert done.stderr.count("import of numba halted") == 1
 
 
 @pytest.mark.parametrize("start", ["rfast.patch()", "ndi = rfast.ndimage"])
@@ -104,6 +104,9 @@ with unittest.mock.patch.dict(sys.modules):
     {start}
     blur()
 print(blur(), ndi.label(image)[1])
+from rfast._conventions import originals, twins
+from rfast._conventions.originals import patched
+assert twins.originals.patched is originals.patched is patched
 """
     done = python("-c", BLUR + code)
     assert (done.stdout, done.stderr) == ("360000.0 1\n", "")

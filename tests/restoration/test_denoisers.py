@@ -17,7 +17,7 @@ from scipy import ndimage
 import rfast
 from rfast import chunked
 from rfast._host import progress
-from rfast._kernels.launch import parallel
+from rfast._jit import parallel
 from rfast.restoration import _variation
 
 GREY = (photograph("camera", "f8")[60:210, 150:290] + noise((150, 140)) / 10).clip(0, 1)

@@ -11,9 +11,9 @@ import numpy as np
 
 from ..._conventions import arrays, layouts, originals
 from ..._conventions.arrays import Array
+from ..._jit.runtime.memory import flat, flat_input
 from ..._kernels.floods import basins
 from ..._kernels.floods.heap import INDEX
-from ..._kernels.runtime.memory import flat, flat_input
 from ..masks.regions import Regions, connectivity, regions_of
 from .heaps import MOST_PIXELS, longer
 

@@ -8,9 +8,9 @@ from ..._conventions import caches, layouts
 from ..._conventions.arrays import Array
 from ..._design.pyramid import Cells, Pyramid, design_pyramid
 from ..._host import threads
+from ..._jit.runtime.decorators import REGISTER
+from ..._jit.runtime.memory import flat_input, lanes
 from ..._kernels.linear.cells import Runs, decimate, interpolate
-from ..._kernels.runtime.compiling import REGISTER
-from ..._kernels.runtime.memory import flat_input, lanes
 from ..passes import sparse
 from ..passes.layout import layout_of, strip_width
 from .choice import Gaussian

@@ -10,7 +10,7 @@ import numpy as np
 from ..._conventions.arrays import Array
 from ..._design import levels
 from ..._design.levels import Ladder, design_level
-from ..._kernels.runtime.memory import flat_input
+from ..._jit.runtime.memory import flat_input
 from ..._kernels.variable.levels import Axis, Level
 from ..._kernels.variable.oriented import Maps, oriented_gaussians
 from ..._kernels.variable.round import round_gaussians

@@ -9,8 +9,8 @@ import numpy as np
 from ..._conventions import arrays, caches, layouts, originals
 from ..._conventions.arrays import Array
 from ..._design.chords import chords_of
+from ..._jit.runtime.memory import flat, flat_input
 from ..._kernels.masks import bits
-from ..._kernels.runtime.memory import flat, flat_input
 from .regions import is_connectivity, regions_of
 
 _BLOCK = len(bits.BLOCK)

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..._conventions import arrays
 from ..._conventions.arrays import Array
+from ..._jit.runtime.memory import flat, flat_input
 from ..._kernels.masks.distances import Axis, first_axis, later_axis, project
-from ..._kernels.runtime.memory import flat, flat_input
 
 
 def transform(image: Array, spacing: Sequence[float], distances: Array, indices: Array) -> None:

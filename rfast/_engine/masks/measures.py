@@ -6,9 +6,9 @@ import numpy as np
 
 from ..._conventions import arrays
 from ..._conventions.arrays import Array
+from ..._jit.runtime.memory import flat_input
 from ..._kernels.masks import measures as kernels
 from ..._kernels.masks import selection
-from ..._kernels.runtime.memory import flat_input
 from .. import levels
 
 _NO_KEYS = np.empty(0, np.int64)

@@ -9,8 +9,8 @@ import numpy as np
 from ..._conventions import arrays, checks
 from ..._conventions.arrays import Array
 from ..._host import threads
+from ..._jit.runtime.memory import flat, flat_input
 from ..._kernels.masks import runs as kernels
-from ..._kernels.runtime.memory import flat, flat_input
 
 
 @functools.cache

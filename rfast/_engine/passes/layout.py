@@ -2,7 +2,7 @@
 
 import math
 
-from ..._kernels.runtime.bundles import Layout
+from ..._jit.runtime.bundles import Layout
 
 FEW_CHANNELS = 16
 

@@ -15,15 +15,15 @@ from ..._conventions import caches, layouts
 from ..._conventions.arrays import FLOAT32, FLOAT64, Array
 from ..._design.blocks import Blocks
 from ..._design.linear import Exponentials, Taps, border_matrices
+from ..._jit.runtime.bundles import Layout
+from ..._jit.runtime.decorators import LINE, REGISTER
+from ..._jit.runtime.memory import MODE_CODES, flat_input, lanes
 from ..._kernels.linear.block_sums import SHRINK, Tables
 from ..._kernels.linear.fir import Window
 from ..._kernels.linear.lines import Filter, correlate_lines
 from ..._kernels.linear.planes import Pair, Planes, correlate_planes
 from ..._kernels.linear.recursion import Recursion, recurse
 from ..._kernels.pointwise.survey import Survey
-from ..._kernels.runtime.bundles import Layout
-from ..._kernels.runtime.compiling import LINE, REGISTER
-from ..._kernels.runtime.memory import MODE_CODES, flat_input, lanes
 from .layout import FEW_CHANNELS, layout_of
 from .long_lines import filter_in_pieces, piece_length
 
@@ -230,9 +230,8 @@ def _ring_pass(planes: Planes, steps: Sequence[Step], values: Values) -> Pass:
     )
     pair = Pair(*windows, _gains(work, values), np.empty(0, values.kind))
     bundle = lanes(work, 4)
-    memo: dict[Any, Any] = {}
     return lambda source, target, _: correlate_planes(
-        source, target, planes, pair, bundle, work=pixels, memo=memo
+        source, target, planes, pair, bundle, work=pixels
     )
 
 

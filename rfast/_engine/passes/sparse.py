@@ -10,9 +10,9 @@ import numpy as np
 from ..._conventions import layouts
 from ..._conventions.arrays import Array
 from ..._design.sparse import Sparse
+from ..._jit.runtime.decorators import REGISTER
+from ..._jit.runtime.memory import flat_input, lanes
 from ..._kernels.linear.sparse import Matrix, multiply_columns, multiply_rows
-from ..._kernels.runtime.compiling import REGISTER
-from ..._kernels.runtime.memory import flat_input, lanes
 from .layout import layout_of, strip_width
 
 Product = tuple[int, Sparse]  # an axis and its matrix

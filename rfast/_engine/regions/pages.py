@@ -1,13 +1,13 @@
 """A page is as many regions as are measured together. It holds their masks and their raw sums."""
 
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
 from ..._conventions import arrays, layouts
 from ..._conventions.arrays import Array
+from ..._conventions.caches import cached_property
 from ..._kernels.regions import holes, hulls, masks, outlines
 
 MOST_PIXELS = 1 << 22  # in the boxes of a page, unless one box is larger

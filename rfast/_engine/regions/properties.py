@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 
 from ..._conventions.arrays import Array
+from ..._conventions.caches import cached_property
 from ..._kernels.regions import masks, outlines
 from . import inertia
 from .pages import Page

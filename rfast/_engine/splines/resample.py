@@ -21,8 +21,8 @@ from ..._design.resampling import (
     prefilter_mode,
     prefilter_taps,
 )
+from ..._jit.runtime.memory import flat, flat_input
 from ..._kernels.pointwise.survey import nears_overflow
-from ..._kernels.runtime.memory import flat, flat_input
 from ..._kernels.warps.picks import pick
 from ..gaussian.blur import blur
 from ..gaussian.choice import Gaussian

@@ -50,10 +50,10 @@ class Rounding:
 
     def settle_ties(self) -> None:
         """Sum again the values that lie at a half."""
-        from scipy import ndimage
-
         if not self.ties:
             return
+        from scipy import ndimage
+
         places = np.hstack([places for _, _, places in self.ties])[np.argsort(self.order)]
         options = self.zoom.order, self.zoom.mode, self.cval, self.zoom.prefilter
         again = ndimage.map_coordinates(self.image, places, FLOAT64, *options)

@@ -7,20 +7,18 @@ from decimal import Context, Decimal, localcontext
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy
 
 from ..._conventions import arrays, originals
 from ..._conventions.arrays import FLOAT64, Array
 from ..._conventions.outputs import Output
 from ..._design.resampling import SHORT, prefilter_mode
-from ..._kernels.runtime.memory import MODE_CODES, flat, flat_input
+from ..._jit.runtime.memory import MODE_CODES, flat, flat_input
 from ..._kernels.warps import points
 from ..._kernels.warps.interpolation import Limits, Spline, interpolate
 from ..._kernels.warps.points import Mapping
 from ..._kernels.warps.prefilter import prefilter_lines
 from ..passes.layout import layout_of
 
-SCIPY = tuple(map(int, scipy.__version__.split(".")[:2]))
 _MANY = 1 << 16  # outputs, which repay a kernel for their order and number of axes
 # For each of SciPy's modes, how it folds a point and the samples round that.
 FOLDS = {
@@ -82,8 +80,6 @@ def _poles(order: int) -> Array:
 
 
 def _coefficients(block: Array, method: Method, margins: Sequence[tuple[int, int]]) -> Array:
-    from scipy import ndimage
-
     options: Any = (
         {"constant_values": method.cval} if method.mode == "grid-constant" else {"mode": "edge"}
     )
@@ -104,6 +100,8 @@ def _coefficients(block: Array, method: Method, margins: Sequence[tuple[int, int
                 work=values.size,
             )
         else:  # short lines have a start of SciPy's own, and few would leave the lanes idle
+            from scipy import ndimage
+
             original = originals.real(ndimage.spline_filter1d)
             original(values, method.order, axis, values, method.mode)
     return values
@@ -120,10 +118,8 @@ def check_types(image: Array, method: Method, dtype: np.dtype[Any]) -> None:
         and not arrays.peak_of(image) + abs(method.cval) < 2**56
     ):
         originals.use("the values near the range of the integers")
-    if (dtype.kind != "f" or not method.order) and originals.scipy_fuses():
-        originals.use_if_patched(
-            "this build of SciPy rounds otherwise, and the last bit may decide"
-        )
+    if dtype.kind != "f" or not method.order:
+        originals.use_if_patched_and_fused()
 
 
 def check_reach(mapping: Mapping, method: Method) -> None:

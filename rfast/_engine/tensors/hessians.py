@@ -7,8 +7,8 @@ import numpy as np
 
 from ..._conventions import arrays, checks
 from ..._conventions.arrays import Array
+from ..._jit.runtime.memory import flat_input
 from ..._kernels.curvature.differences import second_differences
-from ..._kernels.runtime.memory import flat_input
 from ..._kernels.shared.stencil import as_volume
 from ..gaussian.arguments import correct_coarse_axes, twin_gaussians
 from ..gaussian.blur import blur, differentiated

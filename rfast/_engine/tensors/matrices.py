@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..._conventions import arrays, checks
 from ..._conventions.arrays import Array
-from ..._kernels.runtime.memory import flat, flat_input
+from ..._jit.runtime.memory import flat, flat_input
 from ..._kernels.shared import eigen
 
 

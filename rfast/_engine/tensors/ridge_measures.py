@@ -7,8 +7,8 @@ import numpy as np
 
 from ..._conventions import originals
 from ..._conventions.arrays import Array
+from ..._jit.runtime.memory import flat
 from ..._kernels.curvature import ridges
-from ..._kernels.runtime.memory import flat
 from .matrices import as_six, eigenvalues
 
 

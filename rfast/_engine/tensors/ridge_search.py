@@ -8,9 +8,9 @@ import numpy as np
 
 from ..._conventions import arrays, checks, dimensions, originals
 from ..._conventions.arrays import Array
+from ..._jit.runtime.memory import flat, flat_input
 from ..._kernels.curvature import ridges
 from ..._kernels.pointwise.survey import survey
-from ..._kernels.runtime.memory import flat, flat_input
 from ..gaussian.choice import Purpose
 from .hessians import Slopes, fill_hessian, half_derivatives
 from .matrices import new_elements

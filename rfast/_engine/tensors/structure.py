@@ -6,8 +6,8 @@ import numpy as np
 
 from ..._conventions import arrays, checks, originals
 from ..._conventions.arrays import Array
+from ..._jit.runtime.memory import MODE_CODES, flat_input
 from ..._kernels.curvature.differences import gradient_products
-from ..._kernels.runtime.memory import MODE_CODES, flat_input
 from ..._kernels.shared.stencil import as_volume
 from ..gaussian.arguments import twin_gaussians
 from ..gaussian.blur import blur

@@ -10,9 +10,9 @@ from ..._conventions.arrays import FLOAT32, FLOAT64, Array
 from ..._conventions.bands import Halo
 from ..._conventions.borders import window_sums
 from ..._design.sparse import folded
-from ..._kernels.runtime.bundles import Layout
-from ..._kernels.runtime.compiling import LINE, REGISTER
-from ..._kernels.runtime.memory import flat_input, lanes
+from ..._jit.runtime.bundles import Layout
+from ..._jit.runtime.decorators import LINE, REGISTER
+from ..._jit.runtime.memory import flat_input, lanes
 from ..._kernels.windows.sweeps import Sweep, sweep_columns, sweep_rows
 from ..passes.layout import layout_of, strip_width
 from ..passes.long_lines import filter_in_pieces, piece_length

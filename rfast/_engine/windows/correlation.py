@@ -53,7 +53,7 @@ def check_types(image: Array, kernels: Sequence[Kernel], cval: float, dtype: np.
     gain = math.prod(max(abs(k.weights).sum(), 1) for k in kernels)
     if not (peak + cval * 0) * gain < (2**31 if dtype.itemsize < 8 else 2**62):
         originals.use("the sums may pass the range of the integers")
-    if originals.scipy_fuses() and any((k.weights % 1).any() for k in kernels):
+    if any((k.weights % 1).any() for k in kernels) and originals.scipy_fuses():
         originals.use("this build of SciPy rounds otherwise, and the last bit may decide")
 
 

@@ -13,7 +13,7 @@ from ..._conventions.arrays import FLOAT32, FLOAT64, Array
 from ..._conventions.borders import extend
 from ..._conventions.filtering import Filter
 from ..._design.chords import chords_of
-from ..._kernels.runtime.memory import flat, flat_input, lanes
+from ..._jit.runtime.memory import flat, flat_input, lanes
 from ..._kernels.windows.shifts import extreme_of_shifts
 from .boxes import Window, filter_box, scipy_windows, window_halos
 

@@ -10,11 +10,11 @@ import numpy as np
 
 from ..._conventions import caches
 from ..._conventions.arrays import Array
+from ..._jit.runtime.decorators import REGISTER
 from ..._kernels.ranks import histograms
 from ..._kernels.ranks.networks import rank_by_network
 from ..._kernels.ranks.pivots import NO_BALL, Shape, rank_by_pivots
 from ..._kernels.ranks.results import Share
-from ..._kernels.runtime.compiling import REGISTER
 from ..._kernels.shared.tiles import Keys, Tiling
 from . import tiles
 from .boxes import Window

@@ -10,7 +10,7 @@ from ..._conventions.arrays import Array
 from ..._conventions.borders import extend
 from ..._conventions.outputs import Output
 from ..._design.sparse import folded
-from ..._kernels.runtime.memory import flat, flat_input
+from ..._jit.runtime.memory import flat, flat_input
 from ..._kernels.windows import moments
 from . import extremes
 from .boxes import Window, filter_box

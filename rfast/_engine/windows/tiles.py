@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._conventions import arrays, checks
 from ..._conventions.arrays import Array
-from ..._kernels.runtime.memory import MODE_CODES, flat, flat_input
+from ..._jit.runtime.memory import MODE_CODES, flat, flat_input
 from ..._kernels.shared.tiles import Tiling
 from .boxes import Window, scipy_windows
 

@@ -9,9 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, fused, routine
-from ..runtime.llvm import (
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, fused, routine
+from ..._jit.runtime.memory import fill
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import (
     Vec,
     buffer,
     dot,
@@ -24,8 +26,6 @@ from ..runtime.llvm import (
     width,
     zeros,
 )
-from ..runtime.memory import fill
-from ..runtime.shares import share
 
 SIDE = 8
 STRIDE = 3

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, fused
-from ..runtime.llvm import Vec, dot, maximum, sqrt, stack, unstack, where, width, zeros
-from ..runtime.memory import fetch, put
-from ..runtime.shares import share, vectors
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, fused
+from ..._jit.runtime.memory import fetch, put
+from ..._jit.runtime.shares import share, vectors
+from ..._jit.runtime.simd import Vec, dot, maximum, sqrt, stack, unstack, where, width, zeros
 from ..shared.eigen import (
     Elements,
     Matrix,

@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, fused, inline, routine
-from ..runtime.llvm import (
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, fused, inline, routine
+from ..._jit.runtime.memory import DOUBLES, fill
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import (
     Vec,
     absolute,
     buffer,
@@ -27,8 +29,6 @@ from ..runtime.llvm import (
     width,
     zeros,
 )
-from ..runtime.memory import DOUBLES, fill
-from ..runtime.shares import share
 
 TO_LAB, LINEAR_TO_LAB, FROM_LAB, TO_HSV, FROM_HSV = range(5)
 CLIPPED, UNUSUAL = range(2)  # what a conversion may have met

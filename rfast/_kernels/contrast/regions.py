@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, inline, routine
-from ..runtime.llvm import buffer, convert, load, store, width, zeros
-from ..runtime.memory import fetch, fill, lanes, put
-from ..runtime.shares import share
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, inline, routine
+from ..._jit.runtime.memory import fetch, fill, lanes, put
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import buffer, convert, load, store, width, zeros
 
 TOP = 2**14 - 1  # the brightest level
 _WIDE = lanes(np.float64, 2)

@@ -4,9 +4,9 @@ Each lane of a vector belongs to another line. An item is a vector of real parts
 imaginary parts. A transform leaves its frequencies shuffled, and its inverse takes them so.
 """
 
-from ..runtime.compiling import Array, fused, inline, separate
-from ..runtime.llvm import Vec, load, store, zeros
-from ..runtime.memory import DOUBLES
+from ..._jit.runtime.decorators import Array, fused, inline, separate
+from ..._jit.runtime.memory import DOUBLES
+from ..._jit.runtime.simd import Vec, load, store, zeros
 
 LANES = len(DOUBLES)
 ITEM = 2 * LANES

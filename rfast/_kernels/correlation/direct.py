@@ -4,9 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, inline
-from ..runtime.llvm import (
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, inline
+from ..._jit.runtime.memory import fetch, fill, lanes, put
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import (
     Vec,
     buffer,
     convert,
@@ -18,8 +20,6 @@ from ..runtime.llvm import (
     width,
     zeros,
 )
-from ..runtime.memory import fetch, fill, lanes, put
-from ..runtime.shares import share
 from ..shared.tiles import Tiling, locate_row, stage
 
 WIDE = lanes(np.float64, 4)

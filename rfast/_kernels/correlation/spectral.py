@@ -9,9 +9,11 @@ A spectrum holds bands of `LANES` rows, transposed, so that vectors again lie ac
 import math
 from typing import Any, NamedTuple
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, fused, inline, routine
-from ..runtime.llvm import (
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, fused, inline, routine
+from ..._jit.runtime.memory import DOUBLES, fill, put
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import (
     absolute,
     buffer,
     convert,
@@ -25,8 +27,6 @@ from ..runtime.llvm import (
     width,
     zeros,
 )
-from ..runtime.memory import DOUBLES, fill, put
-from ..runtime.shares import share
 from ..shared.tiles import Tiling, locate_row, stage
 from .butterflies import ITEM, LANES, invert, read, times_conjugate, transform, write
 from .direct import NARROW, ROWS, Taps, sum_rows

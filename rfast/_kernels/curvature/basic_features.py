@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.bundles import Lines, transpose_out
-from ..runtime.compiling import Array, inline
-from ..runtime.llvm import Vec, buffer, load, sqrt, store, width, zeros
-from ..runtime.memory import NEAREST
-from ..runtime.shares import share
+from ..._jit.parallel import parallel
+from ..._jit.runtime.bundles import Lines, transpose_out
+from ..._jit.runtime.decorators import Array, inline
+from ..._jit.runtime.memory import NEAREST
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import Vec, buffer, load, sqrt, store, width, zeros
 from ..shared.eigen import eigenvalues_2d, eigenvalues_3d
 from ..shared.stencil import Shape, sobel_sums
 from .differences import ROWS_ROUND, find_rows, hessian, near, sobel

@@ -2,12 +2,12 @@
 
 import math
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array
-from ..runtime.elementary import arctangent
-from ..runtime.llvm import zeros
-from ..runtime.memory import fetch, put
-from ..runtime.shares import vectors
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array
+from ..._jit.runtime.elementary import arctangent
+from ..._jit.runtime.memory import fetch, put
+from ..._jit.runtime.shares import vectors
+from ..._jit.runtime.simd import zeros
 from ..shared.eigen import eigenvalues_2d
 
 

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, inline
-from ..runtime.llvm import Vec, buffer, convert, lane_numbers, load, where, width, zeros
-from ..runtime.memory import NEAREST, fetch_extended, fold
-from ..runtime.shares import share
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, inline
+from ..._jit.runtime.memory import NEAREST, fetch_extended, fold
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import Vec, buffer, convert, lane_numbers, load, where, width, zeros
 from ..shared.eigen import Elements, Matrix, put_matrix
 from ..shared.stencil import Shape, sobel_sums
 

@@ -1,10 +1,10 @@
 """Maxima over position and scale, in any number of dimensions."""
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, routine
-from ..runtime.llvm import lane_bits, lowest_bit, width, zeros
-from ..runtime.memory import fetch
-from ..runtime.shares import share
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, routine
+from ..._jit.runtime.memory import fetch
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import lane_bits, lowest_bit, width, zeros
 from ..shared.stencil import Shape, neighbours, rows_round
 
 

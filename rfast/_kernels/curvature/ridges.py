@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, fused, inline
-from ..runtime.elementary import decay
-from ..runtime.llvm import Vec, absolute, lane_bits, maximum, sqrt, where, zeros
-from ..runtime.memory import fetch, put
-from ..runtime.shares import vectors
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, fused, inline
+from ..._jit.runtime.elementary import decay
+from ..._jit.runtime.memory import fetch, put
+from ..._jit.runtime.shares import vectors
+from ..._jit.runtime.simd import Vec, absolute, lane_bits, maximum, sqrt, where, zeros
 from ..shared.eigen import (
     Elements,
     eigenvalues_2d,

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, routine
-from ..runtime.llvm import buffer, convert, gather, load, minimum, sqrt, store, width, zeros
-from ..runtime.memory import fill
-from ..runtime.shares import share
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, routine
+from ..._jit.runtime.memory import fill
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import buffer, convert, gather, load, minimum, sqrt, store, width, zeros
 
 
 class Tables(NamedTuple):

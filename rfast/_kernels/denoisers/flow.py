@@ -1,10 +1,10 @@
 """The equations of Lucas and Kanade at every pixel, and their solution."""
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array
-from ..runtime.llvm import absolute, lane_numbers, where, width, zeros
-from ..runtime.memory import DOUBLES, fetch, put
-from ..runtime.shares import share, vectors
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array
+from ..._jit.runtime.memory import DOUBLES, fetch, put
+from ..._jit.runtime.shares import share, vectors
+from ..._jit.runtime.simd import absolute, lane_numbers, where, width, zeros
 from ..shared.stencil import Shape, neighbours, rows_round
 
 

@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, fused, inline, separate
-from ..runtime.llvm import (
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, fused, inline, separate
+from ..._jit.runtime.memory import DOUBLES, fill, put
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import (
     Vec,
     buffer,
     dot,
@@ -22,8 +24,6 @@ from ..runtime.llvm import (
     where,
     zeros,
 )
-from ..runtime.memory import DOUBLES, fill, put
-from ..runtime.shares import share
 
 LANES = len(DOUBLES)
 RUNS = 4  # of shifts, at a time; their long chains of arithmetic overlap

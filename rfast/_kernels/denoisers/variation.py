@@ -6,9 +6,11 @@ unless it is empty, gets each pixel's.
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, inline
-from ..runtime.llvm import (
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, inline
+from ..._jit.runtime.memory import fetch, put
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import (
     buffer,
     convert,
     lane_numbers,
@@ -19,8 +21,6 @@ from ..runtime.llvm import (
     width,
     zeros,
 )
-from ..runtime.memory import fetch, put
-from ..runtime.shares import share
 
 
 @inline

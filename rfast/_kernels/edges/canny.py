@@ -5,9 +5,11 @@ Every rounding is scikit-image's, since the two sides of a symmetric edge tie.
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, inline, routine
-from ..runtime.llvm import (
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, inline, routine
+from ..._jit.runtime.memory import fetch, fill, put
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import (
     Vec,
     absolute,
     buffer,
@@ -20,8 +22,6 @@ from ..runtime.llvm import (
     width,
     zeros,
 )
-from ..runtime.memory import fetch, fill, put
-from ..runtime.shares import share
 from ..shared.stencil import sobel_sums
 from .hysteresis import STRONG, WEAK
 

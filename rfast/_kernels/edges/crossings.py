@@ -2,11 +2,11 @@
 
 import math
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, inline
-from ..runtime.llvm import Vec, absolute, lane_bits, lowest_bit, sqrt, where, width, zeros
-from ..runtime.memory import fetch, put
-from ..runtime.shares import share, vectors
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, inline
+from ..._jit.runtime.memory import fetch, put
+from ..._jit.runtime.shares import share, vectors
+from ..._jit.runtime.simd import Vec, absolute, lane_bits, lowest_bit, sqrt, where, width, zeros
 
 
 @inline

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, allocating
-from ..runtime.llvm import buffer, convert, lane_bits, load, lowest_bit, where, width, zeros
-from ..runtime.memory import fetch, flat_input, put
-from ..runtime.shares import vectors
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, allocating
+from ..._jit.runtime.memory import fetch, flat_input, put
+from ..._jit.runtime.shares import vectors
+from ..._jit.runtime.simd import buffer, convert, lane_bits, load, lowest_bit, where, width, zeros
 from ..shared.stencil import Shape, as_volume
 
 STRONG = 1

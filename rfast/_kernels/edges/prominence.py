@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, inline, routine
-from ..runtime.llvm import lane_bits, lowest_bit, width, zeros
-from ..runtime.memory import fetch
-from ..runtime.shares import share
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, inline, routine
+from ..._jit.runtime.memory import fetch
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import lane_bits, lowest_bit, width, zeros
 from ..shared.stencil import Shape
 from .hysteresis import STRONG, WEAK
 

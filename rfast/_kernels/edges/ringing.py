@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array
-from ..runtime.llvm import buffer, load, maximum, minimum, store, width, zeros
-from ..runtime.memory import fetch, fill, put
-from ..runtime.shares import share
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array
+from ..._jit.runtime.memory import fetch, fill, put
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import buffer, load, maximum, minimum, store, width, zeros
 from ..shared.stencil import Shape
 
 

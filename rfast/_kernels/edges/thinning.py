@@ -1,8 +1,10 @@
 """The gradient's magnitude, and the deletion of all but its maxima."""
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, inline
-from ..runtime.llvm import (
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, inline
+from ..._jit.runtime.memory import fetch, put
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import (
     Vec,
     absolute,
     lane_bits,
@@ -13,8 +15,6 @@ from ..runtime.llvm import (
     width,
     zeros,
 )
-from ..runtime.memory import fetch, put
-from ..runtime.shares import share
 from ..shared.eigen import eigenvalues_3d
 from ..shared.stencil import Rows, Shape, neighbours, rows_round
 

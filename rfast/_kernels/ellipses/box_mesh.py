@@ -11,9 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, allocating, fused, inline, routine
-from ..runtime.llvm import (
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, allocating, fused, inline, routine
+from ..._jit.runtime.memory import DOUBLES, fill, fold, put
+from ..._jit.runtime.shares import vectors
+from ..._jit.runtime.simd import (
     Vec,
     absolute,
     address_of,
@@ -35,8 +37,6 @@ from ..runtime.llvm import (
     width,
     zeros,
 )
-from ..runtime.memory import DOUBLES, fill, fold, put
-from ..runtime.shares import vectors
 from .box_support import SQRT_HALF, THIN, THIN_SHARE, direct_average, sides_at
 
 # For each level, the side of its tiles and the farthest that its kernels reach.

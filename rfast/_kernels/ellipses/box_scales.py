@@ -7,10 +7,12 @@ from the diagonal pair to the upright pair, and the kurtosis is convex in it.
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, fused, inline
-from ..runtime.elementary import double_angle
-from ..runtime.llvm import (
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, fused, inline
+from ..._jit.runtime.elementary import double_angle
+from ..._jit.runtime.memory import DOUBLES, fetch, put
+from ..._jit.runtime.shares import vectors
+from ..._jit.runtime.simd import (
     Vec,
     absolute,
     buffer,
@@ -23,8 +25,6 @@ from ..runtime.llvm import (
     where,
     zeros,
 )
-from ..runtime.memory import DOUBLES, fetch, put
-from ..runtime.shares import vectors
 
 # No box is narrower than both this share of the kernel and this many pixels.
 # That keeps the mesh's differences accurate, and adds a variance of 0.02 at most.

@@ -6,9 +6,9 @@ a3 and a4 / sqrt 2, which are the steps that its four boxes take along the axes.
 
 import math
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, inline, routine
-from ..runtime.memory import fold
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, inline, routine
+from ..._jit.runtime.memory import fold
 
 Sides = tuple[float, float, float, float]
 SQRT_HALF = math.sqrt(0.5)

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, inline, routine
-from ..runtime.llvm import address_of, buffer, prefetch
-from ..runtime.shares import share
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, inline, routine
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import address_of, buffer, prefetch
 from .heap import INDEX, item, key_of, pop, push, value_of
 
 OPEN = 1  # the flood may enter this pixel

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from ..runtime.compiling import Array, inline
-from ..runtime.llvm import address_of, prefetch
+from ..._jit.runtime.decorators import Array, inline
+from ..._jit.runtime.simd import address_of, prefetch
 
 INDEX = (1 << 32) - 1  # the bits of a tag that hold the index
 _MAGNITUDE = (1 << 63) - 1

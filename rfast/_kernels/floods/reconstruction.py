@@ -6,11 +6,20 @@ The images are flat, with margins of minus infinity. A value passes from a pixel
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, inline, routine
-from ..runtime.llvm import Vec, count_bits, lane_bits, lowest_bit, maximum, minimum, width, zeros
-from ..runtime.memory import fetch, put
-from ..runtime.shares import share
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, inline, routine
+from ..._jit.runtime.memory import fetch, put
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import (
+    Vec,
+    count_bits,
+    lane_bits,
+    lowest_bit,
+    maximum,
+    minimum,
+    width,
+    zeros,
+)
 from .heap import INDEX, item, key_of, pop, push, value_of
 
 COUNT, PLACE = range(2)  # what `spread` keeps between calls

@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, inline
-from ..runtime.llvm import (
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, inline
+from ..._jit.runtime.memory import DOUBLES, fetch
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import (
     Vec,
     absolute,
     buffer,
@@ -20,8 +22,6 @@ from ..runtime.llvm import (
     width,
     zeros,
 )
-from ..runtime.memory import DOUBLES, fetch
-from ..runtime.shares import share
 
 _BLOCK = 1024
 

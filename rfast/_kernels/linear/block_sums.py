@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..runtime.compiling import Array, fused, inline, routine, separate
-from ..runtime.llvm import (
+from ..._jit.runtime.decorators import Array, fused, inline, routine, separate
+from ..._jit.runtime.memory import fold
+from ..._jit.runtime.simd import (
     Vec,
     absolute,
     dot,
@@ -24,7 +25,6 @@ from ..runtime.llvm import (
     where,
     width,
 )
-from ..runtime.memory import fold
 from .fir import Window, pivot_of
 
 SHRINK = 2.0**-4  # of the moments and their pivots, so that their sums cannot overflow

@@ -8,10 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.bundles import Layout
-from ..runtime.compiling import Array, fused
-from ..runtime.llvm import (
+from ..._jit.parallel import parallel
+from ..._jit.runtime.bundles import Layout
+from ..._jit.runtime.decorators import Array, fused
+from ..._jit.runtime.memory import fetch, fill, put
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import (
     Vec,
     absolute,
     buffer,
@@ -25,8 +27,6 @@ from ..runtime.llvm import (
     width,
     zeros,
 )
-from ..runtime.memory import fetch, fill, put
-from ..runtime.shares import share
 
 _STATE = 8  # vectors for a bundle of lines: six sums, the last sample, and where it last changed
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime.compiling import Array, fused, inline
-from ..runtime.llvm import Vec, absolute, load, stack, where
-from ..runtime.memory import is_single
+from ..._jit.runtime.decorators import Array, fused, inline
+from ..._jit.runtime.memory import is_single
+from ..._jit.runtime.simd import Vec, absolute, load, stack, where
 
 # The kinds of sum. A loop is compiled for each, since a tap takes only three or four instructions.
 PIVOTED, EVEN, ODD = range(3)

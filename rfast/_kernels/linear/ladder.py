@@ -2,9 +2,9 @@
 
 import math
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array
-from ..runtime.shares import share
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array
+from ..._jit.runtime.shares import share
 
 RUNGS = 6  # that each pixel draws on
 

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.bundles import (
+from ..._jit.parallel import parallel
+from ..._jit.runtime.bundles import (
     Layout,
     Lines,
     count_bundles,
@@ -18,10 +18,20 @@ from ..runtime.bundles import (
     transpose_out,
     whole_squares,
 )
-from ..runtime.compiling import REGISTER, Array, inline, routine
-from ..runtime.llvm import Vec, address_of, buffer, load, storable, store, unstack, width, zeros
-from ..runtime.memory import WRAP, fetch, fill, fold, put
-from ..runtime.shares import share
+from ..._jit.runtime.decorators import REGISTER, Array, inline, routine
+from ..._jit.runtime.memory import WRAP, fetch, fill, fold, put
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import (
+    Vec,
+    address_of,
+    buffer,
+    load,
+    storable,
+    store,
+    unstack,
+    width,
+    zeros,
+)
 from .block_sums import (
     Prefetch,
     Tables,

@@ -13,9 +13,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import LINE, Array, allocating, routine
-from ..runtime.llvm import (
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import LINE, Array, allocating, routine
+from ..._jit.runtime.memory import CONSTANT, fetch, fill, fold, put
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import (
     Vec,
     address_of,
     buffer,
@@ -29,8 +31,6 @@ from ..runtime.llvm import (
     width,
     zeros,
 )
-from ..runtime.memory import CONSTANT, fetch, fill, fold, put
-from ..runtime.shares import share
 from .fir import Window, weigh, weigh_four
 
 

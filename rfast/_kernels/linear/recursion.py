@@ -7,10 +7,19 @@ which is what lets float32 serve at scales of hundreds of pixels.
 
 from typing import Any, NamedTuple
 
-from ..launch.parallel import parallel
-from ..runtime.bundles import Layout, Lines, count_bundles, locate, transpose_in, transpose_out
-from ..runtime.compiling import LINE, REGISTER, Array, fused, inline, routine
-from ..runtime.llvm import (
+from ..._jit.parallel import parallel
+from ..._jit.runtime.bundles import (
+    Layout,
+    Lines,
+    count_bundles,
+    locate,
+    transpose_in,
+    transpose_out,
+)
+from ..._jit.runtime.decorators import LINE, REGISTER, Array, fused, inline, routine
+from ..._jit.runtime.memory import CONSTANT, MIRROR, NEAREST, REFLECT, WRAP, fetch, put
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import (
     Vec,
     absolute,
     address_of,
@@ -26,8 +35,6 @@ from ..runtime.llvm import (
     width,
     zeros,
 )
-from ..runtime.memory import CONSTANT, MIRROR, NEAREST, REFLECT, WRAP, fetch, put
-from ..runtime.shares import share
 
 Numbers = tuple[Any, ...]  # one for each section
 State = tuple[Vec, Vec]

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.bundles import Layout, Lines, transpose_in, transpose_out
-from ..runtime.compiling import Array, fused, inline, routine
-from ..runtime.llvm import Vec, absolute, buffer, readonly, where, width, zeros
-from ..runtime.memory import fetch, put
-from ..runtime.shares import share
+from ..._jit.parallel import parallel
+from ..._jit.runtime.bundles import Layout, Lines, transpose_in, transpose_out
+from ..._jit.runtime.decorators import Array, fused, inline, routine
+from ..._jit.runtime.memory import fetch, put
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import Vec, absolute, buffer, readonly, where, width, zeros
 
 _STREAMS = 8  # rows that are read side by side; the processor's prefetcher follows only so many
 

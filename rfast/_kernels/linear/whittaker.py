@@ -4,12 +4,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.bundles import Layout, Lines, count_bundles, locate, transpose_in, transpose_out
-from ..runtime.compiling import Array, fused, routine
-from ..runtime.llvm import Vec, buffer, load, maximum, minimum, store, width, zeros
-from ..runtime.memory import fetch, put
-from ..runtime.shares import share
+from ..._jit.parallel import parallel
+from ..._jit.runtime.bundles import (
+    Layout,
+    Lines,
+    count_bundles,
+    locate,
+    transpose_in,
+    transpose_out,
+)
+from ..._jit.runtime.decorators import Array, fused, routine
+from ..._jit.runtime.memory import fetch, put
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import Vec, buffer, load, maximum, minimum, store, width, zeros
 
 
 class System(NamedTuple):

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array
-from ..runtime.llvm import bit_lanes, lane_bits, load, store, where, zeros
-from ..runtime.memory import fetch, put
-from ..runtime.shares import share, vectors
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array
+from ..._jit.runtime.memory import fetch, put
+from ..._jit.runtime.shares import share, vectors
+from ..._jit.runtime.simd import bit_lanes, lane_bits, load, store, where, zeros
 
 WORD = (np.uint8(0),) * 64  # the pixels of one word
 BLOCK = (np.uint64(0),) * 16  # the words that are eroded at once

@@ -8,11 +8,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, inline, routine
-from ..runtime.llvm import buffer, lane_bits, load, lowest_bit, sqrt, store, where, width, zeros
-from ..runtime.memory import fetch, fill, put
-from ..runtime.shares import share
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, inline, routine
+from ..._jit.runtime.memory import fetch, fill, put
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import (
+    buffer,
+    lane_bits,
+    load,
+    lowest_bit,
+    sqrt,
+    store,
+    where,
+    width,
+    zeros,
+)
 
 Room = tuple[Array, Array, Array]  # the places and heights of parabolas, and zeros for marks
 _BLOCK = 8  # rows that are written side by side

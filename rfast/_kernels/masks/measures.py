@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, inline
-from ..runtime.llvm import (
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, inline
+from ..._jit.runtime.memory import fetch, lanes
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import (
     Vec,
     buffer,
     lane_bits,
@@ -19,8 +21,6 @@ from ..runtime.llvm import (
     width,
     zeros,
 )
-from ..runtime.memory import fetch, lanes
-from ..runtime.shares import share
 
 SUMS, SQUARES, MOMENTS, LEAST, GREATEST = range(5)
 _DOUBLES = lanes(np.float64, 2)

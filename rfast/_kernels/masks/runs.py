@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, inline, routine
-from ..runtime.llvm import (
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, inline, routine
+from ..._jit.runtime.memory import fetch, put
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import (
     Vec,
     count_bits,
     lane_bits,
@@ -16,8 +18,6 @@ from ..runtime.llvm import (
     width,
     zeros,
 )
-from ..runtime.memory import fetch, put
-from ..runtime.shares import share
 
 
 class Rule(NamedTuple):

@@ -5,11 +5,21 @@ On a flat patch, the last bit of an interpolated sample decides each comparison.
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, inline, routine
-from ..runtime.llvm import Vec, convert, floor, lane_numbers, load, minimum, where, width, zeros
-from ..runtime.memory import DOUBLES, put
-from ..runtime.shares import share
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, inline, routine
+from ..._jit.runtime.memory import DOUBLES, put
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import (
+    Vec,
+    convert,
+    floor,
+    lane_numbers,
+    load,
+    minimum,
+    where,
+    width,
+    zeros,
+)
 
 METHODS = "default", "ror", "uniform", "nri_uniform", "var"
 _DEFAULT, _ROTATED, _UNIFORM, _NUMBERED, _VARIANCE = range(5)

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, inline, routine
-from ..runtime.llvm import buffer
-from ..runtime.memory import fill
-from ..runtime.shares import share
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, inline, routine
+from ..._jit.runtime.memory import fill
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import buffer
 
 _STRIP = 512
 

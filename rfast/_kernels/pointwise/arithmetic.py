@@ -1,10 +1,10 @@
 """Arithmetic on whole images in one trip through memory, rounded as NumPy rounds it."""
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array
-from ..runtime.llvm import maximum, minimum, zeros
-from ..runtime.memory import fetch, flat, flat_input, put
-from ..runtime.shares import vectors
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array
+from ..._jit.runtime.memory import fetch, flat, flat_input, put
+from ..._jit.runtime.shares import vectors
+from ..._jit.runtime.simd import maximum, minimum, zeros
 
 
 @parallel

@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array
-from ..runtime.llvm import (
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array
+from ..._jit.runtime.memory import fetch, flat_input
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import (
     lane,
     lane_numbers,
     load,
@@ -17,8 +19,6 @@ from ..runtime.llvm import (
     width,
     zeros,
 )
-from ..runtime.memory import fetch, flat_input
-from ..runtime.shares import share
 
 _BLOCK = 1 << 16
 _SWAMPING = 14  # powers of two between the largest magnitude and the typical one

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, inline
-from ..runtime.llvm import Vec, buffer, convert, load, maximum, store, where, width, zeros
-from ..runtime.memory import DOUBLES, fill, put
-from ..runtime.shares import share
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, inline
+from ..._jit.runtime.memory import DOUBLES, fill, put
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import Vec, buffer, convert, load, maximum, store, where, width, zeros
 from ..shared.tiles import Keys, Tiling, locate_row, stage
 from .pivots import Shape
 

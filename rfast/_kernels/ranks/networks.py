@@ -9,14 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, inline
-from ..runtime.llvm import Vec, buffer, load, store, where, width, zeros
-from ..runtime.memory import fill, put
-from ..runtime.shares import share
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, Intrinsic, inline
+from ..._jit.runtime.memory import fill, put
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import Vec, buffer, load, store, where, width, zeros
 from ..shared.tiles import Keys, Tiling, locate_row, stage, turned
 from .results import Share, finish, place_of
-from .sorting import middle_two, two_medians
+
+middle_two = Intrinsic(f"{__package__}.sorting", "middle_two")
+two_medians = Intrinsic(f"{__package__}.sorting", "two_medians")
 
 
 @inline

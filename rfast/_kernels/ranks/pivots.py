@@ -10,9 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, inline, routine
-from ..runtime.llvm import (
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, inline, routine
+from ..._jit.runtime.memory import DOUBLES, fill
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import (
     Vec,
     buffer,
     convert,
@@ -28,8 +30,6 @@ from ..runtime.llvm import (
     width,
     zeros,
 )
-from ..runtime.memory import DOUBLES, fill
-from ..runtime.shares import share
 from ..shared.tiles import Keys, Tiling, locate_row, stage
 from .results import Share, finish, place_of
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime.compiling import Array, inline
-from ..runtime.llvm import Vec, convert, floor, maximum, minimum, reinterpret, where
-from ..runtime.memory import put
+from ..._jit.runtime.decorators import Array, inline
+from ..._jit.runtime.memory import put
+from ..._jit.runtime.simd import Vec, convert, floor, maximum, minimum, reinterpret, where
 from ..shared.tiles import Keys, turned
 
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, inline, routine
-from ..runtime.llvm import Vec, buffer, count_bits, lane_bits, width, zeros
-from ..runtime.memory import fetch
-from ..runtime.shares import share
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, inline, routine
+from ..._jit.runtime.memory import fetch
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import Vec, buffer, count_bits, lane_bits, width, zeros
 from .masks import Masks, shape_of
 
 

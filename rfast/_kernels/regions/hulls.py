@@ -6,10 +6,10 @@ integers, so every test here is exact. The left side is mirrored, and then treat
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, inline, routine
-from ..runtime.llvm import buffer
-from ..runtime.shares import share
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, inline, routine
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import buffer
 from .masks import Masks, shape_of
 
 _EMPTY = -(1 << 40)

@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import LINE, Array, inline, routine
-from ..runtime.llvm import (
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import LINE, Array, inline, routine
+from ..._jit.runtime.memory import DOUBLES, fetch, put
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import (
     Vec,
     address_of,
     buffer,
@@ -22,8 +24,6 @@ from ..runtime.llvm import (
     width,
     zeros,
 )
-from ..runtime.memory import DOUBLES, fetch, put
-from ..runtime.shares import share
 
 
 class Masks(NamedTuple):

@@ -4,11 +4,11 @@ A mask is copied with a zero after each row and a row of zeros after each plane.
 is then a fixed step away, and one flat loop covers the box.
 """
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, inline
-from ..runtime.llvm import Vec, buffer, count_bits, lane_bits, load, store, width, zeros
-from ..runtime.memory import fetch, fill
-from ..runtime.shares import share
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, inline
+from ..._jit.runtime.memory import fetch, fill
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import Vec, buffer, count_bits, lane_bits, load, store, width, zeros
 from .masks import Masks, shape_of
 
 # The columns of the result: crossings of the outline, and then border pixels by their steps.

@@ -12,9 +12,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, fused, inline, routine
-from ..runtime.llvm import (
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, fused, inline, routine
+from ..._jit.runtime.memory import fetch, put
+from ..._jit.runtime.shares import vectors
+from ..._jit.runtime.simd import (
     Vec,
     absolute,
     buffer,
@@ -29,8 +31,6 @@ from ..runtime.llvm import (
     width,
     zeros,
 )
-from ..runtime.memory import fetch, put
-from ..runtime.shares import vectors
 
 _MOST_LAPS = 1000
 _BLOCK = 512  # samples whose costs are kept at once; a longer series is swept again in blocks

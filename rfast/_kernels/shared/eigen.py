@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, fused, inline
-from ..runtime.llvm import (
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, fused, inline
+from ..._jit.runtime.memory import fetch, is_single, put
+from ..._jit.runtime.shares import vectors
+from ..._jit.runtime.simd import (
     Vec,
     absolute,
     convert,
@@ -16,8 +18,6 @@ from ..runtime.llvm import (
     where,
     zeros,
 )
-from ..runtime.memory import fetch, is_single, put
-from ..runtime.shares import vectors
 
 Matrix = tuple[Vec, Vec, Vec, Vec, Vec, Vec]  # the upper triangle, row by row
 Elements = tuple[Array, ...]  # six flat arrays; a 2x2 matrix is the last three

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ..runtime.compiling import Array, inline
-from ..runtime.llvm import Vec, convert
-from ..runtime.memory import NEAREST, fetch_extended
+from ..._jit.runtime.decorators import Array, inline
+from ..._jit.runtime.memory import NEAREST, fetch_extended
+from ..._jit.runtime.simd import Vec, convert
 
 Shape = tuple[int, int, int]
 Rows = tuple[int, int, int, int, int]

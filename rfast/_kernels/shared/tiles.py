@@ -2,16 +2,9 @@
 
 from typing import NamedTuple
 
-from ..runtime.compiling import Array, inline, routine
-from ..runtime.llvm import (
-    Vec,
-    lane,
-    store,
-    where,
-    width,
-    zeros,
-)
-from ..runtime.memory import fetch, fill, fold
+from ..._jit.runtime.decorators import Array, inline, routine
+from ..._jit.runtime.memory import fetch, fill, fold
+from ..._jit.runtime.simd import Vec, lane, store, where, width, zeros
 
 
 class Tiling(NamedTuple):

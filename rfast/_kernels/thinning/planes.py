@@ -1,9 +1,9 @@
 """One step of Zhang and Suen's thinning (1984), with a pixel in each bit."""
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, inline, routine
-from ..runtime.llvm import Vec, buffer, lane_bits, load, store, width, zeros
-from ..runtime.shares import share
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, inline, routine
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import Vec, buffer, lane_bits, load, store, width, zeros
 
 
 @inline

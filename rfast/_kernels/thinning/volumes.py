@@ -4,11 +4,11 @@ import itertools
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, inline
-from ..runtime.llvm import count_bits, lane_bits, lowest_bit, width, zeros
-from ..runtime.memory import fetch
-from ..runtime.shares import vectors
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, inline
+from ..._jit.runtime.memory import fetch
+from ..._jit.runtime.shares import vectors
+from ..._jit.runtime.simd import count_bits, lane_bits, lowest_bit, width, zeros
 
 _PLACES = np.array(list(itertools.product((-1, 0, 1), repeat=3)))
 _BITS = np.where(_PLACES.any(axis=1), 1 << np.arange(27), 0)

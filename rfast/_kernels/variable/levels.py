@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime.compiling import Array, fused, inline, routine
-from ..runtime.llvm import Vec, minimum, where
-from ..runtime.shares import share
+from ..._jit.runtime.decorators import Array, fused, inline, routine
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import Vec, minimum, where
 
 CHANNELS = 8  # that are summed with one set of weights
 LEAST_VARIANCE = 1e-8  # in nodes; it stands for 0

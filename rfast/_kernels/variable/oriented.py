@@ -4,9 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, fused, inline, routine
-from ..runtime.llvm import (
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, fused, inline, routine
+from ..._jit.runtime.memory import fetch
+from ..._jit.runtime.simd import (
     Vec,
     buffer,
     convert,
@@ -19,7 +20,6 @@ from ..runtime.llvm import (
     width,
     zeros,
 )
-from ..runtime.memory import fetch
 from .levels import (
     LEAST_VARIANCE,
     Level,

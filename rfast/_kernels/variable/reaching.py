@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array
-from ..runtime.llvm import absolute, lane_bits, maximum, sqrt, where, width, zeros
-from ..runtime.memory import fetch, put
-from ..runtime.shares import share
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array
+from ..._jit.runtime.memory import fetch, put
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import absolute, lane_bits, maximum, sqrt, where, width, zeros
 
 PIECE = 4096  # of a row; once all its pixels have a sigma, it is no longer open
 

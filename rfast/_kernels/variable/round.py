@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, fused, inline
-from ..runtime.llvm import (
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, fused, inline
+from ..._jit.runtime.memory import fetch, fill, put
+from ..._jit.runtime.simd import (
     Vec,
     buffer,
     convert,
@@ -30,7 +31,6 @@ from ..runtime.llvm import (
     width,
     zeros,
 )
-from ..runtime.memory import fetch, fill, put
 from .levels import LEAST_VARIANCE, Axis, Level, Line, bell, count_lines, line_of
 
 _MOST_NODES = 64  # along an axis, under a vector of pixels

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, inline, routine
-from ..runtime.llvm import Vec, buffer, load, maximum, minimum, zeros
-from ..runtime.memory import fetch, fold, put
-from ..runtime.shares import share
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, inline, routine
+from ..._jit.runtime.memory import fetch, fold, put
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import Vec, buffer, load, maximum, minimum, zeros
 from .points import PIECE, Mapping, locate
 
 MOST_CHANNELS = 4

@@ -4,9 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, inline, routine
-from ..runtime.llvm import (
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, inline, routine
+from ..._jit.runtime.memory import DOUBLES, fill, put
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import (
     Vec,
     absolute,
     address_of,
@@ -26,8 +28,6 @@ from ..runtime.llvm import (
     width,
     zeros,
 )
-from ..runtime.memory import DOUBLES, fill, put
-from ..runtime.shares import share
 from .points import CONSTANT, GRID_CONSTANT, PIECE, WILD, Mapping, folded, locate
 
 Fixed = tuple[tuple[int, ...], tuple[int, ...]]

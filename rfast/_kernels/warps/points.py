@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, inline, routine
-from ..runtime.llvm import (
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, inline, routine
+from ..._jit.runtime.memory import DOUBLES, fetch, lanes, put
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import (
     Vec,
     absolute,
     buffer,
@@ -24,8 +26,6 @@ from ..runtime.llvm import (
     width,
     zeros,
 )
-from ..runtime.memory import DOUBLES, fetch, lanes, put
-from ..runtime.shares import share
 
 CONSTANT, MIRROR, REFLECT, WRAP, GRID_WRAP, NEAREST, GRID_CONSTANT = range(7)
 PIECE = 192  # outputs of a row; a few rows of them keep their samples in the cache

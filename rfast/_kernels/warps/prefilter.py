@@ -5,12 +5,12 @@ It rounds as SciPy's does, because the last bit decides integers that lie at a h
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.bundles import Layout, Lines, transpose_in, transpose_out
-from ..runtime.compiling import Array, inline, routine
-from ..runtime.llvm import Vec, buffer, load, readonly, store, width, zeros
-from ..runtime.memory import MIRROR, WRAP, fetch, lanes, put
-from ..runtime.shares import share
+from ..._jit.parallel import parallel
+from ..._jit.runtime.bundles import Layout, Lines, transpose_in, transpose_out
+from ..._jit.runtime.decorators import Array, inline, routine
+from ..._jit.runtime.memory import MIRROR, WRAP, fetch, lanes, put
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import Vec, buffer, load, readonly, store, width, zeros
 
 _BUNDLE = lanes(np.float64, 2)
 _TERMS = 128  # of a starting sum; later ones are lost in rounding

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, inline, routine
-from ..runtime.llvm import buffer, convert, gather, load, store, where, width, zeros
-from ..runtime.memory import DOUBLES, fetch, fill, put
-from ..runtime.shares import share
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, inline, routine
+from ..._jit.runtime.memory import DOUBLES, fetch, fill, put
+from ..._jit.runtime.shares import share
+from ..._jit.runtime.simd import buffer, convert, gather, load, store, where, width, zeros
 
 
 class Taps(NamedTuple):

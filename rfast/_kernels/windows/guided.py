@@ -1,10 +1,10 @@
 """The arithmetic of the guided filter, before, between and after its box means."""
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, inline, routine
-from ..runtime.llvm import Vec, buffer, load, maximum, store, width, zeros
-from ..runtime.memory import fetch, put
-from ..runtime.shares import vectors
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, inline, routine
+from ..._jit.runtime.memory import fetch, put
+from ..._jit.runtime.shares import vectors
+from ..._jit.runtime.simd import Vec, buffer, load, maximum, store, width, zeros
 
 
 @parallel

@@ -6,11 +6,11 @@ scatter at all, and an offset costs no digits.
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, inline, routine
-from ..runtime.llvm import Vec, buffer, load, maximum, readonly, store, where, width, zeros
-from ..runtime.memory import DOUBLES, fetch, fill, put
-from ..runtime.shares import share, vectors
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, inline, routine
+from ..._jit.runtime.memory import DOUBLES, fetch, fill, put
+from ..._jit.runtime.shares import share, vectors
+from ..._jit.runtime.simd import Vec, buffer, load, maximum, readonly, store, where, width, zeros
 
 Group = tuple[Vec, Vec, Vec]
 _STRIP = 64  # lines that are swept side by side

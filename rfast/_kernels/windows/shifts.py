@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, inline
-from ..runtime.llvm import Vec, lane_bits, load, maximum, minimum, width, zeros
-from ..runtime.memory import fetch, put
-from ..runtime.shares import vectors
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, inline
+from ..._jit.runtime.memory import fetch, put
+from ..._jit.runtime.shares import vectors
+from ..._jit.runtime.simd import Vec, lane_bits, load, maximum, minimum, width, zeros
 
 _TURN = 64  # vectors that a worker takes at a time
 

@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..launch.parallel import parallel
-from ..runtime.compiling import Array, inline
-from ..runtime.llvm import (
+from ..._jit.parallel import parallel
+from ..._jit.runtime.decorators import Array, inline
+from ..._jit.runtime.memory import fetch, fill, put
+from ..._jit.runtime.shares import share, vectors
+from ..._jit.runtime.simd import (
     Vec,
     buffer,
     convert,
@@ -20,8 +22,6 @@ from ..runtime.llvm import (
     width,
     zeros,
 )
-from ..runtime.memory import fetch, fill, put
-from ..runtime.shares import share, vectors
 
 
 class Constants(NamedTuple):

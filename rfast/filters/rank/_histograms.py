@@ -36,8 +36,6 @@ def apply_measure(
     name: str, measure: Measure, image: Any, footprint: Any, out: Any, mask: Any, **shifts: Any
 ) -> Array:
     """Measure the pixels that lie within the image and the mask."""
-    from skimage.util import img_as_ubyte
-
     image = arrays.real_numbers(image)
     is_flat = "shift_z" not in shifts
     if image.ndim not in (2, 3 - is_flat) or not image.size or image.dtype == bool or image is out:
@@ -52,6 +50,8 @@ def apply_measure(
     tiny = (1,) * image.ndim
     key = f"filters.rank.{name}"
     if is_converted:
+        from skimage.util import img_as_ubyte
+
         message = f"rank filters need 8 or 16 bits, so {image.dtype} is converted by img_as_ubyte"
         warn_as_original(key, message, UserWarning, np.zeros(tiny, image.dtype), np.ones(tiny))
         image = img_as_ubyte(image)

@@ -1,1 +1,0 @@
-"""Calls kernels from Python, on one thread or on several."""

@@ -1,1 +1,0 @@
-"""Vectors, memory, threads, compiling and the cache: all that other kernels share."""
