@@ -6,7 +6,7 @@ import sys as _sys
 
 from ._conventions import mirrors as _mirrors
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 # The stub beside this file lists the names. They load at first use, so that
 # importing rfast does not even import NumPy.

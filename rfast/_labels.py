@@ -18,6 +18,8 @@ from ._jit.runtime.memory import flat, flat_input
 from ._kernels.warps import votes
 
 _TIE = 1e-8  # blurred masks that differ by less are equal but for rounding
+_NUDGE = 1e-6  # pixels; so small a shift settles only ties
+_NUDGED_TIE = 1e-12
 _NO_RECORDS = np.empty(0)
 
 
@@ -43,14 +45,18 @@ def _line(old: int, new: int, first: int, stop: int) -> tuple[Array, Array, Arra
     return outputs, samples[outputs] - first, weights[outputs]
 
 
-def _taps(old: Sequence[int], new: Sequence[int], box: Any = None) -> votes.Taps:
-    """Return the taps of a resizing. With a `box`, the input is only that part of the image."""
+def _taps(old: Sequence[int], new: Sequence[int], box: Any = None, nudge: float = 0) -> votes.Taps:
+    """Return the taps of a resizing. With a `box`, the input is only that part of the image.
+
+    A `nudge` moves the outputs a little toward the first pixel, and by less along each later axis.
+    """
     box = [(0, size) for size in old] if box is None else box.tolist()
     rows = np.zeros((1, 1), np.int64)
     products = np.ones((1, 1))
     starts = np.zeros(1, np.int64)
     for axis, (first, stop) in enumerate(box):
         outputs, samples, weights = _line(old[axis], new[axis], first, stop)
+        weights += nudge * 0.618**axis * new[axis] * np.array([1, -1])
         if axis == len(box) - 1:
             break
         shape = len(rows) * len(outputs), 2 * rows.shape[1]
@@ -62,7 +68,7 @@ def _taps(old: Sequence[int], new: Sequence[int], box: Any = None) -> votes.Taps
     return votes.Taps(rows * (stop - first), products, *columns, starts)  # type: ignore[call-arg]
 
 
-def _smoothed(labels: Array, shape: tuple[int, ...], sigmas: Array) -> Array:
+def _smoothed(labels: Array, shape: tuple[int, ...], sigmas: Array, by_position: bool) -> Array:
     """Blur each label's mask within its own box, and let the masks compete in turn."""
     whole = labels.astype(np.int64) if labels.dtype.char in "fdLQ" else labels
     if whole is not labels and not np.array_equal(whole.astype(labels.dtype), labels):
@@ -74,11 +80,11 @@ def _smoothed(labels: Array, shape: tuple[int, ...], sigmas: Array) -> Array:
     gaussians = twin_gaussians(labels.ndim, tuple(sigmas.tolist()), "nearest", "auto")
     records = np.zeros(math.prod(shape))
     winners = np.zeros(math.prod(shape), np.int32)
-    slack = _TIE * math.prod(2.0 * size for size in shape)
+    slack = (_NUDGED_TIE if by_position else _TIE) * math.prod(2.0 * size for size in shape)
     for k, box in enumerate(boxes):
         mask = whole[tuple(map(slice, *box.T))] == index[k]
         scores = blur(mask.astype(float), gaussians)
-        taps = _taps(labels.shape, shape, box)
+        taps = _taps(labels.shape, shape, box, _NUDGE if by_position else 0)
         work = len(taps.starts) * len(taps.lefts)
         source = flat_input(scores), 1, mask.shape[-1]
         votes.pick_highest(*source, taps, k, slack, records, winners, work=work)
@@ -91,12 +97,13 @@ def resize_labels(
     *,
     sigma: ArrayLike = 0,
     spacing: ArrayLike | None = None,
+    ties: str = "smallest",
 ) -> Array:
     """Resize an image of labels with smooth outlines, and invent no label.
 
     Each pixel gets the label whose mask is largest there, once it is resized linearly as
-    ``transform.resize`` does with ``mode="edge"`` and no anti-aliasing. The smallest label wins a
-    tie. Without `sigma`, the cost does not depend on the number of labels.
+    ``transform.resize`` does with ``mode="edge"`` and no anti-aliasing.
+    Without `sigma`, the cost does not depend on the number of labels.
 
     Parameters
     ----------
@@ -108,6 +115,10 @@ def resize_labels(
         First blur each mask by a Gaussian of so many input pixels, which smooths the outlines.
     spacing : float or sequence of float, optional
         The size of a voxel of the input along each axis. `sigma` is then in its units.
+    ties : {"smallest", "unbiased"}
+        Which of two equal masks wins: the smaller label, or the one that lies toward the first
+        pixel. Halving a size makes many ties, and the background would win them all, so that
+        objects shrink. With ``"unbiased"`` no label gains on average.
 
     Returns
     -------
@@ -127,6 +138,7 @@ def resize_labels(
     """
     given = arrays.numeric(labels, "labels")
     shape = _checked_shape(output_shape, given.shape)
+    by_position = checks.one_of(ties, "ties", ("smallest", "unbiased")) == "unbiased"
     sigmas = np.divide(
         checks.scales(sigma, "sigma", given.ndim), checks.spacing(spacing, given.ndim)
     )
@@ -137,10 +149,12 @@ def resize_labels(
     kind = {"?": np.uint8, "e": np.float32, "g": np.float64}.get(given.dtype.char, given.dtype)
     source = arrays.clean(given, kind)
     if sigmas.any():
-        return _smoothed(source, shape, sigmas).astype(given.dtype, copy=False)
+        return _smoothed(source, shape, sigmas, by_position).astype(given.dtype, copy=False)
     result = np.empty(shape, kind)
     taps = _taps(source.shape, shape)
-    votes.vote(flat_input(source), source.shape[-1], taps, flat(result), work=result.size)
+    votes.vote(
+        flat_input(source), source.shape[-1], taps, by_position, flat(result), work=result.size
+    )
     return result.astype(given.dtype, copy=False)
 
 

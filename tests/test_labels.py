@@ -74,3 +74,18 @@ def test_scores_that_are_not_finite():
 def test_nonsense_is_refused(call):
     with pytest.raises(ValueError):
         call()
+
+
+@pytest.mark.parametrize("sigma", [0, 0.5])
+@pytest.mark.parametrize("shape", [(512, 512), (64, 64, 64)])
+def test_unbiased_ties_favour_no_label(shape, sigma, rng):
+    field = ndimage.gaussian_filter(rng.random(shape), 1.5)
+    labels = (field > np.median(field)).astype("u1")
+    half = [size // 2 for size in shape]
+    small = rfast.resize_labels(labels, half, sigma=sigma, ties="unbiased")
+    swapped = rfast.resize_labels(1 - labels, half, sigma=sigma, ties="unbiased")
+    assert small.mean() == pytest.approx(0.5, abs=0.01)
+    assert (small == swapped).mean() < 1e-3
+    assert (small >= rfast.resize_labels(labels, half, sigma=sigma)).mean() > 0.999
+    with pytest.raises(ValueError, match="ties"):
+        rfast.resize_labels(labels, half, ties="largest")

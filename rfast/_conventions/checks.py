@@ -206,6 +206,10 @@ def fits(given: tuple[int, ...], shape: tuple[int, ...]) -> bool:
     return len(given) == len(shape) and all(n in (1, m) for n, m in zip(given, shape, strict=True))
 
 
+def _shape_of(item: Any) -> tuple[int, ...]:
+    return (len(item),) if isinstance(item, list | tuple) else getattr(item, "shape", ())
+
+
 def field(
     value: Any, name: str, shape: tuple[int, ...] | None = None, *, signed: bool = False
 ) -> NDArray[Any]:
@@ -213,6 +217,10 @@ def field(
     check_plain(value, name)
     if (read := loaded(value)) is not value:
         check_plain(read, name)
+    if isinstance(read, list | tuple) and len(set(map(_shape_of, read))) > 1:
+        raise Refusal(
+            f"{name} mixes numbers and maps of different shapes; give one number or one map"
+        )
     array = np.asarray(read)
     if array.dtype.kind not in "buif":
         raise WrongType(f"{name} must be a real number or an array of them; got {array.dtype}")

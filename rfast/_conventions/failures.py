@@ -1,7 +1,5 @@
 """What a patch does when something goes wrong inside rfast: it lets the original serve."""
 
-import signal
-import traceback
 import warnings
 from collections.abc import Iterable
 from typing import Any
@@ -10,13 +8,6 @@ import numpy as np
 
 _LARGEST_COPY = 1 << 28  # bytes
 seen: list[str] = []  # the tests fail on any of these
-
-
-def is_the_programs(error: Exception) -> bool:
-    """Tell whether a signal handler raised the error, as that of a timeout does."""
-    handlers = map(signal.getsignal, signal.valid_signals())
-    codes = {getattr(handler, "__code__", None) for handler in handlers}
-    return any(frame.f_code in codes for frame, _ in traceback.walk_tb(error.__traceback__))
 
 
 def tell(reason: str) -> None:

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 
+from .._host import forks
 from .._host.imports import Finder
 
 TYPE_CHECKING = False  # the launcher of `run` imports this file, and `typing` is slow to import
@@ -117,6 +118,7 @@ def twins_named(names: str | Iterable[str]) -> set[str]:
 
 def load(package: str, home: str, name: str) -> Any:
     """Import a name that a stub lists, and keep it in its package."""
+    forks.precede_logging()
     if home == ".":
         return importlib.import_module(f"{package}.{name}")
     value = getattr(importlib.import_module(home, package), name)

@@ -21,8 +21,10 @@ PLAIN = {np.ndarray, np.memmap, bool, int, float, str, type(None)}
 OUTPUTS = "output", "out", "distances", "indices"  # the parameters that a function writes to
 # Whether the call came through `rfast.patch`, which promises more than a twin does.
 patched = contextvars.ContextVar("patched", default=False)
-# Whether the original will make the same call too, so that this one must have no side effects.
-is_checked = contextvars.ContextVar("is_checked", default=False)
+# Set if the original will make the same call too, so that this one must have no side effects. A
+# result that computes its values later passes each to it, with the original's.
+comparer: contextvars.ContextVar[Callable[[Any, Any], None] | None]
+comparer = contextvars.ContextVar("comparer", default=None)
 
 
 class UseOriginal(Exception):

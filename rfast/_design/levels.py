@@ -23,12 +23,17 @@ class Ladder(NamedTuple):
     narrowest: float  # the least whole sigma that a level serves
     radius: float  # of both windows, in sigmas
 
+    def radius_at(self, spacing: float) -> float:
+        """Return the radius on a level. The image itself has the spacing 0."""
+        return self.radius if spacing or self is not ELLIPSOIDS else _FINEST_ELLIPSOID
+
 
 SIGNALS = Ladder(2, 1, 1.0, 1.45, 4.6)
 IMAGES = Ladder(2, 1, 0.77, 1.075, 3.55)
 VOLUMES = Ladder(2**0.5, 1, 0.79, 1.12, 3.9)
 ELLIPSES = Ladder(2 ** (1 / 3), 0, 0.76, 1.06, 3.3)
 ELLIPSOIDS = Ladder(2 ** (1 / 4), 0, 0.76, 1.04, 3.3)
+_FINEST_ELLIPSOID = 3.8  # a narrow window loses a whole shell of voxels at a time
 BLUR_RADIUS = 4.6  # in sigmas
 REACH = 6.6  # of both windows together, in sigmas
 

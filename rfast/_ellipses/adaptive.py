@@ -1,7 +1,7 @@
 """Denoising with ellipses that the structure tensor steers."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,9 +10,12 @@ from .._conventions import arrays, checks, gaps
 from .._conventions.arrays import Array
 from .._conventions.missing import observed, with_mask
 from .._conventions.noise import texture_of
-from .._kernels.pointwise.survey import nears_overflow
+from .._kernels.pointwise.survey import nears_overflow, survey
 from .steered import Probe, Stage, average, steer
 from .wiener import Wiener, in_noise_units, refine
+
+_MOST_NOISE_UNITS = 2000  # that a value may reach in float32
+_ALIKE = 1.5  # the largest ratio of two channels' noise
 
 
 class Rule(NamedTuple):
@@ -43,12 +46,18 @@ RULES = {
 }
 
 
+def _is_too_coarse(planes: Array, noise: float) -> bool:
+    """Tell whether float32 would overflow, or round by a noticeable share of the noise."""
+    return nears_overflow(planes) or survey(planes).peak > _MOST_NOISE_UNITS * noise
+
+
 def denoise(
-    planes: Array, noise: float, sizes: tuple[float, ...], rule: Rule, mode: str, cval: float
+    planes: Array, noise: Any, sizes: tuple[float, ...], rule: Rule, mode: str, cval: float
 ) -> Array:
-    """Smooth channels whose noise is above 0. The `sizes` of a voxel lie round 1."""
-    if planes.dtype == arrays.FLOAT32 and nears_overflow(planes):
+    """Smooth channels, each with a noise above 0. The `sizes` of a voxel lie round 1."""
+    if planes.dtype == arrays.FLOAT32 and _is_too_coarse(planes, float(np.min(noise))):
         return denoise(planes.astype(float), noise, sizes, rule, mode, cval).astype(planes.dtype)
+    noise = np.asarray(noise, planes.dtype)
     finite = np.isfinite(planes)
     known = planes if finite.all() else gaps.filled(planes, range(1, planes.ndim))
     sample = known.reshape(len(known), -1)[:, :: known[0].size // 1001 + 1]
@@ -60,6 +69,14 @@ def denoise(
     )
     refine(known, smooth, level, noise, rule.wiener)
     return smooth if known is planes else np.where(finite, smooth, planes)
+
+
+def _noise_levels(planes: Array) -> Array:
+    """Estimate each channel's noise. Levels that are alike are pooled, which is more precise."""
+    levels = np.array([texture_of(plane).noise for plane in planes])
+    if levels.max() > _ALIKE * levels.min():
+        return levels
+    return np.full(len(levels), math.hypot(*levels) / math.sqrt(len(levels)))
 
 
 def adaptive_smooth(
@@ -86,7 +103,7 @@ def adaptive_smooth(
     noise_sigma : float, optional
         The standard deviation of the noise, in the units of the result: an integer image counts
         as scaled to [0, 1] unless `preserve_range` is set. By default it is estimated, as white
-        noise.
+        noise that may differ by channel.
     spacing : float or sequence of float, optional
         The size of a voxel. Only its proportions count.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
@@ -134,11 +151,17 @@ def adaptive_smooth(
     mode, cval = checks.border(mode, cval)
     arrays.check_out(out, image.shape)
     image = observed(image, preserve_range)
-    if noise is None and image.size:
-        levels = [texture_of(plane).noise for plane in arrays.channels_first(image, channel_axis)]
-        noise = math.hypot(*levels) / math.sqrt(len(levels))
-    if not noise or not image.size:
+    if not image.size:
         return arrays.deliver(image.copy(), out)
     planes = arrays.channels_first(image, channel_axis)
-    smooth = denoise(planes, noise, tuple(sizes.tolist()), RULES[len(sizes)], mode, cval)
+    levels = _noise_levels(planes) if noise is None else np.full(len(planes), noise)
+    if not (is_noisy := levels > 0).any():
+        return arrays.deliver(image.copy(), out)
+    levels = levels[is_noisy].reshape(-1, *[1] * len(sizes))
+    settings = tuple(sizes.tolist()), RULES[len(sizes)], mode, cval
+    if is_noisy.all():
+        smooth = denoise(planes, levels, *settings)
+    else:
+        smooth = planes.copy()
+        smooth[is_noisy] = denoise(planes[is_noisy], levels, *settings)
     return arrays.deliver(arrays.from_channels_first(smooth, channel_axis), out)

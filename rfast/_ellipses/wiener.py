@@ -38,7 +38,7 @@ def _tables(w: Wiener) -> Shrinkage:
     return Shrinkage(*tables, np.float32(w.threshold))  # type: ignore[call-arg]
 
 
-def in_noise_units(values: Array, level: Array | float, noise: float) -> Array:
+def in_noise_units(values: Array, level: Array | float, noise: Array) -> Array:
     """Return bounded float32 differences from `level`, with 0 for NaN."""
     with np.errstate(all="ignore"):
         scaled = np.subtract(values, level, order="C")
@@ -87,7 +87,7 @@ def _mixed(matrix: Array, array: Array, axis: int) -> Array:
     return np.einsum("ij,...jk->...ik", matrix, lines).reshape(array.shape)
 
 
-def refine(planes: Array, smooth: Array, level: Array, noise: float, w: Wiener) -> None:
+def refine(planes: Array, smooth: Array, level: Array, noise: Array, w: Wiener) -> None:
     """Correct `smooth`, an estimate of images or volumes whose first axis counts the channels."""
     colours = _cosines(len(planes))  # these gather what the channels share
     estimate = _mixed(colours, in_noise_units(smooth, level, noise), 0)

@@ -23,6 +23,10 @@ class Axes(NamedTuple):
     blurred: tuple[int, ...]  # in array order
     spacing: tuple[float, ...]  # along those
 
+    def of_weights(self, ndim: int) -> tuple[int, ...]:
+        """Return the axes that a map of weights has. One map may serve a whole batch."""
+        return self.blurred if ndim == len(self.blurred) else self.mapped
+
 
 class Arrangement(NamedTuple):
     """An image as (groups with maps of their own, channels that share them, *blurred axes)."""

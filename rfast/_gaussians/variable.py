@@ -114,7 +114,7 @@ def variable_gaussian(
         The size of a voxel along each of `axes`. The sigmas are then in its units.
     weights : array_like, optional
         The confidence in each pixel; 0 or False marks it as missing. One map may serve all
-        channels.
+        channels, or the whole batch.
     adjoint : bool
         Apply the exact transpose: each input pixel spreads by its own kernel, so that the sum is
         conserved in every mode but ``"constant"``. It takes no gaps, `weights` or `cval`.
@@ -169,7 +169,7 @@ def variable_gaussian(
     check_adjoint(adjoint, weights, border[1])
     arrays.check_out(out, image.shape)
     if weights is not None:
-        weights = check_weights(weights, image, which.mapped)
+        weights = check_weights(weights, image, which.of_weights(np.ndim(weights)))
         weights = weights / (weights.max(initial=0) or 1)
     values = observed(image, preserve_range)
     return arrays.deliver(

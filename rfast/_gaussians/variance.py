@@ -141,7 +141,7 @@ def blurred_variance(
     maps = check_maps(sigma, None, None, shape := variance.shape, which, kind)
     arrays.check_out(out, shape)
     if weights is not None:
-        weights = check_weights(weights, variance, which.mapped)
+        weights = check_weights(weights, variance, which.of_weights(np.ndim(weights)))
     values = observed(variance, True)
     check_variances(values, "variance", "Mark missing pixels as NaN.")
     if not values.size:

@@ -5,13 +5,13 @@ reads, and misses edits to a kernel's callees. Here each compilation is one file
 went into it, written in one step and checked when it is read.
 """
 
-import contextlib
 import functools
 import hashlib
 import os
 import time
 from typing import NamedTuple
 
+from .._host import signals
 from .._host.settings import setting
 from . import folders, processor
 from .runtime import abi
@@ -88,7 +88,7 @@ def read(name: str) -> ObjectCode | None:
         path = os.path.join(folder, name)
         if not os.path.isfile(path):
             continue
-        with contextlib.suppress(OSError):
+        with signals.ignoring(OSError):
             data = _read(path)
             content = data[_CHECKSUM:]
             if data[:_CHECKSUM] == _checksum(name, content):
@@ -105,7 +105,7 @@ def _remove_outdated(folder: str, current: str) -> None:
     for name in os.listdir(folder):
         if name.startswith(f"{subject}-") and not name.startswith(f"{subject}-{version}-"):
             path = os.path.join(folder, name)
-            with contextlib.suppress(OSError):
+            with signals.ignoring(OSError):
                 if folder == folders.OWN or os.path.getmtime(path) < time.time() - _GRACE:
                     os.remove(path)
 
@@ -114,7 +114,7 @@ def save(name: str, code: ObjectCode) -> None:
     """Keep a compiled kernel, if there is room."""
     content = " ".join([code.symbol, *code.needs]).encode() + b"\n" + code.data
     for folder in folders.writable():
-        with contextlib.suppress(OSError):
+        with signals.ignoring(OSError):
             folders.write(os.path.join(folder, name), _checksum(name, content) + content)
             _log("saved to", os.path.join(folder, name))
             _remove_outdated(folder, name)

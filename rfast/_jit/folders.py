@@ -4,6 +4,7 @@ import contextlib
 import os
 import sys
 
+from .._host import signals
 from .._host.settings import setting
 
 PACKAGE = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
@@ -57,8 +58,8 @@ def write(path: str, data: bytes) -> None:
 
 def has_kernels() -> bool:
     """Tell whether anything has ever been compiled."""
-    for folder in readable():
-        with contextlib.suppress(OSError), os.scandir(folder) as entries:
+    for folder in filter(os.path.isdir, readable()):
+        with signals.ignoring(OSError), os.scandir(folder) as entries:
             if any(entry.name.endswith(SUFFIX) for entry in entries):
                 return True
     return False

@@ -5,6 +5,7 @@ import ctypes
 import functools
 from typing import Any
 
+from .._host import signals
 from . import elf, processor
 from .cache import ObjectCode
 from .stock import NeedsStockNumba
@@ -51,6 +52,8 @@ def load(code: ObjectCode) -> int:
     try:
         return _load_by_llvm(code)
     except (ImportError, OSError) as error:
+        if signals.is_the_programs(error):
+            raise
         raise NeedsStockNumba(f"no loader can run its code: {error}") from None
 
 

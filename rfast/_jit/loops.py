@@ -12,7 +12,7 @@ import os
 import threading
 from typing import Any
 
-from .._host import forks, threads
+from .._host import forks, signals, threads
 from .._host.settings import setting
 from .thread_pool import ThreadPool
 
@@ -21,12 +21,10 @@ _PF_FORKNOEXEC = 0x40
 
 def _is_fork() -> bool:
     """Tell, on Linux, whether this process was forked and has not run a new program."""
-    try:
-        with open("/proc/self/stat", "rb") as file:
-            flags = file.read().rpartition(b")")[2].split()[6]
-    except (OSError, IndexError):
-        return False
-    return bool(int(flags) & _PF_FORKNOEXEC)
+    with signals.ignoring(OSError, IndexError), open("/proc/self/stat", "rb") as file:
+        flags = file.read().rpartition(b")")[2].split()[6]
+        return bool(int(flags) & _PF_FORKNOEXEC)
+    return False
 
 
 @functools.cache

@@ -1,6 +1,5 @@
 """The parallel loop of a program that has chosen TBB. Such a program has Numba running."""
 
-import contextlib
 import ctypes
 import functools
 import multiprocessing
@@ -10,6 +9,7 @@ import sys
 import numba
 from numba.core.registry import cpu_target
 
+from .._host import signals
 from .kernel import CFunction
 from .runtime.abi import Convention
 from .runtime.decorators import Intrinsic
@@ -27,10 +27,10 @@ def spread(pool: int, task: int, payload: int, workers: int) -> None:
 def start_tbb() -> None:
     """Start the layer that the program has asked for, if it can be loaded."""
     cpu_target.target_context  # noqa: B018 (making it tells LLVM of the functions that the loop calls)
-    with contextlib.suppress(OSError):  # PyPI's library lies where Numba does not look
+    with signals.ignoring(OSError):  # PyPI's library lies where Numba does not look
         ctypes.CDLL(os.path.join(sys.prefix, "lib", "libtbb.so.12"))
     is_undecided = multiprocessing.get_start_method(allow_none=True) is None
-    with contextlib.suppress(ValueError):
+    with signals.ignoring(ValueError):
         numba.get_num_threads()
     if is_undecided:  # Numba has just settled it, and the program may yet want to choose
         multiprocessing.set_start_method(None, force=True)

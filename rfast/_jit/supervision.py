@@ -82,6 +82,7 @@ class _HideScripts:
                 raise ModuleNotFoundError(f"{name} is one of the program's own files", name=name)
 
 
+forks.precede_logging()
 _notice = _Notice()
 _one_at_a_time = threading.RLock()
 sys.meta_path.insert(0, _HideScripts())

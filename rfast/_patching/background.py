@@ -16,7 +16,7 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
-from .._host import imports
+from .._host import imports, signals
 from .._jit import folders
 
 TIME_LIMIT = 900  # seconds for one job
@@ -40,7 +40,7 @@ def _queue() -> str | None:
     name = f"queue-{hashlib.sha256(identity.encode()).hexdigest()[:12]}"
     for folder in folders.writable():
         path = os.path.join(folder, name)
-        with contextlib.suppress(OSError):
+        with signals.ignoring(OSError):
             os.makedirs(path, 0o700, exist_ok=True)
             if os.access(path, os.W_OK):
                 return path
@@ -69,7 +69,7 @@ def _lock(descriptor: int) -> None:
 def _marked(folder: str) -> Iterator[bool]:
     """Stand in for a lock, which Lustre and NFS may not offer. A dead process's mark expires."""
     mark = os.path.join(folder, "running")
-    with contextlib.suppress(OSError):
+    with signals.ignoring(OSError):
         if os.path.getmtime(mark) < time.time() - TIME_LIMIT:
             os.rmdir(mark)
     with contextlib.ExitStack() as cleanup:
@@ -89,6 +89,8 @@ def locked(folder: str) -> Iterator[bool]:
             _lock(file.fileno())
             is_ours = True
         except OSError as error:
+            if signals.is_the_programs(error):
+                raise
             is_ours = error.errno not in _HELD and cleanup.enter_context(_marked(folder))
         yield is_ours
 

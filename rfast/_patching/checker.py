@@ -6,15 +6,15 @@ import dataclasses
 import math
 import os
 import sys
-import threading
 from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
-from .._conventions import failures, originals
-from .._host import overheads
+from .._conventions import originals
+from .._conventions.caches import cached_property
+from .._host import forks, overheads, signals
 from .._records import differences
 from .._records.record import Arguments, Record, first_array
 from . import state
@@ -36,20 +36,21 @@ class Checker:
 
     def __init__(self) -> None:
         self._rows: dict[str, _Row] = collections.defaultdict(_Row)
-        self._lock = threading.Lock()
+        self._lock = forks.Lock()
         self._process = os.getpid()
         self.is_worker = False  # whose table nobody would read
         atexit.register(self.finish)
 
-    def add(self, name: str, gap: float, most: float, seconds: list[float]) -> None:
-        """Count a comparison."""
+    def add(self, name: str, gap: float, most: float, seconds: list[float] | None) -> None:
+        """Count the comparison of a call, or without `seconds` that of a value read later."""
         with self._lock:
             row = self._rows[name]
-            row.calls += 1
             row.gap = max(row.gap, gap)
             row.beyond += gap > most
-            row.ours += seconds[0]
-            row.theirs += seconds[1]
+            if seconds:
+                row.calls += 1
+                row.ours += seconds[0]
+                row.theirs += seconds[1]
         if gap > most and row.beyond == 1 and self._is_in_worker():
             print(f"rfast: in a worker, {name} differs by {gap:.1e}.", file=sys.stderr, flush=True)
 
@@ -70,30 +71,35 @@ class Checker:
             lines.append(f"{figures}  {name}" + "  <-- BEYOND THE BOUND" * (row.beyond > 0))
         return "\n".join(lines)
 
+    def cancel(self) -> None:
+        """Print no table when the program ends."""
+        atexit.unregister(self.finish)
+
     def finish(self) -> None:
         """Print the table, once."""
-        atexit.unregister(self.finish)
+        self.cancel()
         if not self._is_in_worker():
             print(self.table(), file=sys.stderr)
 
 
 def _is_the_programs(value: Any) -> bool:
     """Tell whether an argument is a function that could print, count or write if called twice."""
+    if isinstance(value, list | tuple):
+        return any(_is_the_programs(item) for item in value if callable(item))
     module = getattr(value, "__module__", None) or type(value).__module__
     known = "numpy", "scipy", "skimage", "_skimage2", "builtins"
     return callable(value) and str(module).partition(".")[0] not in known
 
 
-def _bound(record: Record, given: Arguments, result: Any) -> tuple[float, float]:
-    """Return the size to which a call's difference is relative, and the most that it may be."""
+def _bound(record: Record, given: Arguments, result: Any) -> float:
+    """Return the most that a call's difference may be."""
     tolerance = record.tolerance
     if not tolerance.double:
-        return 0.0, 0.0
+        return 0.0
     image = first_array(given["image"])
     call = SimpleNamespace(image=image, dtype=image.dtype, ndim=image.ndim, options=given)
     most = differences.bound(tolerance, [image, given.get("intensity_image")], result)
-    size = differences.size_of(tolerance, image, given.get("cval") or 0)
-    return size, max(most, tolerance.floor(call))
+    return max(most, tolerance.floor(call))
 
 
 class Comparison:
@@ -106,6 +112,7 @@ class Comparison:
             value for value in map(given.get, originals.OUTPUTS) if isinstance(value, np.ndarray)
         ]
         self._seconds = [0.0, 0.0]
+        self._checkers = state.checkers
 
     def _timed(self, side: int, function: Callable[..., Any], *args: Any) -> Any:
         start = overheads.clock()
@@ -115,25 +122,32 @@ class Comparison:
             self._seconds[side] += overheads.clock() - start
 
     def _quietly(self, side: int, function: Callable[..., Any], *args: Any) -> Any:
-        token = originals.is_checked.set(True)
+        token = originals.comparer.set(self._count_later)
         try:
             with np.errstate(all="ignore"):
                 return self._timed(side, function, *args)
         finally:
-            originals.is_checked.reset(token)
+            originals.comparer.reset(token)
 
-    def _count(self, ours: Any, theirs: Any) -> None:
-        try:
-            with np.errstate(all="ignore"):
-                size, most = _bound(self._record, self._given, theirs)
-                gap = differences.difference(ours, theirs, size, self._record.tolerance.share)
-        except Exception as error:  # nothing here may end the program
-            if failures.is_the_programs(error):
-                raise
-            gap, most = math.inf, 0.0
+    def _count(self, ours: Any, theirs: Any, seconds: list[float] | None) -> None:
+        gap, most = math.inf, 0.0
+        with signals.ignoring(Exception), np.errstate(all="ignore"):  # nothing may end the program
+            most = _bound(self._record, self._given, theirs)
+            gap = differences.difference(ours, theirs, self._size, self._record.tolerance.share)
         name = f"{self._record.original_module}.{self._record.name}"
-        for checker in state.checkers:
-            checker.add(name, gap, most, self._seconds)
+        for checker in self._checkers:
+            checker.add(name, gap, most, seconds)
+
+    def _count_later(self, ours: Any, theirs: Any) -> None:
+        self._count(ours, theirs, None)
+
+    @cached_property
+    def _size(self) -> float:
+        """The size to which a difference is relative."""
+        if not self._record.tolerance.double:
+            return 0.0
+        image = first_array(self._given["image"])
+        return differences.size_of(self._record.tolerance, image, self._given.get("cval") or 0)
 
     def make(self, twin: Run, original: Run, args: Any, options: dict[str, Any]) -> Any:
         """Return the original's result. If the twin hands over, the original has not yet run."""
@@ -146,13 +160,14 @@ class Comparison:
         try:
             result = theirs = self._timed(1, original, args, options)
         except Exception as error:
-            if not failures.is_the_programs(error):
-                self._count(ours, error)
+            if not signals.is_the_programs(error):
+                self._count(ours, error, self._seconds)
             raise
-        if self._record.reads:  # from other objects, since these remember what they have read
-            ours = self._quietly(0, self._record.reads, ours)
-            theirs = self._quietly(1, self._record.reads, original(args, options))
-        if isinstance(theirs, dict):  # the twin leaves out what scikit-image would compute for it
-            theirs = {key: theirs.get(key) for key in ours}
-        self._count([ours, *(copies[id(x)] for x in self._outputs)], [theirs, *self._outputs])
+        if self._record.outline:  # the twin's result gives the original's values, and compares them
+            result = ours
+        if reads := self._record.outline or self._record.reads:
+            ours = self._quietly(0, reads, ours)
+            theirs = self._quietly(1, reads, theirs)
+        ours = [ours, *(copies[id(output)] for output in self._outputs)]
+        self._count(ours, [theirs, *self._outputs], self._seconds)
         return result

@@ -4,13 +4,12 @@ Times here are estimates from a call's sizes and arguments, and no clock is read
 """
 
 import collections
-import contextlib
 import hashlib
 import os
 import pickle
 from typing import Any, NamedTuple
 
-from .._host import progress
+from .._host import progress, signals
 from .._jit import folders
 from .._jit.nonblocking import Missing
 
@@ -68,7 +67,7 @@ class Requests:
         if job.name in self._queued:
             return
         self._queued.add(job.name)
-        with contextlib.suppress(Exception):  # no failure here is the program's concern
+        with signals.ignoring(Exception):  # no failure here is the program's concern
             if queue := background.queue():
                 self._files[job.kind] = os.path.join(queue, f"{job.name}.job")
                 folders.write(self._files[job.kind], pickle.dumps(job))
@@ -84,7 +83,7 @@ class Requests:
             return False
         self._awaited.add(job.name)
         progress.tell_once(progress.COMPILING)
-        with contextlib.suppress(Exception):
+        with signals.ignoring(Exception):
             background.do_now(pickle.dumps(job))
             return True
         return False

@@ -2,8 +2,8 @@
 
 import collections
 import sys
-import threading
 import time
+from _thread import allocate_lock, get_ident, start_new_thread  # before gevent can replace them
 
 from . import names, samples, state
 from .samples import Sample
@@ -36,11 +36,13 @@ class Report:
         self._has_threads = False
         self._originals: dict[object, str] = {}
         self._start = time.perf_counter()
-        self._thread = threading.get_ident()
-        self._done = threading.Event()
-        self._watcher = threading.Thread(target=self._watch, name="rfast report", daemon=True)
+        self._thread = get_ident()
+        self._is_recording = allocate_lock()
+        self._is_watching = allocate_lock()
+        self._is_recording.acquire()
+        self._is_watching.acquire()
         state.reports.append(self)
-        self._watcher.start()
+        start_new_thread(self._watch, ())  # which the program's `threading` does not list
 
     def add(self, name: str, reason: str, seconds: float) -> None:
         """Count one call. It has a `reason` if it went to the original."""
@@ -50,7 +52,7 @@ class Report:
     def _look(self) -> list[Sample]:
         """Return what the threads are doing. Others may only seem busy, as a notebook's do."""
         frames = sys._current_frames()
-        del frames[threading.get_ident()]
+        del frames[get_ident()]
         if len(self._originals) != names.count():
             self._originals = names.by_code()
         found = []
@@ -63,13 +65,16 @@ class Report:
 
     def _watch(self) -> None:
         last = self._start
-        while not self._done.wait(_INTERVAL):
-            found = self._look()
-            now = time.perf_counter()
-            self._has_threads |= len(found) > 1
-            for sample in found:
-                self._sampled[sample] += (now - last) / len(found)
-            last = now
+        try:
+            while not self._is_recording.acquire(timeout=_INTERVAL):
+                found = self._look()
+                now = time.perf_counter()
+                self._has_threads |= len(found) > 1
+                for sample in found:
+                    self._sampled[sample] += (now - last) / len(found)
+                last = now
+        finally:
+            self._is_watching.release()
 
     def _summary(self, total: float) -> list[str]:
         parts = dict.fromkeys(samples.PARTS, 0.0)
@@ -85,8 +90,8 @@ class Report:
 
     def finish(self) -> str:
         """Stop, and return the tables."""
-        self._done.set()
-        self._watcher.join()
+        self._is_recording.release()
+        self._is_watching.acquire()
         state.reports.remove(self)
         served: Rows = []
         passed: Rows = []

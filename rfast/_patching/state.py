@@ -1,11 +1,12 @@
 """What all parts of a patch share."""
 
 import contextlib
-import threading
 from collections.abc import Iterator
 from typing import Any
 
-lock = threading.RLock()
+from .._host import forks
+
+lock = forks.Lock()
 active: list[Any] = []  # the patches, innermost last
 reports: list[Any] = []  # that are being recorded
 checkers: list[Any] = []  # that compare each served call with the original

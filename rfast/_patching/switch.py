@@ -1,15 +1,18 @@
 """Turns a patch on and off."""
 
+import functools
 import sys
-from collections.abc import Iterable
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterable
 from importlib.machinery import ModuleSpec
 from types import ModuleType
-from typing import Any
+from typing import Any, ParamSpec, TypeVar
 
 from .._conventions import mirrors
 from .._host.imports import Finder
 from . import names, state
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
 class _AfterImport(Finder):
@@ -38,7 +41,7 @@ _finder: Any = _AfterImport()
 
 
 class _Patch:
-    """One call of `patch`, which a ``with`` block undoes."""
+    """One call of `patch`, which a ``with`` block undoes. It is a decorator too."""
 
     def __init__(self, is_nonblocking: bool, checks: bool, skipped: set[str]) -> None:
         self.is_nonblocking = is_nonblocking
@@ -52,15 +55,37 @@ class _Patch:
     def __enter__(self) -> None:
         pass
 
-    def __exit__(self, *_: object) -> None:
+    def _undo(self) -> bool:
+        """Tell whether the patch was still active."""
         with state.lock:
-            if self in state.active:
-                state.active.remove(self)
-                _settle()
-                if not state.active:
-                    names.restore()
-                if self.checker:
-                    self.checker.finish()
+            if self not in state.active:
+                return False
+            state.active.remove(self)
+            _settle()
+            if not state.active:
+                names.restore()
+            return True
+
+    def __exit__(self, *_: object) -> None:
+        if self._undo() and self.checker:
+            self.checker.finish()
+
+    def __call__(self, function: Callable[P, T]) -> Callable[P, T]:
+        """Patch during each call of a function, and not from now on."""
+        import inspect
+
+        if self._undo() and self.checker:
+            self.checker.cancel()
+        later = inspect.isgeneratorfunction, inspect.iscoroutinefunction, inspect.isasyncgenfunction
+        if not callable(function) or any(test(function) for test in (inspect.isclass, *later)):
+            raise TypeError("patch() decorates plain functions; use `with rfast.patch():` instead")
+
+        @functools.wraps(function)
+        def patched(*args: P.args, **options: P.kwargs) -> T:
+            with _start(_Patch(self.is_nonblocking, bool(self.checker), self.skipped)):
+                return function(*args, **options)
+
+        return patched
 
     def __repr__(self) -> str:
         return f"<rfast patch, {'active' if self in state.active else 'undone'}>"
@@ -72,19 +97,22 @@ def _settle() -> None:
     state.checkers = [patch.checker for patch in state.active if patch.checker]
 
 
-def begin(*, is_nonblocking: bool, check: bool = False, skip: str | Iterable[str] = ()) -> _Patch:
-    """Start a patch. Under a nonblocking one, originals serve while another process compiles."""
-    skipped = mirrors.twins_named(skip)
+def _start(patch: _Patch) -> _Patch:
     with state.lock:
         if _finder not in sys.meta_path:
             sys.meta_path.insert(0, _finder)
         names.replace()
-        state.active.append(_Patch(is_nonblocking and not check, check, skipped))
+        state.active.append(patch)
         _settle()
-        return state.active[-1]
+    return patch
 
 
-def patch(*, check: bool = False, skip: str | Iterable[str] = ()) -> AbstractContextManager[None]:
+def begin(*, is_nonblocking: bool, check: bool = False, skip: str | Iterable[str] = ()) -> _Patch:
+    """Start a patch. Under a nonblocking one, originals serve while another process compiles."""
+    return _start(_Patch(is_nonblocking and not check, check, mirrors.twins_named(skip)))
+
+
+def patch(*, check: bool = False, skip: str | Iterable[str] = ()) -> _Patch:
     """Route every function of SciPy and scikit-image that has a twin through rfast.
 
     Functions built on them, such as ``slic``, gain as far as they
@@ -105,7 +133,7 @@ def patch(*, check: bool = False, skip: str | Iterable[str] = ()) -> AbstractCon
     Returns
     -------
     context manager
-        Undoes this patch at its end.
+        Undoes this patch at its end. As a decorator, it patches during each call of the function.
 
     See Also
     --------

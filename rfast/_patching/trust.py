@@ -8,6 +8,7 @@ import re
 import sys
 import warnings
 
+from .._host import signals
 from .._jit import folders
 
 _TESTED = {
@@ -30,11 +31,9 @@ def _file_name() -> str:
 def remember(passed: list[str]) -> bool:
     """Save the twins that agree with the installed originals, and tell whether that worked."""
     for folder in folders.writable():
-        try:
+        with signals.ignoring(OSError):
             folders.write(os.path.join(folder, _file_name()), json.dumps(passed).encode())
-        except OSError:
-            continue
-        return True
+            return True
     return False
 
 
@@ -46,11 +45,9 @@ def _verified(library: str) -> list[str] | None:
     if release and release[1] in _TESTED[library]:
         return None
     for folder in folders.writable():
-        try:
-            with open(os.path.join(folder, _file_name()), "rb") as file:
-                return list(json.load(file))
-        except (OSError, ValueError, TypeError):
-            continue
+        path = os.path.join(folder, _file_name())
+        with signals.ignoring(OSError, ValueError, TypeError), open(path, "rb") as file:
+            return list(json.load(file))
     warnings.warn(
         f"rfast was not tested with {library} {version}, so a patch leaves its functions as they "
         "are. Run `python -m rfast verify` once, and it will use those that give the same results.",

@@ -161,6 +161,6 @@ RECORDS = [
             smallest=5,
         ),
         Tolerance(2e-3, 1e-9, power=0),
-        hands_over="An image has NaN.",
+        hands_over="An image has NaN. Under a patch, a window has very little contrast.",
     ),
 ]

@@ -43,7 +43,9 @@ _OF_DEVIATIONS = Tolerance(
     "For floats, the square root of the type's precision, times the window's largest magnitude. "
     "The original's standard deviation is no more precise than that.",
 )
-_FOR_THRESHOLDS = "`k` or `r` is a map, or it widens the result's type."
+_FOR_THRESHOLDS = (
+    "`k` or `r` is a map, or it widens the result's type. Under a patch, floats are not 2-D."
+)
 
 _LEVELS = Draws({"hist": (None,)}, smallest=5, served=0.6)
 _OF_HISTOGRAMS = Cost(8.4, 700, work.histogram, losses.looks_flat)

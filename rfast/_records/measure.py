@@ -30,17 +30,12 @@ def _names(ndim: int, spacing: Any, image: Any) -> list[str]:
 
 
 def _read(regions: list[Any]) -> dict[str, list[Any]]:
-    """Read those properties of the first regions. The earliest are read twice, to be in a batch."""
+    """Read those properties of the first regions."""
     if not regions:
         return {}
     first = regions[0]
     names = _names(first._ndim, first._spacing, first._intensity_image)
-    chosen = regions[:2] + regions[:200]
-    for region in chosen[:2]:
-        for name in names:
-            region[name]
-        region._cache.clear()
-    return {name: [region[name] for region in chosen] for name in names}
+    return {name: [region[name] for region in regions[:200]] for name in names}
 
 
 def _in_loop(function: Function, image: Any) -> Any:
@@ -124,6 +119,7 @@ RECORDS = [
         _MEASURES,
         hands_over=_HANDS_OVER,
         reads=_read,
+        outline=lambda regions: [(region.label, region.bbox) for region in regions],
     ),
     Record(
         "measure.regionprops_table",

@@ -91,6 +91,7 @@ class Record(NamedTuple):
     colour: Sequence[Use] = ()  # the same, of an RGB image
     is_patched: bool = True
     reads: Function | None = None  # returns the values of a result that is not plain arrays
+    outline: Function | None = None  # returns all but the values that a result computes on demand
 
     @property
     def package(self) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from . import common, losses
-from .record import Arguments, Call, Cost, Draws, Function, Record
+from .record import Arguments, Call, Cost, Deviation, Draws, Function, Record
 from .uses import of_mask, on_labels, tiled
 
 
@@ -60,6 +60,13 @@ RECORDS = [
             is_unsafe=_takes_minutes,
         ),
         hands_over="The flood reaches NaN, a label has over 32 bits, or `offset` is off centre.",
+        deviations=[
+            Deviation(
+                "`watershed` with markers and mask in Fortran order",
+                "Floods nothing.",
+                "Gives the right result.",
+            )
+        ],
         usual=[
             lambda f, image: _from_dots(f, image, watershed_line=True),
             lambda f, image: _from_dots(f, image, mask=image > image.mean()),

@@ -17,6 +17,9 @@ from .series import Lines, Positions
 _BAND = 1 << 19  # samples at a time
 
 _STEPS = 1e-90, 1e90  # the coefficients and lambda go with the cube of a step
+# The relative error that a position may have gathered, in float64 and in float32.
+_ROUNDING = 16 * 2.0**-52
+_SINGLE_ROUNDING = 2 * 2.0**-23
 
 
 class FittedSpline(PPoly):
@@ -47,6 +50,11 @@ class FittedSpline(PPoly):
         """Return the integral from `a` to `b`."""
         return super().integrate(float(self._read(a)), float(self._read(b)), extrapolate)
 
+    def solve(self, y: float = 0.0, discontinuity: bool = True, extrapolate: Any = None) -> Array:
+        """Return where the spline equals `y`. For a periodic one, that is within one period."""
+        extrapolate = self.extrapolate if extrapolate is None else extrapolate
+        return super().solve(y, discontinuity, extrapolate != "periodic" and bool(extrapolate))
+
     def derivative(self, nu: int = 1) -> Any:
         """Return the spline's derivative of this order."""
         return self._in_calendar(super().derivative(nu))
@@ -74,10 +82,35 @@ def _check_positions(positions: Array, missing: Array, size: int) -> Array:
 
 
 def _check_period(period: Any) -> float:
+    is_in_months = isinstance(period, np.timedelta64) and np.datetime_data(period.dtype)[0] in (
+        "Y",
+        "M",
+    )
+    if is_in_months or isinstance(period, str):
+        raise checks.WrongType(
+            f"period must be a number or a duration of one length; got {period!r}. Give days, "
+            "such as 365.25 for a year or np.timedelta64(7, 'D') for a week."
+        )
     days, _, calendar = read_positions(period)
     if days.ndim or calendar or not _STEPS[0] < days < _STEPS[1]:
         raise checks.Refusal(f"period must be one positive number or duration; got {period!r}")
     return float(days)
+
+
+def _phases(positions: Array, period: float, precision: float) -> Array:
+    """Return positions within one period. Those that differ only by rounding become equal."""
+    error = precision * max(float(abs(positions).max()), period)
+    phases = positions % period
+    phases[phases > period - error] = 0
+    order = np.argsort(phases)
+    ordered = phases[order]
+    starts = np.flatnonzero(np.diff(ordered, prepend=-np.inf) > error)
+    counts = np.diff(starts, append=len(ordered))
+    firsts = np.repeat(ordered[starts], counts)
+    lasts = np.repeat(ordered[starts + counts - 1], counts)
+    # Dense samples may form a long chain of small steps, and are then truly distinct.
+    phases[order] = np.where(lasts - firsts <= 2 * error, firsts, ordered)
+    return phases
 
 
 def _check_weights(weights: Any, samples: Array, axis: int, missing: Array) -> Array:
@@ -178,7 +211,9 @@ def fit_spline(
     positions, missing, calendar = read_positions(x)
     length = 0.0 if period is None else _check_period(period)
     positions = _check_positions(positions, missing, size)
-    positions = positions % length if length else positions
+    if length:
+        is_single = getattr(x, "dtype", None) == np.float32
+        positions = _phases(positions, length, _SINGLE_ROUNDING if is_single else _ROUNDING)
     weights = _check_weights(weights, samples, axis, missing)
     count = math.prod(shape)
     lams = np.empty(shape)

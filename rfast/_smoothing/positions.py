@@ -8,6 +8,7 @@ import numpy as np
 from .._conventions import checks
 from .._conventions.arrays import Array
 from .._conventions.missing import is_absent
+from .._host import signals
 
 _DAY = datetime.timedelta(days=1)
 _GREGORIAN = "standard", "gregorian", "proleptic_gregorian"
@@ -22,7 +23,9 @@ def _without_unit(x: Any) -> Any:
         return x
     try:
         days = bare.to("day")
-    except (TypeError, ValueError):
+    except (TypeError, ValueError) as error:
+        if signals.is_the_programs(error):
+            raise
         checks.check_plain(bare, "x")
         days = bare
     return days.value if hasattr(days, "unit") else days.magnitude
@@ -49,6 +52,8 @@ def _days_of_array(times: Array) -> Array:
         days = times.astype("M8[D]")
         return _days_of_array(days - np.datetime64(0, "D")) + _days_of_array(times - days)
     if times.dtype.kind == "m":
+        if np.datetime_data(times.dtype)[0] in ("Y", "M"):
+            raise checks.WrongType("years and months have no one length; give durations in days")
         return np.asarray(times / np.timedelta64(1, "D"))
     if times.dtype.kind not in "buif":
         raise checks.WrongType(f"x must hold real numbers, dates or durations; got {times.dtype}")

@@ -1,5 +1,6 @@
 """The guided filter."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -16,12 +17,19 @@ from .._jit.runtime.memory import flat, flat_input
 from .._kernels.windows import guided as kernels
 
 _MOST_GUIDES = 16
+_MOST_CONTRAST = 32  # in float32, over the root of eps; an error is up to so many last bits
 
 
 def _level(plane: Array) -> float:
     """Return a value that is far from 0 for the plane's variations, and would cost digits."""
     level, spread = level_and_spread(plane)
     return level if abs(level) > 2 * spread else 0.0
+
+
+def _contrast(plane: Array, unit: float, level: float) -> float:
+    """Return how far the known values lie from the level, once they are scaled."""
+    low, high = (float(f.reduce(np.asarray(plane), None)) for f in (np.fmin, np.fmax))
+    return max(high - level, level - low) * unit
 
 
 def _fill(target: Array, plane: Array, unit: float, level: float) -> None:
@@ -153,13 +161,19 @@ def guided_filter(
     inner = (..., *(slice(m, -m or None) for m in margins))
     windows = centred(sides, "nearest" if mode == "constant" else mode, first_axis=1)
     halos = window_halos(len(shape) + 1, windows * 2)[1:]
+    borders = [cval - level * unit for unit, level in zip(units, levels, strict=True)]
     for band in with_progress("guided filter", bands(shape, halos)):
         parts = [plane[band.read] for plane in sources]
-        planes = np.empty((count, *np.add(parts[0].shape, np.multiply(margins, 2))), dtype)
-        for target, part, unit, level in zip(planes, parts, units, levels, strict=False):
+        kind = dtype
+        if dtype == arrays.FLOAT32:  # a variance is a difference of squares, which may dwarf eps
+            contrasts = [*map(_contrast, parts, units, levels), *(borders if any(margins) else ())]
+            if not np.abs(contrasts).max() <= _MOST_CONTRAST * math.sqrt(eps):
+                kind = arrays.FLOAT64
+        planes = np.empty((count, *np.add(parts[0].shape, np.multiply(margins, 2))), kind)
+        for k, part in enumerate(parts):
             if any(margins):
-                target[...] = cval - level * unit
-            _fill(target[inner], part, unit, level)
+                planes[k] = borders[k]
+            _fill(planes[k][inner], part, units[k], levels[k])
         filtered = _filter(planes, len(leaders), images, windows, eps)[inner]
         for k, plane, target in zip(
             images, filtered, arrays.channels_first(result, channel_axis), strict=True

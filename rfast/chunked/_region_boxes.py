@@ -17,6 +17,7 @@ from .._conventions.arrays import Array
 from .._engine.masks.measures import slices_of
 from .._engine.regions import pages, tables
 from .._engine.regions.properties import Properties, offered
+from .._engine.regions.skimage_class import Region
 from .._kernels.regions import masks
 from ._dask import Lazy
 from ._passes import Pass, Place
@@ -159,7 +160,7 @@ def _measure(request: Request, sums: RegionSums, complete: dict[int, list[_Piece
             image = np.broadcast_to(image.dtype.type(0), shape)
         options = {"spacing": request.spacing, "extra_properties": request.extras}
         places = zip(slices_of(boxes), index.tolist(), strict=True)
-        made = [tables.Region(*place, labels, image, True, **options) for place in places]
+        made = [Region(*place, labels, image, True, **options) for place in places]
         for region, cache in zip(made, caches, strict=True):
             region._cache = cache
         return made

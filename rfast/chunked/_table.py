@@ -1,6 +1,5 @@
 """The chunked `regionprops_table`."""
 
-import warnings
 from functools import partial
 from types import SimpleNamespace
 from typing import Any
@@ -77,7 +76,7 @@ def regionprops_table(c: Call) -> Any:
     shades = (
         None if image is None else np.ones(block.shape + image.shape[block.ndim :], image.dtype)
     )
-    with warnings.catch_warnings(action="ignore"):
+    with np.errstate(all="ignore"):
         trial = c.eager(intensity_image=shades)(block)
     spacing = np.array(checks.spacing(c.spacing, labels.ndim))
     names = tables.own_names(c.properties, c.extra_properties)

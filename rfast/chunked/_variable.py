@@ -94,7 +94,9 @@ def _build(c: Call) -> Any:
     check_adjoint(c.adjoint, c.weights, border[1])
     shape = tuple(image.shape[axis] for axis in which.mapped)
     maps = _lazy_maps(c.sigma, c.sigma_across, c.direction, shape, len(which.blurred))
-    extra = [] if c.weights is None else [lazy_weights(c.weights, image, which.mapped)]
+    extra = []
+    if c.weights is not None:
+        extra = [lazy_weights(c.weights, image, which.of_weights(np.ndim(c.weights)))]
     if not image.size:
         return image.astype(dtype)
 

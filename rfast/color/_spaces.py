@@ -136,7 +136,7 @@ def lab2rgb(
     result, clipped = _convert(lab, channel_axis, spaces.FROM_LAB, matrix)
     if clipped and not originals.patched.get():
         checks.warn(f"{clipped} colours have a negative Z, which was set to 0")
-    elif clipped and not originals.is_checked.get():
+    elif clipped and not originals.comparer.get():
         # The original's warning has the count, so it converts as many colours that are as bad.
         colours = np.broadcast_to([0.0, 0.0, 99.0], (clipped, 3))
         originals.call_as_user(original_of("color.lab2rgb"), (colours,), {})

@@ -10,10 +10,16 @@ from .._conventions import arrays, checks, filtering, layouts, originals, releas
 from .._conventions.arrays import Array
 from .._conventions.outputs import Output
 from .._conventions.twins import twin
-from .._engine.masks.measures import present_boxes
+from .._engine.masks.measures import present_boxes, slices_of
 from .._engine.windows import extremes
 from .._jit.runtime.memory import flat, flat_input
 from .._kernels.peaks import search
+
+_LARGE_BOX = 4096  # pixels
+
+
+def _limits(dtype: np.dtype[Any]) -> Any:
+    return np.finfo(dtype) if dtype.kind == "f" else np.iinfo(dtype)
 
 
 def _interior(shape: tuple[int, ...], exclude_border: Any, min_distance: Any) -> tuple[slice, ...]:
@@ -58,14 +64,36 @@ def _best(image: Array, found: Array, groups: Array, most: float, rule: tuple[An
     return found[np.arange(len(found)) - np.searchsorted(groups, groups) < most]
 
 
+def _equals_maximum(image: Array, footprint: Array) -> Array:
+    window = extremes.scipy_footprint(image.ndim, None, footprint, "nearest", 0, None)
+    maximum = extremes.extremes_filter(image, [extremes.Sweep.of(*window, False, 0)])
+    return image == filtering.apply(maximum, image, Output(image.dtype))
+
+
 def _plain_peaks(image: Array, footprint: Array) -> Array:
     """Mark the pixels that equal their window's maximum, unless all do."""
     if footprint.size == 1 or image.size == 1:
         return np.ones(image.shape, bool)
-    window = extremes.scipy_footprint(image.ndim, None, footprint, "nearest", 0, None)
-    maximum = extremes.extremes_filter(image, [extremes.Sweep.of(*window, False, 0)])
-    marks = image == filtering.apply(maximum, image, Output(image.dtype))
+    marks = _equals_maximum(image, footprint)
     return np.zeros(image.shape, bool) if marks.all() else marks
+
+
+def _under_crosses(mask: Array, combine: np.ufunc) -> Array:
+    """Combine each pixel with its neighbours along the axes, which are False beyond the border."""
+    result = mask.copy()
+    for axis in range(mask.ndim):
+        padded = np.pad(np.moveaxis(mask, axis, 0), [(1, 1)] + [(0, 0)] * (mask.ndim - 1))
+        lines = np.moveaxis(result, axis, 0)
+        combine(lines, combine(padded[2:], padded[:-2]), out=lines)
+    return result
+
+
+def _peaks_by_filter(image: Array, mask: Array, footprint: Array) -> Array:
+    """Mark the peaks of one region, in its box, in a time that does not depend on its values."""
+    marks = _equals_maximum(np.where(mask, image, _limits(image.dtype).min), footprint) & mask
+    if np.array_equal(marks, mask):
+        return mask & ~_under_crosses(_under_crosses(mask, np.logical_and), np.logical_or)
+    return marks
 
 
 def _thin_parts(labels: Array, pixels: Array) -> Array:
@@ -81,28 +109,42 @@ def _thin_parts(labels: Array, pixels: Array) -> Array:
     return ~is_covered
 
 
+def _search(image: Array, labels: Array, footprint: Array, index: Array, boxes: Array) -> Any:
+    """Look round each pixel, nearest first. Return the peaks, and the outcome for each region."""
+    marks = np.zeros(image.shape, bool)
+    outcomes = np.full(len(index), search.COSTLY, np.uint8)
+    if footprint.size > image.size // 16 + _LARGE_BOX:  # even to list it would be slow
+        return marks, outcomes
+    offsets = np.argwhere(footprint) - np.array(footprint.shape) // 2
+    offsets = offsets[np.argsort((offsets**2).sum(axis=1))]
+    strides = layouts.flat_steps(image.shape)
+    in_row = offsets[~offsets[:, :-1].any(axis=1), -1]
+    sizes = strides, offsets, int(-1 in in_row and 1 in in_row), index, np.ascontiguousarray(boxes)
+    search.mark_peaks(
+        flat_input(image), flat(labels), *sizes, flat(marks), outcomes, work=image.size
+    )
+    return marks, outcomes
+
+
 def _labelled_peaks(image: Array, labels: Array, footprint: Array) -> Array:
     """Mark the peaks of each label. A region that is all peaks keeps only its thin parts."""
     top = int(labels.max())
     if footprint.size == 1 or top < 1:
         return labels > 0
-    offsets = np.argwhere(footprint) - np.array(footprint.shape) // 2
-    offsets = offsets[np.argsort((offsets**2).sum(axis=1))]
-    if not len(offsets) or offsets[0].any():
+    if not (footprint.size and footprint[*np.array(footprint.shape) // 2]):
         originals.use("the footprint lacks its centre")
     index, boxes = present_boxes(labels, top)
-    marks = np.zeros(image.shape, bool)
-    is_flat = np.empty(len(index), bool)
-    strides = layouts.flat_steps(image.shape)
-    in_row = offsets[~offsets[:, :-1].any(axis=1), -1]
-    sizes = strides, offsets, int(-1 in in_row and 1 in in_row), index, np.ascontiguousarray(boxes)
-    search.mark_peaks(
-        flat_input(image), flat(labels), *sizes, flat(marks), is_flat, work=image.size
-    )
-    if is_flat.any():
+    marks, outcomes = _search(image, labels, footprint, index, boxes)
+    is_large = np.diff(boxes).prod(axis=(1, 2)) > _LARGE_BOX
+    outcomes[is_large & (outcomes == search.FLAT)] = search.COSTLY
+    if (is_flat := outcomes == search.FLAT).any():
         pixels = np.flatnonzero(marks)
         pixels = pixels[np.isin(flat(labels)[pixels], index[is_flat])]
         flat(marks)[pixels] = _thin_parts(labels, pixels)
+    is_costly = outcomes == search.COSTLY
+    for label, box in zip(index[is_costly], slices_of(boxes[is_costly]), strict=True):
+        mask = labels[box] == label
+        np.copyto(marks[box], _peaks_by_filter(image[box], mask, footprint), where=mask)
     return marks
 
 
@@ -184,7 +226,10 @@ def peak_local_max(
     if not 1 <= min_distance < 2**31:
         originals.use("min_distance is below 1")
     if footprint is None:
-        footprint = np.broadcast_to(True, (2 * min_distance + 1,) * image.ndim)
+        if not isinstance(min_distance, int | np.integer):
+            raise checks.WrongType(f"min_distance must be an integer; got {min_distance!r}")
+        reaches = [min(min_distance, side) for side in image.shape]  # a longer one sees no more
+        footprint = np.broadcast_to(True, [2 * reach + 1 for reach in reaches])
     if not isinstance(footprint, np.ndarray) or footprint.ndim != image.ndim:
         originals.use("the footprint is not an array with the image's axes")
     interior = _interior(image.shape, exclude_border, min_distance)
@@ -200,8 +245,7 @@ def peak_local_max(
         marks = _plain_peaks(image, footprint) & (image > threshold)
         found = np.flatnonzero(_within(interior, marks, bool))
     else:
-        limits = np.finfo(image.dtype) if image.dtype.kind == "f" else np.iinfo(image.dtype)
-        if np.any(limits.min > threshold):
+        if np.any(_limits(image.dtype).min > threshold):
             originals.use("the background would be above the threshold")
         labels = _within(interior, labels, np.int32)
         found = np.flatnonzero(_labelled_peaks(image, labels, footprint) & (image > threshold))

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, dimensions
+from .._conventions import arrays, checks, dimensions, originals
 from .._conventions.arrays import Array
 from .._conventions.twins import twin
 from .._engine.gaussian.choice import Purpose
@@ -76,6 +76,8 @@ def _plane_tensor(image: ArrayLike, sigma: Any, spacing: Any) -> list[Array]:
     """Round as the original does, since the corners of a symmetric shape tie."""
     array, sigma, spacing = squeezed(arrays.numeric(image), sigma, spacing)
     array = dimensions.image_of_rank(array, (2,))
+    if array.dtype.char == "f" and originals.patched.get() and 0 < arrays.peak_of(array) < 1e-6:
+        originals.use("the original's fourth powers underflow in float32")
     return tensor_elements(array, sigma, "constant", 0, spacing, "auto", Purpose.TIES)
 
 

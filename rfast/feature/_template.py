@@ -13,6 +13,8 @@ from .._jit.runtime.memory import flat
 from .._kernels.patterns import running, scores
 
 _MODES = "constant", "edge", "reflect", "symmetric", "wrap"
+_FFT_ERROR = 3.0  # in last bits of the largest sum of products that could occur
+_BOUNDS = {arrays.FLOAT32: 2e-3, arrays.FLOAT64: 1e-9}
 
 
 def _window_sums(padded: Array, runs: list[running.Run]) -> Array:
@@ -30,6 +32,15 @@ def _window_sums(padded: Array, runs: list[running.Run]) -> Array:
 def _row_starts(array: Array, counts: list[int]) -> Array:
     rows = np.arange(0, array.size, array.shape[-1]).reshape(array.shape[:-1])
     return rows[tuple(map(slice, counts[:-1]))].ravel()
+
+
+def _least_trusted(peak: float, template: Array, dtype: np.dtype[Any]) -> float:
+    """Return the denominator at which the error of the original's FFT reaches a patch's bound."""
+    if not originals.patched.get():
+        return 0.0
+    coarsest = dtype if template.dtype.char not in "ef" else arrays.FLOAT32
+    error = _FFT_ERROR * float(np.finfo(coarsest).eps) * peak * abs(template.astype(float)).sum()
+    return error / _BOUNDS[dtype]
 
 
 @twin()
@@ -80,7 +91,8 @@ def match_template(
         originals.use("the images' axes or the mode are unusual")
     if np.less(image.shape, template.shape).any():
         raise checks.Refusal(f"a template of {template.shape} does not fit in {image.shape}")
-    if np.ndim(constant_values) or not arrays.peak_of(image) + arrays.peak_of(template) < 1e15:
+    peak = arrays.peak_of(image)
+    if np.ndim(constant_values) or not peak + arrays.peak_of(template) < 1e15:
         originals.use("an image has NaN or huge values, or there are several constants")
     dtype = arrays.float_type(image.dtype)
     sides = template.shape
@@ -103,7 +115,8 @@ def match_template(
     sums = _window_sums(padded, runs)
     squares = _window_sums(padded, [runs[0]._replace(squares=True), *runs[1:]])
     mean = template.mean()
-    numbers = template.size, mean, np.sum((template - mean) ** 2), np.finfo(dtype).eps
+    trusted = _least_trusted(max(peak, abs(constant_values)), template, dtype)
+    numbers = template.size, mean, np.sum((template - mean) ** 2), np.finfo(dtype).eps, trusted
     counts = [run.count for run in runs]
     starts = np.stack([_row_starts(sums, counts), _row_starts(products, counts)], 1)
     scores.normalize(
@@ -115,4 +128,7 @@ def match_template(
         flat(products),
         work=sums.size // 2,
     )
-    return products[tuple(map(slice, counts))]
+    result = products[tuple(map(slice, counts))]
+    if trusted and arrays.has_nan(result):
+        originals.use("the original's rounding decides the score of a window with little contrast")
+    return result

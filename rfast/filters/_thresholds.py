@@ -1,6 +1,7 @@
 """The twins of the thresholds that follow the local mean and deviation."""
 
 import math
+import operator
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._conventions import arrays, checks, dimensions, filtering, originals
-from .._conventions.arrays import FLOAT32, FLOAT64, Array
+from .._conventions.arrays import FLOAT64, Array
 from .._conventions.bands import Halo
 from .._conventions.noise import common_level
 from .._conventions.outputs import Output
@@ -16,25 +17,53 @@ from .._conventions.twins import twin
 from .._design.sparse import folded
 from .._engine.windows.boxes import centred, check_side, filter_box
 from .._jit.runtime.memory import flat, flat_input
-from .._kernels.windows.statistics import Threshold, first_two_powers, thresholds, whole_thresholds
+from .._kernels.windows.statistics import (
+    Threshold,
+    first_two_powers,
+    integral_sums,
+    thresholds,
+    whole_thresholds,
+)
+
+
+def _by_rule(moments: Array, rule: Threshold, kind: np.dtype[Any]) -> Array:
+    result = np.empty(moments.shape[1:], kind)
+    rule = Threshold(*map(float, rule))
+    thresholds(*map(flat_input, moments), rule, flat(result), work=result.size)
+    return result
 
 
 def _thresholds(
     values: Array, sides: list[int], rule: Threshold, kind: np.dtype[Any], is_whole: bool
 ) -> Array:
-    """Take the moments in float64, or under a patch with the original's roundings."""
-    windows = centred(sides, "mirror", 1)
-    as_original = originals.patched.get() and kind == FLOAT32
-    # Exact sums give the original's very bits. Means keep flat floats flat.
-    sums = is_whole or as_original
-    planes = np.empty((2, *values.shape), FLOAT32 if as_original else FLOAT64)
+    """Take the moments in float64. Exact sums give the original's bits; means keep floats flat."""
+    planes = np.empty((2, *values.shape))
     first_two_powers(flat_input(values), rule.level, flat(planes), work=values.size // 2)
-    planes = filter_box(planes, windows, "sum" if sums else "mean", dtype=FLOAT64)
-    moments = map(flat_input, planes.astype(kind) if as_original else planes)
-    result = np.empty(values.shape, kind)
-    rule = rule._replace(samples=math.prod(sides) if sums else 1)
-    thresholds(*moments, Threshold(*map(float, rule)), flat(result), work=values.size)
-    return result
+    planes = filter_box(planes, centred(sides, "mirror", 1), "sum" if is_whole else "mean")
+    return _by_rule(planes, rule._replace(samples=math.prod(sides) if is_whole else 1), kind)
+
+
+def _original_rounds(image: Array, sides: list[int]) -> bool:
+    """Tell whether the original's sums over the whole padded image are inexact."""
+    if image.dtype.kind == "f":
+        return True
+    peak = 255 if image.itemsize == 1 else arrays.peak_of(image)
+    return peak**2 * math.prod(map(operator.add, image.shape, sides)) >= 2**53
+
+
+def _by_integral_images(image: Array, sides: list[int], rule: Threshold) -> Array:
+    """Round as the original does, which decides the deviation of a flat window."""
+    if image.ndim != 2 or not image.size:
+        originals.use("the original's rounding is followed only in 2-D")
+    kind = arrays.float_type(image.dtype)
+    rows, columns = (
+        folded(np.arange(size + side) - side // 2 - 1, size, "mirror")
+        for size, side in zip(image.shape, sides, strict=True)
+    )
+    source = flat_input(arrays.clean(image, kind)).reshape(image.shape)
+    sums = np.empty((2, *image.shape), kind)
+    integral_sums(source, rows, columns, sums, work=image.size)
+    return _by_rule(sums, rule._replace(samples=math.prod(sides)), kind)
 
 
 def _has_exact_totals(image: Array, sides: list[int]) -> bool:
@@ -68,12 +97,11 @@ def _apply(image: Array, window_size: Any, rule: Threshold) -> Array:
         )
     originals.use_for_gaps_if_patched(image)
     kind = arrays.float_type(image.dtype)
-    if max(sides) == 1:
-        originals.use_if_patched("the original's deviation is then its rounding error")
+    if originals.patched.get() and _original_rounds(image, sides):
+        return _by_integral_images(image, sides, rule)
     if _has_exact_totals(image, sides):
         return _in_one_pass(image, sides, rule)
     if kind == FLOAT64 and image.itemsize > 2 and (level := common_level(image)):
-        originals.use_if_patched("the original loses the variance under so large an offset")
         rule = rule._replace(level=level)
     f = filtering.Filter(
         lambda values, _: _thresholds(values, sides, rule, kind, image.dtype.kind != "f"),

@@ -2,7 +2,6 @@
 
 import collections
 import contextvars
-import threading
 import weakref
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -14,10 +13,10 @@ from .._conventions.arrays import Array
 from .._engine.masks.measures import slices_of
 from .._engine.regions.pages import Page
 from .._engine.regions.properties import OF_INTENSITIES, Properties
+from .._host import signals
 from .._jit import nonblocking
 
 _ENOUGH = 3  # regions that are asked for a property
-_PYTHON_FLOATS = "axis_major_length", "axis_minor_length", "orientation", "feret_diameter_max"
 
 
 class Scene(NamedTuple):
@@ -28,10 +27,12 @@ class Scene(NamedTuple):
     spacing: Array
     offset: Array
     offered: set[str]
+    is_patched: bool
 
     def properties(self, index: Array, boxes: Array) -> Properties:
         """Cut these regions' masks from the labels as they are now."""
-        return Properties(Page(self.labels, self.image, index, boxes), self.spacing, self.offset)
+        page = Page(self.labels, self.image, index, boxes)
+        return Properties(page, self.spacing, self.offset, self.is_patched)
 
 
 class _Copies:
@@ -48,37 +49,35 @@ class _Copies:
 def _as_returned(name: str, properties: Properties) -> Any:
     """Return a property's value for each row, in the type that scikit-image gives it."""
     values = properties[name]
-    if name in _PYTHON_FLOATS or (name == "euler_number" and properties.ndim == 3):
+    if name == "feret_diameter_max" or (name == "euler_number" and properties.ndim == 3):
         return values.tolist()
-    if name == "eccentricity":
-        is_point = properties["inertia_tensor_eigvals"][:, 0] == 0
-        return np.where(is_point, 0, values.astype(object)).tolist()
     if values.ndim == 1:
         return list(values)
-    if name in ("centroid", "centroid_weighted"):
-        return list(zip(*values.T, strict=True)) if values.ndim == 2 else _Copies(values, tuple)
+    if name == "centroid":
+        return list(zip(*values.T, strict=True))
     return _Copies(values, list if name == "inertia_tensor_eigvals" else np.asarray)
 
 
 class Measured:
-    """A page's values, and the pixels from which they came."""
+    """The values of some regions, and the pixels from which they came."""
 
-    def __init__(self, properties: Properties) -> None:
-        self.properties = properties
+    def __init__(self, properties: Properties, slices: list[Any]) -> None:
+        page = properties.page
+        self._properties = properties
+        self._slices = slices
         self.values: dict[str, Any] = {}
-        self.masks = properties.page.bytes
-        self.starts: list[int] = properties.page.masks.starts.tolist()
-        self.pixels: list[bytes] = []  # of the image, in each box
-        # The regions that have read these pixels, and so keep them whatever the program changes.
-        self.keeps_mask = bytearray(len(self.starts))
-        self.keeps_pixels = bytearray(len(self.starts))
+        stored = bytes(page.bytes)
+        boxes = map(slice, page.masks.starts[:-1].tolist(), page.masks.starts[1:].tolist())
+        # The program may have erased a region, and then scikit-image has the last word.
+        self.masks = [mask if 1 in mask else None for mask in map(stored.__getitem__, boxes)]
+        self.intensities: list[bytes] = []
 
-    def add(self, name: str, slices: list[Any]) -> None:
+    def add(self, name: str) -> None:
         """Measure one more property."""
-        page = self.properties.page
-        values = _as_returned(name, self.properties)
-        if name in OF_INTENSITIES and not self.pixels and page.image is not None:
-            self.pixels = [page.image[box].tobytes() for box in slices]
+        page = self._properties.page
+        values = _as_returned(name, self._properties)
+        if name in OF_INTENSITIES and not self.intensities:
+            self.intensities = page.masked_intensities(self._slices)
         self.values[name] = values
 
 
@@ -88,7 +87,8 @@ class Demand:
     def __init__(self, count: int, has_cache: bool) -> None:
         self.enough = min(_ENOUGH, count)
         self.has_cache = has_cache
-        self.asked: dict[str, float] = collections.defaultdict(float)
+        self.asked: collections.Counter[str] = collections.Counter()
+        self.failed: set[str] = set()
         self.latest: weakref.ref[Batch] | None = None
 
     def turn_to(self, batch: "Batch") -> None:
@@ -107,33 +107,38 @@ class Batch:
         self.index = index
         self.measured: Measured | None = None
         self.slices = slices_of(boxes)
+        self.compare = originals.comparer.get()
         self._boxes = boxes
         self._demand = demand
-        self._lock = threading.Lock()
-        self._context = contextvars.copy_context()  # the call's threads, and its patience
+        self._context = contextvars.copy_context()  # the call's threads, and whether it may wait
 
-    def _measure(self, name: str) -> Measured:
-        if (measured := self.measured) is None:
+    def _cut(self, rows: slice) -> Measured:
+        properties = self.scene.properties(self.index[rows], self._boxes[rows])
+        return Measured(properties, self.slices[rows])
+
+    def _measure(self, name: str, row: int) -> tuple[Measured, int]:
+        self._demand.asked[name] += 1
+        if self._demand.asked[name] < self._demand.enough:
+            measured = self._cut(slice(row, row + 1))  # alone, it gets the same bits
+            row = 0
+        elif self.measured:
+            measured = self.measured
+        else:
             self._demand.turn_to(self)
-            self.measured = measured = Measured(self.scene.properties(self.index, self._boxes))
-        measured.add(name, self.slices)
-        return measured
+            self.measured = measured = self._cut(slice(None))
+        measured.add(name)
+        return measured, row
 
-    def ask(self, name: str) -> Measured | None:
-        """Count a request for a property, and return the page if it now has that."""
-        asked = self._demand.asked
-        asked[name] += 1
-        is_due = asked[name] >= self._demand.enough and name in self.scene.offered
-        if not (is_due and self._lock.acquire(blocking=False)):
-            return None
+    def measure(self, name: str, row: int) -> tuple[Measured | None, int]:
+        """Return values that include a region's property, if rfast can, and its row among them."""
+        if name not in self.scene.offered or name in self._demand.failed:
+            return None, row
         try:
-            return self._context.run(self._measure, name)
+            return self._context.copy().run(self._measure, name, row)
         except Exception as error:
-            if not self._context.get(originals.patched) or failures.is_the_programs(error):
+            if not self.scene.is_patched or signals.is_the_programs(error):
                 raise
             if not isinstance(error, nonblocking.NotCompiled):
                 failures.tell(f"rfast failed in {name} ({type(error).__name__}: {error})")
-            asked[name] = -np.inf
-            return None
-        finally:
-            self._lock.release()
+            self._demand.failed.add(name)
+            return None, row

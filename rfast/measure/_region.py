@@ -1,110 +1,119 @@
-"""The objects that `regionprops` returns: scikit-image's own, with quicker properties.
+"""The objects that `regionprops` returns: scikit-image's own, with some quicker properties.
 
-scikit-image reads a region's pixels at its first property, and with a cache keeps them. So a
-page's value serves only a region that finds, at that moment, the pixels from which it came.
+A region has exactly scikit-image's attributes, and fills its cache as scikit-image would. Only the
+properties that read pixels are replaced, and scikit-image derives the others from them. A measured
+value serves only a region that has, at that moment, all from which the value came.
 """
 
-import copy
 from typing import Any
 
 import numpy as np
 
 from .._conventions.arrays import Array
 from .._engine.regions import pages
-from .._engine.regions.properties import FORMULAS, OF_INTENSITIES
-from .._engine.regions.tables import Region as Original
-from ._batches import Batch, Demand, Measured, Scene
+from .._engine.regions.properties import OF_INTENSITIES
+from .._engine.regions.skimage_class import Region as Original
+from .._engine.regions.skimage_class import unchanged_test
+from ._batches import Batch, Demand, Scene
 
 _UNCACHED_PIXELS = 1 << 18
+_ROUNDED = "inertia_tensor", "inertia_tensor_eigvals"  # cached, and not to scikit-image's last bit
+_CACHED = "num_pixels", "area", "area_convex", *_ROUNDED
+_UNCACHED = (
+    *("centroid", "centroid_local", "area_filled", "euler_number"),
+    *("perimeter", "perimeter_crofton", "feret_diameter_max"),
+    *("intensity_mean", "intensity_std", "intensity_min", "intensity_max"),
+    "centroid_weighted_local",
+)
+# scikit-image counts these in a cached image, to which the program may have written.
+_COUNTED_IN = {"area_filled": "image_filled", "area_convex": "image_convex"}
+_UNKNOWN = object()
 
 
-def _has_mask(state: dict[str, Any], measured: Measured, row: int) -> bool:
-    """Tell whether the mask of the region with these attributes is that of the page."""
-    box = state["slice"]
-    mask = state["_cache"].get("image")
-    if box is not state["_slice"]:
-        return False
-    if mask is not None:
-        return measured.masks.startswith(mask.tobytes(), measured.starts[row])
-    if measured.keeps_mask[row]:
-        return True
-    mask = state["_label_image"][box] == state["label"]
-    is_same = measured.masks.startswith(mask.tobytes(), measured.starts[row])
-    measured.keeps_mask[row] = is_same and state["_cache_active"]
-    return is_same
+class _Cache(dict[str, Any]):
+    """A region's cache, which also knows the region's place. A copy of it is a plain dict."""
+
+    __slots__ = "batch", "pixel_area", "row"
+    batch: Batch
+    row: int
+    pixel_area: Any
+
+    def __reduce__(self) -> Any:
+        return dict, (dict(self),)
 
 
-def _has_pixels(state: dict[str, Any], measured: Measured, row: int) -> bool:
-    """Like `_has_mask`, for the intensities."""
-    if "image_intensity" in state["_cache"]:  # the program may have written to it
-        return False
-    if measured.keeps_pixels[row]:
-        return True
-    image = state["_intensity_image"]
-    is_same = image is not None and image[state["slice"]].tobytes() == measured.pixels[row]
-    measured.keeps_pixels[row] = is_same and state["_cache_active"]
-    return is_same
+def _has_geometry(state: dict[str, Any], cache: _Cache) -> bool:
+    """Tell whether a region lies where it did, and its pixels have the same size."""
+    scene = cache.batch.scene
+    spacing = state["_spacing"]
+    offset = state["_offset"]
+    return (
+        state["slice"] is cache.batch.slices[cache.row]
+        and state["_pixel_area"] is cache.pixel_area
+        and type(spacing) is type(offset) is np.ndarray
+        and spacing.tobytes() == scene.spacing.tobytes()
+        and offset.tobytes() == scene.offset.tobytes()
+    )
+
+
+def _measured_value(region: Any, cache: _Cache, name: str) -> Any:
+    measured = cache.batch.measured
+    row = cache.row
+    if measured is None or name not in measured.values:
+        measured, row = cache.batch.measure(name, row)
+    if measured is None or region.image.tobytes() != measured.masks[row]:
+        return _UNKNOWN
+    if name in OF_INTENSITIES and region.image_intensity.tobytes() != measured.intensities[row]:
+        return _UNKNOWN
+    return measured.values[name][row]
 
 
 def _batched(name: str) -> property:
-    original = getattr(Original, name)
-    is_of_mask = name not in OF_INTENSITIES
+    is_unchanged = unchanged_test(name)
+    is_cached = name in _CACHED
+    counted_in = _COUNTED_IN.get(name)
 
     def read(self: Any) -> Any:
         state = self.__dict__
-        batch, row = state["_place"]
-        measured = batch.measured
-        if measured is None or name not in measured.values:
-            measured = batch.ask(name)
-        if (
-            measured
-            and _has_mask(state, measured, row)
-            and (is_of_mask or _has_pixels(state, measured, row))
-        ):
-            return measured.values[name][row]
-        return original.fget(self)
+        cache = state["_cache"]
+        value = _UNKNOWN
+        is_ours = type(cache) is _Cache and name not in cache and counted_in not in cache
+        if is_ours and is_unchanged() and _has_geometry(state, cache):
+            value = _measured_value(self, cache, name)
+        if value is _UNKNOWN:
+            return getattr(super(RegionProperties, self), name)
+        if cache.batch.compare:
+            cache.batch.compare(value, theirs := getattr(super(RegionProperties, self), name))
+            return theirs
+        if is_cached and state["_cache_active"]:
+            cache[name] = value
+        return value
 
-    return property(read, doc=original.__doc__)
+    return property(read, doc=getattr(Original, name).__doc__)
+
+
+def _as_original(region: Any) -> Any:
+    """Return scikit-image's object for a region, without the values that rfast has rounded."""
+    plain = object.__new__(Original)
+    kept = {name: value for name, value in region._cache.items() if name not in _ROUNDED}
+    vars(plain).update(vars(region), _cache=kept)
+    return plain
 
 
 class RegionProperties(Original):
     """The properties of one region, as :func:`skimage.measure.regionprops` describes them."""
 
-    @property
-    def image(self) -> Array:
-        """The region's mask, within its bounding box."""
-        batch, row = self._place
-        if "image" not in self._cache and batch.measured and batch.measured.keeps_mask[row]:
-            self._cache["image"] = batch.measured.properties.page.mask(row)
-        return Original.image.fget(self)
-
-    @property
-    def image_intensity(self) -> Array:
-        """The image within the bounding box, and 0 outside the region."""
-        batch, row = self._place
-        measured = batch.measured
-        if "image_intensity" not in self._cache and measured and measured.keeps_pixels[row]:
-            kept = np.empty_like(batch.scene.image[self._slice])
-            kept[...] = np.frombuffer(measured.pixels[row], kept.dtype).reshape(kept.shape)
-            mask = self.image[..., None] if self._multichannel else self.image
-            self._cache["image_intensity"] = kept * mask
-        return Original.image_intensity.fget(self)
-
     def __eq__(self, other: object) -> bool:
         """Compare scikit-image's own values, since equality allows no rounding error."""
-        return isinstance(other, Original) and copy.copy(self) == copy.copy(other)
+        return isinstance(other, Original) and _as_original(self) == _as_original(other)
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         """A copy is of scikit-image's class, so that it opens without rfast."""
-        batch, row = self._place
-        if measured := batch.measured:
-            kept = {"image": measured.keeps_mask, "image_intensity": measured.keeps_pixels}
-            self._cache.update({name: getattr(self, name) for name in kept if kept[name][row]})
-        state = {key: value for key, value in vars(self).items() if key != "_place"}
-        return object.__new__, (Original,), state
+        cls = Original if type(self) is RegionProperties else type(self)
+        return object.__new__, (cls,), vars(self)
 
 
-for _name in FORMULAS:
+for _name in _CACHED + _UNCACHED:
     setattr(RegionProperties, _name, _batched(_name))
 
 
@@ -116,14 +125,19 @@ def regions_like(first: Any, scene: Scene, index: Array, boxes: Array) -> list[A
     regions = []
     for span in pages.spans(boxes, most):
         batch = Batch(scene, index[span], boxes[span], demand)
-        found = zip(index[span].tolist(), batch.slices, strict=True)
-        for row, (label, box) in enumerate(found):
+        for row, label in enumerate(index[span].tolist()):
+            cache = _Cache()
+            cache.batch = batch
+            cache.row = row
+            cache.pixel_area = shared["_pixel_area"]
             region = object.__new__(RegionProperties)
             state = region.__dict__
             state.update(shared)
             state["label"] = label
-            state["slice"] = state["_slice"] = box
-            state["_cache"] = {}
-            state["_place"] = batch, row
+            state["slice"] = state["_slice"] = batch.slices[row]
+            state["_cache"] = cache
+            state["_spacing"] = scene.spacing.copy()
+            state["_offset"] = scene.offset.copy()
+            state["_extra_properties"] = shared["_extra_properties"].copy()
             regions.append(region)
     return regions

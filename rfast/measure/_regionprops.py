@@ -12,6 +12,7 @@ from .._conventions.twins import twin
 from .._engine.masks.measures import present_boxes, slices_of
 from .._engine.regions import pages, tables
 from .._engine.regions.properties import offered
+from .._engine.regions.skimage_class import MODULE, Region, unchanged_test
 from .._jit import nonblocking
 from ._batches import Scene
 from ._region import regions_like
@@ -27,7 +28,9 @@ def _check(labels: Any, image: Any, spacing: Any, offset: Any) -> None:
             f"label_image must be a 2-D or 3-D array of integers; got {labels.ndim}-D "
             f"{labels.dtype}. For a mask, pass label(mask)."
         )
-    sides = np.asarray(1 if spacing is None else spacing)
+    if MODULE.RegionProperties is not Region or not unchanged_test("bbox")():
+        originals.use("the program has changed scikit-image's class of regions")
+    sides = np.asarray(1.0 if spacing is None else spacing)
     if sides.dtype not in (np.float64, np.int64) or not np.all((sides > 1e-50) & (sides < 1e50)):
         originals.use("the spacing is unusual")
     corner = np.zeros(labels.ndim) if offset is None else np.asarray(offset)
@@ -49,21 +52,18 @@ def _survey(
         )
     index, boxes = present_boxes(np.asarray(labels), top)
     arguments = *slices_of(boxes[:1]), int(index[0]), labels, image, cache
-    first = tables.Region(*arguments, spacing=spacing, offset=offset)
+    first = Region(*arguments, spacing=spacing, offset=offset)
     if extras is not None:
-        if any(hasattr(tables.Region, f.__name__) or f.__name__ in vars(first) for f in extras):
+        if any(hasattr(Region, f.__name__) or f.__name__ in vars(first) for f in extras):
             originals.use("an extra property has the name of a usual one")
         if any(f.__name__ in tables.OLD_NAMES for f in extras):
             originals.use("an extra property has the old name of a usual one")
-        first = tables.Region(*arguments, spacing=spacing, offset=offset, extra_properties=extras)
+        first = Region(*arguments, spacing=spacing, offset=offset, extra_properties=extras)
     image = None if image is None else np.asarray(image)
-    names = offered(first._spacing, image)
-    return (
-        first,
-        Scene(np.asarray(labels), image, first._spacing, first._offset, names),
-        index,
-        boxes,
-    )
+    names = {name for name in offered(first._spacing, image) if unchanged_test(name)()}
+    geometry = first._spacing, first._offset
+    scene = Scene(np.asarray(labels), image, *geometry, names, originals.patched.get())
+    return first, scene, index, boxes
 
 
 def _load_kernels(scene: Scene) -> None:

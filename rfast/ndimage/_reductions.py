@@ -78,7 +78,7 @@ def _reduce(
     halos = window_halos(image.ndim, windows)
     f = filtering.Filter(compute, reads, lambda: halos, 32, outputs.truncate, in_rows=True)
     result = filtering.apply(f, image, to)
-    if any(has_empty) and not originals.is_checked.get():
+    if any(has_empty) and not originals.comparer.get():
         originals.call_as_user(function, (np.full(1, np.nan),), {})  # NumPy warns of such a window
     return result
 

@@ -30,4 +30,5 @@ def measures_of(input: ArrayLike, labels: Any, index: Any) -> tuple[Measures, Ar
     if labels.dtype == np.uint64 and given.min() < 0:
         originals.use("a negative index would be taken for a label above 2**63")
     whole = given.astype(np.int64).reshape(np.shape(index))
-    return Measures(image, labels, whole), image, np.isscalar(index)
+    is_one = np.isscalar(index)
+    return Measures(image, labels, whole, originals.patched.get() and not is_one), image, is_one

@@ -31,10 +31,12 @@ def _sums(input: ArrayLike, labels: Any, index: Any) -> tuple[Array, Any]:
 
 
 def _variance(input: ArrayLike, labels: Any, index: Any) -> Any:
-    measures, _, is_one = measures_of(input, labels, index)
+    measures, image, is_one = measures_of(input, labels, index)
     sizes, squares = measures.scatter()
     if is_one and not sizes:
         originals.use("the original warns of an empty region")
+    if is_one and image.dtype.char == "f" and arrays.peak_of(image) ** 2 * sizes > 1e6 * squares:
+        originals.use_if_patched("the original's mean in float32 is too coarse for the variance")
     return squares / sizes
 
 

@@ -109,6 +109,10 @@ def watershed(
         originals.use("a label has more than 32 bits")
     if compactness > 0 and not image.flags.c_contiguous and image.flags.f_contiguous:
         originals.use("the original measures distances wrongly in Fortran order")
+    if compactness > 0 and originals.scipy_fuses():
+        originals.use("this build of scikit-image may round otherwise, and the last bit decides")
+    if mask is not None and not seeds.flags.c_contiguous and (seeds * mask).flags.fnc:
+        originals.use_if_patched("the original floods nothing in Fortran order")
     labels = np.empty(image.shape, np.int32)
     np.multiply(seeds, True if mask is None else mask, labels, casting="unsafe")
     floods.watershed(image, labels, mask, offsets, compactness, bool(watershed_line))

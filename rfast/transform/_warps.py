@@ -14,7 +14,7 @@ from .._conventions.twins import twin
 from .._engine.splines import warp as engine
 from .._engine.splines.ranges import SCIPY_MODES, clip_to, range_of
 from .._kernels.warps.points import Mapping, mark_ties
-from . import _colours
+from ._colours import suits, warped
 
 _NEAR = 1e-7  # of a pixel; two ways to multiply by a matrix agree far better than this
 
@@ -181,11 +181,9 @@ def warp(
     border = SCIPY_MODES[checks.one_of(mode, "mode", SCIPY_MODES)]
     cval = checks.real(cval, "cval", finite=False)
     matrix = _matrix_of(inverse_map)
-    if order == 1 and not map_args and math.prod(shape) and _colours.suits(image, matrix, shape):
+    if order == 1 and not map_args and math.prod(shape) and suits(image, matrix, shape):
         mapping = _projection(matrix.astype(arrays.float_type(image.dtype)), shape[:2])
-        if (
-            result := _colours.warped(image, mapping, mode, cval, clip, preserve_range)
-        ) is not None:
+        if (result := warped(image, mapping, mode, cval, clip, preserve_range)) is not None:
             return result
     values = arrays.as_float(image, preserve_range, any_order=True) if order else image
     method = engine.Method(order, border, cval)

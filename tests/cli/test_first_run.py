@@ -55,6 +55,7 @@ def test_the_first_call_that_is_compiled_and_large_enough_is_served():
 
 
 @pytest.mark.slow
+@pytest.mark.windows
 def test_a_first_run_leaves_the_compiling_to_another_process(tmp_path):
     code = """
         import os
@@ -71,6 +72,7 @@ def test_a_first_run_leaves_the_compiling_to_another_process(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.windows
 def test_a_running_program_picks_up_each_kernel(tmp_path):
     code = f"""
         import pathlib, time
@@ -83,6 +85,7 @@ def test_a_running_program_picks_up_each_kernel(tmp_path):
     assert run(code, NUMBA_CACHE_DIR=str(tmp_path)) == ["False", "True"] * 2
 
 
+@pytest.mark.windows
 def test_the_compiler_can_be_turned_off(tmp_path):
     code = "print(is_served(image, 7))"
     assert run(code, NUMBA_CACHE_DIR=str(tmp_path), RFAST_BACKGROUND="0") == ["False"]
@@ -93,13 +96,14 @@ def test_the_compiler_can_be_turned_off(tmp_path):
 @pytest.mark.parametrize(
     ("environment", "imports"), [({}, "False"), ({"RFAST_BACKGROUND": "0"}, "True")]
 )
+@pytest.mark.windows
 def test_a_long_call_waits_for_the_compiler(environment, imports, tmp_path):
     code = "print(is_served(image, 41), 'numba' in sys.modules)"
     assert run(code, NUMBA_CACHE_DIR=str(tmp_path), **environment) == ["True", imports]
     assert not any(tmp_path.rglob("*.job"))
 
 
-@pytest.mark.skipif(os.name != "posix", reason="Windows has no shell to start")
+@pytest.mark.windows
 def test_a_damaged_job_is_dropped_and_a_locked_queue_is_left_alone(tmp_path):
     (tmp_path / "a.job").write_bytes(b"")
     code = f"import rfast._patching.compiler_process as c; c.work_through({str(tmp_path)!r}, 0)"
@@ -189,6 +193,7 @@ def test_the_compiler_yields_the_processor_and_stays_small(tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("options", [[], ["--always"]])
+@pytest.mark.windows
 def test_a_script_with_a_name_that_numba_imports_runs_once(options, tmp_path):
     log = tmp_path / "log"
     code = f"open({str(log)!r}, 'a').write('ran ')\n{START}\nis_served(image, 3)"

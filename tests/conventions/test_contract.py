@@ -307,3 +307,42 @@ class Quantity(np.ndarray):
 def test_units_are_refused_with_the_remedy(call):
     with pytest.raises(TypeError, match="unit deg; give a plain number"):
         call(np.array(30.0).view(Quantity))
+
+
+def colour_guide(image):
+    return np.stack([image, image[::-1], image[:, ::-1] / 2], axis=-1)
+
+
+# These take a variance, a covariance or a fit.
+FITS = {name: f for name, f in OWN.items() if name not in (*UNITLESS, "edge_strength")} | {
+    "guided_filter": lambda x, s: rfast.guided_filter(x, 4, 1),
+    "colour guide": lambda x, s: rfast.guided_filter(x, 4, 1, guide=colour_guide(x)),
+    "deviation": lambda x, s: rfast.masked_filter(x, "std", 5),
+    "footprint's deviation": lambda x, s: rfast.masked_filter(x, "std", footprint=np.eye(3)),
+    "blurred_variance": lambda x, s: rfast.blurred_variance(abs(x), s),
+    "smooth_to_snr": lambda x, s: rfast.smooth_to_snr(abs(x), 20, max_sigma=9)[0],
+    "natural ends": lambda x, s: rfast.r_filter(x, s, mode="natural"),
+    "weights": lambda x, s: rfast.r_filter(x, s, weights=noise(x.shape) > 0.2),
+}
+
+
+@pytest.mark.parametrize("name", FITS)
+@pytest.mark.parametrize("bright", [np.s_[:, 60:], np.s_[30:36, 50:56]], ids=["step", "highlight"])
+def test_float32_gives_float64s_result_beside_bright_pixels(name, bright, rng):
+    image = rng.normal(0, 1, (80, 120)).astype("f4")
+    image[bright] += 60_000
+    last_bit = np.spacing(np.float32(60_000))
+    assert gap(FITS[name](image, 2), FITS[name](image.astype(float), 2)) < 10 * last_bit
+
+
+def test_a_mixture_of_numbers_and_maps_names_the_remedy():
+    with pytest.raises(ValueError, match=r"sigma mixes .* give one number or one map"):
+        rfast.variable_gaussian(noise((8, 9)), (1, noise((8, 9))))
+
+
+@pytest.mark.parametrize("function", [rfast.variable_gaussian, rfast.blurred_variance])
+def test_weights_may_be_nan_at_the_gaps_of_a_batch(function):
+    image, weights = noise((3, 20, 22)), 1 + noise((20, 22))
+    image[:, 4, 5] = weights[4, 5] = np.nan
+    batch = function(image, 2, weights=weights, axes=(1, 2))
+    np.testing.assert_array_equal(batch, function(image, 2, weights=weights, channel_axis=0))

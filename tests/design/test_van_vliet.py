@@ -3,6 +3,7 @@ import pytest
 from helpers.oracles import bell, gap, noise
 from scipy import signal
 
+import rfast
 from rfast import design, gaussian_derivative
 from rfast._design import fit, gaussian
 
@@ -64,3 +65,16 @@ def test_scaling_holds_at_large_sigma():
 def test_the_fit_gives_the_constants():
     amplitudes, rates, _ = fit.fit(0)
     np.testing.assert_allclose(np.transpose([amplitudes, rates]), gaussian._TERMS[0], atol=1e-2)
+
+
+@pytest.mark.parametrize("method", ["vyv3", "vyv4", "vyv5"])
+def test_the_filters_are_linear_and_keep_their_negative_lobes(method):
+    impulse = np.zeros(201)
+    impulse[100] = 1
+    response = rfast.filters.gaussian(impulse, 2, method=method)
+    lifted = np.append(impulse, [-9] + [0] * 99)  # which leaves room below 0
+    assert response.sum() == pytest.approx(1, abs=1e-12)
+    assert response.min() < 0
+    np.testing.assert_allclose(
+        rfast.filters.gaussian(lifted, 2, method=method)[:150], response[:150], atol=1e-9
+    )

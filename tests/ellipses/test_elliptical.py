@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from scipy import ndimage, signal
 from skimage import data, filters
 
+import rfast
 from rfast import adaptive_smooth, design, elliptical_filter, mexican_hat
 
 ANGLES = np.radians([0, 3, 22.5, 37, 45, 71, 90, 118, 160])
@@ -180,3 +181,10 @@ def test_the_gaussian_method_has_no_bound_on_elongation():
         bell(12, 2, np.pi / 8, 60),
     )
     assert np.linalg.norm(kernel - truth) < 0.02 * np.linalg.norm(truth)
+
+
+def test_each_channel_has_its_own_noise(rng):
+    truth = np.stack([100.0 * (np.arange(120) > 60) + np.zeros((80, 1))] * 3)
+    noisy = truth + rng.normal(0, 1, truth.shape) * [[[3]], [[300]], [[0]]]
+    errors = (rfast.adaptive_smooth(noisy, channel_axis=0) - truth).std(axis=(1, 2))
+    assert (errors <= [1, 60, 0]).all()

@@ -213,3 +213,18 @@ def test_a_huge_sigma_on_a_long_signal(mode, sigma, rng):
     other = rng.random(signal.shape)
     spread = rfast.variable_gaussian(other, sigmas, mode=mode, adjoint=True)
     assert spread @ signal == pytest.approx(other @ found, rel=1e-9)
+
+
+@pytest.mark.parametrize("across", [0.5, 0.66, 0.68, 0.7, 0.9])
+@pytest.mark.parametrize("ratio", [0.95, 1.02, 2])
+@pytest.mark.parametrize("direction", [(1, 0, 0), (1, 1, 1), (1, 2, 3)])
+def test_narrow_ellipsoids(across, ratio, direction):
+    impulse = np.pad([[[1.0]]], 10)
+    offsets = np.moveaxis(np.indices(impulse.shape) - 10, 0, -1)
+    along = (offsets @ direction) ** 2 / np.dot(direction, direction)
+    truth = np.exp(-(along / ratio**2 + (offsets**2).sum(-1) - along) / (2 * across**2))
+    truth /= truth.sum()
+    ours = rfast.variable_gaussian(
+        impulse, ratio * across, direction=direction, sigma_across=across
+    )
+    assert np.linalg.norm(ours - truth) < 0.01 * np.linalg.norm(truth)

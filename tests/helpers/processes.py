@@ -25,7 +25,7 @@ def start(*args, cwd=None, **environment):
 
 def finish(process):
     try:
-        return subprocess.CompletedProcess(process.args, None, *process.communicate(timeout=900))
+        return subprocess.CompletedProcess(process.args, None, *process.communicate(timeout=300))
     finally:
         process.kill()
 

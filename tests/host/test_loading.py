@@ -14,6 +14,7 @@ from rfast._jit.runtime import signatures
 from rfast._jit.runtime.bundles import Layout
 from rfast._kernels.pointwise import arithmetic
 
+pytestmark = pytest.mark.windows
 on_linux_x86 = pytest.mark.skipif(not loader._HAS_ELF_LOADER, reason="needs Linux on x86-64")
 # It allocates, and runs on two threads.
 PROGRAM = """
@@ -153,10 +154,10 @@ def test_an_entry_tells_arrays_apart():
 
 def test_functions_imported_by_name_load_no_library_that_they_do_not_call():
     code = """
-        import sys, numpy as np, rfast
+        import importlib, sys, numpy as np, rfast
         from rfast._conventions.mirrors import WITH_TWINS, listed
         for package in "", *WITH_TWINS:
-            module = __import__(f"rfast.{package}".rstrip("."), fromlist="_")
+            module = importlib.import_module(f"rfast.{package}".rstrip("."))
             # These return objects of SciPy's or scikit-image's classes.
             skipped = {"chunked", "fit_spline", "regionprops", "regionprops_table"}
             [getattr(module, name) for name in listed(package).keys() - skipped]

@@ -117,6 +117,7 @@ def test_import_is_light():
     assert script("import rfast, sys; print('numba' in sys.modules)") == "False"
 
 
+@pytest.mark.windows
 def test_limit_respects_numba():
     code = """
         import numba, rfast
@@ -191,6 +192,7 @@ def test_a_thread_that_outlives_the_main_one(layer):
 
 
 @pytest.mark.parametrize("error", ["KeyboardInterrupt", "RuntimeError"])
+@pytest.mark.windows
 def test_a_signal_handlers_error_during_a_compilation_reaches_the_program(error, tmp_path):
     code = f"""
         import signal, numpy as np

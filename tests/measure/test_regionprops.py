@@ -36,7 +36,7 @@ def assert_same_regions(labels, image=None, within=1e-10, **options):
     with np.errstate(all="ignore"):
         ours = read(regions)
         theirs = read(skimage.measure.regionprops(labels, image, **options))
-    assert "area" in regions[-1]._place[0].measured.values
+    assert "area" in regions[-1]._cache.batch.measured.values
     for name in theirs:
         is_exact = name in EXACT and "spacing" not in options
         assert difference(ours[name], theirs[name], 1.0) <= (0 if is_exact else within), name
@@ -103,13 +103,13 @@ def test_many_pages(cells, cache, monkeypatch):
     assert difference(table, whole) == 0
     regions = measure.regionprops(cells, cache=cache)
     assert [region.solidity for region in regions] == whole["solidity"].tolist()
-    assert len({region._place[0] for region in regions}) > 3
+    assert len({region._cache.batch for region in regions}) > 3
 
 
 def test_one_region_of_many_is_measured_alone(cells):
     regions = measure.regionprops(cells)
     assert regions[7].area == (cells == 8).sum()
-    assert regions[7]._place[0].measured is None
+    assert regions[7]._cache.batch.measured is None
 
 
 @pytest.mark.parametrize("cache", [True, False])
@@ -209,3 +209,123 @@ def test_many_regions_do_not_put_off_the_programs_garbage():
     gc.collect(1)
     assert len(regions) == labels.size
     assert watcher() is None
+
+
+@pytest.mark.parametrize("cache", [True, False])
+def test_a_property_never_changes(cells, cache, rng):
+    regions = measure.regionprops(cells, rng.random(cells.shape), cache, spacing=0.3)
+    first = read(regions)
+    assert difference(read(regions), first) == 0
+
+
+def test_equal_shapes_have_equal_properties(cells):
+    regions = measure.regionprops(np.kron(np.arange(1, 9), cells[:30, :30] > 0))
+    for name in "perimeter", "eccentricity", "perimeter_crofton", "orientation":
+        assert len({region[name] for region in regions}) == 1
+
+
+@pytest.mark.parametrize("shape", [(60, 70), (20, 22, 24)])
+def test_a_program_that_erases_each_region_that_it_has_read(shape, rng):
+    def program(regionprops):
+        labels = cells.copy()
+        seen = []
+        for region in regionprops(labels, image):
+            seen.append([region.axis_major_length, region.area_filled, region.intensity_mean])
+            labels[labels == region.label] = 0
+        return seen
+
+    image = ndimage.gaussian_filter(rng.random(shape), 1)
+    cells = ndimage.label(image > 0.55)[0]
+    assert difference(program(measure.regionprops), program(skimage.measure.regionprops)) < 1e-10
+
+
+def double_area(monkeypatch, regions):
+    monkeypatch.setattr(RegionProperties, "area", property(lambda r: 2.0 * r.image.sum()))
+
+
+def fill_masks(monkeypatch, regions):
+    monkeypatch.setattr(RegionProperties, "image", property(lambda r: r._label_image[r.slice] >= 0))
+
+
+def shift_coordinates(monkeypatch, regions):
+    monkeypatch.setattr(RegionProperties, "coords_scaled", property(lambda r: r.coords + 0.5))
+
+
+def clear_caches(monkeypatch, regions):
+    regions[0]._intensity_image[::2] += 1
+    for region in regions:
+        region._label_image[region.bbox[:2]] = region.label
+        region._cache.clear()
+
+
+def set_spacing(monkeypatch, regions):
+    for region in regions[::2]:
+        region._spacing = np.array([2.0, 2.0])
+        region._pixel_area = 4.0
+    regions[5]._spacing[:] = 3
+    regions[7]._offset += 9
+
+
+@pytest.mark.parametrize("reads_first", [False, True])
+@pytest.mark.parametrize(
+    "change", [double_area, fill_masks, shift_coordinates, clear_caches, set_spacing]
+)
+def test_a_program_that_changes_the_regions_or_their_class(change, reads_first, cells):
+    def program(regionprops):
+        regions = regionprops(cells.copy(), cells * 1.5)
+        names = "area", "extent", "centroid", "perimeter", "intensity_mean", "solidity"
+        before = [[region[name] for name in names] for region in regions if reads_first]
+        with pytest.MonkeyPatch.context() as monkeypatch:
+            change(monkeypatch, regions)
+            return before, [[region[name] for name in names] for region in regions]
+
+    assert difference(program(measure.regionprops), program(skimage.measure.regionprops)) < 1e-12
+
+
+def test_a_table_obeys_a_replaced_property(cells, monkeypatch):
+    double_area(monkeypatch, [])
+    args = cells, None, ["area", "extent", "perimeter"]
+    tables = measure.regionprops_table(*args), skimage.measure.regionprops_table(*args)
+    assert difference(*tables) < 1e-12
+
+
+def test_a_regions_attributes_are_the_originals(cells):
+    class Cell(RegionProperties):
+        def __init__(self, region):
+            vars(self).update(vars(region))
+
+    regions = measure.regionprops(cells)
+    areas = [region.area for region in regions]
+    theirs = skimage.measure.regionprops(cells)[5]
+    region = regions[5]
+    assert region.area == theirs.area
+    assert b"rfast" not in (stored := pickle.dumps(vars(region)))
+    assert list(pickle.loads(stored)) == list(vars(theirs))
+    assert pickle.loads(stored)["_cache"].keys() == theirs._cache.keys()
+    assert type(region)(region.slice, region.label, cells, None, True).area == areas[5]
+    centroid = region.centroid
+    cells[...] = 0
+    assert Cell(region).centroid == centroid
+    region.__class__ = Cell
+    assert region.centroid == centroid
+
+
+def test_weights_that_cancel_give_the_originals_centroid(rng):
+    labels = np.kron(np.arange(1, 41), np.ones((3, 4), int))
+    image = rng.random(labels.shape)
+    image -= ndimage.mean(image, labels, labels)
+    args = labels, image, ["centroid_weighted"]
+    with np.errstate(all="ignore"):
+        ours, theirs = measure.regionprops_table(*args), skimage.measure.regionprops_table(*args)
+    assert np.isinf(theirs["centroid_weighted-0"]).any()
+    assert difference(ours, theirs) == 0
+
+
+@pytest.mark.parametrize("channels", [(), (3,)])
+def test_a_patch_keeps_the_bound_where_float32_sums_drift(channels, rng):
+    labels = np.kron([[1, 2]], np.ones((400, 400), int))
+    image = rng.normal(30_000.1, 0.01, labels.shape + channels).astype("f4")
+    args = labels, image, ["intensity_mean", "intensity_std"]
+    wanted = skimage.measure.regionprops_table(*args)
+    with rfast.patch():
+        assert difference(skimage.measure.regionprops_table(*args), wanted, 1.0) < 2e-5

@@ -1,5 +1,6 @@
 """``check``, ``skip``, ``verify``, and what the report makes of a stack."""
 
+import contextlib
 import functools
 import sys
 import types
@@ -15,7 +16,7 @@ from helpers.processes import python
 import rfast
 from rfast._cli import verify
 from rfast._conventions import originals
-from rfast._engine.regions import properties
+from rfast._engine.regions import properties, tables
 from rfast._jit import folders
 from rfast._patching import names, notebook, samples, trust
 from rfast._records import all_records
@@ -54,14 +55,23 @@ def test_a_wrong_twin_is_caught_and_the_program_gets_the_original(image, wrong_f
     assert wrong.endswith("uniform_filter  <-- BEYOND THE BOUND")
 
 
-def test_a_wrong_lazy_property_is_caught(image, monkeypatch, capsys):
-    monkeypatch.setitem(properties.FORMULAS, "extent", lambda p: p["area"])
+@pytest.mark.parametrize(("name", "verdict"), [("perimeter", "went beyond"), ("area", "within")])
+def test_the_properties_that_a_program_reads_are_checked(name, verdict, image, monkeypatch, capsys):
+    monkeypatch.setitem(properties.FORMULAS, "perimeter", lambda p: p["area"])
     labels = scipy.ndimage.label(image > 0.6)[0]
+    wanted = [region[name] for region in skimage.measure.regionprops(labels)]
     with rfast.patch(check=True):
-        regions = skimage.measure.regionprops(labels)
-    assert "regionprops  <-- BEYOND" in capsys.readouterr().err
-    assert not regions[0]._cache
-    assert regions[0].extent <= 1
+        monkeypatch.setattr(skimage.measure._regionprops, "pdist", None)  # for Feret's diameter
+        assert [region[name] for region in skimage.measure.regionprops(labels)] == wanted
+    assert verdict in capsys.readouterr().err.splitlines()[0]
+
+
+def test_a_lost_column_is_caught(image, monkeypatch, capsys):
+    columns = tables.columns
+    monkeypatch.setattr(tables, "columns", lambda *args: {"label": columns(*args)["label"]})
+    with rfast.patch(check=True):
+        skimage.measure.regionprops_table(scipy.ndimage.label(image > 0.6)[0])
+    assert "regionprops_table  <-- BEYOND" in capsys.readouterr().err
 
 
 @pytest.mark.hands_over("the program's own function twice")
@@ -93,7 +103,7 @@ def test_checking_changes_nothing_that_a_program_sees(image, capsys):
         assert program() == wanted
     table = capsys.readouterr().err
     assert "All results were within" in table
-    assert all(name in table for name in ("resize", "sato", "small_objects", "_table"))
+    assert all(name in table for name in ("resize", "sato", "small_objects"))
 
 
 @pytest.mark.parametrize("key", ["filters.sato", "metrics.structural_similarity"])
@@ -120,6 +130,7 @@ def test_an_unknown_name_cannot_be_skipped():
     assert (done.returncode, done.stdout) == (2, "")
 
 
+@pytest.mark.windows
 def test_the_options_of_run():
     code = (
         "import numpy as np; from scipy import ndimage; x = np.ones((600, 600));"
@@ -178,3 +189,26 @@ def test_the_report_tells_early_imports_and_chunks_from_the_rest(image):
         (samples.TOO_EARLY, "skimage.transform.warp"),
         (samples.BY_NAME, "rfast.chunked"),
     ]
+
+
+def awkward_images():
+    camera = skimage.data.camera()[100:356, 150:406]
+    noise = np.random.default_rng(0).normal(0, 1, camera.shape)
+    highlight = np.pad(np.full((6, 6), 60_000), [(100, 150)] * 2)
+    yield from (camera.astype("f4"), camera * np.float32(1e-12), camera // 16 + np.uint16(30_000))
+    for image in noise, noise + 30_000, noise + highlight, np.where(camera > 100, 1000.1, 0.7):
+        yield from (image, image.astype("f4"))
+    yield (noise + 60_000 * (np.arange(256) > 125)).astype("f4")
+
+
+@pytest.mark.slow
+@pytest.mark.hands_over("")
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("key", [key for key, record in all_records().items() if record.is_patched])
+def test_no_false_alarm_on_offsets_highlights_and_plateaus(key, capsys):
+    record = all_records()[key]
+    with rfast.patch(check=True):
+        for image in awkward_images():
+            with contextlib.suppress(ValueError):  # the original's, for values out of its range
+                record.sample(record.original, image)
+    assert "All results were within" in capsys.readouterr().err.splitlines()[0]

@@ -2,6 +2,7 @@
 
 import ctypes.util
 import inspect
+import os
 import signal
 import sys
 import warnings
@@ -16,6 +17,7 @@ from scipy import ndimage
 
 import rfast
 from rfast._conventions import failures
+from rfast._jit import cache
 from rfast._patching import router
 from rfast._patching.report import Report
 
@@ -208,17 +210,82 @@ def test_the_original_serves_a_call_that_fails(in_place, breaks):
     assert ["ZeroDivisionError" in str(warning.message) for warning in caught] == [True]
 
 
-def test_a_timeout_is_the_programs_own(breaks):
-    def handler(*_):
-        raise TimeoutError
+class Alarm:
+    def __init__(self, error):
+        self.error = error
 
-    breaks(lambda: signal.raise_signal(signal.SIGINT))
-    earlier = signal.signal(signal.SIGINT, handler)
-    try:
-        with rfast.patch(), pytest.raises(TimeoutError):
-            ndimage.gaussian_filter(noise((9, 9)), 2)
-    finally:
-        signal.signal(signal.SIGINT, earlier)
+    def __call__(self, number, frame):
+        signal.signal(number, signal.default_int_handler)
+        raise self.error
+
+
+@pytest.mark.parametrize("error", [TimeoutError, RuntimeError, ValueError, TypeError])
+@pytest.mark.parametrize(
+    "place",
+    [
+        "rfast._patching.router._in_rows",
+        "rfast._records.record.Cost.seconds",
+        "rfast._jit.parallel._Launcher._enter",
+        "rfast._records.differences.difference",
+    ],
+)
+def test_a_signal_handlers_error_is_the_programs_own(place, error, monkeypatch, capsys):
+    monkeypatch.setattr(place, lambda *_: signal.raise_signal(signal.SIGINT))
+    signal.signal(signal.SIGINT, Alarm(error))
+    with rfast.patch(check="difference" in place), pytest.raises(error):
+        ndimage.gaussian_filter(noise((9, 9)), 2)
+    monkeypatch.undo()
+    with rfast.patch():
+        assert ndimage.gaussian_filter(np.ones((9, 9)), 2).sum() == pytest.approx(81)
+
+
+def test_a_timeout_while_the_cache_is_read(monkeypatch, tmp_path):
+    (tmp_path / "name").touch()
+    monkeypatch.setattr(cache.folders, "readable", lambda: [str(tmp_path)])
+    monkeypatch.setattr(cache, "_read", lambda _: signal.raise_signal(signal.SIGINT))
+    signal.signal(signal.SIGINT, Alarm(TimeoutError))
+    with pytest.raises(TimeoutError):
+        cache.read("name")
+
+
+@pytest.mark.parametrize("options", [[], ["-m", "rfast", "run", "--always", "--report"]])
+def test_gevent(options):
+    code = (
+        "import gevent.monkey; gevent.monkey.patch_all()"
+        + BLUR
+        + """
+import time
+rfast.patch()
+print(blur(), time.sleep(0.01), gevent.spawn(blur).get(), ndi.median_filter(image, 45).sum())
+"""
+    )
+    done = python(*options, "-c", code, NUMBA_NUM_THREADS="2")
+    assert done.stdout == "360000.0 None 360000.0 360000.0\n", done.stderr
+    assert "Traceback" not in done.stderr
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.parametrize(
+    "start", ["rfast.patch(); from skimage import measure", "measure = rfast.measure"]
+)
+def test_forks_while_another_thread_makes_the_first_call(start):
+    code = f"""
+        import gc, os, signal, threading, time, warnings, numpy as np, rfast
+        warnings.simplefilter("ignore")
+        {start}
+        labels = np.arange(300 * 300).reshape(300, 300) // 30
+        def work():
+            return measure.regionprops_table(labels, labels, ["area", "intensity_mean"])
+        thread = threading.Thread(target=lambda: [work() for _ in range(20)])
+        thread.start()
+        for _ in range(6):
+            time.sleep(0.003)
+            if os.fork() == 0:
+                signal.alarm(200)
+                os._exit(not (gc.isenabled() and work()))
+        print({{os.wait()[1] for _ in range(6)}})
+    """
+    assert script(code) == "{0}"
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a process group")

@@ -1,5 +1,6 @@
 """`rfast.patch` and `rfast.unpatch`."""
 
+import contextlib
 import fractions
 import functools
 import importlib
@@ -18,7 +19,7 @@ from helpers.twins import RECORDS
 import rfast
 from rfast._conventions import originals
 from rfast._engine.passes import separable
-from rfast._patching import names, state, trust
+from rfast._patching import names, router, state, trust
 
 
 def is_stand_in(value):
@@ -325,3 +326,76 @@ def test_a_laplacian_of_integers_is_served_exactly(dtype):
         np.testing.assert_array_equal(
             scipy.ndimage.gaussian_laplace(image, 1.5), expected, strict=True
         )
+
+
+@pytest.mark.parametrize("key", [key for key, record in RECORDS.items() if record.is_patched])
+def test_each_sample_is_served_at_a_realistic_size(key, monkeypatch):
+    """A mistake in a record's cost would send every call to the original, in silence."""
+    served = []
+    monkeypatch.setattr(state, "serves_all", False)
+    monkeypatch.setattr(router.Router, "_try_twin", lambda self, *_: served.append(self.record.key))
+    record = RECORDS[key]
+    image = skimage.data.camera() / 255
+    with rfast.patch(), contextlib.suppress(TypeError):  # the sample may use the result
+        record.sample(record.original, np.tile(image, (2, 2)))
+    assert key in served
+
+
+def test_a_patch_as_a_decorator(capsys):
+    @rfast.patch(check=True)
+    def program(value):
+        """Its own."""
+        return value, is_stand_in(scipy.ndimage.zoom)
+
+    assert not is_stand_in(scipy.ndimage.zoom)
+    assert not capsys.readouterr().err
+    assert [program(1), program(value=2), program.__doc__] == [(1, True), (2, True), "Its own."]
+    with pytest.raises(TypeError, match="plain functions"):
+        rfast.patch()(lambda: (yield))
+    assert not is_stand_in(scipy.ndimage.zoom)
+
+
+@pytest.mark.parametrize("name", ["sum_labels", "mean", "variance", "center_of_mass"])
+@pytest.mark.parametrize("dtype", ["f4", "f8", "u2"])
+def test_statistics_of_large_regions_have_scipys_bits(name, dtype):
+    labels = np.kron([[0, 1], [2, 3]], np.ones((200, 300), int))
+    image = np.where(noise(labels.shape) > 0.9, 30_000.7, 30_000.1).astype(dtype)
+    image[::7] -= 1000
+    expected = getattr(scipy.ndimage, name)(image, labels, [1, 3])
+    with rfast.patch():
+        np.testing.assert_array_equal(getattr(scipy.ndimage, name)(image, labels, [1, 3]), expected)
+
+
+@pytest.mark.hands_over("too coarse for the variance")
+def test_a_variance_in_float32_under_an_offset():
+    image = (30_000 + noise((300, 300)) / 10).astype("f4")
+    expected = scipy.ndimage.variance(image)
+    with rfast.patch():
+        assert scipy.ndimage.variance(image) == expected
+
+
+@pytest.mark.hands_over("a window with little contrast")
+@pytest.mark.parametrize("convert", [np.float32, lambda x: x // 16 + np.uint16(30_000)])
+def test_a_template_where_the_originals_rounding_passes_the_bound(convert):
+    image = convert(skimage.data.camera())
+    expected = skimage.feature.match_template(image, image[100:121, 110:131])
+    with rfast.patch():
+        found = skimage.feature.match_template(image, image[100:121, 110:131])
+    assert gap(found, expected) <= (2e-3 if image.dtype == "f4" else 1e-9)
+
+
+@pytest.mark.hands_over("the original floods nothing", "this build of scikit-image")
+@pytest.mark.parametrize("orders", ["FFF", "CFF", "CFC", "CCF", "FCC"])
+def test_a_watershed_in_any_order(orders, monkeypatch):
+    markers = np.zeros((30, 40), int)
+    markers[5, 5], markers[20, 30] = 1, 2
+    arrays = noise((30, 40)), markers, noise((30, 40), seed=1) > 0.1
+    image, markers, mask = map(np.asarray, arrays, [None] * 3, orders)
+    expected = skimage.segmentation.watershed(image, markers, mask=mask)
+    with rfast.patch():
+        found = skimage.segmentation.watershed(image, markers, mask=mask)
+    np.testing.assert_array_equal(found, expected)
+    monkeypatch.setattr(originals, "scipy_fuses", lambda: True)
+    with originals.watch() as reasons:
+        rfast.segmentation.watershed(*arrays[:2], compactness=0.1)
+    assert reasons

@@ -10,6 +10,7 @@ from hypothesis.extra.numpy import array_shapes, arrays
 from numpy.testing import assert_array_equal
 from scipy import ndimage
 
+import rfast
 from rfast import filters, morphology
 from rfast._engine import levels
 from rfast._kernels.floods import basins
@@ -209,3 +210,25 @@ def test_a_long_flood_comes_back_to_python_and_goes_on(lines, monkeypatch, rng):
     image = np.add.outer(np.arange(1100.0), rng.random(1000))
     same("watershed", image, 5, watershed_line=lines)
     assert basins.RUNNING in statuses
+
+
+@pytest.mark.parametrize("floor", [0, 1])
+@pytest.mark.parametrize("dots", [0, 12])
+@pytest.mark.parametrize("distance", [7, 40])
+def test_peaks_on_large_plateaus_within_labels(floor, dots, distance, rng):
+    image = np.full((150, 260), float(floor))
+    image.flat[rng.integers(0, image.size, dots)] = 2 + rng.random(dots)
+    labels = 1 + (np.arange(260) > 200) * np.ones((150, 1), int)
+    labels[70, 20:90] = 3
+    options = {"labels": labels, "threshold_abs": 1, "exclude_border": 2}
+    if not dots:
+        options["threshold_abs"] = 0.5
+    ours = rfast.feature.peak_local_max(image, distance, **options)
+    np.testing.assert_array_equal(ours, skimage.feature.peak_local_max(image, distance, **options))
+
+
+@pytest.mark.parametrize("labels", [None, np.ones((64, 64), int)])
+def test_peaks_at_a_distance_far_beyond_the_image(labels):
+    image = np.diag(np.arange(64.0))
+    found = rfast.feature.peak_local_max(image, 10**6, exclude_border=False, labels=labels)
+    assert found.tolist() == [[63, 63]]

@@ -57,3 +57,26 @@ def test_an_immense_lambda_gives_the_mean():
 def test_a_bad_period(period):
     with pytest.raises(ValueError, match="period"):
         rfast.fit_spline([0, 1, 2], [1, 2, 3], period=period)
+
+
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+@pytest.mark.parametrize(("step", "period"), [(0.1, 1), (0.07, 0.7), (1 / 3, 10 / 3)])
+def test_positions_a_period_apart_count_as_one(step, period, dtype, rng):
+    x, y = (np.arange(-30, 50) * step).astype(dtype), rng.random(80)
+    spline = rfast.fit_spline(x, y, lam=0, period=period)
+    np.testing.assert_allclose(spline(np.arange(10) * step), y.reshape(8, 10).mean(0), atol=1e-4)
+    assert abs(spline(np.linspace(0, period, 999))).max() < 2
+
+
+def test_roots_lie_within_the_period():
+    x = np.arange(5, 360, 30.0)
+    spline = rfast.fit_spline(x, np.sin(np.radians(x - 40)), lam=0, period=360)
+    np.testing.assert_allclose(spline.roots(), [40, 220], atol=0.1)
+    np.testing.assert_allclose(spline.derivative().roots(), [130, 310], atol=0.5)
+    np.testing.assert_allclose(spline.solve(0.5), [70, 190], atol=0.1)
+
+
+@pytest.mark.parametrize("period", [np.timedelta64(1, "Y"), np.timedelta64(1, "M"), "365D"])
+def test_a_period_without_one_length_names_the_remedy(period):
+    with pytest.raises(TypeError, match=r"period .* Give days"):
+        rfast.fit_spline(np.arange(9), np.arange(9), period=period)

@@ -159,7 +159,9 @@ def _blur_wide(
     image, cval = _without_constant(image, gaussians, cval)
     extent = survey(image)
     if extent.finite and math.isfinite(cval):
-        return separable.run(image, steps, cval, target, extent=extent, clamp=average)
+        has_lobes = any(g.recursive and g.method != "recursive" for g in gaussians)  # van Vliet's
+        clamp = average and not has_lobes
+        return separable.run(image, steps, cval, target, extent=extent, clamp=clamp)
 
     windows = tuple(
         Gaussian(g.axis, max(g.sigma, 1), 0, g.mode, radius=g.window) for g in gaussians

@@ -112,7 +112,7 @@ def _axis(
     step = rung.step / k.spacing[axis]
     step, blur = (step, ladder.blur) if step >= 1 else (1.0, 0.0)
     per_unit = 1 / (step * k.spacing[axis])
-    reach = ladder.radius * rung.longest * per_unit
+    reach = ladder.radius_at(rung.step) * rung.longest * per_unit
     margin = (int(reach) // 4 + 1) * 4 + 2
     lowest = math.floor((origin + offset + slope * first) / step) - margin
     count = math.ceil((origin + offset + slope * stop) / step) + margin - lowest
@@ -180,7 +180,8 @@ def apply(image: Array, k: Kernels, mode: str, cval: float, adjoint: bool = Fals
         axes, chains = zip(*(_axis(k, rung, a, n, mode) for a, n in enumerate(shape)), strict=True)
         products = [product for chain in chains for product in chain]
         z, y, x = (_ABSENT, _ABSENT, *axes)[-3:]
-        level = Level(z, y, x, groups, channels, rung.low, rung.high, k.ladder.radius, adjoint)
+        radius = k.ladder.radius_at(rung.step)
+        level = Level(z, y, x, groups, channels, rung.low, rung.high, radius, adjoint)
         if adjoint:
             nodes = np.zeros((groups, channels, *(a.nodes for a in axes)), image.dtype)
             _sum_level(k, level, nodes, pixels)

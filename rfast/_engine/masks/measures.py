@@ -42,10 +42,14 @@ def _plain_labels(labels: Array) -> Array:
 class Measures:
     """The regions that an `index` names, in an image and labels of one shape.
 
-    Without labels, the one region is the whole image.
+    Without labels, the one region is the whole image. Sums `in_order` have the bits of SciPy's
+    for a list of regions, which lose digits as a region grows.
     """
 
-    def __init__(self, image: Array, labels: Array | None, index: Array) -> None:
+    def __init__(
+        self, image: Array, labels: Array | None, index: Array, in_order: bool = False
+    ) -> None:
+        self._in_order = in_order
         kind = (
             image.dtype
             if image.dtype.char in "BHhf"
@@ -59,15 +63,18 @@ class Measures:
         self._slots, self._rows = _slots(index)
 
     def _measure(self, kind: int, row: list[float], centres: Any = ()) -> Array:
-        tables = _tables(len(self._values), self._slots, row)
+        is_exact = kind >= kernels.LEAST or (self._values.itemsize < 4 and kind == kernels.SUMS)
+        in_order = self._in_order and not is_exact
+        tables = _tables(0 if in_order else len(self._values), self._slots, row)
         where = self._labels, self._shape, self._slots
         kernels.measure(
             self._values,
             *where,
             kind,
+            in_order,
             np.array(centres, float),
             tables,
-            work=len(self._values) // 2,
+            work=0 if in_order else len(self._values) // 2,
         )
         return tables
 

@@ -18,7 +18,7 @@ _NEARLY_ALIGNED = 1e-10
 def tensors(powers: Array, spacing: Array) -> Array:
     """Return the inertia tensor for each triangle of sums of products of 1 and the indices."""
     ndim = len(spacing)
-    count = powers[:, 0, 0]
+    count = powers[:, 0, 0].clip(1)  # the program may have erased a region
     sums = powers[:, 0, 1:].T
     nearest = np.rint(sums / count)  # sums about the nearest pixel are exact, and small
     rests = sums - nearest * count
@@ -67,7 +67,7 @@ def doubtful(tensors: Array, values: Array, powers: Array, spacing: Array) -> Ar
     if len(spacing) == 2:
         is_aligned = abs(tensors[:, 0, 1]) <= _NEARLY_ALIGNED * values[:, 0]
         is_doubtful |= is_aligned & (tensors[:, 0, 0] > tensors[:, 1, 1])
-    rows = np.flatnonzero(is_doubtful)
+    rows = np.flatnonzero(is_doubtful & (powers[:, 0, 0] > 0))
     if np.any(4 * spacing % 1):
         return rows
     # If the centre and the spacing have few bits, scikit-image's sums are exact too.

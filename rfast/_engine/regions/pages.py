@@ -1,6 +1,8 @@
 """A page is as many regions as are measured together. It holds their masks and their raw sums."""
 
+import itertools
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
@@ -81,6 +83,17 @@ class Page:
         mask = np.empty_like(self.labels[tuple(map(slice, shape))], bool)
         mask[...] = self.masks.pixels[slice(*self.masks.starts[row : row + 2])].reshape(shape)
         return mask
+
+    def masked_intensities(self, slices: list[Any]) -> list[bytes]:
+        """Return each box of the image times its mask, in C order."""
+        assert self.image is not None
+        starts = self.masks.starts.tolist()
+        boxes = b"".join([self.image[box].tobytes() for box in slices])
+        pixels = np.frombuffer(boxes, self.image.dtype).reshape(starts[-1], -1)
+        with np.errstate(all="ignore"):
+            masked = (pixels * self.masks.pixels.view(bool)[:, None]).tobytes()
+        size = len(masked) // starts[-1]
+        return [masked[first * size : stop * size] for first, stop in itertools.pairwise(starts)]
 
     @cached_property
     def powers(self) -> Array:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -10,12 +11,17 @@ from ..._conventions.caches import cached_property
 from ..._kernels.regions import masks, outlines
 from . import inertia
 from .pages import Page
+from .skimage_class import Region
+
+_CANCELLED = 1e-4  # a sum that is below this share of its terms has lost too many digits
+_LONGEST_SINGLE_SUM = 300  # NumPy adds the pixels of an image with channels one by one
 
 
 class Properties:
     """Derives the properties from a page's raw sums."""
 
-    def __init__(self, page: Page, spacing: Array, offset: Array) -> None:
+    def __init__(self, page: Page, spacing: Array, offset: Array, is_patched: bool = False) -> None:
+        self.is_patched = is_patched
         self.page = page
         self.spacing = spacing
         self.offset = offset
@@ -24,7 +30,19 @@ class Properties:
 
     def __getitem__(self, name: str) -> Array:
         with np.errstate(all="ignore"):
-            return FORMULAS[name](self)
+            values = FORMULAS[name](self)
+            if name in _DOUBTS and isinstance(self.page, Page):  # sums from chunks have no pixels
+                is_doubtful = _DOUBTS[name](self).reshape(len(values), -1).any(axis=1)
+                for row in np.flatnonzero(is_doubtful & (self.counts > 0)).tolist():
+                    values[row] = getattr(self._region(row), name)
+        return values
+
+    def _region(self, row: int) -> Any:
+        """Return scikit-image's object for the pixels in a region's box."""
+        assert self.page.image is not None
+        image = self.page.image[tuple(map(slice, *self.page.boxes[row].T))]
+        mask = self.page.mask(row)
+        return Region(tuple(map(slice, mask.shape)), True, mask, image, True, spacing=self.spacing)
 
     @property
     def counts(self) -> Array:
@@ -105,9 +123,30 @@ def _perimeter_crofton(p: Properties) -> Array:
     return math.pi / 4 * crossings * p.spacing[0]
 
 
+def _peak(p: Properties) -> Array:
+    return abs(p.page.intensities[:, [masks.LEAST, masks.GREATEST]]).max(axis=1)
+
+
+def _weights_cancel(p: Properties) -> Array:
+    return abs(p.per_pixel(masks.WEIGHT)) < _CANCELLED * -p.page.intensities[:, masks.LEAST]
+
+
+def _single_sums_drift(p: Properties, is_deviation: bool) -> Array:
+    """Tell where scikit-image's own rounding in float32 passes the bound, which a patch keeps."""
+    assert p.page.image is not None
+    if not (p.is_patched and p.page.image.dtype.char == "f"):
+        return np.zeros(len(p.counts), bool)
+    if is_deviation:  # on which the error of the mean has only a quadratic effect
+        largest = 1e4 * np.sqrt(p.per_pixel(masks.SCATTER)) + 100
+    else:
+        largest = 100 * abs(p.per_pixel(masks.TOTAL)) + 100
+    is_long = p.per_channel((p.counts > _LONGEST_SINGLE_SUM) & (p.page.image.ndim > p.ndim))
+    return is_long | (_peak(p) > largest)
+
+
 Formulas = dict[str, Callable[[Properties], Array]]
 _OF_ANY_MASK: Formulas = {
-    "num_pixels": lambda p: p.counts.astype(np.int64),
+    "num_pixels": lambda p: p.counts.astype(np.int_),
     "area": lambda p: p["num_pixels"] * p.voxel,
     "area_bbox": lambda p: np.diff(p.page.boxes).prod(axis=(1, 2)) * p.voxel,
     "area_filled": lambda p: (p["num_pixels"] + p.page.holes) * p.voxel,
@@ -140,6 +179,12 @@ OF_INTENSITIES: Formulas = {
     ),
 }
 FORMULAS = _OF_ANY_MASK | _OF_PLANES | _OF_SQUARE_PIXELS | OF_INTENSITIES
+# The rows in which scikit-image's own rounding decides a property, so that its value is taken.
+_DOUBTS: Formulas = {
+    "centroid_weighted_local": _weights_cancel,
+    "intensity_mean": lambda p: _single_sums_drift(p, is_deviation=False),
+    "intensity_std": lambda p: _single_sums_drift(p, is_deviation=True),
+}
 
 
 def offered(spacing: Array, image: Array | None) -> set[str]:

@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ..._conventions import originals, releases
+from ..._conventions import originals
 from ..._conventions.arrays import Array
+from .skimage_class import MODULE
 
-_THEIRS = releases.private("measure._regionprops")
-Region: Any = _THEIRS.RegionProperties
-OLD_NAMES: dict[str, str] = _THEIRS.PROPS
+OLD_NAMES: dict[str, str] = MODULE.PROPS
 
 
 def own_names(properties: Iterable[str], extras: Any) -> dict[str, str]:
@@ -32,13 +31,11 @@ def columns(
     regions = functools.cache(regions)
     table: dict[str, Array] = {}
     for given, name in names.items():
-        if name not in found and originals.is_checked.get():
-            continue
         if name not in found:
             with originals.as_program():
-                table |= _THEIRS._props_to_dict(regions(), [given], separator)
+                table |= MODULE._props_to_dict(regions(), [given], separator)
             continue
         for place in np.ndindex(found[name].shape[1:]):
-            column = found[name][:, *place].astype(_THEIRS.COL_DTYPES[name])
+            column = found[name][:, *place].astype(MODULE.COL_DTYPES[name])
             table[separator.join([given, *map(str, place)])] = column
     return table

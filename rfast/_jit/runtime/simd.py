@@ -16,11 +16,14 @@ from .decorators import Intrinsic
 
 Vec = Any  # annotates a vector in a kernel
 
+_NAMES = """
+    absolute address_of bit_lanes buffer convert count_bits dot floor gather gather_four lane
+    lane_bits lane_numbers load load_between load_columns load_numbers lowest_bit max_lanes
+    maximum minimum prefetch readonly reinterpret rint sqrt stack storable store store_first
+    store_rows sum_lanes unstack where width zeros
+"""
+
 if TYPE_CHECKING:
     from ..compiler.intrinsics import *  # noqa: F403
 else:
-
-    def __getattr__(name: str) -> Intrinsic:
-        if name.startswith("_"):
-            raise AttributeError(name)
-        return Intrinsic("rfast._jit.compiler.intrinsics", name)
+    globals().update({n: Intrinsic("rfast._jit.compiler.intrinsics", n) for n in _NAMES.split()})

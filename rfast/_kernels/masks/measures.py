@@ -96,6 +96,27 @@ def _sums(
 
 
 @inline
+def _add_in_order(
+    values: Array, start: int, first: int, stop: int, kind: int, centre: float, total: float
+) -> float:
+    """Add a run's values, or their squares round a centre, one by one as SciPy does."""
+    for j in range(first, stop):
+        x = values[np.uintp(start + j)] - centre
+        total = total + (x * x if kind == SQUARES else x)
+    return total
+
+
+@inline
+def _add_moment_in_order(
+    values: Array, start: int, first: int, stop: int, index: int, step: int, total: float
+) -> float:
+    """Likewise add each value times its index along an axis, which grows by `step` in the run."""
+    for j in range(first, stop):
+        total = total + np.float64(values[np.uintp(start + j)]) * (index + step * j)
+    return total
+
+
+@inline
 def _greatest(
     values: Array, start: int, first: int, stop: int, sign: float, like: Vec
 ) -> tuple[float, bool]:
@@ -118,6 +139,7 @@ def measure(
     shape: Array,
     slots: Slots,
     kind: int,
+    in_order: bool,
     centres: Array,
     tables: Array,
 ) -> None:
@@ -152,6 +174,17 @@ def measure(
                     )
                     continue
                 centre = centres[slot] if kind == SQUARES else 0.0
+                if in_order:
+                    table[slot, 1] = _add_in_order(
+                        values, start, first, stop, kind, centre, table[slot, 1]
+                    )
+                    for axis in range(len(shape) if kind == MOMENTS else 0):
+                        index, step = (place[axis], 0) if axis < len(shape) - 1 else (0, 1)
+                        moment = table[slot, 2 + axis]
+                        table[slot, 2 + axis] = _add_moment_in_order(
+                            values, start, first, stop, index, step, moment
+                        )
+                    continue
                 total, moment = _sums(values, start, first, stop, kind, centre, like)
                 table[slot, 1] += total
                 if kind == MOMENTS:

@@ -2,6 +2,8 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ..._jit.parallel import parallel
 from ..._jit.runtime.decorators import Array
 from ..._jit.runtime.memory import fetch, put
@@ -16,6 +18,7 @@ class Template(NamedTuple):
     mean: Any
     scatter: Any  # the sum of its squared deviations
     least: Any  # the denominator at or below which a score is 0
+    trusted: Any  # the denominator below which any other score is NaN
 
 
 @parallel
@@ -39,4 +42,5 @@ def normalize(
             scatter = fetch(squares, at, like, count - j) - total * total / template.size
             spread = sqrt(maximum(scatter * template.scatter, like))
             product = fetch(products, to, like, count - j) - total * template.mean
-            put(products, to, where(spread > template.least, product / spread, like), count - j)
+            score = where(spread < template.trusted, np.nan, product / spread)
+            put(products, to, where(spread > template.least, score, like), count - j)

@@ -7,6 +7,12 @@ from ..._jit.runtime.decorators import Array, inline, routine
 from ..._jit.runtime.shares import share
 from ..._jit.runtime.simd import buffer
 
+PLAIN, FLAT, COSTLY = range(3)  # what a search finds a region to be
+# A search ends after so many visits, for each pixel and for each region. A maximum filter is then
+# quicker, as it is on a plateau below the region's highest value.
+_VISITS_PER_PIXEL = 8
+_VISITS_PER_REGION = 20_000
+
 
 @inline
 def _next_row(box: Array, place: Array) -> bool:
@@ -41,7 +47,7 @@ def _mark_peaks(
     index: Array,
     boxes: Array,
     marks: Array,
-    is_flat: Array,
+    outcomes: Array,
     place: Array,
 ) -> None:
     for region in range(*share(worker, workers, len(index))):
@@ -49,11 +55,12 @@ def _mark_peaks(
         label = index[region]
         high = values[0]  # a first pass finds it, so that its plateau needs no search
         count = 0
+        visits = _VISITS_PER_REGION
         for is_search in (False, True):
             for axis in range(len(place)):
                 place[axis] = box[axis, 0]
             has_rows = True
-            while has_rows:
+            while has_rows and visits > 0:
                 place[-1] = box[-1, 0]
                 start = _index(box, place, offsets, 0, strides) - box[-1, 0]
                 for x in range(box[-1, 0], box[-1, 1]):
@@ -64,6 +71,7 @@ def _mark_peaks(
                     if not is_search:
                         high = max(high, value) if count else value
                         count = count + 1
+                        visits = visits + _VISITS_PER_PIXEL
                         continue
                     # Most pixels lose to one beside them in the row.
                     left = np.uintp(start + max(x - beside, box[-1, 0]))
@@ -74,7 +82,8 @@ def _mark_peaks(
                         continue
                     place[-1] = x
                     is_peak = True
-                    for k in range(1, len(offsets) if value < high else 0):
+                    for k in range(1, len(offsets) if value < high and visits > 0 else 0):
+                        visits = visits - 1
                         other = np.uintp(_index(box, place, offsets, k, strides))
                         if values[other] > value and labels[other] == label:
                             is_peak = False
@@ -82,7 +91,7 @@ def _mark_peaks(
                     marks[here] = is_peak
                     count = count - is_peak
                 has_rows = _next_row(box, place)
-        is_flat[region] = count == 0
+        outcomes[region] = COSTLY if visits <= 0 else FLAT if count == 0 else PLAIN
 
 
 @parallel
@@ -97,7 +106,7 @@ def mark_peaks(
     index: Array,
     boxes: Array,
     marks: Array,
-    is_flat: Array,
+    outcomes: Array,
 ) -> None:
     """Mark the pixels that no neighbour of their label exceeds. `offsets` start with the centre.
 
@@ -115,7 +124,7 @@ def mark_peaks(
         index,
         boxes,
         marks,
-        is_flat,
+        outcomes,
         place,
     )
 

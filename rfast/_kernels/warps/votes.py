@@ -24,7 +24,9 @@ class Taps(NamedTuple):
 
 
 @inline
-def _winner(labels: Array, taps: Taps, row: int, j: int, names: Array, votes: Array) -> int:
+def _winner(
+    labels: Array, taps: Taps, row: int, j: int, by_position: bool, names: Array, votes: Array
+) -> int:
     count = 0
     for r in range(taps.rows.shape[1]):
         for side in range(2):
@@ -42,14 +44,22 @@ def _winner(labels: Array, taps: Taps, row: int, j: int, names: Array, votes: Ar
             votes[k] += taps.row_weights[row, r] * weight
     best = 0
     for k in range(1, count):
-        if votes[k] > votes[best] or (votes[k] == votes[best] and names[k] < names[best]):
+        wins_tie = not by_position and names[k] < names[best]
+        if votes[k] > votes[best] or (votes[k] == votes[best] and wins_tie):
             best = k
     return names[best]
 
 
 @routine
 def _vote_row(
-    labels: Array, taps: Taps, row: int, mixed: Array, names: Array, votes: Array, target: Array
+    labels: Array,
+    taps: Taps,
+    row: int,
+    by_position: bool,
+    mixed: Array,
+    names: Array,
+    votes: Array,
+    target: Array,
 ) -> None:
     first = taps.rows[row, 0]
     fill(mixed, 0, len(mixed), 0)
@@ -64,18 +74,26 @@ def _vote_row(
         label = labels[np.uintp(first + left)]
         differs = label != labels[np.uintp(first + right)]
         if mixed[np.uintp(left)] | mixed[np.uintp(right)] | differs:
-            label = _winner(labels, taps, row, j, names, votes)
+            label = _winner(labels, taps, row, j, by_position, names, votes)
         target[np.uintp(start + j)] = label
 
 
 @parallel
-def vote(worker: int, workers: int, labels: Array, columns: int, taps: Taps, target: Array) -> None:
-    """Give each pixel the label that has the most weight round it, and the smallest of a tie."""
+def vote(
+    worker: int,
+    workers: int,
+    labels: Array,
+    columns: int,
+    taps: Taps,
+    by_position: bool,
+    target: Array,
+) -> None:
+    """Give each pixel the label that has the most weight. Of a tie, the smallest or first wins."""
     mixed = buffer(columns, np.uint8(0))
     names = buffer(2 * taps.rows.shape[1], labels)
     votes = buffer(len(names), 0.0)
     for row in range(*share(worker, workers, len(taps.starts))):
-        _vote_row(labels, taps, row, mixed, names, votes, target)
+        _vote_row(labels, taps, row, by_position, mixed, names, votes, target)
 
 
 @routine

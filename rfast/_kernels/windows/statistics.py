@@ -75,6 +75,36 @@ def thresholds(
 
 
 @parallel
+def integral_sums(
+    worker: int, workers: int, image: Array, rows: Array, columns: Array, sums: Array
+) -> None:
+    """Sum a 2-D image and its squares over each window by integral images, as scikit-image does.
+
+    `rows` and `columns` are the samples of the padded image. Only the last rows are kept.
+    """
+    pitch = len(columns)
+    height = len(rows) - image.shape[0]
+    length = pitch - image.shape[1]
+    down = buffer(pitch, 0.0)
+    ring = buffer((height + 1) * pitch, 0.0)
+    for is_square in range(*share(worker, workers, 2)):
+        fill(down, 0, pitch, 0.0)
+        for i in range(len(rows)):
+            low = i % (height + 1) * pitch
+            high = (i + 1) % (height + 1) * pitch
+            total = 0.0
+            for j in range(pitch):
+                x = image[np.uintp(rows[i]), np.uintp(columns[j])]
+                down[j] += x * x if is_square else x
+                total = total + down[j]
+                ring[np.uintp(low + j)] = total
+            for j in range(image.shape[1] if i >= height else 0):
+                upper = ring[np.uintp(high + j)] - ring[np.uintp(high + j + length)]
+                whole = upper - ring[np.uintp(low + j)] + ring[np.uintp(low + j + length)]
+                sums[is_square, np.uintp(i - height), j] = whole
+
+
+@parallel
 def whole_thresholds(
     worker: int,
     workers: int,
