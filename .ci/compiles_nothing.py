@@ -8,7 +8,7 @@ import numpy
 from workflows import WORKFLOWS
 
 import rfast
-from rfast._conventions import failures
+from rfast._compat import failures
 from rfast._jit import cache
 
 assert "site-packages" in rfast.__file__

@@ -9,7 +9,7 @@ import numpy as np
 from skimage import color, data, transform, util
 
 import rfast
-from rfast._records import all_records
+from rfast._compat.records import all_records
 
 
 @dataclass

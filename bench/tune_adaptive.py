@@ -10,10 +10,10 @@ from harness import grey
 from scipy import ndimage, optimize
 from skimage import color, data, transform
 
-from rfast._conventions.noise import texture_of
-from rfast._ellipses.adaptive import RULES, Rule, denoise
-from rfast._ellipses.steered import Probe, Stage
-from rfast._ellipses.wiener import Wiener
+from rfast._arrays.noise import texture_of
+from rfast._core.denoise.adaptive import RULES, Rule, denoise
+from rfast._core.denoise.steered import Probe, Stage
+from rfast._core.denoise.wiener import Wiener
 
 PHOTOGRAPHS = ["astronaut", "coins", "brick", "grass", "text", "rocket", "hubble_deep_field"]
 DECIBELS = [14, 20, 26]

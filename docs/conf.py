@@ -10,7 +10,7 @@ from pathlib import Path
 from docutils import nodes
 
 import rfast
-from rfast._records import all_records
+from rfast._compat.records import all_records
 
 HERE = Path(__file__).parent
 project, release, copyright = "rfast", rfast.__version__, "the rfast developers"

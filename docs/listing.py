@@ -8,9 +8,9 @@ from pathlib import Path
 
 import rfast
 from rfast import chunked
-from rfast._conventions.mirrors import WITH_TWINS, listed, original_of
-from rfast._records import all_records
-from rfast._records.common import BYTE_ORDER
+from rfast._compat.mirrors import WITH_TWINS, listed, original_of
+from rfast._compat.records import all_records
+from rfast._compat.records.common import BYTE_ORDER
 
 
 def public_functions():

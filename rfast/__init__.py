@@ -4,7 +4,7 @@ import importlib as _importlib
 import importlib.util as _util
 import sys as _sys
 
-from ._conventions import mirrors as _mirrors
+from ._compat import mirrors as _mirrors
 
 __version__ = "0.4.0"
 
@@ -21,7 +21,7 @@ def __getattr__(name: str) -> object:
     if name.startswith("_"):
         raise AttributeError(f"module 'rfast' has no attribute {name!r}")
     if name in ("load_ipython_extension", "unload_ipython_extension"):
-        return getattr(_importlib.import_module("rfast._patching.notebook"), name)
+        return getattr(_importlib.import_module("rfast._patch.notebook"), name)
     if not hasattr(skimage := _importlib.import_module("skimage"), name):
         raise AttributeError(f"neither rfast nor scikit-image has the attribute {name!r}")
     return getattr(skimage, name)

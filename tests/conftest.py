@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
-from rfast._conventions import failures, originals
-from rfast._patching import state
+from rfast._compat import failures, originals
+from rfast._patch import state
 
 pytest.register_assert_rewrite("helpers")
 state.serves_all = True  # the tests' images are small, and must still reach the twins

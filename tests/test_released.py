@@ -14,7 +14,7 @@ import skimage
 from helpers.twins import RECORDS
 
 import rfast
-from rfast._conventions.mirrors import WITH_TWINS, listed, original_of
+from rfast._compat.mirrors import WITH_TWINS, listed, original_of
 
 LINES = (Path(__file__).parent / "released.txt").read_text(encoding="utf-8").splitlines()
 RELEASED = dict(line.split("(", 1) for line in LINES)

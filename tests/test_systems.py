@@ -11,7 +11,7 @@ from helpers.twins import RECORDS
 from scipy import interpolate, ndimage
 
 import rfast
-from rfast._records.differences import bound, difference
+from rfast._compat.records.differences import bound, difference
 
 pytestmark = pytest.mark.windows
 
@@ -64,7 +64,7 @@ def test_spawned_workers_are_patched(tmp_path):
     source = """
 import multiprocessing, numpy as np
 from scipy import ndimage
-from rfast._conventions import originals
+from rfast._arrays import originals
 
 def work(size):
     with originals.watch() as reasons:

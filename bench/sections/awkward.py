@@ -8,9 +8,9 @@ import numpy as np
 from harness import photograph, table
 
 import rfast
-from rfast._records import all_records
-from rfast._records.common import has_gaps
-from rfast._records.uses import tiled
+from rfast._compat.records import all_records
+from rfast._compat.records.common import has_gaps
+from rfast._compat.records.sample_calls import tiled
 
 RACES = []
 MOST = 1.2

@@ -7,9 +7,9 @@ import numpy as np
 from harness import photograph, table
 
 import rfast
-from rfast._patching import state
-from rfast._patching.router import Router
-from rfast._records import all_records
+from rfast._compat.records import all_records
+from rfast._patch import state
+from rfast._patch.router import Router
 
 RACES = []
 SIDES = 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384

@@ -3,7 +3,7 @@
 import numpy as np
 from harness import peak_bytes, photograph, table, verdict
 
-from rfast._records import all_records
+from rfast._compat.records import all_records
 
 RACES = []
 SIDE, TYPES = 1536, ("uint8", "float32", "float64")

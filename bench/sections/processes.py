@@ -18,7 +18,7 @@ from workflows import WORKFLOWS
 
 import rfast
 from rfast._jit import folders
-from rfast._patching import background
+from rfast._patch import background
 
 RACES = []
 BENCH = Path(__file__).parent.parent

@@ -9,7 +9,7 @@ import SimpleITK
 from harness import Race, limit_table, peak_bytes, race_table, table
 from scipy import ndimage
 
-from rfast._records import all_records
+from rfast._compat.records import all_records
 
 SIDE = 1536
 RNG = np.random.default_rng(0)

@@ -6,7 +6,7 @@ import warnings
 from harness import limit_table, photograph
 
 import rfast
-from rfast._records import all_records
+from rfast._compat.records import all_records
 
 RACES = []
 SIDES = (16, 24, 32, 48, 64, 96, 128)

@@ -19,7 +19,7 @@ from harness import (
 )
 
 import rfast
-from rfast._records import all_records
+from rfast._compat.records import all_records
 
 
 def both(name):

@@ -5,7 +5,7 @@ from functools import cache, partial
 import numpy as np
 from harness import Race, limit_table, noise, peak_bytes, photograph
 
-from rfast._records import all_records
+from rfast._compat.records import all_records
 from rfast.filters import gaussian
 from rfast.ndimage import gaussian_filter
 

@@ -10,7 +10,7 @@ from skimage import data, util
 
 import rfast
 
-from .._conventions.arrays import Array
+from .._arrays.arrays import Array
 
 
 def _timed(call: Callable[[], Array], repeats: int) -> tuple[Array, float]:

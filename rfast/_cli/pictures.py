@@ -10,7 +10,7 @@ import tifffile
 from PIL import Image, ImageDraw, ImageFont, ImageOps, PngImagePlugin
 from skimage import data, util
 
-from .._conventions.arrays import Array
+from .._arrays.arrays import Array
 
 _MARK = "Written by the rfast demo"
 _SUFFIXES = (".png", ".jpg", ".jpeg")

@@ -9,7 +9,7 @@ from __future__ import annotations
 import os
 import sys
 
-from .._conventions import mirrors
+from .._compat import mirrors
 
 TYPE_CHECKING = False  # the launcher of `run` imports this file, and `typing` is slow to import
 if TYPE_CHECKING:
@@ -76,7 +76,7 @@ def start() -> None:
     """Patch a Python that is starting. Only the first one reports."""
     import atexit
 
-    from .._patching import state, switch
+    from .._patch import state, switch
 
     options, _ = split(os.environ.get("_RFAST_OPTIONS", "").split())
     is_first = bool(os.environ.pop("_RFAST_FIRST", None))
@@ -87,7 +87,7 @@ def start() -> None:
     if patch.checker:
         patch.checker.is_worker = not is_first
     if is_first and "--report" in options:
-        from .._patching.report import Report
+        from .._patch.report import Report
 
         report = Report()
         process = os.getpid()

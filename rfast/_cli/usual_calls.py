@@ -8,10 +8,10 @@ import numpy as np
 
 import rfast
 
-from .._conventions.arrays import Array
-from .._records import of_package
-from .._records.record import Use
-from .._records.uses import DISCS, each, on_labels
+from .._arrays.arrays import Array
+from .._compat.records import of_package
+from .._compat.records.record import Use
+from .._compat.records.sample_calls import DISCS, each, on_labels
 
 DTYPES = ("float64", "float32", "uint8", "uint16", "int16", "bool")
 

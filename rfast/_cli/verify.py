@@ -6,10 +6,10 @@ import warnings
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 
-from .._checking import draws, random_calls
+from .._compat.records import all_records
 from .._host import threads
-from .._patching import trust
-from .._records import all_records
+from .._patch import trust
+from .._verification import random_calls, strategies
 
 _CALLS = 40
 
@@ -17,7 +17,7 @@ _CALLS = 40
 def fault_of(key: str) -> str:
     """Return why a twin cannot be trusted, if it cannot."""
     try:
-        verdict = random_calls.compare(all_records()[key], range(_CALLS), draws.USUAL_TYPES)
+        verdict = random_calls.compare(all_records()[key], range(_CALLS), strategies.USUAL_TYPES)
     except Exception as error:
         return f"it could not be compared ({type(error).__name__}: {error})"
     if verdict.faults:

@@ -7,8 +7,8 @@ import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 
-from .._conventions import originals
-from .._conventions.mirrors import WITH_TWINS
+from .._compat import originals
+from .._compat.mirrors import WITH_TWINS
 from .._host import threads
 from .._jit import stock
 from .._jit.loops import compile_loops

@@ -18,7 +18,7 @@ from .runtime import abi
 from .runtime.decorators import REGISTER
 
 # Any kernel may be made from these packages, besides its own. They also fix how it is called.
-_COMMON = "rfast._jit.runtime", "rfast._jit.compiler", "rfast._kernels.shared"
+_COMMON = "rfast._jit.runtime", "rfast._jit.compiler", "rfast._core.shared.kernels"
 _CHECKSUM = 32  # bytes
 _GRACE = 30 * 86400  # seconds for which another install's kernels stay in a folder that it shares
 

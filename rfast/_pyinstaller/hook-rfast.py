@@ -5,7 +5,7 @@ from PyInstaller.utils.hooks import collect_data_files, collect_submodules
 datas = collect_data_files(
     "rfast",
     include_py_files=True,
-    includes=["**/*.pyi", "_jit/**/*.py", "_kernels/**/*.py", "_jit/precompiled/*"],
+    includes=["**/*.pyi", "_jit/**/*.py", "**/kernels/*.py", "_jit/precompiled/*"],
 )
 hiddenimports = [
     *collect_submodules("rfast", lambda name: "_pyinstaller" not in name),

@@ -13,8 +13,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from .._conventions.arrays import Array
-from .._engine.masks.regions import regions_of
+from .._arrays.arrays import Array
+from .._core.labels.components import regions_of
 from ._dask import Lazy
 from ._faces import Faces
 from ._passes import Pass, Place

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._conventions.arrays import Array
+from .._arrays.arrays import Array
 from ._passes import Place
 
 _ENDS = {-1: slice(1), 0: slice(None), 1: slice(-1, None)}

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from .._conventions import arrays, checks
-from .._conventions.arrays import Array
-from .._conventions.missing import observed
-from .._engine.gaussian.arguments import exact_gaussians
-from .._engine.gaussian.blur import halos_of
-from .._engine.gaussian.choice import Gaussian
-from .._gaussians import masked
+from .. import _checks
+from .._arrays import arrays
+from .._arrays.arrays import Array
+from .._arrays.missing import observed
+from .._core.gaussian import masked
+from .._core.gaussian.arguments import exact_gaussians
+from .._core.gaussian.blur import halos_of
+from .._core.gaussian.choice import Gaussian
 from ._forms import Call
 from ._inputs import lazy_weights, specimen
 from ._overlap import Core, maxima, overlapped
@@ -51,7 +52,7 @@ def masked_gaussian(c: Call) -> Any:
     image = c.image
     axes = arrays.spatial_axes(image.ndim, c.channel_axis)
     gaussians = exact_gaussians(axes, c.sigma, 0, c.spacing, c.mode, c.method)
-    cval = checks.real(c.cval, "cval", finite=False)
+    cval = _checks.real(c.cval, "cval", finite=False)
     dtype = arrays.float_type(arrays.numeric(specimen(image)).dtype)
     inputs = [image] if c.weights is None else [image, lazy_weights(c.weights, image, axes)]
     if not image.size:

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 from dask.base import tokenize
 
-from .._conventions.arrays import Array
+from .._arrays.arrays import Array
 from . import _dask as da
 from ._dask import Lazy
 

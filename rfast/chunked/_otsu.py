@@ -7,10 +7,11 @@ import numpy as np
 
 import rfast
 
-from .._conventions import arrays, checks
-from .._conventions.arrays import Array
-from .._conventions.twins import original_of
-from .._engine import levels
+from .. import _checks
+from .._arrays import arrays
+from .._arrays.arrays import Array
+from .._compat.twins import original_of
+from .._core.histogram import levels
 from . import _dask as da
 from ._dask import Lazy
 from ._forms import Call
@@ -26,9 +27,11 @@ def _extent(_: Place, chunk: Array) -> Array:
 def _widest(extents: list[Array]) -> Array:
     low, high = extent = _extent((), np.array(extents))
     if not np.isfinite(extent).all():
-        raise checks.Refusal("the image has NaN or infinity, so its histogram has no range")
+        raise _checks.Refusal("the image has NaN or infinity, so its histogram has no range")
     if extent.dtype.kind != "f" and int(high) - int(low) > _MOST_LEVELS:
-        raise checks.Refusal(f"the integers span over {_MOST_LEVELS} values; convert them to float")
+        raise _checks.Refusal(
+            f"the integers span over {_MOST_LEVELS} values; convert them to float"
+        )
     return extent
 
 
@@ -61,9 +64,9 @@ def threshold_otsu(c: Call) -> Lazy:
     if c.hist is not None:
         return da.asanyarray(rfast.filters.threshold_otsu(hist=c.hist))
     image = c.image
-    nbins = checks.integer(c.nbins, "nbins", least=2)
+    nbins = _checks.integer(c.nbins, "nbins", least=2)
     if image.dtype.kind not in "iuf" or not (image.size and image.ndim):
-        raise checks.Refusal(f"image must have grey pixels; got {image.dtype} of {image.shape}")
+        raise _checks.Refusal(f"image must have grey pixels; got {image.dtype} of {image.shape}")
     first = Pass("extent", [image])
     second = Pass("histogram", [image], nbins, first.summary(first.each(_extent), _widest))
     found = second.summary(second.each(partial(_count, nbins)), partial(_threshold, nbins), _add)

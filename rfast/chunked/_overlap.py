@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from dask.array.overlap import ensure_minimum_chunksize
 
-from .._conventions.arrays import Array
-from .._conventions.bands import Halo
+from .._arrays.arrays import Array
+from .._arrays.bands import Halo
 from .._host import threads
 from . import _dask as da
 from ._dask import Lazy

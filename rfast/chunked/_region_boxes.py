@@ -12,13 +12,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from skimage import measure
 
-from .._conventions import checks
-from .._conventions.arrays import Array
-from .._engine.masks.measures import slices_of
-from .._engine.regions import pages, tables
-from .._engine.regions.properties import Properties, offered
-from .._engine.regions.skimage_class import Region
-from .._kernels.regions import masks
+from .. import _checks
+from .._arrays.arrays import Array
+from .._core.labels.measures import slices_of
+from .._core.regionprops import batches, tables
+from .._core.regionprops.kernels import masks
+from .._core.regionprops.properties import Properties, offered
+from .._core.regionprops.skimage_class import Region
 from ._dask import Lazy
 from ._passes import Pass, Place
 from ._region_sums import RegionSums
@@ -99,7 +99,7 @@ def _cut(request: Request, origin: Place, labels: Array, *others: Any) -> _State
     rows = np.searchsorted(sums.index, index)
     volumes = np.diff(sums.boxes[rows]).prod(axis=(1, 2), dtype=float)
     if request.needs_boxes and volumes.max(initial=0) * _BYTES > _memory():
-        raise checks.TooLarge(
+        raise _checks.TooLarge(
             f"the box of label {index[volumes.argmax()]} has {volumes.max():.2g} pixels, too many "
             f"to measure {', '.join(request.names)} in memory; ask only for sums and moments"
         )
@@ -149,7 +149,7 @@ def _measure(request: Request, sums: RegionSums, complete: dict[int, list[_Piece
         request = request._replace(names={k: v for k, v in request.names.items() if v not in fast})
     elif fast:
         pixels = np.concatenate([cache["image"].ravel() for cache in caches])
-        page = pages.Page(labels, None, index, boxes, pixels)
+        page = batches.Page(labels, None, index, boxes, pixels)
         properties = Properties(page, request.spacing, np.zeros(labels.ndim))
         found = {name: properties[name] for name in fast}
 
@@ -184,7 +184,7 @@ def _gather(request: Request, states: list[_State], sums: RegionSums) -> _State:
         else:
             small[row] = pieces
     rows = list(small)
-    for span in pages.spans(sums.boxes[rows]):
+    for span in batches.spans(sums.boxes[rows]):
         result.done.append((rows[span], _measure(request, sums, {k: small[k] for k in rows[span]})))
     return result
 

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._conventions.arrays import Array
-from .._engine.regions import pages
-from .._kernels.regions import masks, outlines
+from .._arrays.arrays import Array
+from .._core.regionprops import batches
+from .._core.regionprops.kernels import masks, outlines
 from ._dask import Lazy
 from ._faces import Faces, layer
 from ._passes import Pass, Place
@@ -34,7 +34,7 @@ class _Part(NamedTuple):
 def _euler_numbers(labels: Array) -> Array:
     """Return a row of labels, and a row of their Euler numbers."""
     index, boxes = boxes_in(labels)
-    found = (pages.Page(labels, None, index[s], boxes[s]).patterns for s in pages.spans(boxes))
+    found = (batches.Page(labels, None, index[s], boxes[s]).patterns for s in batches.spans(boxes))
     numbers = [patterns[:, outlines.EULER] for patterns in found]
     return np.stack([index, np.concatenate([index[:0], *numbers])])
 
@@ -44,8 +44,8 @@ def _of_chunk(with_euler: bool, origin: Place, labels: Array, *channels: Array) 
     powers = np.empty((len(index), labels.ndim + 1, labels.ndim + 1))
     intensities = np.empty((len(index), masks.MOMENTS + 3, len(channels)))
     euler = np.zeros(len(index), np.int64)
-    for span in pages.spans(boxes):
-        page = pages.Page(labels, None, index[span], boxes[span])
+    for span in batches.spans(boxes):
+        page = batches.Page(labels, None, index[span], boxes[span])
         powers[span] = page.powers
         for k, channel in enumerate(channels):
             intensities[span, :, k] = page.sum_intensities(channel)

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from .._conventions import arrays, checks
-from .._conventions.arrays import Array
-from .._conventions.bands import Halo
-from .._engine.gaussian.blur import halos_of
-from .._engine.tensors.ridge_measures import Frangi
-from .._engine.tensors.ridge_search import Request, Search, largest_measures, plan, respond
+from .. import _checks
+from .._arrays import arrays
+from .._arrays.arrays import Array
+from .._arrays.bands import Halo
+from .._core.gaussian.blur import halos_of
+from .._core.tensors.ridge_measures import Frangi
+from .._core.tensors.ridge_search import Request, Search, largest_measures, plan, respond
 from ._dask import Lazy
 from ._forms import Call
 from ._inputs import specimen
@@ -37,7 +38,7 @@ def ridges(name: str, c: Call) -> Any:
     arrays.numeric(specimen(image))
     search = plan(name, image, Request(**{k: v for k, v in c.arguments.items() if k != "image"}))
     if isinstance(search.measure, Frangi) and any(np.ndim(x) for x in search.measure):  # type: ignore[arg-type]
-        raise checks.Refusal("alpha, beta and gamma must be numbers here, not maps")
+        raise _checks.Refusal("alpha, beta and gamma must be numbers here, not maps")
     shared = []
     first = search.first_pass
     parts = 2 * search.return_scale

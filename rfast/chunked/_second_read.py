@@ -12,7 +12,7 @@ from dask.core import flatten, get, istask, toposort
 from dask.highlevelgraph import HighLevelGraph
 from dask.optimization import cull
 
-from .._conventions.caches import cached_property
+from .._arrays.caches import cached_property
 from . import _dask as da
 from ._dask import Lazy
 

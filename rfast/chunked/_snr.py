@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from .._conventions import arrays
-from .._conventions.arrays import Array
-from .._conventions.bands import Halo
-from .._conventions.missing import with_mask
-from .._gaussians.snr import Request, check_map_shape, check_request, reach, smooth_part
-from .._gaussians.variance import check_variances
+from .._arrays import arrays
+from .._arrays.arrays import Array
+from .._arrays.bands import Halo
+from .._arrays.missing import with_mask
+from .._core.variable.snr import Request, check_map_shape, check_request, reach, smooth_part
+from .._core.variable.variance import check_variances
 from . import _dask as da
 from ._dask import Lazy
 from ._forms import Call

@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._conventions import arrays, checks
-from .._conventions.arrays import Array
-from .._engine.masks import measures
+from .. import _checks
+from .._arrays import arrays
+from .._arrays.arrays import Array
+from .._core.labels import measures
 from . import _dask as da
 from ._dask import Lazy
 from ._forms import Call
@@ -38,9 +39,9 @@ class Groups:
 def checked_labels(labels: Lazy, name: str = "labels") -> Lazy:
     """Refuse labels that are not integers, or that have no pixel."""
     if labels.dtype.kind not in "biu":
-        raise checks.WrongType(f"{name} must hold integers; got {labels.dtype}")
+        raise _checks.WrongType(f"{name} must hold integers; got {labels.dtype}")
     if not (labels.size and labels.ndim):
-        raise checks.Refusal(f"{name} must have pixels; got shape {labels.shape}")
+        raise _checks.Refusal(f"{name} must have pixels; got shape {labels.shape}")
     return labels
 
 
@@ -141,7 +142,7 @@ def _slices(max_label: int, parts: list[Sums]) -> list[Any]:
 
 
 def find_objects(c: Call) -> Any:
-    max_label = checks.integer(c.max_label, "max_label", least=-(2**63), most=2**32)
+    max_label = _checks.integer(c.max_label, "max_label", least=-(2**63), most=2**32)
     job = Pass("find-objects", [checked_labels(c.image, "input")], max_label)
     merge = partial(_merge, np.maximum)
     return as_delayed(job.summary(job.each(_bounds), partial(_slices, max_label), merge))

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._conventions import checks
-from .._conventions.arrays import Array
+from .. import _checks
+from .._arrays.arrays import Array
 from ._dask import Lazy
 from ._forms import Call
 from ._inputs import lazy
@@ -21,9 +21,9 @@ _OF_BOXES |= {"perimeter", "perimeter_crofton"}
 
 
 def _table(request: Any, empty: dict[str, Array], sums: RegionSums, later: Any = None) -> Any:
-    from .._engine.masks.measures import slices_of
-    from .._engine.regions import tables
-    from .._engine.regions.properties import Properties
+    from .._core.labels.measures import slices_of
+    from .._core.regionprops import tables
+    from .._core.regionprops.properties import Properties
 
     if not len(sums.index):
         return empty
@@ -53,7 +53,7 @@ def _image(c: Call, labels: Lazy) -> tuple[Array | None, list[Lazy]]:
         return None, []
     image = lazy(c.intensity_image, "intensity_image")
     if image.shape[: labels.ndim] != labels.shape or image.ndim > labels.ndim + 1:
-        raise checks.Refusal(
+        raise _checks.Refusal(
             f"intensity_image must have the labels' shape {labels.shape}; got {image.shape}"
         )
     if image.dtype.char == "e":
@@ -65,8 +65,8 @@ def _image(c: Call, labels: Lazy) -> tuple[Array | None, list[Lazy]]:
 
 
 def regionprops_table(c: Call) -> Any:
-    from .._engine.regions import tables
-    from .._engine.regions.properties import offered
+    from .._core.regionprops import tables
+    from .._core.regionprops.properties import offered
     from ._region_boxes import Request, by_pieces
 
     labels = checked_labels(c.image, "label_image")
@@ -78,7 +78,7 @@ def regionprops_table(c: Call) -> Any:
     )
     with np.errstate(all="ignore"):
         trial = c.eager(intensity_image=shades)(block)
-    spacing = np.array(checks.spacing(c.spacing, labels.ndim))
+    spacing = np.array(_checks.spacing(c.spacing, labels.ndim))
     names = tables.own_names(c.properties, c.extra_properties)
     request = Request(names, c.separator, spacing, c.extra_properties, labels.shape, image)
     summed = {"label", "bbox", "slice", *offered(spacing, image)} - _OF_BOXES

@@ -3,15 +3,14 @@
 import itertools
 from functools import partial
 
-from .. import feature
-from .._conventions import checks
-from .._conventions.arrays import Array
-from .._conventions.bands import Halo
-from .._engine.gaussian.arguments import twin_gaussians
-from .._engine.gaussian.blur import halos_of
-from .._engine.gaussian.choice import Purpose
-from .._engine.tensors.hessians import blur_to_difference, half_derivatives
-from .._engine.tensors.structure import squeezed, tensor_elements
+from .. import _checks, feature
+from .._arrays.arrays import Array
+from .._arrays.bands import Halo
+from .._core.gaussian.arguments import twin_gaussians
+from .._core.gaussian.blur import halos_of
+from .._core.gaussian.choice import Purpose
+from .._core.tensors.hessians import blur_to_difference, half_derivatives
+from .._core.tensors.structure import squeezed, tensor_elements
 from ._dask import Lazy
 from ._forms import Call
 from ._inputs import lazy, specimen
@@ -58,7 +57,7 @@ def _solved(*blocks: Array) -> list[Array]:
 def eigenvalues(c: Call) -> Lazy:
     elements = [lazy(element) for element in c.first]
     if len({element.shape for element in elements}) > 1:
-        raise checks.Refusal(f"elements must have one shape; got {[e.shape for e in elements]}")
+        raise _checks.Refusal(f"elements must have one shape; got {[e.shape for e in elements]}")
     trial = c.eager()([specimen(element) for element in elements])
     return overlapped(
         _solved, elements, [Halo(0, False)] * (trial.ndim - 1), trial.dtype, len(trial)

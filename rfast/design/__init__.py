@@ -1,7 +1,7 @@
 """The mathematics of the five papers, without images."""
 
-from .._design.azaria import derivative_estimator
-from .._design.box_splines import (
+from .._core.edges.azaria import derivative_estimator
+from .._core.ellipses.geometry import (
     axes_from_covariance,
     axes_from_shape,
     box_spline_covariance,
@@ -11,7 +11,15 @@ from .._design.box_splines import (
     selling_decomposition,
     shape_from_axes,
 )
-from .._design.r_filters import (
+from .._core.gaussian.van_vliet import (
+    vyv_coefficients,
+    vyv_frequency_response,
+    vyv_impulse_response,
+    vyv_inverse,
+    vyv_poles,
+    vyv_variance,
+)
+from .._core.regularization.poles import (
     first_order_closed_form,
     lambda_from_sigma,
     r_filter_coefficients,
@@ -22,20 +30,12 @@ from .._design.r_filters import (
     second_order_closed_form,
     sigma_from_lambda,
 )
-from .._design.splines import (
+from .._core.regularization.spline_filters import (
     continuous_frequency_response,
     continuous_kernel_1d,
     continuous_kernel_2d,
     spline_frequency_response,
     spline_impulse_response,
-)
-from .._design.van_vliet import (
-    vyv_coefficients,
-    vyv_frequency_response,
-    vyv_impulse_response,
-    vyv_inverse,
-    vyv_poles,
-    vyv_variance,
 )
 
 __all__ = [

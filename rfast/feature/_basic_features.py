@@ -6,17 +6,19 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, dimensions, originals
-from .._conventions.arrays import FLOAT32, Array
-from .._conventions.twins import twin
-from .._engine.gaussian.arguments import twin_gaussians
-from .._engine.gaussian.blur import blur
-from .._engine.gaussian.choice import Purpose
-from .._engine.tensors.hessians import differenced
-from .._engine.tensors.matrices import eigenvalues
+from .. import _checks
+from .._arrays import arrays, dimensions
+from .._arrays.arrays import FLOAT32, Array
+from .._compat import originals
+from .._compat.twins import twin
+from .._core.gaussian.arguments import twin_gaussians
+from .._core.gaussian.blur import blur
+from .._core.gaussian.choice import Purpose
+from .._core.shared.kernels.stencil import as_volume
+from .._core.tensors.hessians import differenced
+from .._core.tensors.kernels.basic_features import describe
+from .._core.tensors.matrices import eigenvalues
 from .._host import threads
-from .._kernels.curvature.basic_features import describe
-from .._kernels.shared.stencil import as_volume
 
 
 def _describe_any_rank(blurs: Array, wanted: tuple[bool, ...]) -> Array:
@@ -105,22 +107,22 @@ def multiscale_basic_features(
     """
     wanted = bool(intensity), bool(edges), bool(texture)
     if not any(wanted):
-        raise checks.Refusal("no feature is left; turn on intensity, edges or texture")
+        raise _checks.Refusal("no feature is left; turn on intensity, edges or texture")
     channels = arrays.channels_first(arrays.numeric(image), channel_axis)
     if not (shape := channels.shape[1:]):
         originals.use("each channel is a single number")
-    first = math.log2(checks.scale(sigma_min, "sigma_min", positive=True))
-    last = math.log2(checks.scale(sigma_max, "sigma_max", positive=True))
+    first = math.log2(_checks.scale(sigma_min, "sigma_min", positive=True))
+    last = math.log2(_checks.scale(sigma_max, "sigma_max", positive=True))
     if num_sigma is None and last < first:
-        raise checks.Refusal(f"sigma_max must be at least sigma_min; got {sigma_max}")
+        raise _checks.Refusal(f"sigma_max must be at least sigma_min; got {sigma_max}")
     count = int(last - first + 1) if num_sigma is None else num_sigma
     scales = [
         twin_gaussians(len(shape), sigma, "nearest", method, purpose=Purpose.DIFFERENCES)
-        for sigma in np.logspace(first, last, checks.count(count, "num_sigma"), base=2)
+        for sigma in np.logspace(first, last, _checks.count(count, "num_sigma"), base=2)
     ]
     if texture:
         dimensions.check_differentiable(shape)
-    limit = None if workers is None else threads.limit(checks.integer(workers, "workers", least=1))
+    limit = None if workers is None else threads.limit(_checks.integer(workers, "workers", least=1))
 
     blurs = np.empty((len(channels), len(scales), *shape), FLOAT32)
     with limit or contextlib.nullcontext():

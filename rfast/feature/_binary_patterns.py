@@ -4,11 +4,13 @@ import math
 
 import numpy as np
 
-from .._conventions import arrays, checks, originals
-from .._conventions.arrays import Array
-from .._conventions.twins import twin, warn_as_original
+from .. import _checks
+from .._arrays import arrays
+from .._arrays.arrays import Array
+from .._compat import originals
+from .._compat.twins import twin, warn_as_original
+from .._core.texture.kernels import binary_patterns
 from .._jit.runtime.memory import DOUBLES
-from .._kernels.patterns import binary
 
 
 @twin()
@@ -47,11 +49,11 @@ def local_binary_pattern(image: Array, P: int, R: float, method: str = "default"
     """
     image = arrays.real_numbers(image)
     if image.ndim != 2 or not image.size:
-        raise checks.Refusal(f"image must be 2-D, and not empty; got shape {image.shape}")
+        raise _checks.Refusal(f"image must be 2-D, and not empty; got shape {image.shape}")
     is_usual = (
         isinstance(P, int | np.integer) and 0 < P <= 31 and 0 < R < min(max(image.shape), 999)
     )
-    if not (is_usual and isinstance(method, str) and method.lower() in binary.METHODS):
+    if not (is_usual and isinstance(method, str) and method.lower() in binary_patterns.METHODS):
         originals.use("there are over 31 points, or the radius or the method is unusual")
     if originals.scipy_fuses():
         originals.use("this build of scikit-image may round otherwise, and the last bit decides")
@@ -70,6 +72,6 @@ def local_binary_pattern(image: Array, P: int, R: float, method: str = "default"
     padded = np.zeros(rows * pitch + len(DOUBLES), kind)
     padded[: rows * pitch].reshape(rows, pitch)[margin:-margin, margin:-margin] = image
     result = np.empty(image.shape)
-    rule = offsets, binary.METHODS.index(method.lower())
-    binary.describe(padded, pitch, margin, *rule, result, work=image.size * int(P) // 4)
+    rule = offsets, binary_patterns.METHODS.index(method.lower())
+    binary_patterns.describe(padded, pitch, margin, *rule, result, work=image.size * int(P) // 4)
     return result

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from numpy.typing import ArrayLike
 
-from .._conventions.arrays import Array
-from .._conventions.twins import twin
-from .._engine.tensors.matrices import eigenvalues
+from .._arrays.arrays import Array
+from .._compat.twins import twin
+from .._core.tensors.matrices import eigenvalues
 
 
 @twin()

@@ -2,19 +2,16 @@
 
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, dimensions, originals
-from .._conventions.arrays import Array
-from .._conventions.twins import twin
-from .._engine.gaussian.arguments import twin_gaussians
-from .._engine.gaussian.choice import Purpose
-from .._engine.tensors.hessians import (
-    blur_to_difference,
-    differenced,
-    fill_hessian,
-    half_derivatives,
-)
-from .._engine.tensors.matrices import as_six, new_elements, pairs
-from .._kernels.curvature import corners
+from .. import _checks
+from .._arrays import arrays, dimensions
+from .._arrays.arrays import Array
+from .._compat import originals
+from .._compat.twins import twin
+from .._core.gaussian.arguments import twin_gaussians
+from .._core.gaussian.choice import Purpose
+from .._core.tensors.hessians import blur_to_difference, differenced, fill_hessian, half_derivatives
+from .._core.tensors.kernels import corners
+from .._core.tensors.matrices import as_six, new_elements, pairs
 
 
 def _in_units(elements: list[Array], sizes: tuple[float, ...]) -> list[Array]:
@@ -81,7 +78,7 @@ def hessian_matrix(
     """
     image = dimensions.image_of_rank(image, dimensions.ANY_RANK, empty=True)
     dimensions.check_order(order, image.ndim)
-    cval = checks.real(cval, "cval", finite=False)
+    cval = _checks.real(cval, "cval", finite=False)
     if use_gaussian_derivatives is None:
         originals.warn(
             "pass use_gaussian_derivatives: leaving it out means differences today, but "
@@ -102,7 +99,7 @@ def hessian_matrix(
     )
     dimensions.check_differentiable(image.shape)
     elements = differenced(blur_to_difference(image, gaussians, cval))
-    return _in_units(elements, checks.spacing(spacing, image.ndim))[:: -1 if swap else 1]
+    return _in_units(elements, _checks.spacing(spacing, image.ndim))[:: -1 if swap else 1]
 
 
 @twin()
@@ -155,9 +152,9 @@ def shape_index(
     image = dimensions.image_of_rank(image, (2,))
     # Where the image is nearly flat the index is a ratio of rounding errors: SciPy's, here.
     gaussians = twin_gaussians(2, sigma, mode, method, spacing=spacing, purpose=Purpose.TIES)
-    cval = checks.real(cval, "cval", finite=False)
+    cval = _checks.real(cval, "cval", finite=False)
     dimensions.check_differentiable(image.shape)
     blurred = blur_to_difference(image, gaussians, cval)
-    elements = _in_units(differenced(blurred), checks.spacing(spacing, 2))
+    elements = _in_units(differenced(blurred), _checks.spacing(spacing, 2))
     corners.shape_index(*as_six(elements)[3:], work=image.size)
     return elements[0]

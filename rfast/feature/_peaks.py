@@ -6,14 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from .._conventions import arrays, checks, filtering, layouts, originals, releases
-from .._conventions.arrays import Array
-from .._conventions.outputs import Output
-from .._conventions.twins import twin
-from .._engine.masks.measures import present_boxes, slices_of
-from .._engine.windows import extremes
+from .. import _checks
+from .._arrays import arrays, filtering, layouts
+from .._arrays.arrays import Array
+from .._arrays.outputs import Output
+from .._compat import originals, releases
+from .._compat.twins import twin
+from .._core.labels.measures import present_boxes, slices_of
+from .._core.morphology import extremes
+from .._core.peaks.kernels import search
 from .._jit.runtime.memory import flat, flat_input
-from .._kernels.peaks import search
 
 _LARGE_BOX = 4096  # pixels
 
@@ -158,7 +160,7 @@ def _check(image: Array, labels: Any, norm: Any, *counts: Any) -> None:
     if labels is None:
         return
     if not (isinstance(labels, np.ndarray) and np.can_cast(labels.dtype, np.int64)):
-        raise checks.WrongType("labels must be an array of integers or booleans")
+        raise _checks.WrongType("labels must be an array of integers or booleans")
     if labels.shape != image.shape:
         originals.use("the labels have another shape")
     if not (np.can_cast(labels.dtype, np.int32) or -(2**31) < labels.min() <= labels.max() < 2**31):
@@ -227,7 +229,7 @@ def peak_local_max(
         originals.use("min_distance is below 1")
     if footprint is None:
         if not isinstance(min_distance, int | np.integer):
-            raise checks.WrongType(f"min_distance must be an integer; got {min_distance!r}")
+            raise _checks.WrongType(f"min_distance must be an integer; got {min_distance!r}")
         reaches = [min(min_distance, side) for side in image.shape]  # a longer one sees no more
         footprint = np.broadcast_to(True, [2 * reach + 1 for reach in reaches])
     if not isinstance(footprint, np.ndarray) or footprint.ndim != image.ndim:

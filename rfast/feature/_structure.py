@@ -5,13 +5,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, dimensions, originals
-from .._conventions.arrays import Array
-from .._conventions.twins import twin
-from .._engine.gaussian.choice import Purpose
-from .._engine.tensors.matrices import as_six, eigenvalues
-from .._engine.tensors.structure import squeezed, tensor_elements
-from .._kernels.curvature import corners
+from .. import _checks
+from .._arrays import arrays, dimensions
+from .._arrays.arrays import Array
+from .._compat import originals
+from .._compat.twins import twin
+from .._core.gaussian.choice import Purpose
+from .._core.tensors.kernels import corners
+from .._core.tensors.matrices import as_six, eigenvalues
+from .._core.tensors.structure import squeezed, tensor_elements
 
 
 @twin()
@@ -129,7 +131,7 @@ def corner_harris(
     >>> bool(corners[6, 6] > 0 > corners[6, 10])
     True
     """
-    noble = checks.one_of(method, "method", ("k", "eps")) == "eps"
+    noble = _checks.one_of(method, "method", ("k", "eps")) == "eps"
     shape = np.squeeze(arrays.numeric(image)).shape
     constant = (
         dimensions.parameter(eps, "eps", shape) if noble else dimensions.parameter(k, "k", shape)

@@ -5,12 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from .._conventions import arrays, checks, originals
-from .._conventions.arrays import Array
-from .._conventions.twins import twin
-from .._engine.windows import fourier
+from .. import _checks
+from .._arrays import arrays
+from .._arrays.arrays import Array
+from .._compat import originals
+from .._compat.twins import twin
+from .._core.box.kernels import running
+from .._core.correlation import fourier
+from .._core.correlation.kernels import scores
 from .._jit.runtime.memory import flat
-from .._kernels.patterns import running, scores
 
 _MODES = "constant", "edge", "reflect", "symmetric", "wrap"
 _FFT_ERROR = 3.0  # in last bits of the largest sum of products that could occur
@@ -90,7 +93,7 @@ def match_template(
     if not (image.ndim == template.ndim in (2, 3) and template.size and mode in _MODES):
         originals.use("the images' axes or the mode are unusual")
     if np.less(image.shape, template.shape).any():
-        raise checks.Refusal(f"a template of {template.shape} does not fit in {image.shape}")
+        raise _checks.Refusal(f"a template of {template.shape} does not fit in {image.shape}")
     peak = arrays.peak_of(image)
     if np.ndim(constant_values) or not peak + arrays.peak_of(template) < 1e15:
         originals.use("an image has NaN or huge values, or there are several constants")

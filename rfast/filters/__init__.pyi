@@ -14,13 +14,13 @@ from ._ridges import frangi as frangi
 from ._ridges import hessian as hessian
 from ._ridges import meijering as meijering
 from ._ridges import sato as sato
-from ._thresholds import threshold_niblack as threshold_niblack
-from ._thresholds import threshold_sauvola as threshold_sauvola
+from ._local_thresholds import threshold_niblack as threshold_niblack
+from ._local_thresholds import threshold_sauvola as threshold_sauvola
 
-from ._levels import threshold_otsu as threshold_otsu
-from ._levels import threshold_yen as threshold_yen
-from ._levels import threshold_triangle as threshold_triangle
-from ._levels import threshold_li as threshold_li
+from ._global_thresholds import threshold_otsu as threshold_otsu
+from ._global_thresholds import threshold_yen as threshold_yen
+from ._global_thresholds import threshold_triangle as threshold_triangle
+from ._global_thresholds import threshold_li as threshold_li
 from skimage.filters import (
     LPIFilter2D as LPIFilter2D,
     apply_hysteresis_threshold as apply_hysteresis_threshold,

@@ -6,17 +6,19 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, dimensions, filtering, originals
-from .._conventions.arrays import FLOAT32, Array
-from .._conventions.bands import Halo
-from .._conventions.borders import extend
-from .._conventions.outputs import Output, truncate
-from .._conventions.twins import twin
-from .._design.gabor import Gabor, design_gabor, design_wave
-from .._engine.passes import separable
+from .. import _checks
+from .._arrays import arrays, dimensions, filtering
+from .._arrays.arrays import FLOAT32, Array
+from .._arrays.bands import Halo
+from .._arrays.borders import extend
+from .._arrays.kernels import arithmetic
+from .._arrays.kernels.survey import nears_overflow
+from .._arrays.outputs import Output, truncate
+from .._compat import originals
+from .._compat.twins import twin
+from .._core.correlation.gabor import Gabor, design_gabor, design_wave
+from .._core.separable import separable
 from .._host import threads
-from .._kernels.pointwise import arithmetic
-from .._kernels.pointwise.survey import nears_overflow
 
 _FEW_TAPS = 170  # so many are quicker one by one than by an FFT
 
@@ -120,8 +122,8 @@ def gabor(
     arguments = (frequency, theta, bandwidth, sigma_x, sigma_y, n_stds)
     dimensions.check_rank(image.shape, (2,))
     g = design_gabor(*arguments)
-    offset = checks.real(offset, "offset")
-    mode, cval = checks.border(mode, cval)
+    offset = _checks.real(offset, "offset")
+    mode, cval = _checks.border(mode, cval)
     if image.dtype.kind not in "uif":
         originals.use("the image holds no ordinary real numbers")
     is_small = math.prod(2 * radius + 1 for radius in g.radii) <= _FEW_TAPS

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import ndimage
-from .._conventions import originals
-from .._conventions.arrays import Array
-from .._conventions.twins import twin
+from .._arrays.arrays import Array
+from .._compat import originals
+from .._compat.twins import twin
 from . import rank
 
 

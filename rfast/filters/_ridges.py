@@ -5,9 +5,9 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays
-from .._conventions.twins import twin
-from .._engine.tensors.ridge_search import Request, plan, respond
+from .._arrays import arrays
+from .._compat.twins import twin
+from .._core.tensors.ridge_search import Request, plan, respond
 
 
 def _respond(name: str, image: ArrayLike, request: Request) -> Any:

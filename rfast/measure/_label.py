@@ -4,10 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from .._conventions import arrays, checks, originals
-from .._conventions.arrays import Array
-from .._conventions.twins import twin
-from .._engine.masks import regions
+from .. import _checks
+from .._arrays import arrays
+from .._arrays.arrays import Array
+from .._compat import originals
+from .._compat.twins import twin
+from .._core.labels import components
 
 
 @twin(of_masks=True)
@@ -58,16 +60,16 @@ def label(
     steps = (
         image.ndim
         if connectivity is None
-        else checks.integer(connectivity, "connectivity", least=1, most=image.ndim)
+        else _checks.integer(connectivity, "connectivity", least=1, most=image.ndim)
     )
-    ground = 0 if background is None else checks.real(background, "background")
+    ground = 0 if background is None else _checks.real(background, "background")
     if image.dtype.kind == "f":
         image = image.astype(np.intp)
     if not is_mask and (not arrays.holds(image.dtype, ground) or image.dtype == np.uint64):
         image = image.astype(np.intp)
-    found = regions.regions_of(
+    found = components.regions_of(
         image,
-        regions.connectivity(image.ndim, steps),
+        components.connectivity(image.ndim, steps),
         ground == 1 if is_mask else int(ground),
         not is_mask,
     )

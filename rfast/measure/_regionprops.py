@@ -6,16 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from .._conventions import checks, originals
-from .._conventions.arrays import Array
-from .._conventions.twins import twin
-from .._engine.masks.measures import present_boxes, slices_of
-from .._engine.regions import pages, tables
-from .._engine.regions.properties import offered
-from .._engine.regions.skimage_class import MODULE, Region, unchanged_test
+from .. import _checks
+from .._arrays.arrays import Array
+from .._compat import originals
+from .._compat.twins import twin
+from .._core.labels.measures import present_boxes, slices_of
+from .._core.regionprops import batches, tables
+from .._core.regionprops.on_demand import Scene
+from .._core.regionprops.properties import offered
+from .._core.regionprops.region import regions_like
+from .._core.regionprops.skimage_class import MODULE, Region, unchanged_test
 from .._jit import nonblocking
-from ._batches import Scene
-from ._region import regions_like
 
 Extras = Sequence[Callable[..., Any]] | None
 
@@ -24,7 +25,7 @@ def _check(labels: Any, image: Any, spacing: Any, offset: Any) -> None:
     if not (isinstance(labels, np.ndarray) and isinstance(image, np.ndarray | None)):
         originals.use("an image is not an array")
     if labels.ndim not in (2, 3) or labels.dtype.kind not in "iu":
-        raise checks.WrongType(
+        raise _checks.WrongType(
             f"label_image must be a 2-D or 3-D array of integers; got {labels.ndim}-D "
             f"{labels.dtype}. For a mask, pass label(mask)."
         )
@@ -47,7 +48,7 @@ def _survey(
     if not 0 < top < 2**63:
         originals.use("there are no regions")
     if image is not None and image.shape[: labels.ndim] != labels.shape:
-        raise checks.Refusal(
+        raise _checks.Refusal(
             f"intensity_image must have the labels' shape {labels.shape}; got {image.shape}"
         )
     index, boxes = present_boxes(np.asarray(labels), top)
@@ -132,7 +133,7 @@ def regionprops(
 
 def _measure(scene: Scene, index: Array, boxes: Array, names: set[str]) -> dict[str, Array]:
     parts: dict[str, list[Array]] = {name: [] for name in names}
-    for span in pages.spans(boxes) if names else ():
+    for span in batches.spans(boxes) if names else ():
         properties = scene.properties(index[span], boxes[span])
         properties.page.with_scatter = "intensity_std" in names
         for name in names:

@@ -1,5 +1,5 @@
 """scikit-image's grey morphology, accelerated. Any other name is `skimage.morphology`'s own."""
 
-from .._conventions.mirrors import mirror as _mirror
+from .._compat.mirrors import mirror as _mirror
 
 __getattr__, __dir__ = _mirror(__name__)

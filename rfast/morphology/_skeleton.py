@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from .._conventions import arrays, checks
-from .._conventions.arrays import Array
-from .._conventions.twins import twin
+from .. import _checks
+from .._arrays import arrays
+from .._arrays.arrays import Array
+from .._compat.twins import twin
+from .._core.morphology.kernels import thinning_2d, thinning_3d
 from .._jit.runtime.decorators import REGISTER
 from .._jit.runtime.memory import flat
-from .._kernels.thinning import planes, volumes
 
 # The patterns of neighbours at which scikit-image 0.26 removes a pixel in its first step, in its
 # second, and in both. They differ a little from those of Zhang and Suen's paper.
@@ -26,8 +27,8 @@ def _by_zhang(mask: Array) -> Array:
     changed = np.ones(1, bool)
     while changed[0]:
         changed[0] = False
-        planes.thin(old, stride, _STEPS[0], new, changed, work=mask.size // 16)
-        planes.thin(new, stride, _STEPS[1], old, changed, work=mask.size // 16)
+        thinning_2d.thin(old, stride, _STEPS[0], new, changed, work=mask.size // 16)
+        thinning_2d.thin(new, stride, _STEPS[1], old, changed, work=mask.size // 16)
     return np.unpackbits(packed, axis=1, count=columns, bitorder="little").view(bool)
 
 
@@ -41,8 +42,8 @@ def _by_lee(mask: Array) -> Array:
     while changed[0]:
         changed[0] = False
         for side in (-row, row, 1, -1, plane, -plane)[: 4 if len(mask) == 1 else 6]:
-            volumes.mark(voxels, row, plane, side, marks, work=mask.size // 4)
-            volumes.remove(voxels, row, plane, marks, changed, work=0)
+            thinning_3d.mark(voxels, row, plane, side, marks, work=mask.size // 4)
+            thinning_3d.remove(voxels, row, plane, marks, changed, work=0)
     return padded[1:-1, 1:-1, 1:-1].astype(bool)
 
 
@@ -79,7 +80,7 @@ def skeletonize(image: Array, *, method: str | None = None) -> Array:
     """
     mask = arrays.real_numbers(image).astype(bool, copy=False)
     arrays.spatial_shape(mask, None, (2, 3))
-    checks.one_of(method, "method", ("lee", None) if mask.ndim == 3 else ("zhang", "lee", None))
+    _checks.one_of(method, "method", ("lee", None) if mask.ndim == 3 else ("zhang", "lee", None))
     if not mask.size:
         return mask.copy()
     if mask.ndim == 3:

@@ -4,12 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from .._conventions import arrays, checks, originals
-from .._conventions.arrays import Array
-from .._conventions.outputs import Output
-from .._conventions.twins import twin, warn_as_original
-from .._engine import levels
-from .._engine.masks import regions
+from .. import _checks
+from .._arrays import arrays
+from .._arrays.arrays import Array
+from .._arrays.outputs import Output
+from .._compat import originals
+from .._compat.twins import twin, warn_as_original
+from .._core.histogram import levels
+from .._core.labels import components
 
 
 def _check(
@@ -24,7 +26,7 @@ def _check(
     ):
         originals.use("the image is no array of pixels, or the size is given twice")
     if ar.dtype.kind not in "biu":
-        raise checks.WrongType(f"ar must hold booleans or labels; got {ar.dtype}")
+        raise _checks.WrongType(f"ar must hold booleans or labels; got {ar.dtype}")
     if out is not None and (getattr(out, "shape", None), getattr(out, "dtype", None)) != (
         ar.shape,
         ar.dtype,
@@ -33,10 +35,10 @@ def _check(
     arrays.check_out(out, ar.shape, kinds="biu")
     if connectivity is None and ar.dtype != bool:  # labels have no use for it
         connectivity = 1
-    structure = regions.connectivity(
-        ar.ndim, max(checks.integer(connectivity, "connectivity", least=-(2**31)), 1)
+    structure = components.connectivity(
+        ar.ndim, max(_checks.integer(connectivity, "connectivity", least=-(2**31)), 1)
     )
-    largest = checks.limit(max_size if size is None else size, "max_size")
+    largest = _checks.limit(max_size if size is None else size, "max_size")
     if size is not None:
         message = f"{key} is an older name; pass max_size, the largest size to remove"
         warn_as_original(f"morphology.{name}", message, FutureWarning, np.ones(1, bool), size)
@@ -49,7 +51,7 @@ def _without_small_labels(labels: Array, largest: float, top: int) -> Array:
         is_kept = levels.count_levels(labels, 0, top) > largest
         return levels.look_up(labels, 0, np.arange(top + 1, dtype=result.dtype) * is_kept, result)
     # A table would grow with the largest label, so work on runs of equal ones.
-    runs = regions.regions_of(labels, np.ones((1,) * (labels.ndim - 1) + (3,), bool), 0, True)
+    runs = components.regions_of(labels, np.ones((1,) * (labels.ndim - 1) + (3,), bool), 0, True)
     values, rows = np.unique(runs.values, return_inverse=True)
     is_kept = np.bincount(rows, runs.sizes()[1:]) > largest
     return runs.paint(values[rows] * is_kept[rows], 0, result)
@@ -107,7 +109,7 @@ def remove_small_objects(
     )
     if ar.dtype != bool:
         return Output(ar.dtype, out).take(_without_small_labels(np.asarray(ar), largest, top))
-    found = regions.regions_of(np.asarray(ar), structure)
+    found = components.regions_of(np.asarray(ar), structure)
     return Output(ar.dtype, out).take(found.mask(found.sizes() > largest))
 
 
@@ -160,5 +162,5 @@ def remove_small_holes(
     structure, largest = _check(
         "remove_small_holes", ar, {"area_threshold": area_threshold}, connectivity, max_size, out
     )
-    found = regions.regions_of(np.asarray(ar), structure, background=1)
+    found = components.regions_of(np.asarray(ar), structure, background=1)
     return Output(ar.dtype, out).take(found.mask(found.sizes() <= largest, ground=True))

@@ -1,5 +1,5 @@
 """SciPy's windowed filters and zoom, accelerated. Any other name is `scipy.ndimage`'s own."""
 
-from .._conventions.mirrors import mirror as _mirror
+from .._compat.mirrors import mirror as _mirror
 
 __getattr__, __dir__ = _mirror(__name__)

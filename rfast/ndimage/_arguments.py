@@ -6,9 +6,10 @@ import numpy as np
 from numpy.exceptions import AxisError
 from numpy.typing import ArrayLike
 
-from .._conventions import checks, originals
-from .._conventions.arrays import Array
-from .._design.resampling import EXTENSIONS
+from .. import _checks
+from .._arrays.arrays import Array
+from .._compat import originals
+from .._core.interpolation.zooms import EXTENSIONS
 
 
 def check_axis(axis: int, ndim: int) -> int:
@@ -16,15 +17,15 @@ def check_axis(axis: int, ndim: int) -> int:
     if not -ndim <= axis < ndim:
         originals.use_if_patched("the error has the original's text")
         raise AxisError(axis, ndim)
-    return checks.axes_of(axis, ndim)[0]
+    return _checks.axes_of(axis, ndim)[0]
 
 
 def check_length(size: Any, origin: Any, output: Any) -> int:
     """Return the length of a 1-D window."""
-    if checks.integer(size, "size", least=-(2**63)) < 1:
-        raise checks.Mismatch(f"size must be at least 1; got {size}")
+    if _checks.integer(size, "size", least=-(2**63)) < 1:
+        raise _checks.Mismatch(f"size must be at least 1; got {size}")
     if size == 1 and origin:
-        raise checks.Refusal(f"an origin of {origin} lies outside a window of 1 sample")
+        raise _checks.Refusal(f"an origin of {origin} lies outside a window of 1 sample")
     if size == 1 and (output is not None or originals.patched.get()):
         originals.use("a window of one sample only converts, and by SciPy's own rules")
     return int(size)
@@ -41,5 +42,5 @@ def ordinary(values: ArrayLike) -> Array:
 def check_mode(mode: Any) -> str:
     """Return one of the modes of SciPy's splines."""
     if not isinstance(mode, str) or mode not in EXTENSIONS:
-        raise checks.Mismatch(f"mode must be one of {', '.join(EXTENSIONS)}; got {mode!r}")
+        raise _checks.Mismatch(f"mode must be one of {', '.join(EXTENSIONS)}; got {mode!r}")
     return mode

@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import checks, originals
-from .._conventions.arrays import Array
-from .._conventions.outputs import scipy_output
-from .._conventions.twins import twin
-from .._engine.windows import correlation, tiles
-from .._engine.windows.correlation import Kernel
+from .. import _checks
+from .._arrays.arrays import Array
+from .._arrays.outputs import scipy_output
+from .._compat import originals
+from .._compat.twins import twin
+from .._core.box import tiles
+from .._core.correlation import correlation
+from .._core.correlation.correlation import Kernel
 from ._arguments import check_axis, ordinary
 
 
@@ -57,14 +59,14 @@ def _filter_lines(
     image = ordinary(input)
     weights = _weights(weights)
     if weights.ndim != 1:
-        raise checks.Mismatch(f"weights must have one axis; got shape {weights.shape}")
+        raise _checks.Mismatch(f"weights must have one axis; got shape {weights.shape}")
     axis = check_axis(axis, image.ndim)
     size = len(weights)
-    origin = checks.integer(origin, "origin", least=-(size // 2), most=(size - 1) // 2)
+    origin = _checks.integer(origin, "origin", least=-(size // 2), most=(size - 1) // 2)
     if flips:
         weights = weights[::-1]
         origin = -origin - (size % 2 == 0)
-    kernel = Kernel.along(image.ndim, axis, weights, checks.mode(mode), origin)
+    kernel = Kernel.along(image.ndim, axis, weights, _checks.mode(mode), origin)
     return correlation.apply(image, [kernel], scipy_output(output, image), cval)
 
 
@@ -73,9 +75,9 @@ def _derivative(
 ) -> Array:
     image = ordinary(input)
     axis = check_axis(axis, image.ndim)
-    modes = checks.each(mode, "mode", image.ndim)
+    modes = _checks.each(mode, "mode", image.ndim)
     kernels = [
-        Kernel.along(image.ndim, a, [-1, 0, 1] if a == axis else smoothing, checks.mode(modes[a]))
+        Kernel.along(image.ndim, a, [-1, 0, 1] if a == axis else smoothing, _checks.mode(modes[a]))
         for a in sorted(range(image.ndim), key=lambda a: a != axis)
     ]
     return correlation.apply(image, kernels, scipy_output(output, image), cval)
@@ -407,9 +409,9 @@ def laplace(
     array([ 0,  1, -2,  1,  0])
     """
     image = ordinary(input)
-    if not (listed := checks.axes_of(axes, image.ndim)):
+    if not (listed := _checks.axes_of(axes, image.ndim)):
         originals.use("no axis is filtered")
-    modes = map(checks.mode, checks.each(mode, "mode", len(listed)))
+    modes = map(_checks.mode, _checks.each(mode, "mode", len(listed)))
     kernels = [
         Kernel.along(image.ndim, a, [1, -2, 1], m) for a, m in zip(listed, modes, strict=True)
     ]

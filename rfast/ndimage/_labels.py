@@ -5,11 +5,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, originals
-from .._conventions.outputs import Output
-from .._conventions.twins import twin
-from .._engine.masks.measures import present_boxes, slices_of
-from .._engine.masks.regions import check_count, connectivity, is_connectivity, regions_of
+from .. import _checks
+from .._arrays import arrays
+from .._arrays.outputs import Output
+from .._compat import originals
+from .._compat.twins import twin
+from .._core.labels.components import check_count, connectivity, is_connectivity, regions_of
+from .._core.labels.measures import present_boxes, slices_of
 from ._arguments import ordinary
 
 _MOST_LABELS = 2**32
@@ -104,11 +106,11 @@ def find_objects(input: ArrayLike, max_label: int = 0) -> list[tuple[slice, ...]
     labels = ordinary(input)
     if labels.dtype.kind not in "iu":
         originals.use("the labels are not integers")
-    top = checks.integer(max_label, "max_label", least=-(2**63))
+    top = _checks.integer(max_label, "max_label", least=-(2**63))
     if (top := top if top > 0 else int(labels.max())) < 1:
         return []
     if top > _MOST_LABELS:
-        raise checks.TooLarge(f"a list of {top} boxes is past the limit of {_MOST_LABELS}")
+        raise _checks.TooLarge(f"a list of {top} boxes is past the limit of {_MOST_LABELS}")
     index, boxes = present_boxes(labels, top)
     slices: list[Any] = slices_of(boxes)
     if len(index) == top:

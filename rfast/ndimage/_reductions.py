@@ -6,14 +6,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, filtering, originals, outputs
-from .._conventions.arrays import Array
-from .._conventions.outputs import Output
-from .._conventions.twins import twin
-from .._engine.windows import ranks, tiles
-from .._engine.windows.boxes import Window, window_halos
-from .._engine.windows.statistics import local_statistic
-from .._records.work import reduction_of
+from .. import _checks
+from .._arrays import arrays, filtering, outputs
+from .._arrays.arrays import Array
+from .._arrays.outputs import Output
+from .._compat import originals
+from .._compat.records.work import reduction_of
+from .._compat.twins import twin
+from .._core.box import tiles
+from .._core.box.boxes import Window, window_halos
+from .._core.rank import ranks
+from .._core.statistics.statistics import local_statistic
 from ._arguments import ordinary
 
 _FEW_SAMPLES = 49  # up to so many, it is quicker to visit each than to sweep a box
@@ -159,7 +162,7 @@ def generic_filter(
     to = outputs.scipy_output(output, image)
     if to.array is not None and np.may_share_memory(image, to.array):
         originals.use("SciPy reads the results that it has written")
-    return _reduce(image, function, samples, windows, checks.border(mode, cval)[1], to)
+    return _reduce(image, function, samples, windows, _checks.border(mode, cval)[1], to)
 
 
 @twin()
@@ -222,13 +225,13 @@ def vectorized_filter(
     """
     _check(function, size, footprint, mode)
     image = ordinary(input)
-    axes = checks.axes_of(axes, image.ndim)
-    is_usual = mode in checks.MODES and list(axes) == sorted(axes) and batch_memory >= 2**20
+    axes = _checks.axes_of(axes, image.ndim)
+    is_usual = mode in _checks.MODES and list(axes) == sorted(axes) and batch_memory >= 2**20
     if not (is_usual and axes and image.dtype != bool and isinstance(output, np.ndarray | None)):
         originals.use("the mode, the axes, the memory or a type is unusual")
     if cval is not None and mode != "constant":
-        raise checks.Refusal('cval applies only when mode is "constant"')
-    border = checks.real(cval or 0, "cval", finite=False)
+        raise _checks.Refusal('cval applies only when mode is "constant"')
+    border = _checks.real(cval or 0, "cval", finite=False)
     if image.dtype.kind != "f" and not arrays.holds(image.dtype, border):
         originals.use("the image's type cannot hold cval")
     shifts = 0 if origin is None else origin

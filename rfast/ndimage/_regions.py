@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import originals
-from .._conventions.arrays import Array
-from .._engine.masks.measures import Measures
+from .._arrays.arrays import Array
+from .._compat import originals
+from .._core.labels.measures import Measures
 from ._arguments import ordinary
 
 

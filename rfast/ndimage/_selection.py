@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, originals
-from .._conventions.arrays import Array
-from .._conventions.twins import twin
-from .._engine.masks.measures import Measures
+from .._arrays import arrays
+from .._arrays.arrays import Array
+from .._compat import originals
+from .._compat.twins import twin
+from .._core.labels.measures import Measures
 from ._regions import measures_of
 
 

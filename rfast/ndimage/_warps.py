@@ -6,21 +6,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, originals, releases
-from .._conventions.arrays import Array
-from .._conventions.outputs import Output, check_size, scipy_output
-from .._conventions.twins import twin
-from .._design.resampling import SHORT, Zoom
-from .._engine.splines import resample, warp
-from .._engine.splines.geometry import scipy_affine
-from .._kernels.warps.points import Mapping
+from .. import _checks
+from .._arrays import arrays
+from .._arrays.arrays import Array
+from .._arrays.outputs import Output, check_size, scipy_output
+from .._compat import originals, releases
+from .._compat.twins import twin
+from .._core.interpolation import resample, warp
+from .._core.interpolation.geometry import scipy_affine
+from .._core.interpolation.kernels.points import Mapping
+from .._core.interpolation.zooms import SHORT, Zoom
 from ._arguments import check_mode, ordinary
 
 
 def _method(order: Any, mode: Any, cval: Any, prefilter: Any) -> warp.Method:
     order = resample.check_order(order)
     mode = check_mode(mode)
-    cval = checks.real(cval, "cval", finite=False) if mode != "nearest" else 0.0
+    cval = _checks.real(cval, "cval", finite=False) if mode != "nearest" else 0.0
     return warp.Method(order, mode, cval, bool(prefilter))
 
 
@@ -121,7 +123,7 @@ def map_coordinates(
     image = ordinary(input)
     points = ordinary(coordinates)
     if points.ndim < 2 or len(points) != image.ndim:
-        raise checks.Mismatch(
+        raise _checks.Mismatch(
             f"coordinates must have shape ({image.ndim}, ...); got {points.shape}"
         )
     method = _method(order, mode, cval, prefilter)
@@ -187,10 +189,11 @@ def affine_transform(
     image = ordinary(input)
     sizes = output.shape if isinstance(output, np.ndarray) else image.shape
     shape = tuple(
-        checks.integer(n, "output_shape") for n in (sizes if output_shape is None else output_shape)
+        _checks.integer(n, "output_shape")
+        for n in (sizes if output_shape is None else output_shape)
     )
     if not shape:
-        raise checks.Mismatch("output_shape needs at least one axis")
+        raise _checks.Mismatch("output_shape needs at least one axis")
     check_size(shape)
     if np.ndim(matrix) == 1 and (not np.all(matrix) or releases.installed("scipy") < (1, 16)):
         originals.use("the original divides by 0, or warns")
@@ -248,7 +251,7 @@ def shift(
     """
     image = ordinary(input)
     steps = [
-        -checks.real(x, "shift", finite=False) for x in checks.each(shift, "shift", image.ndim)
+        -_checks.real(x, "shift", finite=False) for x in _checks.each(shift, "shift", image.ndim)
     ]
     if not np.isfinite(steps).all():
         originals.use("the shift is not finite")
@@ -315,10 +318,10 @@ def rotate(
 
     image = ordinary(input)
     whole = [int(axis) if axis == int(axis) else axis for axis in axes]
-    plane = sorted(checks.axes_of(whole, image.ndim))
+    plane = sorted(_checks.axes_of(whole, image.ndim))
     if len(plane) != 2:
-        raise checks.Refusal(f"axes must name the two axes of a plane; got {axes}")
-    checks.real(angle, "angle")
+        raise _checks.Refusal(f"axes must name the two axes of a plane; got {axes}")
+    _checks.real(angle, "angle")
     cos = special.cosdg(angle)
     sin = special.sindg(angle)
     matrix = np.array([[cos, sin], [-sin, cos]])

@@ -1,5 +1,5 @@
 """Denoisers and the rolling ball, accelerated. Other names are `skimage.restoration`'s own."""
 
-from .._conventions.mirrors import mirror as _mirror
+from .._compat.mirrors import mirror as _mirror
 
 __getattr__, __dir__ = _mirror(__name__)

@@ -1,9 +1,9 @@
 # ruff: noqa: I001
 # For editors and type checkers: the twins, then the names that are skimage.restoration's own.
 from ._bilateral import denoise_bilateral as denoise_bilateral
-from ._patches import denoise_nl_means as denoise_nl_means
+from ._nl_means import denoise_nl_means as denoise_nl_means
 from ._rolling_ball import rolling_ball as rolling_ball
-from ._variation import denoise_tv_chambolle as denoise_tv_chambolle
+from ._total_variation import denoise_tv_chambolle as denoise_tv_chambolle
 
 from skimage.restoration import (
     ball_kernel as ball_kernel,

@@ -3,10 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, originals
-from .._conventions.arrays import Array
-from .._conventions.twins import twin
-from .._engine.windows.bilateral import Bilateral
+from .. import _checks
+from .._arrays import arrays
+from .._arrays.arrays import Array
+from .._compat import originals
+from .._compat.twins import twin
+from .._core.denoise.bilateral import Bilateral
 
 
 @twin()
@@ -70,7 +72,7 @@ def denoise_bilateral(
     if image.ndim < 2:
         originals.use("the image is a signal")
     if len(arrays.spatial_axes(image.ndim, channel_axis)) != 2:
-        raise checks.Refusal(
+        raise _checks.Refusal(
             f"image needs two axes besides its channel_axis; got shape {image.shape}"
         )
     pixels = image[..., None] if channel_axis is None else np.moveaxis(image, channel_axis, -1)

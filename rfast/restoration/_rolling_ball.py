@@ -6,14 +6,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._conventions import arrays, checks, dimensions, layouts, originals
-from .._conventions.arrays import FLOAT32, Array
-from .._conventions.bands import bands, with_progress
-from .._conventions.twins import twin
-from .._engine.windows.boxes import Window, centred, filter_box, window_halos
+from .. import _checks
+from .._arrays import arrays, dimensions, layouts
+from .._arrays.arrays import FLOAT32, Array
+from .._arrays.bands import bands, with_progress
+from .._compat import originals
+from .._compat.twins import twin
+from .._core.box.boxes import Window, centred, filter_box, window_halos
+from .._core.morphology.kernels.shifts import Ball, roll_ball
 from .._host import threads
 from .._jit.runtime.memory import flat_input, lanes
-from .._kernels.windows.shifts import Ball, roll_ball
 
 _TILE_SIDES = {1: 16, 2: 8}  # and 4 with more axes
 _FEW_SAMPLES = 100  # so small a kernel is one tile
@@ -24,10 +26,10 @@ def _depths(image: Array, radius: Any, kernel: Any) -> Array:
     """Return how far the kernel lies under its centre."""
     kind = arrays.float_type(image.dtype)
     if kernel is None:
-        radius = checks.scale(radius, "radius")
+        radius = _checks.scale(radius, "radius")
         reaches = [min(math.ceil(radius), size - 1) for size in image.shape]
         if math.prod(2 * reach + 1 for reach in reaches) > _LARGEST_KERNEL:
-            raise checks.Refusal(
+            raise _checks.Refusal(
                 f"the ball is past the limit of {_LARGEST_KERNEL} samples; lower radius"
             )
         squares = sum(k * k for k in np.ix_(*(np.arange(-r, r + 1.0) for r in reaches)))
@@ -36,12 +38,12 @@ def _depths(image: Array, radius: Any, kernel: Any) -> Array:
         )
     heights = arrays.numeric(kernel, "kernel").astype(kind)
     if heights.ndim != image.ndim or not heights.size:
-        raise checks.Refusal(
+        raise _checks.Refusal(
             f"kernel needs the image's {image.ndim} axes; got shape {heights.shape}"
         )
     apex = heights[tuple(side // 2 for side in heights.shape)]
     if not np.isfinite(apex) or not (heights > -np.inf).all():
-        raise checks.Refusal("kernel must be finite at its centre, and finite or +inf elsewhere")
+        raise _checks.Refusal("kernel must be finite at its centre, and finite or +inf elsewhere")
     return np.where(heights == np.inf, kind.type(np.inf), apex - heights)
 
 
@@ -160,7 +162,7 @@ def rolling_ball(
     """
     image = arrays.real_numbers(image)
     dimensions.check_rank(image.shape, dimensions.ANY_RANK, empty=True)
-    most = checks.integer(workers or num_threads or 0, "workers", least=-(2**31))
+    most = _checks.integer(workers or num_threads or 0, "workers", least=-(2**31))
     result = np.empty(image.shape, image.dtype)
     if not image.size:
         return result

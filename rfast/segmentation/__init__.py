@@ -1,5 +1,5 @@
 """Watersheds, accelerated. Any other name is `skimage.segmentation`'s own."""
 
-from .._conventions.mirrors import mirror as _mirror
+from .._compat.mirrors import mirror as _mirror
 
 __getattr__, __dir__ = _mirror(__name__)

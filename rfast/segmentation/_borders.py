@@ -4,18 +4,20 @@ from typing import Any
 
 import numpy as np
 
-from .._conventions import arrays, checks, originals
-from .._conventions.arrays import Array
-from .._conventions.twins import twin
-from .._engine.masks import regions
+from .. import _checks
+from .._arrays import arrays
+from .._arrays.arrays import Array
+from .._compat import originals
+from .._compat.twins import twin
+from .._core.labels import components
 
 
 def _border(shape: tuple[int, ...], buffer_size: int, mask: Array | None) -> Array:
     if mask is not None:
         if not isinstance(mask, np.ndarray) or mask.shape != shape or mask.dtype != bool:
-            raise checks.WrongType(f"mask must be a boolean array of shape {shape}")
+            raise _checks.WrongType(f"mask must be a boolean array of shape {shape}")
         return arrays.clean(~mask, bool)
-    depth = checks.integer(buffer_size, "buffer_size", most=min(shape) - 1) + 1
+    depth = _checks.integer(buffer_size, "buffer_size", most=min(shape) - 1) + 1
     border = np.ones(shape, bool)
     border[(slice(depth, -depth),) * len(shape)] = False
     return border
@@ -70,8 +72,8 @@ def clear_border(
     if image.dtype.kind == "f" or min(image.shape, default=0) < 2 or image.ndim > 3 + 9 * is_mask:
         originals.use("the labels are floats, or have axes that the original rearranges")
     border = _border(image.shape, buffer_size, mask)
-    everyone = regions.connectivity(image.ndim, image.ndim)
-    found = regions.regions_of(image, everyone, 0, by_value=not is_mask)
+    everyone = components.connectivity(image.ndim, image.ndim)
+    found = components.regions_of(image, everyone, 0, by_value=not is_mask)
     doomed = found.mask(found.touched(border), bool(bgval != 0 and not image[border].all()))
     result = labels.copy() if out is None else out
     result[doomed] = bgval

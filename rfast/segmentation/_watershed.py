@@ -4,19 +4,20 @@ from typing import Any
 
 import numpy as np
 
-from .. import ndimage
-from .._conventions import arrays, checks, originals
-from .._conventions.arrays import Array
-from .._conventions.twins import twin
-from .._engine.floods import watershed as floods
-from .._engine.floods.heaps import MOST_PIXELS
-from .._engine.masks import regions
+from .. import _checks, ndimage
+from .._arrays import arrays
+from .._arrays.arrays import Array
+from .._compat import originals
+from .._compat.twins import twin
+from .._core.labels import components
+from .._core.shared.heaps import MOST_PIXELS
+from .._core.watershed import watershed as floods
 
 
 def _structure(ndim: int, connectivity: Any, offset: Any) -> Array:
     """Return the neighbours as offsets, the nearest first."""
     if connectivity is None or isinstance(connectivity, int | np.integer):
-        structure = regions.connectivity(ndim, max(connectivity or 1, 1))
+        structure = components.connectivity(ndim, max(connectivity or 1, 1))
     else:
         structure = np.array(connectivity, bool)
     centre = np.array(structure.shape) // 2
@@ -37,7 +38,7 @@ def _markers(image: Array, markers: Any, mask: Array | None, connectivity: Any) 
         if not isinstance(connectivity, int):
             originals.use("only a number can give the connectivity of minima")
         minima = local_minima(image, connectivity=connectivity)
-        structure = regions.connectivity(image.ndim, max(connectivity, 1))
+        structure = components.connectivity(image.ndim, max(connectivity, 1))
         return ndimage.label(minima if mask is None else minima & mask, structure)[0]
     from skimage.util import regular_seeds
 
@@ -99,8 +100,8 @@ def watershed(
         originals.use("the image is empty or huge")
     mask = None if mask is None else np.asarray(mask, bool)
     if mask is not None and mask.shape != image.shape:
-        raise checks.Refusal(f"mask must have the image's shape {image.shape}; got {mask.shape}")
-    compactness = checks.real(compactness, "compactness")
+        raise _checks.Refusal(f"mask must have the image's shape {image.shape}; got {mask.shape}")
+    compactness = _checks.real(compactness, "compactness")
     offsets = _structure(image.ndim, connectivity, offset)
     seeds = _markers(image, markers, mask, connectivity)
     if seeds.shape != image.shape or seeds.dtype.kind not in "iu":

@@ -346,9 +346,9 @@ def test_an_empty_chunk(name, options):
 
 def test_a_block_of_a_warp_takes_one_thread(monkeypatch):
     seen = []
-    run = rfast._engine.splines.warp.warp
+    run = rfast._core.interpolation.warp.warp
     monkeypatch.setattr(
-        rfast._engine.splines.warp,
+        rfast._core.interpolation.warp,
         "warp",
         lambda *a, **k: seen.append(threads.available()) or run(*a, **k),
     )

@@ -14,7 +14,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import ndimage
 
 from rfast import chunked
-from rfast._records.differences import difference
+from rfast._compat.records.differences import difference
 from rfast.chunked import _region_boxes
 
 SUMS = "label", "bbox", "slice", "area", "centroid", "euler_number", "inertia_tensor", "extent"

@@ -9,7 +9,7 @@ from helpers.twins import RECORDS
 
 import rfast
 from rfast._cli import usual_calls
-from rfast._conventions.mirrors import WITH_TWINS
+from rfast._compat.mirrors import WITH_TWINS
 from rfast._jit.kernel import Kernel
 
 pytestmark = pytest.mark.hands_over("")  # a call that goes to an original compiles nothing either

@@ -5,7 +5,7 @@ import inspect
 import numpy as np
 from helpers.oracles import gap
 
-from rfast._records import all_records
+from rfast._compat.records import all_records
 
 RECORDS = all_records()
 

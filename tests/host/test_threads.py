@@ -99,7 +99,7 @@ def test_a_fork_while_a_thread_compiles(tmp_path):
     code = """
         import os, signal, threading, numpy as np
         from numba.core.compiler_lock import global_compiler_lock
-        from rfast._kernels.pointwise.arithmetic import add
+        from rfast._arrays.kernels.arithmetic import add
         x, y = np.ones(5), np.ones(5, "f4")
         thread = threading.Thread(target=add, args=(x, x, x))
         thread.start()
@@ -161,7 +161,7 @@ def test_demo_writes_a_picture_and_replaces_only_its_own(tmp_path):
 def test_without_the_jit_twins_call_their_originals():
     code = """
         import numpy as np, pytest, rfast
-        from rfast._records import all_records
+        from rfast._compat.records import all_records
         image = np.random.default_rng(0).random((24, 24))
         with rfast.patch():
             for twin in all_records().values():
@@ -197,7 +197,7 @@ def test_a_signal_handlers_error_during_a_compilation_reaches_the_program(error,
     code = f"""
         import signal, numpy as np
         from numba.core.typeinfer import TypeInferer
-        from rfast._kernels.pointwise.arithmetic import add
+        from rfast._arrays.kernels.arithmetic import add
         propagate = TypeInferer.propagate
 
         def interrupted(*args, **options):

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._conventions import filtering
-from ..._conventions.arrays import Array
-from ..._conventions.outputs import Output
-from ..._conventions.twins import twin
-from ..._engine.windows.boxes import Window
-from ..._engine.windows.extremes import Sweep, extremes_filter
+from ..._arrays import filtering
+from ..._arrays.arrays import Array
+from ..._arrays.outputs import Output
+from ..._compat.twins import twin
+from ..._core.box.boxes import Window
+from ..._core.morphology.extremes import Sweep, extremes_filter
 from ._histograms import apply_measure
 
 

@@ -1,0 +1,1 @@
+"""Takes arrays in and hands results back: types, layouts, outputs, borders, gaps and bands."""

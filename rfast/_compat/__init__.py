@@ -1,0 +1,1 @@
+"""What makes a twin: its declaration, its fallback, its record, and the libraries' releases."""

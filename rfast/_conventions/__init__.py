@@ -1,1 +1,0 @@
-"""What every function owes its input: dtypes, ranges, channels, borders and checks."""

@@ -1,0 +1,1 @@
+"""Correlation with any weights, Gabor filters and template matching."""

@@ -1,0 +1,1 @@
+"""Denoisers: the adaptive one, the bilateral filter, non-local means and total variation."""

@@ -1,0 +1,1 @@
+"""Edge detectors and gradient masks."""

@@ -1,0 +1,119 @@
+"""A smoothed image's gradient, and its maxima: Unser's figure 2, with hysteresis."""
+
+import math
+
+import numpy as np
+
+from ..._arrays import arrays
+from ..._arrays.arrays import Array
+from ..._arrays.kernels.survey import survey
+from ..._arrays.noise import texture_of, tilt_of
+from ..._jit.runtime.memory import flat, flat_input
+from ..shared.kernels.stencil import as_volume
+from .kernels import hysteresis, prominence, suppression
+from .smoothing import RINGING, Smoother, outlier_limit
+
+_DEVIATIONS = 6.0  # noise alone passes this many deviations of the gradient at 1 pixel in 1e7
+_SEAMLESS = ("reflect", "mirror", "nearest")  # the other modes put a step at a tilted border
+_RISES = 2.75, 6.75  # the same, for how far a weak and a strong edge stand above the shading
+
+
+def _untilted(image: Array) -> Array:
+    """Take out an overall slope, on which a step against it would be a minimum of the gradient."""
+    slopes = tilt_of(image)
+    if not any(slopes):
+        return image
+    ramps = (slope * np.arange(size) for slope, size in zip(slopes, image.shape, strict=True))
+    return (image - sum(np.ix_(*ramps))).astype(image.dtype, copy=False)
+
+
+class Gradient:
+    """Channels, smoothed, and the steepest slope that they have together."""
+
+    def __init__(self, channels: Array, smoother: Smoother, *, untilt: bool = False) -> None:
+        """`channels` are float images along the first axis. `untilt` ignores an overall slope."""
+        planes = [arrays.clean(channel, channel.dtype) for channel in channels]
+        textures = [texture_of(p) for p in planes]
+        extents = [survey(p) for p in planes]
+        smooth = []
+        for plane, texture, extent in zip(planes, textures, extents, strict=True):
+            level = _untilted(plane) if untilt and smoother.mode in _SEAMLESS else plane
+            smooth.append(smoother(level, texture, extent if level is plane else survey(level)))
+        self.smooth = smooth[0][None] if len(smooth) == 1 else np.stack(smooth)
+        self.smoother = smoother
+        self.volume = as_volume(planes[0].shape)
+        self.noise = max(t.noise for t in textures)
+        ranges = (
+            min(s.high - s.low, outlier_limit(t)) for t, s in zip(textures, extents, strict=True)
+        )
+        self.steepest = (sum(ranges) + abs(smoother.cval)) / min(smoother.spacing)
+        # The size of the usual values, once any offset is gone. A sparse image may show none.
+        usual = max(
+            t.spread + abs(t.level - t.offset) if t.spread else min(s.high - s.low, 64 * s.typical)
+            for t, s in zip(textures, extents, strict=True)
+        )
+        self.precision = 8 * float(np.finfo(channels.dtype).eps) / min(smoother.spacing)
+        self.usual = max(usual, 0.0)
+        # Working near 1 keeps the squares within range.
+        unit = max(
+            2.0 ** math.floor(math.log2(self.usual or 1)), float(np.finfo(channels.dtype).tiny)
+        )
+        self.factors = (0.0, 0.0, *(0.5 / size / unit for size in smoother.spacing), unit)[-4:]
+        self.magnitude = self.filled_magnitude = self._measure(self.smooth)
+        if not all(extent.finite for extent in extents):
+            spoiled = np.stack([smoother.near_gaps(plane) for plane in planes])
+            self.magnitude = self._measure(np.where(spoiled, np.nan, self.smooth))
+
+    def _measure(self, smooth: Array) -> Array:
+        magnitude = np.empty_like(smooth[0])
+        measure = (
+            suppression.gradient_magnitude if len(smooth) == 1 else suppression.joint_magnitude
+        )
+        measure(flat_input(smooth), self.volume, self.factors, flat(magnitude), work=smooth.size)
+        return magnitude
+
+    def maxima(self, least: float = 0.0) -> Array:
+        """Return the magnitude where it peaks across an edge and is at least `least`."""
+        result = np.empty_like(self.magnitude)
+        rounding = (self.precision, self.usual)
+        inputs = flat_input(self.smooth), flat_input(self.magnitude), self.volume
+        suppression.thin(*inputs, float(least), rounding, flat(result), work=result.size)
+        return result
+
+    def edges(self, low: float | None, high: float | None) -> Array:
+        """Return the map of edges."""
+        if low is not None and high is not None:
+            return hysteresis.trace(hysteresis.grade(self.maxima(low), high))
+        noise = self.noise * self.smoother.gradient_noise()
+        floor = self.precision * self.usual
+        more = math.sqrt(len(self.smooth)) - 1  # every channel adds noise
+        high = max((_DEVIATIONS + more) * noise, 2 * floor)
+        nearby = self.smoother.strongest_nearby(self.filled_magnitude, self.steepest)
+        share = RINGING[self.smoother.name].share
+        state = hysteresis.grade(self.maxima(high / 2), high, nearby, share)
+        sigmas = [min(max(s, 1.0), 1e9) for s in (1.0, 1.0, *self.smoother.sigmas)[-3:]]
+        near, far = (tuple(k * s + extra for s in sigmas) for k, extra in ((3, 0), (6, 8)))
+        rises = (max((r + more) * noise, floor) / self.factors[3] for r in _RISES)
+        rule = prominence.Rule(self.factors[:3], near, far, *rises, max(share, 0.08))  # type: ignore[arg-type, call-arg]
+        inputs = flat_input(self.smooth), self.volume, rule
+        prominence.demote_shading(*inputs, flat(state), work=state.size)
+        return hysteresis.trace(state)
+
+    def locate(self, edges: Array) -> Array:
+        """Move each edge pixel, along the steepest axis on which it peaks, to the true peak."""
+        pixels = np.argwhere(edges)
+        points = pixels.astype(float)
+        steepest = np.zeros(len(pixels))
+        m = self.magnitude[tuple(pixels.T)].astype(float)
+        for axis, step in enumerate(np.eye(edges.ndim, dtype=int)):
+            sides = [
+                tuple((pixels + k * step).clip(0, np.subtract(edges.shape, 1)).T) for k in (-1, 1)
+            ]
+            before, after = (self.magnitude[side] for side in sides)
+            slope = np.abs(self.smooth[0][sides[1]] - self.smooth[0][sides[0]])
+            better = (m > before) & (m >= after) & (slope > steepest)
+            # The vertex of a parabola through the logarithms: exact for a Gaussian profile.
+            rise, fall = (-np.log(np.maximum(x[better] / m[better], 0.01)) for x in (before, after))
+            points[better], steepest[better] = pixels[better], slope[better]
+            points[better, axis] += (rise - fall) / (2 * (rise + fall))
+        return points

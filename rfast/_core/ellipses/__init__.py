@@ -1,0 +1,1 @@
+"""Elliptical blurs, by box splines and along lattice directions."""

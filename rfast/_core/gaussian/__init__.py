@@ -1,0 +1,1 @@
+"""The Gaussian and its derivatives, at one scale for the whole image."""

@@ -1,0 +1,154 @@
+"""From a public function's arguments to a Gaussian for each axis."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ... import _checks
+from ..._arrays import arrays
+from ..._compat import originals
+from .choice import Gaussian, Purpose, check_method, type_of
+
+_HIGHEST_ORDER = 100
+
+
+def _length(sigma: Any, name: str) -> int | None:
+    _checks.check_plain(sigma, name)
+    return len(sigma) if np.ndim(sigma) == 1 else None
+
+
+@_checks.remembered
+def twin_gaussians(
+    ndim: int,
+    sigma: Any,
+    mode: Any,
+    method: Any,
+    truncate: Any = 4.0,
+    channel_axis: int | None = None,
+    name: str = "sigma",
+    *,
+    spacing: Any = None,
+    purpose: Purpose = Purpose.VALUES,
+) -> tuple[Gaussian, ...]:
+    """Check the arguments of scikit-image's Gaussian, and return one for each axis."""
+    axes = arrays.spatial_axes(ndim, channel_axis)
+    if type(sigma) not in (int, float) and _length(sigma, name) == ndim:
+        axes = tuple(range(ndim))  # a full sequence may smooth across channels too
+    sigmas = _checks.each(sigma, name, len(axes))
+    modes = _checks.each(mode, "mode", ndim)
+    method = check_method(method)
+    truncate = _checks.number(truncate, "truncate")
+    return tuple(
+        Gaussian(
+            axis,
+            _checks.scale(given, name) / size,
+            mode=_checks.mode(modes[axis]),
+            method=method,
+            truncate=truncate,
+            purpose=purpose,
+            sigma_type=type_of(given) if size == 1 else float,
+        )
+        for axis, given, size in zip(axes, sigmas, _checks.spacing(spacing, len(axes)), strict=True)
+    )
+
+
+def correct_coarse_axes(gaussians: tuple[Gaussian, ...], spacing: Any) -> tuple[Gaussian, ...]:
+    """Use exact moments across thick slices, where SciPy's derivatives fade to nothing."""
+    sizes = _checks.spacing(spacing, len(gaussians))
+    return tuple(
+        g._replace(corrected=size > min(sizes) and g.sigma < 1)
+        for g, size in zip(gaussians, sizes, strict=True)
+    )
+
+
+def _order(order: Any) -> int:
+    """SciPy takes a float 0 too, as ``np.zeros(ndim)`` gives."""
+    return (
+        0
+        if isinstance(order, float | np.floating) and order == 0
+        else _checks.integer(order, "order", most=_HIGHEST_ORDER)
+    )
+
+
+@_checks.remembered
+def scipy_gaussians(
+    ndim: int,
+    axes: Any,
+    sigma: Any,
+    order: Any,
+    mode: Any,
+    truncate: Any = 4.0,
+    radius: Any = None,
+    method: Any = "auto",
+) -> tuple[Gaussian, ...]:
+    axes = _checks.axes_of(axes, ndim)
+    count = len(axes)
+    method = check_method(method)
+    sigmas = _checks.each(sigma, "sigma", count)
+    radii = _checks.each(radius, "radius", count)
+    orders = [_order(n) for n in _checks.each(order, "order", count)]
+    modes = [_checks.mode(m) for m in _checks.each(mode, "mode", count)]
+    if any(r is not None and not (isinstance(r, int | np.integer) and r >= 0) for r in radii):
+        raise _checks.Refusal(f"radius counts whole samples, from 0 up; got {radius!r}")
+    truncate = _checks.number(truncate, "truncate")
+    return tuple(
+        Gaussian(
+            a,
+            _checks.scale(s, "sigma"),
+            n,
+            m,
+            method,
+            truncate,
+            r and int(r),
+            sigma_type=type_of(s),
+        )
+        for a, s, n, m, r in zip(axes, sigmas, orders, modes, radii, strict=True)
+    )
+
+
+def derivative_terms(
+    ndim: int, axes: Any, sigma: Any, order: int, mode: Any, options: dict[str, Any]
+) -> list[tuple[Gaussian, ...]]:
+    """Return the Gaussians of each axis's derivative. As in SciPy, a term has one mode."""
+    if unknown := options.keys() - {"truncate", "radius", "method"}:
+        raise _checks.WrongType(f"unexpected keyword argument {unknown.pop()!r}")
+    axes = _checks.axes_of(axes, ndim)
+    # SciPy's Laplacian smooths only along `axes`, and its gradient along all.
+    smoothed = axes if order == 2 else tuple(range(ndim))
+    sigmas = dict(zip(smoothed, _checks.each(sigma, "sigma", len(smoothed)), strict=True))
+    every = tuple(range(ndim))
+    if smoothed != every and len(smoothed) == ndim:
+        originals.use_if_patched("SciPy pairs the sigmas with the axes in ascending order")
+    return [
+        scipy_gaussians(
+            ndim,
+            None,
+            [sigmas.get(a, 0) for a in every],
+            [order * (a == axis) for a in every],
+            m,
+            **options,
+        )
+        for axis, m in zip(axes, _checks.each(mode, "mode", len(axes)), strict=True)
+    ]
+
+
+def exact_gaussians(
+    axes: tuple[int, ...],
+    sigma: ArrayLike,
+    order: int | Sequence[int] = 0,
+    spacing: ArrayLike | None = None,
+    mode: str = "reflect",
+    method: str = "auto",
+) -> tuple[Gaussian, ...]:
+    """Check the arguments, and return a Gaussian in physical units for each axis."""
+    sigmas = _checks.scales(sigma, "sigma", len(axes))
+    sizes = _checks.spacing(spacing, len(axes))
+    orders = [_checks.integer(n, "order", most=2) for n in _checks.each(order, "order", len(axes))]
+    mode = _checks.mode(mode)
+    method = check_method(method)
+    return tuple(
+        Gaussian(axis, s / size, n, mode, method, corrected=True, factor=size**-n)
+        for axis, s, n, size in zip(axes, sigmas, orders, sizes, strict=True)
+    )

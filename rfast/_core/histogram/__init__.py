@@ -1,0 +1,1 @@
+"""Histograms, look-up tables and adaptive equalization."""

@@ -1,0 +1,1 @@
+"""Resampling and warping by splines, and the resizing of labels."""

@@ -1,0 +1,1 @@
+"""Connected components, and statistics of labelled regions."""

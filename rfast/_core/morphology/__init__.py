@@ -1,0 +1,1 @@
+"""Grey and binary morphology, distances, reconstruction and thinning."""

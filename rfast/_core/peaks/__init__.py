@@ -1,0 +1,1 @@
+"""Local maxima, in an image and over scales."""

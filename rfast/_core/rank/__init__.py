@@ -1,0 +1,1 @@
+"""Medians, ranks and local histograms."""

@@ -1,0 +1,144 @@
+"""Measures a property for a whole page of regions, once a program has asked several for it."""
+
+import collections
+import contextvars
+import weakref
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._arrays.arrays import Array
+from ..._compat import failures, originals
+from ..._host import signals
+from ..._jit import nonblocking
+from ..labels.measures import slices_of
+from .batches import Page
+from .properties import OF_INTENSITIES, Properties
+
+_ENOUGH = 3  # regions that are asked for a property
+
+
+class Scene(NamedTuple):
+    """What all regions of one call share."""
+
+    labels: Array
+    image: Array | None
+    spacing: Array
+    offset: Array
+    offered: set[str]
+    is_patched: bool
+
+    def properties(self, index: Array, boxes: Array) -> Properties:
+        """Cut these regions' masks from the labels as they are now."""
+        page = Page(self.labels, self.image, index, boxes)
+        return Properties(page, self.spacing, self.offset, self.is_patched)
+
+
+class _Copies:
+    """Makes each region's value anew, since the program may change it."""
+
+    def __init__(self, values: Array, convert: Callable[[Array], Any]) -> None:
+        self._values = values
+        self._convert = convert
+
+    def __getitem__(self, row: int) -> Any:
+        return self._convert(self._values[row].copy())
+
+
+def _as_returned(name: str, properties: Properties) -> Any:
+    """Return a property's value for each row, in the type that scikit-image gives it."""
+    values = properties[name]
+    if name == "feret_diameter_max" or (name == "euler_number" and properties.ndim == 3):
+        return values.tolist()
+    if values.ndim == 1:
+        return list(values)
+    if name == "centroid":
+        return list(zip(*values.T, strict=True))
+    return _Copies(values, list if name == "inertia_tensor_eigvals" else np.asarray)
+
+
+class Measured:
+    """The values of some regions, and the pixels from which they came."""
+
+    def __init__(self, properties: Properties, slices: list[Any]) -> None:
+        page = properties.page
+        self._properties = properties
+        self._slices = slices
+        self.values: dict[str, Any] = {}
+        stored = bytes(page.bytes)
+        boxes = map(slice, page.masks.starts[:-1].tolist(), page.masks.starts[1:].tolist())
+        # The program may have erased a region, and then scikit-image has the last word.
+        self.masks = [mask if 1 in mask else None for mask in map(stored.__getitem__, boxes)]
+        self.intensities: list[bytes] = []
+
+    def add(self, name: str) -> None:
+        """Measure one more property."""
+        page = self._properties.page
+        values = _as_returned(name, self._properties)
+        if name in OF_INTENSITIES and not self.intensities:
+            self.intensities = page.masked_intensities(self._slices)
+        self.values[name] = values
+
+
+class Demand:
+    """What a program has asked of the regions of one call."""
+
+    def __init__(self, count: int, has_cache: bool) -> None:
+        self.enough = min(_ENOUGH, count)
+        self.has_cache = has_cache
+        self.asked: collections.Counter[str] = collections.Counter()
+        self.failed: set[str] = set()
+        self.latest: weakref.ref[Batch] | None = None
+
+    def turn_to(self, batch: "Batch") -> None:
+        """Without a cache, only one page stays measured, and the next has to be earned again."""
+        if not self.has_cache and self.latest and (earlier := self.latest()):
+            earlier.measured = None
+            self.asked.clear()
+        self.latest = weakref.ref(batch)
+
+
+class Batch:
+    """The regions of one page."""
+
+    def __init__(self, scene: Scene, index: Array, boxes: Array, demand: Demand) -> None:
+        self.scene = scene
+        self.index = index
+        self.measured: Measured | None = None
+        self.slices = slices_of(boxes)
+        self.compare = originals.comparer.get()
+        self._boxes = boxes
+        self._demand = demand
+        self._context = contextvars.copy_context()  # the call's threads, and whether it may wait
+
+    def _cut(self, rows: slice) -> Measured:
+        properties = self.scene.properties(self.index[rows], self._boxes[rows])
+        return Measured(properties, self.slices[rows])
+
+    def _measure(self, name: str, row: int) -> tuple[Measured, int]:
+        self._demand.asked[name] += 1
+        if self._demand.asked[name] < self._demand.enough:
+            measured = self._cut(slice(row, row + 1))  # alone, it gets the same bits
+            row = 0
+        elif self.measured:
+            measured = self.measured
+        else:
+            self._demand.turn_to(self)
+            self.measured = measured = self._cut(slice(None))
+        measured.add(name)
+        return measured, row
+
+    def measure(self, name: str, row: int) -> tuple[Measured | None, int]:
+        """Return values that include a region's property, if rfast can, and its row among them."""
+        if name not in self.scene.offered or name in self._demand.failed:
+            return None, row
+        try:
+            return self._context.copy().run(self._measure, name, row)
+        except Exception as error:
+            if not self.scene.is_patched or signals.is_the_programs(error):
+                raise
+            if not isinstance(error, nonblocking.NotCompiled):
+                failures.tell(f"rfast failed in {name} ({type(error).__name__}: {error})")
+            self._demand.failed.add(name)
+            return None, row

@@ -1,0 +1,143 @@
+"""The objects that `regionprops` returns: scikit-image's own, with some quicker properties.
+
+A region has exactly scikit-image's attributes, and fills its cache as scikit-image would. Only the
+properties that read pixels are replaced, and scikit-image derives the others from them. A measured
+value serves only a region that has, at that moment, all from which the value came.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ..._arrays.arrays import Array
+from . import batches
+from .on_demand import Batch, Demand, Scene
+from .properties import OF_INTENSITIES
+from .skimage_class import Region as Original
+from .skimage_class import unchanged_test
+
+_UNCACHED_PIXELS = 1 << 18
+_ROUNDED = "inertia_tensor", "inertia_tensor_eigvals"  # cached, and not to scikit-image's last bit
+_CACHED = "num_pixels", "area", "area_convex", *_ROUNDED
+_UNCACHED = (
+    *("centroid", "centroid_local", "area_filled", "euler_number"),
+    *("perimeter", "perimeter_crofton", "feret_diameter_max"),
+    *("intensity_mean", "intensity_std", "intensity_min", "intensity_max"),
+    "centroid_weighted_local",
+)
+# scikit-image counts these in a cached image, to which the program may have written.
+_COUNTED_IN = {"area_filled": "image_filled", "area_convex": "image_convex"}
+_UNKNOWN = object()
+
+
+class _Cache(dict[str, Any]):
+    """A region's cache, which also knows the region's place. A copy of it is a plain dict."""
+
+    __slots__ = "batch", "pixel_area", "row"
+    batch: Batch
+    row: int
+    pixel_area: Any
+
+    def __reduce__(self) -> Any:
+        return dict, (dict(self),)
+
+
+def _has_geometry(state: dict[str, Any], cache: _Cache) -> bool:
+    """Tell whether a region lies where it did, and its pixels have the same size."""
+    scene = cache.batch.scene
+    spacing = state["_spacing"]
+    offset = state["_offset"]
+    return (
+        state["slice"] is cache.batch.slices[cache.row]
+        and state["_pixel_area"] is cache.pixel_area
+        and type(spacing) is type(offset) is np.ndarray
+        and spacing.tobytes() == scene.spacing.tobytes()
+        and offset.tobytes() == scene.offset.tobytes()
+    )
+
+
+def _measured_value(region: Any, cache: _Cache, name: str) -> Any:
+    measured = cache.batch.measured
+    row = cache.row
+    if measured is None or name not in measured.values:
+        measured, row = cache.batch.measure(name, row)
+    if measured is None or region.image.tobytes() != measured.masks[row]:
+        return _UNKNOWN
+    if name in OF_INTENSITIES and region.image_intensity.tobytes() != measured.intensities[row]:
+        return _UNKNOWN
+    return measured.values[name][row]
+
+
+def _batched(name: str) -> property:
+    is_unchanged = unchanged_test(name)
+    is_cached = name in _CACHED
+    counted_in = _COUNTED_IN.get(name)
+
+    def read(self: Any) -> Any:
+        state = self.__dict__
+        cache = state["_cache"]
+        value = _UNKNOWN
+        is_ours = type(cache) is _Cache and name not in cache and counted_in not in cache
+        if is_ours and is_unchanged() and _has_geometry(state, cache):
+            value = _measured_value(self, cache, name)
+        if value is _UNKNOWN:
+            return getattr(super(RegionProperties, self), name)
+        if cache.batch.compare:
+            cache.batch.compare(value, theirs := getattr(super(RegionProperties, self), name))
+            return theirs
+        if is_cached and state["_cache_active"]:
+            cache[name] = value
+        return value
+
+    return property(read, doc=getattr(Original, name).__doc__)
+
+
+def _as_original(region: Any) -> Any:
+    """Return scikit-image's object for a region, without the values that rfast has rounded."""
+    plain = object.__new__(Original)
+    kept = {name: value for name, value in region._cache.items() if name not in _ROUNDED}
+    vars(plain).update(vars(region), _cache=kept)
+    return plain
+
+
+class RegionProperties(Original):
+    """The properties of one region, as :func:`skimage.measure.regionprops` describes them."""
+
+    def __eq__(self, other: object) -> bool:
+        """Compare scikit-image's own values, since equality allows no rounding error."""
+        return isinstance(other, Original) and _as_original(self) == _as_original(other)
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        """A copy is of scikit-image's class, so that it opens without rfast."""
+        cls = Original if type(self) is RegionProperties else type(self)
+        return object.__new__, (cls,), vars(self)
+
+
+for _name in _CACHED + _UNCACHED:
+    setattr(RegionProperties, _name, _batched(_name))
+
+
+def regions_like(first: Any, scene: Scene, index: Array, boxes: Array) -> list[Any]:
+    """Return a region for each label, with the other attributes of one that scikit-image made."""
+    shared = vars(first)
+    demand = Demand(len(index), bool(first._cache_active))
+    most = batches.MOST_PIXELS if first._cache_active else _UNCACHED_PIXELS
+    regions = []
+    for span in batches.spans(boxes, most):
+        batch = Batch(scene, index[span], boxes[span], demand)
+        for row, label in enumerate(index[span].tolist()):
+            cache = _Cache()
+            cache.batch = batch
+            cache.row = row
+            cache.pixel_area = shared["_pixel_area"]
+            region = object.__new__(RegionProperties)
+            state = region.__dict__
+            state.update(shared)
+            state["label"] = label
+            state["slice"] = state["_slice"] = batch.slices[row]
+            state["_cache"] = cache
+            state["_spacing"] = scene.spacing.copy()
+            state["_offset"] = scene.offset.copy()
+            state["_extra_properties"] = shared["_extra_properties"].copy()
+            regions.append(region)
+    return regions

@@ -1,0 +1,1 @@
+"""Smoothing on a regular grid: R-filters, smoothing splines and the isotropic filter."""

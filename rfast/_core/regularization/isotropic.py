@@ -1,0 +1,155 @@
+"""Poggio's rotationally symmetric regularization filter."""
+
+import math
+from functools import partial, reduce
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ... import _checks
+from ..._arrays import arrays, borders, gaps
+from ..._arrays.arrays import Array
+from ..._arrays.bands import Halo, bands
+from ..._arrays.kernels.survey import survey
+from ..._arrays.missing import observed, with_mask
+from ..._arrays.noise import texture_of
+from .spectra import frequencies, transform
+
+_MOST_CELLS = 2**27
+
+
+def _margins(shape: tuple[int, ...], scales: list[float], order: int) -> list[int]:
+    """Return the padding over which the kernel decays to 1e-7."""
+    margins = [math.ceil(16 * scale / math.sin(math.pi / (2 * order))) + 16 for scale in scales]
+    cells = math.prod(n + 2 * margin for n, margin in zip(shape, margins, strict=True))
+    if cells > _MOST_CELLS + 8 * math.prod(shape):
+        raise _checks.Refusal(
+            f"so wide a filter is past the limit of {_MOST_CELLS} cells of padding; "
+            "make it narrower, or use mode 'reflect', 'mirror' or 'wrap'"
+        )
+    return margins
+
+
+def _by_transform(image: Array, scales: list[float], order: int, mode: str, level: float) -> Array:
+    axes = [scale * frequencies(n, mode) for n, scale in zip(image.shape, scales, strict=True)]
+    spectrum = transform(image - level, mode)  # so that a constant comes through exactly
+    with np.errstate(over="ignore"):
+        first, *others = [(w**2).astype(image.dtype) for w in axes]
+        for band in bands(image.shape, [Halo(0)]):
+            squares = reduce(np.add.outer, others, first[band.read])
+            loss = squares.copy()
+            for _ in range(order - 1):  # a power takes ten times as long
+                loss *= squares
+            loss += 1
+            spectrum[band.read] /= loss
+    result = transform(spectrum, mode, inverse=True)
+    result += level
+    return result
+
+
+def smooth_isotropically(
+    image: Array, scales: list[float], order: int, mode: str, cval: float
+) -> Array:
+    """Apply the gain ``1 / (1 + |scales * w|**(2 * order))`` to a clean, finite array."""
+    if not image.size or not any(scales):
+        return image.copy()
+    if mode in ("nearest", "constant"):
+        margins = _margins(image.shape, scales, order)
+        padded = borders.extend(image, [(n, n) for n in margins], mode, cval)
+        padded = smooth_isotropically(padded, scales, order, "reflect", 0.0)
+        return padded[tuple(slice(n, -n) for n in margins)].copy()
+    extent = survey(image)
+    if not extent.has_enormous:
+        return _by_transform(image, scales, order, mode, texture_of(image).level)
+    # A transform spreads its rounding everywhere, so enormous values go through it apart.
+    level = texture_of(image).level
+    large = np.abs(image) > extent.enormous
+    level = level if abs(level) <= extent.enormous else 0.0
+    result = _by_transform(
+        np.where(large, image.dtype.type(level), image), scales, order, mode, level
+    )
+    excess = _by_transform(
+        np.where(large, np.subtract(image, level, dtype=float) / extent.peak, 0),
+        scales,
+        order,
+        mode,
+        0,
+    )
+    return (result + np.where(np.abs(excess) > 1e-14, excess * extent.peak, 0)).astype(image.dtype)
+
+
+def isotropic_smooth(
+    image: ArrayLike,
+    lam: float,
+    *,
+    order: int = 3,
+    spacing: ArrayLike | None = None,
+    mode: str = "reflect",
+    cval: float = 0,
+    channel_axis: int | None = None,
+    preserve_range: bool = False,
+    out: Array | None = None,
+) -> Array:
+    """Smooth with the gain ``1 / (1 + lam * |w|**(2 * order))``, the same in every direction.
+
+    Parameters
+    ----------
+    image : array_like
+        An n-D image. A NaN spreads over four times the filter's scale.
+    lam : float
+        The strength; see :func:`rfast.design.lambda_from_sigma`.
+    order : int
+        2 gives the thin-plate spline. 3 is the least that leaves second derivatives smooth in
+        2-D [1]_.
+    spacing : float or sequence of float, optional
+        The size of a voxel. The frequency w is then in its units.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+        How to extend the image beyond its borders, by SciPy's names. Only ``nearest`` and
+        ``constant`` need padding, and so cost more as `lam` grows.
+    cval : float
+        The value beyond the borders when `mode` is ``"constant"``.
+    channel_axis : int, optional
+        The axis of colours or other channels, which is not filtered.
+    preserve_range : bool
+        Keep the values of an integer image, as 64-bit integers always do. By default its
+        type's largest value becomes 1.
+    out : ndarray, optional
+        Where to put the result. It may be the image itself.
+
+    Returns
+    -------
+    ndarray
+        In float32 for float32 or float16 input, and otherwise float64.
+
+    See Also
+    --------
+    rfast.r_filter
+
+    References
+    ----------
+    .. [1] T. Poggio, H. Voorhees and A. Yuille, "A regularized solution to edge
+       detection", J. Complexity 4(2), 1988.
+
+    Examples
+    --------
+    >>> import numpy as np, rfast
+    >>> wave = np.cos(np.pi / 2 * np.arange(4))
+    >>> rfast.isotropic_smooth(wave, (2 / np.pi) ** 6, mode="wrap").round(6)[::2]
+    array([ 0.5, -0.5])
+    """
+    image = with_mask(image)
+    shape = arrays.spatial_shape(image, channel_axis, range(1, 33))
+    lam = _checks.scale(lam, "lam")
+    order = _checks.integer(order, "order", least=1, most=16)
+    scales = [lam ** (0.5 / order) / size for size in _checks.spacing(spacing, len(shape))]
+    mode, cval = _checks.border(mode, cval)
+    _checks.real(cval, "cval")
+    arrays.check_out(out, image.shape)
+    smooth = partial(smooth_isotropically, scales=scales, order=order, mode=mode, cval=cval)
+    reaches = [
+        (a, int(4 * 2 ** (0.5 / order) * scale + 0.5), mode) for a, scale in enumerate(scales)
+    ]
+    reached = partial(gaps.widen, reaches=reaches)
+    function = partial(gaps.confine, smooth, reached=reached, signs=False)
+    result = arrays.by_channel(function, observed(image, preserve_range), channel_axis)
+    return arrays.deliver(result, out)

@@ -1,0 +1,171 @@
+"""The R-filter of a clean array, with or without weights."""
+
+import itertools
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._arrays import gaps
+from ..._arrays.arrays import Array
+from ..._arrays.kernels.survey import Survey, survey
+from ..._host.progress import Progress
+from ..gaussian.arguments import exact_gaussians
+from ..gaussian.masked import weighted_average
+from ..separable import separable
+from .stabilizer import Stabilizer
+
+Operator = Callable[[Array], Array]
+
+
+def unit_weight(weights: Array) -> float:
+    """Return the weight that counts as 1: the largest, unless that is far above the usual."""
+    positive = weights[weights > 0]
+    return float(min(positive.max(), 16 * np.median(positive))) if positive.size else 1.0
+
+
+class RFilter(NamedTuple):
+    """A separable R-filter."""
+
+    lams: tuple[float, ...]  # for each axis
+    stabilizer: Stabilizer
+    mode: str
+
+    @property
+    def axes(self) -> tuple[int, ...]:
+        """The axes along which it does anything."""
+        return tuple(a for a, lam in enumerate(self.lams) if not self.stabilizer.is_idle(lam))
+
+    def operator(self, shape: tuple[int, ...], cval: float, extent: Survey) -> Operator:
+        """Return the filter of finite arrays whose values are of the order of their `extent`."""
+        if self.mode != "natural":
+            steps = tuple(
+                separable.Step(a, self.stabilizer.filter(self.lams[a]), self.mode)
+                for a in self.axes
+            )
+            return lambda image: separable.run(image, steps, cval, extent=extent)
+        from .natural import Whittaker
+
+        solvers = {
+            a: Whittaker(np.ones(shape[a]), self.stabilizer, self.lams[a]) for a in self.axes
+        }
+
+        def solve(image: Array) -> Array:
+            for axis, solver in solvers.items():
+                image = solver.unweighted(image, axis)
+            return image if solvers else image.copy()
+
+        return solve
+
+    def weighted(
+        self, image: Array, weights: Array, cval: float, tolerance: float, steps: int
+    ) -> tuple[Array, bool]:
+        """Solve ``y = R(w * x + (1 - w) * y)``. Return y, and whether it converged.
+
+        Weights and lambdas are first divided by `unit_weight`. The image is
+        finite wherever the weights are above 0.
+        """
+        unit = unit_weight(weights)
+        known = weights > 0
+        scaled = self._replace(lams=tuple(lam / unit for lam in self.lams))
+        if not known.any() or not scaled.axes:
+            return np.where(known, image, np.nan), True
+        # Nothing reaches a line without data, across axes that are not smoothed.
+        empty = ~known.any(scaled.axes, keepdims=True)
+        values = np.where(known, image, np.nan).astype(float, order="C")
+        weights = np.ascontiguousarray(np.where(empty, 1.0, weights / unit))
+        result, converged = scaled._solve(values, weights, cval, tolerance, steps)
+        return np.where(empty, np.nan, result), converged
+
+    def _solve(
+        self, values: Array, weights: Array, cval: float, tolerance: float, steps: int
+    ) -> tuple[Array, bool]:
+        if self.mode == "natural" and values.ndim == 1:
+            from .natural import Whittaker, along
+
+            solver = Whittaker(weights, self.stabilizer, self.lams[0])
+            if np.count_nonzero(weights) >= len(solver.band) - 1 and solver.band[0].all():
+                return along(0, solver, _first_guess(values, self.axes)), True
+        start = _first_guess(values, self.axes)
+        offset = cval if self.mode == "constant" else float(np.median(start))
+        start -= offset
+        size = np.abs(start).max() or 1.0
+        start /= size
+        smooth = self.operator(values.shape, 0.0, survey(start))
+        method = _bicgstab if self.mode in ("nearest", "mirror") else _conjugate_gradients
+        counter = itertools.count(1)
+
+        def shown(y: Array) -> Array:
+            progress.show(f"{next(counter)} passes so far")
+            return smooth(y)
+
+        with np.errstate(all="ignore"), Progress("r_filter is filling gaps") as progress:
+            result, converged = method(shown, start, weights, tolerance, steps)
+
+        def misfit(y: Array) -> float:
+            wrong = smooth(weights * (start - y) + y) - y if np.isfinite(y).all() else np.inf
+            return float(np.max(np.abs(wrong)))
+
+        # A solver's own measure can be fooled by rounding, and its last step may be its worst.
+        if not converged or misfit(result) > 1e4 * tolerance * weights.max():
+            converged = False
+            result = min(result, smooth(start), key=misfit)
+            result = result.clip(min(start.min(), 0), max(start.max(), 0))
+        return result * size + offset, converged
+
+
+def _first_guess(values: Array, axes: tuple[int, ...]) -> Array:
+    """Fill each gap with the narrowest Gaussian average that reaches it."""
+    guess = values.copy()
+    sigma = 1.0
+    while (missing := np.isnan(guess)).any() and sigma < max(values.shape):
+        average, _ = weighted_average(values, None, exact_gaussians(axes, sigma), 0.0)
+        np.copyto(guess, average, where=missing)
+        sigma *= 3
+    return gaps.filled(guess, axes)
+
+
+def _conjugate_gradients(
+    smooth: Operator, x: Array, w: Array, tolerance: float, iterations: int
+) -> tuple[Array, bool]:
+    """Solve ``(w - 1 + R^-1) y = w x``, preconditioned by R.
+
+    Every direction is R of something known, so the ill-conditioned R^-1 is never applied.
+    """
+    y = smooth(x)
+    excess = w - 1.0
+    residual = excess * (x - y)
+    direction = smooth(residual)
+    rough = residual.copy()
+    size = np.vdot(residual, direction)
+    goal = tolerance**2 * np.vdot(w * x, w * x)
+    for _ in range(iterations):
+        if size <= goal:
+            break
+        response = excess * direction + rough
+        step = size / np.vdot(direction, response)
+        y += step * direction
+        residual -= step * response
+        smoothed = smooth(residual)
+        previous = size
+        size = np.vdot(residual, smoothed)
+        direction = smoothed + size / previous * direction
+        rough = residual + size / previous * rough
+    return y, bool(size <= goal)
+
+
+def _bicgstab(
+    smooth: Operator, x: Array, w: Array, tolerance: float, iterations: int
+) -> tuple[Array, bool]:
+    """Solve the same, under borders for which R is not symmetric."""
+    from scipy.sparse.linalg import LinearOperator, bicgstab
+
+    def apply(y: Array) -> Array:
+        return y + smooth((w - 1.0) * y.reshape(x.shape)).ravel()
+
+    system = LinearOperator((math.prod(x.shape),) * 2, apply, dtype=float)
+    right = smooth(w * x).ravel()
+    start = smooth(x).ravel()
+    y, failure = bicgstab(system, right, start, rtol=tolerance, maxiter=iterations)
+    return y.reshape(x.shape), not failure

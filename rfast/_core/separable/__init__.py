@@ -1,0 +1,1 @@
+"""Filters that work along one axis at a time: finite, recursive and sparse."""

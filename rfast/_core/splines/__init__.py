@@ -1,0 +1,1 @@
+"""Smoothing splines of uneven samples."""

@@ -1,0 +1,1 @@
+"""Local statistics of data with gaps."""

@@ -1,0 +1,1 @@
+"""Hessians and structure tensors, and the ridges and corners found with them."""

@@ -1,0 +1,1 @@
+"""A Gaussian that changes at every pixel, and its error bars."""

@@ -1,0 +1,107 @@
+"""The ladder of blurred and thinned images from which a varying Gaussian draws."""
+
+import functools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..separable.filters import period_of
+from ..separable.matrices import Sparse, from_rows, from_windows
+
+
+class Ladder(NamedTuple):
+    """How levels are spaced, and how much of a pixel's blur each takes over. All in nodes.
+
+    Two Gaussians of sigmas s and r in a row, with a grid between them, miss
+    their product by a ripple of 2 exp(-2 pi² s² r² / (s² + r²)).
+    """
+
+    step: float  # from one level's spacing to the next
+    first: int  # the first level that is not the image has the spacing step**first
+    blur: float  # s
+    narrowest: float  # the least whole sigma that a level serves
+    radius: float  # of both windows, in sigmas
+
+    def radius_at(self, spacing: float) -> float:
+        """Return the radius on a level. The image itself has the spacing 0."""
+        return self.radius if spacing or self is not ELLIPSOIDS else _FINEST_ELLIPSOID
+
+
+SIGNALS = Ladder(2, 1, 1.0, 1.45, 4.6)
+IMAGES = Ladder(2, 1, 0.77, 1.075, 3.55)
+VOLUMES = Ladder(2**0.5, 1, 0.79, 1.12, 3.9)
+ELLIPSES = Ladder(2 ** (1 / 3), 0, 0.76, 1.06, 3.3)
+ELLIPSOIDS = Ladder(2 ** (1 / 4), 0, 0.76, 1.04, 3.3)
+_FINEST_ELLIPSOID = 3.8  # a narrow window loses a whole shell of voxels at a time
+BLUR_RADIUS = 4.6  # in sigmas
+REACH = 6.6  # of both windows together, in sigmas
+
+
+def _beyond_the_line(nodes: np.ndarray, sigma: float, size: int, mode: str) -> Sparse:
+    """Return the rows of a Gaussian that is far wider than a line which is not periodic."""
+    from scipy import special
+
+    inside = np.exp(-0.5 * ((np.arange(size) - nodes[:, None]) / sigma) ** 2)
+    inside /= sigma * math.sqrt(2 * math.pi)
+    tails = special.ndtr(np.stack([-0.5 - nodes, nodes - (size - 0.5)], axis=1) / sigma)
+    weights = np.hstack([tails, inside])
+    ends = [0, size - 1] if mode == "nearest" else [-1, -1]
+    columns = np.broadcast_to(np.append(ends, np.arange(size)), weights.shape)
+    return from_rows(columns, weights / weights.sum(axis=1, keepdims=True), size)
+
+
+def _design_level(
+    start: float, step: float, count: int, sigma: float, size: int, mode: str
+) -> Sparse:
+    nodes = start + step * np.arange(count)
+    if period := period_of(size, mode):
+        nodes, sigma = nodes % period, min(sigma, period + 1)  # by then the blur is the mean
+    elif sigma > max(size, 64):
+        return _beyond_the_line(nodes, sigma, size, mode)
+    radius = BLUR_RADIUS * sigma
+    firsts = np.ceil(nodes - radius)
+    phases = (firsts - nodes)[: 1 if step % 1 == 0 and start % 1 == 0 else None, None]
+    distances = phases + np.arange(int(2 * radius) + 1)
+    weights = np.exp(-0.5 * (distances / max(sigma, 1e-9)) ** 2) * (distances <= radius)
+    weights /= weights.sum(axis=1, keepdims=True)
+    return from_windows(firsts.astype(np.int64), weights, size, mode)
+
+
+_remembered = functools.lru_cache(maxsize=128)(_design_level)
+
+
+def design_level(
+    start: float, step: float, count: int, sigma: float, size: int, mode: str
+) -> Sparse:
+    """Return the matrix that blurs a line's extension, and samples it at `count` nodes."""
+    return (_remembered if size < 1 << 13 else _design_level)(start, step, count, sigma, size, mode)
+
+
+def design_cells(size: int, count: int, mode: str) -> tuple[Sparse, float, float, str]:
+    """Return the means of a line's equal cells, their width, the first's centre and their mode.
+
+    In that mode, the cells continue beyond their ends as the line does.
+    """
+    start, length = (0.5, size - 1) if mode == "mirror" else (0.0, size)
+    pitch = length / count
+    edges = start + pitch * np.arange(count + 1)
+    edges[-1] = start + length
+    firsts = np.floor(edges[:-1]).astype(np.int64)
+    lengths = np.ceil(edges[1:]).astype(np.int64) - firsts
+    if mode == "nearest":  # each end's own sample goes on for ever
+        firsts = np.concatenate([[0], firsts, [size - 1]])
+        lengths = np.pad(lengths, 1, constant_values=1)
+    starts = np.append(0, np.cumsum(lengths))
+    columns = np.arange(starts[-1]) + np.repeat(firsts - starts[:-1], lengths)
+    weights = np.full(starts[-1], 1 / pitch)
+    inner = starts[1:-1] if mode == "nearest" else starts
+    weights[inner[:-1]] *= 1 - edges[:-1] % 1
+    weights[inner[1:] - 1] *= 1 - -edges[1:] % 1
+    if mode == "nearest":
+        weights[[0, -1]] = 1
+    matrix = Sparse(
+        size, starts, columns, weights, np.zeros(len(firsts)), firsts + lengths // 2, 1.0
+    )
+    centre = start - 0.5 + pitch * (0.5 - (mode == "nearest"))
+    return matrix, pitch, centre, "reflect" if mode == "mirror" else mode

@@ -1,1 +1,0 @@
-"""Poles, taps, tables and masks, in plain NumPy."""

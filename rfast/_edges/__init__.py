@@ -1,1 +1,0 @@
-"""Edges, zero crossings and gradient masks."""

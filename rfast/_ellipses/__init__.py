@@ -1,1 +1,0 @@
-"""Elliptical smoothing, with one ellipse or with another at every pixel."""

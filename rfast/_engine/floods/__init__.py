@@ -1,1 +1,0 @@
-"""Watersheds and reconstruction. Their kernels come back to Python often, which obeys Ctrl-C."""

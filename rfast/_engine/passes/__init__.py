@@ -1,1 +1,0 @@
-"""Linear filters along one axis after another."""

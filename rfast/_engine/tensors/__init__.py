@@ -1,1 +1,0 @@
-"""Hessians, structure tensors and ridge measures."""

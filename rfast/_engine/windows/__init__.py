@@ -1,1 +1,0 @@
-"""Sums, extremes and ranks over boxes and footprints."""

@@ -1,1 +1,0 @@
-"""The Numba kernels. They take flat arrays and numbers, and check nothing."""

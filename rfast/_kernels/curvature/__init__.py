@@ -1,1 +1,0 @@
-"""Hessians and structure tensors, and the ridges, corners and blobs that they reveal."""

@@ -1,1 +1,0 @@
-"""scikit-image's denoisers, and its optical flow."""

@@ -1,1 +1,0 @@
-"""Gradients, their maxima and zero crossings."""

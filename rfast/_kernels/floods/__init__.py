@@ -1,1 +1,0 @@
-"""Floods that take pixels in the order of their values: watersheds and reconstruction."""

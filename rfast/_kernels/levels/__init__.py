@@ -1,1 +1,0 @@
-"""Tables with a row for each value: counting values, and looking them up."""

@@ -1,1 +1,0 @@
-"""Binary images and labels: packed bits, runs, distances and measures."""

@@ -1,1 +1,0 @@
-"""Local binary patterns, and the scores of a template."""

@@ -1,1 +1,0 @@
-"""Local maxima, and the spacing between them."""

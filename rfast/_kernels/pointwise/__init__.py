@@ -1,1 +1,0 @@
-"""One trip through an image, pixel by pixel or line by line."""

@@ -1,1 +1,0 @@
-"""Medians, ranks and histograms over any footprint."""

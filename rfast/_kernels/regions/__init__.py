@@ -1,1 +1,0 @@
-"""Measures of many regions, each taken from its own mask."""

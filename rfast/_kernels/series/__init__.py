@@ -1,1 +1,0 @@
-"""Series of uneven samples."""

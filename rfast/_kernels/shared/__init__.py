@@ -1,1 +1,0 @@
-"""Helpers that the kernels of several subjects call."""

@@ -1,1 +1,0 @@
-"""Skeletons of masks."""

@@ -1,1 +1,0 @@
-"""A Gaussian of its own at every pixel."""

@@ -1,1 +1,0 @@
-"""Interpolation at arbitrary points."""

@@ -1,1 +1,0 @@
-"""Sums and extremes over flat windows."""

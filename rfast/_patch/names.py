@@ -1,0 +1,188 @@
+"""Finds the originals under every name that the two libraries have for them, and swaps them."""
+
+import functools
+import sys
+from collections.abc import Iterable
+from types import FunctionType, ModuleType
+from typing import Any
+
+from .._compat import mirrors
+from . import state, trust
+
+LIBRARIES = ("scipy.ndimage", "skimage.", "skimage2.", "_skimage2.")
+_SHARED = {"skimage._shared.filters": "filters"}  # modules that define another package's functions
+# SciPy builds these from the two parts, in the module where the originals must stay.
+_PARTS = "grey_erosion", "grey_dilation"
+_COMPOSITES = [
+    "grey_opening",
+    "grey_closing",
+    "white_tophat",
+    "black_tophat",
+    "morphological_gradient",
+    "morphological_laplace",
+]
+# SciPy's old names for its modules, which look each function up, and warn.
+_OLD_MODULES = {
+    f"scipy.ndimage.{name}" for name in ("filters", "interpolation", "measurements", "morphology")
+}
+_stand_ins: dict[Any, Any] = {}  # by their originals
+
+
+@functools.cache
+def _twins(package: str) -> dict[str, Any]:
+    from .._compat.records import of_package
+
+    return {name: record for name, record in of_package(package).items() if record.is_patched}
+
+
+def _package_of(function: FunctionType) -> str | None:
+    """Return the package that has a twin of a function of scikit-image."""
+    home = function.__module__ or ""
+    package = _SHARED.get(home) or home.removeprefix("skimage.").rpartition(".")[0]
+    is_mirrored = home.startswith("skimage.") and package in mirrors.WITH_TWINS
+    return package if is_mirrored and function.__name__ in _twins(package) else None
+
+
+def _add(original: Any, call: Any, package: str) -> None:
+    from . import stand_ins
+
+    _stand_ins[original] = stand_ins.stand_in_for(original, call, mirrors.original_of(package))
+    stand_ins.install(_stand_ins[original])
+
+
+def _is_plain(value: Any) -> bool:
+    """Tell whether this is a function, and not yet a stand-in."""
+    return type(value) is FunctionType and not hasattr(value, "original")
+
+
+def _route(package: str, name: str, original: Any) -> None:
+    library = mirrors.original_of(package).partition(".")[0]
+    if original not in _stand_ins and trust.is_trusted(library, f"{package}.{name}"):
+        from .router import Router
+
+        _add(original, Router(_twins(package)[name], original), package)
+
+
+def _route_composites(ndimage: ModuleType) -> None:
+    """Call this once the parts are routed."""
+    for name in _COMPOSITES:
+        original: Any = getattr(ndimage, name, None)
+        if _is_plain(original) and original not in _stand_ins:
+            parts: Any = {part: _stand_ins.get(original.__globals__.get(part)) for part in _PARTS}
+            if all(parts.values()):
+                from .router import with_parts
+
+                _add(original, with_parts(original, parts), "ndimage")
+
+
+def _route_public(module: ModuleType, name: str, value: Any) -> None:
+    """Route a function by its public name, wherever it was defined."""
+    package = module.__name__.removeprefix("skimage.")
+    if package in mirrors.WITH_TWINS and _is_plain(value) and name in _twins(package):
+        _route(package, name, value)
+
+
+def routed(value: Any) -> Any:
+    """Return the stand-in for an original, and anything else as it is."""
+    if not _is_plain(value):
+        return value
+    if package := _package_of(value):
+        _route(package, value.__name__, value)
+    return _stand_ins.get(value, value)
+
+
+class _Lookup:
+    """Stands in for the ``__getattr__`` of a package that imports its names at first use."""
+
+    def __init__(self, module: ModuleType) -> None:
+        self.module = module
+        self.original = vars(module)["__getattr__"]
+
+    def __call__(self, name: str) -> Any:
+        if self.module.__name__ in _OLD_MODULES:
+            from .._compat.originals import call_as_user
+
+            return routed(call_as_user(self.original, (name,), {}))
+        value = self.original(name)
+        with state.lock:
+            if state.active:
+                _route_public(self.module, name, value)
+            if state.active and (stand_in := routed(value)) is not value:
+                setattr(self.module, name, value := stand_in)
+        return value
+
+
+def loaded() -> list[ModuleType]:
+    """Return the modules of the two libraries that have been imported."""
+    modules = sys.modules.copy()
+    return [
+        m for name, m in modules.items() if name.startswith(LIBRARIES) and isinstance(m, ModuleType)
+    ]
+
+
+def patch_modules(modules: Iterable[ModuleType]) -> None:
+    """Pickle looks a function up in the module that defined it, so an original stays there."""
+    modules = list(modules)
+    if (ndimage := sys.modules.get("scipy.ndimage")) and ndimage in modules:
+        for name in _twins("ndimage"):
+            if _is_plain(original := getattr(ndimage, name, None)):
+                _route("ndimage", name, original)
+        _route_composites(ndimage)
+        modules = loaded()
+    for module in modules:
+        namespace = vars(module)
+        for key, value in namespace.copy().items():
+            if type(value) is FunctionType and value.__module__ != module.__name__:
+                _route_public(module, key, value)
+                namespace[key] = routed(value)
+        is_mirrored = module.__name__.removeprefix("skimage.") in mirrors.WITH_TWINS
+        is_lazy = is_mirrored or module.__name__ in _OLD_MODULES
+        if is_lazy and type(namespace.get("__getattr__")) is FunctionType:
+            namespace["__getattr__"] = _Lookup(module)
+
+
+def adopt(namespace: dict[str, Any]) -> None:
+    """Replace the originals that a module or a notebook has already imported by name."""
+    for key, value in namespace.copy().items():
+        if _is_plain(value) and (home := value.__module__ or "").startswith(LIBRARIES):
+            public = sys.modules.get("skimage." + home.partition(".")[2].rpartition(".")[0])
+            getattr(public, value.__name__, None)  # which routes it, if it has a twin
+            namespace[key] = routed(value)
+
+
+def count() -> int:
+    """Return the number of stand-ins so far."""
+    return len(_stand_ins)
+
+
+def by_code() -> dict[Any, str]:
+    """Return the public name of each original that has a stand-in, by its code."""
+    found = {}
+    for original, stand_in in _stand_ins.copy().items():
+        while hasattr(original, "__wrapped__"):
+            original = original.__wrapped__
+        found[original.__code__] = stand_in.place.replace(":", ".")
+    return found
+
+
+def replace() -> None:
+    """Put the stand-ins into all modules that have been imported."""
+    patch_modules(loaded())
+    if _stand_ins:
+        from . import stand_ins
+
+        for stand_in in _stand_ins.values():
+            stand_ins.install(stand_in)
+
+
+def restore() -> None:
+    """Put all originals back."""
+    from . import stand_ins
+
+    made = set(map(id, _stand_ins.values()))
+    for namespace in map(vars, loaded()):
+        for key, value in namespace.copy().items():
+            if id(value) in made or type(value) is _Lookup:
+                namespace[key] = value.original
+    for stand_in in _stand_ins.values():
+        stand_ins.retire(stand_in)

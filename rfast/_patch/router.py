@@ -1,0 +1,256 @@
+"""Hands each call of an original to its twin, or back. A twin is imported at its first call."""
+
+import contextlib
+import contextvars
+import functools
+import inspect
+import sys
+from collections.abc import Callable
+from types import FunctionType
+from typing import Any
+
+import numpy as np
+
+from .. import _checks
+from .._arrays.caches import cached_property
+from .._compat import failures, originals
+from .._compat.originals import call_as_user, is_subclass, replayable
+from .._compat.records.record import Arguments, Record, first_array
+from .._host import overheads, signals, threads
+from .._jit import nonblocking
+from . import state
+from .compile_queue import Job, requests
+
+Function = Callable[..., Any]
+_BRIEF = "filter1d", "find_objects"
+_passing_on = contextvars.ContextVar("passing_on", default=False)
+
+
+class _Failure(originals.UseOriginal):
+    """Hands over a call on which the twin raised an error that it should not have."""
+
+
+def _is_foreign(value: Any) -> bool:
+    """Tell whether only the original can serve an argument: a GPU array, say, or long doubles."""
+    if isinstance(value, np.ndarray | np.generic):
+        return is_subclass(value) or value.dtype.char in "gG"
+    if isinstance(value, type):  # such as `numpy.float32`, which has its instances' methods
+        return False
+    is_array = hasattr(value, "__array_namespace__") or hasattr(value, "__dlpack__")
+    return is_array or is_subclass(value)
+
+
+def _in_rows(result: Any, given: tuple[Any, ...]) -> Any:
+    """Compiled code may count on the originals' C order, where a twin keeps that of its input."""
+    if isinstance(result, list | tuple) and result and isinstance(result[0], np.ndarray):
+        return type(result)(_in_rows(part, given) for part in result)
+    if isinstance(result, np.ndarray) and not any(result is value for value in given):
+        from .._arrays import arrays
+
+        return arrays.clean(result, result.dtype).astype(result.dtype, copy=False)
+    return result
+
+
+def _within(
+    variable: contextvars.ContextVar[bool], call: Function, /, *args: Any, **options: Any
+) -> Any:
+    token = variable.set(True)
+    try:
+        return call(*args, **options)
+    finally:
+        variable.reset(token)
+
+
+def _common_start(ours: Any, theirs: Any) -> list[str]:
+    """Return the leading positional parameters that two signatures share."""
+    shared = []
+    for mine, other in zip(ours.values(), theirs.values(), strict=False):
+        if mine.name != other.name or mine.kind is not mine.POSITIONAL_OR_KEYWORD:
+            break
+        shared.append(mine.name)
+    return shared
+
+
+def _threads() -> contextlib.AbstractContextManager[None]:
+    """Workers already have a core each."""
+    processes = sys.modules.get("multiprocessing.process")
+    if not (state.has_workers and processes and processes.parent_process()):
+        return contextlib.nullcontext()
+    return threads.limit(1)
+
+
+class Router:
+    """Serves the calls of one original."""
+
+    def __init__(self, record: Record, original: Function) -> None:
+        self.record = record
+        self.original = original
+        self.full_name = f"{record.original_module}.{record.name}"
+        # These take a few microseconds, and have no warning that must point at the caller's line.
+        self._is_brief = record.package == "ndimage" and record.name.endswith(_BRIEF)
+
+    @cached_property
+    def _twin(self) -> Function:
+        with overheads.counted():
+            return self.record.function
+
+    @cached_property
+    def _parameters(self) -> Any:
+        return inspect.signature(self.original).parameters
+
+    @cached_property
+    def _defaults(self) -> Arguments:
+        return {name: p.default for name, p in self._parameters.items() if p.default is not p.empty}
+
+    def arguments(self, args: Any, options: dict[str, Any]) -> Arguments:
+        """Return a call's arguments by name, as a record takes them."""
+        given = self._defaults | options
+        given.update(zip(self._parameters, args, strict=False))
+        given["image"] = args[0] if args else given.get(next(iter(self._parameters)))
+        return given
+
+    def _microseconds(self, given: Arguments) -> float:
+        """Estimate the original's time. It is 0 for lists, nonsense, and calls that would lose."""
+        cost = self.record.cost
+        try:
+            microseconds = cost.seconds(given) * 1e6
+            return 0.0 if microseconds < cost.least or cost.loses(given) else microseconds
+        except Exception as error:
+            if signals.is_the_programs(error):
+                raise
+            return 0.0
+
+    @cached_property
+    def _known(self) -> tuple[int, set[str] | None]:
+        """The positions and the keywords that the twin mirrors. A newer original may have more."""
+        ours = inspect.signature(self._twin).parameters
+        theirs = self._parameters
+        has_same_defaults = all(
+            ours[key].default == theirs[key].default or repr(theirs[key].default) == "<DEPRECATED>"
+            for key in ours.keys() & theirs.keys()
+        )
+        positions = len(_common_start(ours, theirs)) if has_same_defaults else -1
+        return positions, None if "kwargs" in ours else set(ours)
+
+    def _check(self, args: Any, options: dict[str, Any]) -> None:
+        """Hand over a call that the twin must not even try."""
+        positions, keywords = self._known
+        if len(args) > positions or not (keywords is None or keywords.issuperset(options)):
+            originals.use("rfast does not know all of its arguments")
+
+    def _serve(self, args: Any, options: dict[str, Any], given: Arguments, waits: bool) -> Any:
+        """Return the twin's result, or leave the inputs as they were and raise `UseOriginal`."""
+        values = (*args, *options.values())
+        backup = None
+        try:
+            self._check(args, options)
+            backup = failures.Backup(map(given.get, originals.OUTPUTS), values)
+            twin = self._twin
+            if backup.is_whole and not waits:
+                twin = functools.partial(_within, nonblocking.is_on, twin)
+            with _threads():
+                result = _within(originals.patched, twin, *args, **options)
+            return _in_rows(result, values)
+        except (_checks.Refusal, originals.UseOriginal) as error:  # before any writing
+            raise originals.UseOriginal(str(error)) from None
+        except Exception as error:
+            if signals.is_the_programs(error) or (backup and not backup.is_whole):
+                raise
+            if backup:
+                backup.restore()
+            if isinstance(error, nonblocking.NotCompiled):
+                raise
+            reason = f"rfast failed in {self.full_name} ({type(error).__name__}: {error})"
+            raise _Failure(reason) from None
+
+    def _serve_if_compiled(
+        self, args: Any, options: dict[str, Any], given: Arguments, seconds: float
+    ) -> Any:
+        """Like `_serve`, but another process compiles, and only a long call waits for it."""
+        image = first_array(given["image"])
+        kind = self.record.key, image.dtype.str, image.ndim
+        is_long = requests.is_worth_a_wait(kind, seconds)
+        while is_long or not requests.is_pending(kind):
+            missing = None
+            try:
+                if requests.has_kernels():
+                    return self._serve(args, options, given, waits=False)
+            except nonblocking.NotCompiled as error:
+                missing = error.kernel
+            from . import rehearsals
+
+            named = dict(zip(self._parameters, args, strict=False)) | options
+            job = Job(kind, missing, rehearsals.describe(named, image))
+            if not is_long:
+                requests.enqueue(job)
+                break
+            if not requests.wait_for(job):
+                return self._serve(args, options, given, waits=True)
+        requests.count_miss(kind, seconds)
+        originals.use("its kernels were not yet compiled")
+
+    def _pass_on(self, args: Any, options: dict[str, Any]) -> Any:
+        return _within(_passing_on, call_as_user, self.original, args, options)
+
+    def _serve_both_ways(self, args: Any, options: dict[str, Any], given: Arguments) -> Any:
+        from .checker import Comparison
+
+        def by_twin(args: Any, options: dict[str, Any]) -> Any:
+            return self._serve(args, options, self.arguments(args, options), waits=True)
+
+        return Comparison(self.record, given).make(by_twin, self._pass_on, args, options)
+
+    def _try_twin(
+        self, args: Any, options: dict[str, Any], given: Arguments, seconds: float
+    ) -> Any:
+        if any(map(_is_foreign, (*args, *options.values()))):
+            originals.use("an argument is a special kind of array")
+        # A call from within a twin waits, or does not, as that twin's call does.
+        is_outermost = not originals.patched.get()
+        if is_outermost and state.checkers:
+            return self._serve_both_ways(args, options, given)
+        if is_outermost and state.is_nonblocking():
+            return self._serve_if_compiled(args, options, given, seconds)
+        return self._serve(args, options, given, waits=True)
+
+    def __call__(self, args: Any, options: dict[str, Any]) -> Any:
+        given = self.arguments(args, options)
+        image = given["image"]
+        microseconds = self._microseconds(given)
+        is_small = not (state.serves_all or microseconds)
+        # A stand-in that was imported by name outlives the patch, and must then do nothing.
+        if (is_small and not state.reports) or not state.active or _passing_on.get():
+            if self._is_brief and isinstance(image, np.ndarray) and image.dtype.kind != "c":
+                return self.original(*args, **options)
+            return call_as_user(self.original, args, options)
+        start = overheads.clock()
+        reason = "the call is too small, or of a shape or kind that does not gain"
+        has_failed = False
+        try:
+            if self.record.key in state.skipped:
+                reason = "it is skipped"
+            elif not is_small:
+                args, options = replayable(args, options)
+                try:
+                    reason = ""
+                    return self._try_twin(args, options, given, microseconds / 1e6)
+                except originals.UseOriginal as error:
+                    reason = str(error)
+                    has_failed = isinstance(error, _Failure)
+            originals.note(reason)
+            result = self._pass_on(args, options)
+            if has_failed:  # if the original raises too, the fault is the call's
+                failures.tell(reason)
+            return result
+        finally:
+            for report in () if originals.patched.get() else state.reports:
+                report.add(self.full_name, reason, overheads.clock() - start)
+
+
+def with_parts(original: Any, parts: dict[str, Function]) -> Function:
+    """Return a call of a function of SciPy that has no twin, which runs it with faster parts."""
+    names = original.__globals__ | parts
+    code = original.__code__
+    rebuilt = FunctionType(code, names, None, original.__defaults__, original.__closure__)
+    rebuilt.__kwdefaults__ = original.__kwdefaults__
+    return functools.partial(call_as_user, rebuilt)

@@ -1,1 +1,0 @@
-"""Smoothing by penalised least squares: regularization filters and splines."""

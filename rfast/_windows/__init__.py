@@ -1,1 +1,0 @@
-"""rfast's own filters over flat windows."""
