@@ -2,7 +2,7 @@
 
 from contextlib import AbstractContextManager
 
-from . import _checks
+from ._compat import checks
 from ._host import threads
 
 
@@ -34,4 +34,4 @@ def limit_threads(count: int) -> AbstractContextManager[None]:
     ...     rfast.filters.gaussian([1.0, 1.0])
     array([1., 1.])
     """
-    return threads.limit(_checks.integer(count, "count", least=1))
+    return threads.limit(checks.integer(count, "count", least=1))

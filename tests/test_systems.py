@@ -21,7 +21,7 @@ pytestmark = pytest.mark.windows
     [
         *("filters.gaussian", "filters.sato", "filters.threshold_otsu", "feature.canny"),
         *("ndimage.median_filter", "ndimage.convolve", "ndimage.uniform_filter", "ndimage.rotate"),
-        *("ndimage.distance_transform_edt", "ndimage.center_of_mass", "ndimage.binary_opening"),
+        *("ndimage.distance_transform_edt", "ndimage.sum_labels", "ndimage.binary_opening"),
         *("measure.label", "measure.regionprops", "segmentation.watershed", "color.rgb2lab"),
         *("feature.peak_local_max", "restoration.denoise_tv_chambolle"),
     ],
@@ -41,7 +41,6 @@ def test_a_twin_by_name_and_under_a_patch(key):
     [
         (lambda x: rfast.variable_gaussian(x, np.full(x.shape, 3.0)), 0.01),
         (lambda x: rfast.elliptical_filter(x, np.full(x.shape, 3.0)), 0.03),
-        (lambda x: rfast.r_filter(x, 3), 0.05),
         (lambda x: rfast.masked_gaussian(x, 3), 1e-3),
     ],
 )

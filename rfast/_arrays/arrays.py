@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from .. import _checks
+from .._compat import checks
 from .._jit.runtime.memory import flat, flat_input
 from . import layouts
 from .kernels.arithmetic import rescale
-from .kernels.survey import survey
+from .kernels.value_range import survey
 
 Array = NDArray[Any]
 FLOAT32 = np.dtype(np.float32)
@@ -33,7 +33,7 @@ def real_numbers(image: ArrayLike, name: str = "image") -> Array:
         remedy = "Convert it with astype(float), which turns None into NaN."
         if array.dtype.kind == "c":
             remedy = "Filter the parts of a complex image one by one."
-        error = _checks.Unusual if array.dtype.kind == "c" else _checks.WrongType
+        error = checks.Unusual if array.dtype.kind == "c" else checks.WrongType
         raise error(f"{name} must hold real numbers; got dtype {array.dtype}. {remedy}")
     return array
 
@@ -104,7 +104,7 @@ def spatial_axes(ndim: int, channel_axis: int | None) -> tuple[int, ...]:
     """Return the axes that are not the channel axis."""
     if channel_axis is None:
         return tuple(range(ndim))
-    channel = _checks.integer(channel_axis, "channel_axis", least=-ndim, most=ndim - 1) % ndim
+    channel = checks.integer(channel_axis, "channel_axis", least=-ndim, most=ndim - 1) % ndim
     return tuple(axis for axis in range(ndim) if axis != channel)
 
 
@@ -113,7 +113,7 @@ def spatial_shape(image: Array, channel_axis: int | None, ranks: Sequence[int]) 
     shape = tuple(image.shape[axis] for axis in spatial_axes(image.ndim, channel_axis))
     if len(shape) not in ranks:
         wanted = " or ".join(f"{n}-D" for n in ranks) if len(ranks) < 4 else "at least 1-D"
-        raise _checks.Refusal(
+        raise checks.Refusal(
             f"image must be {wanted}, besides any channel_axis; got shape {image.shape}"
         )
     return shape
@@ -138,14 +138,14 @@ def check_out(out: Any, shape: tuple[int, ...], name: str = "out", kinds: str = 
     if out is None:
         return
     if not isinstance(out, np.ndarray):
-        raise _checks.WrongType(f"{name} must be a NumPy array; got {type(out).__name__}")
+        raise checks.WrongType(f"{name} must be a NumPy array; got {type(out).__name__}")
     if out.dtype.kind not in kinds:
         wanted = {"f": "float", "b": "bool"}.get(kinds, "numeric")
-        raise _checks.WrongType(f"{name} holds {out.dtype}; pass a {wanted} array")
+        raise checks.WrongType(f"{name} holds {out.dtype}; pass a {wanted} array")
     if out.shape != shape:
-        raise _checks.Mismatch(f"the result has shape {shape}, but {name} has {out.shape}")
+        raise checks.Mismatch(f"the result has shape {shape}, but {name} has {out.shape}")
     if not out.flags.writeable:
-        raise _checks.Refusal(f"{name} is read-only; pass a writable array")
+        raise checks.Refusal(f"{name} is read-only; pass a writable array")
 
 
 def is_writable(out: Array | None, dtype: np.dtype[Any], *inputs: Array, like: Any = None) -> bool:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import _checks
+from .._compat import checks
 from . import arrays, layouts
 from .arrays import Array
 from .bands import Band, Halo, bands, with_progress
@@ -87,5 +87,5 @@ def apply(f: Filter, image: Array, output: Output, cval: Any = 0.0) -> Array:
     if image.dtype.kind == "c":
         return by_parts(lambda x, c, to: apply(f, x, to, c), image, cval, output)
     if not isinstance(cval, int):  # a float could not hold every 64-bit integer
-        cval = _checks.real(cval, "cval", finite=False)
+        cval = checks.real(cval, "cval", finite=False)
     return apply_to_several(f, image, [output], cval)[0]

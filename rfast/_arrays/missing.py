@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
+from .._compat import checks
 from . import arrays
 from .arrays import Array
 
@@ -21,8 +21,8 @@ def with_mask(value: Any, name: str = "image") -> Array:
 
     64-bit integers are what lists and tables give, and never a camera. They keep their values.
     """
-    mask = _checks.mask_of(value := _checks.loaded(value))
-    array = np.asarray(_checks.without_masks(value))
+    mask = checks.mask_of(value := checks.loaded(value))
+    array = np.asarray(checks.without_masks(value))
     if array.dtype == object and any(map(is_absent, array.flat)):
         items = [np.nan if is_absent(item) else item for item in array.flat]
         array = np.array(items).reshape(array.shape)
@@ -53,7 +53,7 @@ def plain_weights(weights: Any, is_missing: Callable[[], Any] = lambda: False) -
             is_unused = is_unused.all(shared, keepdims=True)
         if is_unused.shape in ((), given.shape):
             given = np.where(is_unused & ~is_finite, 0, given)
-    return _checks.field(given, "weights")
+    return checks.field(given, "weights")
 
 
 def gaps_of(image: Array) -> Array:
@@ -65,10 +65,10 @@ def check_weights(weights: ArrayLike, image: Array, axes: tuple[int, ...]) -> Ar
     """Return weights that broadcast against the image, from ones with or without channels."""
     weights = with_mask(weights, "weights")
     if weights.ndim == image.ndim:
-        return _checks.field(plain_weights(weights, lambda: gaps_of(image)), "weights", image.shape)
+        return checks.field(plain_weights(weights, lambda: gaps_of(image)), "weights", image.shape)
     channels = tuple(set(range(image.ndim)) - set(axes))
     weights = plain_weights(weights, lambda: gaps_of(image).all(channels))
-    weights = _checks.field(weights, "weights", tuple(image.shape[axis] for axis in axes))
+    weights = checks.field(weights, "weights", tuple(image.shape[axis] for axis in axes))
     return np.expand_dims(weights, channels) if weights.ndim else weights
 
 

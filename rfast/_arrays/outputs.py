@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import _checks
-from .._compat import originals
+from .._compat import checks, originals
 from . import arrays
 from .arrays import Array
 
@@ -53,7 +52,7 @@ class Output(NamedTuple):
 def check_size(shape: tuple[int, ...]) -> None:
     """Refuse a result that no machine could hold."""
     if math.prod(shape) > _MOST_SAMPLES:
-        raise _checks.TooLarge(
+        raise checks.TooLarge(
             f"a result of shape {shape} is past the limit of {_MOST_SAMPLES} samples"
         )
 
@@ -61,16 +60,16 @@ def check_size(shape: tuple[int, ...]) -> None:
 def scipy_output(output: Any, image: Array, shape: tuple[int, ...] | None = None) -> Output:
     """Check SciPy's `output`, an array or a type, for a result of this shape or the image's."""
     if image.dtype.kind not in "buifc":
-        raise _checks.Mismatch(f"input holds {image.dtype}; convert it to numbers first")
+        raise checks.Mismatch(f"input holds {image.dtype}; convert it to numbers first")
     if output is None:
         return Output(arrays.native(image.dtype))
     if not isinstance(output, np.ndarray | type | np.dtype | str):
-        raise _checks.WrongType(f"output must be an array or a dtype; got {type(output).__name__}")
+        raise checks.WrongType(f"output must be an array or a dtype; got {type(output).__name__}")
     array = output if isinstance(output, np.ndarray) else None
     dtype = np.dtype(output) if array is None else array.dtype
     if dtype.kind not in ("c" if image.dtype.kind == "c" else "buifc"):
         if dtype.kind not in "buif" or isinstance(output, np.ndarray | str):
-            raise _checks.Mismatch(f"an output of {dtype} cannot hold filtered {image.dtype}")
+            raise checks.Mismatch(f"an output of {dtype} cannot hold filtered {image.dtype}")
         originals.warn(f"{dtype} would drop the imaginary part, so the output is complex instead")
         dtype = np.result_type(dtype, np.complex64)
     arrays.check_out(array, image.shape if shape is None else shape, "output", "buifc")

@@ -14,8 +14,8 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _checks
 from .._jit import nonblocking
+from . import checks
 
 PLAIN = {np.ndarray, np.memmap, bool, int, float, str, type(None)}
 OUTPUTS = "output", "out", "distances", "indices"  # the parameters that a function writes to
@@ -71,7 +71,7 @@ def use_for_gaps_if_patched(image: NDArray[Any]) -> None:
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """Warn where the original does. Under a patch, programs may filter on its very text."""
     use_if_patched("the original warns")
-    _checks.warn(message, category)
+    checks.warn(message, category)
 
 
 @contextlib.contextmanager

@@ -8,10 +8,9 @@ from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
-from .. import _checks
 from .._host import signals
 from .._host.settings import setting
-from . import mirrors, originals, releases
+from . import checks, mirrors, originals, releases
 from .originals import PLAIN, call_as_user, is_subclass, replayable
 
 P = ParamSpec("P")
@@ -29,7 +28,7 @@ def original_of(key: str) -> Function:
 def warn_as_original(key: str, message: str, category: type[Warning], *args: Any) -> None:
     """Warn in our own words, or under a patch let the original do so on these tiny arguments."""
     if not originals.patched.get():
-        _checks.warn(message, category)
+        checks.warn(message, category)
     elif not originals.comparer.get():
         call_as_user(original_of(key), args, {})
 
@@ -123,7 +122,7 @@ def twin(
                 if args and not of_masks:
                     return function(_with_plain_truths(args[0]), *args[1:], **options)
                 return function(*args, **options)
-            except _checks.Unusual as refusal:
+            except checks.Unusual as refusal:
                 if originals.patched.get() or shared(options) is None:
                     raise
                 with signals.ignoring(TypeError, ValueError):

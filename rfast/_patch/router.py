@@ -11,9 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
 from .._arrays.caches import cached_property
-from .._compat import failures, originals
+from .._compat import checks, failures, originals
 from .._compat.originals import call_as_user, is_subclass, replayable
 from .._compat.records.record import Arguments, Record, first_array
 from .._host import overheads, signals, threads
@@ -151,7 +150,7 @@ class Router:
             with _threads():
                 result = _within(originals.patched, twin, *args, **options)
             return _in_rows(result, values)
-        except (_checks.Refusal, originals.UseOriginal) as error:  # before any writing
+        except (checks.Refusal, originals.UseOriginal) as error:  # before any writing
             raise originals.UseOriginal(str(error)) from None
         except Exception as error:
             if signals.is_the_programs(error) or (backup and not backup.is_whole):

@@ -19,7 +19,7 @@ _ROUTER = "rfast._patch.router"
 _COMPILERS = "rfast._jit.supervision", "rfast._patch.background"
 _LIBRARIES = "scipy.", "skimage.", "_skimage2."
 _WRAPPERS = "scipy._lib", "skimage._shared.utils", "_skimage2._shared.utils", "skimage._migration"
-_PLUMBING = "patch", "cli", "compat", "checks", "arrays", "host", "jit"
+_PLUMBING = "patch", "cli", "compat", "arrays", "host", "jit"
 _NOT_WORK = tuple(f"rfast._{name}" for name in _PLUMBING)
 _WAITS = "threading", "queue", "selectors", "concurrent.futures.thread", "multiprocessing.pool"
 

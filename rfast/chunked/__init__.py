@@ -18,11 +18,11 @@ from . import (
     _distances,
     _ellipses,
     _guided,
+    _halos,
     _masked,
     _objects,
     _otsu,
     _r_filter,
-    _reaches,
     _resampling,
     _ridges,
     _snr,
@@ -41,13 +41,13 @@ _BOUNDED = "`iterations` must be at least 1. `mask` may be lazy."
 _NUMBERS = "The constants of the formula must be numbers, not maps."
 _GATHERS = "Its chunks follow the scale, and each reads only the input under it."
 
-gaussian = _local(_r.filters.gaussian, _reaches.gaussian)
-gaussian_derivative = _local(_r.gaussian_derivative, _reaches.gaussian_derivative)
-gaussian_filter = _local(_r.ndimage.gaussian_filter, _reaches.gaussian_filter)
-gaussian_filter1d = _local(_r.ndimage.gaussian_filter1d, _reaches.gaussian_filter)
-gaussian_laplace = _local(_r.ndimage.gaussian_laplace, _partial(_reaches.derivatives, 2))
+gaussian = _local(_r.filters.gaussian, _halos.gaussian)
+gaussian_derivative = _local(_r.gaussian_derivative, _halos.gaussian_derivative)
+gaussian_filter = _local(_r.ndimage.gaussian_filter, _halos.gaussian_filter)
+gaussian_filter1d = _local(_r.ndimage.gaussian_filter1d, _halos.gaussian_filter)
+gaussian_laplace = _local(_r.ndimage.gaussian_laplace, _partial(_halos.derivatives, 2))
 gaussian_gradient_magnitude = _local(
-    _r.ndimage.gaussian_gradient_magnitude, _partial(_reaches.derivatives, 1)
+    _r.ndimage.gaussian_gradient_magnitude, _partial(_halos.derivatives, 1)
 )
 masked_gaussian = _form(_r.masked_gaussian, _masked.masked_gaussian, _TWICE)
 r_filter = _form(
@@ -64,43 +64,43 @@ elliptical_filter = _form(
     _r.elliptical_filter, _ellipses.elliptical_filter, "Maps may be lazy, and are read at the call."
 )
 
-uniform_filter = _local(_r.ndimage.uniform_filter, _reaches.window)
-uniform_filter1d = _local(_r.ndimage.uniform_filter1d, _reaches.window)
-minimum_filter = _local(_r.ndimage.minimum_filter, _reaches.window)
-minimum_filter1d = _local(_r.ndimage.minimum_filter1d, _reaches.window)
-maximum_filter = _local(_r.ndimage.maximum_filter, _reaches.window)
-maximum_filter1d = _local(_r.ndimage.maximum_filter1d, _reaches.window)
-grey_erosion = _local(_r.ndimage.grey_erosion, _reaches.window)
-grey_dilation = _local(_r.ndimage.grey_dilation, _reaches.window)
+uniform_filter = _local(_r.ndimage.uniform_filter, _halos.window)
+uniform_filter1d = _local(_r.ndimage.uniform_filter1d, _halos.window)
+minimum_filter = _local(_r.ndimage.minimum_filter, _halos.window)
+minimum_filter1d = _local(_r.ndimage.minimum_filter1d, _halos.window)
+maximum_filter = _local(_r.ndimage.maximum_filter, _halos.window)
+maximum_filter1d = _local(_r.ndimage.maximum_filter1d, _halos.window)
+grey_erosion = _local(_r.ndimage.grey_erosion, _halos.window)
+grey_dilation = _local(_r.ndimage.grey_dilation, _halos.window)
 
-erosion = _local(_r.morphology.erosion, _partial(_reaches.footprints, 1))
-dilation = _local(_r.morphology.dilation, _partial(_reaches.footprints, 1))
-opening = _local(_r.morphology.opening, _partial(_reaches.footprints, 2))
-closing = _local(_r.morphology.closing, _partial(_reaches.footprints, 2))
-white_tophat = _local(_r.morphology.white_tophat, _partial(_reaches.footprints, 2))
-black_tophat = _local(_r.morphology.black_tophat, _partial(_reaches.footprints, 2))
-rolling_ball = _local(_r.restoration.rolling_ball, _reaches.ball)
+erosion = _local(_r.morphology.erosion, _partial(_halos.footprints, 1))
+dilation = _local(_r.morphology.dilation, _partial(_halos.footprints, 1))
+opening = _local(_r.morphology.opening, _partial(_halos.footprints, 2))
+closing = _local(_r.morphology.closing, _partial(_halos.footprints, 2))
+white_tophat = _local(_r.morphology.white_tophat, _partial(_halos.footprints, 2))
+black_tophat = _local(_r.morphology.black_tophat, _partial(_halos.footprints, 2))
+rolling_ball = _local(_r.restoration.rolling_ball, _halos.ball)
 
 binary_erosion = _form(_r.ndimage.binary_erosion, _partial(_binary.binary, 1), _BOUNDED)
 binary_dilation = _form(_r.ndimage.binary_dilation, _partial(_binary.binary, 1), _BOUNDED)
 binary_opening = _form(_r.ndimage.binary_opening, _partial(_binary.binary, 2), _BOUNDED)
 binary_closing = _form(_r.ndimage.binary_closing, _partial(_binary.binary, 2), _BOUNDED)
 
-median_filter = _local(_r.ndimage.median_filter, _reaches.window)
-rank_filter = _local(_r.ndimage.rank_filter, _reaches.window)
-percentile_filter = _local(_r.ndimage.percentile_filter, _reaches.window)
-median = _local(_r.filters.median, _reaches.median)
-masked_median = _local(_r.masked_median, _reaches.median)
-masked_filter = _local(_r.masked_filter, _reaches.median)
+median_filter = _local(_r.ndimage.median_filter, _halos.window)
+rank_filter = _local(_r.ndimage.rank_filter, _halos.window)
+percentile_filter = _local(_r.ndimage.percentile_filter, _halos.window)
+median = _local(_r.filters.median, _halos.median)
+masked_median = _local(_r.masked_median, _halos.median)
+masked_filter = _local(_r.masked_filter, _halos.median)
 guided_filter = _form(_r.guided_filter, _guided.guided_filter, "`guide` may be lazy.")
 
-correlate = _local(_r.ndimage.correlate, _reaches.window)
-convolve = _local(_r.ndimage.convolve, _reaches.window)
-correlate1d = _local(_r.ndimage.correlate1d, _reaches.window)
-convolve1d = _local(_r.ndimage.convolve1d, _reaches.window)
-sobel = _local(_r.ndimage.sobel, _reaches.neighbours)
-prewitt = _local(_r.ndimage.prewitt, _reaches.neighbours)
-laplace = _local(_r.ndimage.laplace, _reaches.neighbours)
+correlate = _local(_r.ndimage.correlate, _halos.window)
+convolve = _local(_r.ndimage.convolve, _halos.window)
+correlate1d = _local(_r.ndimage.correlate1d, _halos.window)
+convolve1d = _local(_r.ndimage.convolve1d, _halos.window)
+sobel = _local(_r.ndimage.sobel, _halos.neighbours)
+prewitt = _local(_r.ndimage.prewitt, _halos.neighbours)
+laplace = _local(_r.ndimage.laplace, _halos.neighbours)
 
 affine_transform = _form(_r.ndimage.affine_transform, _resampling.affine_transform, _GATHERS)
 zoom = _form(_r.ndimage.zoom, _resampling.zoom, _GATHERS)
@@ -109,10 +109,10 @@ rescale = _form(_r.transform.rescale, _resampling.rescale, _GATHERS)
 denoise_nl_means = _form(_r.restoration.denoise_nl_means, _denoisers.nl_means)
 denoise_bilateral = _form(_r.restoration.denoise_bilateral, _denoisers.bilateral, _TWICE)
 
-gabor = _local(_r.filters.gabor, _reaches.gabor)
-threshold_local = _local(_r.filters.threshold_local, _reaches.threshold_local, _NUMBERS)
-threshold_niblack = _local(_r.filters.threshold_niblack, _reaches.threshold, _NUMBERS)
-threshold_sauvola = _local(_r.filters.threshold_sauvola, _reaches.threshold, _NUMBERS)
+gabor = _local(_r.filters.gabor, _halos.gabor)
+threshold_local = _local(_r.filters.threshold_local, _halos.threshold_local, _NUMBERS)
+threshold_niblack = _local(_r.filters.threshold_niblack, _halos.threshold, _NUMBERS)
+threshold_sauvola = _local(_r.filters.threshold_sauvola, _halos.threshold, _NUMBERS)
 
 structure_tensor = _form(_r.feature.structure_tensor, _tensors.structure_tensor)
 structure_tensor_eigenvalues = _form(_r.feature.structure_tensor_eigenvalues, _tensors.eigenvalues)

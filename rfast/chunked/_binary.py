@@ -4,9 +4,9 @@ from functools import partial
 
 import numpy as np
 
-from .. import _checks
 from .._arrays.arrays import Array
 from .._arrays.bands import Halo
+from .._compat import checks
 from ._dask import Lazy
 from ._forms import Call
 from ._inputs import lazy, specimen
@@ -20,13 +20,13 @@ def _within(function: Function, block: Array, mask: Array | None = None) -> Arra
 def binary(sweeps: int, c: Call) -> Lazy:
     function = c.eager(mask=None)
     image = c.image
-    if _checks.integer(c.iterations, "iterations", least=-(2**31)) < 1:
-        raise _checks.Refusal("a repetition until nothing changes is not local; give iterations")
+    if checks.integer(c.iterations, "iterations", least=-(2**31)) < 1:
+        raise checks.Refusal("a repetition until nothing changes is not local; give iterations")
     function(specimen(image), iterations=1)
     masks = [] if c.mask is None else [lazy(c.mask, "mask")]
     if masks and masks[0].shape != image.shape:
-        raise _checks.Mismatch(f"mask must have shape {image.shape}; got {masks[0].shape}")
-    axes = sorted(_checks.axes_of(c.axes, image.ndim))
+        raise checks.Mismatch(f"mask must have shape {image.shape}; got {masks[0].shape}")
+    axes = sorted(checks.axes_of(c.axes, image.ndim))
     sides = dict(
         zip(axes, [3] * len(axes) if c.structure is None else np.shape(c.structure), strict=True)
     )

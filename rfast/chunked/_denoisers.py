@@ -4,10 +4,10 @@ from functools import partial
 
 import numpy as np
 
-from .. import _checks
 from .._arrays import arrays
 from .._arrays.arrays import Array
 from .._arrays.bands import Halo
+from .._compat import checks
 from .._core.denoise.bilateral import Bilateral
 from ._dask import Lazy
 from ._forms import Call
@@ -37,7 +37,7 @@ def _bilateral(block: Array, whole: Array, *, f: Bilateral, channel_axis: int | 
     values = arrays.as_float(block)
     (low, high, spread) = whole
     if not np.isfinite(whole).all() or (low < 0 and block.dtype.kind != "f"):
-        raise _checks.Refusal("the lazy bilateral filter takes no NaN, and no negative integers")
+        raise checks.Refusal("the lazy bilateral filter takes no NaN, and no negative integers")
     if low == high:
         return values
     if channel_axis is None:
@@ -73,7 +73,7 @@ def bilateral(c: Call) -> Lazy:
     image = c.image
     dtype = arrays.float_type(arrays.real_numbers(specimen(image)).dtype)
     if len(arrays.spatial_axes(image.ndim, c.channel_axis)) != 2:
-        raise _checks.Refusal(f"image needs two axes besides its channel_axis; got {image.shape}")
+        raise checks.Refusal(f"image needs two axes besides its channel_axis; got {image.shape}")
     chunks = (*[1] * image.ndim, 5)
     meta = np.empty((0,) * len(chunks))
     summaries = image.map_blocks(_summary, chunks=chunks, new_axis=image.ndim, meta=meta)

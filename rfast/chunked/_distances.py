@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import _checks
 from .._arrays import arrays
 from .._arrays.arrays import Array
+from .._compat import checks
 from .._core.morphology.distances import from_afar, transform
 from ._dask import Lazy
 from ._forms import Call
@@ -82,9 +82,9 @@ def distance_transform_edt(c: Call) -> Lazy:
     image = c.image
     arrays.real_numbers(specimen(image), "input")
     if c.return_indices or not c.return_distances or not (c.distances is c.indices is None):
-        raise _checks.Refusal("the lazy form returns only the distances; store them with Dask")
+        raise checks.Refusal("the lazy form returns only the distances; store them with Dask")
     sampling = 1 if c.sampling is None else c.sampling
-    spacing = np.array(_checks.scales(sampling, "sampling", image.ndim, positive=True))
+    spacing = np.array(checks.scales(sampling, "sampling", image.ndim, positive=True))
     if not (image.size and image.ndim):
         return (image != 0).astype(float)
     first = Pass("pack", [image])

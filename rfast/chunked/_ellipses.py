@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from .. import _checks
 from .._arrays import arrays
 from .._arrays.arrays import Array
 from .._arrays.bands import Halo
+from .._compat import checks
 from .._core.ellipses.elliptical_filter import direction_of
 from .._core.ellipses.scales import ON_LIMIT, check_ellipse, designed, report_widened
 from . import _dask as da
@@ -34,16 +34,16 @@ def _with_maps(call: Function, channel_axis: int | None, image: Array, *maps: Ar
 def elliptical_filter(c: Call) -> Lazy:
     image = c.image
     across = c.sigma if c.sigma_across is None else c.sigma_across
-    _checks.one_of(c.on_limit, "on_limit", ON_LIMIT)
+    checks.one_of(c.on_limit, "on_limit", ON_LIMIT)
     call = c.eager(on_limit="ignore")
     dtype = call(specimen(image), sigma=0.0, sigma_across=None, theta=0.0).dtype
     axes = arrays.spatial_axes(image.ndim, c.channel_axis)
-    wraps = _checks.mode(c.mode) == "wrap"
+    wraps = checks.mode(c.mode) == "wrap"
     plane = tuple(image.shape[k] for k in axes), tuple(image.chunks[k] for k in axes)
     given = {"sigma": c.sigma, "sigma_across": across, "theta": c.theta}
     if c.method == "gaussian":
         along, across, angle = (
-            lazy_map(x, name, *plane) if np.ndim(x) else _checks.field(x, name, signed=True)
+            lazy_map(x, name, *plane) if np.ndim(x) else checks.field(x, name, signed=True)
             for name, x in given.items()
         )
         options = {k: getattr(c, k) for k in ("mode", "cval", "channel_axis", "preserve_range")}

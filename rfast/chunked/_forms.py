@@ -7,9 +7,9 @@ import textwrap
 from collections.abc import Callable, Sequence
 from typing import Any, ParamSpec
 
-from .. import _checks
 from .._arrays.bands import Halo
 from .._arrays.caches import cached_property
+from .._compat import checks
 from .._compat.originals import replayable
 from ._dask import Lazy, for_user
 from ._inputs import lazy, specimen
@@ -28,7 +28,7 @@ class Call:
         self.given: dict[str, Any] = dict(others)
         self.given |= self.given.pop("kwargs", {})
         if self.given.get("out") is not None or hasattr(self.given.get("output"), "__setitem__"):
-            raise _checks.Refusal("a lazy result cannot go to out; use dask.array.store")
+            raise checks.Refusal("a lazy result cannot go to out; use dask.array.store")
         meant = dict(bound.arguments)
         if hasattr(eager, "rewrite"):  # it follows another release of scikit-image
             eager.rewrite(meant)

@@ -4,10 +4,10 @@ from functools import partial
 
 import numpy as np
 
-from .. import _checks
 from .._arrays import arrays
 from .._arrays.arrays import Array
 from .._arrays.bands import Halo
+from .._compat import checks
 from .._core.box.guided import guide_planes
 from . import _dask as da
 from ._dask import Lazy
@@ -29,11 +29,11 @@ def guided_filter(c: Call) -> Lazy:
     function = c.eager(guide=None)
     dtype = function(specimen(image), radius=0).dtype
     axes = arrays.spatial_axes(image.ndim, c.channel_axis)
-    radii = dict(zip(axes, _checks.each(c.radius, "radius", len(axes)), strict=True))
-    wraps = _checks.mode(c.mode) == "wrap"
+    radii = dict(zip(axes, checks.each(c.radius, "radius", len(axes)), strict=True))
+    wraps = checks.mode(c.mode) == "wrap"
     # Channels guide one another, so a block needs them all.
     halos = [
-        Halo(2 * _checks.integer(radii[axis], "radius"), wraps) if axis in radii else Halo(size)
+        Halo(2 * checks.integer(radii[axis], "radius"), wraps) if axis in radii else Halo(size)
         for axis, size in enumerate(image.shape)
     ]
     guides = []

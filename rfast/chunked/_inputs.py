@@ -9,9 +9,9 @@ import dask
 import numpy as np
 from dask.utils import SerializableLock
 
-from .. import _checks
 from .._arrays.arrays import Array
 from .._arrays.missing import plain_weights
+from .._compat import checks
 from . import _dask as da
 from ._dask import Lazy
 
@@ -85,11 +85,11 @@ def lazy(value: Any, name: str = "image") -> Lazy:
         value = da.classic(value.data if is_labelled and value.chunks else value)
     elif hasattr(value, "chunks") or hasattr(value, "chunking"):
         value = _from_store(value)
-    elif (mask := _checks.mask_of(value)) is not None:
-        value = np.ma.array(_checks.without_masks(value), mask=mask)
+    elif (mask := checks.mask_of(value)) is not None:
+        value = np.ma.array(checks.without_masks(value), mask=mask)
     array = da.asanyarray(value)
     if any(map(math.isnan, array.shape)):
-        raise _checks.Refusal(f"{name} has unknown chunk sizes; call its compute_chunk_sizes()")
+        raise checks.Refusal(f"{name} has unknown chunk sizes; call its compute_chunk_sizes()")
     return array
 
 
@@ -100,11 +100,11 @@ def specimen(image: Lazy) -> Array:
 
 def lazy_map(value: Any, name: str, shape: tuple[int, ...], chunks: Any) -> Lazy:
     """Return a number or a map as a Dask array of this shape."""
-    _checks.check_plain(value, name)
+    checks.check_plain(value, name)
     if not np.ndim(value):
-        return da.broadcast_to(lazy(_checks.field(value, name, signed=True)), shape, chunks)
-    if not _checks.fits((array := lazy(value, name)).shape, shape):
-        raise _checks.Refusal(
+        return da.broadcast_to(lazy(checks.field(value, name, signed=True)), shape, chunks)
+    if not checks.fits((array := lazy(value, name)).shape, shape):
+        raise checks.Refusal(
             f"{name} must be a number or a map of shape {shape}; got {array.shape}"
         )
     return da.broadcast_to(array, shape).rechunk(chunks)
@@ -121,7 +121,7 @@ def lazy_weights(weights: Any, image: Lazy, axes: tuple[int, ...]) -> Lazy:
     given = weights = lazy(weights if is_lazy else _block_weights(weights), "weights")
     if weights.ndim == len(axes):
         weights = weights[tuple(slice(None) if k in axes else None for k in range(image.ndim))]
-    if weights.ndim and not _checks.fits(weights.shape, image.shape):
-        raise _checks.Refusal(f"weights must be a map of shape {image.shape}; got {given.shape}")
+    if weights.ndim and not checks.fits(weights.shape, image.shape):
+        raise checks.Refusal(f"weights must be a map of shape {image.shape}; got {given.shape}")
     meta = plain_weights(specimen(weights))[(slice(0),) * weights.ndim + (...,)]
     return da.broadcast_to(weights.map_blocks(_block_weights, meta=meta), image.shape)

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
 from .._arrays import arrays
 from .._arrays.arrays import Array
 from .._arrays.missing import observed
+from .._compat import checks
 from .._core.gaussian import masked
 from .._core.gaussian.arguments import exact_gaussians
 from .._core.gaussian.blur import halos_of
@@ -52,7 +52,7 @@ def masked_gaussian(c: Call) -> Any:
     image = c.image
     axes = arrays.spatial_axes(image.ndim, c.channel_axis)
     gaussians = exact_gaussians(axes, c.sigma, 0, c.spacing, c.mode, c.method)
-    cval = _checks.real(c.cval, "cval", finite=False)
+    cval = checks.real(c.cval, "cval", finite=False)
     dtype = arrays.float_type(arrays.numeric(specimen(image)).dtype)
     inputs = [image] if c.weights is None else [image, lazy_weights(c.weights, image, axes)]
     if not image.size:

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
 from .._arrays import arrays
 from .._arrays.arrays import Array
+from .._compat import checks
 from .._core.labels import components, measures
 from . import _dask as da
 from . import _sums
@@ -21,10 +21,10 @@ from ._passes import Pass, Place, derived
 def _structure(image: Lazy, given: Any, axes: Any = None) -> Array:
     """Return a structure with three samples along every axis."""
     arrays.real_numbers(specimen(image))
-    axes = _checks.axes_of(axes, image.ndim)
+    axes = checks.axes_of(axes, image.ndim)
     structure = components.connectivity(len(axes), 1) if given is None else np.asarray(given, bool)
     if structure.ndim != len(axes) or not components.is_connectivity(structure):
-        raise _checks.Mismatch(
+        raise checks.Mismatch(
             f"structure must be symmetric, with 3 samples along each of {len(axes)} axes"
         )
     structure = np.expand_dims(structure, tuple(set(range(image.ndim)) - set(axes)))
@@ -47,7 +47,7 @@ def label(c: Call) -> tuple[Lazy, Lazy]:
     usual = np.int32 if image.size < 2**31 - 2 else np.intp
     dtype = arrays.native(usual if c.output is None else c.output)
     if dtype.char not in "bBhHiIlLqQfd":
-        raise _checks.WrongType(f"output must be a type of numbers; got {dtype}")
+        raise checks.WrongType(f"output must be a type of numbers; got {dtype}")
     if not (image.size and image.ndim):
         labels, count = c.eager()(np.zeros(image.shape) if image.ndim else image.compute())
         return da.asanyarray(labels), da.asanyarray(count)
@@ -67,7 +67,7 @@ def binary_fill_holes(c: Call) -> Lazy:
     image = c.image
     structure = _structure(image, c.structure, c.axes)
     if np.any(c.origin) or not structure.flat[structure.size // 2]:
-        raise _checks.Refusal("the structure must hold its centre, and origin must be 0")
+        raise checks.Refusal("the structure must hold its centre, and origin must be 0")
     filled = painted(image, structure, 1, _is_enclosed, bool)[0] if image.size else image != 0
     return filled.astype(bool if c.output is None else c.output)
 
@@ -82,7 +82,7 @@ def _limits(c: Call, older: Any) -> tuple[Array, float]:
 
 def _without_small(largest: float, _: Place, labels: Array, sums: _sums.Sums) -> Array:
     if sums.index[0] < 0:
-        raise _checks.Refusal("ar has negative labels; set them to 0 first")
+        raise checks.Refusal("ar has negative labels; set them to 0 first")
     present = measures.present(labels)
     is_small = sums.columns[np.searchsorted(sums.index, present), 0] <= largest
     return np.where(np.isin(labels, present[is_small]), 0, labels)

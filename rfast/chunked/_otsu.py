@@ -7,9 +7,9 @@ import numpy as np
 
 import rfast
 
-from .. import _checks
 from .._arrays import arrays
 from .._arrays.arrays import Array
+from .._compat import checks
 from .._compat.twins import original_of
 from .._core.histogram import levels
 from . import _dask as da
@@ -27,11 +27,9 @@ def _extent(_: Place, chunk: Array) -> Array:
 def _widest(extents: list[Array]) -> Array:
     low, high = extent = _extent((), np.array(extents))
     if not np.isfinite(extent).all():
-        raise _checks.Refusal("the image has NaN or infinity, so its histogram has no range")
+        raise checks.Refusal("the image has NaN or infinity, so its histogram has no range")
     if extent.dtype.kind != "f" and int(high) - int(low) > _MOST_LEVELS:
-        raise _checks.Refusal(
-            f"the integers span over {_MOST_LEVELS} values; convert them to float"
-        )
+        raise checks.Refusal(f"the integers span over {_MOST_LEVELS} values; convert them to float")
     return extent
 
 
@@ -64,9 +62,9 @@ def threshold_otsu(c: Call) -> Lazy:
     if c.hist is not None:
         return da.asanyarray(rfast.filters.threshold_otsu(hist=c.hist))
     image = c.image
-    nbins = _checks.integer(c.nbins, "nbins", least=2)
+    nbins = checks.integer(c.nbins, "nbins", least=2)
     if image.dtype.kind not in "iuf" or not (image.size and image.ndim):
-        raise _checks.Refusal(f"image must have grey pixels; got {image.dtype} of {image.shape}")
+        raise checks.Refusal(f"image must have grey pixels; got {image.dtype} of {image.shape}")
     first = Pass("extent", [image])
     second = Pass("histogram", [image], nbins, first.summary(first.each(_extent), _widest))
     found = second.summary(second.each(partial(_count, nbins)), partial(_threshold, nbins), _add)

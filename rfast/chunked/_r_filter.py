@@ -4,10 +4,10 @@ from functools import partial
 
 import numpy as np
 
-from .. import _checks
 from .._arrays import arrays
 from .._arrays.arrays import Array
 from .._arrays.bands import Halo
+from .._compat import checks
 from .._core.regularization.r_filter import lambdas
 from .._core.regularization.stabilizer import Stabilizer
 from ._dask import Lazy
@@ -19,15 +19,15 @@ _NOT_LOCAL = "With gaps or weights r_filter is not local; use rfast.chunked.mask
 
 def _without_gaps(function: Function, block: Array) -> Array:
     if np.ma.is_masked(block) or not np.isfinite(block).all():
-        raise _checks.Refusal(f"image has missing values. {_NOT_LOCAL}")
+        raise checks.Refusal(f"image has missing values. {_NOT_LOCAL}")
     return function(block)
 
 
 def _reach(c: Call) -> list[Halo]:
     axes = arrays.spatial_axes(c.image.ndim, c.channel_axis)
     h = Stabilizer.of(c.order, c.stabilizer)
-    lams = lambdas(c.lam, c.sigma, _checks.spacing(c.spacing, len(axes)), h)
-    mode = _checks.mode(c.mode, ("natural",))
+    lams = lambdas(c.lam, c.sigma, checks.spacing(c.spacing, len(axes)), h)
+    mode = checks.mode(c.mode, ("natural",))
     # Natural ends extrapolate, which magnifies what a false end gets wrong.
     halos = [Halo(0)] * c.image.ndim
     spare = 1.25 if mode == "natural" else 1
@@ -40,9 +40,9 @@ def _reach(c: Call) -> list[Halo]:
 
 def r_filter(c: Call) -> Lazy:
     if c.weights is not None:
-        raise _checks.Refusal(f"weights must be None. {_NOT_LOCAL}")
+        raise checks.Refusal(f"weights must be None. {_NOT_LOCAL}")
     if c.robust:
-        raise _checks.Refusal("robust needs the whole image; use rfast.chunked.masked_median first")
+        raise checks.Refusal("robust needs the whole image; use rfast.chunked.masked_median first")
     if c.lam is None and c.sigma is None:
-        raise _checks.Refusal("give lam or sigma; rfast.choose_lambda can find lam from a crop")
+        raise checks.Refusal("give lam or sigma; rfast.choose_lambda can find lam from a crop")
     return c.mapped(_reach, partial(_without_gaps, c.eager()))

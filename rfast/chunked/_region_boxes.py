@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from skimage import measure
 
-from .. import _checks
 from .._arrays.arrays import Array
+from .._compat import checks
 from .._core.labels.measures import slices_of
 from .._core.regionprops import batches, tables
 from .._core.regionprops.kernels import masks
@@ -99,7 +99,7 @@ def _cut(request: Request, origin: Place, labels: Array, *others: Any) -> _State
     rows = np.searchsorted(sums.index, index)
     volumes = np.diff(sums.boxes[rows]).prod(axis=(1, 2), dtype=float)
     if request.needs_boxes and volumes.max(initial=0) * _BYTES > _memory():
-        raise _checks.TooLarge(
+        raise checks.TooLarge(
             f"the box of label {index[volumes.argmax()]} has {volumes.max():.2g} pixels, too many "
             f"to measure {', '.join(request.names)} in memory; ask only for sums and moments"
         )

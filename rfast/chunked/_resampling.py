@@ -10,10 +10,10 @@ import numpy as np
 from dask.array.core import normalize_chunks
 from dask.base import tokenize
 
-from .. import _checks
 from .._arrays import arrays
 from .._arrays.arrays import Array
 from .._arrays.outputs import Output
+from .._compat import checks
 from .._core.interpolation import warp
 from .._core.interpolation.geometry import scipy_affine
 from .._core.interpolation.kernels.points import Mapping
@@ -72,12 +72,12 @@ def _warped(
     if not math.prod(shape):
         return da.empty(shape, dtype=dtype)
     if "c" in (image.dtype.kind, dtype.kind) or not np.isfinite(matrix.T + mapping.offset).all():
-        raise _checks.Refusal("a lazy warp needs real numbers and a finite transformation")
+        raise checks.Refusal("a lazy warp needs real numbers and a finite transformation")
     # A block of the result is no larger than a chunk, and neither is much the input under it.
     sides = np.array(image.chunksize)[:, None] / np.maximum(abs(matrix), 1e-9)
     sides = np.clip(np.round(sides.min(axis=0)), 8, max(image.chunksize))
     if (count := math.prod(np.ceil(np.divide(shape, sides)))) > _MOST_BLOCKS:
-        raise _checks.TooLarge(
+        raise checks.TooLarge(
             f"a result of shape {shape} would have {count:.0f} chunks, past the limit of "
             f"{_MOST_BLOCKS}; give the image larger chunks"
         )
@@ -111,7 +111,7 @@ def _warped(
 
 
 def _method(c: Call) -> warp.Method:
-    cval = _checks.real(c.cval, "cval", finite=False) if c.mode.endswith("constant") else 0.0
+    cval = checks.real(c.cval, "cval", finite=False) if c.mode.endswith("constant") else 0.0
     return warp.Method(int(c.order), c.mode, cval, bool(c.prefilter))
 
 
@@ -122,7 +122,7 @@ def _zoom(sizes: Sequence[int], shape: Sequence[int], grid_mode: bool) -> Mappin
 
 def affine_transform(c: Call) -> Lazy:
     given = c.image.shape if c.output_shape is None else c.output_shape
-    shape = tuple(_checks.integer(n, "output_shape") for n in given)
+    shape = tuple(checks.integer(n, "output_shape") for n in given)
     dtype = c.eager(output_shape=(1,) * len(shape))(specimen(c.image)).dtype
     return _warped(
         c.image, scipy_affine(c.image.ndim, c.matrix, c.offset, shape), _method(c), dtype
@@ -130,8 +130,8 @@ def affine_transform(c: Call) -> Lazy:
 
 
 def zoom(c: Call) -> Lazy:
-    factors = _checks.each(c.zoom, "zoom", c.image.ndim)
-    _checks.scales(factors, "zoom", c.image.ndim)
+    factors = checks.each(c.zoom, "zoom", c.image.ndim)
+    checks.scales(factors, "zoom", c.image.ndim)
     dtype = c.eager(zoom=1.5)(specimen(c.image)).dtype
     shape = [round(size * factor) for size, factor in zip(c.image.shape, factors, strict=True)]
     if c.prefilter and all(factor == 1 for factor in factors):
@@ -171,7 +171,7 @@ def rescale(c: Call) -> Lazy:
     mapping = _zoom(image.shape, [zoom.outputs for zoom in zooms], True)
     is_whole = image.dtype.kind in "biu" and not order
     if is_whole and any(sigmas):
-        raise _checks.Refusal("integers at order 0 cannot be blurred here; convert them to floats")
+        raise checks.Refusal("integers at order 0 cannot be blurred here; convert them to floats")
     dtype = arrays.native(image.dtype) if is_whole else arrays.float_type(image.dtype)
     prepare = functools.partial(_blurred, sigmas=sigmas, method=method, preserve=c.preserve_range)
     reach = np.ceil(7 * np.array(sigmas))

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
 from .._arrays import arrays
 from .._arrays.arrays import Array
 from .._arrays.bands import Halo
+from .._compat import checks
 from .._core.gaussian.blur import halos_of
 from .._core.tensors.ridge_measures import Frangi
 from .._core.tensors.ridge_search import Request, Search, largest_measures, plan, respond
@@ -38,7 +38,7 @@ def ridges(name: str, c: Call) -> Any:
     arrays.numeric(specimen(image))
     search = plan(name, image, Request(**{k: v for k, v in c.arguments.items() if k != "image"}))
     if isinstance(search.measure, Frangi) and any(np.ndim(x) for x in search.measure):  # type: ignore[arg-type]
-        raise _checks.Refusal("alpha, beta and gamma must be numbers here, not maps")
+        raise checks.Refusal("alpha, beta and gamma must be numbers here, not maps")
     shared = []
     first = search.first_pass
     parts = 2 * search.return_scale

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import _checks
 from .._arrays import arrays
 from .._arrays.arrays import Array
+from .._compat import checks
 from .._core.labels import measures
 from . import _dask as da
 from ._dask import Lazy
@@ -39,9 +39,9 @@ class Groups:
 def checked_labels(labels: Lazy, name: str = "labels") -> Lazy:
     """Refuse labels that are not integers, or that have no pixel."""
     if labels.dtype.kind not in "biu":
-        raise _checks.WrongType(f"{name} must hold integers; got {labels.dtype}")
+        raise checks.WrongType(f"{name} must hold integers; got {labels.dtype}")
     if not (labels.size and labels.ndim):
-        raise _checks.Refusal(f"{name} must have pixels; got shape {labels.shape}")
+        raise checks.Refusal(f"{name} must have pixels; got shape {labels.shape}")
     return labels
 
 
@@ -142,7 +142,7 @@ def _slices(max_label: int, parts: list[Sums]) -> list[Any]:
 
 
 def find_objects(c: Call) -> Any:
-    max_label = _checks.integer(c.max_label, "max_label", least=-(2**63), most=2**32)
+    max_label = checks.integer(c.max_label, "max_label", least=-(2**63), most=2**32)
     job = Pass("find-objects", [checked_labels(c.image, "input")], max_label)
     merge = partial(_merge, np.maximum)
     return as_delayed(job.summary(job.each(_bounds), partial(_slices, max_label), merge))

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
 from .._arrays.arrays import Array
+from .._compat import checks
 from ._dask import Lazy
 from ._forms import Call
 from ._inputs import lazy
@@ -53,7 +53,7 @@ def _image(c: Call, labels: Lazy) -> tuple[Array | None, list[Lazy]]:
         return None, []
     image = lazy(c.intensity_image, "intensity_image")
     if image.shape[: labels.ndim] != labels.shape or image.ndim > labels.ndim + 1:
-        raise _checks.Refusal(
+        raise checks.Refusal(
             f"intensity_image must have the labels' shape {labels.shape}; got {image.shape}"
         )
     if image.dtype.char == "e":
@@ -78,7 +78,7 @@ def regionprops_table(c: Call) -> Any:
     )
     with np.errstate(all="ignore"):
         trial = c.eager(intensity_image=shades)(block)
-    spacing = np.array(_checks.spacing(c.spacing, labels.ndim))
+    spacing = np.array(checks.spacing(c.spacing, labels.ndim))
     names = tables.own_names(c.properties, c.extra_properties)
     request = Request(names, c.separator, spacing, c.extra_properties, labels.shape, image)
     summed = {"label", "bbox", "slice", *offered(spacing, image)} - _OF_BOXES

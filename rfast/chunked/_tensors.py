@@ -3,9 +3,10 @@
 import itertools
 from functools import partial
 
-from .. import _checks, feature
+from .. import feature
 from .._arrays.arrays import Array
 from .._arrays.bands import Halo
+from .._compat import checks
 from .._core.gaussian.arguments import twin_gaussians
 from .._core.gaussian.blur import halos_of
 from .._core.gaussian.choice import Purpose
@@ -57,7 +58,7 @@ def _solved(*blocks: Array) -> list[Array]:
 def eigenvalues(c: Call) -> Lazy:
     elements = [lazy(element) for element in c.first]
     if len({element.shape for element in elements}) > 1:
-        raise _checks.Refusal(f"elements must have one shape; got {[e.shape for e in elements]}")
+        raise checks.Refusal(f"elements must have one shape; got {[e.shape for e in elements]}")
     trial = c.eager()([specimen(element) for element in elements])
     return overlapped(
         _solved, elements, [Halo(0, False)] * (trial.ndim - 1), trial.dtype, len(trial)

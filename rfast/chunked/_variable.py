@@ -7,11 +7,11 @@ from typing import Any
 import dask
 import numpy as np
 
-from .. import _checks
 from .._arrays import arrays
 from .._arrays.arrays import Array
 from .._arrays.bands import Halo
 from .._arrays.missing import observed
+from .._compat import checks
 from .._core.variable import variable_gaussian as whole
 from .._core.variable.kernel_maps import (
     Axes,
@@ -35,11 +35,11 @@ def _lazy_maps(
     """Return sigma, and if there is a direction, the sigma across it and each component."""
 
     def checked(value: Any, name: str, *components: int) -> Lazy:
-        _checks.check_plain(value, name)
-        array = lazy(value if np.ndim(value) else _checks.field(value, name), name)
+        checks.check_plain(value, name)
+        array = lazy(value if np.ndim(value) else checks.field(value, name), name)
         return array.reshape(broadcasts(array.shape, name, (*shape, *components)))
 
-    _checks.check_plain(direction, "direction")
+    checks.check_plain(direction, "direction")
     check_orientation(None if direction is None else np.shape(direction), across is not None, rank)
     along = checked(sigma, "sigma")
     if across is None:
@@ -89,7 +89,7 @@ def _filter_block(
 
 def _build(c: Call) -> Any:
     image = c.image
-    border = _checks.border(c.mode, c.cval)
+    border = checks.border(c.mode, c.cval)
     which = check_blurred_axes(image.ndim, c.axes, c.spacing, c.channel_axis)
     dtype = arrays.float_type(arrays.numeric(specimen(image)).dtype)
     check_adjoint(c.adjoint, c.weights, border[1])

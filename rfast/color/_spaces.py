@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
 from .._arrays import arrays
 from .._arrays.arrays import Array
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.twins import original_of, twin
 from .._core.color.kernels import spaces
 from .._jit.runtime.memory import flat, flat_input
@@ -41,7 +40,7 @@ def _convert(image: Any, axis: Any, kind: int, matrix: Array = _XYZ_FROM_RGB) ->
         originals.use("there is no axis of colours")
     pixels = np.moveaxis(image, axis, -1)
     if pixels.shape[-1] != 3:
-        raise _checks.Refusal(f"channel_axis must have 3 colours; got shape {image.shape}")
+        raise checks.Refusal(f"channel_axis must have 3 colours; got shape {image.shape}")
     table = _NO_TABLE
     if image.dtype.kind == "u":
         pixels = arrays.clean(pixels, pixels.dtype)
@@ -137,7 +136,7 @@ def lab2rgb(
     matrix = np.linalg.inv(_XYZ_FROM_RGB) * _white(illuminant, observer)
     result, clipped = _convert(lab, channel_axis, spaces.FROM_LAB, matrix)
     if clipped and not originals.patched.get():
-        _checks.warn(f"{clipped} colours have a negative Z, which was set to 0")
+        checks.warn(f"{clipped} colours have a negative Z, which was set to 0")
     elif clipped and not originals.comparer.get():
         # The original's warning has the count, so it converts as many colours that are as bad.
         colours = np.broadcast_to([0.0, 0.0, 99.0], (clipped, 3))

@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
 from .._arrays import arrays
 from .._arrays.arrays import Array
 from .._arrays.outputs import check_size
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.histogram.kernels.clahe import TOP, Blend, blend_maps, look_up, map_regions
 from .._jit.runtime.memory import flat, flat_input
@@ -74,9 +73,9 @@ def _blend(shape: tuple[int, ...], sides: Array, regions: Array, count: int) -> 
 def _equalized(image: Array, kernel_size: Any, clip_limit: float, count: int) -> Array:
     given = [max(n // 8, 1) for n in image.shape] if kernel_size is None else kernel_size
     if np.ndim(given) and len(given) != image.ndim:
-        raise _checks.Refusal(f"kernel_size needs one side, or {image.ndim}; got {kernel_size}")
-    sizes = _checks.each(given, "kernel_size", image.ndim)
-    sides = np.array([int(_checks.number(side, "kernel_size")) for side in sizes])
+        raise checks.Refusal(f"kernel_size needs one side, or {image.ndim}; got {kernel_size}")
+    sizes = checks.each(given, "kernel_size", image.ndim)
+    sides = np.array([int(checks.number(side, "kernel_size")) for side in sizes])
     if sides.min() < 1:
         originals.use("the original divides by 0")
     check_size(tuple(np.maximum(sides, image.shape).tolist()))
@@ -144,8 +143,8 @@ def equalize_adapthist(
     image = arrays.real_numbers(image)
     options = (
         kernel_size,
-        _checks.real(clip_limit, "clip_limit"),
-        _checks.integer(nbins, "nbins", least=1, most=2**24),
+        checks.real(clip_limit, "clip_limit"),
+        checks.integer(nbins, "nbins", least=1, most=2**24),
     )
     if not (image.size and image.ndim) or image.dtype.char in "eg" or arrays.has_nan(image):
         originals.use("the image is empty, or has NaN or an unusual type")

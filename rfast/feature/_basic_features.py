@@ -6,10 +6,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
 from .._arrays import arrays, dimensions
 from .._arrays.arrays import FLOAT32, Array
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.gaussian.arguments import twin_gaussians
 from .._core.gaussian.blur import blur
@@ -107,22 +106,22 @@ def multiscale_basic_features(
     """
     wanted = bool(intensity), bool(edges), bool(texture)
     if not any(wanted):
-        raise _checks.Refusal("no feature is left; turn on intensity, edges or texture")
+        raise checks.Refusal("no feature is left; turn on intensity, edges or texture")
     channels = arrays.channels_first(arrays.numeric(image), channel_axis)
     if not (shape := channels.shape[1:]):
         originals.use("each channel is a single number")
-    first = math.log2(_checks.scale(sigma_min, "sigma_min", positive=True))
-    last = math.log2(_checks.scale(sigma_max, "sigma_max", positive=True))
+    first = math.log2(checks.scale(sigma_min, "sigma_min", positive=True))
+    last = math.log2(checks.scale(sigma_max, "sigma_max", positive=True))
     if num_sigma is None and last < first:
-        raise _checks.Refusal(f"sigma_max must be at least sigma_min; got {sigma_max}")
+        raise checks.Refusal(f"sigma_max must be at least sigma_min; got {sigma_max}")
     count = int(last - first + 1) if num_sigma is None else num_sigma
     scales = [
         twin_gaussians(len(shape), sigma, "nearest", method, purpose=Purpose.DIFFERENCES)
-        for sigma in np.logspace(first, last, _checks.count(count, "num_sigma"), base=2)
+        for sigma in np.logspace(first, last, checks.count(count, "num_sigma"), base=2)
     ]
     if texture:
         dimensions.check_differentiable(shape)
-    limit = None if workers is None else threads.limit(_checks.integer(workers, "workers", least=1))
+    limit = None if workers is None else threads.limit(checks.integer(workers, "workers", least=1))
 
     blurs = np.empty((len(channels), len(scales), *shape), FLOAT32)
     with limit or contextlib.nullcontext():

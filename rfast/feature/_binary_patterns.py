@@ -4,10 +4,9 @@ import math
 
 import numpy as np
 
-from .. import _checks
 from .._arrays import arrays
 from .._arrays.arrays import Array
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.twins import twin, warn_as_original
 from .._core.texture.kernels import binary_patterns
 from .._jit.runtime.memory import DOUBLES
@@ -49,7 +48,7 @@ def local_binary_pattern(image: Array, P: int, R: float, method: str = "default"
     """
     image = arrays.real_numbers(image)
     if image.ndim != 2 or not image.size:
-        raise _checks.Refusal(f"image must be 2-D, and not empty; got shape {image.shape}")
+        raise checks.Refusal(f"image must be 2-D, and not empty; got shape {image.shape}")
     is_usual = (
         isinstance(P, int | np.integer) and 0 < P <= 31 and 0 < R < min(max(image.shape), 999)
     )

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
 from .._arrays import arrays, dimensions
 from .._arrays.arrays import Array
 from .._arrays.kernels import arithmetic
+from .._compat import checks
 from .._compat.twins import twin
 from .._core.gaussian.arguments import correct_coarse_axes, twin_gaussians
 from .._core.gaussian.blur import blur, differentiated, sum_terms
@@ -24,7 +24,7 @@ def _sigma_range(image: Array, low: Any, high: Any, positive: bool) -> list[Arra
     """Return both ends for each axis, in the precision that the original gives them."""
     dtype = arrays.float_type(image.dtype)
     return [
-        np.array(_checks.scales(sigma, name, image.ndim, positive=positive), dtype)
+        np.array(checks.scales(sigma, name, image.ndim, positive=positive), dtype)
         for sigma, name in ((low, "min_sigma"), (high, "max_sigma"))
     ]
 
@@ -118,7 +118,7 @@ def blob_log(
     """
     image = dimensions.image_of_rank(image, dimensions.ANY_RANK, empty=True)
     low, high = _sigma_range(image, min_sigma, max_sigma, positive=bool(log_scale))
-    count = _checks.count(num_sigma, "num_sigma")
+    count = checks.count(num_sigma, "num_sigma")
     sigmas = (
         np.logspace(np.log10(low), np.log10(high), count)
         if log_scale
@@ -203,14 +203,14 @@ def blob_dog(
     """
     image = dimensions.image_of_rank(image, dimensions.ANY_RANK, empty=True)
     low, high = _sigma_range(image, min_sigma, max_sigma, positive=True)
-    if _checks.real(sigma_ratio, "sigma_ratio") <= 1:
-        raise _checks.Refusal(
+    if checks.real(sigma_ratio, "sigma_ratio") <= 1:
+        raise checks.Refusal(
             f"the scales must grow, so give a sigma_ratio above 1; got {sigma_ratio}"
         )
     count = int(np.mean(np.log(high / low) / np.log(sigma_ratio) + 1))
     if count < 1:
-        raise _checks.Refusal(f"max_sigma must be at least min_sigma; got {max_sigma!r}")
-    _checks.count(count, "the number of scales, which sigma_ratio sets,")
+        raise checks.Refusal(f"max_sigma must be at least min_sigma; got {max_sigma!r}")
+    checks.count(count, "the number of scales, which sigma_ratio sets,")
     sigmas = np.array([low * sigma_ratio**k for k in range(count + 1)])
     rules = check_rules(image.ndim, threshold, threshold_rel, overlap, exclude_border, spacing)
     blurs = _blurs(sigmas, method, spacing)

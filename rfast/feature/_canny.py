@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
 from .._arrays import arrays, dimensions
 from .._arrays.arrays import Array
+from .._compat import checks
 from .._compat.twins import twin
 from .._core.edges.kernels.canny import grade_edges
 from .._core.edges.kernels.hysteresis import trace
@@ -22,9 +22,9 @@ _WIDE = 16  # columns; so many take the image's own kernel, which saves compilin
 def _threshold(value: Any, name: str, default: float, image: Array, quantile: bool) -> Any:
     if value is None:
         return default
-    number = _checks.limit(value, name)
+    number = checks.limit(value, name)
     if quantile and not 0 <= number <= 1:
-        raise _checks.Refusal(f"with use_quantiles, {name} is a share from 0 to 1; got {value}")
+        raise checks.Refusal(f"with use_quantiles, {name} is a share from 0 to 1; got {value}")
     value = value if isinstance(value, np.floating) else number  # its type decides a rounding
     return value if quantile or image.dtype.kind in "bf" else value / np.iinfo(image.dtype).max
 
@@ -118,19 +118,19 @@ def canny(
     """
     image = dimensions.image_of_rank(image, (2,))
     if image.dtype.kind in "iu" and image.itemsize == 8:
-        raise _checks.Refusal(
+        raise checks.Refusal(
             "the range of 64-bit integers gives no useful thresholds; convert image to float"
         )
     low = _threshold(low_threshold, "low_threshold", 0.1, image, use_quantiles)
     high = _threshold(high_threshold, "high_threshold", 0.2, image, use_quantiles)
     if high < low:
-        raise _checks.Refusal("low_threshold is above high_threshold; swap them, or give both")
+        raise checks.Refusal("low_threshold is above high_threshold; swap them, or give both")
     gaussians = twin_gaussians(2, sigma, mode, method, purpose=Purpose.TIES)
-    cval = _checks.real(cval, "cval", finite=False)
+    cval = checks.real(cval, "cval", finite=False)
     if mask is not None:
         mask = arrays.numeric(mask, "mask").astype(bool, copy=False)
         if mask.shape != image.shape:
-            raise _checks.WrongShape(f"mask must have shape {image.shape}; got {mask.shape}")
+            raise checks.WrongShape(f"mask must have shape {image.shape}; got {mask.shape}")
         image = np.where(mask, image, image.dtype.type(0))
 
     smoothed = blur(arrays.clean(image, image.dtype), gaussians, cval, preserve_range=False)

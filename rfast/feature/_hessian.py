@@ -2,10 +2,9 @@
 
 from numpy.typing import ArrayLike
 
-from .. import _checks
 from .._arrays import arrays, dimensions
 from .._arrays.arrays import Array
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.gaussian.arguments import twin_gaussians
 from .._core.gaussian.choice import Purpose
@@ -78,7 +77,7 @@ def hessian_matrix(
     """
     image = dimensions.image_of_rank(image, dimensions.ANY_RANK, empty=True)
     dimensions.check_order(order, image.ndim)
-    cval = _checks.real(cval, "cval", finite=False)
+    cval = checks.real(cval, "cval", finite=False)
     if use_gaussian_derivatives is None:
         originals.warn(
             "pass use_gaussian_derivatives: leaving it out means differences today, but "
@@ -99,7 +98,7 @@ def hessian_matrix(
     )
     dimensions.check_differentiable(image.shape)
     elements = differenced(blur_to_difference(image, gaussians, cval))
-    return _in_units(elements, _checks.spacing(spacing, image.ndim))[:: -1 if swap else 1]
+    return _in_units(elements, checks.spacing(spacing, image.ndim))[:: -1 if swap else 1]
 
 
 @twin()
@@ -152,9 +151,9 @@ def shape_index(
     image = dimensions.image_of_rank(image, (2,))
     # Where the image is nearly flat the index is a ratio of rounding errors: SciPy's, here.
     gaussians = twin_gaussians(2, sigma, mode, method, spacing=spacing, purpose=Purpose.TIES)
-    cval = _checks.real(cval, "cval", finite=False)
+    cval = checks.real(cval, "cval", finite=False)
     dimensions.check_differentiable(image.shape)
     blurred = blur_to_difference(image, gaussians, cval)
-    elements = _in_units(differenced(blurred), _checks.spacing(spacing, 2))
+    elements = _in_units(differenced(blurred), checks.spacing(spacing, 2))
     corners.shape_index(*as_six(elements)[3:], work=image.size)
     return elements[0]

@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
 from .._arrays import arrays, filtering, layouts
 from .._arrays.arrays import Array
 from .._arrays.outputs import Output
-from .._compat import originals, releases
+from .._compat import checks, originals, releases
 from .._compat.twins import twin
 from .._core.labels.measures import present_boxes, slices_of
 from .._core.morphology import extremes
@@ -160,7 +159,7 @@ def _check(image: Array, labels: Any, norm: Any, *counts: Any) -> None:
     if labels is None:
         return
     if not (isinstance(labels, np.ndarray) and np.can_cast(labels.dtype, np.int64)):
-        raise _checks.WrongType("labels must be an array of integers or booleans")
+        raise checks.WrongType("labels must be an array of integers or booleans")
     if labels.shape != image.shape:
         originals.use("the labels have another shape")
     if not (np.can_cast(labels.dtype, np.int32) or -(2**31) < labels.min() <= labels.max() < 2**31):
@@ -229,7 +228,7 @@ def peak_local_max(
         originals.use("min_distance is below 1")
     if footprint is None:
         if not isinstance(min_distance, int | np.integer):
-            raise _checks.WrongType(f"min_distance must be an integer; got {min_distance!r}")
+            raise checks.WrongType(f"min_distance must be an integer; got {min_distance!r}")
         reaches = [min(min_distance, side) for side in image.shape]  # a longer one sees no more
         footprint = np.broadcast_to(True, [2 * reach + 1 for reach in reaches])
     if not isinstance(footprint, np.ndarray) or footprint.ndim != image.ndim:

@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
 from .._arrays import arrays, dimensions
 from .._arrays.arrays import Array
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.gaussian.choice import Purpose
 from .._core.tensors.kernels import corners
@@ -131,7 +130,7 @@ def corner_harris(
     >>> bool(corners[6, 6] > 0 > corners[6, 10])
     True
     """
-    noble = _checks.one_of(method, "method", ("k", "eps")) == "eps"
+    noble = checks.one_of(method, "method", ("k", "eps")) == "eps"
     shape = np.squeeze(arrays.numeric(image)).shape
     constant = (
         dimensions.parameter(eps, "eps", shape) if noble else dimensions.parameter(k, "k", shape)

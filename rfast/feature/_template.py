@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
 from .._arrays import arrays
 from .._arrays.arrays import Array
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.box.kernels import running
 from .._core.correlation import fourier
@@ -93,7 +92,7 @@ def match_template(
     if not (image.ndim == template.ndim in (2, 3) and template.size and mode in _MODES):
         originals.use("the images' axes or the mode are unusual")
     if np.less(image.shape, template.shape).any():
-        raise _checks.Refusal(f"a template of {template.shape} does not fit in {image.shape}")
+        raise checks.Refusal(f"a template of {template.shape} does not fit in {image.shape}")
     peak = arrays.peak_of(image)
     if np.ndim(constant_values) or not peak + arrays.peak_of(template) < 1e15:
         originals.use("an image has NaN or huge values, or there are several constants")

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks, ndimage
+from .. import ndimage
 from .._arrays import arrays, filtering
 from .._arrays.arrays import Array
 from .._arrays.outputs import Output
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.box.boxes import centred, window_halos
 from .._core.correlation.correlation import Kernel, correlate
@@ -34,10 +34,10 @@ def _edges(
     if not (image.size and len(listed)) or not all(0 <= a < image.ndim for a in listed):
         originals.use("the image is empty, or an axis is negative")
     if image.ndim > _MOST_AXES:
-        raise _checks.Refusal(f"the image has {image.ndim} axes, past the limit of {_MOST_AXES}")
+        raise checks.Refusal(f"the image has {image.ndim} axes, past the limit of {_MOST_AXES}")
     if mask is not None and np.shape(mask) != image.shape:
         originals.use("the mask has another shape")
-    (mode, cval) = _checks.border(mode, cval)
+    (mode, cval) = checks.border(mode, cval)
     kind = arrays.float_type(image.dtype)
     windows = centred([3] * image.ndim, mode)
     *others, last = (Kernel(_weights(image.ndim, a, smoothing), windows) for a in listed)

@@ -6,15 +6,14 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
 from .._arrays import arrays, dimensions, filtering
 from .._arrays.arrays import FLOAT32, Array
 from .._arrays.bands import Halo
 from .._arrays.borders import extend
 from .._arrays.kernels import arithmetic
-from .._arrays.kernels.survey import nears_overflow
+from .._arrays.kernels.value_range import nears_overflow
 from .._arrays.outputs import Output, truncate
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.correlation.gabor import Gabor, design_gabor, design_wave
 from .._core.separable import separable
@@ -122,8 +121,8 @@ def gabor(
     arguments = (frequency, theta, bandwidth, sigma_x, sigma_y, n_stds)
     dimensions.check_rank(image.shape, (2,))
     g = design_gabor(*arguments)
-    offset = _checks.real(offset, "offset")
-    mode, cval = _checks.border(mode, cval)
+    offset = checks.real(offset, "offset")
+    mode, cval = checks.border(mode, cval)
     if image.dtype.kind not in "uif":
         originals.use("the image holds no ordinary real numbers")
     is_small = math.prod(2 * radius + 1 for radius in g.radii) <= _FEW_TAPS

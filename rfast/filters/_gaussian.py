@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks, ndimage
+from .. import ndimage
 from .._arrays import arrays, dimensions
 from .._arrays.arrays import Array
 from .._arrays.kernels import arithmetic
-from .._arrays.kernels.survey import survey
+from .._arrays.kernels.value_range import survey
 from .._arrays.outputs import Output
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.box.boxes import scipy_windows
 from .._core.box.running_means import scipy_means
@@ -89,7 +89,7 @@ def gaussian(
     """
     image = arrays.real_numbers(image)
     gaussians = twin_gaussians(image.ndim, sigma, mode, method, truncate, channel_axis)
-    cval = _checks.real(cval, "cval", finite=False)
+    cval = checks.real(cval, "cval", finite=False)
     arrays.check_out(out, image.shape)
     kind = arrays.float_type(image.dtype)
     if out is None:
@@ -156,18 +156,18 @@ def difference_of_gaussians(
     count = len(arrays.spatial_axes(image.ndim, channel_axis))
 
     def per_axis(sigma: Any, name: str) -> tuple[float, ...]:
-        _checks.check_plain(sigma, name)
-        return _checks.scales(np.ravel(sigma)[0] if np.size(sigma) == 1 else sigma, name, count)
+        checks.check_plain(sigma, name)
+        return checks.scales(np.ravel(sigma)[0] if np.size(sigma) == 1 else sigma, name, count)
 
     low = per_axis(low_sigma, "low_sigma")
     high = [1.6 * s for s in low] if high_sigma is None else per_axis(high_sigma, "high_sigma")
     if any(wide < narrow for narrow, wide in zip(low, high, strict=True)):
-        raise _checks.Refusal(f"high_sigma must be at least low_sigma, {low}; got {high}")
+        raise checks.Refusal(f"high_sigma must be at least low_sigma, {low}; got {high}")
     both = [
         twin_gaussians(image.ndim, sigma, mode, method, truncate, channel_axis)
         for sigma in (low, high)
     ]
-    cval = _checks.real(cval, "cval", finite=False)
+    cval = checks.real(cval, "cval", finite=False)
     fine, coarse = (blur(image, gaussians, cval, preserve_range=False) for gaussians in both)
     return arithmetic.add(fine, coarse, fine, sign=-1)
 
@@ -290,15 +290,13 @@ def threshold_local(
     14%
     """
     image = arrays.numeric(image)
-    _checks.one_of(method, "method", ("gaussian", "mean", "median", "generic"))
-    sides = _checks.each(block_size, "block_size", image.ndim)
-    if any(_checks.number(side, "block_size", least=1) % 2 == 0 for side in sides):
-        raise _checks.Refusal(
-            f"a block needs a centre, so give an odd block_size; got {block_size}"
-        )
-    cval = _checks.real(cval, "cval", finite=False)
-    for border in _checks.each(mode, "mode", image.ndim):
-        _checks.mode(border)
+    checks.one_of(method, "method", ("gaussian", "mean", "median", "generic"))
+    sides = checks.each(block_size, "block_size", image.ndim)
+    if any(checks.number(side, "block_size", least=1) % 2 == 0 for side in sides):
+        raise checks.Refusal(f"a block needs a centre, so give an odd block_size; got {block_size}")
+    cval = checks.real(cval, "cval", finite=False)
+    for border in checks.each(mode, "mode", image.ndim):
+        checks.mode(border)
     if method == "gaussian":
         sigma = [(side - 1) / 6 for side in sides] if param is None else param
         # A flat region ties with its own threshold.

@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
 from .._arrays import arrays
 from .._arrays.arrays import Array
-from .._arrays.kernels.survey import survey
-from .._compat import originals
+from .._arrays.kernels.value_range import survey
+from .._compat import checks, originals
 from .._compat.twins import original_of, twin
 from .._core.histogram import levels
 from .._core.histogram.kernels import tables
@@ -255,7 +254,7 @@ def threshold_li(
     """
     if iter_callback is not None or not isinstance(initial_guess, int | float | None):
         originals.use("the program's own function takes part")
-    tolerance = tolerance and _checks.scale(tolerance, "tolerance")
+    tolerance = tolerance and checks.scale(tolerance, "tolerance")
     image, low, high = _extent(image)
     if image.dtype.kind == "f":
         values = np.subtract(image, low, order="C").ravel()
@@ -271,7 +270,7 @@ def threshold_li(
     if initial_guess is not None:
         level = initial_guess - float(low)
         if not 0 < level < high - low:
-            raise _checks.Refusal(f"initial_guess must lie between {low} and {high}")
+            raise checks.Refusal(f"initial_guess must lie between {low} and {high}")
         level = image.dtype.type(level)
 
     @functools.cache

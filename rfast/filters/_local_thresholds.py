@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
 from .._arrays import arrays, dimensions, filtering
 from .._arrays.arrays import FLOAT64, Array
 from .._arrays.bands import Halo
 from .._arrays.noise import common_level
 from .._arrays.outputs import Output
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.box.boxes import centred, check_side, filter_box
 from .._core.box.kernels.statistics import (
@@ -90,11 +89,11 @@ def _in_one_pass(image: Array, sides: list[int], rule: Threshold) -> Array:
 
 def _apply(image: Array, window_size: Any, rule: Threshold) -> Array:
     sides = [
-        check_side(_checks.integer(side, "window_size", least=1), "window_size")
-        for side in _checks.each(window_size, "window_size", image.ndim)
+        check_side(checks.integer(side, "window_size", least=1), "window_size")
+        for side in checks.each(window_size, "window_size", image.ndim)
     ]
     if not all(side % 2 for side in sides):
-        raise _checks.Refusal(
+        raise checks.Refusal(
             f"a window needs a centre, so give an odd window_size; got {window_size}"
         )
     originals.use_for_gaps_if_patched(image)

@@ -4,10 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
 from .._arrays import arrays
 from .._arrays.arrays import Array
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.labels import components
 
@@ -60,9 +59,9 @@ def label(
     steps = (
         image.ndim
         if connectivity is None
-        else _checks.integer(connectivity, "connectivity", least=1, most=image.ndim)
+        else checks.integer(connectivity, "connectivity", least=1, most=image.ndim)
     )
-    ground = 0 if background is None else _checks.real(background, "background")
+    ground = 0 if background is None else checks.real(background, "background")
     if image.dtype.kind == "f":
         image = image.astype(np.intp)
     if not is_mask and (not arrays.holds(image.dtype, ground) or image.dtype == np.uint64):

@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
 from .._arrays.arrays import Array
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.labels.measures import present_boxes, slices_of
 from .._core.regionprops import batches, tables
@@ -25,7 +24,7 @@ def _check(labels: Any, image: Any, spacing: Any, offset: Any) -> None:
     if not (isinstance(labels, np.ndarray) and isinstance(image, np.ndarray | None)):
         originals.use("an image is not an array")
     if labels.ndim not in (2, 3) or labels.dtype.kind not in "iu":
-        raise _checks.WrongType(
+        raise checks.WrongType(
             f"label_image must be a 2-D or 3-D array of integers; got {labels.ndim}-D "
             f"{labels.dtype}. For a mask, pass label(mask)."
         )
@@ -48,7 +47,7 @@ def _survey(
     if not 0 < top < 2**63:
         originals.use("there are no regions")
     if image is not None and image.shape[: labels.ndim] != labels.shape:
-        raise _checks.Refusal(
+        raise checks.Refusal(
             f"intensity_image must have the labels' shape {labels.shape}; got {image.shape}"
         )
     index, boxes = present_boxes(np.asarray(labels), top)

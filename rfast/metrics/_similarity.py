@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
 from .._arrays import arrays, dimensions
 from .._arrays.arrays import FLOAT32, FLOAT64, Array
 from .._arrays.bands import Halo, bands
-from .._arrays.kernels.survey import survey
+from .._arrays.kernels.value_range import survey
 from .._arrays.noise import common_level
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.box.boxes import centred, filter_box
 from .._core.box.kernels.statistics import Constants, products, similarities
@@ -32,9 +31,9 @@ Average = Callable[[Array], Array]  # of planes along a first axis
 
 def _data_range(given: Any, first: np.dtype[Any], second: np.dtype[Any]) -> float:
     if given is not None:
-        return _checks.real(given, "data_range")
+        return checks.real(given, "data_range")
     if "f" in (first.kind, second.kind):
-        raise _checks.Refusal("floats have no range of their own; give data_range, such as 1")
+        raise checks.Refusal("floats have no range of their own; give data_range, such as 1")
     if first != second or first not in (np.uint8, bool):
         originals.warn(
             f"data_range is taken to be all of {first}, as im1 holds; give it to be sure"
@@ -170,24 +169,24 @@ def structural_similarity(
     first = arrays.numeric(im1, "im1")
     second = arrays.numeric(im2, "im2")
     if first.shape != second.shape:
-        raise _checks.Refusal(f"the images need one shape; got {first.shape} and {second.shape}")
+        raise checks.Refusal(f"the images need one shape; got {first.shape} and {second.shape}")
     shape = arrays.spatial_shape(first, channel_axis, dimensions.ANY_RANK)
     kind = arrays.float_type(first.dtype)
     k1, k2, sigma = (
-        _checks.scale(kwargs.get(k, v), k) for k, v in (("K1", 0.01), ("K2", 0.03), ("sigma", 1.5))
+        checks.scale(kwargs.get(k, v), k) for k, v in (("K1", 0.01), ("K2", 0.03), ("sigma", 1.5))
     )
     if win_size is None:
         win_size = 2 * int(_TRUNCATE * sigma + 0.5) + 1 if gaussian_weights else 7
-    side = _checks.integer(win_size, "win_size", least=1)
+    side = checks.integer(win_size, "win_size", least=1)
     if side % 2 == 0 or side > min(shape):
-        raise _checks.Refusal(
+        raise checks.Refusal(
             f"win_size must be odd and fit within shape {shape}; got {side}. "
             "A colour image needs its channel_axis"
         )
     samples = side ** len(shape)
     span = _data_range(data_range, first.dtype, second.dtype)
     if (unbiased := kwargs.get("use_sample_covariance", True)) and samples == 1:
-        raise _checks.Refusal("one sample has no variance; raise win_size")
+        raise checks.Refusal("one sample has no variance; raise win_size")
     unbiasing = samples / (samples - 1) if unbiased else 1.0
     level = common_level(first) if kind == FLOAT64 and first.itemsize > 2 else 0.0
     if level:

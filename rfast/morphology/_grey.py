@@ -6,17 +6,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
 from .._arrays import arrays, filtering
 from .._arrays.arrays import Array
 from .._arrays.outputs import Output
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.box.boxes import centred
 from .._core.morphology.extremes import Sweep, extremes_filter
 from .._core.morphology.footprints import Footprints, check_footprints
 
-_MODES = (*_checks.MODES, "max", "min", "ignore")
+_MODES = (*checks.MODES, "max", "min", "ignore")
 _ERODES_FIRST = ("erosion", "opening", "white_tophat")
 
 
@@ -29,7 +28,7 @@ def _limit(dtype: np.dtype[Any], top: bool) -> float:
 def _sweeps(
     dtype: np.dtype[Any], footprints: Footprints, least: bool, mode: str, cval: float
 ) -> list[Sweep]:
-    if mode not in _checks.MODES:
+    if mode not in checks.MODES:
         mode, cval = "constant", _limit(dtype, least if mode == "ignore" else mode == "max")
     sweeps = [[Sweep.of(f, centred(f.shape, mode), least, cval)] * n for f, n in footprints]
     return list(itertools.chain(*sweeps))
@@ -42,8 +41,8 @@ def _apply(
     least = name in _ERODES_FIRST
     footprints = check_footprints(footprint, image.ndim)
     dtype = arrays.native(image.dtype)
-    _checks.one_of(mode, "mode", _MODES)
-    cval = cval if isinstance(cval, int) else _checks.real(cval, "cval", finite=False)
+    checks.one_of(mode, "mode", _MODES)
+    cval = cval if isinstance(cval, int) else checks.real(cval, "cval", finite=False)
     arrays.check_out(out, image.shape, kinds="buif")
     if out is not None and arrays.native(out.dtype) != dtype:
         originals.use("the original works in the type of out")

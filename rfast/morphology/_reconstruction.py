@@ -4,10 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
 from .._arrays import arrays
 from .._arrays.arrays import Array
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.morphology.reconstruction import reconstruct
 from .._core.shared.heaps import MOST_PIXELS
@@ -19,10 +18,10 @@ def _offsets(ndim: int, footprint: Any, offset: Any) -> Array:
         originals.use("the footprint is not an array with the image's axes")
     sides = np.array(footprint.shape)
     if offset is None and not (sides % 2).all():
-        raise _checks.Refusal("a footprint with an even side has no centre; pass an offset")
+        raise checks.Refusal("a footprint with an even side has no centre; pass an offset")
     centre = sides // 2 if offset is None else np.asarray(offset)
     if centre.shape != (ndim,) or not np.all((centre >= 0) & (centre < sides)):
-        raise _checks.Refusal(f"offset must be a place in the footprint; got {offset}")
+        raise checks.Refusal(f"offset must be a place in the footprint; got {offset}")
     if ndim > 1 and offset is not None:
         originals.use_if_patched("the original refuses an offset with several axes")
     offsets = np.argwhere(footprint) - centre.astype(np.int64)
@@ -77,7 +76,7 @@ def reconstruction(
     """
     seed = arrays.real_numbers(seed, "seed")
     mask = arrays.real_numbers(mask, "mask")
-    sign = 1 if _checks.one_of(method, "method", ("dilation", "erosion")) == "dilation" else -1
+    sign = 1 if checks.one_of(method, "method", ("dilation", "erosion")) == "dilation" else -1
     _check_image(mask)
     if seed.shape != mask.shape:
         originals.use("the shapes differ")
@@ -86,7 +85,7 @@ def reconstruction(
     if not (low <= high).all():
         if (low > high).any():
             side = "above" if sign > 0 else "below"
-            raise _checks.Refusal(f"for {method}, seed must nowhere be {side} mask; clip it first")
+            raise checks.Refusal(f"for {method}, seed must nowhere be {side} mask; clip it first")
         originals.use("an image has NaN")
     return reconstruct(seed, mask, offsets, sign, arrays.float_type(mask.dtype))
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .. import _checks
 from .._arrays import arrays
 from .._arrays.arrays import Array
+from .._compat import checks
 from .._compat.twins import twin
 from .._core.morphology.kernels import thinning_2d, thinning_3d
 from .._jit.runtime.decorators import REGISTER
@@ -80,7 +80,7 @@ def skeletonize(image: Array, *, method: str | None = None) -> Array:
     """
     mask = arrays.real_numbers(image).astype(bool, copy=False)
     arrays.spatial_shape(mask, None, (2, 3))
-    _checks.one_of(method, "method", ("lee", None) if mask.ndim == 3 else ("zhang", "lee", None))
+    checks.one_of(method, "method", ("lee", None) if mask.ndim == 3 else ("zhang", "lee", None))
     if not mask.size:
         return mask.copy()
     if mask.ndim == 3:

@@ -4,11 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
 from .._arrays import arrays
 from .._arrays.arrays import Array
 from .._arrays.outputs import Output
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.twins import twin, warn_as_original
 from .._core.histogram import levels
 from .._core.labels import components
@@ -26,7 +25,7 @@ def _check(
     ):
         originals.use("the image is no array of pixels, or the size is given twice")
     if ar.dtype.kind not in "biu":
-        raise _checks.WrongType(f"ar must hold booleans or labels; got {ar.dtype}")
+        raise checks.WrongType(f"ar must hold booleans or labels; got {ar.dtype}")
     if out is not None and (getattr(out, "shape", None), getattr(out, "dtype", None)) != (
         ar.shape,
         ar.dtype,
@@ -36,9 +35,9 @@ def _check(
     if connectivity is None and ar.dtype != bool:  # labels have no use for it
         connectivity = 1
     structure = components.connectivity(
-        ar.ndim, max(_checks.integer(connectivity, "connectivity", least=-(2**31)), 1)
+        ar.ndim, max(checks.integer(connectivity, "connectivity", least=-(2**31)), 1)
     )
-    largest = _checks.limit(max_size if size is None else size, "max_size")
+    largest = checks.limit(max_size if size is None else size, "max_size")
     if size is not None:
         message = f"{key} is an older name; pass max_size, the largest size to remove"
         warn_as_original(f"morphology.{name}", message, FutureWarning, np.ones(1, bool), size)

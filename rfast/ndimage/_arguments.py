@@ -6,9 +6,8 @@ import numpy as np
 from numpy.exceptions import AxisError
 from numpy.typing import ArrayLike
 
-from .. import _checks
 from .._arrays.arrays import Array
-from .._compat import originals
+from .._compat import checks, originals
 from .._core.interpolation.zooms import EXTENSIONS
 
 
@@ -17,15 +16,15 @@ def check_axis(axis: int, ndim: int) -> int:
     if not -ndim <= axis < ndim:
         originals.use_if_patched("the error has the original's text")
         raise AxisError(axis, ndim)
-    return _checks.axes_of(axis, ndim)[0]
+    return checks.axes_of(axis, ndim)[0]
 
 
 def check_length(size: Any, origin: Any, output: Any) -> int:
     """Return the length of a 1-D window."""
-    if _checks.integer(size, "size", least=-(2**63)) < 1:
-        raise _checks.Mismatch(f"size must be at least 1; got {size}")
+    if checks.integer(size, "size", least=-(2**63)) < 1:
+        raise checks.Mismatch(f"size must be at least 1; got {size}")
     if size == 1 and origin:
-        raise _checks.Refusal(f"an origin of {origin} lies outside a window of 1 sample")
+        raise checks.Refusal(f"an origin of {origin} lies outside a window of 1 sample")
     if size == 1 and (output is not None or originals.patched.get()):
         originals.use("a window of one sample only converts, and by SciPy's own rules")
     return int(size)
@@ -42,5 +41,5 @@ def ordinary(values: ArrayLike) -> Array:
 def check_mode(mode: Any) -> str:
     """Return one of the modes of SciPy's splines."""
     if not isinstance(mode, str) or mode not in EXTENSIONS:
-        raise _checks.Mismatch(f"mode must be one of {', '.join(EXTENSIONS)}; got {mode!r}")
+        raise checks.Mismatch(f"mode must be one of {', '.join(EXTENSIONS)}; got {mode!r}")
     return mode

@@ -6,10 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
 from .._arrays.arrays import Array
 from .._arrays.outputs import Output, scipy_output
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.labels.components import connectivity
 from .._core.morphology.binary import Step, apply_steps
@@ -30,14 +29,14 @@ class _Rule(NamedTuple):
 
 
 def _step(ndim: int, dilates: bool, rule: _Rule) -> Step:
-    axes = _checks.axes_of(rule.axes, ndim)
+    axes = checks.axes_of(rule.axes, ndim)
     structure = connectivity(len(axes), 1) if rule.structure is None else rule.structure
     structure = np.asarray(structure, bool)
     if structure.ndim != len(axes) or not structure.size:
-        raise _checks.Mismatch(f"structure needs {len(axes)} axes; got shape {structure.shape}")
+        raise checks.Mismatch(f"structure needs {len(axes)} axes; got shape {structure.shape}")
     shifts = [
-        _checks.integer(x, "origin", least=-(2**31))
-        for x in _checks.each(rule.origin, "origin", len(axes))
+        checks.integer(x, "origin", least=-(2**31))
+        for x in checks.each(rule.origin, "origin", len(axes))
     ]
     if dilates:
         structure = np.flip(structure)
@@ -48,11 +47,11 @@ def _step(ndim: int, dilates: bool, rule: _Rule) -> Step:
     by_axis = dict(zip(axes if len(axes) < ndim else range(ndim), shifts, strict=True))
     centre = tuple(n // 2 + by_axis.get(axis, 0) for axis, n in enumerate(structure.shape))
     if not all(0 <= c < n for c, n in zip(centre, structure.shape, strict=True)):
-        raise _checks.WrongShape(f"an origin of {rule.origin} lies outside the structure")
+        raise checks.WrongShape(f"an origin of {rule.origin} lies outside the structure")
     if not structure.any():
         originals.use("the structure is empty")
-    border = _checks.integer(rule.border_value, "border_value", least=-(2**31))
-    iterations = _checks.integer(rule.iterations, "iterations", least=-(2**31))
+    border = checks.integer(rule.border_value, "border_value", least=-(2**31))
+    iterations = checks.integer(rule.iterations, "iterations", least=-(2**31))
     return Step(structure, centre, dilates, bool(border), iterations)
 
 
@@ -68,7 +67,7 @@ def _apply(
     image = ordinary(input)
     steps = [_step(image.ndim, dilates, rule) for dilates in dilations]
     if mask is not None and (mask := ordinary(mask)).shape != image.shape:
-        raise _checks.Mismatch(f"mask must have shape {image.shape}; got {mask.shape}")
+        raise checks.Mismatch(f"mask must have shape {image.shape}; got {mask.shape}")
     to = scipy_output(output, image) if isinstance(output, np.ndarray) else Output(np.dtype(bool))
     if to.dtype.kind == "c" or (steps[0].iterations != 1 and to.dtype != bool):
         originals.use("SciPy iterates in the output's own type")

@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
 from .._arrays.arrays import Array
 from .._arrays.outputs import scipy_output
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.box import tiles
 from .._core.correlation import correlation
@@ -59,14 +58,14 @@ def _filter_lines(
     image = ordinary(input)
     weights = _weights(weights)
     if weights.ndim != 1:
-        raise _checks.Mismatch(f"weights must have one axis; got shape {weights.shape}")
+        raise checks.Mismatch(f"weights must have one axis; got shape {weights.shape}")
     axis = check_axis(axis, image.ndim)
     size = len(weights)
-    origin = _checks.integer(origin, "origin", least=-(size // 2), most=(size - 1) // 2)
+    origin = checks.integer(origin, "origin", least=-(size // 2), most=(size - 1) // 2)
     if flips:
         weights = weights[::-1]
         origin = -origin - (size % 2 == 0)
-    kernel = Kernel.along(image.ndim, axis, weights, _checks.mode(mode), origin)
+    kernel = Kernel.along(image.ndim, axis, weights, checks.mode(mode), origin)
     return correlation.apply(image, [kernel], scipy_output(output, image), cval)
 
 
@@ -75,9 +74,9 @@ def _derivative(
 ) -> Array:
     image = ordinary(input)
     axis = check_axis(axis, image.ndim)
-    modes = _checks.each(mode, "mode", image.ndim)
+    modes = checks.each(mode, "mode", image.ndim)
     kernels = [
-        Kernel.along(image.ndim, a, [-1, 0, 1] if a == axis else smoothing, _checks.mode(modes[a]))
+        Kernel.along(image.ndim, a, [-1, 0, 1] if a == axis else smoothing, checks.mode(modes[a]))
         for a in sorted(range(image.ndim), key=lambda a: a != axis)
     ]
     return correlation.apply(image, kernels, scipy_output(output, image), cval)
@@ -409,9 +408,9 @@ def laplace(
     array([ 0,  1, -2,  1,  0])
     """
     image = ordinary(input)
-    if not (listed := _checks.axes_of(axes, image.ndim)):
+    if not (listed := checks.axes_of(axes, image.ndim)):
         originals.use("no axis is filtered")
-    modes = map(_checks.mode, _checks.each(mode, "mode", len(listed)))
+    modes = map(checks.mode, checks.each(mode, "mode", len(listed)))
     kernels = [
         Kernel.along(image.ndim, a, [1, -2, 1], m) for a, m in zip(listed, modes, strict=True)
     ]

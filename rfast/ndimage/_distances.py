@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
 from .._arrays import arrays
 from .._arrays.arrays import FLOAT64, Array
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.morphology.distances import transform
 from ._arguments import ordinary
@@ -22,9 +21,9 @@ def _room(
     if not isinstance(given, np.ndarray):
         return np.empty(shape, dtype)
     if not is_wanted:
-        raise _checks.Mismatch(f"{name} is given, so return_{name} must be True")
+        raise checks.Mismatch(f"{name} is given, so return_{name} must be True")
     if given.shape != shape or given.dtype.type is not dtype.type or not given.flags.writeable:
-        raise _checks.Mismatch(f"{name} must be a writable array of {dtype} with shape {shape}")
+        raise checks.Mismatch(f"{name} must be a writable array of {dtype} with shape {shape}")
     return np.asarray(given) if arrays.is_writable(given, dtype) else np.empty(shape, dtype)
 
 
@@ -83,9 +82,9 @@ def distance_transform_edt(
     """
     image = ordinary(input)
     if not (return_distances or return_indices):
-        raise _checks.Mismatch("nothing is wanted; set return_distances or return_indices")
-    given = _checks.each(1 if sampling is None else sampling, "sampling", image.ndim)
-    spacing = [_checks.real(size, "sampling") for size in given]
+        raise checks.Mismatch("nothing is wanted; set return_distances or return_indices")
+    given = checks.each(1 if sampling is None else sampling, "sampling", image.ndim)
+    spacing = [checks.real(size, "sampling") for size in given]
     if not all(1e-50 < size < 1e50 for size in spacing) or max(image.shape) >= 2**31:
         originals.use("the sampling is not an ordinary length")
     if any(math.frexp(size)[0] % 2**-8 for size in spacing):

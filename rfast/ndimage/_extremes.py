@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
 from .._arrays import arrays, filtering
 from .._arrays.arrays import Array
 from .._arrays.outputs import scipy_output
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.morphology.extremes import Sweep, extremes_filter, scipy_footprint
 from ._arguments import check_axis, check_length
@@ -29,11 +28,11 @@ def _filter(
 ) -> Array:
     image = np.asarray(input)
     if image.dtype.kind == "c":
-        raise _checks.WrongType("complex numbers have no order; filter their parts or their size")
+        raise checks.WrongType("complex numbers have no order; filter their parts or their size")
     if size is not None and footprint is not None:
         originals.use("the original warns")
     to = scipy_output(output, image)
-    cval = cval if isinstance(cval, int) else _checks.real(cval, "cval", finite=False)
+    cval = cval if isinstance(cval, int) else checks.real(cval, "cval", finite=False)
     sweep = Sweep.of(*scipy_footprint(image.ndim, size, footprint, mode, origin, axes), least, cval)
     if to.native != arrays.native(image.dtype) and (
         sweep.cval or not np.can_cast(image.dtype, to.dtype)
@@ -46,7 +45,7 @@ def _check_flat(size: Any, footprint: Any, structure: Any) -> None:
     if structure is not None:
         originals.use("the structure has heights")
     if size is None and footprint is None:
-        raise _checks.Refusal("give a size, a footprint or a structure")
+        raise checks.Refusal("give a size, a footprint or a structure")
 
 
 @twin()
@@ -152,7 +151,7 @@ def minimum_filter1d(
     """
     axis = check_axis(axis, np.ndim(input))
     size = check_length(size, origin, output)
-    return _filter(True, input, size, None, output, _checks.mode(mode), cval, origin, axis)
+    return _filter(True, input, size, None, output, checks.mode(mode), cval, origin, axis)
 
 
 @twin()
@@ -258,7 +257,7 @@ def maximum_filter1d(
     """
     axis = check_axis(axis, np.ndim(input))
     size = check_length(size, origin, output)
-    return _filter(False, input, size, None, output, _checks.mode(mode), cval, origin, axis)
+    return _filter(False, input, size, None, output, checks.mode(mode), cval, origin, axis)
 
 
 @twin()
@@ -375,11 +374,11 @@ def grey_dilation(
     array([4, 7, 7, 6, 6])
     """
     _check_flat(size, footprint, structure)
-    count = len(_checks.axes_of(axes, np.ndim(input)))
-    sides = _checks.each(size if footprint is None else np.shape(footprint), "size", count)
+    count = len(checks.axes_of(axes, np.ndim(input)))
+    sides = checks.each(size if footprint is None else np.shape(footprint), "size", count)
     origin = [
         -shift - (side % 2 == 0)
-        for shift, side in zip(_checks.each(origin, "origin", count), sides, strict=True)
+        for shift, side in zip(checks.each(origin, "origin", count), sides, strict=True)
     ]
     mirrored = None if footprint is None else np.flip(footprint)
     return _filter(False, input, size, mirrored, output, mode, cval, origin, axes)

@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
 from .._arrays import arrays, filtering
 from .._arrays.arrays import FLOAT32, FLOAT64, Array
 from .._arrays.outputs import Output, scipy_output
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.correlation import correlation
 from .._core.gaussian.arguments import derivative_terms, scipy_gaussians
@@ -54,7 +53,7 @@ def _filter(gaussians: Gaussians, image: Array, cval: Any, output: Output) -> Ar
         if output.dtype.kind in "iu" or is_narrower:
             return _rounded_by_axis(moving, image, cval, output)
     kind = _float_type(image, output)
-    cval = _checks.real(cval, "cval", finite=False)
+    cval = checks.real(cval, "cval", finite=False)
     if all(g.idle for g in gaussians):  # a float would lose digits of a 64-bit integer
         return arrays.deliver(image, output.allocated(image))
     return blur_into(output, image, gaussians, cval, kind)
@@ -209,7 +208,7 @@ def gaussian_filter1d(
     """
     image = np.asarray(input)
     axis = check_axis(axis, image.ndim)
-    sigma = type_of(sigma)(_checks.scale(sigma, "sigma"))
+    sigma = type_of(sigma)(checks.scale(sigma, "sigma"))
     gaussians = scipy_gaussians(image.ndim, axis, sigma, order, mode, truncate, radius, method)
     return _filter(gaussians, image, cval, scipy_output(output, image))
 

@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
 from .._arrays import arrays
 from .._arrays.outputs import Output
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.labels.components import check_count, connectivity, is_connectivity, regions_of
 from .._core.labels.measures import present_boxes, slices_of
@@ -106,11 +105,11 @@ def find_objects(input: ArrayLike, max_label: int = 0) -> list[tuple[slice, ...]
     labels = ordinary(input)
     if labels.dtype.kind not in "iu":
         originals.use("the labels are not integers")
-    top = _checks.integer(max_label, "max_label", least=-(2**63))
+    top = checks.integer(max_label, "max_label", least=-(2**63))
     if (top := top if top > 0 else int(labels.max())) < 1:
         return []
     if top > _MOST_LABELS:
-        raise _checks.TooLarge(f"a list of {top} boxes is past the limit of {_MOST_LABELS}")
+        raise checks.TooLarge(f"a list of {top} boxes is past the limit of {_MOST_LABELS}")
     index, boxes = present_boxes(labels, top)
     slices: list[Any] = slices_of(boxes)
     if len(index) == top:

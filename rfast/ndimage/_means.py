@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
 from .._arrays import arrays, filtering
 from .._arrays.arrays import FLOAT32, FLOAT64, Array
 from .._arrays.outputs import Output, scipy_output
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.box.boxes import Window, filter_box, scipy_windows, window_halos
 from ._arguments import check_axis, check_length
@@ -26,7 +25,7 @@ def _means(image: Array, windows: Sequence[Window], cval: Any, output: Output) -
         is_small = dtype == arrays.native(image.dtype) and dtype.kind != "b" and dtype.itemsize <= 2
         is_lone = max(image.shape) == image.size
         if is_lone or not (
-            is_small and arrays.holds(dtype, _checks.real(cval, "cval", finite=False))
+            is_small and arrays.holds(dtype, checks.real(cval, "cval", finite=False))
         ):
             originals.use("the last bit of a mean decides how it is truncated")
         kind = dtype
@@ -154,5 +153,5 @@ def uniform_filter1d(
     image = np.asarray(input)
     axis = check_axis(axis, image.ndim)
     size = check_length(size, origin, output)
-    windows = scipy_windows(image.ndim, axis, size, origin, _checks.mode(mode))
+    windows = scipy_windows(image.ndim, axis, size, origin, checks.mode(mode))
     return _means(image, windows, cval, scipy_output(output, image))

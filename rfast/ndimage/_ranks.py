@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
 from .._arrays import arrays, filtering
 from .._arrays.arrays import Array
 from .._arrays.outputs import scipy_output
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.box import tiles
 from .._core.box.boxes import window_halos
@@ -40,10 +39,10 @@ def _filter(
     count = int(np.count_nonzero(footprint))
     to = scipy_output(output, image)
     if not -count <= (rank := rank_of(count)) < count:
-        raise _checks.Mismatch(f"rank must lie within the footprint's {count} samples; got {rank}")
+        raise checks.Mismatch(f"rank must lie within the footprint's {count} samples; got {rank}")
     rank = rank % count
     kind = arrays.native(image.dtype)
-    cval = _checks.border(mode, cval)[1]
+    cval = checks.border(mode, cval)[1]
     is_kept = to.native == kind or (np.can_cast(kind, to.dtype) and not cval)
     if not (is_kept and arrays.holds(kind, cval)) or arrays.exceeds_float64(image, cval):
         originals.use("the result depends on where SciPy converts its numbers")
@@ -183,7 +182,7 @@ def rank_filter(
     >>> ndimage.rank_filter([4, 1, 70, 5, 6], -2, 5)
     array([4, 5, 6, 6, 6])
     """
-    whole = _checks.integer(rank, "rank", least=-(2**63))
+    whole = checks.integer(rank, "rank", least=-(2**63))
     return _filter(lambda _: whole, input, size, footprint, output, mode, cval, origin, axes)
 
 
@@ -241,8 +240,8 @@ def percentile_filter(
     >>> ndimage.percentile_filter([4, 1, 70, 5, 6], 25, 5)
     array([1, 4, 4, 5, 5])
     """
-    if not -100 <= _checks.limit(percentile, "percentile") <= 100:
-        raise _checks.Mismatch(f"percentile must be from -100 to 100; got {percentile}")
+    if not -100 <= checks.limit(percentile, "percentile") <= 100:
+        raise checks.Mismatch(f"percentile must be from -100 to 100; got {percentile}")
     share = percentile + 100.0 if percentile < 0 else percentile
     return _filter(
         lambda count: -1 if share == 100 else int(float(count) * share / 100.0),

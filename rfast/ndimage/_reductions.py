@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
 from .._arrays import arrays, filtering, outputs
 from .._arrays.arrays import Array
 from .._arrays.outputs import Output
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.records.work import reduction_of
 from .._compat.twins import twin
 from .._core.box import tiles
@@ -162,7 +161,7 @@ def generic_filter(
     to = outputs.scipy_output(output, image)
     if to.array is not None and np.may_share_memory(image, to.array):
         originals.use("SciPy reads the results that it has written")
-    return _reduce(image, function, samples, windows, _checks.border(mode, cval)[1], to)
+    return _reduce(image, function, samples, windows, checks.border(mode, cval)[1], to)
 
 
 @twin()
@@ -225,13 +224,13 @@ def vectorized_filter(
     """
     _check(function, size, footprint, mode)
     image = ordinary(input)
-    axes = _checks.axes_of(axes, image.ndim)
-    is_usual = mode in _checks.MODES and list(axes) == sorted(axes) and batch_memory >= 2**20
+    axes = checks.axes_of(axes, image.ndim)
+    is_usual = mode in checks.MODES and list(axes) == sorted(axes) and batch_memory >= 2**20
     if not (is_usual and axes and image.dtype != bool and isinstance(output, np.ndarray | None)):
         originals.use("the mode, the axes, the memory or a type is unusual")
     if cval is not None and mode != "constant":
-        raise _checks.Refusal('cval applies only when mode is "constant"')
-    border = _checks.real(cval or 0, "cval", finite=False)
+        raise checks.Refusal('cval applies only when mode is "constant"')
+    border = checks.real(cval or 0, "cval", finite=False)
     if image.dtype.kind != "f" and not arrays.holds(image.dtype, border):
         originals.use("the image's type cannot hold cval")
     shifts = 0 if origin is None else origin

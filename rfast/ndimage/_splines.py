@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
 from .._arrays import arrays, filtering
 from .._arrays.arrays import FLOAT64, Array
 from .._arrays.bands import Halo
 from .._arrays.outputs import Output, check_size, scipy_output
-from .._compat import originals, releases
+from .._compat import checks, originals, releases
 from .._compat.twins import twin
 from .._core.interpolation import resample
 from .._core.interpolation.zooms import SHORT, Zoom, prefilter_mode, prefilter_taps
@@ -99,9 +98,9 @@ def zoom(
     image = np.asarray(input)
     order = resample.check_order(order)
     if not image.ndim:
-        raise _checks.Mismatch("input needs at least one axis")
-    factors = _checks.each(zoom, "zoom", image.ndim)
-    _checks.scales(factors, "zoom", image.ndim)
+        raise checks.Mismatch("input needs at least one axis")
+    factors = checks.each(zoom, "zoom", image.ndim)
+    checks.scales(factors, "zoom", image.ndim)
     shape = tuple(round(size * factor) for size, factor in zip(image.shape, factors, strict=True))
     check_size(shape)
     to = scipy_output(output, image, shape)
@@ -128,7 +127,7 @@ def zoom(
     ]
     cval = cval if mode.endswith("constant") else 0.0
     if image.dtype.kind != "c":
-        return _zoom(zooms, image, _checks.real(cval, "cval", finite=False), to)
+        return _zoom(zooms, image, checks.real(cval, "cval", finite=False), to)
     if grid_mode:
         originals.use_if_patched("SciPy drops grid_mode for complex numbers")
     to = Output(to.dtype, to.allocated(image, shape))

@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
 from .._arrays import arrays
 from .._arrays.arrays import Array
 from .._arrays.outputs import Output, check_size, scipy_output
-from .._compat import originals, releases
+from .._compat import checks, originals, releases
 from .._compat.twins import twin
 from .._core.interpolation import resample, warp
 from .._core.interpolation.geometry import scipy_affine
@@ -22,7 +21,7 @@ from ._arguments import check_mode, ordinary
 def _method(order: Any, mode: Any, cval: Any, prefilter: Any) -> warp.Method:
     order = resample.check_order(order)
     mode = check_mode(mode)
-    cval = _checks.real(cval, "cval", finite=False) if mode != "nearest" else 0.0
+    cval = checks.real(cval, "cval", finite=False) if mode != "nearest" else 0.0
     return warp.Method(order, mode, cval, bool(prefilter))
 
 
@@ -123,7 +122,7 @@ def map_coordinates(
     image = ordinary(input)
     points = ordinary(coordinates)
     if points.ndim < 2 or len(points) != image.ndim:
-        raise _checks.Mismatch(
+        raise checks.Mismatch(
             f"coordinates must have shape ({image.ndim}, ...); got {points.shape}"
         )
     method = _method(order, mode, cval, prefilter)
@@ -189,11 +188,10 @@ def affine_transform(
     image = ordinary(input)
     sizes = output.shape if isinstance(output, np.ndarray) else image.shape
     shape = tuple(
-        _checks.integer(n, "output_shape")
-        for n in (sizes if output_shape is None else output_shape)
+        checks.integer(n, "output_shape") for n in (sizes if output_shape is None else output_shape)
     )
     if not shape:
-        raise _checks.Mismatch("output_shape needs at least one axis")
+        raise checks.Mismatch("output_shape needs at least one axis")
     check_size(shape)
     if np.ndim(matrix) == 1 and (not np.all(matrix) or releases.installed("scipy") < (1, 16)):
         originals.use("the original divides by 0, or warns")
@@ -251,7 +249,7 @@ def shift(
     """
     image = ordinary(input)
     steps = [
-        -_checks.real(x, "shift", finite=False) for x in _checks.each(shift, "shift", image.ndim)
+        -checks.real(x, "shift", finite=False) for x in checks.each(shift, "shift", image.ndim)
     ]
     if not np.isfinite(steps).all():
         originals.use("the shift is not finite")
@@ -318,10 +316,10 @@ def rotate(
 
     image = ordinary(input)
     whole = [int(axis) if axis == int(axis) else axis for axis in axes]
-    plane = sorted(_checks.axes_of(whole, image.ndim))
+    plane = sorted(checks.axes_of(whole, image.ndim))
     if len(plane) != 2:
-        raise _checks.Refusal(f"axes must name the two axes of a plane; got {axes}")
-    _checks.real(angle, "angle")
+        raise checks.Refusal(f"axes must name the two axes of a plane; got {axes}")
+    checks.real(angle, "angle")
     cos = special.cosdg(angle)
     sin = special.sindg(angle)
     matrix = np.array([[cos, sin], [-sin, cos]])

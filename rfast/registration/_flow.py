@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
 from .._arrays import arrays
 from .._arrays.arrays import Array
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.flow.kernels.lucas_kanade import equations, solve_symmetric
 from .._core.shared.kernels.stencil import as_volume
@@ -115,11 +114,11 @@ def optical_flow_ilk(
 
     images = [arrays.real_numbers(a) for a in (reference_image, moving_image)]
     if (kind := np.dtype(dtype)) not in (np.float32, np.float64):
-        raise _checks.Refusal(f"dtype must be float32 or float64; got {kind}")
+        raise checks.Refusal(f"dtype must be float32 or float64; got {kind}")
     if (shape := images[0].shape) != images[1].shape:
-        raise _checks.Refusal(f"the images need one shape; got {shape} and {images[1].shape}")
-    side = 2 * _checks.number(radius, "radius") + 1
-    warps = _checks.integer(num_warp, "num_warp", most=_checks.MOST_REPEATS)
+        raise checks.Refusal(f"the images need one shape; got {shape} and {images[1].shape}")
+    side = 2 * checks.number(radius, "radius") + 1
+    warps = checks.integer(num_warp, "num_warp", most=checks.MOST_REPEATS)
     images = [(img_as_float32 if kind == np.float32 else img_as_float64)(a) for a in images]
     if (
         len(shape) not in (2, 3)

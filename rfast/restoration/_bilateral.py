@@ -3,10 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
 from .._arrays import arrays
 from .._arrays.arrays import Array
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.denoise.bilateral import Bilateral
 
@@ -72,7 +71,7 @@ def denoise_bilateral(
     if image.ndim < 2:
         originals.use("the image is a signal")
     if len(arrays.spatial_axes(image.ndim, channel_axis)) != 2:
-        raise _checks.Refusal(
+        raise checks.Refusal(
             f"image needs two axes besides its channel_axis; got shape {image.shape}"
         )
     pixels = image[..., None] if channel_axis is None else np.moveaxis(image, channel_axis, -1)

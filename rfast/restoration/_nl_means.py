@@ -5,10 +5,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
 from .._arrays import arrays
 from .._arrays.arrays import Array
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.denoise.kernels.nl_means import LANES, RUNS, SLOPE, Search, average_patches
 from .._jit.runtime.memory import flat, flat_input
@@ -125,10 +124,10 @@ def denoise_nl_means(
     """
     image = arrays.real_numbers(image)
     ndim = len(arrays.spatial_axes(image.ndim, channel_axis))
-    half = _checks.integer(patch_size, "patch_size", most=4095) // 2
-    reach = _checks.integer(patch_distance, "patch_distance", most=4095)
-    h = _checks.real(h, "h")
-    sigma = _checks.real(sigma, "sigma")
+    half = checks.integer(patch_size, "patch_size", most=4095) // 2
+    reach = checks.integer(patch_distance, "patch_distance", most=4095)
+    h = checks.real(h, "h")
+    sigma = checks.real(sigma, "sigma")
     if not (fast_mode and ndim in (2, 3) and half and image.size and abs(h) > 1e-100):
         originals.use("the mode is the slow one, or the patches or the image's axes are unusual")
     if max(abs(h), abs(sigma)) > 1e100:

@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
 from .._arrays import arrays, dimensions, layouts
 from .._arrays.arrays import FLOAT32, Array
 from .._arrays.bands import bands, with_progress
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.box.boxes import Window, centred, filter_box, window_halos
 from .._core.morphology.kernels.shifts import Ball, roll_ball
@@ -26,10 +25,10 @@ def _depths(image: Array, radius: Any, kernel: Any) -> Array:
     """Return how far the kernel lies under its centre."""
     kind = arrays.float_type(image.dtype)
     if kernel is None:
-        radius = _checks.scale(radius, "radius")
+        radius = checks.scale(radius, "radius")
         reaches = [min(math.ceil(radius), size - 1) for size in image.shape]
         if math.prod(2 * reach + 1 for reach in reaches) > _LARGEST_KERNEL:
-            raise _checks.Refusal(
+            raise checks.Refusal(
                 f"the ball is past the limit of {_LARGEST_KERNEL} samples; lower radius"
             )
         squares = sum(k * k for k in np.ix_(*(np.arange(-r, r + 1.0) for r in reaches)))
@@ -38,12 +37,12 @@ def _depths(image: Array, radius: Any, kernel: Any) -> Array:
         )
     heights = arrays.numeric(kernel, "kernel").astype(kind)
     if heights.ndim != image.ndim or not heights.size:
-        raise _checks.Refusal(
+        raise checks.Refusal(
             f"kernel needs the image's {image.ndim} axes; got shape {heights.shape}"
         )
     apex = heights[tuple(side // 2 for side in heights.shape)]
     if not np.isfinite(apex) or not (heights > -np.inf).all():
-        raise _checks.Refusal("kernel must be finite at its centre, and finite or +inf elsewhere")
+        raise checks.Refusal("kernel must be finite at its centre, and finite or +inf elsewhere")
     return np.where(heights == np.inf, kind.type(np.inf), apex - heights)
 
 
@@ -162,7 +161,7 @@ def rolling_ball(
     """
     image = arrays.real_numbers(image)
     dimensions.check_rank(image.shape, dimensions.ANY_RANK, empty=True)
-    most = _checks.integer(workers or num_threads or 0, "workers", least=-(2**31))
+    most = checks.integer(workers or num_threads or 0, "workers", least=-(2**31))
     result = np.empty(image.shape, image.dtype)
     if not image.size:
         return result

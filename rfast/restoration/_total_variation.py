@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
 from .._arrays import arrays
 from .._arrays.arrays import Array
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.denoise.kernels.total_variation import add_divergence, project
 from .._host.progress import Progress
@@ -98,9 +97,9 @@ def denoise_tv_chambolle(
     """
     image = arrays.real_numbers(image)
     axes = arrays.spatial_axes(image.ndim, channel_axis)
-    number = _checks.real(weight, "weight")
+    number = checks.real(weight, "weight")
     weight = weight if isinstance(weight, np.float32 | np.float16) else number
-    eps = _checks.real(eps, "eps", finite=False)
+    eps = checks.real(eps, "eps", finite=False)
     values = arrays.as_float(image, any_order=True)
     if not (isinstance(max_num_iter, int | np.integer) and max_num_iter > 0 and weight > 0):
         originals.use("max_num_iter or weight is not a positive number")

@@ -4,10 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
 from .._arrays import arrays
 from .._arrays.arrays import Array
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.labels import components
 
@@ -15,9 +14,9 @@ from .._core.labels import components
 def _border(shape: tuple[int, ...], buffer_size: int, mask: Array | None) -> Array:
     if mask is not None:
         if not isinstance(mask, np.ndarray) or mask.shape != shape or mask.dtype != bool:
-            raise _checks.WrongType(f"mask must be a boolean array of shape {shape}")
+            raise checks.WrongType(f"mask must be a boolean array of shape {shape}")
         return arrays.clean(~mask, bool)
-    depth = _checks.integer(buffer_size, "buffer_size", most=min(shape) - 1) + 1
+    depth = checks.integer(buffer_size, "buffer_size", most=min(shape) - 1) + 1
     border = np.ones(shape, bool)
     border[(slice(depth, -depth),) * len(shape)] = False
     return border

@@ -4,10 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
 from .._arrays import arrays
 from .._arrays.arrays import Array
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.histogram import levels
 
@@ -50,9 +49,9 @@ def relabel_sequential(label_field: Array, offset: int = 1) -> tuple[Array, Any,
         originals.use("the labels are empty, or are not integers")
     if not isinstance(offset, int | np.integer):
         originals.use("the offset is not an integer")
-    offset = _checks.integer(offset, "offset", least=1)
+    offset = checks.integer(offset, "offset", least=1)
     if labels.dtype.kind == "i" and labels.min() < 0:
-        raise _checks.Refusal("label_field has negative labels; set them to 0 first")
+        raise checks.Refusal("label_field has negative labels; set them to 0 first")
     top = int(labels.max())
     if top > max(labels.size, 1 << 16):
         originals.use("the labels are too far apart for a table")

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks, ndimage
+from .. import ndimage
 from .._arrays import arrays
 from .._arrays.arrays import Array
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.labels import components
 from .._core.shared.heaps import MOST_PIXELS
@@ -100,8 +100,8 @@ def watershed(
         originals.use("the image is empty or huge")
     mask = None if mask is None else np.asarray(mask, bool)
     if mask is not None and mask.shape != image.shape:
-        raise _checks.Refusal(f"mask must have the image's shape {image.shape}; got {mask.shape}")
-    compactness = _checks.real(compactness, "compactness")
+        raise checks.Refusal(f"mask must have the image's shape {image.shape}; got {mask.shape}")
+    compactness = checks.real(compactness, "compactness")
     offsets = _structure(image.ndim, connectivity, offset)
     seeds = _markers(image, markers, mask, connectivity)
     if seeds.shape != image.shape or seeds.dtype.kind not in "iu":

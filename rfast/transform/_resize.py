@@ -5,11 +5,10 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
 from .._arrays import arrays
 from .._arrays.arrays import Array
 from .._arrays.outputs import Output, check_size
-from .._compat import originals, releases
+from .._compat import checks, originals, releases
 from .._compat.twins import twin
 from .._core.interpolation import resample
 from .._core.interpolation.ranges import clip_to, range_of
@@ -18,9 +17,9 @@ from .._core.interpolation.resizing import planned, scaled_shape
 
 def _with_all_axes(image: Array, output_shape: Iterable[float]) -> tuple[Array, Array]:
     """Return the image and the shape with the same number of axes."""
-    shape = [_checks.number(size, "output_shape", positive=True) for size in output_shape]
+    shape = [checks.number(size, "output_shape", positive=True) for size in output_shape]
     if len(shape) < image.ndim - 1 or not image.size or not image.ndim:
-        raise _checks.Refusal(
+        raise checks.Refusal(
             f"an image of shape {image.shape} cannot take the output_shape {shape}"
         )
     image = image.reshape(image.shape + (1,) * (len(shape) - image.ndim))

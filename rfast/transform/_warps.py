@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
 from .._arrays import arrays
 from .._arrays.arrays import Array
 from .._arrays.outputs import Output, check_size
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.interpolation import warp as engine
 from .._core.interpolation.color_warp import suits, warped
@@ -99,11 +98,9 @@ def _warped(
             lambda xy: inverse_map(xy, **map_args), (*shape, *image.shape[len(shape) :])
         )
     else:
-        raise _checks.Refusal(
-            "a function as inverse_map needs a 2-D image, with or without colours"
-        )
+        raise checks.Refusal("a function as inverse_map needs a 2-D image, with or without colours")
     if points.ndim < 2 or len(points) != image.ndim:
-        raise _checks.Mismatch(
+        raise checks.Mismatch(
             f"the coordinates must have shape ({image.ndim}, ...); got {points.shape}"
         )
     engine.check_reach(mapping := engine.at_points(points), method)
@@ -166,24 +163,24 @@ def warp(
     array([[ 5., 20., 30.]])
     """
     image = arrays.real_numbers(image)
-    order = _checks.integer(int(image.dtype != bool) if order is None else order, "order", most=5)
+    order = checks.integer(int(image.dtype != bool) if order is None else order, "order", most=5)
     is_refused = image.dtype.char == "g" or (image.dtype == np.float16 and order == 0)
     if not (image.size and image.ndim) or order == 2 or is_refused:
         originals.use("the original refuses this image, or warns of this order")
     if image.dtype == bool and order:
-        raise _checks.Refusal("booleans take only order=0; or convert them to floats")
+        raise checks.Refusal("booleans take only order=0; or convert them to floats")
     sizes = np.ravel(image.shape if output_shape is None else output_shape).astype(float)
     if (
         not (abs(sizes - np.round(sizes)) < 1e-3).all()
         or (sizes < 0).any()
         or len(sizes) < min(image.ndim, 2)
     ):
-        raise _checks.Refusal(
+        raise checks.Refusal(
             f"output_shape must hold a whole number for each axis; got {output_shape!r}"
         )
     check_size(shape := tuple(round(size) for size in sizes))
-    border = SCIPY_MODES[_checks.one_of(mode, "mode", SCIPY_MODES)]
-    cval = _checks.real(cval, "cval", finite=False)
+    border = SCIPY_MODES[checks.one_of(mode, "mode", SCIPY_MODES)]
+    cval = checks.real(cval, "cval", finite=False)
     matrix = _matrix_of(inverse_map)
     if order == 1 and not map_args and math.prod(shape) and suits(image, matrix, shape):
         mapping = _projection(matrix.astype(arrays.float_type(image.dtype)), shape[:2])
@@ -266,8 +263,8 @@ def rotate(
 
     values = arrays.real_numbers(image)
     if values.ndim < 2:
-        raise _checks.WrongShape(f"image needs at least two axes; got shape {values.shape}")
-    _checks.real(angle, "angle")
+        raise checks.WrongShape(f"image needs at least two axes; got shape {values.shape}")
+    checks.real(angle, "angle")
     last = np.array(values.shape[1::-1]) - 1
     centre = last / 2 if center is None else arrays.real_numbers(center, "center")
     turn = SimilarityTransform(translation=-centre) + SimilarityTransform(

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from .. import _checks
 from .._arrays import arrays
 from .._arrays.arrays import Array
-from .._compat import originals
+from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.histogram import levels
 
@@ -48,7 +47,7 @@ def map_array(
     if not all(isinstance(array, np.ndarray) for array in (input_arr, input_vals, output_vals)):
         originals.use("an argument is not an array")
     if input_arr.dtype.kind not in "iu":
-        raise _checks.WrongType(f"input_arr must hold integers; got {input_arr.dtype}")
+        raise checks.WrongType(f"input_arr must hold integers; got {input_arr.dtype}")
     dtype = (output_vals if out is None else out).dtype
     if dtype.char not in "bBhHiIlLqQfd" or not (out is None or out.flags.c_contiguous):
         originals.use("the result has an unusual type or layout")

@@ -5,13 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ... import _checks
 from ..._arrays import caches, layouts
 from ..._arrays.arrays import FLOAT32, FLOAT64, Array
 from ..._arrays.bands import Halo
 from ..._arrays.borders import window_sums
 from ..._arrays.lines import layout_of, strip_width
-from ..._compat import originals
+from ..._compat import checks, originals
 from ..._jit.runtime.bundles import Layout
 from ..._jit.runtime.decorators import LINE, REGISTER
 from ..._jit.runtime.memory import flat_input, lanes
@@ -37,25 +36,25 @@ class Window(NamedTuple):
 def check_side(side: int, name: str) -> int:
     """Refuse the side of a box that is past the limit."""
     if side > _LONGEST:
-        raise _checks.Refusal(f"a {name} of {side} is past the limit of {_LONGEST}")
+        raise checks.Refusal(f"a {name} of {side} is past the limit of {_LONGEST}")
     return side
 
 
-@_checks.remembered
+@checks.remembered
 def scipy_windows(ndim: int, axes: Any, size: Any, origin: Any, mode: Any) -> Sequence[Window]:
     """Check the arguments of SciPy's box filters. An axis of size 1 or less is left as it is."""
-    axes = _checks.axes_of(axes, ndim)
+    axes = checks.axes_of(axes, ndim)
     windows = []
     given = (
-        _checks.each(v, name, len(axes))
+        checks.each(v, name, len(axes))
         for v, name in ((size, "size"), (origin, "origin"), (mode, "mode"))
     )
     for axis, side, shift, border in zip(axes, *given, strict=True):
-        side = check_side(int(_checks.real(side, "size")), "size")
-        before = side // 2 + _checks.integer(shift, "origin", least=-_LONGEST)
+        side = check_side(int(checks.real(side, "size")), "size")
+        before = side // 2 + checks.integer(shift, "origin", least=-_LONGEST)
         if side > 1 and not 0 <= before < side:
-            raise _checks.Refusal(f"an origin of {shift} lies outside a window of {side} samples")
-        windows.append(Window(axis, max(side, 1), before * (side > 1), _checks.mode(border)))
+            raise checks.Refusal(f"an origin of {shift} lies outside a window of {side} samples")
+        windows.append(Window(axis, max(side, 1), before * (side > 1), checks.mode(border)))
     return tuple(windows)
 
 

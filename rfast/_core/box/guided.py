@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import _checks
 from ..._arrays import arrays
 from ..._arrays.arrays import Array
 from ..._arrays.bands import bands, with_progress
 from ..._arrays.missing import with_mask
 from ..._arrays.noise import level_and_spread
+from ..._compat import checks
 from ..._jit.runtime.memory import flat, flat_input
 from .boxes import Window, centred, check_side, filter_box, window_halos
 from .kernels import guided as kernels
@@ -70,7 +70,7 @@ def guide_planes(guide: Any, shape: tuple[int, ...], channel_axis: int | None) -
         planes = guide.transpose(order.pop(-1 if channel_axis is None else channel_axis), *order)
         if planes.shape[1:] == shape and 0 < len(planes) <= _MOST_GUIDES:
             return planes
-    raise _checks.Refusal(
+    raise checks.Refusal(
         f"the guide must have shape {shape}, and up to {_MOST_GUIDES} channels; got {guide.shape}"
     )
 
@@ -138,12 +138,12 @@ def guided_filter(
     """
     image = with_mask(image)
     shape = arrays.spatial_shape(image, channel_axis, range(1, 32))
-    _checks.check_plain(radius, "radius")
-    radii = [_checks.integer(r, "radius") for r in _checks.each(radius, "radius", len(shape))]
+    checks.check_plain(radius, "radius")
+    radii = [checks.integer(r, "radius") for r in checks.each(radius, "radius", len(shape))]
     sides = [check_side(2 * r + 1, "window") for r in radii]
     dtype = arrays.float_type(image.dtype)
-    eps = max(_checks.scale(eps, "eps", positive=True), float(np.finfo(dtype).tiny))
-    mode, cval = _checks.border(mode, cval)
+    eps = max(checks.scale(eps, "eps", positive=True), float(np.finfo(dtype).tiny))
+    mode, cval = checks.border(mode, cval)
     arrays.check_out(out, image.shape)
     result = np.empty(image.shape, dtype)
     if not image.size:

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ... import _checks
 from ..._arrays import arrays
 from ..._arrays.arrays import Array
+from ..._compat import checks
 from ..._jit.runtime.memory import MODE_CODES, flat, flat_input
 from ..shared.kernels.tiles import Tiling
 from .boxes import Window, scipy_windows
@@ -21,7 +21,7 @@ Sides = Callable[[list[int], list[int]], list[int]]  # of a tile, from an image'
 def check_size(sides: Sequence[int]) -> None:
     """Refuse a footprint that is past the limit."""
     if math.prod(sides) > _LARGEST:
-        raise _checks.Refusal(
+        raise checks.Refusal(
             f"a footprint of shape {tuple(sides)} is past the limit of {_LARGEST} samples"
         )
 
@@ -30,24 +30,24 @@ def scipy_window(
     ndim: int, size: Any, footprint: Any, mode: Any, origin: Any, axes: Any
 ) -> tuple[Array, Sequence[Window]]:
     """Check the arguments of SciPy's `rank_filter`. Return an n-D footprint, and its sides."""
-    axes = _checks.axes_of(axes, ndim)
+    axes = checks.axes_of(axes, ndim)
     if footprint is None:
         if size is None:
-            raise _checks.Mismatch("give a size or a footprint")
-        sides = [_checks.integer(side, "size") for side in _checks.each(size, "size", len(axes))]
+            raise checks.Mismatch("give a size or a footprint")
+        sides = [checks.integer(side, "size") for side in checks.each(size, "size", len(axes))]
         check_size(sides)
         footprint = np.ones(sides, bool)
     check_size(np.shape(footprint))
     footprint = np.asarray(footprint, bool)
     if footprint.ndim != len(axes) or not np.count_nonzero(footprint):
-        raise _checks.Mismatch(f"the footprint needs {len(axes)} axes, and at least one sample")
-    shifts = _checks.each(origin, "origin", len(axes))
+        raise checks.Mismatch(f"the footprint needs {len(axes)} axes, and at least one sample")
+    shifts = checks.each(origin, "origin", len(axes))
     if len(axes) < ndim:  # as in SciPy, the footprint's axes come in ascending order
         footprint = np.expand_dims(footprint, tuple(set(range(ndim)) - set(axes)))
         shifts = tuple(dict(zip(axes, shifts, strict=True)).get(axis, 0) for axis in range(ndim))
     if any(shift and side == 1 for shift, side in zip(shifts, footprint.shape, strict=True)):
-        raise _checks.Refusal(f"an origin of {origin} lies outside the footprint")
-    return footprint, scipy_windows(ndim, None, footprint.shape, shifts, _checks.mode(mode))
+        raise checks.Refusal(f"an origin of {origin} lies outside the footprint")
+    return footprint, scipy_windows(ndim, None, footprint.shape, shifts, checks.mode(mode))
 
 
 def cached_sides(itemsize: int, rows: int = 16) -> Sides:

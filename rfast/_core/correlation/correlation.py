@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ... import _checks
 from ..._arrays import arrays, filtering
 from ..._arrays.arrays import Array
 from ..._arrays.outputs import Output
-from ..._compat import originals
+from ..._compat import checks, originals
 from ..box.boxes import Window, window_halos
 from . import taps
 from .kernels import direct
@@ -102,7 +101,7 @@ def apply(
     image: Array, kernels: Sequence[Kernel], to: Output, cval: Any, adds: bool = False
 ) -> Array:
     """Apply kernels one after another, or add up what each makes of the image."""
-    cval = _checks.real(cval, "cval", finite=False)
+    cval = checks.real(cval, "cval", finite=False)
     check_types(image, kernels, cval, to.native)
     if adds and to.array is not None and np.may_share_memory(image, to.array):
         originals.use("SciPy reads its own first term as the input of the next")

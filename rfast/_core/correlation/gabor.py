@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ... import _checks
-from ..separable.bell import Wave
+from ..._compat import checks
 from ..separable.blocks import Blocks, Rank, design_blocks
 from ..separable.filters import Taps
+from ..separable.hermite import Wave
 
 _WIDEST = 2**24
 _TAP_COST = 2  # of a pair, in multiply-adds
@@ -28,22 +28,22 @@ def design_gabor(
     frequency: Any, theta: Any, bandwidth: Any, sigma_x: Any, sigma_y: Any, n_stds: Any
 ) -> Gabor:
     """Check the arguments that shape a kernel."""
-    _checks.check_plain([frequency, theta], "frequency or theta")
-    frequency = _checks.real(frequency, "frequency")
-    theta = _checks.real(theta, "theta")
+    checks.check_plain([frequency, theta], "frequency or theta")
+    frequency = checks.real(frequency, "frequency")
+    theta = checks.real(theta, "theta")
     usual = 0.0
     if sigma_x is None or sigma_y is None:
-        octaves = 2.0 ** _checks.scale(bandwidth, "bandwidth", positive=True)
+        octaves = 2.0 ** checks.scale(bandwidth, "bandwidth", positive=True)
         if not frequency:
-            raise _checks.Refusal("at a frequency of 0, give both sigma_x and sigma_y")
+            raise checks.Refusal("at a frequency of 0, give both sigma_x and sigma_y")
         usual = 1 / np.pi * math.sqrt(math.log(2) / 2) * (octaves + 1) / (octaves - 1) / frequency
     along, across = (
-        usual if sigma is None else _checks.scale(sigma, name, positive=True)
+        usual if sigma is None else checks.scale(sigma, name, positive=True)
         for sigma, name in ((sigma_x, "sigma_x"), (sigma_y, "sigma_y"))
     )
     sin = math.sin(theta)
     cos = math.cos(theta)
-    n = _checks.scale(n_stds, "n_stds")
+    n = checks.scale(n_stds, "n_stds")
     high, wide = (
         math.ceil(max(abs(n * along * a), abs(n * across * b), 1))
         for a, b in ((sin, cos), (cos, sin))
@@ -51,7 +51,7 @@ def design_gabor(
     upright = (abs(across), abs(along)) if abs(cos) > abs(sin) else (abs(along), abs(across))
     is_product = abs(sin * cos * (along**-2 - across**-2)) * high * wide < 1e-13
     if (extent := max(high, wide) if is_product else high * wide) > _WIDEST:
-        raise _checks.Refusal(
+        raise checks.Refusal(
             f"the kernel's size of {extent} is past the limit of {_WIDEST}; narrow it"
         )
     rates = 2 * np.pi * frequency * sin, 2 * np.pi * frequency * cos

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import _checks
 from ..._arrays import arrays, gaps
 from ..._arrays.arrays import Array
-from ..._arrays.kernels.survey import nears_overflow, survey
+from ..._arrays.kernels.value_range import nears_overflow, survey
 from ..._arrays.missing import observed, with_mask
 from ..._arrays.noise import texture_of
+from ..._compat import checks
 from .steered import Probe, Stage, average, steer
 from .wiener import Wiener, in_noise_units, refine
 
@@ -145,11 +145,11 @@ def adaptive_smooth(
     """
     image = with_mask(image)
     sizes = np.array(
-        _checks.spacing(spacing, len(arrays.spatial_shape(image, channel_axis, (2, 3))))
+        checks.spacing(spacing, len(arrays.spatial_shape(image, channel_axis, (2, 3))))
     )
     sizes = (sizes / np.exp(np.log(sizes).mean())).clip(1 / 8, 8)
-    noise = None if noise_sigma is None else _checks.number(noise_sigma, "noise_sigma")
-    mode, cval = _checks.border(mode, cval)
+    noise = None if noise_sigma is None else checks.number(noise_sigma, "noise_sigma")
+    mode, cval = checks.border(mode, cval)
     arrays.check_out(out, image.shape)
     image = observed(image, preserve_range)
     if not image.size:

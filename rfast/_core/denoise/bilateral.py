@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ... import _checks
 from ..._arrays import arrays
 from ..._arrays.arrays import Array
+from ..._compat import checks
 from .kernels.bilateral import Border, Tables, average_alike
 
 _MODES = {"constant", "edge", "reflect", "symmetric", "wrap"}
@@ -28,16 +28,16 @@ class Bilateral(NamedTuple):
         cls, win_size: Any, sigma_color: Any, sigma_spatial: Any, bins: Any, mode: Any, cval: Any
     ) -> "Bilateral":
         """Check the arguments of `denoise_bilateral`."""
-        sigma = _checks.scale(sigma_spatial, "sigma_spatial", positive=True)
+        sigma = checks.scale(sigma_spatial, "sigma_spatial", positive=True)
         side = max(5, 2 * math.ceil(3 * sigma) + 1) if win_size is None else win_size
-        _checks.real(sigma_color or 0, "sigma_color")
+        checks.real(sigma_color or 0, "sigma_color")
         return cls(
-            _checks.integer(side, "win_size", least=1, most=4095),
+            checks.integer(side, "win_size", least=1, most=4095),
             sigma_color,
             sigma_spatial,
-            _checks.integer(bins, "bins", least=1, most=2**24),
-            _checks.one_of(mode, "mode", sorted(_MODES)),
-            _checks.real(cval, "cval") if mode == "constant" else 0.0,
+            checks.integer(bins, "bins", least=1, most=2**24),
+            checks.one_of(mode, "mode", sorted(_MODES)),
+            checks.real(cval, "cval") if mode == "constant" else 0.0,
         )
 
     @property

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
 
-from ... import _checks
+from ..._compat import checks
 from ..separable.filters import Array
 
 _NAMED = {"grd7": (7, 4), "ramp7": (7, 2), "grd5": (5, 4), "ramp5": (5, 2)}  # length, degree
@@ -50,10 +50,10 @@ def derivative_estimator(length: int, degree: int, *, derivative: int = 1) -> Ar
     >>> (252 * derivative_estimator(7, 3)).round()
     array([ 22., -67., -58.,   0.,  58.,  67., -22.])
     """
-    if _checks.integer(length, "length", least=3, most=_LONGEST) % 2 == 0:
-        raise _checks.Refusal(f"length must be odd; got {length}")
-    derivative = _checks.integer(derivative, "derivative", least=1, most=2)
-    degree = _checks.integer(degree, "degree", least=derivative, most=length - 1)
+    if checks.integer(length, "length", least=3, most=_LONGEST) % 2 == 0:
+        raise checks.Refusal(f"length must be odd; got {length}")
+    derivative = checks.integer(derivative, "derivative", least=1, most=2)
+    degree = checks.integer(degree, "degree", least=derivative, most=length - 1)
     # Legendre polynomials keep long windows well conditioned.
     values = legendre.legvander(np.linspace(-1, 1, length), degree)
     slopes = legendre.legval(0, legendre.legder(np.eye(degree + 1), derivative, 1 / (length // 2)))
@@ -81,7 +81,7 @@ def _masks(weights: tuple[float, ...], rays: int, derivative: int) -> Array:
     y, x = ends.T / steps
     model = [y, x] if derivative == 1 else [y * y, x * x, 2 * x * y]  # (2.4, 2.10)
     if np.linalg.matrix_rank(model) < len(model):
-        raise _checks.Refusal(f"{rays} rays point in too few directions; use more rays")
+        raise checks.Refusal(f"{rays} rays point in too few directions; use more rays")
     return np.tensordot(np.linalg.pinv(np.transpose(model))[:2], along, 1)
 
 
@@ -125,15 +125,15 @@ def gradient_masks(
     >>> float(10 * np.log10((along_rows**2).sum()).round(2))
     -21.9
     """
-    derivative = _checks.integer(derivative, "derivative", least=1, most=2)
-    rays = _checks.integer(rays, "rays", least=3, most=1024)
+    derivative = checks.integer(derivative, "derivative", least=1, most=2)
+    rays = checks.integer(rays, "rays", least=3, most=1024)
     if isinstance(estimator, str):
-        length, degree = _NAMED[_checks.one_of(estimator, "estimator", _NAMED)]
+        length, degree = _NAMED[checks.one_of(estimator, "estimator", _NAMED)]
         weights = derivative_estimator(length, degree, derivative=derivative)
     else:
-        weights = _checks.field(estimator, "estimator", signed=True)
+        weights = checks.field(estimator, "estimator", signed=True)
         if weights.ndim != 1 or len(weights) % 2 == 0 or not 3 <= len(weights) <= LONGEST:
-            raise _checks.Refusal(
+            raise checks.Refusal(
                 f"estimator must be 1-D with an odd length from 3 to {LONGEST}; got {weights.shape}"
             )
     along_rows, along_columns = _masks(tuple(weights.tolist()), rays, derivative).copy()

@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import _checks
 from ..._arrays import arrays, borders, layouts
 from ..._arrays.arrays import Array
-from ..._arrays.kernels.survey import survey
+from ..._arrays.kernels.value_range import survey
 from ..._arrays.missing import observed, with_mask
 from ..._arrays.noise import texture_of
+from ..._compat import checks
 from ..._jit.runtime.memory import flat, flat_input
 from .kernels import crossings
 from .smoothing import RINGING, Smoother, outlier_limit
@@ -150,8 +150,8 @@ def zero_crossings(
     image = with_mask(image)
     ndim = len(arrays.spatial_shape(image, channel_axis, range(1, 33)))
     smooth = Smoother.of(smoother, sigma, spacing, ndim, mode, cval)
-    _checks.one_of(operator, "operator", ("laplacian", "directional"))
-    threshold = None if threshold is None else _checks.number(threshold, "threshold")
+    checks.one_of(operator, "operator", ("laplacian", "directional"))
+    threshold = None if threshold is None else checks.number(threshold, "threshold")
     arrays.check_out(out, image.shape, kinds="b")
     image = observed(image, preserve_range)
     result = arrays.by_channel(
@@ -211,9 +211,9 @@ def fingerprint(
     """
     signal = with_mask(signal, "signal")
     ndim = len(arrays.spatial_shape(signal, None, range(1, 33)))
-    scales = _checks.field(sigmas, "sigmas")
+    scales = checks.field(sigmas, "sigmas")
     if scales.ndim != 1:
-        raise _checks.Refusal(f"sigmas must be a sequence of numbers; got shape {scales.shape}")
+        raise checks.Refusal(f"sigmas must be a sequence of numbers; got shape {scales.shape}")
     smoothers = [Smoother.of(smoother, sigma, spacing, ndim, mode, cval) for sigma in scales]
     arrays.check_out(out, (len(scales), *signal.shape), kinds="b")
     signal = observed(signal, preserve_range)

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from ... import _checks
 from ..._arrays import arrays
 from ..._arrays.arrays import Array
 from ..._arrays.missing import observed, with_mask
+from ..._compat import checks
 from .gradient import Gradient
 from .smoothing import Smoother
 
@@ -42,10 +42,10 @@ def _of_gradients(
 def _thresholds(low: Any, high: Any) -> tuple[float | None, float | None]:
     if low is None and high is None:
         return None, None
-    low = _checks.number(high, "high") / 2 if low is None else _checks.number(low, "low")
-    high = 2 * low if high is None else _checks.number(high, "high")
+    low = checks.number(high, "high") / 2 if low is None else checks.number(low, "low")
+    high = 2 * low if high is None else checks.number(high, "high")
     if low > high:
-        raise _checks.Refusal(f"low must not exceed high; got {low} and {high}")
+        raise checks.Refusal(f"low must not exceed high; got {low} and {high}")
     return low, high
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._arrays import arrays
 from ..._arrays.arrays import Array
-from ..._arrays.kernels.survey import survey
+from ..._arrays.kernels.value_range import survey
 from ..._arrays.noise import texture_of, tilt_of
 from ..._jit.runtime.memory import flat, flat_input
 from ..shared.kernels.stencil import as_volume

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import _checks
 from ..._arrays import arrays
 from ..._arrays.arrays import Array
 from ..._arrays.missing import observed, with_mask
+from ..._compat import checks
 from ..._jit.runtime.memory import MODE_CODES, flat_input, lanes
 from .azaria import gradient_masks
 from .kernels.mask_pairs import correlate_pair
@@ -90,8 +90,8 @@ def mask_gradient(
     image = with_mask(image)
     shape = arrays.spatial_shape(image, channel_axis, (2,))
     masks = np.stack(gradient_masks(estimator, rays=rays, derivative=derivative))
-    masks /= np.reshape(_checks.spacing(spacing, 2), (2, 1, 1)) ** derivative
-    mode, cval = _checks.border(mode, cval)
+    masks /= np.reshape(checks.spacing(spacing, 2), (2, 1, 1)) ** derivative
+    mode, cval = checks.border(mode, cval)
     arrays.check_out(out, (2, *image.shape))
     planes = arrays.channels_first(observed(image, preserve_range), channel_axis)
     result = np.empty((len(planes), 2, *shape), planes.dtype)

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import _checks
 from ..._arrays import gaps
 from ..._arrays.arrays import Array
-from ..._arrays.kernels.survey import Survey, survey
+from ..._arrays.kernels.value_range import Survey, survey
 from ..._arrays.noise import Texture
+from ..._compat import checks
 from ..._jit.runtime.memory import flat, flat_input
 from ..gaussian.arguments import exact_gaussians
 from ..gaussian.blur import blur
@@ -64,16 +64,16 @@ class Smoother(NamedTuple):
         cval: float,
     ) -> "Smoother":
         """Check the arguments."""
-        sigmas = _checks.scales(sigma, "sigma", ndim)
-        sizes = _checks.spacing(spacing, ndim)
-        mode, cval = _checks.border(mode, cval)
+        sigmas = checks.scales(sigma, "sigma", ndim)
+        sizes = checks.spacing(spacing, ndim)
+        mode, cval = checks.border(mode, cval)
         pixels = tuple(min(s / size, 1e12) for s, size in zip(sigmas, sizes, strict=True))
         return cls(
-            _checks.one_of(name, "smoother", RINGING),
+            checks.one_of(name, "smoother", RINGING),
             pixels,
             sizes,
             mode,
-            _checks.real(cval, "cval"),
+            checks.real(cval, "cval"),
         )
 
     def __call__(self, image: Array, texture: Texture, extent: Survey) -> Array:

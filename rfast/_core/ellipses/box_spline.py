@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import _checks
 from ..._arrays import arrays, borders, gaps
 from ..._arrays.arrays import Array
-from ..._arrays.kernels.survey import Survey, survey
+from ..._arrays.kernels.value_range import Survey, survey
 from ..._arrays.missing import observed, with_mask
+from ..._compat import checks
 from ..._host.progress import Progress
 from ..._jit.runtime.memory import MODE_CODES, flat, flat_input
 from .kernels import box_mesh
@@ -27,7 +27,7 @@ class Octagons:
 
     def __init__(self, scales: Array, shape: tuple[int, ...], mode: str) -> None:
         if max(shape) > _LONGEST_SIDE:
-            raise _checks.Refusal(
+            raise checks.Refusal(
                 f"a side of {max(shape)} pixels is past the limit of {_LONGEST_SIDE}"
             )
         self.scales = flat_input(scales)
@@ -41,7 +41,7 @@ class Octagons:
         self.levels = levels if scales.size > 4 else np.full(shape, levels[0, 0])
         self.extents = extents if scales.size > 4 else np.full(shape, extents[0, 0])
         if TOO_THIN in self.present:
-            raise _checks.Refusal(
+            raise checks.Refusal(
                 f"a kernel that reaches past {REACHES[-1]} pixels is past the limit unless its "
                 f"sigma ratio is under {box_mesh.FAR_ASPECT:g}; make it shorter or wider"
             )
@@ -243,18 +243,18 @@ def box_spline_filter(
     """
     image = with_mask(image)
     shape = arrays.spatial_shape(image, channel_axis, (1, 2))
-    _checks.check_plain(scales, "scales")
+    checks.check_plain(scales, "scales")
     if len(shape) == 1:
-        scales = _checks.field(scales, "scales", shape)
+        scales = checks.field(scales, "scales", shape)
     elif np.shape(scales) == (4,):
-        scales = _checks.field(scales, "scales")
+        scales = checks.field(scales, "scales")
     elif np.shape(scales)[2:] == (4,):
-        scales = _checks.field(scales, "scales", (*shape, 4))
+        scales = checks.field(scales, "scales", (*shape, 4))
     else:
         wanted = f"(4,) or {(*shape, 4)}"
-        raise _checks.Refusal(f"scales must have shape {wanted}; got {np.shape(scales)}")
-    iterations = _checks.count(iterations, "iterations")
-    mode, cval = _checks.border(mode, cval)
+        raise checks.Refusal(f"scales must have shape {wanted}; got {np.shape(scales)}")
+    iterations = checks.count(iterations, "iterations")
+    mode, cval = checks.border(mode, cval)
     arrays.check_out(out, image.shape)
     if iterations > 1 or scales.max(initial=0) > _LONGEST:
         scales = np.minimum(scales / math.sqrt(iterations), _LONGEST)

@@ -6,10 +6,10 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import _checks
 from ..._arrays import arrays
 from ..._arrays.arrays import Array
 from ..._arrays.missing import observed, with_mask
+from ..._compat import checks
 from ..gaussian.arguments import exact_gaussians
 from ..gaussian.blur import blur
 from ..variable.variable_gaussian import variable_gaussian
@@ -117,9 +117,9 @@ def elliptical_filter(
     image = with_mask(image)
     shape = arrays.spatial_shape(image, channel_axis, (2,))
     along, across, angle = ellipse = check_ellipse(sigma, sigma_across, theta, shape)
-    iterations = _checks.count(iterations, "iterations")
-    _checks.one_of(on_limit, "on_limit", ON_LIMIT)
-    if _checks.one_of(method, "method", METHODS) == "gaussian":
+    iterations = checks.count(iterations, "iterations")
+    checks.one_of(on_limit, "on_limit", ON_LIMIT)
+    if checks.one_of(method, "method", METHODS) == "gaussian":
         return variable_gaussian(
             image,
             along,
@@ -131,7 +131,7 @@ def elliptical_filter(
             preserve_range=preserve_range,
             out=out,
         )
-    mode, cval = _checks.border(mode, cval)
+    mode, cval = checks.border(mode, cval)
     arrays.check_out(out, image.shape)
     if not any(p.ndim for p in ellipse):
         smooth = _fixed(float(along), float(across), float(angle), shape, mode, cval)

@@ -12,7 +12,7 @@ An ellipse has three descriptors: its shape (size, elongation, theta), its axes
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import _checks
+from ..._compat import checks
 from ..separable.filters import Array
 
 Triple = tuple[Array, Array, Array]
@@ -228,9 +228,9 @@ def box_spline_kernel(scales: ArrayLike, x: ArrayLike, y: ArrayLike) -> Array:
     >>> float(design.box_spline_kernel([2, 2], 0.1, 0.2).round(6))
     0.25
     """
-    a = _checks.field(scales, "scales")
+    a = checks.field(scales, "scales")
     if a.ndim != 1 or not 2 <= np.count_nonzero(a) <= 12:
-        raise _checks.Refusal(f"scales must list 2 to 12 lengths above 0; got {scales!r}")
+        raise checks.Refusal(f"scales must list 2 to 12 lengths above 0; got {scales!r}")
     u = _directions(len(a))[a > 0]
     a = a[a > 0]
     normals = u @ [[0, 1], [-1, 0]]
@@ -272,7 +272,7 @@ def selling_decomposition(covariance: ArrayLike) -> list[tuple[float, tuple[int,
     """
     c = np.asarray(covariance, float)
     if c.shape != (2, 2) or not np.linalg.eigvalsh(c)[0] > 0:
-        raise _checks.Refusal("covariance must be a positive definite 2x2 matrix")
+        raise checks.Refusal("covariance must be a positive definite 2x2 matrix")
     p = np.array([1, 0])
     q = np.array([0, 1])
     while True:  # Lagrange's reduction

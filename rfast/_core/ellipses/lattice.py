@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from ... import _checks
 from ..._arrays import borders, gaps
 from ..._arrays.arrays import Array
-from ..._arrays.kernels.survey import survey
+from ..._arrays.kernels.value_range import survey
+from ..._compat import checks
 from ..gaussian.blur import blur
 from ..gaussian.choice import Gaussian
 from ..gaussian.weights import sigma_with_variance
@@ -71,7 +71,7 @@ class FixedEllipse:
             self.cell = max(int(min(4 * margins.max() / _WIDEST_MARGIN, sigmas.min() / 8)), 1)
         extent = np.add(shape, 2 * margins if self.cell == 1 else 4 * margins.max()) / self.cell
         if extent.prod() > _MOST_CELLS + 4 * math.prod(shape):
-            raise _checks.Refusal(
+            raise checks.Refusal(
                 f"an oblique ellipse with sigmas {sigma:g} and {sigma_across:g} is past the limit "
                 f"of {_MOST_CELLS} cells of margin; lower the larger sigma or raise the smaller"
             )

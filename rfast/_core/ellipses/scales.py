@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from ... import _checks
 from ..._arrays import arrays
 from ..._arrays.arrays import Array
+from ..._compat import checks
 from ..._jit.runtime.memory import flat_input
 from .kernels.box_scales import design_scales
 
@@ -17,9 +17,9 @@ def check_ellipse(
     sigma: ArrayLike, sigma_across: ArrayLike | None, theta: ArrayLike, shape: tuple[int, ...]
 ) -> Ellipse:
     """Return the three parameters as float arrays."""
-    along = _checks.field(sigma, "sigma", shape)
-    across = along if sigma_across is None else _checks.field(sigma_across, "sigma_across", shape)
-    return along, across, _checks.field(theta, "theta", shape, signed=True)
+    along = checks.field(sigma, "sigma", shape)
+    across = along if sigma_across is None else checks.field(sigma_across, "sigma_across", shape)
+    return along, across, checks.field(theta, "theta", shape, signed=True)
 
 
 def designed(ellipse: Ellipse, shape: tuple[int, ...], dtype: DTypeLike) -> tuple[Array, Array]:
@@ -41,9 +41,9 @@ def report_widened(count: int, total: int, on_limit: str) -> None:
     )
     remedy = "elliptical_filter's method='gaussian' has no such bound"
     if count and on_limit == "raise":
-        raise _checks.Refusal(f"{problem}; {remedy}, and on_limit='ignore' widens their short axis")
+        raise checks.Refusal(f"{problem}; {remedy}, and on_limit='ignore' widens their short axis")
     if count and on_limit == "warn":
-        _checks.warn(
+        checks.warn(
             f"{problem}, so their short axis was widened; {remedy}, "
             "and on_limit='ignore' silences this"
         )
@@ -98,15 +98,15 @@ def box_spline_scales(
     >>> rfast.box_spline_scales(4, 2).round(2)
     array([12.  ,  6.93,  0.15,  6.93])
     """
-    _checks.one_of(on_limit, "on_limit", ON_LIMIT)
+    checks.one_of(on_limit, "on_limit", ON_LIMIT)
     for value, name in ((sigma, "sigma"), (sigma_across, "sigma_across"), (theta, "theta")):
-        _checks.check_plain(value, name)
+        checks.check_plain(value, name)
     given = [np.asarray(p) for p in (sigma, sigma if sigma_across is None else sigma_across, theta)]
     try:
         shape = np.broadcast_shapes(*(p.shape for p in given))
     except ValueError:
         shapes = ", ".join(str(p.shape) for p in given)
-        raise _checks.Refusal(
+        raise checks.Refusal(
             f"sigma, sigma_across and theta must broadcast; got {shapes}"
         ) from None
     along, across, angle = (np.broadcast_to(p, shape) if p.ndim else p for p in given)

@@ -6,20 +6,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import _checks
 from ..._arrays import arrays
-from ..._compat import originals
+from ..._compat import checks, originals
 from .choice import Gaussian, Purpose, check_method, type_of
 
 _HIGHEST_ORDER = 100
 
 
 def _length(sigma: Any, name: str) -> int | None:
-    _checks.check_plain(sigma, name)
+    checks.check_plain(sigma, name)
     return len(sigma) if np.ndim(sigma) == 1 else None
 
 
-@_checks.remembered
+@checks.remembered
 def twin_gaussians(
     ndim: int,
     sigma: Any,
@@ -36,27 +35,27 @@ def twin_gaussians(
     axes = arrays.spatial_axes(ndim, channel_axis)
     if type(sigma) not in (int, float) and _length(sigma, name) == ndim:
         axes = tuple(range(ndim))  # a full sequence may smooth across channels too
-    sigmas = _checks.each(sigma, name, len(axes))
-    modes = _checks.each(mode, "mode", ndim)
+    sigmas = checks.each(sigma, name, len(axes))
+    modes = checks.each(mode, "mode", ndim)
     method = check_method(method)
-    truncate = _checks.number(truncate, "truncate")
+    truncate = checks.number(truncate, "truncate")
     return tuple(
         Gaussian(
             axis,
-            _checks.scale(given, name) / size,
-            mode=_checks.mode(modes[axis]),
+            checks.scale(given, name) / size,
+            mode=checks.mode(modes[axis]),
             method=method,
             truncate=truncate,
             purpose=purpose,
             sigma_type=type_of(given) if size == 1 else float,
         )
-        for axis, given, size in zip(axes, sigmas, _checks.spacing(spacing, len(axes)), strict=True)
+        for axis, given, size in zip(axes, sigmas, checks.spacing(spacing, len(axes)), strict=True)
     )
 
 
 def correct_coarse_axes(gaussians: tuple[Gaussian, ...], spacing: Any) -> tuple[Gaussian, ...]:
     """Use exact moments across thick slices, where SciPy's derivatives fade to nothing."""
-    sizes = _checks.spacing(spacing, len(gaussians))
+    sizes = checks.spacing(spacing, len(gaussians))
     return tuple(
         g._replace(corrected=size > min(sizes) and g.sigma < 1)
         for g, size in zip(gaussians, sizes, strict=True)
@@ -68,11 +67,11 @@ def _order(order: Any) -> int:
     return (
         0
         if isinstance(order, float | np.floating) and order == 0
-        else _checks.integer(order, "order", most=_HIGHEST_ORDER)
+        else checks.integer(order, "order", most=_HIGHEST_ORDER)
     )
 
 
-@_checks.remembered
+@checks.remembered
 def scipy_gaussians(
     ndim: int,
     axes: Any,
@@ -83,20 +82,20 @@ def scipy_gaussians(
     radius: Any = None,
     method: Any = "auto",
 ) -> tuple[Gaussian, ...]:
-    axes = _checks.axes_of(axes, ndim)
+    axes = checks.axes_of(axes, ndim)
     count = len(axes)
     method = check_method(method)
-    sigmas = _checks.each(sigma, "sigma", count)
-    radii = _checks.each(radius, "radius", count)
-    orders = [_order(n) for n in _checks.each(order, "order", count)]
-    modes = [_checks.mode(m) for m in _checks.each(mode, "mode", count)]
+    sigmas = checks.each(sigma, "sigma", count)
+    radii = checks.each(radius, "radius", count)
+    orders = [_order(n) for n in checks.each(order, "order", count)]
+    modes = [checks.mode(m) for m in checks.each(mode, "mode", count)]
     if any(r is not None and not (isinstance(r, int | np.integer) and r >= 0) for r in radii):
-        raise _checks.Refusal(f"radius counts whole samples, from 0 up; got {radius!r}")
-    truncate = _checks.number(truncate, "truncate")
+        raise checks.Refusal(f"radius counts whole samples, from 0 up; got {radius!r}")
+    truncate = checks.number(truncate, "truncate")
     return tuple(
         Gaussian(
             a,
-            _checks.scale(s, "sigma"),
+            checks.scale(s, "sigma"),
             n,
             m,
             method,
@@ -113,11 +112,11 @@ def derivative_terms(
 ) -> list[tuple[Gaussian, ...]]:
     """Return the Gaussians of each axis's derivative. As in SciPy, a term has one mode."""
     if unknown := options.keys() - {"truncate", "radius", "method"}:
-        raise _checks.WrongType(f"unexpected keyword argument {unknown.pop()!r}")
-    axes = _checks.axes_of(axes, ndim)
+        raise checks.WrongType(f"unexpected keyword argument {unknown.pop()!r}")
+    axes = checks.axes_of(axes, ndim)
     # SciPy's Laplacian smooths only along `axes`, and its gradient along all.
     smoothed = axes if order == 2 else tuple(range(ndim))
-    sigmas = dict(zip(smoothed, _checks.each(sigma, "sigma", len(smoothed)), strict=True))
+    sigmas = dict(zip(smoothed, checks.each(sigma, "sigma", len(smoothed)), strict=True))
     every = tuple(range(ndim))
     if smoothed != every and len(smoothed) == ndim:
         originals.use_if_patched("SciPy pairs the sigmas with the axes in ascending order")
@@ -130,7 +129,7 @@ def derivative_terms(
             m,
             **options,
         )
-        for axis, m in zip(axes, _checks.each(mode, "mode", len(axes)), strict=True)
+        for axis, m in zip(axes, checks.each(mode, "mode", len(axes)), strict=True)
     ]
 
 
@@ -143,10 +142,10 @@ def exact_gaussians(
     method: str = "auto",
 ) -> tuple[Gaussian, ...]:
     """Check the arguments, and return a Gaussian in physical units for each axis."""
-    sigmas = _checks.scales(sigma, "sigma", len(axes))
-    sizes = _checks.spacing(spacing, len(axes))
-    orders = [_checks.integer(n, "order", most=2) for n in _checks.each(order, "order", len(axes))]
-    mode = _checks.mode(mode)
+    sigmas = checks.scales(sigma, "sigma", len(axes))
+    sizes = checks.spacing(spacing, len(axes))
+    orders = [checks.integer(n, "order", most=2) for n in checks.each(order, "order", len(axes))]
+    mode = checks.mode(mode)
     method = check_method(method)
     return tuple(
         Gaussian(axis, s / size, n, mode, method, corrected=True, factor=size**-n)

@@ -12,7 +12,7 @@ from ..._arrays import arrays, caches, filtering, gaps, layouts
 from ..._arrays.arrays import Array
 from ..._arrays.bands import Halo
 from ..._arrays.kernels import arithmetic
-from ..._arrays.kernels.survey import survey
+from ..._arrays.kernels.value_range import survey
 from ..._arrays.outputs import Output
 from ..._compat import originals
 from ..separable import separable

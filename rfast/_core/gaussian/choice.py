@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ... import _checks
 from ..._arrays import caches
 from ..._arrays.arrays import FLOAT64, Array
-from ..._compat import originals
-from ..separable import bell
+from ..._compat import checks, originals
+from ..separable import hermite
 from ..separable.blocks import Rank, design_blocks
 from ..separable.filters import LARGEST_SIGMA, Exponentials, Taps
 from ..separable.separable import Step
@@ -113,7 +112,7 @@ class Gaussian(NamedTuple):
 
 def check_method(method: Any) -> str:
     """Return a valid `method`."""
-    return _checks.one_of(method, "method", METHODS)
+    return checks.one_of(method, "method", METHODS)
 
 
 def type_of(sigma: Any) -> Any:
@@ -138,7 +137,7 @@ def _half(g: Gaussian) -> Array:
 
 def _taps(g: Gaussian, as_scipy: bool) -> Taps:
     if g.last_tap > MAX_RADIUS:
-        raise _checks.Refusal(
+        raise checks.Refusal(
             f"a FIR radius of {g.window} is past the limit of {MAX_RADIUS}; "
             "lower sigma, truncate or radius, or use method='auto' or 'recursive'"
         )
@@ -147,10 +146,10 @@ def _taps(g: Gaussian, as_scipy: bool) -> Taps:
     return Taps(half, (-1) ** g.order, None if as_scipy else gain)
 
 
-def _bell(g: Gaussian) -> bell.Bell:
+def _bell(g: Gaussian) -> hermite.Bell:
     sigma = g.sigma_type(min(g.sigma, LARGEST_SIGMA))
     sigma = math.sqrt(-0.5 / float(-0.5 / (sigma * sigma)))
-    design = bell.corrected_bell if g.corrected else bell.sampled_bell
+    design = hermite.corrected_bell if g.corrected else hermite.sampled_bell
     return design(sigma, g.order, g.last_tap, g.factor)
 
 
@@ -161,7 +160,7 @@ def choose(g: Gaussian, size: int, dtype: np.dtype[Any], patched: bool = False) 
     The values never count. A `patched` call asks one degree more than a twin does.
     """
     if g.order > 2 and g.method not in _FINITE:
-        raise _checks.Refusal(f"order must be at most 2 for method={g.method!r}; use method='fir'")
+        raise checks.Refusal(f"order must be at most 2 for method={g.method!r}; use method='fir'")
     if patched and g.purpose > Purpose.VALUES and originals.scipy_fuses():
         originals.use("this build of SciPy rounds otherwise, and the last bit may decide")
     ties = patched or g.purpose == Purpose.TIES

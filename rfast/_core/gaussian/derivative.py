@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import _checks
 from ..._arrays import arrays
 from ..._arrays.arrays import Array
 from ..._arrays.missing import observed, with_mask
+from ..._compat import checks
 from .arguments import exact_gaussians
 from .blur import blur
 
@@ -79,7 +79,7 @@ def gaussian_derivative(
     image = with_mask(image)
     axes = arrays.spatial_axes(image.ndim, channel_axis)
     gaussians = exact_gaussians(axes, sigma, order, spacing, mode, method)
-    cval = _checks.real(cval, "cval", finite=False)
+    cval = checks.real(cval, "cval", finite=False)
     arrays.check_out(out, image.shape)
     if isinstance(image, np.ma.MaskedArray):
         image = observed(image, preserve_range)

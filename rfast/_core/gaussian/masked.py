@@ -6,10 +6,10 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import _checks
 from ..._arrays import arrays
 from ..._arrays.arrays import Array
 from ..._arrays.missing import check_weights, observed, with_mask
+from ..._compat import checks
 from .arguments import exact_gaussians
 from .blur import blur
 from .choice import Gaussian
@@ -136,7 +136,7 @@ def masked_gaussian(
     shape = image.shape
     axes = arrays.spatial_axes(len(shape), channel_axis)
     gaussians = exact_gaussians(axes, sigma, 0, spacing, mode, method)
-    cval = _checks.real(cval, "cval", finite=False)
+    cval = checks.real(cval, "cval", finite=False)
     arrays.check_out(out, shape)
     if weights is not None:
         weights = check_weights(weights, image, axes)

@@ -6,14 +6,14 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import _checks
 from ..._arrays import arrays, gaps
 from ..._arrays.arrays import Array
 from ..._arrays.missing import observed, with_mask
+from ..._compat import checks
 from ..._jit.runtime.memory import flat_input
 from .arguments import exact_gaussians
 from .blur import differentiated, sum_terms
-from .kernels.ladder import RUNGS, add_rung
+from .kernels.lagrange import RUNGS, add_rung
 
 _RUNGS_PER_OCTAVE = 4
 _LOWEST = 0.2  # below this sigma, the Laplacian is the second difference
@@ -117,10 +117,10 @@ def mexican_hat(
     """
     image = with_mask(image)
     shape = arrays.spatial_shape(image, channel_axis, range(1, 33))
-    scale = _checks.field(sigma, "sigma", shape)
-    sizes = _checks.spacing(spacing, len(shape))
+    scale = checks.field(sigma, "sigma", shape)
+    sizes = checks.spacing(spacing, len(shape))
     scale = np.minimum(scale, 1e12 * max(sizes))
-    mode, cval = _checks.border(mode, cval)
+    mode, cval = checks.border(mode, cval)
     arrays.check_out(out, image.shape)
 
     def hat(plane: Array) -> Array:

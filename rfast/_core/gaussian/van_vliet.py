@@ -8,7 +8,7 @@ Poles lie outside the unit circle, as there.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import _checks
+from ..._compat import checks
 from ..separable.filters import Array, Exponentials, partial_fractions
 
 SMALLEST_SIGMA = 0.5  # scaling the poles further turns their phase past pi
@@ -42,14 +42,14 @@ def _rates(order: int, derivative: int, norm: str, sigma: float | None) -> Array
     """Return the logarithms of the poles, scaled by (19) until (20) gives the variance."""
     from scipy.optimize import brentq
 
-    _checks.one_of(order, "order", (3, 4, 5))
-    _checks.one_of(derivative, "derivative", (0, 1, 2))
-    _checks.one_of(norm, "norm", ("max",) if derivative else ("max", "l2"))
+    checks.one_of(order, "order", (3, 4, 5))
+    checks.one_of(derivative, "derivative", (0, 1, 2))
+    checks.one_of(norm, "norm", ("max",) if derivative else ("max", "l2"))
     listed = np.array(_POLES[derivative, norm][order], complex)
     rates = np.log([p for d in listed for p in ((d, d.conjugate()) if d.imag else (d,))])
     if sigma is None:
         return rates
-    sigma = _checks.number(sigma, "sigma", least=SMALLEST_SIGMA)
+    sigma = checks.number(sigma, "sigma", least=SMALLEST_SIGMA)
 
     def excess(q: float) -> float:
         return float((0.5 / np.sinh(rates / (2 * q)) ** 2).sum().real / sigma**2 - 1)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._arrays import arrays
 from ..._arrays.arrays import Array
-from ..._arrays.kernels.survey import survey
+from ..._arrays.kernels.value_range import survey
 from ..._jit.runtime.memory import MODE_CODES, flat, flat_input
 from .kernels import colors
 from .kernels.points import Mapping

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..._arrays import arrays, layouts
 from ..._arrays.arrays import FLOAT32, FLOAT64, Array
-from ..._arrays.kernels.survey import survey
+from ..._arrays.kernels.value_range import survey
 from ..._compat import originals
 
 # scikit-image takes NumPy's names for the modes.

@@ -7,13 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ... import _checks
 from ..._arrays import arrays, layouts
 from ..._arrays.arrays import FLOAT32, FLOAT64, Array
 from ..._arrays.borders import extend
-from ..._arrays.kernels.survey import nears_overflow
+from ..._arrays.kernels.value_range import nears_overflow
 from ..._arrays.outputs import Output
-from ..._compat import originals
+from ..._compat import checks, originals
 from ..._jit.runtime.memory import flat, flat_input
 from ..gaussian.blur import blur
 from ..gaussian.choice import Gaussian
@@ -36,8 +35,8 @@ _PART = 1 << 22  # bytes of scratch that a part may always take
 
 def check_order(order: Any, least: int = 0) -> int:
     """Return the degree of a spline."""
-    if not least <= (order := _checks.integer(order, "order", least=-(2**31))) <= 5:
-        raise _checks.Mismatch(f"order is the spline's degree, from {least} to 5; got {order}")
+    if not least <= (order := checks.integer(order, "order", least=-(2**31))) <= 5:
+        raise checks.Mismatch(f"order is the spline's degree, from {least} to 5; got {order}")
     return order
 
 

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import _checks
 from ..._arrays import arrays
 from ..._arrays.arrays import Array
 from ..._arrays.missing import observed, with_mask
 from ..._arrays.outputs import check_size
+from ..._compat import checks
 from ..._jit.runtime.memory import flat, flat_input
 from ..gaussian.arguments import twin_gaussians
 from ..gaussian.blur import blur
@@ -25,13 +25,13 @@ _NO_RECORDS = np.empty(0)
 
 
 def _checked_shape(given: Any, shape: tuple[int, ...]) -> tuple[int, ...]:
-    _checks.check_plain(given, "output_shape")
+    checks.check_plain(given, "output_shape")
     if not shape or np.shape(given) != (len(shape),):
-        raise _checks.Refusal(f"output_shape must have a size for each of {len(shape)} axes")
-    wanted = tuple(_checks.integer(size, "output_shape") for size in given)
+        raise checks.Refusal(f"output_shape must have a size for each of {len(shape)} axes")
+    wanted = tuple(checks.integer(size, "output_shape") for size in given)
     check_size(wanted)
     if math.prod(wanted) and not math.prod(shape):
-        raise _checks.Refusal(f"an empty image of shape {shape} cannot be resized to {wanted}")
+        raise checks.Refusal(f"an empty image of shape {shape} cannot be resized to {wanted}")
     return wanted
 
 
@@ -73,7 +73,7 @@ def _smoothed(labels: Array, shape: tuple[int, ...], sigmas: Array, by_position:
     """Blur each label's mask within its own box, and let the masks compete in turn."""
     whole = labels.astype(np.int64) if labels.dtype.char in "fdLQ" else labels
     if whole is not labels and not np.array_equal(whole.astype(labels.dtype), labels):
-        raise _checks.Refusal("with sigma, the labels must be whole numbers")
+        raise checks.Refusal("with sigma, the labels must be whole numbers")
     index = present(whole)
     index = index[np.argsort(index.astype(labels.dtype))]
     margins = np.minimum(4 * sigmas + 2.5, labels.shape).astype(np.int64)[:, None] * [-1, 1]
@@ -139,12 +139,12 @@ def resize_labels(
     """
     given = arrays.numeric(labels, "labels")
     shape = _checked_shape(output_shape, given.shape)
-    by_position = _checks.one_of(ties, "ties", ("smallest", "unbiased")) == "unbiased"
+    by_position = checks.one_of(ties, "ties", ("smallest", "unbiased")) == "unbiased"
     sigmas = np.divide(
-        _checks.scales(sigma, "sigma", given.ndim), _checks.spacing(spacing, given.ndim)
+        checks.scales(sigma, "sigma", given.ndim), checks.spacing(spacing, given.ndim)
     )
-    if arrays.has_nan(given) or _checks.mask_of(labels) is not None:
-        raise _checks.Refusal("labels has NaN or masked pixels; give them a label of their own")
+    if arrays.has_nan(given) or checks.mask_of(labels) is not None:
+        raise checks.Refusal("labels has NaN or masked pixels; give them a label of their own")
     if not math.prod(shape):
         return np.empty(shape, given.dtype)
     kind = {"?": np.uint8, "e": np.float32, "g": np.float64}.get(given.dtype.char, given.dtype)
@@ -191,11 +191,11 @@ def resize_argmax(
     >>> rfast.resize_argmax([[1.0, 0.0], [0.0, 4.0]], (4,))
     array([0, 1, 1, 1], dtype=uint8)
     """
-    axis = _checks.integer(channel_axis, "channel_axis", least=-64)
+    axis = checks.integer(channel_axis, "channel_axis", least=-64)
     planes = arrays.channels_first(with_mask(scores, "scores"), axis)
     shape = _checked_shape(output_shape, planes.shape[1:])
     if not len(planes):
-        raise _checks.Refusal("scores has no classes along its channel_axis")
+        raise checks.Refusal("scores has no classes along its channel_axis")
     result = np.empty(shape, np.min_scalar_type(len(planes) - 1))
     if result.size:
         source = flat_input(observed(planes, True)), len(planes), planes.shape[-1]

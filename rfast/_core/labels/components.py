@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ... import _checks
 from ..._arrays import arrays
 from ..._arrays.arrays import Array
+from ..._compat import checks
 from ..._host import threads
 from ..._jit.runtime.memory import flat, flat_input
 from .kernels import runs as kernels
@@ -28,7 +28,7 @@ def is_connectivity(structure: Array) -> bool:
 def check_count(count: int, dtype: np.dtype[Any]) -> None:
     """Refuse more labels than a type can tell apart."""
     if count > (np.iinfo(dtype).max if dtype.kind in "iu" else 2 ** (np.finfo(dtype).nmant + 1)):
-        raise _checks.Mismatch(f"{dtype} cannot hold {count} labels; give a wider output")
+        raise checks.Mismatch(f"{dtype} cannot hold {count} labels; give a wider output")
 
 
 @functools.lru_cache(maxsize=32)

@@ -8,12 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ... import _checks
 from ..._arrays import arrays, layouts
 from ..._arrays.arrays import FLOAT32, FLOAT64, Array
 from ..._arrays.borders import extend
 from ..._arrays.filtering import Filter
-from ..._compat import originals
+from ..._compat import checks, originals
 from ..._jit.runtime.memory import flat, flat_input, lanes
 from ..box.boxes import Window, filter_box, scipy_windows, window_halos
 from .chords import chords_of
@@ -148,22 +147,22 @@ def scipy_footprint(
     """Check the arguments of SciPy's `minimum_filter`, and return them as a `Sweep` takes them."""
     if footprint is None:
         if size is None:
-            raise _checks.Mismatch("give a size or a footprint")
+            raise checks.Mismatch("give a size or a footprint")
         return None, scipy_windows(ndim, axes, size, origin, mode)
     footprint = np.asarray(footprint, bool)
-    axes = _checks.axes_of(axes, ndim)
+    axes = checks.axes_of(axes, ndim)
     if not footprint.any():
-        raise _checks.Refusal("the footprint is empty; set at least one of its samples")
+        raise checks.Refusal("the footprint is empty; set at least one of its samples")
     if footprint.ndim != len(axes):
-        raise _checks.Mismatch(f"the footprint needs {len(axes)} axes; got shape {footprint.shape}")
+        raise checks.Mismatch(f"the footprint needs {len(axes)} axes; got shape {footprint.shape}")
     if footprint.all():
         return None, scipy_windows(ndim, axes, footprint.shape, origin, mode)
     # As in SciPy, the footprint's axes come in ascending order, however they are listed.
     footprint = np.expand_dims(footprint, tuple(set(range(ndim)) - set(axes)))
-    shifts = dict(zip(axes, _checks.each(origin, "origin", len(axes)), strict=True))
+    shifts = dict(zip(axes, checks.each(origin, "origin", len(axes)), strict=True))
     origins = (
         list(shifts.values()) if len(axes) == ndim else [shifts.get(a, 0) for a in range(ndim)]
     )
     if any(shift and side == 1 for shift, side in zip(origins, footprint.shape, strict=True)):
-        raise _checks.Refusal(f"an origin of {origin} lies outside the footprint")
-    return footprint, scipy_windows(ndim, None, footprint.shape, origins, _checks.mode(mode))
+        raise checks.Refusal(f"an origin of {origin} lies outside the footprint")
+    return footprint, scipy_windows(ndim, None, footprint.shape, origins, checks.mode(mode))

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ... import _checks
 from ..._arrays.arrays import Array
+from ..._compat import checks
 
 _MOST_REPEATS = 100_000
 Footprints = list[tuple[Array, int]]
@@ -16,9 +16,9 @@ def _with_centre(footprint: Any, ndim: int) -> Array:
     """Give each even side a centre, by an empty sample at its start."""
     samples = np.asarray(footprint, bool)
     if samples.ndim != ndim:
-        raise _checks.Mismatch(f"the footprint needs {ndim} axes; got shape {samples.shape}")
+        raise checks.Mismatch(f"the footprint needs {ndim} axes; got shape {samples.shape}")
     if not samples.any():
-        raise _checks.Refusal("the footprint is empty; set at least one of its samples")
+        raise checks.Refusal("the footprint is empty; set at least one of its samples")
     margins = [(1 - side % 2, 0) for side in samples.shape]
     return np.pad(samples, margins) if np.any(margins) else samples
 
@@ -39,9 +39,9 @@ def check_footprints(footprint: Any, ndim: int) -> Footprints:
             for pair in footprint
         )
     ):
-        raise _checks.Refusal("footprint must be an array, or a sequence of (array, count) pairs")
+        raise checks.Refusal("footprint must be an array, or a sequence of (array, count) pairs")
     pairs = [
-        (_with_centre(f, ndim), _checks.integer(n, "a footprint's count", most=_MOST_REPEATS))
+        (_with_centre(f, ndim), checks.integer(n, "a footprint's count", most=_MOST_REPEATS))
         for f, n in footprint
     ]
     return [(pairs[0][0], max(pairs[0][1], 1)), *pairs[1:]]  # the first always acts

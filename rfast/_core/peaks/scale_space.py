@@ -7,10 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ... import _checks
 from ..._arrays.arrays import Array
-from ..._arrays.kernels.survey import survey
-from ..._compat import originals
+from ..._arrays.kernels.value_range import survey
+from ..._compat import checks, originals
 from ..._jit.runtime.memory import flat_input
 from .kernels.scale_maxima import mark_peaks
 from .pruning import survivors
@@ -31,16 +30,16 @@ def check_rules(
 ) -> Rules:
     """Check the arguments that both finders share."""
     if not isinstance(border, tuple | int):
-        raise _checks.Refusal(
+        raise checks.Refusal(
             f"give exclude_border as a width in pixels, or a tuple of them; got {border!r}"
         )
-    widths = _checks.each(border, "exclude_border", ndim)
+    widths = checks.each(border, "exclude_border", ndim)
     return Rules(
-        None if threshold is None else _checks.limit(threshold, "threshold"),
-        None if relative is None else _checks.limit(relative, "threshold_rel"),
-        _checks.limit(overlap, "overlap"),
-        tuple(_checks.integer(width, "exclude_border") for width in widths),
-        _checks.spacing(spacing, ndim),
+        None if threshold is None else checks.limit(threshold, "threshold"),
+        None if relative is None else checks.limit(relative, "threshold_rel"),
+        checks.limit(overlap, "overlap"),
+        tuple(checks.integer(width, "exclude_border") for width in widths),
+        checks.spacing(spacing, ndim),
     )
 
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from numpy.typing import ArrayLike
 
-from ... import _checks
 from ..._arrays import arrays, filtering
 from ..._arrays.arrays import Array
 from ..._arrays.missing import observed, with_mask
 from ..._arrays.outputs import Output
+from ..._compat import checks
 from ..box import tiles
 from ..box.boxes import window_halos
 from . import ranks
@@ -72,13 +72,13 @@ def masked_median(
     image = with_mask(image)
     arrays.spatial_shape(image, channel_axis, range(1, 33))
     if (size is None) == (footprint is None):
-        raise _checks.Refusal("give either a size or a footprint")
-    _checks.check_plain(size, "size")
+        raise checks.Refusal("give either a size or a footprint")
+    checks.check_plain(size, "size")
     axes = arrays.spatial_axes(image.ndim, channel_axis)
-    (mode, cval) = _checks.border(mode, cval)
+    (mode, cval) = checks.border(mode, cval)
     samples, windows = tiles.scipy_window(image.ndim, size, footprint, mode, 0, axes)
-    if _checks.number(percentile, "percentile") > 100:
-        raise _checks.Refusal(f"percentile must be from 0 to 100; got {percentile}")
+    if checks.number(percentile, "percentile") > 100:
+        raise checks.Refusal(f"percentile must be from 0 to 100; got {percentile}")
     arrays.check_out(out, image.shape)
     values = observed(image, preserve_range)
     wanted = ranks.Share(float(percentile) / 100, 1)

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import _checks
 from ..._arrays import arrays, gaps
 from ..._arrays.arrays import Array
-from ..._arrays.kernels.survey import Survey, survey
+from ..._arrays.kernels.value_range import Survey, survey
 from ..._arrays.missing import check_weights, observed, weights_of, with_mask
 from ..._arrays.noise import texture_of
+from ..._compat import checks
 from .r_solvers import RFilter, unit_weight
 from .stabilizer import Curvature, Stabilizer
 
@@ -310,9 +310,9 @@ def choose_lambda(
     shape = image.shape
     h = Stabilizer.of(order, stabilizer)
     axes = arrays.spatial_axes(len(shape), channel_axis)
-    noise = None if noise_sigma is None else _checks.number(noise_sigma, "noise_sigma")
-    sizes = _checks.spacing(spacing, len(axes))
-    mode = _checks.mode(mode, ("natural",))
+    noise = None if noise_sigma is None else checks.number(noise_sigma, "noise_sigma")
+    sizes = checks.spacing(spacing, len(axes))
+    mode = checks.mode(mode, ("natural",))
     weights = None if weights is None else check_weights(weights, image, axes)
     return best_lambda(
         observed(image, preserve_range), weights, channel_axis, sizes, h, mode, noise

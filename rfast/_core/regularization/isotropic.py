@@ -6,13 +6,13 @@ from functools import partial, reduce
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import _checks
 from ..._arrays import arrays, borders, gaps
 from ..._arrays.arrays import Array
 from ..._arrays.bands import Halo, bands
-from ..._arrays.kernels.survey import survey
+from ..._arrays.kernels.value_range import survey
 from ..._arrays.missing import observed, with_mask
 from ..._arrays.noise import texture_of
+from ..._compat import checks
 from .spectra import frequencies, transform
 
 _MOST_CELLS = 2**27
@@ -23,7 +23,7 @@ def _margins(shape: tuple[int, ...], scales: list[float], order: int) -> list[in
     margins = [math.ceil(16 * scale / math.sin(math.pi / (2 * order))) + 16 for scale in scales]
     cells = math.prod(n + 2 * margin for n, margin in zip(shape, margins, strict=True))
     if cells > _MOST_CELLS + 8 * math.prod(shape):
-        raise _checks.Refusal(
+        raise checks.Refusal(
             f"so wide a filter is past the limit of {_MOST_CELLS} cells of padding; "
             "make it narrower, or use mode 'reflect', 'mirror' or 'wrap'"
         )
@@ -139,11 +139,11 @@ def isotropic_smooth(
     """
     image = with_mask(image)
     shape = arrays.spatial_shape(image, channel_axis, range(1, 33))
-    lam = _checks.scale(lam, "lam")
-    order = _checks.integer(order, "order", least=1, most=16)
-    scales = [lam ** (0.5 / order) / size for size in _checks.spacing(spacing, len(shape))]
-    mode, cval = _checks.border(mode, cval)
-    _checks.real(cval, "cval")
+    lam = checks.scale(lam, "lam")
+    order = checks.integer(order, "order", least=1, most=16)
+    scales = [lam ** (0.5 / order) / size for size in checks.spacing(spacing, len(shape))]
+    mode, cval = checks.border(mode, cval)
+    checks.real(cval, "cval")
     arrays.check_out(out, image.shape)
     smooth = partial(smooth_isotropically, scales=scales, order=order, mode=mode, cval=cval)
     reaches = [

@@ -13,13 +13,13 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import _checks
+from ..._compat import checks
 from ..separable.filters import Array, all_pole_amplitudes, rate_of
 from .stabilizer import Stabilizer
 
 
 def _rates(lam: float, order: int, stabilizer: ArrayLike | None) -> Array:
-    return rate_of(Stabilizer.of(order, stabilizer).roots(_checks.scale(lam, "lam", positive=True)))
+    return rate_of(Stabilizer.of(order, stabilizer).roots(checks.scale(lam, "lam", positive=True)))
 
 
 def r_filter_poles(lam: float, *, order: int = 2, stabilizer: ArrayLike | None = None) -> Array:
@@ -143,7 +143,7 @@ def r_filter_impulse_response(
     >>> design.r_filter_impulse_response(2, [0, 1], order=1).round(3)
     array([0.333, 0.167])
     """
-    lam = _checks.scale(lam, "lam", positive=True)
+    lam = checks.scale(lam, "lam", positive=True)
     return Stabilizer.of(order, stabilizer).filter(lam).weights(offsets)
 
 
@@ -172,7 +172,7 @@ def r_filter_frequency_response(
     --------
     rfast.r_filter
     """
-    return 1 / (1 + _checks.scale(lam, "lam") * Stabilizer.of(order, stabilizer).power(omega))
+    return 1 / (1 + checks.scale(lam, "lam") * Stabilizer.of(order, stabilizer).power(omega))
 
 
 def first_order_closed_form(lam: float) -> tuple[float, float]:
@@ -193,7 +193,7 @@ def first_order_closed_form(lam: float) -> tuple[float, float]:
     --------
     rfast.design.second_order_closed_form
     """
-    root = math.sqrt(1 + 4 * _checks.scale(lam, "lam"))
+    root = math.sqrt(1 + 4 * checks.scale(lam, "lam"))
     return 4 * lam / (1 + root) ** 2, 1 / root
 
 
@@ -223,7 +223,7 @@ def second_order_closed_form(lam: float) -> tuple[float, float, float, float]:
     >>> round(design.second_order_closed_form(40.5)[0], 2)
     0.75
     """
-    root = 1 + math.sqrt(1 + 16 * _checks.scale(lam, "lam", positive=True))
+    root = 1 + math.sqrt(1 + 16 * checks.scale(lam, "lam", positive=True))
     rho = (math.sqrt(root) - math.sqrt(2)) * math.sqrt(1 / (8 * lam) + 1 / root)
     omega = math.atan(math.sqrt(root / (8 * lam)))
     gamma = (1 - rho**2) / ((1 + rho**2) * math.tan(omega))
@@ -258,7 +258,7 @@ def lambda_from_sigma(sigma: float, *, order: int = 2) -> float:
     >>> lambda_from_sigma(3)
     40.5
     """
-    return _checks.scale(sigma, "sigma") ** (2 * _checks.integer(order, "order", least=1)) / 2
+    return checks.scale(sigma, "sigma") ** (2 * checks.integer(order, "order", least=1)) / 2
 
 
 def sigma_from_lambda(lam: float, *, order: int = 2) -> float:
@@ -280,4 +280,4 @@ def sigma_from_lambda(lam: float, *, order: int = 2) -> float:
     --------
     rfast.design.lambda_from_sigma
     """
-    return (2 * _checks.scale(lam, "lam")) ** (0.5 / _checks.integer(order, "order", least=1))
+    return (2 * checks.scale(lam, "lam")) ** (0.5 / checks.integer(order, "order", least=1))

@@ -5,11 +5,11 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import _checks
 from ..._arrays import arrays
 from ..._arrays.arrays import Array
-from ..._arrays.kernels.survey import survey
+from ..._arrays.kernels.value_range import survey
 from ..._arrays.missing import check_weights, observed, weights_of, with_mask
+from ..._compat import checks
 from ..._host.progress import Progress
 from .choose_lambda import best_lambda, freedom_left, powers_of
 from .r_solvers import RFilter, unit_weight
@@ -21,13 +21,13 @@ def lambdas(
 ) -> tuple[float, ...] | None:
     """Return lambda in pixel units for each axis, or None if it is to be chosen."""
     if lam is not None and sigma is not None:
-        raise _checks.Refusal("give lam or sigma, not both")
+        raise checks.Refusal("give lam or sigma, not both")
     if sigma is not None:
-        sigmas = _checks.scales(sigma, "sigma", len(spacing))
+        sigmas = checks.scales(sigma, "sigma", len(spacing))
         return tuple(h.lam(s / size) for s, size in zip(sigmas, spacing, strict=True))
     if lam is None:
         return None
-    lams = _checks.scales(lam, "lam", len(spacing))
+    lams = checks.scales(lam, "lam", len(spacing))
     return tuple(x / size ** (2 * h.order) for x, size in zip(lams, spacing, strict=True))
 
 
@@ -156,12 +156,12 @@ def r_filter(
     shape = image.shape
     h = Stabilizer.of(order, stabilizer)
     axes = arrays.spatial_axes(len(shape), channel_axis)
-    sizes = _checks.spacing(spacing, len(axes))
+    sizes = checks.spacing(spacing, len(axes))
     lams = lambdas(lam, sigma, sizes, h)
-    iterations = _checks.count(iterations, "iterations")
-    max_steps = _checks.integer(max_steps, "max_steps", least=1, most=10**9)
-    mode, cval = _checks.border(mode, cval, ("natural",))
-    _checks.real(cval, "cval")
+    iterations = checks.count(iterations, "iterations")
+    max_steps = checks.integer(max_steps, "max_steps", least=1, most=10**9)
+    mode, cval = checks.border(mode, cval, ("natural",))
+    checks.real(cval, "cval")
     arrays.check_out(out, shape)
     weights = None if weights is None else check_weights(weights, image, axes)
     image = observed(image, preserve_range)
@@ -203,5 +203,5 @@ def r_filter(
             f"r_filter did not converge in {max_steps} steps, so its result is only an estimate "
             "within the range of the data; raise max_steps or lam"
         )
-        _checks.warn(message, RuntimeWarning)
+        checks.warn(message, RuntimeWarning)
     return arrays.deliver(result, out)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._arrays import gaps
 from ..._arrays.arrays import Array
-from ..._arrays.kernels.survey import Survey, survey
+from ..._arrays.kernels.value_range import Survey, survey
 from ..._host.progress import Progress
 from ..gaussian.arguments import exact_gaussians
 from ..gaussian.masked import weighted_average

@@ -5,11 +5,11 @@ from functools import partial
 
 from numpy.typing import ArrayLike
 
-from ... import _checks
 from ..._arrays import arrays, gaps
 from ..._arrays.arrays import Array
-from ..._arrays.kernels.survey import Survey, survey
+from ..._arrays.kernels.value_range import Survey, survey
 from ..._arrays.missing import observed, with_mask
+from ..._compat import checks
 from ..separable import separable
 from .choose_lambda import best_lambda
 from .spline_filters import spline_design
@@ -80,12 +80,12 @@ def smoothing_spline(
     """
     image = with_mask(image)
     axes = arrays.spatial_axes(image.ndim, channel_axis)
-    lams = None if lam is None else _checks.scales(lam, "lam", len(axes))
-    sizes = _checks.spacing(spacing, len(axes))
-    orders = _checks.each(derivative, "derivative", len(axes))
-    orders = tuple(_checks.integer(n, "derivative", most=2) for n in orders)
-    mode, cval = _checks.border(mode, cval, ("natural",))
-    _checks.real(cval, "cval")
+    lams = None if lam is None else checks.scales(lam, "lam", len(axes))
+    sizes = checks.spacing(spacing, len(axes))
+    orders = checks.each(derivative, "derivative", len(axes))
+    orders = tuple(checks.integer(n, "derivative", most=2) for n in orders)
+    mode, cval = checks.border(mode, cval, ("natural",))
+    checks.real(cval, "cval")
     arrays.check_out(out, image.shape)
     image = observed(image, preserve_range)
     if lams is None:

@@ -10,7 +10,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import _checks
+from ..._compat import checks
 from ..separable.filters import LARGEST_SIGMA, Array, Exponentials, partial_fractions
 
 
@@ -55,7 +55,7 @@ def spline_impulse_response(lam: float, offsets: ArrayLike, *, derivative: int =
     array([1., 0.])
     """
     design = spline_design(
-        _checks.scale(lam, "lam"), _checks.integer(derivative, "derivative", most=2)
+        checks.scale(lam, "lam"), checks.integer(derivative, "derivative", most=2)
     )
     return design.weights(-np.asarray(offsets))
 
@@ -80,7 +80,7 @@ def spline_frequency_response(lam: float, omega: ArrayLike) -> Array:
     rfast.smoothing_spline
     """
     d = 4 * np.sin(np.asarray(omega) / 2) ** 2
-    return (6 - d) / (6 - d + 6 * _checks.scale(lam, "lam") * d**2)
+    return (6 - d) / (6 - d + 6 * checks.scale(lam, "lam") * d**2)
 
 
 def continuous_frequency_response(lam: float, omega: ArrayLike, *, order: int = 2) -> Array:
@@ -104,8 +104,8 @@ def continuous_frequency_response(lam: float, omega: ArrayLike, *, order: int = 
     --------
     rfast.design.continuous_kernel_1d
     """
-    power = np.abs(omega, dtype=float) ** (2 * _checks.integer(order, "order", least=1))
-    return 1 / (1 + _checks.scale(lam, "lam") * power)
+    power = np.abs(omega, dtype=float) ** (2 * checks.integer(order, "order", least=1))
+    return 1 / (1 + checks.scale(lam, "lam") * power)
 
 
 def continuous_kernel_1d(lam: float, x: ArrayLike) -> Array:
@@ -127,7 +127,7 @@ def continuous_kernel_1d(lam: float, x: ArrayLike) -> Array:
     --------
     rfast.design.spline_impulse_response
     """
-    scale = _checks.scale(lam, "lam", positive=True) ** 0.25
+    scale = checks.scale(lam, "lam", positive=True) ** 0.25
     t = np.abs(x) / (math.sqrt(2) * scale)
     return np.exp(-t) * np.cos(t - math.pi / 4) / (2 * scale)
 
@@ -163,8 +163,8 @@ def continuous_kernel_2d(lam: float, radius: ArrayLike, *, order: int = 3) -> Ar
     """
     from scipy.special import kv
 
-    order = _checks.integer(order, "order", least=2)
-    scale = _checks.scale(lam, "lam", positive=True) ** (0.5 / order)
+    order = checks.integer(order, "order", least=2)
+    scale = checks.scale(lam, "lam", positive=True) ** (0.5 / order)
     poles = np.exp(1j * np.pi * (2 * np.arange(order) + 1 - order) / order)
     r = np.maximum(np.abs(radius) / scale, 1e-12)[..., None]
     return (poles * kv(0, np.sqrt(poles) * r)).real.sum(-1) / (2 * np.pi * order * scale**2)

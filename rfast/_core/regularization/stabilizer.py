@@ -12,7 +12,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 from numpy.typing import ArrayLike
 
-from ... import _checks
+from ..._compat import checks
 from ..separable.filters import (
     LARGEST_SIGMA,
     Array,
@@ -36,19 +36,19 @@ class Stabilizer(NamedTuple):
     @classmethod
     def of(cls, order: int, taps: ArrayLike | None) -> "Stabilizer":
         """Check the arguments, and factor the differences out of `taps`."""
-        order = _checks.integer(order, "order", least=1, most=4)
+        order = checks.integer(order, "order", least=1, most=4)
         if taps is None:
             return cls(order)
-        h = _checks.field(taps, "stabilizer", signed=True).astype(float)
+        h = checks.field(taps, "stabilizer", signed=True).astype(float)
         if h.ndim != 1 or not 2 <= len(h := np.trim_zeros(h)) <= MOST_TAPS:
-            raise _checks.Refusal(f"stabilizer must be a 1-D array of 2 to {MOST_TAPS} taps")
+            raise checks.Refusal(f"stabilizer must be a 1-D array of 2 to {MOST_TAPS} taps")
         order, slack = 0, 1e-6  # the first sum may carry the rounding of float32
         while len(h) > 1 and abs(h.sum()) <= slack * np.abs(h).sum():
             h = -np.cumsum(h)[:-1]
             order = order + 1
             slack = 1e-12
         if not order:
-            raise _checks.Refusal(f"stabilizer must sum to 0, as a high-pass does; got {h.sum():g}")
+            raise checks.Refusal(f"stabilizer must sum to 0, as a high-pass does; got {h.sum():g}")
         return cls(order, tuple(h.tolist()))
 
     @property
@@ -100,7 +100,7 @@ class Stabilizer(NamedTuple):
             found = [self._solve(lam * (1 + nudge)) for nudge in (0, 1e-10, 1e-8)]
             errors = np.nan_to_num([error(roots) for roots in found], nan=math.inf)
         if errors.min() > 1e-7:
-            raise _checks.Refusal(
+            raise checks.Refusal(
                 f"this stabilizer with lam={lam:g} is past the limit of float64's precision; "
                 "use a shorter stabilizer or a smaller lam"
             )

@@ -25,8 +25,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev, hermite_e
 
-from .bell import Bell, Wave
 from .filters import Array, Taps, period_of
+from .hermite import Bell, Wave
 
 _MOST_TAPS = 1 << 18  # that are worth sampling one by one
 _SHORTEST_SEGMENT = 1.9  # samples for each moment; shorter ones gain nothing

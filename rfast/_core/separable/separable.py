@@ -13,7 +13,7 @@ import numpy as np
 
 from ..._arrays import caches, layouts
 from ..._arrays.arrays import FLOAT32, FLOAT64, Array
-from ..._arrays.kernels.survey import Survey
+from ..._arrays.kernels.value_range import Survey
 from ..._arrays.lines import FEW_CHANNELS, layout_of
 from ..._jit.runtime.bundles import Layout
 from ..._jit.runtime.decorators import LINE, REGISTER

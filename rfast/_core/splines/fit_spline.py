@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.interpolate import PPoly
 
-from ... import _checks
 from ..._arrays import arrays
 from ..._arrays.arrays import Array
 from ..._arrays.missing import gaps_of, plain_weights, with_mask
+from ..._compat import checks
 from ..._host.progress import Progress
 from .positions import read_positions
 from .series import Lines, Positions
@@ -34,7 +34,7 @@ class FittedSpline(PPoly):
     def _read(self, x: Any) -> Array:
         positions, _, calendar = read_positions(x)
         if calendar and self._calendar and calendar != self._calendar:
-            raise _checks.Refusal(
+            raise checks.Refusal(
                 f"the spline was fitted to dates of the {self._calendar} calendar; got {calendar}"
             )
         return positions
@@ -68,14 +68,14 @@ class FittedSpline(PPoly):
 def _check_positions(positions: Array, missing: Array, size: int) -> Array:
     """Return finite positions. A missing one joins the first, where its sample has no weight."""
     if positions.shape != (size,) or missing.all():
-        raise _checks.Refusal(
+        raise checks.Refusal(
             f"x needs one position for each of the {size} samples along the axis of y, and at "
             f"least one; got shape {positions.shape}"
         )
-    known = _checks.field(positions[~missing], "x", signed=True)
+    known = checks.field(positions[~missing], "x", signed=True)
     step = (float(known.max()) - float(known.min())) / size
     if step and not _STEPS[0] < step < _STEPS[1]:
-        raise _checks.Refusal(
+        raise checks.Refusal(
             f"the mean step of x is {step:g}, past the limits of {_STEPS[0]:g} and {_STEPS[1]:g}; "
             "give x in another unit"
         )
@@ -88,13 +88,13 @@ def _check_period(period: Any) -> float:
         "M",
     )
     if is_in_months or isinstance(period, str):
-        raise _checks.WrongType(
+        raise checks.WrongType(
             f"period must be a number or a duration of one length; got {period!r}. Give days, "
             "such as 365.25 for a year or np.timedelta64(7, 'D') for a week."
         )
     days, _, calendar = read_positions(period)
     if days.ndim or calendar or not _STEPS[0] < days < _STEPS[1]:
-        raise _checks.Refusal(f"period must be one positive number or duration; got {period!r}")
+        raise checks.Refusal(f"period must be one positive number or duration; got {period!r}")
     return float(days)
 
 
@@ -121,8 +121,8 @@ def _check_weights(weights: Any, samples: Array, axis: int, missing: Array) -> A
     along = [size if a == axis else 1 for a in range(len(shape))]
     given = with_mask(1.0 if weights is None else weights, "weights")
     is_shared = given.shape in ((), (size,))
-    if not (is_shared or _checks.fits(given.shape, shape)):
-        raise _checks.Refusal(f"weights must have shape ({size},) or {shape}; got {given.shape}")
+    if not (is_shared or checks.fits(given.shape, shape)):
+        raise checks.Refusal(f"weights must have shape ({size},) or {shape}; got {given.shape}")
     given = given.reshape(along) if given.shape == (size,) else given
     given = plain_weights(given, lambda: gaps_of(samples) | missing.reshape(along))
     rows = np.moveaxis(np.broadcast_to(given, along if is_shared else shape), axis, -1)
@@ -206,8 +206,8 @@ def fit_spline(
     True
     """
     if not (samples := with_mask(y, "y")).ndim:
-        raise _checks.Refusal("y needs at least one axis; got a single number")
-    axis = _checks.integer(axis, "axis", least=-samples.ndim, most=samples.ndim - 1) % samples.ndim
+        raise checks.Refusal("y needs at least one axis; got a single number")
+    axis = checks.integer(axis, "axis", least=-samples.ndim, most=samples.ndim - 1) % samples.ndim
     *shape, size = (moved := np.moveaxis(samples, axis, -1)).shape
     positions, missing, calendar = read_positions(x)
     length = 0.0 if period is None else _check_period(period)
@@ -219,7 +219,7 @@ def fit_spline(
     count = math.prod(shape)
     lams = np.empty(shape)
     if lam is not None:
-        lams[...] = _checks.field(lam, "lam", tuple(shape))
+        lams[...] = checks.field(lam, "lam", tuple(shape))
     order = np.argsort(positions, kind="stable") if (np.diff(positions) < 0).any() else slice(None)
     along = Positions.of(positions[order], length)
     rows = moved.reshape(count, size)

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ... import _checks
 from ..._arrays.arrays import Array
 from ..._arrays.missing import is_absent
+from ..._compat import checks
 from ..._host import signals
 
 _DAY = datetime.timedelta(days=1)
@@ -26,7 +26,7 @@ def _without_unit(x: Any) -> Any:
     except (TypeError, ValueError) as error:
         if signals.is_the_programs(error):
             raise
-        _checks.check_plain(bare, "x")
+        checks.check_plain(bare, "x")
         days = bare
     return days.value if hasattr(days, "unit") else days.magnitude
 
@@ -53,17 +53,17 @@ def _days_of_array(times: Array) -> Array:
         return _days_of_array(days - np.datetime64(0, "D")) + _days_of_array(times - days)
     if times.dtype.kind == "m":
         if np.datetime_data(times.dtype)[0] in ("Y", "M"):
-            raise _checks.WrongType("years and months have no one length; give durations in days")
+            raise checks.WrongType("years and months have no one length; give durations in days")
         return np.asarray(times / np.timedelta64(1, "D"))
     if times.dtype.kind not in "buif":
-        raise _checks.WrongType(f"x must hold real numbers, dates or durations; got {times.dtype}")
+        raise checks.WrongType(f"x must hold real numbers, dates or durations; got {times.dtype}")
     return times.astype(float, copy=False)
 
 
 def read_positions(x: Any) -> tuple[Array, Array, str]:
     """Return the positions, which of them are marked as missing, and the calendar of any dates."""
     x = _without_unit(x)
-    given = np.asarray(_checks.without_masks(x) if _checks.mask_of(x) is not None else x)
+    given = np.asarray(checks.without_masks(x) if checks.mask_of(x) is not None else x)
     calendar = "standard" if given.dtype.kind == "M" else ""
     if given.dtype == object:
         positions = np.vectorize(_days_of_object, otypes=[float])(given)
@@ -73,7 +73,7 @@ def read_positions(x: Any) -> tuple[Array, Array, str]:
     else:
         positions = _days_of_array(given)
         missing = np.isnan(positions) & (given.dtype.kind in "mM" or hasattr(x, "isna"))
-    if (mask := _checks.mask_of(x)) is not None:
+    if (mask := checks.mask_of(x)) is not None:
         positions = np.where(mask, np.nan, positions)
         missing = missing | mask
     return positions, missing, "standard" if calendar in _GREGORIAN else calendar

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import _checks
 from ..._arrays import arrays, filtering
 from ..._arrays.arrays import Array
 from ..._arrays.missing import observed, with_mask
 from ..._arrays.outputs import Output
+from ..._compat import checks
 from ..box import tiles
 from ..box.boxes import Window, scipy_windows, window_halos
 from .statistics import STATISTICS, local_statistic
@@ -20,13 +20,13 @@ def _window(
     ndim: int, size: Any, footprint: Any, mode: str, axes: tuple[int, ...]
 ) -> tuple[Array | None, Sequence[Window]]:
     if (size is None) == (footprint is None):
-        raise _checks.Refusal("give either a size or a footprint")
+        raise checks.Refusal("give either a size or a footprint")
     if footprint is not None:
         samples, windows = tiles.scipy_window(ndim, None, footprint, mode, 0, axes)
         return None if samples.all() else samples, windows
-    _checks.check_plain(size, "size")
-    given = dict(zip(axes, _checks.each(size, "size", len(axes)), strict=True))
-    sides = [_checks.integer(given.get(axis, 1), "size", least=1) for axis in range(ndim)]
+    checks.check_plain(size, "size")
+    given = dict(zip(axes, checks.each(size, "size", len(axes)), strict=True))
+    sides = [checks.integer(given.get(axis, 1), "size", least=1) for axis in range(ndim)]
     return None, scipy_windows(ndim, None, sides, 0, mode)
 
 
@@ -91,9 +91,9 @@ def masked_filter(
     """
     image = with_mask(image)
     arrays.spatial_shape(image, channel_axis, range(1, 33))
-    _checks.one_of(statistic, "statistic", STATISTICS)
-    least = _checks.integer(min_count, "min_count")
-    mode, cval = _checks.border(mode, cval)
+    checks.one_of(statistic, "statistic", STATISTICS)
+    least = checks.integer(min_count, "min_count")
+    mode, cval = checks.border(mode, cval)
     axes = arrays.spatial_axes(image.ndim, channel_axis)
     samples, windows = _window(image.ndim, size, footprint, mode, axes)
     arrays.check_out(out, image.shape)

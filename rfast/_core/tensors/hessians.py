@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ... import _checks
 from ..._arrays import arrays
 from ..._arrays.arrays import Array
+from ..._compat import checks
 from ..._jit.runtime.memory import flat_input
 from ..gaussian.arguments import correct_coarse_axes, twin_gaussians
 from ..gaussian.blur import blur, differentiated
@@ -39,7 +39,7 @@ def half_derivatives(
         for g in whole
     )
     halves = correct_coarse_axes(halves, spacing)
-    sizes = _checks.spacing(spacing, image.ndim)
+    sizes = checks.spacing(spacing, image.ndim)
     return [differentiated(halves, axis, 1, size) for axis, size in enumerate(sizes)]
 
 

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import _checks
 from ..._arrays import arrays
 from ..._arrays.arrays import Array
+from ..._compat import checks
 from ..._jit.runtime.memory import flat, flat_input
 from ..shared.kernels import eigen
 
@@ -33,7 +33,7 @@ def eigenvalues(elements: Sequence[ArrayLike], name: str) -> Array:
     given = [arrays.real_numbers(element, name) for element in elements]
     side = int((2 * len(given)) ** 0.5)
     if not given or len(given) != len(pairs(side)) or len({e.shape for e in given}) > 1:
-        raise _checks.Refusal(
+        raise checks.Refusal(
             f"{name} must be the upper triangle of a matrix: 3 arrays of one shape for 2x2, "
             f"6 for 3x3, and so on; got shapes {[e.shape for e in given]}"
         )

@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ... import _checks
 from ..._arrays import arrays, dimensions
 from ..._arrays.arrays import Array
-from ..._arrays.kernels.survey import survey
-from ..._compat import originals
+from ..._arrays.kernels.value_range import survey
+from ..._compat import checks, originals
 from ..._jit.runtime.memory import flat, flat_input
 from ..gaussian.choice import Purpose
 from .hessians import Slopes, fill_hessian, half_derivatives
@@ -82,7 +81,7 @@ def _measure(name: str, shape: tuple[int, ...], given: Request) -> Measure:
         return Sato()
     if name == "meijering":
         alpha = given.alpha
-        return Meijering(1 / (len(shape) + 1) if alpha is None else _checks.real(alpha, "alpha"))
+        return Meijering(1 / (len(shape) + 1) if alpha is None else checks.real(alpha, "alpha"))
     alpha = dimensions.parameter(given.alpha, "alpha", shape)
     beta = dimensions.parameter(given.beta, "beta", shape)
     gamma = None if given.gamma is None else dimensions.parameter(given.gamma, "gamma", shape)
@@ -97,7 +96,7 @@ def _listed_sigmas(sigmas: Any, scale_range: Any, scale_step: Any) -> Any:
         "scale_range and scale_step are on their way out of scikit-image; list the sigmas"
     )
     first, stop = scale_range[:2]
-    _checks.count(max(int((stop - first) / scale_step), 1), "the number of steps in scale_range")
+    checks.count(max(int((stop - first) / scale_step), 1), "the number of steps in scale_range")
     return np.arange(first, stop, scale_step)
 
 
@@ -111,16 +110,16 @@ def plan(name: str, image: Any, given: Request) -> Search:
         image.shape, dimensions.ANY_RANK if isinstance(measure, Meijering) else (2, 3)
     )
     if not np.iterable(sigmas):
-        raise _checks.WrongType(f"sigmas must be a sequence, such as [2]; got {sigmas!r}")
+        raise checks.WrongType(f"sigmas must be a sequence, such as [2]; got {sigmas!r}")
     sign = 1 if given.black_ridges else -1
     dtype = arrays.float_type(image.dtype)
     # These two jump where an eigenvalue changes its sign, in the faintest regions too.
     purpose = Purpose.TIES if fill or isinstance(measure, Meijering) else Purpose.DIFFERENCES
     scales = []
-    listed = list(itertools.islice(sigmas, _checks.MOST_REPEATS + 1))
-    _checks.count(len(listed) or 1, "the number of sigmas")
+    listed = list(itertools.islice(sigmas, checks.MOST_REPEATS + 1))
+    checks.count(len(listed) or 1, "the number of sigmas")
     for item in listed:
-        by_axis = _checks.scales(item, "sigmas", image.ndim)
+        by_axis = checks.scales(item, "sigmas", image.ndim)
         sigma = by_axis[0] if len(set(by_axis)) == 1 else float(np.mean(by_axis))
         slopes = half_derivatives(image, item, given.mode, given.spacing, given.method, purpose)
         scales.append(
@@ -132,7 +131,7 @@ def plan(name: str, image: Any, given: Request) -> Search:
             dtype = np.result_type(dtype, item)  # as the original's product with sigma squared
     if normalize:
         scales.sort(key=lambda scale: scale.sigma)
-    cval = sign * _checks.real(given.cval, "cval", finite=False)
+    cval = sign * checks.real(given.cval, "cval", finite=False)
     return Search(
         measure, tuple(scales), cval, dtype, bool(normalize), fill, bool(given.return_scale)
     )

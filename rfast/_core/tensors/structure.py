@@ -4,10 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ... import _checks
 from ..._arrays import arrays
 from ..._arrays.arrays import Array
-from ..._compat import originals
+from ..._compat import checks, originals
 from ..._jit.runtime.memory import MODE_CODES, flat_input
 from ..gaussian.arguments import twin_gaussians
 from ..gaussian.blur import blur
@@ -44,8 +43,8 @@ def tensor_elements(
 ) -> list[Array]:
     """Check the options of :func:`structure_tensor`, and apply it to all axes of an image."""
     gaussians = twin_gaussians(image.ndim, sigma, mode, method, spacing=spacing, purpose=purpose)
-    cval = _checks.real(cval, "cval", finite=False)
-    sizes = _checks.spacing(spacing, image.ndim)
+    cval = checks.real(cval, "cval", finite=False)
+    sizes = checks.spacing(spacing, image.ndim)
     originals.use_for_gaps_if_patched(image)
     elements = []
     spare = None
@@ -59,7 +58,7 @@ def squeezed(image: Any, sigma: Any, spacing: Any) -> tuple[Any, Any, Any]:
     """Drop the axes of length 1, from an image and from the options that count its axes."""
     kept = [axis for axis, size in enumerate(image.shape) if size != 1]
     sigma, spacing = (
-        value if np.ndim(value) == 0 else [_checks.each(value, name, image.ndim)[k] for k in kept]
+        value if np.ndim(value) == 0 else [checks.each(value, name, image.ndim)[k] for k in kept]
         for value, name in ((sigma, "sigma"), (spacing, "spacing"))
     )
     return image.squeeze(), sigma, spacing

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ... import _checks
 from ..._arrays import arrays
 from ..._arrays.arrays import Array
+from ..._compat import checks
 from ..._jit.runtime.memory import flat_input
 from ..separable.filters import LARGEST_SIGMA
 from .kernels.oriented import Maps
@@ -49,33 +49,33 @@ class Arrangement(NamedTuple):
 def check_blurred_axes(ndim: int, axes: Any, spacing: Any, channel_axis: int | None) -> Axes:
     """Check which axes are blurred. `spacing` serves them as listed, or all but channels."""
     mapped = arrays.spatial_axes(ndim, channel_axis)
-    blurred = mapped if axes is None else _checks.axes_of(axes, ndim)
+    blurred = mapped if axes is None else checks.axes_of(axes, ndim)
     if not set(blurred) <= set(mapped):
-        raise _checks.Refusal(f"axes must not name the channel_axis; got {axes}")
+        raise checks.Refusal(f"axes must not name the channel_axis; got {axes}")
     if not 1 <= len(blurred) <= 3:
-        raise _checks.Refusal(
+        raise checks.Refusal(
             f"the image is blurred along 1 to 3 axes, not {len(blurred)}; name them in axes"
         )
-    _checks.check_plain(spacing, "spacing")
+    checks.check_plain(spacing, "spacing")
     listed = mapped if np.size(spacing) == len(mapped) > len(blurred) else blurred
-    sizes = dict(zip(listed, _checks.spacing(spacing, len(listed)), strict=True))
+    sizes = dict(zip(listed, checks.spacing(spacing, len(listed)), strict=True))
     return Axes(mapped, tuple(sorted(blurred)), tuple(sizes[axis] for axis in sorted(blurred)))
 
 
 def broadcasts(given: tuple[int, ...], name: str, shape: tuple[int, ...]) -> tuple[int, ...]:
     """Return a map's shape with all the axes of `shape`, to which it must broadcast."""
     full = (1,) * (len(shape) - len(given)) + given
-    if not _checks.fits(full, shape):
-        raise _checks.Refusal(f"{name} must broadcast to shape {shape}; got {given}")
+    if not checks.fits(full, shape):
+        raise checks.Refusal(f"{name} must broadcast to shape {shape}; got {given}")
     return full
 
 
 def check_orientation(direction: tuple[int, ...] | None, has_across: bool, rank: int) -> None:
     """Refuse a `direction` of this shape, or its absence, if it does not suit the kernel."""
     if direction is None and has_across:
-        raise _checks.Refusal("sigma_across needs a direction to lie across; give one")
+        raise checks.Refusal("sigma_across needs a direction to lie across; give one")
     if direction is not None and direction[-1:] != (rank,):
-        raise _checks.Refusal(
+        raise checks.Refusal(
             f"direction needs {rank} components along its last axis, one for each blurred axis; "
             f"got shape {direction}"
         )
@@ -83,7 +83,7 @@ def check_orientation(direction: tuple[int, ...] | None, has_across: bool, rank:
 
 def _lengths(value: Any, name: str, shape: tuple[int, ...], unit: float, kind: Any) -> Array:
     """Return a map of sigmas, with all the axes of `shape`, in samples of the finest axis."""
-    sigma = _checks.field(value, name)
+    sigma = checks.field(value, name)
     sigma = sigma.reshape(broadcasts(sigma.shape, name, shape))
     if unit != 1 or sigma.max(initial=0) > LARGEST_SIGMA:
         sigma = np.minimum(sigma, np.float64(LARGEST_SIGMA * unit)) / unit
@@ -92,14 +92,14 @@ def _lengths(value: Any, name: str, shape: tuple[int, ...], unit: float, kind: A
 
 def _directions(value: Any, shape: tuple[int, ...], kind: Any) -> Array:
     """Return vectors that are not zero, and whose squares stay within range."""
-    vectors = _checks.field(value, "direction", signed=True)
+    vectors = checks.field(value, "direction", signed=True)
     rank = vectors.shape[-1]
     vectors = vectors.reshape(broadcasts(vectors.shape, "direction", (*shape, rank)))
     sizes = np.abs(vectors[..., 0])
     for component in range(1, rank):
         np.maximum(sizes, np.abs(vectors[..., component]), out=sizes)
     if (least := sizes.min(initial=1)) == 0:
-        raise _checks.Refusal("direction must not be zero; where the kernel is round, any will do")
+        raise checks.Refusal("direction must not be zero; where the kernel is round, any will do")
     if least < 1e-20 or sizes.max(initial=0) > 1e20:
         vectors = vectors / sizes[..., None]
     return vectors.astype(kind, copy=False)
@@ -112,7 +112,7 @@ def check_maps(
     rank = len(axes.blurred)
     unit = min(axes.spacing)
     plane = tuple(shape[a] for a in axes.mapped)
-    _checks.check_plain(direction, "direction")
+    checks.check_plain(direction, "direction")
     check_orientation(None if direction is None else np.shape(direction), across is not None, rank)
     maps = [_lengths(sigma, "sigma", plane, unit, kind)]
     if across is not None:
@@ -123,7 +123,7 @@ def check_maps(
         return maps[:1]
     for long, short in (maps[:2], maps[1::-1]):
         if (ratio := (long / np.maximum(short, 1)).max(initial=0)) > MOST_ELONGATION[rank]:
-            raise _checks.Refusal(
+            raise checks.Refusal(
                 f"a sigma ratio of {ratio:.4g} is past the limit of {MOST_ELONGATION[rank]} in "
                 f"{rank}-D; bring sigma and sigma_across closer"
             )

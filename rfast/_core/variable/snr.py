@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import _checks
 from ..._arrays import arrays
 from ..._arrays.arrays import FLOAT32, Array
-from ..._arrays.kernels.survey import survey
+from ..._arrays.kernels.value_range import survey
 from ..._arrays.missing import observed, with_mask
+from ..._compat import checks
 from ..._jit.runtime.memory import flat, flat_input
 from ..gaussian.blur import blur
 from ..gaussian.choice import Gaussian
@@ -55,14 +55,14 @@ def check_request(
             max(shape[a], 8) * step for a, step in zip(which.blurred, which.spacing, strict=True)
         )
         max_sigma = max(lengths) / 8
-    widest = min(_checks.scale(max_sigma, "max_sigma"), LARGEST_SIGMA * min(which.spacing))
-    return Request(_checks.scale(snr, "snr", positive=True), widest, which, _checks.mode(mode))
+    widest = min(checks.scale(max_sigma, "max_sigma"), LARGEST_SIGMA * min(which.spacing))
+    return Request(checks.scale(snr, "snr", positive=True), widest, which, checks.mode(mode))
 
 
 def check_map_shape(name: str, given: tuple[int, ...], shape: tuple[int, ...]) -> None:
     """Refuse an argument that is neither a number nor a map of the image."""
-    if given and not _checks.fits(given, shape):
-        raise _checks.Refusal(f"{name} must be a number or a map of shape {shape}; got {given}")
+    if given and not checks.fits(given, shape):
+        raise checks.Refusal(f"{name} must be a number or a map of shape {shape}; got {given}")
 
 
 def reach(r: Request) -> float:
@@ -205,9 +205,7 @@ def smooth_part(
     if exposure is not None:
         times = _map_of(exposure, "exposure", values)
         if (times < 0).any():
-            raise _checks.Refusal(
-                "exposure must not be negative; mark unexposed pixels by 0 or NaN"
-            )
+            raise checks.Refusal("exposure must not be negative; mark unexposed pixels by 0 or NaN")
         values = np.where((times > 0) & (times < np.inf), values, np.nan)
     signal, squares, known, order = _arranged(values, noise, r.axes)
     found = _find_sigmas(signal, squares, known, r).transpose(np.argsort(order))

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import _checks
 from ..._arrays import arrays
 from ..._arrays.arrays import Array
-from ..._arrays.kernels.survey import survey
+from ..._arrays.kernels.value_range import survey
 from ..._arrays.missing import check_weights, observed, with_mask
+from ..._compat import checks
 from ..gaussian.masked import TRUSTED, average_known
 from . import multiscale
 from .kernel_maps import Axes, arrange, check_blurred_axes, check_maps
@@ -41,9 +41,9 @@ def _average(image: Array, k: Kernels, weights: Array | None, mode: str, cval: f
 def check_adjoint(adjoint: Any, weights: Any, cval: float) -> None:
     """Refuse what would keep the filter from being linear."""
     if adjoint and weights is not None:
-        raise _checks.Refusal("the adjoint takes no weights; multiply the image by them instead")
+        raise checks.Refusal("the adjoint takes no weights; multiply the image by them instead")
     if adjoint and cval != 0:
-        raise _checks.Refusal(f"the adjoint needs cval=0, or the filter is not linear; got {cval}")
+        raise checks.Refusal(f"the adjoint needs cval=0, or the filter is not linear; got {cval}")
 
 
 def filter_with_maps(
@@ -68,7 +68,7 @@ def filter_with_maps(
     elif survey(arranged).finite:
         result = multiscale.apply(arranged, kernels, *border, adjoint=True)
     else:
-        raise _checks.Refusal("the adjoint needs a finite image without a mask; put 0 in its gaps")
+        raise checks.Refusal("the adjoint needs a finite image without a mask; put 0 in its gaps")
     return arrays.clean(arrangement.undone(result, image.shape), image.dtype)
 
 
@@ -165,7 +165,7 @@ def variable_gaussian(
     image = with_mask(image)
     which = check_blurred_axes(image.ndim, axes, spacing, channel_axis)
     kind = arrays.float_type(image.dtype)
-    border = _checks.border(mode, cval)
+    border = checks.border(mode, cval)
     maps = check_maps(sigma, sigma_across, direction, image.shape, which, kind)
     check_adjoint(adjoint, weights, border[1])
     arrays.check_out(out, image.shape)

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import _checks
 from ..._arrays import arrays
 from ..._arrays.arrays import Array
 from ..._arrays.missing import check_weights, observed, with_mask
+from ..._compat import checks
 from ..gaussian.blur import blur
 from ..gaussian.choice import Gaussian
 from ..gaussian.masked import TRUSTED
@@ -23,7 +23,7 @@ from .squared_weights import Term
 def check_variances(values: Array, name: str, remedy: str) -> None:
     """Refuse negative ones. NaN is a gap."""
     if (least := np.fmin.reduce(values, None, initial=0)) < 0:
-        raise _checks.Refusal(f"{name} must be at least 0; got {least:g}. {remedy}")
+        raise checks.Refusal(f"{name} must be at least 0; got {least:g}. {remedy}")
 
 
 def _narrower_blur(
@@ -138,7 +138,7 @@ def blurred_variance(
     variance = with_mask(variance, "variance")
     which = check_blurred_axes(variance.ndim, axes, spacing, channel_axis)
     kind = arrays.float_type(variance.dtype)
-    (mode, cval) = _checks.border(mode, cval)
+    (mode, cval) = checks.border(mode, cval)
     maps = check_maps(sigma, None, None, shape := variance.shape, which, kind)
     arrays.check_out(out, shape)
     if weights is not None:

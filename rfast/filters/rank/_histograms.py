@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import _checks
 from ..._arrays import arrays
 from ..._arrays.arrays import FLOAT64, Array
 from ..._arrays.outputs import Output
-from ..._compat import originals
+from ..._compat import checks, originals
 from ..._compat.twins import twin, warn_as_original
 from ..._core.box import tiles
 from ..._core.box.boxes import Window
@@ -30,7 +29,7 @@ def _windows(ndim: int, footprint: Any, shifts: dict[str, Any]) -> list[Window]:
     tiles.check_size(footprint.shape)
     windows = []
     for axis, (side, name) in enumerate(zip(footprint.shape, names, strict=True)):
-        shift = _checks.integer(shifts[name], name, least=-(side // 2), most=(side - 1) // 2)
+        shift = checks.integer(shifts[name], name, least=-(side // 2), most=(side - 1) // 2)
         windows.append(Window(axis, side, side // 2 + shift, "constant"))
     return windows
 
@@ -49,7 +48,7 @@ def apply_measure(
     if out is not None and not (out.shape == image.shape and arrays.is_writable(out, dtype)):
         originals.use("out has another shape, type or layout than the result")
     if mask is not None and np.shape(mask) != image.shape:
-        raise _checks.Refusal(f"mask must have shape {image.shape}; got {np.shape(mask)}")
+        raise checks.Refusal(f"mask must have shape {image.shape}; got {np.shape(mask)}")
     tiny = (1,) * image.ndim
     key = f"filters.rank.{name}"
     if is_converted:
@@ -197,8 +196,8 @@ def percentile(
     >>> rank.percentile(np.array([[1, 9, 2, 2]], "u1"), np.ones((1, 3)), p0=0.9)
     array([[9, 9, 9, 2]], dtype=uint8)
     """
-    if not 0 <= _checks.real(p0, "p0") <= 1:
-        raise _checks.Refusal(f"p0 is a share from 0 to 1; got {p0}")
+    if not 0 <= checks.real(p0, "p0") <= 1:
+        raise checks.Refusal(f"p0 is a share from 0 to 1; got {p0}")
     return apply_measure(
         "percentile",
         _rank(float(p0)),

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from .. import _checks
 from .._arrays import arrays
 from .._arrays.bands import Halo
+from .._compat import checks
 from .._core.correlation.gabor import design_gabor
 from .._core.gaussian import arguments
 from .._core.gaussian.blur import halos_of
@@ -17,7 +17,7 @@ _WINDOWS = "footprint", "structure", "weights"
 
 
 def _axes(c: Call) -> tuple[int, ...]:
-    return _checks.axes_of(c.axis if hasattr(c, "axis") else c.axes, c.image.ndim)
+    return checks.axes_of(c.axis if hasattr(c, "axis") else c.axes, c.image.ndim)
 
 
 def gaussian(c: Call) -> list[Halo]:
@@ -39,7 +39,7 @@ def gaussian_filter(c: Call) -> list[Halo]:
 def derivatives(order: int, c: Call) -> list[Halo]:
     terms = arguments.derivative_terms(c.image.ndim, c.axes, c.sigma, order, c.mode, c.kwargs)
     if len({g.mode == "wrap" for term in terms for g in term}) > 1:
-        raise _checks.Refusal("mode cannot mix 'wrap' with others here; give one mode")
+        raise checks.Refusal("mode cannot mix 'wrap' with others here; give one mode")
     return halos_of(c.image.shape, sum(terms, ()))
 
 
@@ -48,29 +48,27 @@ def window(c: Call) -> list[Halo]:
     axes = _axes(c)
     halos = [Halo(0)] * c.image.ndim
     shapes = [np.shape(a) for k in _WINDOWS if (a := c.given.get(k)) is not None]
-    sides = _checks.each(shapes[0] if shapes else c.size, "size", len(axes))
+    sides = checks.each(shapes[0] if shapes else c.size, "size", len(axes))
     if list(axes) != sorted(axes):  # SciPy may pair them otherwise
         sides = (max(sides),) * len(axes)
     shift = np.abs(c.origin).max(initial=0)
-    for axis, side, mode in zip(axes, sides, _checks.each(c.mode, "mode", len(axes)), strict=True):
-        halos[axis] = Halo(int(max(side, 0) // 2 + shift), _checks.mode(mode) == "wrap")
+    for axis, side, mode in zip(axes, sides, checks.each(c.mode, "mode", len(axes)), strict=True):
+        halos[axis] = Halo(int(max(side, 0) // 2 + shift), checks.mode(mode) == "wrap")
     return halos
 
 
 def neighbours(c: Call) -> list[Halo]:
     """Return the reach of a derivative that reads one pixel each way."""
-    axes = _checks.axes_of(c.given.get("axes"), c.image.ndim)
-    modes = dict(zip(axes, _checks.each(c.mode, "mode", len(axes)), strict=True))
-    return [Halo(1, _checks.mode(modes.get(a, "nearest")) == "wrap") for a in range(c.image.ndim)]
+    axes = checks.axes_of(c.given.get("axes"), c.image.ndim)
+    modes = dict(zip(axes, checks.each(c.mode, "mode", len(axes)), strict=True))
+    return [Halo(1, checks.mode(modes.get(a, "nearest")) == "wrap") for a in range(c.image.ndim)]
 
 
 def median(c: Call) -> list[Halo]:
     axes = arrays.spatial_axes(c.image.ndim, c.given.get("channel_axis"))
     sides = c.given.get("size", 3) if c.footprint is None else np.shape(c.footprint)
-    depths = dict(zip(axes, _checks.each(sides, "size", len(axes)), strict=True))
-    return [
-        Halo(depths.get(a, 0) // 2, _checks.mode(c.mode) == "wrap") for a in range(c.image.ndim)
-    ]
+    depths = dict(zip(axes, checks.each(sides, "size", len(axes)), strict=True))
+    return [Halo(depths.get(a, 0) // 2, checks.mode(c.mode) == "wrap") for a in range(c.image.ndim)]
 
 
 def footprints(sweeps: int, c: Call) -> list[Halo]:
@@ -86,20 +84,20 @@ def ball(c: Call) -> list[Halo]:
 
 def gabor(c: Call) -> list[Halo]:
     kernel = design_gabor(c.frequency, c.theta, c.bandwidth, c.sigma_x, c.sigma_y, c.n_stds)
-    return [Halo(radius, _checks.mode(c.mode) == "wrap") for radius in kernel.radii]
+    return [Halo(radius, checks.mode(c.mode) == "wrap") for radius in kernel.radii]
 
 
 def threshold(c: Call) -> list[Halo]:
     for name in {"k", "r"} & c.given.keys():
-        _checks.limit(0 if c.given[name] is None else c.given[name], name)
-    return [Halo(side // 2) for side in _checks.each(c.window_size, "window_size", c.image.ndim)]
+        checks.limit(0 if c.given[name] is None else c.given[name], name)
+    return [Halo(side // 2) for side in checks.each(c.window_size, "window_size", c.image.ndim)]
 
 
 def threshold_local(c: Call) -> list[Halo]:
-    _checks.limit(c.offset, "offset")
-    sides = _checks.each(c.block_size, "block_size", c.image.ndim)
+    checks.limit(c.offset, "offset")
+    sides = checks.each(c.block_size, "block_size", c.image.ndim)
     if c.method != "gaussian":
-        modes = map(_checks.mode, _checks.each(c.mode, "mode", c.image.ndim))
+        modes = map(checks.mode, checks.each(c.mode, "mode", c.image.ndim))
         return [Halo(int(side) // 2, m == "wrap") for side, m in zip(sides, modes, strict=True)]
     sigma = [(side - 1) / 6 for side in sides] if c.param is None else c.param
     return halos_of(c.image.shape, arguments.twin_gaussians(c.image.ndim, sigma, c.mode, "auto"))
