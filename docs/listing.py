@@ -62,7 +62,7 @@ TABLES = {
     ("Function", "float32", "float64"): lambda: _grouped(lambda r: tuple(_figures(r))),
     ("Function", "Within"): lambda: _grouped(lambda r: (r.tolerance.words,)),
     ("Case", "The original", "The twin"): _deviations,
-    ("Function", "When"): lambda: _grouped(lambda r: (r.hands_over,)),
+    ("Function", "When"): lambda: _grouped(lambda r: (r.fallback,)),
 }
 
 

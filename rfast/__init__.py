@@ -28,4 +28,4 @@ def __getattr__(name: str) -> object:
 
 
 def __dir__() -> list[str]:
-    return sorted(__all__ + ["chunked"] * bool(_util.find_spec("dask")))
+    return sorted(_HOMES if _util.find_spec("dask") else __all__)

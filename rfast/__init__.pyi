@@ -32,6 +32,7 @@ from ._core.regularization.choose_lambda import choose_lambda as choose_lambda
 from ._core.regularization.isotropic import isotropic_smooth as isotropic_smooth
 from ._core.regularization.r_filter import r_filter as r_filter
 from ._core.regularization.smoothing_spline import smoothing_spline as smoothing_spline
+from ._core.splines.fit_spline import FittedSpline as FittedSpline
 from ._core.splines.fit_spline import fit_spline as fit_spline
 from ._core.variable.snr import smooth_to_snr as smooth_to_snr
 from ._core.variable.variable_gaussian import variable_gaussian as variable_gaussian

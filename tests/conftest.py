@@ -49,7 +49,7 @@ def nothing_fails_under_a_patch():
 @pytest.fixture(autouse=True)
 def twins_serve(request):
     """An original that is compared with itself proves nothing, so a test must expect each one."""
-    expected = [text for mark in request.node.iter_markers("hands_over") for text in mark.args]
+    expected = [text for mark in request.node.iter_markers("falls_back") for text in mark.args]
     with originals.watch() as reasons:
         yield
     assert not {reason for reason in reasons if not any(text in reason for text in expected)}

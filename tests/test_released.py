@@ -1,8 +1,11 @@
 """A program written against a release keeps working: `released.txt` only ever grows."""
 
 import ast
+import doctest
 import importlib
 import inspect
+import pickle
+import pickletools
 import pkgutil
 import re
 from pathlib import Path
@@ -11,6 +14,7 @@ import numpy
 import pytest
 import scipy
 import skimage
+from helpers.processes import python
 from helpers.twins import RECORDS
 
 import rfast
@@ -20,6 +24,8 @@ LINES = (Path(__file__).parent / "released.txt").read_text(encoding="utf-8").spl
 RELEASED = dict(line.split("(", 1) for line in LINES)
 # Defaults that gave wrong results. The upgrade notes list them.
 CORRECTED = {"rfast.zero_crossings": {"threshold": None}}
+# Release 0.3.0 wrote this: each public function by name, and splines with some of their values.
+PICKLE = Path(__file__).parent / "released.pickle"
 
 
 @pytest.mark.parametrize("name", RELEASED)
@@ -51,7 +57,7 @@ def public_functions():
 
 
 def test_nothing_is_public_by_accident():
-    assert set(public_functions()) == RELEASED.keys()
+    assert set(public_functions()) == {*RELEASED, "rfast.FittedSpline"}
 
 
 @pytest.mark.parametrize("package", WITH_TWINS)
@@ -95,3 +101,40 @@ def test_help_covers_every_argument_in_the_common_wording(name):
     assert list(described) == list(inspect.signature(function).parameters)
     for key in described.keys() & WORDING.keys():
         assert described[key].startswith(WORDING[key]), key
+
+
+@pytest.mark.falls_back("")
+@pytest.mark.parametrize("name", [*RELEASED, "rfast.FittedSpline"])
+def test_the_examples_in_the_help(name):
+    text = inspect.getdoc(pkgutil.resolve_name(name))
+    examples = doctest.DocTestParser().get_doctest(text, {}, name, None, 0)
+    runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
+    assert runner.run(examples).failed == 0
+
+
+def test_the_pickles_of_a_release_load_in_a_new_process():
+    source = """
+import pickle, pkgutil, sys
+import numpy as np
+
+with open(sys.argv[1], "rb") as file:
+    stored = pickle.load(file)
+for name, function in stored["functions"].items():
+    assert function is pkgutil.resolve_name(name), name
+for spline, at, values in stored["splines"].values():
+    assert type(spline) is sys.modules["rfast"].FittedSpline
+    assert spline.lam is not None and spline.dof is not None
+    np.testing.assert_array_equal(spline(at), values)
+print(len(stored["functions"]) > 200, len(stored["splines"]) > 1)
+"""
+    done = python("-c", source, str(PICKLE))
+    assert done.stdout == "True True\n", done.stderr
+
+
+def test_new_pickles_name_only_public_modules():
+    functions = list(map(pkgutil.resolve_name, RELEASED))
+    spline = rfast.fit_spline([0, 1, 3, 4], [0, 2, 5, 8], lam=1)
+    data = pickle.dumps((functions, spline))
+    words = {str(word) for _, word, _ in pickletools.genops(data)}
+    assert not [word for word in words if word.startswith("rfast") and "._" in word]
+    assert pickle.loads(data)[0] == functions

@@ -63,7 +63,7 @@ def test_spawned_workers_are_patched(tmp_path):
     source = """
 import multiprocessing, numpy as np
 from scipy import ndimage
-from rfast._arrays import originals
+from rfast._compat import originals
 
 def work(size):
     with originals.watch() as reasons:

@@ -103,7 +103,7 @@ def races():
         yield key, label, times(records[key], lambda f: f(*args, **options))  # noqa: B023
     for key, record in records.items():
         for label, image in IMAGES.items() if record.is_patched else ():
-            if label == "one NaN" and record.draws.is_unsafe is has_gaps:
+            if label == "one NaN" and record.strategies.is_unsafe is has_gaps:
                 continue  # the original would crash
             if image.ndim < 3 or record.package not in ("restoration", "registration"):
                 yield key, label, times(record, partial(record.sample, image=image))

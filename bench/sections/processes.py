@@ -23,7 +23,7 @@ from rfast._patch import background
 RACES = []
 BENCH = Path(__file__).parent.parent
 RUN = "-m", "rfast", "run"
-PATIENCE = 6  # seconds of plain Python for each program, in three to nine turns
+DELAY = 6  # seconds of plain Python for each program, in three to nine turns
 WORKFLOW = """
 import pickle, workflows
 with open({path!r}, "rb") as file:
@@ -80,7 +80,7 @@ def timed(code):
     turns = []
     with tempfile.TemporaryDirectory() as installed:
         install_precompiled(installed)
-        while len(turns) < 3 or (len(turns) < 9 and sum(turn[0] for turn in turns) < PATIENCE):
+        while len(turns) < 3 or (len(turns) < 9 and sum(turn[0] for turn in turns) < DELAY):
             plain, warm = seconds(code), seconds(code, *RUN)
             firsts = first_run(code, PYTHONPATH=installed), first_run(code), first_run(code, half)
             turns.append([plain, *np.divide([warm, *firsts], plain)])

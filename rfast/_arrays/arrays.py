@@ -1,4 +1,4 @@
-"""From whatever the user holds to a clean float array, and back into `out`."""
+"""From whatever the user holds to an array that a kernel can take, and back into `out`."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from .._compat import checks
 from .._jit.runtime.memory import flat, flat_input
-from . import layouts
+from . import dtypes, layouts
 from .kernels.arithmetic import rescale
-from .kernels.value_range import survey
+from .kernels.value_range import value_range
 
 Array = NDArray[Any]
 FLOAT32 = np.dtype(np.float32)
@@ -33,7 +33,7 @@ def real_numbers(image: ArrayLike, name: str = "image") -> Array:
         remedy = "Convert it with astype(float), which turns None into NaN."
         if array.dtype.kind == "c":
             remedy = "Filter the parts of a complex image one by one."
-        error = checks.Unusual if array.dtype.kind == "c" else checks.WrongType
+        error = checks.UnsupportedType if array.dtype.kind == "c" else checks.WrongType
         raise error(f"{name} must hold real numbers; got dtype {array.dtype}. {remedy}")
     return array
 
@@ -46,10 +46,10 @@ def numeric(image: ArrayLike, name: str = "image") -> Array:
 
 def float_type(dtype: np.dtype[Any]) -> np.dtype[Any]:
     """Return the type in which scikit-image filters this one."""
-    return FLOAT32 if dtype.char in "ef" else FLOAT64
+    return FLOAT32 if dtype.type in dtypes.NARROW_FLOATS else FLOAT64
 
 
-def clean(array: Array, dtype: DTypeLike) -> Array:
+def as_c_contiguous(array: Array, dtype: DTypeLike) -> Array:
     """Return an array that a kernel can take: plain, native, aligned and in C order."""
     array = np.asarray(array)
     dtype = native(dtype)
@@ -58,8 +58,8 @@ def clean(array: Array, dtype: DTypeLike) -> Array:
     return layouts.in_rows(array, dtype)
 
 
-def dense(array: Array, dtype: DTypeLike) -> Array:
-    """Like `clean`, but the axes may lie in memory in any order."""
+def as_dense(array: Array, dtype: DTypeLike) -> Array:
+    """Like `as_c_contiguous`, but the axes may lie in memory in any order."""
     array = np.asarray(array)
     dtype = native(dtype)
     if array.dtype == dtype and layouts.is_dense(array):
@@ -68,7 +68,7 @@ def dense(array: Array, dtype: DTypeLike) -> Array:
 
 
 def empty_like(array: Array, dtype: DTypeLike, shape: tuple[int, ...] | None = None) -> Array:
-    """Return a new array that lies in memory as a `dense` form of this one does."""
+    """Return a new array that lies in memory as the dense form of this one does."""
     return np.empty_like(array, dtype, "K" if all(array.strides) else "C", subok=False, shape=shape)
 
 
@@ -83,9 +83,9 @@ def unit_of(dtype: np.dtype[Any], preserve_range: bool) -> float:
 
 
 def as_float(image: ArrayLike, preserve_range: bool = False, *, any_order: bool = False) -> Array:
-    """Return a `clean` float array, or a `dense` one. Integers are scaled as by scikit-image."""
+    """Return floats in C order, or in `any_order`. Integers are scaled as by scikit-image."""
     array = real_numbers(image)
-    convert = dense if any_order else clean
+    convert = as_dense if any_order else as_c_contiguous
     unit = unit_of(array.dtype, preserve_range)
     if array.dtype.kind == "u" and is_large_and_small_integers(array):
         array = convert(array, array.dtype)
@@ -113,7 +113,7 @@ def spatial_shape(image: Array, channel_axis: int | None, ranks: Sequence[int]) 
     shape = tuple(image.shape[axis] for axis in spatial_axes(image.ndim, channel_axis))
     if len(shape) not in ranks:
         wanted = " or ".join(f"{n}-D" for n in ranks) if len(ranks) < 4 else "at least 1-D"
-        raise checks.Refusal(
+        raise checks.InvalidArgument(
             f"image must be {wanted}, besides any channel_axis; got shape {image.shape}"
         )
     return shape
@@ -126,9 +126,9 @@ def channels_first(image: Array, channel_axis: int | None) -> Array:
 
 
 def from_channels_first(planes: Array, channel_axis: int | None) -> Array:
-    """Undo `channels_first`, into a clean array."""
+    """Undo `channels_first`, into a contiguous array."""
     if channel_axis is None:
-        return clean(planes[0], planes.dtype)
+        return as_c_contiguous(planes[0], planes.dtype)
     # A stack copies along whole planes, where a transposed copy would go three numbers at a time.
     return np.stack(list(planes), channel_axis) if channel_axis and len(planes) else planes
 
@@ -145,7 +145,7 @@ def check_out(out: Any, shape: tuple[int, ...], name: str = "out", kinds: str = 
     if out.shape != shape:
         raise checks.Mismatch(f"the result has shape {shape}, but {name} has {out.shape}")
     if not out.flags.writeable:
-        raise checks.Refusal(f"{name} is read-only; pass a writable array")
+        raise checks.InvalidArgument(f"{name} is read-only; pass a writable array")
 
 
 def is_writable(out: Array | None, dtype: np.dtype[Any], *inputs: Array, like: Any = None) -> bool:
@@ -167,7 +167,7 @@ def target_for(image: Array, out: Array | None, dtype: np.dtype[Any]) -> Array:
     return np.empty_like(image, dtype)
 
 
-def deliver(result: Array, out: Array | None) -> Array:
+def write_output(result: Array, out: Array | None) -> Array:
     """Return the result, in `out` if there is one. Integers are rounded and saturated."""
     if out is None:
         return result
@@ -197,7 +197,7 @@ def by_channel(
     dtype: Any = None,
     shape: tuple[int, ...] | None = None,
 ) -> Array:
-    """Apply a function of clean arrays to each channel. Its results may have another `shape`."""
+    """Apply a function to each channel, in C order. Its results may have another `shape`."""
     if not image.size:
         return np.empty_like(image, dtype)
     if channel_axis is None:
@@ -210,7 +210,7 @@ def by_channel(
     for plane, filtered in zip(
         *(channels_first(a, channel_axis) for a in (image, result)), strict=True
     ):
-        filtered[...] = function(clean(plane, plane.dtype))
+        filtered[...] = function(as_c_contiguous(plane, plane.dtype))
     return result
 
 
@@ -237,7 +237,7 @@ def has_nan(image: Array) -> bool:
 def peak_of(image: Array) -> float:
     """Return the largest magnitude among real numbers. With NaN it is not finite."""
     if image.dtype in (FLOAT32, FLOAT64) and layouts.is_dense(image):
-        extent = survey(image)
+        extent = value_range(image)
         return extent.peak if extent.finite else math.inf
     return max(abs(float(image.min(initial=0))), abs(float(image.max(initial=0))))
 
@@ -249,6 +249,6 @@ def with_any_mask(image: ArrayLike) -> Array:
 
 
 def as_bytes(image: Array) -> Array:
-    """Return clean uint8 that is 0 exactly where the image is."""
+    """Return contiguous uint8 that is 0 exactly where the image is."""
     image = image if image.itemsize == 1 else image != 0
-    return clean(image, image.dtype).view(np.uint8)
+    return as_c_contiguous(image, image.dtype).view(np.uint8)

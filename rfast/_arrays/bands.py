@@ -16,7 +16,7 @@ _THICKNESS = 6  # of a band whose overlap hardly matters, in overlaps
 class Halo(NamedTuple):
     """How far a filter reaches along one axis, and whether it wraps round."""
 
-    depth: int
+    width: int
     wraps: bool = False
 
 
@@ -28,16 +28,21 @@ class Band(NamedTuple):
     written: tuple[slice, ...]  # the same samples, in the image
 
 
-def _height(shape: tuple[int, ...], axis: int, depth: int, usual: int, most: float) -> int:
+def even_parts(size: int, count: int) -> list[tuple[int, int]]:
+    """Return the starts and the stops of so many parts of an axis, whose lengths hardly differ."""
+    return [(size * k // count, size * (k + 1) // count) for k in range(count)]
+
+
+def _height(shape: tuple[int, ...], axis: int, width: int, usual: int, most: float) -> int:
     """Return the rows that a band keeps: never so few that its overlap doubles the work."""
     row = math.prod(shape) // shape[axis]
-    rows = min(max(usual // row, (_THICKNESS + 1) * 2 * depth), most / row)
-    return int(max(rows - 2 * depth, 2 * depth, 1))
+    rows = min(max(usual // row, (_THICKNESS + 1) * 2 * width), most / row)
+    return int(max(rows - 2 * width, 2 * width, 1))
 
 
 def _band(axis: int, size: int, first: int, stop: int, halo: Halo) -> Band:
-    start = first - halo.depth
-    end = stop + halo.depth
+    start = first - halo.width
+    end = stop + halo.width
     before = (slice(None),) * axis
     read: slice | NDArray[Any]
     if halo.wraps and (start < 0 or end > size):
@@ -55,11 +60,11 @@ def bands(
 
     A band has the `usual` number of samples or, where its overlap is deep, up to `most`.
     """
-    heights = [_height(shape, axis, halo.depth, usual, most) for axis, halo in enumerate(halos)]
+    heights = [_height(shape, axis, halo.width, usual, most) for axis, halo in enumerate(halos)]
 
     def rank(axis: int) -> tuple[float, float]:
         """Prefer bands that are small enough, then those that waste little, then early axes."""
-        overlap = 2 * halos[axis].depth
+        overlap = 2 * halos[axis].width
         height = heights[axis]
         samples = math.prod(shape) * min((height + overlap) / shape[axis], 1)
         return max(samples / most, 1), max(overlap / height, 0.34)
@@ -68,8 +73,7 @@ def bands(
     size = shape[axis]
     if (count := -(-size // heights[axis])) == 1:
         return [Band((...,), (), ())]
-    cuts = [size * k // count for k in range(count + 1)]
-    return [_band(axis, size, cuts[k], cuts[k + 1], halos[axis]) for k in range(count)]
+    return [_band(axis, size, *part, halos[axis]) for part in even_parts(size, count)]
 
 
 def with_progress(title: str, parts: Sequence[Band]) -> Iterator[Band]:

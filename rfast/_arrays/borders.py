@@ -9,11 +9,11 @@ from .arrays import Array
 _NUMPY_MODES = {"nearest": "edge", "reflect": "symmetric", "mirror": "reflect", "wrap": "wrap"}
 
 
-def extend(image: Array, margins: Any, mode: str, cval: float = 0.0) -> Array:
+def extend(image: Array, padding: Any, mode: str, cval: float = 0.0) -> Array:
     """Pad as `numpy.pad` does, by SciPy's names for the modes."""
     if mode == "constant":
-        return np.pad(image, margins, constant_values=cval)
-    return np.pad(image, margins, _NUMPY_MODES[mode])  # type: ignore[call-overload]
+        return np.pad(image, padding, constant_values=cval)
+    return np.pad(image, padding, _NUMPY_MODES[mode])  # type: ignore[call-overload]
 
 
 def window_sums(lines: Array, first: Array, stop: Array, mode: str, cval: Any) -> Array:
@@ -33,12 +33,12 @@ def window_sums(lines: Array, first: Array, stop: Array, mode: str, cval: Any) -
     return running[stop.clip(0, size)] - running[first.clip(0, size)] + before * head + after * tail
 
 
-def coarsen(image: Array, cell: int, margin: int, mode: str, cval: float) -> tuple[Array, float]:
-    """Average the extension over square cells, to `margin` cells beyond the image.
+def coarsen(image: Array, cell: int, halo: int, mode: str, cval: float) -> tuple[Array, float]:
+    """Average the extension over square cells, to `halo` cells beyond the image.
 
     Return the averages, and the position among them of the first pixel.
     """
     for _ in range(2):
-        first = np.arange(-margin, len(image) // cell + margin + 1) * cell
+        first = np.arange(-halo, len(image) // cell + halo + 1) * cell
         image = (window_sums(image, first, first + cell, mode, cval) / cell).T
-    return np.ascontiguousarray(image), margin - (cell - 1) / (2 * cell)
+    return np.ascontiguousarray(image), halo - (cell - 1) / (2 * cell)

@@ -11,6 +11,7 @@ T = TypeVar("T")
 _LARGEST = 1 << 21  # bytes in a result that is kept
 _TOTAL = 1 << 23  # bytes for each function
 _MOST = 256  # results for each function
+_ABSENT: Any = object()
 
 
 def _size_of(value: Any) -> int:
@@ -25,8 +26,8 @@ def _size_of(value: Any) -> int:
     return sum(_size_of(cell.cell_contents) for cell in cells)
 
 
-def if_small(function: Callable[P, T]) -> Callable[P, T]:
-    """Cache a function of hashable arguments, whose results may be as long as an image's lines."""
+def plan(function: Callable[P, T]) -> Callable[P, T]:
+    """Cache a function of hashable arguments. Results that are too large are not kept."""
     results: dict[Any, T] = {}
     total = 0
 
@@ -34,7 +35,7 @@ def if_small(function: Callable[P, T]) -> Callable[P, T]:
     def call(*args: P.args, **options: P.kwargs) -> T:
         nonlocal total
         key = (args, *options.items()) if options else args
-        if (result := results.get(key)) is not None:
+        if (result := results.get(key, _ABSENT)) is not _ABSENT:
             return result
         result = function(*args, **options)
         if (size := _size_of((key, result))) <= _LARGEST:

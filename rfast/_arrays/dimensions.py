@@ -16,10 +16,10 @@ ANY_RANK = range(1, 9)
 def check_rank(shape: tuple[int, ...], ranks: Sequence[int], *, empty: bool = False) -> None:
     """Refuse an image without one of these numbers of axes, and an `empty` one unless allowed."""
     if 0 in shape and not empty:
-        raise checks.Refusal(f"image has no pixels: its shape is {shape}")
+        raise checks.InvalidArgument(f"image has no pixels: its shape is {shape}")
     if len(shape) not in ranks:
         wanted = " or ".join(map(str, ranks)) if len(ranks) < 3 else f"{ranks[0]} to {ranks[-1]}"
-        raise checks.Refusal(
+        raise checks.InvalidArgument(
             f"image needs {wanted} axes, but has shape {shape}; turn a colour image grey first"
         )
 
@@ -47,9 +47,11 @@ def parameter(value: Any, name: str, shape: tuple[int, ...]) -> float | Array:
     else:
         given = arrays.numeric(value, name)
     if np.isnan(given).any():
-        raise checks.Refusal(f"{name} must not be NaN")
+        raise checks.InvalidArgument(f"{name} must not be NaN")
     if not checks.fits((1,) * (len(shape) - np.ndim(given)) + np.shape(given), shape):
-        raise checks.Refusal(f"{name} must broadcast to shape {shape}; got {np.shape(given)}")
+        raise checks.InvalidArgument(
+            f"{name} must broadcast to shape {shape}; got {np.shape(given)}"
+        )
     return given
 
 
@@ -61,14 +63,14 @@ def span_of(dtype: np.dtype[Any]) -> int:
 def check_order(order: str, ndim: int) -> None:
     """Refuse an order of tensor elements that does not apply."""
     if order not in ("rc", "xy"):
-        raise checks.Refusal(f"order is either 'rc' or 'xy'; got {order!r}")
+        raise checks.InvalidArgument(f"order is either 'rc' or 'xy'; got {order!r}")
     if order == "xy" and ndim > 2:
-        raise checks.Refusal("x and y name just two axes, so a volume needs order='rc'")
+        raise checks.InvalidArgument("x and y name just two axes, so a volume needs order='rc'")
 
 
 def check_differentiable(shape: tuple[int, ...]) -> None:
     """Refuse what `numpy.gradient` refuses."""
     if min(shape, default=0) < 2:
-        raise checks.Refusal(
+        raise checks.InvalidArgument(
             f"image is too small to difference: each axis needs 2 samples; got shape {shape}"
         )

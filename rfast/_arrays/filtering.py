@@ -47,7 +47,9 @@ def by_parts(
 
 
 def _computed(f: Filter, image: Array, cval: Any) -> tuple[Array, ...]:
-    result = f.compute((arrays.clean if f.in_rows else arrays.dense)(image, f.reads), cval)
+    result = f.compute(
+        (arrays.as_c_contiguous if f.in_rows else arrays.as_dense)(image, f.reads), cval
+    )
     return result if isinstance(result, tuple) else (result,)
 
 
@@ -56,7 +58,8 @@ def _scratch(f: Filter, image: Array, outputs: Sequence[Output]) -> float:
     is_ready = image.flags.carray if f.in_rows else layouts.is_dense(image)
     writes = f.writes or f.reads
     copies = sum(to.array is not None or to.dtype != writes for to in outputs) * writes.itemsize
-    return f.scratch + copies + f.reads.itemsize * (image.dtype != f.reads or not is_ready)
+    is_converted = image.dtype != f.reads or not is_ready
+    return f.scratch + copies + (f.reads.itemsize if is_converted else 0)
 
 
 def apply_to_several(f: Filter, image: Array, outputs: Sequence[Output], cval: Any) -> list[Array]:

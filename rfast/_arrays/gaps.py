@@ -10,17 +10,17 @@ from . import arrays
 from .arrays import Array
 from .kernels.gaps import continue_lines
 
-Reach = tuple[int, int, str]  # axis, radius, mode
+AxisHalo = tuple[int, int, str]  # axis, radius, mode
 
 
 def filled(image: Array, axes: Sequence[int] | None = None) -> Array:
-    """Return a clean copy of a float image, in which the finite values continue into the others.
+    """Return a C-order copy of a float image, whose finite values continue into the others.
 
     They continue along `axes`, or along all. A hole in a plane is filled with that plane.
     """
     result = np.array(image, order="C")
     axes = range(image.ndim) if axes is None else axes
-    source = arrays.clean(np.asarray(image), image.dtype)
+    source = arrays.as_c_contiguous(np.asarray(image), image.dtype)
     missing = ~np.isfinite(result)
     costs = np.full(image.size, np.inf, np.float32)
     ties = np.empty(image.size, np.uint8)
@@ -41,11 +41,11 @@ def filled(image: Array, axes: Sequence[int] | None = None) -> Array:
     return result
 
 
-def widen(mask: Array, reaches: Sequence[Reach]) -> Array:
+def widen(mask: Array, halos: Sequence[AxisHalo]) -> Array:
     """Return the pixels whose window holds a pixel of `mask`."""
     from scipy import ndimage
 
-    for axis, radius, mode in reaches:
+    for axis, radius, mode in halos:
         mask = ndimage.maximum_filter1d(
             mask, 2 * min(radius, mask.shape[axis]) + 1, axis, mode=mode
         )
@@ -76,9 +76,9 @@ def confine(
     return result
 
 
-def blank_margins(result: Array, reaches: Sequence[Reach], value: float) -> None:
+def blank_borders(result: Array, halos: Sequence[AxisHalo], value: float) -> None:
     """Add a non-finite `value` to the pixels whose window passes a constant border."""
-    for axis, radius, mode in reaches:
+    for axis, radius, mode in halos:
         if mode == "constant" and radius:
             lines = np.moveaxis(result, axis, 0)
             with np.errstate(invalid="ignore"):

@@ -35,11 +35,13 @@ def with_mask(value: Any, name: str = "image") -> Array:
 
 
 def observed(image: ArrayLike, preserve_range: bool) -> Array:
-    """Return a clean float array, with NaN where it is masked."""
+    """Return a contiguous float array, with NaN where it is masked."""
     image = with_mask(image)
     values = arrays.as_float(image, preserve_range)
     if isinstance(image, np.ma.MaskedArray):
-        return arrays.clean(np.where(image.mask, values.dtype.type(np.nan), values), values.dtype)
+        return arrays.as_c_contiguous(
+            np.where(image.mask, values.dtype.type(np.nan), values), values.dtype
+        )
     return values
 
 

@@ -10,7 +10,7 @@ import rfast
 
 from .._arrays.arrays import Array
 from .._compat.records import of_package
-from .._compat.records.record import Use
+from .._compat.records.record import SampleCall
 from .._compat.records.sample_calls import DISCS, each, on_labels
 
 DTYPES = ("float64", "float32", "uint8", "uint16", "int16", "bool")
@@ -28,11 +28,11 @@ def _diagonal(f: Any, x: Array) -> object:
     return f(x, 3, direction=np.ones(x.ndim), sigma_across=2)
 
 
-_PLAIN: list[Use] = [lambda f, x: f(x)]
+_PLAIN: list[SampleCall] = [lambda f, x: f(x)]
 _SMOOTHERS = each("smoother", "gaussian", "r_filter", "isotropic")
 
 # Every one of rfast's own functions of images.
-OWN: dict[str, list[Use]] = {
+OWN: dict[str, list[SampleCall]] = {
     "adaptive_smooth": _PLAIN,
     "blurred_variance": [lambda f, x: f(x, 9), lambda f, x: f(_with_gap(x), _map(x))],
     "box_spline_filter": [lambda f, x: f(x, np.multiply.outer(_map(x), [1, 1, 1, 1]))],
@@ -80,11 +80,17 @@ def calls(package: str, dtype: str) -> Iterator[tuple[str, Callable[[], object]]
 
     # Some kernels serve only large images, and some only small ones.
     greys = [image(72, 72), image(520, 520), image(18, 18, 18), image(66, 66, 66), image(20_000)]
-    functions: list[Any] = [(name, getattr(rfast, name), uses, []) for name, uses in OWN.items()]
+    functions: list[Any] = [
+        (name, getattr(rfast, name), sample_calls, []) for name, sample_calls in OWN.items()
+    ]
     if package:
         records = of_package(package).values()
         functions = [(r.key, r.function, [r.sample, *r.usual], [*r.colour]) for r in records]
-    for name, function, uses, colour in functions:
-        yield from ((name, partial(use, function, grey)) for use in uses for grey in greys)
-        for use in colour:
-            yield from ((name, partial(use, function, image(n, n, 3))) for n in (72, 300))
+    for name, function, sample_calls, colour in functions:
+        yield from (
+            (name, partial(sample_call, function, grey))
+            for sample_call in sample_calls
+            for grey in greys
+        )
+        for sample_call in colour:
+            yield from ((name, partial(sample_call, function, image(n, n, 3))) for n in (72, 300))

@@ -38,7 +38,7 @@ def _faults(keys: list[str], workers: int) -> dict[str, str]:
     try:
         for key, fault in zip(keys, pool.map(fault_of, keys), strict=True):
             found[key] = fault
-            print(f"{'FAILED' if fault else 'ok':6}  {key}{': ' * bool(fault)}{fault}", flush=True)
+            print(f"{'FAILED' if fault else 'ok':6}  {key}: {fault}".removesuffix(": "), flush=True)
     except BrokenProcessPool:
         first, *others = keys[len(found) :]
         if len(keys) == 1:

@@ -16,7 +16,7 @@ from . import usual_calls
 
 _PACKAGES = (*WITH_TWINS, "")  # the last has rfast's own functions
 # What the functions raise for a type or a number of axes that they do not take.
-_REFUSALS = (originals.UseOriginal, ValueError, TypeError, RuntimeError, IndexError)
+_REFUSALS = (originals.Fallback, ValueError, TypeError, RuntimeError, IndexError)
 
 
 def _compile(package: str, dtype: str) -> None:

@@ -21,28 +21,28 @@ MOST_REPEATS = 10_000
 _GRID_MODES = {"grid-mirror": "reflect", "grid-wrap": "wrap", "grid-constant": "constant"}
 
 
-class Refusal(ValueError):
+class InvalidArgument(ValueError):
     """An argument has a value that rfast does not accept."""
 
 
-class WrongType(Refusal, TypeError):
+class WrongType(InvalidArgument, TypeError):
     """An argument has a type that rfast does not accept."""
 
 
-class Unusual(WrongType):
+class UnsupportedType(WrongType):
     """A type that some originals accept and others do not, so that a twin has to ask its own."""
 
 
-class Mismatch(Refusal, RuntimeError):
-    """A refusal for which SciPy raises RuntimeError, so that either can be caught."""
+class Mismatch(InvalidArgument, RuntimeError):
+    """An invalid argument for which SciPy raises RuntimeError, so that either can be caught."""
 
 
-class WrongShape(Refusal, IndexError):
-    """A refusal for which scikit-image raises IndexError."""
+class WrongShape(InvalidArgument, IndexError):
+    """An invalid argument for which scikit-image raises IndexError."""
 
 
-class TooLarge(Refusal, MemoryError):
-    """A refusal for which NumPy raises MemoryError."""
+class TooLarge(InvalidArgument, MemoryError):
+    """An invalid argument for which NumPy raises MemoryError."""
 
 
 def loaded(value: Any) -> Any:
@@ -97,7 +97,7 @@ def check_plain(value: Any, name: str) -> None:
             "pixels or the unit of `spacing` for a scale"
         )
     if mask_of(value) is not None:
-        raise Refusal(f"{name} has masked values; fill them in first")
+        raise InvalidArgument(f"{name} has masked values; fill them in first")
 
 
 def scale(value: Any, name: str, *, positive: bool = False) -> float:
@@ -122,9 +122,9 @@ def number(
             raise WrongType(f"{name} must be a real number; got {value!r}")
         value = array.item()
     if finite and not math.isfinite(value):
-        raise Refusal(f"{name} must be finite; got {value}")
+        raise InvalidArgument(f"{name} must be finite; got {value}")
     if value < least or (positive and value == 0):
-        raise Refusal(
+        raise InvalidArgument(
             f"{name} must be {'above' if positive else 'at least'} {least:g}; got {value}"
         )
     return float(value)
@@ -138,7 +138,7 @@ def real(value: Any, name: str, *, finite: bool = True) -> float:
 def limit(value: Any, name: str) -> float:
     """Return a number to compare with, which may be infinite."""
     if math.isnan(found := real(value, name, finite=False)):
-        raise Refusal(f"{name} must not be NaN")
+        raise InvalidArgument(f"{name} must not be NaN")
     return found
 
 
@@ -148,18 +148,20 @@ def integer(value: Any, name: str, *, least: int = 0, most: float = math.inf) ->
         whole = operator.index(value)
     except TypeError:
         is_whole = isinstance(value, float | np.floating) and float(value).is_integer()
-        error = Unusual if is_whole else WrongType
+        error = UnsupportedType if is_whole else WrongType
         raise error(f"{name} must be an integer; got {value!r}") from None
     if not least <= whole <= most:
         span = f"at least {least}" if most == math.inf else f"from {least} to its limit of {most}"
-        raise Refusal(f"{name} must be {span}; got {whole}")
+        raise InvalidArgument(f"{name} must be {span}; got {whole}")
     return whole
 
 
 def one_of(value: T, name: str, choices: Collection[T]) -> T:
     """Return `value` if it is among `choices`."""
     if isinstance(value, np.ndarray) or value not in tuple(choices):
-        raise Refusal(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}")
+        raise InvalidArgument(
+            f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}"
+        )
     return value
 
 
@@ -218,7 +220,7 @@ def field(
     if (read := loaded(value)) is not value:
         check_plain(read, name)
     if isinstance(read, list | tuple) and len(set(map(_shape_of, read))) > 1:
-        raise Refusal(
+        raise InvalidArgument(
             f"{name} mixes numbers and maps of different shapes; give one number or one map"
         )
     array = np.asarray(read)
@@ -226,15 +228,17 @@ def field(
         raise WrongType(f"{name} must be a real number or an array of them; got {array.dtype}")
     if array.ndim and shape is not None and array.shape != shape:
         if not fits(array.shape, shape):
-            raise Refusal(f"{name} must be a number or a map of shape {shape}; got {array.shape}")
+            raise InvalidArgument(
+                f"{name} must be a number or a map of shape {shape}; got {array.shape}"
+            )
         array = np.broadcast_to(array, shape)
     array = np.require(array, np.float32 if array.dtype == np.float32 else np.float64, ["C", "A"])
     low = array.min(initial=0)
     high = array.max(initial=0)
     if not (np.isfinite(low) and np.isfinite(high)):
-        raise Refusal(f"{name} must be finite; replace its NaN and infinite values")
+        raise InvalidArgument(f"{name} must be finite; replace its NaN and infinite values")
     if low < 0 and not signed:
-        raise Refusal(f"{name} must be at least 0; got {low:g}")
+        raise InvalidArgument(f"{name} must be at least 0; got {low:g}")
     return array
 
 
@@ -248,17 +252,16 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
     warnings.warn(message, category, stacklevel=level)
 
 
-def remembered(function: Callable[P, T]) -> Callable[P, T]:
+def cached_if_plain(function: Callable[P, T]) -> Callable[P, T]:
     """Cache a check of plain numbers and names, which would outlast a small image's filter."""
     cached = functools.lru_cache(maxsize=256, typed=True)(function)
 
     @functools.wraps(function)
     def call(*args: P.args, **options: P.kwargs) -> T:
-        plain = _PLAIN.issuperset(map(type, args)) and (
-            not options
-            or all(type(v) in _PLAIN or isinstance(v, enum.Enum) for v in options.values())
-        )
-        return (cached if plain else function)(*args, **options)  # type: ignore[arg-type]
+        is_plain = _PLAIN.issuperset(map(type, args))
+        for value in options.values():
+            is_plain &= type(value) in _PLAIN or isinstance(value, enum.Enum)
+        return (cached if is_plain else function)(*args, **options)  # type: ignore[arg-type]
 
     return call
 
@@ -270,5 +273,5 @@ def axes_of(axes: Any, ndim: int) -> tuple[int, ...]:
     listed = axes if isinstance(axes, Iterable) else [axes]
     found = tuple(integer(a, "axes", least=-ndim, most=ndim - 1) % ndim for a in listed)
     if len(set(found)) < len(found):
-        raise Refusal(f"axes names one axis twice: {axes}")
+        raise InvalidArgument(f"axes names one axis twice: {axes}")
     return found

@@ -34,6 +34,24 @@ WITH_TWINS = (
     "segmentation",
 )
 
+# Pickles of release 0.3 name the private modules in which functions and splines were defined.
+_FORMER_PACKAGES = (
+    "_design",
+    "_edges",
+    "_ellipses",
+    "_gaussians",
+    "_labels",
+    "_patching",
+    "_smoothing",
+    "_windows",
+)
+_FORMER_MODULES = (
+    "filters._levels",
+    "filters._thresholds",
+    "restoration._patches",
+    "restoration._variation",
+)
+
 
 def original_of(package: str) -> str:
     """Return the name of the module that one such as ``"filters.rank"`` mirrors."""
@@ -55,6 +73,24 @@ class _Alias:
 
 def _alias(name: str, find: Callable[[], ModuleType]) -> ModuleSpec:
     return ModuleSpec(name, _Alias(find))  # type: ignore[arg-type]
+
+
+class _Former(ModuleType):
+    """A private module of an earlier release, which has the public names that it once defined."""
+
+    __path__ = ()  # type: ignore[assignment]
+
+    def __getattr__(self, name: str) -> Any:
+        package = self.__name__.removeprefix("rfast.")
+        if ":" in name:  # a stand-in that a program held after a patch
+            return getattr(importlib.import_module("rfast._patch.stand_ins"), name)
+        if package in _FORMER_MODULES:
+            return getattr(sys.modules[self.__name__.rpartition(".")[0]], name)
+        if name in listed(""):
+            return getattr(sys.modules["rfast"], name)
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(importlib.import_module("rfast.design"), name)
 
 
 class Submodules(Finder):
@@ -80,6 +116,8 @@ class Submodules(Finder):
             return None
         if target is None and (earlier := self._earlier(name)):
             return _alias(name, lambda: earlier)
+        if package in _FORMER_MODULES or package.partition(".")[0] in _FORMER_PACKAGES:
+            return _alias(name, lambda: _Former(name))
         if not package or package.startswith(("_", "chunked.", "design.")):
             return None
         is_in_ours = sys.modules[name.rpartition(".")[0]].__name__.startswith("rfast")
@@ -122,6 +160,7 @@ def load(package: str, home: str, name: str) -> Any:
     if home == ".":
         return importlib.import_module(f"{package}.{name}")
     value = getattr(importlib.import_module(home, package), name)
+    value.__module__ = package  # so that a pickle names a public module
     setattr(sys.modules[package], name, value)
     return value
 

@@ -1,4 +1,4 @@
-"""When and how a twin hands its call to the original.
+"""When and how a twin falls back to the original.
 
 Any code under a twin may do so, before it has written to the caller's arrays.
 """
@@ -6,6 +6,7 @@ Any code under a twin may do so, before it has written to the caller's arrays.
 import contextlib
 import contextvars
 import functools
+import math
 import sys
 import types
 from collections.abc import Callable, Iterator
@@ -27,7 +28,7 @@ comparer: contextvars.ContextVar[Callable[[Any, Any], None] | None]
 comparer = contextvars.ContextVar("comparer", default=None)
 
 
-class UseOriginal(Exception):
+class Fallback(Exception):
     """Ends a twin's call, so that the original serves it. The message gives the reason."""
 
 
@@ -51,26 +52,40 @@ def note(reason: str) -> None:
         reasons.append(reason)
 
 
-def use(reason: str) -> NoReturn:
-    """Hand the call to the original."""
-    raise UseOriginal(reason)
+def fall_back(reason: str) -> NoReturn:
+    """Let the original serve the call."""
+    raise Fallback(reason)
 
 
-def use_if_patched(reason: str) -> None:
-    """Under a patch, hand over a call on which the twin would differ."""
+def fall_back_if_patched(reason: str) -> None:
+    """Under a patch, fall back where the twin would differ."""
     if patched.get():
-        use(reason)
+        fall_back(reason)
 
 
-def use_for_gaps_if_patched(image: NDArray[Any]) -> None:
-    """Under a patch, hand over NaN and infinity, which the original spreads farther."""
+def fall_back_if_patched_and(test: Callable[[], Any], reason: str) -> None:
+    """Like `fall_back_if_patched`, with a test that is too costly to make without a patch."""
+    if patched.get() and test():
+        fall_back(reason)
+
+
+def fall_back_for_gaps_if_patched(image: NDArray[Any]) -> None:
+    """Under a patch, fall back for NaN and infinity, which the original spreads farther."""
     if patched.get() and image.dtype.kind in "fc" and not np.isfinite(image).all():
-        use("the original spreads NaN farther")
+        fall_back("the original spreads NaN farther")
+
+
+def fall_back_unless_below(limit: float, peak: float) -> None:
+    """Fall back if an image's largest magnitude would overflow in a kernel."""
+    if not math.isfinite(peak):
+        fall_back("the image has a value that is not finite")
+    if peak >= limit:
+        fall_back("the image has huge values")
 
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """Warn where the original does. Under a patch, programs may filter on its very text."""
-    use_if_patched("the original warns")
+    fall_back_if_patched("the original warns")
     checks.warn(message, category)
 
 
@@ -134,7 +149,7 @@ def scipy_fuses() -> bool:
     return bool(correlate([factor, opposite, 0], [factor, 1, factor])[1])
 
 
-def use_if_patched_and_fused() -> None:
-    """Under a patch, hand over a call whose last bit may decide, if SciPy rounds otherwise."""
+def fall_back_if_patched_and_fused() -> None:
+    """Under a patch, fall back where the last bit may decide, if SciPy rounds otherwise."""
     if patched.get() and scipy_fuses():
-        use("this build of SciPy rounds otherwise, and the last bit may decide")
+        fall_back("this build of SciPy rounds otherwise, and the last bit may decide")

@@ -71,7 +71,7 @@ def _renamed(old: str, new: str) -> Callable[[Given], None]:
 
 def _unshifted(given: Given) -> None:
     if given.keys() & {"shift_x", "shift_y"}:
-        originals.use("the footprint is shifted")
+        originals.fall_back("the footprint is shifted")
 
 
 def _size_in_25(older: str) -> Change:
@@ -114,7 +114,7 @@ def _similarity(given: Given) -> None:
 
 def _blobs(given: Given) -> None:
     if given.pop("prescale", "legacy") != "legacy":
-        originals.use("the image is to be scaled in another way")
+        originals.fall_back("the image is to be scaled in another way")
     if "threshold_rel" in given:
         originals.warn("scikit-image is dropping threshold_rel; pass threshold", FutureWarning)
 

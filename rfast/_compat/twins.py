@@ -49,7 +49,7 @@ def _with_plain_truths(value: Any) -> Any:
         return value
     if (stored := np.asarray(value).view(np.uint8)).max(initial=0) <= 1:
         return value
-    originals.use_if_patched("True is not stored as 1")
+    originals.fall_back_if_patched("True is not stored as 1")
     return stored != 0
 
 
@@ -101,7 +101,7 @@ def twin(
                 change.restore(options := dict(options))
             return options and _shared(function, original_of(key), options)
 
-        def hand_over(reason: str, args: Any, options: dict[str, Any]) -> Any:
+        def call_original(reason: str, args: Any, options: dict[str, Any]) -> Any:
             originals.note(reason)
             kept = shared(options)
             return call_as_user(original_of(key), args, options if kept is None else kept)
@@ -114,25 +114,25 @@ def twin(
                 if keeps_subclasses and any(map(is_subclass, values)):
                     reason = "an argument is a special kind of array"
             if reason and shared(options) is not None:
-                originals.use_if_patched(reason)
-                return hand_over(reason, args, options)
+                originals.fall_back_if_patched(reason)
+                return call_original(reason, args, options)
             if renamed and renamed[0] in options and not change:
                 originals.warn("{} is an older name; pass {}".format(*renamed), FutureWarning)
             try:
                 if args and not of_masks:
                     return function(_with_plain_truths(args[0]), *args[1:], **options)
                 return function(*args, **options)
-            except checks.Unusual as refusal:
+            except checks.UnsupportedType as invalid:
                 if originals.patched.get() or shared(options) is None:
                     raise
                 with signals.ignoring(TypeError, ValueError):
-                    return hand_over(str(refusal), args, options)
-                raise refusal from None
-            except originals.UseOriginal as error:
+                    return call_original(str(invalid), args, options)
+                raise invalid from None
+            except originals.Fallback as error:
                 if originals.patched.get():
                     raise  # the patch calls the outermost original
                 reason = str(error)
-            return hand_over(reason, args, options)
+            return call_original(reason, args, options)
 
         return call
 

@@ -4,7 +4,7 @@ import os
 import sys
 import time
 
-PATIENCE = 2.0  # seconds
+DELAY = 2.0  # seconds
 COMPILING = "rfast is compiling for this processor. That happens once for each filter and type."
 _told: set[str] = set()
 
@@ -30,7 +30,7 @@ class Progress:
 
     def __init__(self, task: str) -> None:
         self.task = task
-        self.due = time.monotonic() + PATIENCE
+        self.due = time.monotonic() + DELAY
         self.shown = 0
 
     def __enter__(self) -> "Progress":

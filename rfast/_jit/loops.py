@@ -45,7 +45,8 @@ class _Loops:
         self._pool: ThreadPool | None = None
         self._is_fork = _is_fork()
 
-    def _has_tbb(self) -> bool:
+    def has_tbb(self) -> bool:
+        """Tell whether a call from here runs under `prange`."""
         # TBB cannot shut down for a fork once a second thread has entered it.
         if self._is_fork or threading.current_thread() is not threading.main_thread():
             return False
@@ -56,10 +57,10 @@ class _Loops:
     def choose(self, workers: int) -> tuple[int, int]:
         """Return the addresses of a loop and of its pool. The caller holds `busy`."""
         threads.process.has_used_threads = True
-        if self._has_tbb():
+        if self.has_tbb():
             return _started_prange().pointer(), 0
         self._pool = self._pool or ThreadPool()
-        self._pool.grow(workers - 1)
+        self._pool.employ(workers - 1)
         return self._pool.loop, self._pool.address
 
     def before_fork(self) -> None:

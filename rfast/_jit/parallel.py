@@ -1,7 +1,5 @@
 """Turns a kernel into a function that Python calls, and that runs on as many threads as pay."""
 
-import collections
-import threading
 from typing import Any
 
 from .._host import threads
@@ -17,58 +15,7 @@ from .stock import NeedsStockNumba, StockKernel
 
 _PIXELS_PER_WORKER = 1 << 15  # a smaller share is done before another thread has woken
 _PIXELS_PER_PIECE = 1 << 25  # of a long job; they take some hundredths of a second
-
-
-def _on_python_threads(task: Function, workers: int) -> int:
-    """Return the sum of ``task(worker)`` over the workers."""
-    outcomes: list[Any] = []
-
-    def attempt(worker: int) -> None:
-        try:
-            outcomes.append(task(worker))
-        except Exception as error:
-            outcomes.append(error)
-
-    others = []
-    for worker in range(1, workers):
-        thread = threading.Thread(target=attempt, args=(worker,), name="rfast")
-        if not threads.try_to_start(thread):
-            break
-        others.append(thread)
-    try:
-        outcomes += [task(worker) for worker in (0, *range(len(others) + 1, workers))]
-    finally:
-        for thread in others:  # they write to the caller's arrays
-            thread.join()
-    for outcome in outcomes:
-        if isinstance(outcome, Exception):
-            raise outcome
-    return sum(filter(None, outcomes))
-
-
-def _run_in_pieces(entry: Function, workers: int, pieces: int, title: str, args: Any) -> int:
-    """Come back to Python after each piece, so that it can show progress and obey Ctrl-C."""
-    waiting = collections.deque(range(pieces))
-
-    def take_pieces(worker: int) -> int:
-        failures = 0
-        try:
-            while not failures:
-                try:
-                    piece = waiting.popleft()
-                except IndexError:
-                    break
-                failures = entry(0, 0, piece, pieces, args)
-                if not worker:
-                    progress.show(f"{piece / pieces:.0%}")
-        finally:
-            waiting.clear()
-        return failures
-
-    with Progress(title) as progress:
-        # The first piece runs alone, since only this thread knows whether it may compile.
-        failures = entry(0, 0, waiting.popleft(), pieces, args)
-        return failures or _on_python_threads(take_pieces, workers)
+_PIECES_PER_WORKER = 4  # in one round, so that uneven pieces leave no thread idle for long
 
 
 class _Launcher(Kernel):
@@ -81,29 +28,42 @@ class _Launcher(Kernel):
         self._entries: tuple[Function, ...] = ()  # each returns None for arguments of other types
         self._stock: StockKernel | None = None
 
-    def _enter(self, loop: int, pool: int, worker: int, workers: int, args: Any) -> int:
-        """Run every worker under a `loop`, or without one the given worker. Return 1 on failure."""
+    def _enter(self, workers: int, first: int, count: int, shares: int, args: Any) -> int:
+        """Do `count` of a job's `shares`, from the `first` on. Return 1 on failure."""
+        loop, pool = loops.choose(workers) if workers > 1 else (0, 0)
         for entry in self._entries:
-            if (failed := entry(loop, pool, worker, workers, args)) is not None:
+            if (failed := entry(loop, pool, first, count, shares, args)) is not None:
                 return failed
         signature = signature_of(args)
         entry = loader.builtin(self.address(signature), constants_of(signature))
-        if (failed := entry(loop, pool, worker, workers, args)) is None:
+        if (failed := entry(loop, pool, first, count, shares, args)) is None:
             raise TypeError(f"{self.__name__} cannot take {signature}")
         self._entries = entry, *self._entries
         return failed
+
+    def _run_in_rounds(self, workers: int, args: Any, pieces: int, title: str) -> int:
+        """Come back to Python after a few pieces, so that it can show progress and obey Ctrl-C."""
+        # Under `prange`, only the number of shares limits the threads.
+        is_even = workers == 1 or loops.has_tbb()
+        step = workers if is_even else workers * _PIECES_PER_WORKER
+        with Progress(title) as progress:
+            for first in range(0, pieces, step):
+                count = min(step, pieces - first)
+                if self._enter(workers, first, count, pieces, args):
+                    return 1
+                progress.show(f"{(first + count) / pieces:.0%}")
+        return 0
 
     def _run(self, workers: int, args: Any, pieces: int, title: str) -> int:
         if not self._stock:
             try:
                 if title and pieces > 2 * workers:
-                    return _run_in_pieces(self._enter, workers, pieces, title, args)
-                loop, pool = loops.choose(workers) if workers > 1 else (0, 0)
-                return self._enter(loop, pool, 0, workers, args)
+                    return self._run_in_rounds(workers, args, pieces - pieces % workers, title)
+                return self._enter(workers, 0, workers, workers, args)
             except NeedsStockNumba as reason:  # raised before the kernel has run
                 self._stock = StockKernel(self.function, str(reason))
-        compiled = self._stock.compiled(args)
-        return _on_python_threads(lambda worker: compiled(worker, workers, *args), workers)
+        self._stock.run(workers, args)
+        return 0
 
     def __call__(self, *args: Any, work: int, title: str = "") -> None:
         workers = work // _PIXELS_PER_WORKER
@@ -129,6 +89,6 @@ def parallel(function: Function) -> Function:
 
     Each worker does its `share` of the job. `work` is the job's size, in pixels
     of a short filter. Results must not depend on the number of workers. A long job with a
-    `title` runs as many more workers than there are threads, shows progress and can be stopped.
+    `title` is cut into many more shares than there are threads, shows progress and can be stopped.
     """
     return _Launcher(function)

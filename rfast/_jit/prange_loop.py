@@ -19,9 +19,9 @@ _invoke = Intrinsic("rfast._jit.compiler.atomics", "invoke")
 
 # Unlike any other kernel, this one calls Numba's own library.
 @functools.partial(CFunction, convention=Convention.PRANGE, key=numba.__version__)
-def spread(pool: int, task: int, payload: int, workers: int) -> None:
-    for worker in numba.prange(workers):
-        _invoke(task, (payload, numba.int64(worker), workers))
+def spread(pool: int, task: int, payload: int, shares: int) -> None:
+    for share in numba.prange(shares):
+        _invoke(task, (payload, numba.int64(share)))
 
 
 def start_tbb() -> None:

@@ -1,9 +1,10 @@
 """The last resort: Numba's standard compiler and its own way to call a kernel, with no cache."""
 
+import threading
 import warnings
 from typing import Any
 
-from .._host import forks, overheads
+from .._host import forks, overheads, threads
 from . import nonblocking
 from .runtime.decorators import Function
 from .runtime.signatures import TupleType, signature_of
@@ -40,7 +41,7 @@ class StockKernel:
 
         return stock_dispatcher(self._function, signature)
 
-    def compiled(self, args: tuple[Any, ...]) -> Function:
+    def _function_for(self, args: tuple[Any, ...]) -> Function:
         """Return the function for these arguments."""
         signature = signature_of((0, 0, *args))
         if signature not in self._compiled:
@@ -51,3 +52,29 @@ class StockKernel:
                 self._compiled[signature] = supervised(self._build, signature)
             _warn_once(self._reason)  # only now, since the fault might have been the kernel's
         return self._compiled[signature]
+
+    def run(self, workers: int, args: tuple[Any, ...]) -> None:
+        """Run the workers on Python's threads, since the pool's can only enter our own code."""
+        function = self._function_for(args)
+        errors: list[Exception] = []
+
+        def attempt(worker: int) -> None:
+            try:
+                function(worker, workers, *args)
+            except Exception as error:
+                errors.append(error)
+
+        others = []
+        for worker in range(1, workers):
+            thread = threading.Thread(target=attempt, args=(worker,), name="rfast")
+            if not threads.try_to_start(thread):
+                break
+            others.append(thread)
+        try:
+            for worker in (0, *range(len(others) + 1, workers)):
+                function(worker, workers, *args)
+        finally:
+            for thread in others:  # they write to the caller's arrays
+                thread.join()
+        if errors:
+            raise errors[0]

@@ -30,10 +30,10 @@ class _Notice:
 
     def give_if_due(self) -> None:
         now = time.monotonic()
-        if now > self._latest + progress.PATIENCE / 2:
+        if now > self._latest + progress.DELAY / 2:
             self._began = now
         self._latest = now
-        if now >= self._began + progress.PATIENCE:
+        if now >= self._began + progress.DELAY:
             progress.tell_once(progress.COMPILING)
 
 

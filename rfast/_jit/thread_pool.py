@@ -19,9 +19,8 @@ _release = Intrinsic(_ATOMICS, "release")
 _invoke = Intrinsic(_ATOMICS, "invoke")
 
 # A pool is a table of integers. These come first, and then a slot for each thread.
-_TASK, _PAYLOAD, _WORKERS, _UNTAKEN, _UNFINISHED, _DONE_LOCK, _THREADS, _IS_CLOSED, _SLOTS = range(
-    9
-)
+_TASK, _PAYLOAD, _UNTAKEN, _UNFINISHED, _DONE_LOCK = range(5)
+_THREADS, _WANTED, _IS_CLOSED, _SLOTS = range(5, 9)
 _POOL, _WAKE_LOCK, _IS_WOKEN, _EXIT_LOCK, _SLOT_LENGTH = range(5)
 _WORD = 8  # bytes
 _MOST_THREADS = 1024
@@ -56,7 +55,7 @@ def _wake(slot: int) -> None:
 def _work_from(pool: int, share: int) -> None:
     """Do one share, and then those that are untaken. Whoever ends the last one says so."""
     while True:
-        _invoke(_read(pool, _TASK), (_read(pool, _PAYLOAD), share, _read(pool, _WORKERS)))
+        _invoke(_read(pool, _TASK), (_read(pool, _PAYLOAD), share))
         if _add(pool, _UNFINISHED, -1) == 1:
             _release(_read(pool, _DONE_LOCK))
         share = _add(pool, _UNTAKEN, -1)
@@ -88,14 +87,13 @@ def _close(pool: int) -> None:
 
 
 @CFunction
-def _spread(pool: int, task: int, payload: int, workers: int) -> None:
-    """Run a task's workers, on this thread and on the pool's."""
+def _spread(pool: int, task: int, payload: int, shares: int) -> None:
+    """Run a task's shares, on this thread and on the pool's."""
     _swap(pool, _TASK, task)
     _swap(pool, _PAYLOAD, payload)
-    _swap(pool, _WORKERS, workers)
-    _swap(pool, _UNFINISHED, workers)
-    _swap(pool, _UNTAKEN, workers - 1)  # last, since a late thread may look at any moment
-    for thread in range(min(workers - 1, _read(pool, _THREADS))):
+    _swap(pool, _UNFINISHED, shares)
+    _swap(pool, _UNTAKEN, shares - 1)  # last, since a late thread may look at any moment
+    for thread in range(min(_read(pool, _WANTED), _read(pool, _THREADS))):
         _wake(_slot_of(pool, thread))
     _work_from(pool, 0)
     _wait(_read(pool, _DONE_LOCK))
@@ -131,9 +129,10 @@ class ThreadPool:
         self._table = (ctypes.c_int64 * length).from_address(self.address)
         self._table[_DONE_LOCK] = _held_lock()
 
-    def grow(self, count: int) -> None:
-        """Have so many threads. If the system refuses one, the caller takes its shares."""
+    def employ(self, count: int) -> None:
+        """Use so many threads. If the system refuses one, the caller takes its shares."""
         table = self._table
+        table[_WANTED] = count
         while table[_THREADS] < min(count, _MOST_THREADS):
             slot = _SLOTS + _SLOT_LENGTH * table[_THREADS]
             table[slot + _POOL] = self.address

@@ -62,7 +62,9 @@ class Checker:
         calls = sum(row.calls for row in self._rows.values())
         wrong = sum(row.beyond > 0 for row in self._rows.values())
         verdict = f"{wrong} of the functions went beyond" if wrong else "All results were within"
-        lines = [f"rfast checked {calls} call{'s' * (calls != 1)}. {verdict} the stated bound."]
+        lines = [
+            f"rfast checked {calls} call{'' if calls == 1 else 's'}. {verdict} the stated bound."
+        ]
         if calls:
             lines.append("    calls  difference      rfast   original  function")
         for name, row in sorted(self._rows.items()):
@@ -150,9 +152,9 @@ class Comparison:
         return differences.size_of(self._record.tolerance, image, self._given.get("cval") or 0)
 
     def make(self, twin: Run, original: Run, args: Any, options: dict[str, Any]) -> Any:
-        """Return the original's result. If the twin hands over, the original has not yet run."""
+        """Return the original's result. If the twin falls back, the original has not yet run."""
         if any(map(_is_the_programs, (*args, *options.values()))):
-            originals.use("checking would call the program's own function twice")
+            originals.fall_back("checking would call the program's own function twice")
         copies = {id(output): output.copy("K") for output in self._outputs}
         spare_args = [copies.get(id(value), value) for value in args]
         spare_options = {key: copies.get(id(value), value) for key, value in options.items()}

@@ -25,14 +25,14 @@ _BRIEF = "filter1d", "find_objects"
 _passing_on = contextvars.ContextVar("passing_on", default=False)
 
 
-class _Failure(originals.UseOriginal):
-    """Hands over a call on which the twin raised an error that it should not have."""
+class _Failure(originals.Fallback):
+    """Falls back where the twin raised an error that it should not have."""
 
 
 def _is_foreign(value: Any) -> bool:
     """Tell whether only the original can serve an argument: a GPU array, say, or long doubles."""
     if isinstance(value, np.ndarray | np.generic):
-        return is_subclass(value) or value.dtype.char in "gG"
+        return is_subclass(value) or value.dtype.type in (np.longdouble, np.clongdouble)
     if isinstance(value, type):  # such as `numpy.float32`, which has its instances' methods
         return False
     is_array = hasattr(value, "__array_namespace__") or hasattr(value, "__dlpack__")
@@ -46,7 +46,7 @@ def _in_rows(result: Any, given: tuple[Any, ...]) -> Any:
     if isinstance(result, np.ndarray) and not any(result is value for value in given):
         from .._arrays import arrays
 
-        return arrays.clean(result, result.dtype).astype(result.dtype, copy=False)
+        return arrays.as_c_contiguous(result, result.dtype).astype(result.dtype, copy=False)
     return result
 
 
@@ -113,7 +113,7 @@ class Router:
         cost = self.record.cost
         try:
             microseconds = cost.seconds(given) * 1e6
-            return 0.0 if microseconds < cost.least or cost.loses(given) else microseconds
+            return 0.0 if microseconds < cost.least or cost.is_slower(given) else microseconds
         except Exception as error:
             if signals.is_the_programs(error):
                 raise
@@ -132,13 +132,13 @@ class Router:
         return positions, None if "kwargs" in ours else set(ours)
 
     def _check(self, args: Any, options: dict[str, Any]) -> None:
-        """Hand over a call that the twin must not even try."""
+        """Fall back for a call that the twin must not even try."""
         positions, keywords = self._known
         if len(args) > positions or not (keywords is None or keywords.issuperset(options)):
-            originals.use("rfast does not know all of its arguments")
+            originals.fall_back("rfast does not know all of its arguments")
 
     def _serve(self, args: Any, options: dict[str, Any], given: Arguments, waits: bool) -> Any:
-        """Return the twin's result, or leave the inputs as they were and raise `UseOriginal`."""
+        """Return the twin's result, or leave the inputs as they were and raise `Fallback`."""
         values = (*args, *options.values())
         backup = None
         try:
@@ -150,8 +150,8 @@ class Router:
             with _threads():
                 result = _within(originals.patched, twin, *args, **options)
             return _in_rows(result, values)
-        except (checks.Refusal, originals.UseOriginal) as error:  # before any writing
-            raise originals.UseOriginal(str(error)) from None
+        except (checks.InvalidArgument, originals.Fallback) as error:  # before any writing
+            raise originals.Fallback(str(error)) from None
         except Exception as error:
             if signals.is_the_programs(error) or (backup and not backup.is_whole):
                 raise
@@ -186,7 +186,7 @@ class Router:
             if not requests.wait_for(job):
                 return self._serve(args, options, given, waits=True)
         requests.count_miss(kind, seconds)
-        originals.use("its kernels were not yet compiled")
+        originals.fall_back("its kernels were not yet compiled")
 
     def _pass_on(self, args: Any, options: dict[str, Any]) -> Any:
         return _within(_passing_on, call_as_user, self.original, args, options)
@@ -203,7 +203,7 @@ class Router:
         self, args: Any, options: dict[str, Any], given: Arguments, seconds: float
     ) -> Any:
         if any(map(_is_foreign, (*args, *options.values()))):
-            originals.use("an argument is a special kind of array")
+            originals.fall_back("an argument is a special kind of array")
         # A call from within a twin waits, or does not, as that twin's call does.
         is_outermost = not originals.patched.get()
         if is_outermost and state.checkers:
@@ -233,7 +233,7 @@ class Router:
                 try:
                     reason = ""
                     return self._try_twin(args, options, given, microseconds / 1e6)
-                except originals.UseOriginal as error:
+                except originals.Fallback as error:
                     reason = str(error)
                     has_failed = isinstance(error, _Failure)
             originals.note(reason)

@@ -7,7 +7,6 @@ stand-in names the public module instead. Once the patch has ended, it names thi
 import functools
 import inspect
 import pkgutil
-import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -28,10 +27,6 @@ def stand_in_for(original: Any, call: Function, module: str) -> Any:
         made.__signature__ = inspect.signature(original)
     made.original = original
     made.place = f"{module}:{original.__name__}"
-    # SciPy's own tests look each function up in this table.
-    table = getattr(sys.modules.get("scipy._lib._array_api"), "xp_capabilities_table", {})
-    if original in table:
-        table[made] = table[original]
     return made
 
 

@@ -13,7 +13,7 @@ from .._compat.records import differences
 from .._compat.records.common import BYTE_ORDER
 from .._compat.records.record import Function, Record
 from .._patch import patch, state
-from .strategies import ALL_TYPES, Call
+from .strategies import ALL_TYPES, RandomCall
 
 _OF_NUMPY = "encountered in|All-NaN|WRITEBACKIFCOPY"  # warnings from within the originals
 
@@ -37,7 +37,7 @@ class Verdict(NamedTuple):
     faults: list[str]
 
 
-def _outcome(record: Record, function: Function, call: Call) -> Outcome:
+def _outcome(record: Record, function: Function, call: RandomCall) -> Outcome:
     result = error = None
     with (
         warnings.catch_warnings(record=True, action="always") as caught,
@@ -57,7 +57,9 @@ def _outcome(record: Record, function: Function, call: Call) -> Outcome:
     return Outcome(result, error, categories, written, not reasons)
 
 
-def _fault(record: Record, call: Call, ours: Outcome, theirs: Outcome, is_patched: bool) -> str:
+def _fault(
+    record: Record, call: RandomCall, ours: Outcome, theirs: Outcome, is_patched: bool
+) -> str:
     """Return how two outcomes differ, beyond the record's tolerance."""
     if theirs.error:
         listed = (d.error for d in (BYTE_ORDER, *record.deviations) if d.error)
@@ -85,13 +87,13 @@ def compare(record: Record, seeds: Iterable[int], types: tuple[str, ...] = ALL_T
     valid = served = served_patched = 0
     faults = []
     for seed in seeds:
-        call = Call(record, seed, types)
-        if record.draws.is_unsafe(call):
+        call = RandomCall(record, seed, types)
+        if record.strategies.is_unsafe(call):
             continue
-        theirs = _outcome(record, originals.real(record.original), Call(record, seed, types))
-        ours = _outcome(record, record.function, Call(record, seed, types))
+        theirs = _outcome(record, originals.real(record.original), RandomCall(record, seed, types))
+        ours = _outcome(record, record.function, RandomCall(record, seed, types))
         with patch(), state.serving_all():
-            patched = _outcome(record, record.original, Call(record, seed, types))
+            patched = _outcome(record, record.original, RandomCall(record, seed, types))
         if fault := _fault(record, call, patched, theirs, True):
             faults.append(f"seed {seed}, patched: {fault}")
         deviates = any(deviation.applies(call) for deviation in record.deviations)

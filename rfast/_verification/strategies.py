@@ -17,23 +17,23 @@ _FIRST = "axes", "channel_axis", "iterations"  # other arguments depend on these
 _ALWAYS = ("size",)
 
 
-class Call:
+class RandomCall:
     """The arguments of one call. The same seed gives equal ones in new arrays."""
 
     def __init__(self, record: Record, seed: int, types: tuple[str, ...] = ALL_TYPES) -> None:
-        draws = record.draws
+        strategies = record.strategies
         self.random = random.Random(seed)
         self.rng = np.random.default_rng(seed)
         self.types = types
-        self.ndim = self.pick(*draws.ndims)
+        self.ndim = self.pick(*strategies.ndims)
         self.count = self.ndim  # of the axes that are filtered
         every = (1, 2, *(5, 9, 17, 26, 70) * 2) if self.ndim < 3 else (1, 3, *(8, 12, 26) * 2)
-        sides = tuple(side for side in every if side >= draws.smallest)
+        sides = tuple(side for side in every if side >= strategies.smallest)
         self.shape = tuple(self.pick(*sides) for _ in range(self.ndim))
-        self.dtype = np.dtype(self.pick(*self.pick(types, draws.types or types)))
-        self.kind = self.pick(*self.pick(_KINDS, draws.kinds or _KINDS))
+        self.dtype = np.dtype(self.pick(*self.pick(types, strategies.types or types)))
+        self.kind = self.pick(*self.pick(_KINDS, strategies.kinds or _KINDS))
         self.options: dict[str, Any] = {}
-        self._rules = draws.arguments
+        self._rules = strategies.arguments
         self.image = self.picture()
         self.first = self._draw("image") if "image" in self._rules else self.image
         _, *others = inspect.signature(originals.real(record.original)).parameters.values()
@@ -42,12 +42,14 @@ class Call:
             if p.kind is p.VAR_KEYWORD:
                 self.options |= self._draw("kwargs")
             elif p.default is not p.empty and p.name not in own:
-                continue  # it is of another release, and a patch hands it over
-            elif p.default is p.empty or p.name in (*_ALWAYS, *draws.always) or self.pick(0, 1):
+                continue  # it is of another release, and a patch falls back for it
+            elif (
+                p.default is p.empty or p.name in (*_ALWAYS, *strategies.always) or self.pick(0, 1)
+            ):
                 self.options[p.name] = self._draw(p.name)
 
     def _draw(self, name: str) -> Any:
-        rule = self._rules.get(name) or CHOICES.get(name) or getattr(Call, name)
+        rule = self._rules.get(name) or CHOICES.get(name) or getattr(RandomCall, name)
         return rule(self) if callable(rule) else self.pick(*rule)
 
     def pick(self, *choices: Any) -> Any:
@@ -60,7 +62,7 @@ class Call:
 
     def any_type(self, *usual: Any, rare: tuple[str, ...]) -> np.dtype[Any]:
         """Return a type. Each rare one is another kernel to compile, so they can be left out."""
-        return np.dtype(self.pick(*usual, *rare * (self.types == ALL_TYPES)))
+        return np.dtype(self.pick(*usual, *(rare if self.types == ALL_TYPES else ())))
 
     def awkward(self, array: Any) -> Any:
         """Return the same numbers in another byte order or layout."""

@@ -9,7 +9,7 @@ from .._arrays.bands import Halo
 from .._compat import checks
 from ._dask import Lazy
 from ._forms import Call
-from ._inputs import lazy, specimen
+from ._inputs import lazy, tiny_like
 from ._overlap import Function, overlapped
 
 
@@ -21,8 +21,10 @@ def binary(sweeps: int, c: Call) -> Lazy:
     function = c.eager(mask=None)
     image = c.image
     if checks.integer(c.iterations, "iterations", least=-(2**31)) < 1:
-        raise checks.Refusal("a repetition until nothing changes is not local; give iterations")
-    function(specimen(image), iterations=1)
+        raise checks.InvalidArgument(
+            "a repetition until nothing changes is not local; give iterations"
+        )
+    function(tiny_like(image), iterations=1)
     masks = [] if c.mask is None else [lazy(c.mask, "mask")]
     if masks and masks[0].shape != image.shape:
         raise checks.Mismatch(f"mask must have shape {image.shape}; got {masks[0].shape}")

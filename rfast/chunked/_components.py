@@ -14,7 +14,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from .._arrays.arrays import Array
-from .._core.labels.components import regions_of
+from .._core.labels.components import connected_components
 from ._dask import Lazy
 from ._faces import Faces
 from ._passes import Pass, Place
@@ -22,7 +22,7 @@ from ._passes import Pass, Place
 _BEHIND = {-1: slice(1, None), 0: slice(None), 1: slice(-1)}
 
 
-class Components(NamedTuple):
+class ComponentSummary(NamedTuple):
     """Some regions, or pieces of them, in the order of their first pixels."""
 
     firsts: Array  # flat indices in the whole array
@@ -40,12 +40,14 @@ class Table(NamedTuple):
 
 class _Chunk(NamedTuple):
     origin: Place
-    pieces: Components
+    pieces: ComponentSummary
     faces: Faces
 
 
-def _survey(structure: Array, ground: int, shape: Place, origin: Place, chunk: Array) -> _Chunk:
-    found = regions_of(chunk, structure, ground)
+def _value_range(
+    structure: Array, ground: int, shape: Place, origin: Place, chunk: Array
+) -> _Chunk:
+    found = connected_components(chunk, structure, ground)
     faces = Faces(found.paint(found.labels, 0, np.empty(chunk.shape, found.labels.dtype)))
     reach_outside = np.zeros(found.count + 1, bool)
     for axis, unit in enumerate(np.eye(chunk.ndim, dtype=int)):
@@ -57,7 +59,7 @@ def _survey(structure: Array, ground: int, shape: Place, origin: Place, chunk: A
     rows = np.searchsorted(found.runs.firsts, runs, "right") - 1
     within = np.unravel_index(rows * found.runs.columns + found.runs.starts[runs], chunk.shape)
     firsts = np.ravel_multi_index(tuple(map(np.add, within, origin)), shape)
-    return _Chunk(origin, Components(firsts, found.sizes()[1:], reach_outside[1:]), faces)
+    return _Chunk(origin, ComponentSummary(firsts, found.sizes()[1:], reach_outside[1:]), faces)
 
 
 def _crossings(structure: Array) -> dict[Place, Array]:
@@ -89,7 +91,7 @@ def _join(crossings: dict[Place, Array], own: _Chunk, others: dict[Place, _Chunk
     return own.origin, own.pieces, links
 
 
-def _table(decide: Callable[[Components], Array], chunks: list[Any]) -> Table:
+def _table(decide: Callable[[ComponentSummary], Array], chunks: list[Any]) -> Table:
     origins, pieces, links = zip(*chunks, strict=True)
     bounds = np.cumsum([0, *(len(each.firsts) for each in pieces)]).tolist()
     starts = dict(zip(origins, bounds, strict=False))
@@ -106,17 +108,21 @@ def _table(decide: Callable[[Components], Array], chunks: list[Any]) -> Table:
     order = np.argsort(earliest)
     owners = np.argsort(order)[owners]
     totals = (np.bincount(owners, values, count) for values in (sizes, reach_outside))
-    return Table(decide(Components(earliest[order], *totals))[owners], starts, count)
+    return Table(decide(ComponentSummary(earliest[order], *totals))[owners], starts, count)
 
 
 def _paint(structure: Array, ground: int, origin: Place, chunk: Array, table: Table) -> Array:
-    found = regions_of(chunk, structure, ground)
+    found = connected_components(chunk, structure, ground)
     values = table.values[table.starts[origin] :][found.labels - 1]
     return found.paint(values, ground, np.empty(chunk.shape, values.dtype))
 
 
 def painted(
-    mask: Lazy, structure: Array, ground: int, decide: Callable[[Components], Array], dtype: Any
+    mask: Lazy,
+    structure: Array,
+    ground: int,
+    decide: Callable[[ComponentSummary], Array],
+    dtype: Any,
 ) -> tuple[Lazy, Lazy]:
     """Return the array in which each region has the value that `decide` gives it, and the `Table`.
 
@@ -125,8 +131,8 @@ def painted(
     """
     crossings = _crossings(structure)
     first = Pass("components", [mask], (structure, ground, decide))
-    surveys = first.each(partial(_survey, structure, ground, mask.shape))
-    joined = first.beside(surveys, crossings, partial(_join, crossings))
+    value_ranges = first.each(partial(_value_range, structure, ground, mask.shape))
+    joined = first.beside(value_ranges, crossings, partial(_join, crossings))
     table = first.summary(joined, partial(_table, decide))
     second = Pass("paint", [mask], after=table)
     return second.array(partial(_paint, structure, ground), dtype), table

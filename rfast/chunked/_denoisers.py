@@ -11,7 +11,7 @@ from .._compat import checks
 from .._core.denoise.bilateral import Bilateral
 from ._dask import Lazy
 from ._forms import Call
-from ._inputs import specimen
+from ._inputs import tiny_like
 from ._overlap import Function, overlapped
 from ._second_read import read_after
 
@@ -27,17 +27,19 @@ def _with_all_axes(function: Function, block: Array) -> Array:
 
 
 def nl_means(c: Call) -> Lazy:
-    def reach(c: Call) -> list[Halo]:
+    def halos_of_call(c: Call) -> list[Halo]:
         return _halos(c, Halo(c.patch_size // 2 + c.patch_distance))
 
-    return c.mapped(reach, partial(_with_all_axes, c.eager()))
+    return c.mapped(halos_of_call, partial(_with_all_axes, c.eager()))
 
 
 def _bilateral(block: Array, whole: Array, *, f: Bilateral, channel_axis: int | None) -> Array:
     values = arrays.as_float(block)
-    (low, high, spread) = whole
+    low, high, spread = whole
     if not np.isfinite(whole).all() or (low < 0 and block.dtype.kind != "f"):
-        raise checks.Refusal("the lazy bilateral filter takes no NaN, and no negative integers")
+        raise checks.InvalidArgument(
+            "the lazy bilateral filter takes no NaN, and no negative integers"
+        )
     if low == high:
         return values
     if channel_axis is None:
@@ -71,14 +73,16 @@ def _extremes_and_spread(summaries: Array) -> Array:
 def bilateral(c: Call) -> Lazy:
     f = Bilateral.of(c.win_size, c.sigma_color, c.sigma_spatial, c.bins, c.mode, c.cval)
     image = c.image
-    dtype = arrays.float_type(arrays.real_numbers(specimen(image)).dtype)
+    dtype = arrays.float_type(arrays.real_numbers(tiny_like(image)).dtype)
     if len(arrays.spatial_axes(image.ndim, c.channel_axis)) != 2:
-        raise checks.Refusal(f"image needs two axes besides its channel_axis; got {image.shape}")
+        raise checks.InvalidArgument(
+            f"image needs two axes besides its channel_axis; got {image.shape}"
+        )
     chunks = (*[1] * image.ndim, 5)
     meta = np.empty((0,) * len(chunks))
     summaries = image.map_blocks(_summary, chunks=chunks, new_axis=image.ndim, meta=meta)
     summaries = summaries.rechunk(-1).ravel()
     whole = summaries.map_blocks(_extremes_and_spread, chunks=(3,), meta=np.empty(0)).astype(dtype)
     function = partial(_bilateral, f=f, channel_axis=c.channel_axis)
-    halos = _halos(c, Halo(f.reach, f.mode == "wrap"))
+    halos = _halos(c, Halo(f.halo, f.mode == "wrap"))
     return overlapped(function, read_after(whole, image), halos, dtype, shared=[whole])

@@ -17,7 +17,7 @@ from .._compat import checks
 from .._core.morphology.distances import from_afar, transform
 from ._dask import Lazy
 from ._forms import Call
-from ._inputs import specimen
+from ._inputs import tiny_like
 from ._passes import Pass, Place
 
 
@@ -47,9 +47,9 @@ def _collect(ndim: int, chunks: list[tuple[Place, Array, bytes] | None]) -> _Pac
     return _Packed(np.array(starts), np.array(stops), list(bits))
 
 
-def _part(start: Array, stop: Array, other_start: Array, other_stop: Array, reach: Array) -> Array:
+def _part(start: Array, stop: Array, other_start: Array, other_stop: Array, halo: Array) -> Array:
     """Return the bounds of the part of a box that is within reach of another box."""
-    return np.array([np.maximum(start, other_start - reach), np.minimum(stop, other_stop + reach)])
+    return np.array([np.maximum(start, other_start - halo), np.minimum(stop, other_stop + halo)])
 
 
 def _distances(spacing: Array, origin: Place, chunk: Array, packed: _Packed) -> Array:
@@ -66,9 +66,9 @@ def _distances(spacing: Array, origin: Place, chunk: Array, packed: _Packed) -> 
             break
         if not gaps[k]:  # this chunk itself
             continue
-        reach = np.minimum(farthest / spacing + 1, 2.0**60).astype(np.int64)
-        here = _part(start, stop, packed.starts[k], packed.stops[k], reach)
-        there = _part(packed.starts[k], packed.stops[k], start, stop, reach)
+        halo = np.minimum(farthest / spacing + 1, 2.0**60).astype(np.int64)
+        here = _part(start, stop, packed.starts[k], packed.stops[k], halo)
+        there = _part(packed.starts[k], packed.stops[k], start, stop, halo)
         target = result[tuple(map(slice, *here - start))]
         source = packed.mask(k)[tuple(map(slice, *there - packed.starts[k]))]
         found = from_afar(source, here[0] - there[0], here[1] - here[0], spacing)
@@ -80,9 +80,11 @@ def _distances(spacing: Array, origin: Place, chunk: Array, packed: _Packed) -> 
 
 def distance_transform_edt(c: Call) -> Lazy:
     image = c.image
-    arrays.real_numbers(specimen(image), "input")
+    arrays.real_numbers(tiny_like(image), "input")
     if c.return_indices or not c.return_distances or not (c.distances is c.indices is None):
-        raise checks.Refusal("the lazy form returns only the distances; store them with Dask")
+        raise checks.InvalidArgument(
+            "the lazy form returns only the distances; store them with Dask"
+        )
     sampling = 1 if c.sampling is None else c.sampling
     spacing = np.array(checks.scales(sampling, "sampling", image.ndim, positive=True))
     if not (image.size and image.ndim):

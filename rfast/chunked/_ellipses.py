@@ -14,12 +14,12 @@ from .._core.ellipses.scales import ON_LIMIT, check_ellipse, designed, report_wi
 from . import _dask as da
 from ._dask import Lazy
 from ._forms import Call
-from ._inputs import lazy_map, specimen
+from ._inputs import lazy_map, tiny_like
 from ._overlap import Function, overlapped
 from ._variable import variable_gaussian
 
 
-def _survey(sigma: Array, sigma_across: Array, theta: Array) -> Array:
+def _value_range(sigma: Array, sigma_across: Array, theta: Array) -> Array:
     """Check one block of the maps. Return its largest sigma, and its count of widened ellipses."""
     ellipse = check_ellipse(sigma, sigma_across, theta, sigma.shape)
     largest = max(ellipse[0].max(initial=0), ellipse[1].max(initial=0))
@@ -36,7 +36,7 @@ def elliptical_filter(c: Call) -> Lazy:
     across = c.sigma if c.sigma_across is None else c.sigma_across
     checks.one_of(c.on_limit, "on_limit", ON_LIMIT)
     call = c.eager(on_limit="ignore")
-    dtype = call(specimen(image), sigma=0.0, sigma_across=None, theta=0.0).dtype
+    dtype = call(tiny_like(image), sigma=0.0, sigma_across=None, theta=0.0).dtype
     axes = arrays.spatial_axes(image.ndim, c.channel_axis)
     wraps = checks.mode(c.mode) == "wrap"
     plane = tuple(image.shape[k] for k in axes), tuple(image.chunks[k] for k in axes)
@@ -51,20 +51,22 @@ def elliptical_filter(c: Call) -> Lazy:
             options |= {"direction": direction_of(angle), "sigma_across": across}
         return variable_gaussian(image, along, **options)
 
-    def halos(depth: float) -> list[Halo]:
-        return [Halo(math.ceil(depth) * (k in axes), wraps) for k in range(image.ndim)]
+    def halos(width: float) -> list[Halo]:
+        return [Halo(math.ceil(width) if k in axes else 0, wraps) for k in range(image.ndim)]
 
     if not any(map(np.ndim, given.values())):
         largest = max(map(float, check_ellipse(c.sigma, across, c.theta, ())[:2]))
         return overlapped(call, [image], halos(6 * largest + 8), dtype)
     maps = [lazy_map(x, name, *plane) for name, x in given.items()]
-    table = da.map_blocks(_survey, *maps, chunks=(1, 1, 2), new_axis=2, meta=np.empty((0, 0, 0)))
+    table = da.map_blocks(
+        _value_range, *maps, chunks=(1, 1, 2), new_axis=2, meta=np.empty((0, 0, 0))
+    )
     sigmas, counts = table.compute().T
     report_widened(int(counts.sum()), maps[0].size, c.on_limit)
     # A box spline ends within 3 sigma.
-    depth = c.iterations * (math.ceil(3 * sigmas.max() / math.sqrt(c.iterations)) + 1)
+    width = c.iterations * (math.ceil(3 * sigmas.max() / math.sqrt(c.iterations)) + 1)
     if c.channel_axis is not None:
         maps = [da.expand_dims(m, c.channel_axis) for m in maps]
         maps = [da.broadcast_to(m, image.shape, image.chunks) for m in maps]
     call = partial(_with_maps, c.eager(on_limit="ignore", **dict.fromkeys(given)), c.channel_axis)
-    return overlapped(call, [image, *maps], halos(depth), dtype)
+    return overlapped(call, [image, *maps], halos(width), dtype)

@@ -12,7 +12,7 @@ from .._arrays.caches import cached_property
 from .._compat import checks
 from .._compat.originals import replayable
 from ._dask import Lazy, for_user
-from ._inputs import lazy, specimen
+from ._inputs import lazy, tiny_like
 from ._overlap import Function, overlapped
 
 P = ParamSpec("P")
@@ -28,7 +28,7 @@ class Call:
         self.given: dict[str, Any] = dict(others)
         self.given |= self.given.pop("kwargs", {})
         if self.given.get("out") is not None or hasattr(self.given.get("output"), "__setitem__"):
-            raise checks.Refusal("a lazy result cannot go to out; use dask.array.store")
+            raise checks.InvalidArgument("a lazy result cannot go to out; use dask.array.store")
         meant = dict(bound.arguments)
         if hasattr(eager, "rewrite"):  # it follows another release of scikit-image
             eager.rewrite(meant)
@@ -53,15 +53,17 @@ class Call:
         return functools.partial(self._eager, **self.given | changes)
 
     def mapped(
-        self, reach: Callable[["Call"], Sequence[Halo]], function: Function | None = None
+        self, halos_of_call: Callable[["Call"], Sequence[Halo]], function: Function | None = None
     ) -> Any:
         """Filter overlapping blocks. A trial on a tiny array first checks the arguments."""
-        trial = self.eager()(specimen(self.image))
+        trial = self.eager()(tiny_like(self.image))
         function = function or self.eager()
         if isinstance(trial, list | tuple):
-            parts = overlapped(function, [self.image], reach(self), trial[0].dtype, len(trial))
+            parts = overlapped(
+                function, [self.image], halos_of_call(self), trial[0].dtype, len(trial)
+            )
             return type(trial)(parts)
-        return overlapped(function, [self.image], reach(self), trial.dtype)
+        return overlapped(function, [self.image], halos_of_call(self), trial.dtype)
 
 
 def _help(eager: Function, note: str) -> str:
@@ -93,7 +95,7 @@ def lazy_form(
 
 
 def local(
-    eager: Callable[P, Any], reach: Callable[[Call], Sequence[Halo]], note: str = ""
+    eager: Callable[P, Any], halos_of_call: Callable[[Call], Sequence[Halo]], note: str = ""
 ) -> Callable[P, Any]:
-    """Return the lazy form of a filter whose outputs depend on nothing beyond its `reach`."""
-    return lazy_form(eager, lambda call: call.mapped(reach), note)
+    """Return the lazy form of a filter whose outputs depend on nothing beyond its halos."""
+    return lazy_form(eager, lambda call: call.mapped(halos_of_call), note)

@@ -12,7 +12,7 @@ from .._core.box.guided import guide_planes
 from . import _dask as da
 from ._dask import Lazy
 from ._forms import Call
-from ._inputs import lazy, specimen
+from ._inputs import lazy, tiny_like
 from ._overlap import Function, overlapped
 
 
@@ -27,7 +27,7 @@ def _on_block(function: Function, axis: int | None, image: Array, *guide: Array)
 def guided_filter(c: Call) -> Lazy:
     image = c.image
     function = c.eager(guide=None)
-    dtype = function(specimen(image), radius=0).dtype
+    dtype = function(tiny_like(image), radius=0).dtype
     axes = arrays.spatial_axes(image.ndim, c.channel_axis)
     radii = dict(zip(axes, checks.each(c.radius, "radius", len(axes)), strict=True))
     wraps = checks.mode(c.mode) == "wrap"

@@ -39,12 +39,12 @@ def gaussian_filter(c: Call) -> list[Halo]:
 def derivatives(order: int, c: Call) -> list[Halo]:
     terms = arguments.derivative_terms(c.image.ndim, c.axes, c.sigma, order, c.mode, c.kwargs)
     if len({g.mode == "wrap" for term in terms for g in term}) > 1:
-        raise checks.Refusal("mode cannot mix 'wrap' with others here; give one mode")
+        raise checks.InvalidArgument("mode cannot mix 'wrap' with others here; give one mode")
     return halos_of(c.image.shape, sum(terms, ()))
 
 
 def window(c: Call) -> list[Halo]:
-    """Return the reach of SciPy's `size`, or of the array that is its window."""
+    """Return the halo of SciPy's `size`, or of the array that is its window."""
     axes = _axes(c)
     halos = [Halo(0)] * c.image.ndim
     shapes = [np.shape(a) for k in _WINDOWS if (a := c.given.get(k)) is not None]
@@ -58,7 +58,7 @@ def window(c: Call) -> list[Halo]:
 
 
 def neighbours(c: Call) -> list[Halo]:
-    """Return the reach of a derivative that reads one pixel each way."""
+    """Return the halo of a derivative that reads one pixel each way."""
     axes = checks.axes_of(c.given.get("axes"), c.image.ndim)
     modes = dict(zip(axes, checks.each(c.mode, "mode", len(axes)), strict=True))
     return [Halo(1, checks.mode(modes.get(a, "nearest")) == "wrap") for a in range(c.image.ndim)]
@@ -67,14 +67,14 @@ def neighbours(c: Call) -> list[Halo]:
 def median(c: Call) -> list[Halo]:
     axes = arrays.spatial_axes(c.image.ndim, c.given.get("channel_axis"))
     sides = c.given.get("size", 3) if c.footprint is None else np.shape(c.footprint)
-    depths = dict(zip(axes, checks.each(sides, "size", len(axes)), strict=True))
-    return [Halo(depths.get(a, 0) // 2, checks.mode(c.mode) == "wrap") for a in range(c.image.ndim)]
+    widths = dict(zip(axes, checks.each(sides, "size", len(axes)), strict=True))
+    return [Halo(widths.get(a, 0) // 2, checks.mode(c.mode) == "wrap") for a in range(c.image.ndim)]
 
 
 def footprints(sweeps: int, c: Call) -> list[Halo]:
     pairs = check_footprints(c.footprint, c.image.ndim)
-    depths = sweeps * sum(count * (np.array(f.shape) // 2) for f, count in pairs)
-    return [Halo(int(depth), c.mode == "wrap") for depth in np.ravel(depths)]
+    widths = sweeps * sum(count * (np.array(f.shape) // 2) for f, count in pairs)
+    return [Halo(int(width), c.mode == "wrap") for width in np.ravel(widths)]
 
 
 def ball(c: Call) -> list[Halo]:

@@ -89,11 +89,13 @@ def lazy(value: Any, name: str = "image") -> Lazy:
         value = np.ma.array(checks.without_masks(value), mask=mask)
     array = da.asanyarray(value)
     if any(map(math.isnan, array.shape)):
-        raise checks.Refusal(f"{name} has unknown chunk sizes; call its compute_chunk_sizes()")
+        raise checks.InvalidArgument(
+            f"{name} has unknown chunk sizes; call its compute_chunk_sizes()"
+        )
     return array
 
 
-def specimen(image: Lazy) -> Array:
+def tiny_like(image: Lazy) -> Array:
     """Return a tiny array like the image, on which a filter checks its arguments."""
     return np.zeros([min(size, 2) for size in image.shape], image.dtype)
 
@@ -104,7 +106,7 @@ def lazy_map(value: Any, name: str, shape: tuple[int, ...], chunks: Any) -> Lazy
     if not np.ndim(value):
         return da.broadcast_to(lazy(checks.field(value, name, signed=True)), shape, chunks)
     if not checks.fits((array := lazy(value, name)).shape, shape):
-        raise checks.Refusal(
+        raise checks.InvalidArgument(
             f"{name} must be a number or a map of shape {shape}; got {array.shape}"
         )
     return da.broadcast_to(array, shape).rechunk(chunks)
@@ -122,6 +124,8 @@ def lazy_weights(weights: Any, image: Lazy, axes: tuple[int, ...]) -> Lazy:
     if weights.ndim == len(axes):
         weights = weights[tuple(slice(None) if k in axes else None for k in range(image.ndim))]
     if weights.ndim and not checks.fits(weights.shape, image.shape):
-        raise checks.Refusal(f"weights must be a map of shape {image.shape}; got {given.shape}")
-    meta = plain_weights(specimen(weights))[(slice(0),) * weights.ndim + (...,)]
+        raise checks.InvalidArgument(
+            f"weights must be a map of shape {image.shape}; got {given.shape}"
+        )
+    meta = plain_weights(tiny_like(weights))[(slice(0),) * weights.ndim + (...,)]
     return da.broadcast_to(weights.map_blocks(_block_weights, meta=meta), image.shape)

@@ -14,7 +14,7 @@ from .._core.gaussian.arguments import exact_gaussians
 from .._core.gaussian.blur import halos_of
 from .._core.gaussian.choice import Gaussian
 from ._forms import Call
-from ._inputs import lazy_weights, specimen
+from ._inputs import lazy_weights, tiny_like
 from ._overlap import Core, maxima, overlapped
 from ._second_read import read_after
 
@@ -53,7 +53,7 @@ def masked_gaussian(c: Call) -> Any:
     axes = arrays.spatial_axes(image.ndim, c.channel_axis)
     gaussians = exact_gaussians(axes, c.sigma, 0, c.spacing, c.mode, c.method)
     cval = checks.real(c.cval, "cval", finite=False)
-    dtype = arrays.float_type(arrays.numeric(specimen(image)).dtype)
+    dtype = arrays.float_type(arrays.numeric(tiny_like(image)).dtype)
     inputs = [image] if c.weights is None else [image, lazy_weights(c.weights, image, axes)]
     if not image.size:
         return image.astype(dtype)

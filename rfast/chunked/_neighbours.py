@@ -1,4 +1,4 @@
-"""Widens each block of a Dask array by its neighbours' margins, in one task a block.
+"""Widens each block of a Dask array by its neighbours' halos, in one task a block.
 
 Dask's own overlap makes a task of every face, edge and corner: 27 a block in 3-D.
 """
@@ -17,14 +17,14 @@ from ._dask import Lazy
 Piece = tuple[int, slice, slice]  # along one axis: a block, its part, and where that goes
 
 
-def _pieces(sizes: tuple[int, ...], block: int, depth: int, wraps: bool) -> list[Piece]:
+def _pieces(sizes: tuple[int, ...], block: int, width: int, wraps: bool) -> list[Piece]:
     count = len(sizes)
     size = sizes[block]
-    before, after = (depth * (wraps or inner) for inner in (block > 0, block < count - 1))
+    before, after = (width if wraps or inner else 0 for inner in (block > 0, block < count - 1))
     pieces = [
-        ((block - 1) % count, slice(-depth, None), slice(0, before)),
+        ((block - 1) % count, slice(-width, None), slice(0, before)),
         (block, slice(None), slice(before, before + size)),
-        ((block + 1) % count, slice(depth), slice(before + size, before + size + after)),
+        ((block + 1) % count, slice(width), slice(before + size, before + size + after)),
     ]
     return [piece for piece in pieces if piece[2].start < piece[2].stop]
 
@@ -41,13 +41,13 @@ def assemble(pieces: Sequence[list[Piece]], *blocks: Array) -> Array:
     return whole
 
 
-def with_neighbours(array: Lazy, margins: Sequence[tuple[int, bool]]) -> Lazy:
+def with_neighbours(array: Lazy, halos: Sequence[tuple[int, bool]]) -> Lazy:
     """Widen by a depth along each axis, and past the array's ends if it wraps. No chunk is less."""
-    name = f"neighbours-{tokenize(array.name, margins)}"
+    name = f"neighbours-{tokenize(array.name, halos)}"
     tasks = {}
     table = [
-        [_pieces(sizes, block, *margin) for block in range(len(sizes))]
-        for sizes, margin in zip(array.chunks, margins, strict=True)
+        [_pieces(sizes, block, *halo) for block in range(len(sizes))]
+        for sizes, halo in zip(array.chunks, halos, strict=True)
     ]
     for index in np.ndindex(*array.numblocks):
         pieces = [axis[block] for axis, block in zip(table, index, strict=True)]

@@ -5,22 +5,22 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import arrays
+from .._arrays import arrays, dtypes
 from .._arrays.arrays import Array
 from .._compat import checks
 from .._core.labels import components, measures
 from . import _dask as da
 from . import _sums
-from ._components import Components, Table, painted
+from ._components import ComponentSummary, Table, painted
 from ._dask import Lazy
 from ._forms import Call
-from ._inputs import specimen
+from ._inputs import tiny_like
 from ._passes import Pass, Place, derived
 
 
 def _structure(image: Lazy, given: Any, axes: Any = None) -> Array:
     """Return a structure with three samples along every axis."""
-    arrays.real_numbers(specimen(image))
+    arrays.real_numbers(tiny_like(image))
     axes = checks.axes_of(axes, image.ndim)
     structure = components.connectivity(len(axes), 1) if given is None else np.asarray(given, bool)
     if structure.ndim != len(axes) or not components.is_connectivity(structure):
@@ -31,7 +31,7 @@ def _structure(image: Lazy, given: Any, axes: Any = None) -> Array:
     return np.pad(structure, [(int(side == 1),) * 2 for side in structure.shape])
 
 
-def _numbers(dtype: np.dtype[Any], found: Components) -> Array:
+def _numbers(dtype: np.dtype[Any], found: ComponentSummary) -> Array:
     count = len(found.firsts)
     components.check_count(count, dtype)
     return np.arange(1, count + 1).astype(dtype)
@@ -46,7 +46,7 @@ def label(c: Call) -> tuple[Lazy, Lazy]:
     structure = _structure(image, c.structure)
     usual = np.int32 if image.size < 2**31 - 2 else np.intp
     dtype = arrays.native(usual if c.output is None else c.output)
-    if dtype.char not in "bBhHiIlLqQfd":
+    if dtype.type not in dtypes.NUMBERS:
         raise checks.WrongType(f"output must be a type of numbers; got {dtype}")
     if not (image.size and image.ndim):
         labels, count = c.eager()(np.zeros(image.shape) if image.ndim else image.compute())
@@ -55,11 +55,11 @@ def label(c: Call) -> tuple[Lazy, Lazy]:
     return labels, derived("count", _count, [table], (), int)
 
 
-def _is_enclosed(found: Components) -> Array:
+def _is_enclosed(found: ComponentSummary) -> Array:
     return found.reach_outside == 0
 
 
-def _is_sized(largest: float, is_large: bool, found: Components) -> Array:
+def _is_sized(largest: float, is_large: bool, found: ComponentSummary) -> Array:
     return (found.sizes > largest) == is_large
 
 
@@ -67,7 +67,7 @@ def binary_fill_holes(c: Call) -> Lazy:
     image = c.image
     structure = _structure(image, c.structure, c.axes)
     if np.any(c.origin) or not structure.flat[structure.size // 2]:
-        raise checks.Refusal("the structure must hold its centre, and origin must be 0")
+        raise checks.InvalidArgument("the structure must hold its centre, and origin must be 0")
     filled = painted(image, structure, 1, _is_enclosed, bool)[0] if image.size else image != 0
     return filled.astype(bool if c.output is None else c.output)
 
@@ -82,7 +82,7 @@ def _limits(c: Call, older: Any) -> tuple[Array, float]:
 
 def _without_small(largest: float, _: Place, labels: Array, sums: _sums.Sums) -> Array:
     if sums.index[0] < 0:
-        raise checks.Refusal("ar has negative labels; set them to 0 first")
+        raise checks.InvalidArgument("ar has negative labels; set them to 0 first")
     present = measures.present(labels)
     is_small = sums.columns[np.searchsorted(sums.index, present), 0] <= largest
     return np.where(np.isin(labels, present[is_small]), 0, labels)

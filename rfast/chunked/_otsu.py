@@ -27,9 +27,13 @@ def _extent(_: Place, chunk: Array) -> Array:
 def _widest(extents: list[Array]) -> Array:
     low, high = extent = _extent((), np.array(extents))
     if not np.isfinite(extent).all():
-        raise checks.Refusal("the image has NaN or infinity, so its histogram has no range")
+        raise checks.InvalidArgument(
+            "the image has a value that is not finite, so its histogram has no range"
+        )
     if extent.dtype.kind != "f" and int(high) - int(low) > _MOST_LEVELS:
-        raise checks.Refusal(f"the integers span over {_MOST_LEVELS} values; convert them to float")
+        raise checks.InvalidArgument(
+            f"the integers span over {_MOST_LEVELS} values; convert them to float"
+        )
     return extent
 
 
@@ -39,7 +43,7 @@ def _count(nbins: int, _: Place, chunk: Array, extent: Array) -> Array:
     if not levels.has_wide_bins(extent, nbins):
         return np.histogram(chunk, nbins, tuple(extent))[0]
     edges = np.histogram_bin_edges(extent, nbins)
-    return levels.count_bins(arrays.dense(chunk, chunk.dtype), edges)
+    return levels.count_bins(arrays.as_dense(chunk, chunk.dtype), edges)
 
 
 def _add(counts: list[Array], _: Array) -> Array:
@@ -64,7 +68,9 @@ def threshold_otsu(c: Call) -> Lazy:
     image = c.image
     nbins = checks.integer(c.nbins, "nbins", least=2)
     if image.dtype.kind not in "iuf" or not (image.size and image.ndim):
-        raise checks.Refusal(f"image must have grey pixels; got {image.dtype} of {image.shape}")
+        raise checks.InvalidArgument(
+            f"image must have grey pixels; got {image.dtype} of {image.shape}"
+        )
     first = Pass("extent", [image])
     second = Pass("histogram", [image], nbins, first.summary(first.each(_extent), _widest))
     found = second.summary(second.each(partial(_count, nbins)), partial(_threshold, nbins), _add)

@@ -48,26 +48,29 @@ def _map_blocks(
     """
     image = arrays[0]
     chunks = []
-    margins = []
+    halos = []
     cores = []
     origins = []
-    for sizes, (depth, wraps) in zip(image.chunks, halo, strict=True):
-        sizes = ensure_minimum_chunksize(min(max(depth, 1), sum(sizes)), sizes)
-        depth, wraps = (depth, wraps) if len(sizes) > 1 else (0, False)
-        margins.append((depth, wraps))
-        starts = [depth * (wraps or k > 0) for k in range(len(sizes))]
+    for sizes, (width, wraps) in zip(image.chunks, halo, strict=True):
+        sizes = ensure_minimum_chunksize(min(max(width, 1), sum(sizes)), sizes)
+        width, wraps = (width, wraps) if len(sizes) > 1 else (0, False)
+        halos.append((width, wraps))
+        starts = [width if wraps or k else 0 for k in range(len(sizes))]
         cores.append(tuple(slice(s, s + size) for s, size in zip(starts, sizes, strict=True)))
         origins.append(tuple((np.cumsum(sizes) - sizes - starts).tolist()))
         chunks.append(sizes)
-    lead = ((parts,),) * bool(parts)
+    lead = ((parts,),) if parts else ()
     return da.map_blocks(
         functools.partial(
-            _on_block, function=function, cores=tuple(cores), origins=tuple(origins) * placed
+            _on_block,
+            function=function,
+            cores=tuple(cores),
+            origins=tuple(origins) if placed else (),
         ),
-        *(with_neighbours(array.rechunk(tuple(chunks)), margins) for array in arrays),
+        *(with_neighbours(array.rechunk(tuple(chunks)), halos) for array in arrays),
         *shared,  # as a keyword, Dask would compute each a second time
         chunks=(*lead, *(sizes_of(axis, sizes) for axis, sizes in enumerate(chunks))),
-        new_axis=[0] * bool(parts) or None,
+        new_axis=[0] if parts else None,
         meta=np.empty((0,) * (len(lead) + image.ndim), dtype),
     )
 
@@ -94,7 +97,7 @@ def overlapped(
     If it is `placed`, it also takes the `origin` of its block in the whole array.
     """
     image = arrays[0]
-    lead = (parts,) * bool(parts)
+    lead = (parts,) if parts else ()
     if not image.size:
         return da.empty(lead + image.shape, dtype=dtype)
     trimmed = functools.partial(_trimmed, function)

@@ -19,11 +19,11 @@ _NOT_LOCAL = "With gaps or weights r_filter is not local; use rfast.chunked.mask
 
 def _without_gaps(function: Function, block: Array) -> Array:
     if np.ma.is_masked(block) or not np.isfinite(block).all():
-        raise checks.Refusal(f"image has missing values. {_NOT_LOCAL}")
+        raise checks.InvalidArgument(f"image has missing values. {_NOT_LOCAL}")
     return function(block)
 
 
-def _reach(c: Call) -> list[Halo]:
+def _halo(c: Call) -> list[Halo]:
     axes = arrays.spatial_axes(c.image.ndim, c.channel_axis)
     h = Stabilizer.of(c.order, c.stabilizer)
     lams = lambdas(c.lam, c.sigma, checks.spacing(c.spacing, len(axes)), h)
@@ -33,16 +33,20 @@ def _reach(c: Call) -> list[Halo]:
     spare = 1.25 if mode == "natural" else 1
     for axis, lam in zip(axes, lams or (), strict=True):
         if not h.is_idle(lam):
-            depth = int(spare * h.filter(lam).reach(c.image.shape[axis]))
-            halos[axis] = Halo(c.iterations * depth, mode == "wrap")
+            width = int(spare * h.filter(lam).halo(c.image.shape[axis]))
+            halos[axis] = Halo(c.iterations * width, mode == "wrap")
     return halos
 
 
 def r_filter(c: Call) -> Lazy:
     if c.weights is not None:
-        raise checks.Refusal(f"weights must be None. {_NOT_LOCAL}")
+        raise checks.InvalidArgument(f"weights must be None. {_NOT_LOCAL}")
     if c.robust:
-        raise checks.Refusal("robust needs the whole image; use rfast.chunked.masked_median first")
+        raise checks.InvalidArgument(
+            "robust needs the whole image; use rfast.chunked.masked_median first"
+        )
     if c.lam is None and c.sigma is None:
-        raise checks.Refusal("give lam or sigma; rfast.choose_lambda can find lam from a crop")
-    return c.mapped(_reach, partial(_without_gaps, c.eager()))
+        raise checks.InvalidArgument(
+            "give lam or sigma; rfast.choose_lambda can find lam from a crop"
+        )
+    return c.mapped(_halo, partial(_without_gaps, c.eager()))

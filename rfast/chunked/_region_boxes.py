@@ -29,7 +29,7 @@ _SMALL_BOX = 1 << 22  # pixels; the orientation of a larger region comes from it
 Columns = dict[str, Array]
 
 
-class Request(NamedTuple):
+class TableRequest(NamedTuple):
     """What a call asks for."""
 
     names: dict[str, str]  # each property's own name, by the name that was given
@@ -73,7 +73,12 @@ def _memory() -> float:
 
 
 def _moments(
-    request: Request, sums: RegionSums, row: int, corner: Array, mask: Array, image: Array | None
+    request: TableRequest,
+    sums: RegionSums,
+    row: int,
+    corner: Array,
+    mask: Array,
+    image: Array | None,
 ) -> dict[str, Array]:
     """Return a piece's share of the moments that scikit-image derives all others from."""
 
@@ -81,7 +86,7 @@ def _moments(
         centre = (centre - corner) * request.spacing
         return measure.moments_central(weights, centre, 3, spacing=request.spacing)
 
-    centre = sums.powers[row, 0, 1:] / sums.powers[row, 0, 0]
+    centre = sums.raw_moments[row, 0, 1:] / sums.raw_moments[row, 0, 0]
     found = {"moments": about(mask * 1.0, 0), "moments_central": about(mask * 1.0, centre)}
     if image is not None and request.needs("moments_weighted"):
         table = sums.intensities[row]
@@ -92,7 +97,7 @@ def _moments(
     return found
 
 
-def _cut(request: Request, origin: Place, labels: Array, *others: Any) -> _State:
+def _cut(request: TableRequest, origin: Place, labels: Array, *others: Any) -> _State:
     *channels, sums = others
     image = np.stack(channels, -1) if channels else None
     index, boxes = boxes_in(labels)
@@ -118,7 +123,7 @@ def _cut(request: Request, origin: Place, labels: Array, *others: Any) -> _State
     return _gather(request, [_State(pieces, [])], sums)
 
 
-def _assembled(request: Request, box: Array, pieces: list[_Piece]) -> dict[str, Array]:
+def _assembled(request: TableRequest, box: Array, pieces: list[_Piece]) -> dict[str, Array]:
     """Return what scikit-image's object of a region would hold in its cache."""
     first = pieces[0]
     cache: Any = {name: sum(piece.moments[name] for piece in pieces) for name in first.moments}
@@ -138,7 +143,7 @@ def _assembled(request: Request, box: Array, pieces: list[_Piece]) -> dict[str, 
     return cache
 
 
-def _measure(request: Request, sums: RegionSums, complete: dict[int, list[_Piece]]) -> Columns:
+def _measure(request: TableRequest, sums: RegionSums, complete: dict[int, list[_Piece]]) -> Columns:
     index = sums.index[list(complete)]
     boxes = sums.boxes[list(complete)]
     caches = list(map(partial(_assembled, request), boxes, complete.values()))
@@ -149,8 +154,8 @@ def _measure(request: Request, sums: RegionSums, complete: dict[int, list[_Piece
         request = request._replace(names={k: v for k, v in request.names.items() if v not in fast})
     elif fast:
         pixels = np.concatenate([cache["image"].ravel() for cache in caches])
-        page = batches.Page(labels, None, index, boxes, pixels)
-        properties = Properties(page, request.spacing, np.zeros(labels.ndim))
+        batch = batches.RegionBatch(labels, None, index, boxes, pixels)
+        properties = Properties(batch, request.spacing, np.zeros(labels.ndim))
         found = {name: properties[name] for name in fast}
 
     def regions() -> list[Any]:
@@ -168,7 +173,7 @@ def _measure(request: Request, sums: RegionSums, complete: dict[int, list[_Piece
     return tables.columns(request.names, found, regions, request.separator)
 
 
-def _gather(request: Request, states: list[_State], sums: RegionSums) -> _State:
+def _gather(request: TableRequest, states: list[_State], sums: RegionSums) -> _State:
     """Measure the regions that are now complete."""
     by_row: dict[int, list[_Piece]] = {}
     for state in states:
@@ -177,7 +182,7 @@ def _gather(request: Request, states: list[_State], sums: RegionSums) -> _State:
     result = _State([], [columns for state in states for columns in state.done])
     small: dict[int, list[_Piece]] = {}
     for row, pieces in by_row.items():
-        if sum(piece.size for piece in pieces) < sums.powers[row, 0, 0]:
+        if sum(piece.size for piece in pieces) < sums.raw_moments[row, 0, 0]:
             result.waiting.extend(pieces)
         elif pieces[0].bits is None and request.needs("orientation"):
             result.done.append(([row], _measure(request, sums, {row: pieces})))
@@ -189,7 +194,7 @@ def _gather(request: Request, states: list[_State], sums: RegionSums) -> _State:
     return result
 
 
-def by_pieces(request: Request, labels: Lazy, channels: list[Lazy], sums: Lazy) -> Lazy:
+def by_pieces(request: TableRequest, labels: Lazy, channels: list[Lazy], sums: Lazy) -> Lazy:
     """Return a summary whose `done` lists some rows and their columns, until all are there."""
     job = Pass("region-boxes", [labels, *channels], request, after=sums)
     gather = partial(_gather, request)

@@ -1,4 +1,4 @@
-"""The raw sums of regions, merged across chunks into what a page of the whole array would hold."""
+"""The raw sums of regions, merged across chunks into what a batch of the whole array would hold."""
 
 import itertools
 from functools import partial
@@ -8,7 +8,7 @@ import numpy as np
 
 from .._arrays.arrays import Array
 from .._core.regionprops import batches
-from .._core.regionprops.kernels import masks, outlines
+from .._core.regionprops.kernels import masks
 from ._dask import Lazy
 from ._faces import Faces, layer
 from ._passes import Pass, Place
@@ -16,13 +16,20 @@ from ._sums import Groups, boxes_in
 
 
 class RegionSums(NamedTuple):
-    """Stands in for a `Page`. Its sums are about the corners of its boxes."""
+    """The `RawSums` of regions whose pixels are not at hand, about the corners of their boxes."""
 
     index: Array  # type: ignore[assignment]
     boxes: Array
-    powers: Array
-    intensities: Array  # always with a last axis of channels, of which there may be none
-    euler: Array
+    raw_moments: Array
+    intensities: Array  # with a last axis of channels, of which there may be none
+    euler_numbers: Array
+    image: Array | None = None  # one pixel, with the type and the channels of the intensities
+
+    def of_image(self, image: Array | None) -> "RegionSums":
+        """Return the sums as a batch of the whole image would hold them."""
+        has_channels = image is not None and image.ndim > self.boxes.shape[1]
+        intensities = self.intensities if has_channels else self.intensities.sum(axis=-1)
+        return self._replace(intensities=intensities, image=image)
 
 
 class _Part(NamedTuple):
@@ -34,24 +41,26 @@ class _Part(NamedTuple):
 def _euler_numbers(labels: Array) -> Array:
     """Return a row of labels, and a row of their Euler numbers."""
     index, boxes = boxes_in(labels)
-    found = (batches.Page(labels, None, index[s], boxes[s]).patterns for s in batches.spans(boxes))
-    numbers = [patterns[:, outlines.EULER] for patterns in found]
+    numbers = [
+        batches.RegionBatch(labels, None, index[span], boxes[span]).euler_numbers
+        for span in batches.spans(boxes)
+    ]
     return np.stack([index, np.concatenate([index[:0], *numbers])])
 
 
 def _of_chunk(with_euler: bool, origin: Place, labels: Array, *channels: Array) -> _Part:
     index, boxes = boxes_in(labels)
-    powers = np.empty((len(index), labels.ndim + 1, labels.ndim + 1))
+    raw_moments = np.empty((len(index), labels.ndim + 1, labels.ndim + 1))
     intensities = np.empty((len(index), masks.MOMENTS + 3, len(channels)))
     euler = np.zeros(len(index), np.int64)
     for span in batches.spans(boxes):
-        page = batches.Page(labels, None, index[span], boxes[span])
-        powers[span] = page.powers
+        batch = batches.RegionBatch(labels, None, index[span], boxes[span])
+        raw_moments[span] = batch.raw_moments
         for k, channel in enumerate(channels):
-            intensities[span, :, k] = page.sum_intensities(channel)
+            intensities[span, :, k] = batch.sum_intensities(channel)
         if with_euler:
-            euler[span] = page.patterns[:, outlines.EULER]
-    sums = RegionSums(index, boxes + np.array(origin)[:, None], powers, intensities, euler)
+            euler[span] = batch.euler_numbers
+    sums = RegionSums(index, boxes + np.array(origin)[:, None], raw_moments, intensities, euler)
     return _Part(sums, np.empty((2, 0), np.int64), Faces(labels) if with_euler else None)
 
 
@@ -75,20 +84,20 @@ def _mend(own: _Part, earlier: dict[Place, _Part]) -> _Part:
     return _Part(own.sums, np.concatenate(terms, axis=1))
 
 
-def _moved(powers: Array, shifts: Array) -> Array:
+def _moved(raw_moments: Array, shifts: Array) -> Array:
     """Return upper triangles of sums, after each row's indices have grown by its shifts."""
-    whole = powers + np.triu(powers, 1).swapaxes(1, 2)
-    matrices = np.tile(np.eye(powers.shape[1]), (len(powers), 1, 1))
+    whole = raw_moments + np.triu(raw_moments, 1).swapaxes(1, 2)
+    matrices = np.tile(np.eye(raw_moments.shape[1]), (len(raw_moments), 1, 1))
     matrices[:, 1:, 0] = shifts
     return np.triu(matrices @ whole @ matrices.swapaxes(1, 2))
 
 
 def _merged_intensities(groups: Groups, pieces: Array, counts: Array, shifts: Array) -> Array:
     pieces[:, -shifts.shape[1] :] += shifts[..., None] * pieces[:, masks.WEIGHT, None]
-    # Chan's formula: a piece adds the scatter of its mean about the whole region's.
+    # Chan's formula: a piece adds the squared distance of its mean from the whole region's.
     totals = pieces[:, masks.TOTAL]
     means = groups.reduce(np.add, totals) / groups.reduce(np.add, counts)
-    pieces[:, masks.SCATTER] += counts * (totals / counts - means[groups.rows]) ** 2
+    pieces[:, masks.SUM_OF_SQUARES] += counts * (totals / counts - means[groups.rows]) ** 2
     merged = groups.reduce(np.add, pieces)
     merged[:, masks.LEAST] = groups.reduce(np.minimum, pieces[:, masks.LEAST])
     merged[:, masks.GREATEST] = groups.reduce(np.maximum, pieces[:, masks.GREATEST])
@@ -96,13 +105,17 @@ def _merged_intensities(groups: Groups, pieces: Array, counts: Array, shifts: Ar
 
 
 def _merge(parts: list[_Part]) -> _Part:
-    pieces = RegionSums(*map(np.concatenate, zip(*(part.sums for part in parts), strict=True)))
+    pieces = RegionSums(*map(np.concatenate, zip(*(part.sums[:-1] for part in parts), strict=True)))
     groups = Groups(pieces.index)
     boxes = groups.reduce(np.maximum, pieces.boxes * [-1, 1]) * [-1, 1]
     shifts = pieces.boxes[..., 0] - boxes[groups.rows, :, 0]
-    powers = groups.reduce(np.add, _moved(pieces.powers, shifts))
-    intensities = _merged_intensities(groups, pieces.intensities, pieces.powers[:, 0, :1], shifts)
-    sums = RegionSums(groups.index, boxes, powers, intensities, groups.reduce(np.add, pieces.euler))
+    raw_moments = groups.reduce(np.add, _moved(pieces.raw_moments, shifts))
+    intensities = _merged_intensities(
+        groups, pieces.intensities, pieces.raw_moments[:, 0, :1], shifts
+    )
+    sums = RegionSums(
+        groups.index, boxes, raw_moments, intensities, groups.reduce(np.add, pieces.euler_numbers)
+    )
     labels, changes = np.concatenate([part.mends for part in parts], axis=1)
     mended = Groups(labels)
     return _Part(sums, np.stack([mended.index, mended.reduce(np.add, changes)]))
@@ -110,7 +123,7 @@ def _merge(parts: list[_Part]) -> _Part:
 
 def _finish(parts: list[_Part]) -> RegionSums:
     sums, (labels, changes), _ = _merge(parts)
-    sums.euler[np.searchsorted(sums.index, labels)] += changes
+    sums.euler_numbers[np.searchsorted(sums.index, labels)] += changes
     return sums
 
 

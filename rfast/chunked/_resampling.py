@@ -25,7 +25,7 @@ from ..ndimage import gaussian_filter
 from . import _dask as da
 from ._dask import Lazy
 from ._forms import Call
-from ._inputs import specimen
+from ._inputs import tiny_like
 from ._neighbours import Piece, assemble
 from ._second_read import read_after
 
@@ -64,15 +64,15 @@ def _warped(
     method: warp.Method,
     dtype: np.dtype[Any],
     prepare: Callable[[Array], Array] = np.asarray,
-    reach: Any = 0,
+    radius: Any = 0,
 ) -> Lazy:
-    """Interpolate each block, after a filter `prepare` that has this `reach`."""
+    """Interpolate each block, after a filter `prepare` that has this `radius`."""
     shape = tuple(mapping.shape.tolist())
     matrix = mapping.matrix
     if not math.prod(shape):
         return da.empty(shape, dtype=dtype)
     if "c" in (image.dtype.kind, dtype.kind) or not np.isfinite(matrix.T + mapping.offset).all():
-        raise checks.Refusal("a lazy warp needs real numbers and a finite transformation")
+        raise checks.InvalidArgument("a lazy warp needs real numbers and a finite transformation")
     # A block of the result is no larger than a chunk, and neither is much the input under it.
     sides = np.array(image.chunksize)[:, None] / np.maximum(abs(matrix), 1e-9)
     sides = np.clip(np.round(sides.min(axis=0)), 8, max(image.chunksize))
@@ -83,7 +83,7 @@ def _warped(
         )
     chunks = normalize_chunks(tuple(sides.astype(int).tolist()), shape)
     tail = len(prefilter_taps(method.order, False).half) if method.prefilters else 0
-    margin = reach + tail + method.order // 2 + 2
+    halo = radius + tail + method.order // 2 + 2
     name = f"warp-{tokenize(image.name, mapping, method, dtype, prepare)}"
     tasks = {}
     edges = [np.cumsum((0, *sizes)) for sizes in chunks]
@@ -98,7 +98,7 @@ def _warped(
             highs = np.maximum(highs, 0)
         spans = [
             _needed(*span, method.mode)
-            for span in zip(lows - margin, highs + margin, image.shape, strict=True)
+            for span in zip(lows - halo, highs + halo, image.shape, strict=True)
         ]
         pieces = [_pieces(sizes, *span) for sizes, span in zip(image.chunks, spans, strict=True)]
         sizes = stop - first
@@ -123,7 +123,7 @@ def _zoom(sizes: Sequence[int], shape: Sequence[int], grid_mode: bool) -> Mappin
 def affine_transform(c: Call) -> Lazy:
     given = c.image.shape if c.output_shape is None else c.output_shape
     shape = tuple(checks.integer(n, "output_shape") for n in given)
-    dtype = c.eager(output_shape=(1,) * len(shape))(specimen(c.image)).dtype
+    dtype = c.eager(output_shape=(1,) * len(shape))(tiny_like(c.image)).dtype
     return _warped(
         c.image, scipy_affine(c.image.ndim, c.matrix, c.offset, shape), _method(c), dtype
     )
@@ -132,7 +132,7 @@ def affine_transform(c: Call) -> Lazy:
 def zoom(c: Call) -> Lazy:
     factors = checks.each(c.zoom, "zoom", c.image.ndim)
     checks.scales(factors, "zoom", c.image.ndim)
-    dtype = c.eager(zoom=1.5)(specimen(c.image)).dtype
+    dtype = c.eager(zoom=1.5)(tiny_like(c.image)).dtype
     shape = [round(size * factor) for size, factor in zip(c.image.shape, factors, strict=True)]
     if c.prefilter and all(factor == 1 for factor in factors):
         return c.image.astype(dtype)
@@ -171,11 +171,13 @@ def rescale(c: Call) -> Lazy:
     mapping = _zoom(image.shape, [zoom.outputs for zoom in zooms], True)
     is_whole = image.dtype.kind in "biu" and not order
     if is_whole and any(sigmas):
-        raise checks.Refusal("integers at order 0 cannot be blurred here; convert them to floats")
+        raise checks.InvalidArgument(
+            "integers at order 0 cannot be blurred here; convert them to floats"
+        )
     dtype = arrays.native(image.dtype) if is_whole else arrays.float_type(image.dtype)
     prepare = functools.partial(_blurred, sigmas=sigmas, method=method, preserve=c.preserve_range)
-    reach = np.ceil(7 * np.array(sigmas))
-    result = _warped(image, mapping, method, dtype, np.asarray if is_whole else prepare, reach)
+    radius = np.ceil(7 * np.array(sigmas))
+    result = _warped(image, mapping, method, dtype, np.asarray if is_whole else prepare, radius)
     if c.clip and (order > 1 or (c.mode == "constant" and (order or any(sigmas)))):
         bounds = _range(image, c.preserve_range)
         if c.mode == "constant":

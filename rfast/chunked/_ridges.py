@@ -11,34 +11,42 @@ from .._arrays.bands import Halo
 from .._compat import checks
 from .._core.gaussian.blur import halos_of
 from .._core.tensors.ridge_measures import Frangi
-from .._core.tensors.ridge_search import Request, Search, largest_measures, plan, respond
+from .._core.tensors.ridge_search import (
+    RidgeArguments,
+    RidgeSearch,
+    largest_measures,
+    plan,
+    respond,
+)
 from ._dask import Lazy
 from ._forms import Call
-from ._inputs import specimen
+from ._inputs import tiny_like
 from ._overlap import Core, maxima, overlapped
 from ._second_read import read_after
 
 
-def _halo(image: Lazy, search: Search) -> list[Halo]:
+def _halo(image: Lazy, search: RidgeSearch) -> list[Halo]:
     return halos_of(image.shape, (g for s in search.scales for slope in s.slopes for g in slope), 2)
 
 
-def _largest(search: Search, core: Core, block: Array) -> Array:
+def _largest(search: RidgeSearch, core: Core, block: Array) -> Array:
     tops = largest_measures(arrays.as_float(block, preserve_range=True), search, core)
     return np.reshape(tops, (-1, *[1] * block.ndim))
 
 
-def _on_block(search: Search, block: Array, tops: Array | None = None) -> Any:
+def _on_block(search: RidgeSearch, block: Array, tops: Array | None = None) -> Any:
     return respond(block, search, None if tops is None else tops.tolist())
 
 
 def ridges(name: str, c: Call) -> Any:
     """Measure the whole array first where the filter needs its maxima."""
     image = c.image
-    arrays.numeric(specimen(image))
-    search = plan(name, image, Request(**{k: v for k, v in c.arguments.items() if k != "image"}))
+    arrays.numeric(tiny_like(image))
+    search = plan(
+        name, image, RidgeArguments(**{k: v for k, v in c.arguments.items() if k != "image"})
+    )
     if isinstance(search.measure, Frangi) and any(np.ndim(x) for x in search.measure):  # type: ignore[arg-type]
-        raise checks.Refusal("alpha, beta and gamma must be numbers here, not maps")
+        raise checks.InvalidArgument("alpha, beta and gamma must be numbers here, not maps")
     shared = []
     first = search.first_pass
     parts = 2 * search.return_scale

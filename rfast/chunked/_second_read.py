@@ -40,7 +40,7 @@ def _is_summary(key: Any) -> bool:
     return isinstance(key, tuple) and str(key[0]).startswith(SUMMARY)
 
 
-class _Copies(Mapping[Any, Any]):
+class _CopiedTasks(Mapping[Any, Any]):
     """The copied tasks. They are made when Dask first looks, and not at the call."""
 
     def __init__(self, signals: list[Lazy], arrays: tuple[Lazy, ...], reader: str) -> None:
@@ -94,7 +94,7 @@ def read_after(signal: Lazy | None, *arrays: Lazy, reader: str = "") -> list[Laz
     are in memory anyway are shared.
     """
     signals = [] if signal is None else [signal]
-    copies = _Copies(signals, arrays, reader)
+    copies = _CopiedTasks(signals, arrays, reader)
 
     def again(array: Lazy) -> Lazy:
         name = copies.names[array.name]

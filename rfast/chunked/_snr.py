@@ -9,17 +9,17 @@ from .._arrays import arrays
 from .._arrays.arrays import Array
 from .._arrays.bands import Halo
 from .._arrays.missing import with_mask
-from .._core.variable.snr import Request, check_map_shape, check_request, reach, smooth_part
+from .._core.variable.snr import SnrArguments, check_map_shape, check_request, halo, smooth_part
 from .._core.variable.variance import check_variances
 from . import _dask as da
 from ._dask import Lazy
 from ._forms import Call
-from ._inputs import lazy, specimen
+from ._inputs import lazy, tiny_like
 from ._overlap import overlapped
 
 
 def _smooth_block(
-    image: Array, *maps: Array, names: list[str], request: Request, origin: tuple[int, ...]
+    image: Array, *maps: Array, names: list[str], request: SnrArguments, origin: tuple[int, ...]
 ) -> tuple[Array, Array]:
     corner = tuple(origin[axis] for axis in request.axes.blurred)
     smoothed, sigma = smooth_part(image, request, corner, **dict(zip(names, maps, strict=True)))
@@ -42,9 +42,9 @@ def smooth_to_snr(c: Call) -> tuple[Lazy, Lazy]:
     # Channels share their sigmas, so a block needs them all.
     halos = [Halo(0 if a in r.axes.mapped else n) for a, n in enumerate(image.shape)]
     for axis, step in zip(r.axes.blurred, r.axes.spacing, strict=True):
-        depth = math.ceil(reach(r) / step) + 4
-        halos[axis] = Halo(depth, r.mode == "wrap")
-    dtype = arrays.float_type(arrays.numeric(specimen(image)).dtype)
+        width = math.ceil(halo(r) / step) + 4
+        halos[axis] = Halo(width, r.mode == "wrap")
+    dtype = arrays.float_type(arrays.numeric(tiny_like(image)).dtype)
     call = partial(_smooth_block, names=names, request=r)
     smoothed, sigma = overlapped(call, [image, *extra], halos, dtype, 2, placed=True)
     return smoothed, sigma[

@@ -12,7 +12,7 @@ from .._core.labels import measures
 from . import _dask as da
 from ._dask import Lazy
 from ._forms import Call
-from ._inputs import lazy, specimen
+from ._inputs import lazy, tiny_like
 from ._passes import Pass, Place, as_delayed, derived, solid
 
 
@@ -41,7 +41,7 @@ def checked_labels(labels: Lazy, name: str = "labels") -> Lazy:
     if labels.dtype.kind not in "biu":
         raise checks.WrongType(f"{name} must hold integers; got {labels.dtype}")
     if not (labels.size and labels.ndim):
-        raise checks.Refusal(f"{name} must have pixels; got shape {labels.shape}")
+        raise checks.InvalidArgument(f"{name} must have pixels; got shape {labels.shape}")
     return labels
 
 
@@ -76,7 +76,7 @@ def _rows(sums: Sums, index: Array) -> Array:
 def _regions(c: Call, with_moments: bool = False) -> tuple[Lazy, Lazy]:
     """Return the sums of a call's regions, and its index."""
     image = c.image
-    arrays.real_numbers(specimen(image), "input")
+    arrays.real_numbers(tiny_like(image), "input")
     labels = da.broadcast_to(lazy(True), image.shape, image.chunks)
     if c.labels is not None:
         labels = lazy(c.labels, "labels")
@@ -106,7 +106,7 @@ def _centres(sums: Sums, index: Array) -> Any:
 
 def sum_labels(c: Call) -> Lazy:
     sums, index = _regions(c)
-    dtype = float if index.ndim else specimen(c.image).sum().dtype
+    dtype = float if index.ndim else tiny_like(c.image).sum().dtype
     return derived("sum", partial(_total, dtype), [sums, index], index.shape, dtype)
 
 

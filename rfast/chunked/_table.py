@@ -1,7 +1,6 @@
 """The chunked `regionprops_table`."""
 
 from functools import partial
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -27,15 +26,8 @@ def _table(request: Any, empty: dict[str, Array], sums: RegionSums, later: Any =
 
     if not len(sums.index):
         return empty
-    has_channels = request.image is not None and request.image.ndim > len(request.shape)
-    page: Any = SimpleNamespace(
-        boxes=sums.boxes,
-        powers=sums.powers,
-        intensities=sums.intensities if has_channels else sums.intensities.sum(axis=-1),
-        patterns=sums.euler[:, None],
-        image=request.image,
-    )
-    properties = Properties(page, request.spacing, np.zeros(len(request.shape)))
+    offset = np.zeros(len(request.shape))
+    properties = Properties(sums.of_image(request.image), request.spacing, offset)
     found = tables.places(sums.index, sums.boxes)
     found["slice"] = np.fromiter(slices_of(sums.boxes), object)
     found |= {name: properties[name] for name in request.names.values() if name not in found}
@@ -53,10 +45,10 @@ def _image(c: Call, labels: Lazy) -> tuple[Array | None, list[Lazy]]:
         return None, []
     image = lazy(c.intensity_image, "intensity_image")
     if image.shape[: labels.ndim] != labels.shape or image.ndim > labels.ndim + 1:
-        raise checks.Refusal(
+        raise checks.InvalidArgument(
             f"intensity_image must have the labels' shape {labels.shape}; got {image.shape}"
         )
-    if image.dtype.char == "e":
+    if image.dtype.type is np.float16:
         image = image.astype(np.float32)
     like = np.ones((1,) * labels.ndim + image.shape[labels.ndim :], image.dtype)
     if image.ndim == labels.ndim:
@@ -67,7 +59,7 @@ def _image(c: Call, labels: Lazy) -> tuple[Array | None, list[Lazy]]:
 def regionprops_table(c: Call) -> Any:
     from .._core.regionprops import tables
     from .._core.regionprops.properties import offered
-    from ._region_boxes import Request, by_pieces
+    from ._region_boxes import TableRequest, by_pieces
 
     labels = checked_labels(c.image, "label_image")
     image, channels = _image(c, labels)
@@ -80,7 +72,7 @@ def regionprops_table(c: Call) -> Any:
         trial = c.eager(intensity_image=shades)(block)
     spacing = np.array(checks.spacing(c.spacing, labels.ndim))
     names = tables.own_names(c.properties, c.extra_properties)
-    request = Request(names, c.separator, spacing, c.extra_properties, labels.shape, image)
+    request = TableRequest(names, c.separator, spacing, c.extra_properties, labels.shape, image)
     summed = {"label", "bbox", "slice", *offered(spacing, image)} - _OF_BOXES
     inputs = [region_sums(labels, channels, "euler_number" in names.values())]
     # Where rounding decides an orientation, only the region's own mask gives the original's.

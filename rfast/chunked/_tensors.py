@@ -14,12 +14,12 @@ from .._core.tensors.hessians import blur_to_difference, half_derivatives
 from .._core.tensors.structure import squeezed, tensor_elements
 from ._dask import Lazy
 from ._forms import Call
-from ._inputs import lazy, specimen
+from ._inputs import lazy, tiny_like
 from ._overlap import overlapped
 
 
 def structure_tensor(c: Call) -> list[Lazy]:
-    trial = c.eager()(specimen(c.image))
+    trial = c.eager()(tiny_like(c.image))
     image, sigma, spacing = squeezed(c.image, c.sigma, c.spacing)
     options = {"sigma": sigma, "mode": c.mode, "spacing": spacing, "method": c.method}
     gaussians = twin_gaussians(image.ndim, **options)
@@ -39,7 +39,7 @@ def hessian_matrix(c: Call) -> list[Lazy]:
     if c.use_gaussian_derivatives:
         return c.mapped(_twice)
     image = c.image
-    trial = c.eager()(specimen(c.image))
+    trial = c.eager()(tiny_like(c.image))
     options = {"spacing": c.spacing, "purpose": Purpose.DIFFERENCES}
     gaussians = twin_gaussians(image.ndim, c.sigma, c.mode, c.method, **options)
     # The blur may wrap round, but the differences never do.
@@ -58,8 +58,10 @@ def _solved(*blocks: Array) -> list[Array]:
 def eigenvalues(c: Call) -> Lazy:
     elements = [lazy(element) for element in c.first]
     if len({element.shape for element in elements}) > 1:
-        raise checks.Refusal(f"elements must have one shape; got {[e.shape for e in elements]}")
-    trial = c.eager()([specimen(element) for element in elements])
+        raise checks.InvalidArgument(
+            f"elements must have one shape; got {[e.shape for e in elements]}"
+        )
+    trial = c.eager()([tiny_like(element) for element in elements])
     return overlapped(
         _solved, elements, [Halo(0, False)] * (trial.ndim - 1), trial.dtype, len(trial)
     )

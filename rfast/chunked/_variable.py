@@ -20,12 +20,12 @@ from .._core.variable.kernel_maps import (
     check_maps,
     check_orientation,
 )
-from .._core.variable.levels import REACH
+from .._core.variable.levels import HALO
 from .._core.variable.variable_gaussian import check_adjoint, filter_with_maps
 from . import _dask as da
 from ._dask import Lazy
 from ._forms import Call, lazy_form
-from ._inputs import lazy, lazy_weights, specimen
+from ._inputs import lazy, lazy_weights, tiny_like
 from ._overlap import overlapped
 
 
@@ -91,7 +91,7 @@ def _build(c: Call) -> Any:
     image = c.image
     border = checks.border(c.mode, c.cval)
     which = check_blurred_axes(image.ndim, c.axes, c.spacing, c.channel_axis)
-    dtype = arrays.float_type(arrays.numeric(specimen(image)).dtype)
+    dtype = arrays.float_type(arrays.numeric(tiny_like(image)).dtype)
     check_adjoint(c.adjoint, c.weights, border[1])
     shape = tuple(image.shape[axis] for axis in which.mapped)
     maps = _lazy_maps(c.sigma, c.sigma_across, c.direction, shape, len(which.blurred))
@@ -111,9 +111,9 @@ def _build(c: Call) -> Any:
     halo = [Halo(0, False)] * image.ndim
     wraps = border[0] == "wrap"
     for axis, size in zip(which.blurred, which.spacing, strict=True):
-        depth = math.ceil(REACH * longest * min(which.spacing) / size) + 2
+        width = math.ceil(HALO * longest * min(which.spacing) / size) + 2
         # A pixel that Dask wraps round would spread from another phase of the coarse grid.
-        halo[axis] = Halo(image.shape[axis] if wraps and c.adjoint else depth, wraps)
+        halo[axis] = Halo(image.shape[axis] if wraps and c.adjoint else width, wraps)
 
     channels = tuple(set(range(image.ndim)) - set(which.mapped))
     maps = [da.expand_dims(m, channels) for m in maps]

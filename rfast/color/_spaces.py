@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import arrays
+from .._arrays import arrays, dtypes
 from .._arrays.arrays import Array
 from .._compat import checks, originals
 from .._compat.twins import original_of, twin
@@ -17,6 +17,7 @@ _XYZ_FROM_RGB = np.array(
     [[0.412453, 0.357580, 0.180423], [0.212671, 0.715160, 0.072169], [0.019334, 0.119193, 0.950227]]
 )
 _NO_TABLE = np.empty(0)
+_SERVED_TYPES = dtypes.SHORT_INTEGERS | dtypes.FLOATS | {np.float16}
 _PARTS = 64
 
 
@@ -34,28 +35,32 @@ def _table(dtype: np.dtype[Any], is_linear: bool) -> Array:
 
 def _convert(image: Any, axis: Any, kind: int, matrix: Array = _XYZ_FROM_RGB) -> tuple[Array, int]:
     """Return the new colours, and the number of pixels that were clipped."""
-    if not isinstance(image, np.ndarray) or image.dtype.char not in "BHbhefd" or not image.size:
-        originals.use("the image is empty, or is not an array of the usual types")
+    if not isinstance(image, np.ndarray):
+        originals.fall_back("the image is not an array")
+    if image.dtype.type not in _SERVED_TYPES:
+        originals.fall_back(f"the image has the type {image.dtype}")
+    if not image.size:
+        originals.fall_back("the image is empty")
     if not (image.ndim and isinstance(axis, int)):
-        originals.use("there is no axis of colours")
+        originals.fall_back("there is no axis of colours")
     pixels = np.moveaxis(image, axis, -1)
     if pixels.shape[-1] != 3:
-        raise checks.Refusal(f"channel_axis must have 3 colours; got shape {image.shape}")
+        raise checks.InvalidArgument(f"channel_axis must have 3 colours; got shape {image.shape}")
     table = _NO_TABLE
     if image.dtype.kind == "u":
-        pixels = arrays.clean(pixels, pixels.dtype)
+        pixels = arrays.as_c_contiguous(pixels, pixels.dtype)
         table = _table(pixels.dtype, kind == spaces.TO_LAB)
         kind = spaces.LINEAR_TO_LAB if kind == spaces.TO_LAB else kind
     elif image.dtype.kind == "f":
         pixels = arrays.as_float(pixels)
     else:
-        pixels = arrays.clean(original_of("util.img_as_float64")(pixels), float)
+        pixels = arrays.as_c_contiguous(original_of("util.img_as_float64")(pixels), float)
     result = np.empty(pixels.shape, arrays.float_type(pixels.dtype))
     notes = np.zeros((_PARTS, 8), np.int64)
     conversion = spaces.Conversion(kind, table, np.ascontiguousarray(matrix))
     spaces.convert_colours(flat_input(pixels), conversion, flat(result), notes, work=result.size)
     if notes[:, spaces.UNUSUAL].any():
-        originals.use("the image has NaN, or values far out of range")
+        originals.fall_back("a value is outside the safe range")
     return np.moveaxis(result, -1, axis), int(notes[:, spaces.CLIPPED].sum())
 
 
@@ -138,8 +143,10 @@ def lab2rgb(
     if clipped and not originals.patched.get():
         checks.warn(f"{clipped} colours have a negative Z, which was set to 0")
     elif clipped and not originals.comparer.get():
-        # The original's warning has the count, so it converts as many colours that are as bad.
-        colours = np.broadcast_to([0.0, 0.0, 99.0], (clipped, 3))
+        # The original converts the colours in question, and warns in its own words.
+        colours = np.moveaxis(lab, channel_axis, -1)
+        if colours.dtype.kind == "f":
+            colours = colours[(colours[..., 0] + 16) / 116 < colours[..., 2] / 200 + 0.01]
         originals.call_as_user(original_of("color.lab2rgb"), (colours,), {})
     return result
 

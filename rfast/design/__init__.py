@@ -69,3 +69,6 @@ __all__ = [
     "vyv_poles",
     "vyv_variance",
 ]
+
+for _name in __all__:
+    globals()[_name].__module__ = __name__  # so that a pickle names a public module

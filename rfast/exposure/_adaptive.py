@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import arrays
+from .._arrays import arrays, dtypes
 from .._arrays.arrays import Array
 from .._arrays.outputs import check_size
 from .._compat import checks, originals
@@ -17,7 +17,7 @@ from .._jit.runtime.memory import flat, flat_input
 
 def _looked_up(words: Array, table: Array) -> Array:
     result = np.empty(words.shape, table.dtype)
-    words = arrays.clean(words, words.dtype)
+    words = arrays.as_c_contiguous(words, words.dtype)
     look_up(flat_input(words), table, flat(result), work=words.size // 2)
     return result
 
@@ -43,8 +43,8 @@ def _offsets(counts: Any, strides: Any) -> Array:
 
 
 def _maps(bins: Array, sides: Array, regions: Array, clip_limit: float, count: int) -> Array:
-    margins = [(0, extra) for extra in regions * sides - bins.shape]
-    padded = np.pad(bins, margins, "reflect") if np.any(margins) else bins
+    padding = [(0, extra) for extra in regions * sides - bins.shape]
+    padded = np.pad(bins, padding, "reflect") if np.any(padding) else bins
     strides = np.array([math.prod(padded.shape[a + 1 :]) for a in range(bins.ndim)])
     corners = _offsets(regions, strides * sides)
     rows = _offsets(sides[:-1], strides[:-1])
@@ -73,11 +73,13 @@ def _blend(shape: tuple[int, ...], sides: Array, regions: Array, count: int) -> 
 def _equalized(image: Array, kernel_size: Any, clip_limit: float, count: int) -> Array:
     given = [max(n // 8, 1) for n in image.shape] if kernel_size is None else kernel_size
     if np.ndim(given) and len(given) != image.ndim:
-        raise checks.Refusal(f"kernel_size needs one side, or {image.ndim}; got {kernel_size}")
+        raise checks.InvalidArgument(
+            f"kernel_size needs one side, or {image.ndim}; got {kernel_size}"
+        )
     sizes = checks.each(given, "kernel_size", image.ndim)
     sides = np.array([int(checks.number(side, "kernel_size")) for side in sizes])
     if sides.min() < 1:
-        originals.use("the original divides by 0")
+        originals.fall_back("the original divides by 0")
     check_size(tuple(np.maximum(sides, image.shape).tolist()))
     bins = _binned(image, count)
     regions = -(-np.array(image.shape) // sides)
@@ -146,13 +148,19 @@ def equalize_adapthist(
         checks.real(clip_limit, "clip_limit"),
         checks.integer(nbins, "nbins", least=1, most=2**24),
     )
-    if not (image.size and image.ndim) or image.dtype.char in "eg" or arrays.has_nan(image):
-        originals.use("the image is empty, or has NaN or an unusual type")
+    if not image.size:
+        originals.fall_back("the image is empty")
+    if not image.ndim:
+        originals.fall_back("the image is a scalar")
+    if image.dtype.type in dtypes.RARE_FLOATS:
+        originals.fall_back(f"the image has the type {image.dtype}")
+    if arrays.has_nan(image):
+        originals.fall_back("the image has NaN")
     if image.ndim != 3 or image.shape[2] not in (3, 4):
         return _equalized(image, *options)
     colours = arrays.as_float(image[..., :3])
     if colours.min() < 0:
-        originals.use("negative colours have no hue")
+        originals.fall_back("negative colours have no hue")
     # Only the value changes, so hue and saturation need not be found.
     value = np.maximum(np.maximum(colours[..., 0], colours[..., 1]), colours[..., 2])[..., None]
     shares = np.divide(colours, value, out=np.ones_like(colours), where=value > 0)

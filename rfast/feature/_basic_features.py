@@ -106,17 +106,24 @@ def multiscale_basic_features(
     """
     wanted = bool(intensity), bool(edges), bool(texture)
     if not any(wanted):
-        raise checks.Refusal("no feature is left; turn on intensity, edges or texture")
+        raise checks.InvalidArgument("no feature is left; turn on intensity, edges or texture")
     channels = arrays.channels_first(arrays.numeric(image), channel_axis)
     if not (shape := channels.shape[1:]):
-        originals.use("each channel is a single number")
+        originals.fall_back("each channel is a single number")
     first = math.log2(checks.scale(sigma_min, "sigma_min", positive=True))
     last = math.log2(checks.scale(sigma_max, "sigma_max", positive=True))
     if num_sigma is None and last < first:
-        raise checks.Refusal(f"sigma_max must be at least sigma_min; got {sigma_max}")
+        raise checks.InvalidArgument(f"sigma_max must be at least sigma_min; got {sigma_max}")
     count = int(last - first + 1) if num_sigma is None else num_sigma
     scales = [
-        twin_gaussians(len(shape), sigma, "nearest", method, purpose=Purpose.DIFFERENCES)
+        twin_gaussians(
+            len(shape),
+            sigma,
+            "nearest",
+            method,
+            purpose=Purpose.DIFFERENCES,
+            is_patched=originals.patched.get(),
+        )
         for sigma in np.logspace(first, last, checks.count(count, "num_sigma"), base=2)
     ]
     if texture:
@@ -126,7 +133,7 @@ def multiscale_basic_features(
     blurs = np.empty((len(channels), len(scales), *shape), FLOAT32)
     with limit or contextlib.nullcontext():
         for channel, targets in zip(channels, blurs, strict=True):
-            values = arrays.clean(arrays.as_float(channel), FLOAT32)
+            values = arrays.as_c_contiguous(arrays.as_float(channel), FLOAT32)
             for gaussians, target in zip(scales, targets, strict=True):
                 blur(values, gaussians, out=target)
         return _describe(blurs.reshape(len(channels) * len(scales), *shape), wanted)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._arrays import arrays
+from .._arrays import arrays, dtypes
 from .._arrays.arrays import Array
 from .._compat import checks, originals
 from .._compat.twins import twin, warn_as_original
@@ -48,29 +48,31 @@ def local_binary_pattern(image: Array, P: int, R: float, method: str = "default"
     """
     image = arrays.real_numbers(image)
     if image.ndim != 2 or not image.size:
-        raise checks.Refusal(f"image must be 2-D, and not empty; got shape {image.shape}")
-    is_usual = (
-        isinstance(P, int | np.integer) and 0 < P <= 31 and 0 < R < min(max(image.shape), 999)
-    )
-    if not (is_usual and isinstance(method, str) and method.lower() in binary_patterns.METHODS):
-        originals.use("there are over 31 points, or the radius or the method is unusual")
+        raise checks.InvalidArgument(f"image must be 2-D, and not empty; got shape {image.shape}")
+    if not (isinstance(P, int | np.integer) and 0 < P <= 31):
+        originals.fall_back("P is not an integer from 1 to 31")
+    if not 0 < R < min(max(image.shape), 999):
+        originals.fall_back("R is out of range")
+    if not (isinstance(method, str) and method.lower() in binary_patterns.METHODS):
+        originals.fall_back("the method is unknown")
     if originals.scipy_fuses():
-        originals.use("this build of scikit-image may round otherwise, and the last bit decides")
+        originals.fall_back(
+            "this build of scikit-image may round otherwise, and the last bit decides"
+        )
     if image.dtype.kind == "f":
-        if not arrays.peak_of(arrays.numeric(image)) < 1e150:
-            originals.use("the image has NaN or huge values")
+        originals.fall_back_unless_below(1e150, arrays.peak_of(arrays.numeric(image)))
         message = "in floats, tiny differences decide a pattern; integers are more robust"
         warn_as_original(
             "feature.local_binary_pattern", message, UserWarning, np.ones((1, 1)), 1, 1
         )
     angles = 2 * np.pi * np.arange(P, dtype=float) / P
     offsets = np.round(np.stack([-float(R) * np.sin(angles), float(R) * np.cos(angles)], 1), 5)
-    margin = math.ceil(R) + 1
-    rows, pitch = np.add(image.shape, 2 * margin).tolist()
-    kind = image.dtype.char if image.dtype.char in "BHf" else float
+    halo = math.ceil(R) + 1
+    rows, pitch = np.add(image.shape, 2 * halo).tolist()
+    kind = image.dtype.type if image.dtype.type in dtypes.COMMON else float
     padded = np.zeros(rows * pitch + len(DOUBLES), kind)
-    padded[: rows * pitch].reshape(rows, pitch)[margin:-margin, margin:-margin] = image
+    padded[: rows * pitch].reshape(rows, pitch)[halo:-halo, halo:-halo] = image
     result = np.empty(image.shape)
     rule = offsets, binary_patterns.METHODS.index(method.lower())
-    binary_patterns.describe(padded, pitch, margin, *rule, result, work=image.size * int(P) // 4)
+    binary_patterns.describe(padded, pitch, halo, *rule, result, work=image.size * int(P) // 4)
     return result

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from .._arrays import arrays, dimensions
 from .._arrays.arrays import Array
 from .._arrays.kernels import arithmetic
-from .._compat import checks
+from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.gaussian.arguments import correct_coarse_axes, twin_gaussians
 from .._core.gaussian.blur import blur, differentiated, sum_terms
@@ -31,7 +31,15 @@ def _sigma_range(image: Array, low: Any, high: Any, positive: bool) -> list[Arra
 
 def _blurs(sigmas: Array, method: Any, spacing: Any) -> Blurs:
     return [
-        twin_gaussians(len(sigma), sigma, "reflect", method, spacing=spacing, purpose=Purpose.TIES)
+        twin_gaussians(
+            len(sigma),
+            sigma,
+            "reflect",
+            method,
+            spacing=spacing,
+            purpose=Purpose.TIES,
+            is_patched=originals.patched.get(),
+        )
         for sigma in sigmas
     ]
 
@@ -204,12 +212,12 @@ def blob_dog(
     image = dimensions.image_of_rank(image, dimensions.ANY_RANK, empty=True)
     low, high = _sigma_range(image, min_sigma, max_sigma, positive=True)
     if checks.real(sigma_ratio, "sigma_ratio") <= 1:
-        raise checks.Refusal(
+        raise checks.InvalidArgument(
             f"the scales must grow, so give a sigma_ratio above 1; got {sigma_ratio}"
         )
     count = int(np.mean(np.log(high / low) / np.log(sigma_ratio) + 1))
     if count < 1:
-        raise checks.Refusal(f"max_sigma must be at least min_sigma; got {max_sigma!r}")
+        raise checks.InvalidArgument(f"max_sigma must be at least min_sigma; got {max_sigma!r}")
     checks.count(count, "the number of scales, which sigma_ratio sets,")
     sigmas = np.array([low * sigma_ratio**k for k in range(count + 1)])
     rules = check_rules(image.ndim, threshold, threshold_rel, overlap, exclude_border, spacing)

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from .._arrays import arrays, dimensions
 from .._arrays.arrays import Array
-from .._compat import checks
+from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.edges.kernels.canny import grade_edges
 from .._core.edges.kernels.hysteresis import trace
@@ -24,7 +24,9 @@ def _threshold(value: Any, name: str, default: float, image: Array, quantile: bo
         return default
     number = checks.limit(value, name)
     if quantile and not 0 <= number <= 1:
-        raise checks.Refusal(f"with use_quantiles, {name} is a share from 0 to 1; got {value}")
+        raise checks.InvalidArgument(
+            f"with use_quantiles, {name} is a share from 0 to 1; got {value}"
+        )
     value = value if isinstance(value, np.floating) else number  # its type decides a rounding
     return value if quantile or image.dtype.kind in "bf" else value / np.iinfo(image.dtype).max
 
@@ -36,15 +38,15 @@ def _coverage(
     rows = np.arange(len(smoothed))
     kind = smoothed.dtype
     if mask is not None:
-        covered = arrays.clean(blur(mask, gaussians, cval, kind=kind), kind)
+        covered = arrays.as_c_contiguous(blur(mask, gaussians, cval, kind=kind), kind)
     else:
         # Down an image of ones, every column gives the same few values.
         column = blur(np.ones((len(rows), _WIDE), kind), gaussians[:1], cval)[:, 0]
         levels, rows = np.unique(column, return_inverse=True)
         # Only pixels within reach of a border differ, so short rows stand for whole ones.
         columns = np.arange(smoothed.shape[1])
-        reach = gaussians[1].reach(smoothed.shape[1])
-        columns -= np.clip(columns - reach, 0, max(len(columns) - 2 * reach - _WIDE, 0))
+        halo = gaussians[1].halo(smoothed.shape[1])
+        columns -= np.clip(columns - halo, 0, max(len(columns) - 2 * halo - _WIDE, 0))
         short = np.repeat(levels[:, None], columns[-1] + 1, axis=1)
         covered = blur(short, gaussians[1:], cval).take(columns, axis=1)
     covered += np.finfo(kind).eps
@@ -118,14 +120,18 @@ def canny(
     """
     image = dimensions.image_of_rank(image, (2,))
     if image.dtype.kind in "iu" and image.itemsize == 8:
-        raise checks.Refusal(
+        raise checks.InvalidArgument(
             "the range of 64-bit integers gives no useful thresholds; convert image to float"
         )
     low = _threshold(low_threshold, "low_threshold", 0.1, image, use_quantiles)
     high = _threshold(high_threshold, "high_threshold", 0.2, image, use_quantiles)
     if high < low:
-        raise checks.Refusal("low_threshold is above high_threshold; swap them, or give both")
-    gaussians = twin_gaussians(2, sigma, mode, method, purpose=Purpose.TIES)
+        raise checks.InvalidArgument(
+            "low_threshold is above high_threshold; swap them, or give both"
+        )
+    gaussians = twin_gaussians(
+        2, sigma, mode, method, purpose=Purpose.TIES, is_patched=originals.patched.get()
+    )
     cval = checks.real(cval, "cval", finite=False)
     if mask is not None:
         mask = arrays.numeric(mask, "mask").astype(bool, copy=False)
@@ -133,7 +139,9 @@ def canny(
             raise checks.WrongShape(f"mask must have shape {image.shape}; got {mask.shape}")
         image = np.where(mask, image, image.dtype.type(0))
 
-    smoothed = blur(arrays.clean(image, image.dtype), gaussians, cval, preserve_range=False)
+    smoothed = blur(
+        arrays.as_c_contiguous(image, image.dtype), gaussians, cval, preserve_range=False
+    )
     divisors = np.empty((1, 0), smoothed.dtype), np.zeros(len(image), np.intp)
     if mask is not None or (isinstance(mode, str) and mode == "constant"):  # not its other names
         divisors = _coverage(smoothed, mask, gaussians, cval)

@@ -87,14 +87,22 @@ def hessian_matrix(
     # Borders make the two orders of a mixed derivative differ, so "xy" starts from the columns.
     swap = order == "xy" and image.ndim == 2
     if use_gaussian_derivatives:
-        slopes = half_derivatives(image, sigma, mode, spacing, method)
-        originals.use_for_gaps_if_patched(image)
+        slopes = half_derivatives(
+            image, sigma, mode, spacing, method, is_patched=originals.patched.get()
+        )
+        originals.fall_back_for_gaps_if_patched(image)
         values = arrays.as_float(image, any_order=True)
         elements = new_elements(values)
         fill_hessian(values, slopes[::-1] if swap else slopes, cval, elements)
         return elements
     gaussians = twin_gaussians(
-        image.ndim, sigma, mode, method, spacing=spacing, purpose=Purpose.DIFFERENCES
+        image.ndim,
+        sigma,
+        mode,
+        method,
+        spacing=spacing,
+        purpose=Purpose.DIFFERENCES,
+        is_patched=originals.patched.get(),
     )
     dimensions.check_differentiable(image.shape)
     elements = differenced(blur_to_difference(image, gaussians, cval))
@@ -150,7 +158,15 @@ def shape_index(
     """
     image = dimensions.image_of_rank(image, (2,))
     # Where the image is nearly flat the index is a ratio of rounding errors: SciPy's, here.
-    gaussians = twin_gaussians(2, sigma, mode, method, spacing=spacing, purpose=Purpose.TIES)
+    gaussians = twin_gaussians(
+        2,
+        sigma,
+        mode,
+        method,
+        spacing=spacing,
+        purpose=Purpose.TIES,
+        is_patched=originals.patched.get(),
+    )
     cval = checks.real(cval, "cval", finite=False)
     dimensions.check_differentiable(image.shape)
     blurred = blur_to_difference(image, gaussians, cval)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import arrays, filtering, layouts
+from .._arrays import arrays, dtypes, filtering, layouts
 from .._arrays.arrays import Array
 from .._arrays.outputs import Output
 from .._compat import checks, originals, releases
@@ -28,12 +28,12 @@ def _interior(shape: tuple[int, ...], exclude_border: Any, min_distance: Any) ->
     widths = widths if isinstance(widths, tuple) else (widths,) * len(shape)
     kinds = int | np.integer if exclude_border is True else int
     if len(widths) != len(shape) or not all(isinstance(w, kinds) and w >= 0 for w in widths):
-        originals.use("the border's width is not a whole number for each axis")
+        originals.fall_back("the border's width is not a whole number for each axis")
     return tuple(slice(w, max(side - w, 0)) for w, side in zip(widths, shape, strict=True))
 
 
 def _within(interior: tuple[slice, ...], image: Array, dtype: Any) -> Array:
-    """Return a clean copy that is 0 outside the interior."""
+    """Return a contiguous copy that is 0 outside the interior."""
     result = np.zeros(image.shape, dtype)
     result[interior] = image[interior]
     return result
@@ -66,8 +66,8 @@ def _best(image: Array, found: Array, groups: Array, most: float, rule: tuple[An
 
 
 def _equals_maximum(image: Array, footprint: Array) -> Array:
-    window = extremes.scipy_footprint(image.ndim, None, footprint, "nearest", 0, None)
-    maximum = extremes.extremes_filter(image, [extremes.Sweep.of(*window, False, 0)])
+    window = extremes.extreme_footprint(image.ndim, None, footprint, "nearest", 0, None)
+    maximum = extremes.extremes_filter(image, [extremes.ExtremeFilter.of(*window, False, 0)])
     return image == filtering.apply(maximum, image, Output(image.dtype))
 
 
@@ -133,7 +133,7 @@ def _labelled_peaks(image: Array, labels: Array, footprint: Array) -> Array:
     if footprint.size == 1 or top < 1:
         return labels > 0
     if not (footprint.size and footprint[*np.array(footprint.shape) // 2]):
-        originals.use("the footprint lacks its centre")
+        originals.fall_back("the footprint lacks its centre")
     index, boxes = present_boxes(labels, top)
     marks, outcomes = _search(image, labels, footprint, index, boxes)
     is_large = np.diff(boxes).prod(axis=(1, 2)) > _LARGE_BOX
@@ -150,20 +150,24 @@ def _labelled_peaks(image: Array, labels: Array, footprint: Array) -> Array:
 
 
 def _check(image: Array, labels: Any, norm: Any, *counts: Any) -> None:
-    if image.dtype.char in "?eg" or not (1 <= image.ndim <= 5 and 0 < image.size < 2**31):
-        originals.use("the image has an unusual type or size")
+    if image.dtype.type not in dtypes.NUMBERS:
+        originals.fall_back(f"the image has the type {image.dtype}")
+    if not 1 <= image.ndim <= 5:
+        originals.fall_back(f"the image has {image.ndim} axes")
+    if not 0 < image.size < 2**31:
+        originals.fall_back(f"the image has {image.size} pixels")
     if not all(n == np.inf or (isinstance(n, int | np.integer) and n >= 0) for n in counts):
-        originals.use("a number of peaks is not whole")
+        originals.fall_back("a number of peaks is not whole")
     if norm not in (1, 2, np.inf):
-        originals.use("the norm is unusual")
+        originals.fall_back("p_norm is none of 1, 2 and infinity")
     if labels is None:
         return
     if not (isinstance(labels, np.ndarray) and np.can_cast(labels.dtype, np.int64)):
         raise checks.WrongType("labels must be an array of integers or booleans")
     if labels.shape != image.shape:
-        originals.use("the labels have another shape")
+        originals.fall_back("the labels have another shape")
     if not (np.can_cast(labels.dtype, np.int32) or -(2**31) < labels.min() <= labels.max() < 2**31):
-        originals.use("a label has more than 32 bits")
+        originals.fall_back("a label has more than 32 bits")
 
 
 @twin()
@@ -225,19 +229,21 @@ def peak_local_max(
     image = arrays.real_numbers(image)
     _check(image, labels, p_norm, num_peaks, num_peaks_per_label)
     if not 1 <= min_distance < 2**31:
-        originals.use("min_distance is below 1")
+        originals.fall_back("min_distance is below 1")
     if footprint is None:
         if not isinstance(min_distance, int | np.integer):
             raise checks.WrongType(f"min_distance must be an integer; got {min_distance!r}")
-        reaches = [min(min_distance, side) for side in image.shape]  # a longer one sees no more
-        footprint = np.broadcast_to(True, [2 * reach + 1 for reach in reaches])
+        radii = [min(min_distance, side) for side in image.shape]  # a longer one sees no more
+        footprint = np.broadcast_to(True, [2 * radius + 1 for radius in radii])
     if not isinstance(footprint, np.ndarray) or footprint.ndim != image.ndim:
-        originals.use("the footprint is not an array with the image's axes")
+        originals.fall_back("the footprint is not an array with the image's axes")
     interior = _interior(image.shape, exclude_border, min_distance)
-    image = arrays.clean(image, image.dtype)
+    image = arrays.as_c_contiguous(image, image.dtype)
     lowest = image.min()
-    if not np.isfinite(lowest) or (image.itemsize == 8 and arrays.exceeds_float64(image)):
-        originals.use("the image has NaN or huge values")
+    if not np.isfinite(lowest):
+        originals.fall_back("the image has a value that is not finite")
+    if image.itemsize == 8 and arrays.exceeds_float64(image):
+        originals.fall_back("the image has integers above 2**53")
     threshold = lowest if threshold_abs is None else threshold_abs
     if threshold_rel is not None:
         threshold = max(threshold, threshold_rel * image.max())
@@ -247,7 +253,7 @@ def peak_local_max(
         found = np.flatnonzero(_within(interior, marks, bool))
     else:
         if np.any(_limits(image.dtype).min > threshold):
-            originals.use("the background would be above the threshold")
+            originals.fall_back("the background would be above the threshold")
         labels = _within(interior, labels, np.int32)
         found = np.flatnonzero(_labelled_peaks(image, labels, footprint) & (image > threshold))
         found = _best(image, found, flat(labels)[found], num_peaks_per_label, rule)

@@ -70,16 +70,31 @@ def structure_tensor(
     dimensions.check_order(order, np.ndim(image))
     array, sigma, spacing = squeezed(arrays.numeric(image), sigma, spacing)
     array = dimensions.image_of_rank(array, range(2, 6))
-    return tensor_elements(array, sigma, mode, cval, spacing, method)[:: -1 if order == "xy" else 1]
+    return tensor_elements(
+        array, sigma, mode, cval, spacing, method, is_patched=originals.patched.get()
+    )[:: -1 if order == "xy" else 1]
 
 
 def _plane_tensor(image: ArrayLike, sigma: Any, spacing: Any) -> list[Array]:
     """Round as the original does, since the corners of a symmetric shape tie."""
     array, sigma, spacing = squeezed(arrays.numeric(image), sigma, spacing)
     array = dimensions.image_of_rank(array, (2,))
-    if array.dtype.char == "f" and originals.patched.get() and 0 < arrays.peak_of(array) < 1e-6:
-        originals.use("the original's fourth powers underflow in float32")
-    return tensor_elements(array, sigma, "constant", 0, spacing, "auto", Purpose.TIES)
+    if (
+        array.dtype.type is np.float32
+        and originals.patched.get()
+        and 0 < arrays.peak_of(array) < 1e-6
+    ):
+        originals.fall_back("the original's fourth powers underflow in float32")
+    return tensor_elements(
+        array,
+        sigma,
+        "constant",
+        0,
+        spacing,
+        "auto",
+        Purpose.TIES,
+        is_patched=originals.patched.get(),
+    )
 
 
 @twin()

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import arrays
+from .._arrays import arrays, dtypes
 from .._arrays.arrays import Array
 from .._compat import checks, originals
 from .._compat.twins import twin
@@ -40,7 +40,7 @@ def _least_trusted(peak: float, template: Array, dtype: np.dtype[Any]) -> float:
     """Return the denominator at which the error of the original's FFT reaches a patch's bound."""
     if not originals.patched.get():
         return 0.0
-    coarsest = dtype if template.dtype.char not in "ef" else arrays.FLOAT32
+    coarsest = dtype if template.dtype.type not in dtypes.NARROW_FLOATS else arrays.FLOAT32
     error = _FFT_ERROR * float(np.finfo(coarsest).eps) * peak * abs(template.astype(float)).sum()
     return error / _BOUNDS[dtype]
 
@@ -89,17 +89,24 @@ def match_template(
     """
     image = arrays.numeric(image)
     template = arrays.numeric(template, "template")
-    if not (image.ndim == template.ndim in (2, 3) and template.size and mode in _MODES):
-        originals.use("the images' axes or the mode are unusual")
+    if not image.ndim == template.ndim in (2, 3):
+        originals.fall_back(f"the images have {image.ndim} and {template.ndim} axes")
+    if not template.size:
+        originals.fall_back("the template is empty")
+    if mode not in _MODES:
+        originals.fall_back(f"the mode is {mode!r}")
     if np.less(image.shape, template.shape).any():
-        raise checks.Refusal(f"a template of {template.shape} does not fit in {image.shape}")
+        raise checks.InvalidArgument(
+            f"a template of {template.shape} does not fit in {image.shape}"
+        )
     peak = arrays.peak_of(image)
-    if np.ndim(constant_values) or not peak + arrays.peak_of(template) < 1e15:
-        originals.use("an image has NaN or huge values, or there are several constants")
+    if np.ndim(constant_values):
+        originals.fall_back("there are several constants")
+    originals.fall_back_unless_below(1e15, peak + arrays.peak_of(template))
     dtype = arrays.float_type(image.dtype)
     sides = template.shape
     options: Any = {"constant_values": constant_values} if mode == "constant" else {}
-    padded = image = arrays.clean(image, dtype)
+    padded = image = arrays.as_c_contiguous(image, dtype)
     # The original always pads, which changes how its running sums round unless it adds zeros.
     is_padded = pad_input or mode != "constant" or constant_values != 0
     if is_padded:
@@ -107,7 +114,7 @@ def match_template(
     runs = [
         running.Run(side, (side + 1) // 2, size, False)
         if pad_input
-        else running.Run(side, side * bool(is_padded), size - side + 1, False)
+        else running.Run(side, side if is_padded else 0, size - side + 1, False)
         for size, side in zip(image.shape, sides, strict=True)
     ]
     if pad_input:
@@ -132,5 +139,7 @@ def match_template(
     )
     result = products[tuple(map(slice, counts))]
     if trusted and arrays.has_nan(result):
-        originals.use("the original's rounding decides the score of a window with little contrast")
+        originals.fall_back(
+            "the original's rounding decides the score of a window with little contrast"
+        )
     return result

@@ -8,18 +8,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import ndimage
-from .._arrays import arrays, filtering
+from .._arrays import arrays, caches, filtering
 from .._arrays.arrays import Array
 from .._arrays.outputs import Output
 from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.box.boxes import centred, window_halos
-from .._core.correlation.correlation import Kernel, correlate
+from .._core.correlation.correlation import Weights, correlate
 
 _MOST_AXES = 8  # the window has 3**ndim samples
 
 
-@functools.lru_cache(maxsize=64)
+@caches.plan
 def _weights(ndim: int, axis: int, smoothing: tuple[float, ...]) -> Array:
     order = sorted(range(ndim), key=lambda a: a != axis)
     factors = np.ix_(*(np.array([-1.0, 0, 1] if a == axis else smoothing) for a in range(ndim)))
@@ -31,16 +31,22 @@ def _edges(
 ) -> Array:
     image = arrays.real_numbers(image)
     listed: Any = range(image.ndim) if axis is None else [axis] if np.isscalar(axis) else list(axis)
-    if not (image.size and len(listed)) or not all(0 <= a < image.ndim for a in listed):
-        originals.use("the image is empty, or an axis is negative")
+    if not image.size:
+        originals.fall_back("the image is empty")
+    if not len(listed):
+        originals.fall_back("no axis is given")
+    if not all(0 <= a < image.ndim for a in listed):
+        originals.fall_back("an axis is negative")
     if image.ndim > _MOST_AXES:
-        raise checks.Refusal(f"the image has {image.ndim} axes, past the limit of {_MOST_AXES}")
+        raise checks.InvalidArgument(
+            f"the image has {image.ndim} axes, past the limit of {_MOST_AXES}"
+        )
     if mask is not None and np.shape(mask) != image.shape:
-        originals.use("the mask has another shape")
-    (mode, cval) = checks.border(mode, cval)
+        originals.fall_back("the mask has another shape")
+    mode, cval = checks.border(mode, cval)
     kind = arrays.float_type(image.dtype)
     windows = centred([3] * image.ndim, mode)
-    *others, last = (Kernel(_weights(image.ndim, a, smoothing), windows) for a in listed)
+    *others, last = (Weights(_weights(image.ndim, a, smoothing), windows) for a in listed)
 
     def compute(part: Array, _: float) -> Array:
         values = arrays.as_float(part)
@@ -50,7 +56,7 @@ def _edges(
         divisor = float(np.sqrt(image.ndim, dtype=kind)) if others else 0.0
         return correlate(values, last, cval, kind, total, bool(others), divisor)
 
-    scratch = kind.itemsize * (image.dtype != kind)
+    scratch = 0 if image.dtype == kind else kind.itemsize
     f = filtering.Filter(
         compute,
         arrays.native(image.dtype),

@@ -124,13 +124,19 @@ def gabor(
     offset = checks.real(offset, "offset")
     mode, cval = checks.border(mode, cval)
     if image.dtype.kind not in "uif":
-        originals.use("the image holds no ordinary real numbers")
+        originals.fall_back("the image holds no ordinary real numbers")
     is_small = math.prod(2 * radius + 1 for radius in g.radii) <= _FEW_TAPS
-    if not g.upright and (is_small or not math.isfinite(arrays.peak_of(image) + cval)):
-        originals.use("an FFT would be slower, or would spread NaN everywhere")
-    if image.dtype.kind != "f" or not g.upright or not math.isfinite(cval):
-        originals.use_if_patched("truncation turns on the last bit, and an FFT's reach has no end")
-    originals.use_for_gaps_if_patched(image)
+    if not g.upright and is_small:
+        originals.fall_back("an FFT would be slower")
+    if not g.upright and not math.isfinite(arrays.peak_of(image) + cval):
+        originals.fall_back("an FFT would spread NaN everywhere")
+    if image.dtype.kind != "f":
+        originals.fall_back_if_patched("the last bit decides how the result is truncated")
+    if not g.upright:
+        originals.fall_back_if_patched("an FFT spreads its rounding errors everywhere")
+    if not math.isfinite(cval):
+        originals.fall_back_if_patched("cval is not finite")
+    originals.fall_back_for_gaps_if_patched(image)
 
     def compute(values: Array, border: float) -> tuple[Array, ...]:
         if values.dtype == FLOAT32 and nears_overflow(values):

@@ -10,7 +10,7 @@ from .. import ndimage
 from .._arrays import arrays, dimensions
 from .._arrays.arrays import Array
 from .._arrays.kernels import arithmetic
-from .._arrays.kernels.value_range import survey
+from .._arrays.kernels.value_range import value_range
 from .._arrays.outputs import Output
 from .._compat import checks, originals
 from .._compat.twins import twin
@@ -88,14 +88,16 @@ def gaussian(
     (512, 512, 3)
     """
     image = arrays.real_numbers(image)
-    gaussians = twin_gaussians(image.ndim, sigma, mode, method, truncate, channel_axis)
+    gaussians = twin_gaussians(
+        image.ndim, sigma, mode, method, truncate, channel_axis, is_patched=originals.patched.get()
+    )
     cval = checks.real(cval, "cval", finite=False)
     arrays.check_out(out, image.shape)
     kind = arrays.float_type(image.dtype)
     if out is None:
         return blur(image, gaussians, cval, preserve_range=preserve_range, kind=kind)
     if out.dtype != kind:
-        originals.use_if_patched("SciPy rounds to the type of out after every axis")
+        originals.fall_back_if_patched("SciPy rounds to the type of out after every axis")
         kind = arrays.FLOAT64 if out.itemsize > 4 else kind
     return blur_into(Output(out.dtype, out), image, gaussians, cval, kind, preserve_range)
 
@@ -162,9 +164,17 @@ def difference_of_gaussians(
     low = per_axis(low_sigma, "low_sigma")
     high = [1.6 * s for s in low] if high_sigma is None else per_axis(high_sigma, "high_sigma")
     if any(wide < narrow for narrow, wide in zip(low, high, strict=True)):
-        raise checks.Refusal(f"high_sigma must be at least low_sigma, {low}; got {high}")
+        raise checks.InvalidArgument(f"high_sigma must be at least low_sigma, {low}; got {high}")
     both = [
-        twin_gaussians(image.ndim, sigma, mode, method, truncate, channel_axis)
+        twin_gaussians(
+            image.ndim,
+            sigma,
+            mode,
+            method,
+            truncate,
+            channel_axis,
+            is_patched=originals.patched.get(),
+        )
         for sigma in (low, high)
     ]
     cval = checks.real(cval, "cval", finite=False)
@@ -220,13 +230,24 @@ def unsharp_mask(
     array([0.39, 0.34, 0.66, 0.61])
     """
     image = arrays.numeric(image)
-    gaussians = twin_gaussians(image.ndim, radius, "reflect", method, 4.0, channel_axis, "radius")
+    gaussians = twin_gaussians(
+        image.ndim,
+        radius,
+        "reflect",
+        method,
+        4.0,
+        channel_axis,
+        "radius",
+        is_patched=originals.patched.get(),
+    )
     if channel_axis is not None and channel_axis < 0:
-        originals.use_if_patched("scikit-image leaves most of the result uninitialised")
+        originals.fall_back_if_patched("scikit-image leaves most of the result uninitialised")
     plane = tuple(image.shape[axis] for axis in arrays.spatial_axes(image.ndim, channel_axis))
     amount = dimensions.parameter(amount, "amount", plane)
     values = arrays.as_float(image, preserve_range, any_order=True)
-    bounds = (-np.inf, np.inf) if preserve_range else (-1.0 if survey(values).low < 0 else 0.0, 1.0)
+    bounds = (
+        (-np.inf, np.inf) if preserve_range else (-1.0 if value_range(values).low < 0 else 0.0, 1.0)
+    )
     result = blur(values, gaussians)
     if dimensions.is_plain(amount, values.dtype):
         arithmetic.sharpen(
@@ -293,7 +314,9 @@ def threshold_local(
     checks.one_of(method, "method", ("gaussian", "mean", "median", "generic"))
     sides = checks.each(block_size, "block_size", image.ndim)
     if any(checks.number(side, "block_size", least=1) % 2 == 0 for side in sides):
-        raise checks.Refusal(f"a block needs a centre, so give an odd block_size; got {block_size}")
+        raise checks.InvalidArgument(
+            f"a block needs a centre, so give an odd block_size; got {block_size}"
+        )
     cval = checks.real(cval, "cval", finite=False)
     for border in checks.each(mode, "mode", image.ndim):
         checks.mode(border)
@@ -301,7 +324,13 @@ def threshold_local(
         sigma = [(side - 1) / 6 for side in sides] if param is None else param
         # A flat region ties with its own threshold.
         gaussians = twin_gaussians(
-            image.ndim, sigma, mode, "auto", name="param", purpose=Purpose.TIES
+            image.ndim,
+            sigma,
+            mode,
+            "auto",
+            name="param",
+            purpose=Purpose.TIES,
+            is_patched=originals.patched.get(),
         )
         result = blur(image, gaussians, cval)
     elif method == "median":
@@ -311,9 +340,9 @@ def threshold_local(
         )
         values = image if is_narrow else arrays.as_float(image, preserve_range=True)
         result = ndimage.median_filter(values, sides, mode=mode, cval=cval).astype(kind, copy=False)
-    elif method == "mean" and image.dtype.char != "g":
+    elif method == "mean" and image.dtype.type is not np.longdouble:
         windows = scipy_windows(image.ndim, None, sides, 0, mode)
         result = scipy_means(arrays.as_float(image, preserve_range=True), windows, cval)
     else:
-        originals.use("the threshold is the program's own function")
+        originals.fall_back("the threshold is the program's own function")
     return np.subtract(result, offset, out=result if type(offset) in (int, float) else None)

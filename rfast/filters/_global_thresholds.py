@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import arrays
+from .._arrays import arrays, dtypes
 from .._arrays.arrays import Array
-from .._arrays.kernels.value_range import survey
+from .._arrays.kernels.value_range import value_range
 from .._compat import checks, originals
 from .._compat.twins import original_of, twin
 from .._core.histogram import levels
@@ -21,20 +21,23 @@ _BLOCK = 4096
 
 def _extent(image: Any) -> tuple[Array, Any, Any]:
     """Return a dense image, its least value and its greatest."""
-    if not isinstance(image, np.ndarray) or image.dtype.char in "?egFDGO" or not image.size:
-        originals.use("there is no image, or one of an unusual type")
-    image = arrays.dense(arrays.real_numbers(image), image.dtype)
+    if not isinstance(image, np.ndarray):
+        originals.fall_back("the image is not an array")
+    if image.dtype.type not in dtypes.NUMBERS:
+        originals.fall_back(f"the image has the type {image.dtype}")
+    if not image.size:
+        originals.fall_back("the image is empty")
+    image = arrays.as_dense(arrays.real_numbers(image), image.dtype)
     if image.dtype.kind == "f":
-        found = survey(image)
-        if not found.finite or found.peak > 1e30:
-            originals.use("the image has NaN or huge values")
+        found = value_range(image)
+        originals.fall_back_unless_below(1e30, found.peak if found.finite else np.inf)
         low, high = np.array([found.low, found.high], image.dtype)
     else:
         low, high = image.min(), image.max()
         if int(high) - int(low) > min(1 << 24, np.iinfo(image.dtype).max) or high >= 2**62:
-            originals.use("the integers are far apart")
+            originals.fall_back("the integers are far apart")
     if low == high:
-        originals.use("the image is flat")
+        originals.fall_back("the image is flat")
     return image, low, high
 
 
@@ -44,9 +47,9 @@ def _histogram(image: Any, nbins: Any) -> tuple[Array, Array]:
     if image.dtype.kind != "f":
         return levels.count_levels(image, int(low), int(high)), np.arange(int(low), int(high) + 1)
     if not (isinstance(nbins, int | np.integer) and nbins > 1):
-        originals.use("nbins is not a number of bins")
+        originals.fall_back("nbins is not a number of bins")
     if not levels.has_wide_bins(np.array([low, high]), int(nbins)):
-        originals.use("the bins are as narrow as the values' rounding")
+        originals.fall_back("the bins are as narrow as the values' rounding")
     edges = np.histogram_bin_edges(np.array([low, high]), nbins)
     return levels.count_bins(image, edges), (edges[:-1] + edges[1:]) / 2.0
 
@@ -84,7 +87,7 @@ def threshold_otsu(image: Array | None = None, nbins: int = 256, *, hist: Any = 
     array([False, False, False, False,  True,  True,  True])
     """
     if hist is not None:
-        originals.use("the histogram is given")
+        originals.fall_back("the histogram is given")
     hist = _histogram(image, nbins)
     if image is not None and image.ndim > 2 and image.shape[-1] in (3, 4):
         originals.warn(f"an image of shape {image.shape} looks like RGB; convert it to grey first")
@@ -124,7 +127,7 @@ def threshold_yen(image: Array | None = None, nbins: int = 256, *, hist: Any = N
     2
     """
     if hist is not None:
-        originals.use("the histogram is given")
+        originals.fall_back("the histogram is given")
     return original_of("filters.threshold_yen")(hist=_histogram(image, nbins))
 
 
@@ -253,7 +256,7 @@ def threshold_li(
     array([False, False, False, False,  True,  True,  True])
     """
     if iter_callback is not None or not isinstance(initial_guess, int | float | None):
-        originals.use("the program's own function takes part")
+        originals.fall_back("the program's own function takes part")
     tolerance = tolerance and checks.scale(tolerance, "tolerance")
     image, low, high = _extent(image)
     if image.dtype.kind == "f":
@@ -270,7 +273,7 @@ def threshold_li(
     if initial_guess is not None:
         level = initial_guess - float(low)
         if not 0 < level < high - low:
-            raise checks.Refusal(f"initial_guess must lie between {low} and {high}")
+            raise checks.InvalidArgument(f"initial_guess must lie between {low} and {high}")
         level = image.dtype.type(level)
 
     @functools.cache

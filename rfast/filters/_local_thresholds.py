@@ -40,7 +40,12 @@ def _thresholds(
     """Take the moments in float64. Exact sums give the original's bits; means keep floats flat."""
     planes = np.empty((2, *values.shape))
     first_two_powers(flat_input(values), rule.level, flat(planes), work=values.size // 2)
-    planes = filter_box(planes, centred(sides, "mirror", 1), "sum" if is_whole else "mean")
+    planes = filter_box(
+        planes,
+        centred(sides, "mirror", 1),
+        "sum" if is_whole else "mean",
+        sums_in_float64=originals.patched.get(),
+    )
     return _by_rule(planes, rule._replace(samples=math.prod(sides) if is_whole else 1), kind)
 
 
@@ -55,13 +60,13 @@ def _original_rounds(image: Array, sides: list[int]) -> bool:
 def _by_integral_images(image: Array, sides: list[int], rule: Threshold) -> Array:
     """Round as the original does, which decides the deviation of a flat window."""
     if image.ndim != 2 or not image.size:
-        originals.use("the original's rounding is followed only in 2-D")
+        originals.fall_back("the original's rounding is followed only in 2-D")
     kind = arrays.float_type(image.dtype)
     rows, columns = (
         folded(np.arange(size + side) - side // 2 - 1, size, "mirror")
         for size, side in zip(image.shape, sides, strict=True)
     )
-    source = flat_input(arrays.clean(image, kind)).reshape(image.shape)
+    source = flat_input(arrays.as_c_contiguous(image, kind)).reshape(image.shape)
     sums = np.empty((2, *image.shape), kind)
     integral_sums(source, rows, columns, sums, work=image.size)
     return _by_rule(sums, rule._replace(samples=math.prod(sides)), kind)
@@ -76,7 +81,7 @@ def _has_exact_totals(image: Array, sides: list[int]) -> bool:
 
 def _in_one_pass(image: Array, sides: list[int], rule: Threshold) -> Array:
     result = np.empty(image.shape)
-    image = arrays.clean(image, image.dtype)
+    image = arrays.as_c_contiguous(image, image.dtype)
     rows, columns = (
         folded(np.arange(size + side - 1) - side // 2, size, "mirror")
         for size, side in zip(image.shape, sides, strict=True)
@@ -93,10 +98,10 @@ def _apply(image: Array, window_size: Any, rule: Threshold) -> Array:
         for side in checks.each(window_size, "window_size", image.ndim)
     ]
     if not all(side % 2 for side in sides):
-        raise checks.Refusal(
+        raise checks.InvalidArgument(
             f"a window needs a centre, so give an odd window_size; got {window_size}"
         )
-    originals.use_for_gaps_if_patched(image)
+    originals.fall_back_for_gaps_if_patched(image)
     kind = arrays.float_type(image.dtype)
     if originals.patched.get() and _original_rounds(image, sides):
         return _by_integral_images(image, sides, rule)
@@ -156,7 +161,7 @@ def threshold_niblack(
     image = dimensions.image_of_rank(image, dimensions.ANY_RANK)
     weight = dimensions.parameter(k, "k", image.shape)
     if not dimensions.is_plain(weight, arrays.float_type(image.dtype)):
-        originals.use("k or r is not one ordinary number")
+        originals.fall_back("k is not one ordinary number")
     return _apply(image, window_size, Threshold(1.0, float(weight), 0.0))
 
 
@@ -205,9 +210,8 @@ def threshold_sauvola(
     r = dimensions.span_of(image.dtype) / 2 if r is None else r
     weight = dimensions.parameter(k, "k", image.shape)
     spread = dimensions.parameter(r, "r", image.shape)
-    if (
-        not all(dimensions.is_plain(p, arrays.float_type(image.dtype)) for p in (weight, spread))
-        or not spread
-    ):
-        originals.use("k or r is not one ordinary number")
+    if not dimensions.is_plain(weight, arrays.float_type(image.dtype)):
+        originals.fall_back("k is not one ordinary number")
+    if not (dimensions.is_plain(spread, arrays.float_type(image.dtype)) and spread):
+        originals.fall_back("r is not one ordinary number")
     return _apply(image, window_size, Threshold(1.0, float(weight), float(spread)))

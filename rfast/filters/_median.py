@@ -56,7 +56,7 @@ def median(
     """
     if behavior == "rank":
         if mode != "nearest" or cval:
-            originals.use("the original warns that it ignores the border")
+            originals.fall_back("the original warns that it ignores the border")
         return rank.median(np.asarray(image), footprint, out)
     footprint = np.ones((3,) * np.ndim(image), bool) if footprint is None else footprint
     return ndimage.median_filter(image, None, footprint, out, mode, cval)

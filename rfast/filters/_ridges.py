@@ -6,13 +6,14 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .._arrays import arrays
+from .._compat import originals
 from .._compat.twins import twin
-from .._core.tensors.ridge_search import Request, plan, respond
+from .._core.tensors.ridge_search import RidgeArguments, plan, respond
 
 
-def _respond(name: str, image: ArrayLike, request: Request) -> Any:
+def _respond(name: str, image: ArrayLike, given: RidgeArguments) -> Any:
     values = arrays.with_any_mask(image)
-    return respond(values, plan(name, values, request))
+    return respond(values, plan(name, values, given, originals.patched.get()))
 
 
 @twin()
@@ -100,7 +101,7 @@ def frangi(
     >>> float(scale[40, 40])
     7.0
     """
-    request = Request(
+    given = RidgeArguments(
         sigmas,
         black_ridges,
         mode,
@@ -115,7 +116,7 @@ def frangi(
         scale_range,
         scale_step,
     )
-    return _respond("frangi", image, request)
+    return _respond("frangi", image, given)
 
 
 @twin()
@@ -193,7 +194,7 @@ def hessian(
     >>> bool(filters.hessian(valley, [2])[20, 20] < 1)
     True
     """
-    request = Request(
+    given = RidgeArguments(
         sigmas,
         black_ridges,
         mode,
@@ -208,7 +209,7 @@ def hessian(
         scale_range,
         scale_step,
     )
-    return _respond("hessian", image, request)
+    return _respond("hessian", image, given)
 
 
 @twin()
@@ -267,8 +268,8 @@ def sato(
     >>> int(filters.sato(valley)[:, 20].argmax())
     20
     """
-    request = Request(sigmas, black_ridges, mode, cval, spacing, return_scale, method)
-    return _respond("sato", image, request)
+    given = RidgeArguments(sigmas, black_ridges, mode, cval, spacing, return_scale, method)
+    return _respond("sato", image, given)
 
 
 @twin()
@@ -331,5 +332,5 @@ def meijering(
     >>> float(filters.meijering(valley)[20, 20])
     1.0
     """
-    request = Request(sigmas, black_ridges, mode, cval, spacing, return_scale, method, alpha)
-    return _respond("meijering", image, request)
+    given = RidgeArguments(sigmas, black_ridges, mode, cval, spacing, return_scale, method, alpha)
+    return _respond("meijering", image, given)

@@ -54,8 +54,12 @@ def label(
     image = arrays.real_numbers(label_image, "label_image")
     is_mask = image.dtype == bool
     rank = sum(size > 1 for size in image.shape)
-    if not (image.size and image.ndim) or (not is_mask and (image.ndim > 3 or rank < image.ndim)):
-        originals.use("the image is empty, or has axes that the original rearranges")
+    if not image.size:
+        originals.fall_back("the image is empty")
+    if not image.ndim:
+        originals.fall_back("the image is a scalar")
+    if not is_mask and (image.ndim > 3 or rank < image.ndim):
+        originals.fall_back("the original rearranges these axes")
     steps = (
         image.ndim
         if connectivity is None
@@ -66,7 +70,7 @@ def label(
         image = image.astype(np.intp)
     if not is_mask and (not arrays.holds(image.dtype, ground) or image.dtype == np.uint64):
         image = image.astype(np.intp)
-    found = components.regions_of(
+    found = components.connected_components(
         image,
         components.connectivity(image.ndim, steps),
         ground == 1 if is_mask else int(ground),

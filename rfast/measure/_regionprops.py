@@ -11,7 +11,7 @@ from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.labels.measures import present_boxes, slices_of
 from .._core.regionprops import batches, tables
-from .._core.regionprops.on_demand import Scene
+from .._core.regionprops.on_demand import RegionInputs
 from .._core.regionprops.properties import offered
 from .._core.regionprops.region import regions_like
 from .._core.regionprops.skimage_class import MODULE, Region, unchanged_test
@@ -22,32 +22,36 @@ Extras = Sequence[Callable[..., Any]] | None
 
 def _check(labels: Any, image: Any, spacing: Any, offset: Any) -> None:
     if not (isinstance(labels, np.ndarray) and isinstance(image, np.ndarray | None)):
-        originals.use("an image is not an array")
+        originals.fall_back("an image is not an array")
     if labels.ndim not in (2, 3) or labels.dtype.kind not in "iu":
         raise checks.WrongType(
             f"label_image must be a 2-D or 3-D array of integers; got {labels.ndim}-D "
             f"{labels.dtype}. For a mask, pass label(mask)."
         )
     if MODULE.RegionProperties is not Region or not unchanged_test("bbox")():
-        originals.use("the program has changed scikit-image's class of regions")
+        originals.fall_back("the program has changed scikit-image's class of regions")
     sides = np.asarray(1.0 if spacing is None else spacing)
-    if sides.dtype not in (np.float64, np.int64) or not np.all((sides > 1e-50) & (sides < 1e50)):
-        originals.use("the spacing is unusual")
+    if sides.dtype not in (np.float64, np.int64):
+        originals.fall_back(f"the spacing has the type {sides.dtype}")
+    if not np.all((sides > 1e-50) & (sides < 1e50)):
+        originals.fall_back("the spacing is outside the safe range")
     corner = np.zeros(labels.ndim) if offset is None else np.asarray(offset)
-    if corner.dtype.char not in "ilqd" or corner.shape != (labels.ndim,):
-        originals.use("the offset is unusual")
+    if corner.dtype not in (np.int32, np.int64, np.float64):
+        originals.fall_back(f"the offset has the type {corner.dtype}")
+    if corner.shape != (labels.ndim,):
+        originals.fall_back(f"the offset has the shape {corner.shape}")
 
 
-def _survey(
+def _value_range(
     labels: Any, image: Any, cache: bool, extras: Extras, spacing: Any, offset: Any
-) -> tuple[Any, Scene, Array, Array]:
-    """Return scikit-image's object for the first region, the scene, the labels and their boxes."""
+) -> tuple[Any, RegionInputs, Array, Array]:
+    """Return scikit-image's object for the first region, the inputs, the labels and their boxes."""
     _check(labels, image, spacing, offset)
     top = int(labels.max(initial=0))
     if not 0 < top < 2**63:
-        originals.use("there are no regions")
+        originals.fall_back("there are no regions")
     if image is not None and image.shape[: labels.ndim] != labels.shape:
-        raise checks.Refusal(
+        raise checks.InvalidArgument(
             f"intensity_image must have the labels' shape {labels.shape}; got {image.shape}"
         )
     index, boxes = present_boxes(np.asarray(labels), top)
@@ -55,22 +59,22 @@ def _survey(
     first = Region(*arguments, spacing=spacing, offset=offset)
     if extras is not None:
         if any(hasattr(Region, f.__name__) or f.__name__ in vars(first) for f in extras):
-            originals.use("an extra property has the name of a usual one")
+            originals.fall_back("an extra property has the name of a usual one")
         if any(f.__name__ in tables.OLD_NAMES for f in extras):
-            originals.use("an extra property has the old name of a usual one")
+            originals.fall_back("an extra property has the old name of a usual one")
         first = Region(*arguments, spacing=spacing, offset=offset, extra_properties=extras)
     image = None if image is None else np.asarray(image)
     names = {name for name in offered(first._spacing, image) if unchanged_test(name)()}
     geometry = first._spacing, first._offset
-    scene = Scene(np.asarray(labels), image, *geometry, names, originals.patched.get())
-    return first, scene, index, boxes
+    inputs = RegionInputs(np.asarray(labels), image, *geometry, names, originals.patched.get())
+    return first, inputs, index, boxes
 
 
-def _load_kernels(scene: Scene) -> None:
+def _load_kernels(inputs: RegionInputs) -> None:
     """Find out now if a kernel is missing, while the patch can still have it compiled."""
-    corner = np.zeros((1, scene.labels.ndim, 2), np.int64) + [0, 1]
-    properties = scene.properties(np.ones(1, np.int64), corner)
-    for name in scene.offered & {"area_filled", "euler_number", "area_convex", "intensity_max"}:
+    corner = np.zeros((1, inputs.labels.ndim, 2), np.int64) + [0, 1]
+    properties = inputs.properties(np.ones(1, np.int64), corner)
+    for name in inputs.offered & {"area_filled", "euler_number", "area_convex", "intensity_max"}:
         properties[name]
 
 
@@ -122,19 +126,19 @@ def regionprops(
     >>> [(region.label, int(region.area)) for region in measure.regionprops(labels)]
     [(1, 3), (2, 1)]
     """
-    first, scene, index, boxes = _survey(
+    first, inputs, index, boxes = _value_range(
         label_image, intensity_image, cache, extra_properties, spacing, offset
     )
     if nonblocking.is_on.get():
-        _load_kernels(scene)
-    return regions_like(first, scene, index, boxes)
+        _load_kernels(inputs)
+    return regions_like(first, inputs, index, boxes)
 
 
-def _measure(scene: Scene, index: Array, boxes: Array, names: set[str]) -> dict[str, Array]:
+def _measure(inputs: RegionInputs, index: Array, boxes: Array, names: set[str]) -> dict[str, Array]:
     parts: dict[str, list[Array]] = {name: [] for name in names}
     for span in batches.spans(boxes) if names else ():
-        properties = scene.properties(index[span], boxes[span])
-        properties.page.with_scatter = "intensity_std" in names
+        properties = inputs.properties(index[span], boxes[span])
+        properties.batch.with_squares = "intensity_std" in names
         for name in names:
             parts[name].append(properties[name])
     return {name: np.concatenate(parts.pop(name)) for name in names}
@@ -190,10 +194,10 @@ def regionprops_table(
     >>> measure.regionprops_table(labels, properties=["label", "area"])
     {'label': array([1, 2]), 'area': array([3., 1.])}
     """
-    first, scene, index, boxes = _survey(
+    first, inputs, index, boxes = _value_range(
         label_image, intensity_image, cache, extra_properties, spacing, None
     )
     names = tables.own_names(properties, extra_properties)
-    found = _measure(scene, index, boxes, scene.offered.intersection(names.values()))
-    regions = partial(regions_like, first, scene, index, boxes)
+    found = _measure(inputs, index, boxes, inputs.offered.intersection(names.values()))
+    regions = partial(regions_like, first, inputs, index, boxes)
     return tables.columns(names, found | tables.places(index, boxes), regions, separator)

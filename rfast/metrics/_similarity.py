@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .._arrays import arrays, dimensions
 from .._arrays.arrays import FLOAT32, FLOAT64, Array
 from .._arrays.bands import Halo, bands
-from .._arrays.kernels.value_range import survey
+from .._arrays.kernels.value_range import value_range
 from .._arrays.noise import common_level
 from .._compat import checks, originals
 from .._compat.twins import twin
@@ -33,7 +33,9 @@ def _data_range(given: Any, first: np.dtype[Any], second: np.dtype[Any]) -> floa
     if given is not None:
         return checks.real(given, "data_range")
     if "f" in (first.kind, second.kind):
-        raise checks.Refusal("floats have no range of their own; give data_range, such as 1")
+        raise checks.InvalidArgument(
+            "floats have no range of their own; give data_range, such as 1"
+        )
     if first != second or first not in (np.uint8, bool):
         originals.warn(
             f"data_range is taken to be all of {first}, as im1 holds; give it to be sure"
@@ -45,7 +47,7 @@ def _gradient(
     x: Array, y: Array, means: Array, indices: Array, c: Constants, average: Average
 ) -> Array:
     """Differentiate the sum of the indices by `y`, as Avanaki does (Optical Review 16, 2009)."""
-    (mx, my, squares, product) = means
+    mx, my, squares, product = means
     (c1, c2, unbiasing, level) = c
     joint = 2 * unbiasing * (product - mx * my) + c2
     varied = unbiasing * (squares - (mx * mx + my * my)) + c2
@@ -60,33 +62,40 @@ def _gradient(
 
 def _with_enough_digits(x: Array, y: Array, c: Constants) -> tuple[Array, Array]:
     """Widen float32 whose squares would drown a variance as small as C2."""
-    if x.dtype == FLOAT32 and max(survey(x).peak, survey(y).peak) > _LOUDEST * math.sqrt(c.c2):
-        originals.use_if_patched(
+    if x.dtype == FLOAT32 and max(value_range(x).peak, value_range(y).peak) > _LOUDEST * math.sqrt(
+        c.c2
+    ):
+        originals.fall_back_if_patched(
             "the original loses the variance of values so far above data_range"
         )
         return x.astype(float), y.astype(float)
     return x, y
 
 
-def _mean_within(sums: Array, shape: tuple[int, ...], margin: int) -> Any:
-    inside = sums[tuple(slice(margin, size - margin) for size in shape[:-1])]
-    return inside.mean() / (shape[-1] - 2 * margin)
+def _mean_within(sums: Array, shape: tuple[int, ...], halo: int) -> Any:
+    inside = sums[tuple(slice(halo, size - halo) for size in shape[:-1])]
+    return inside.mean() / (shape[-1] - 2 * halo)
 
 
-def _compare(x: Array, y: Array, c: Constants, average: Average, margin: int) -> tuple[Array, ...]:
-    """Return the sum of each row's indices within its margins, the indices, and the local means."""
+def _compare(x: Array, y: Array, c: Constants, average: Average, halo: int) -> tuple[Array, ...]:
+    """Return the sum of each row's indices within its halos, the indices, and the local means."""
     planes = np.empty((4, *x.shape), x.dtype)
     sums = np.empty(x.shape[:-1])
     products(flat_input(x), flat_input(y), c.level, flat(planes), work=x.size)
     means = average(planes)
     indices = np.empty_like(x)
-    similarities(flat_input(means), c, margin, flat(indices), flat(sums), work=x.size)
+    similarities(flat_input(means), c, halo, flat(indices), flat(sums), work=x.size)
     return sums, indices, means
 
 
 def _box_means(planes: Array, side: int) -> Array:
     if side > _LONGEST_BY_TAPS:
-        return filter_box(planes, centred([side] * (planes.ndim - 1), "reflect", 1), "mean")
+        return filter_box(
+            planes,
+            centred([side] * (planes.ndim - 1), "reflect", 1),
+            "mean",
+            sums_in_float64=originals.patched.get(),
+        )
     taps = _box_taps(side)
     doubles = originals.patched.get()
     return separable.run(
@@ -144,7 +153,7 @@ def structural_similarity(
     Returns
     -------
     mean : float
-        The mean index, without the margins where the window overhangs; 1 for equal images.
+        The mean index, without the halos where the window overhangs; 1 for equal images.
     gradient : ndarray
         Only with `gradient`.
     indices : ndarray
@@ -169,7 +178,9 @@ def structural_similarity(
     first = arrays.numeric(im1, "im1")
     second = arrays.numeric(im2, "im2")
     if first.shape != second.shape:
-        raise checks.Refusal(f"the images need one shape; got {first.shape} and {second.shape}")
+        raise checks.InvalidArgument(
+            f"the images need one shape; got {first.shape} and {second.shape}"
+        )
     shape = arrays.spatial_shape(first, channel_axis, dimensions.ANY_RANK)
     kind = arrays.float_type(first.dtype)
     k1, k2, sigma = (
@@ -179,35 +190,46 @@ def structural_similarity(
         win_size = 2 * int(_TRUNCATE * sigma + 0.5) + 1 if gaussian_weights else 7
     side = checks.integer(win_size, "win_size", least=1)
     if side % 2 == 0 or side > min(shape):
-        raise checks.Refusal(
+        raise checks.InvalidArgument(
             f"win_size must be odd and fit within shape {shape}; got {side}. "
             "A colour image needs its channel_axis"
         )
     samples = side ** len(shape)
     span = _data_range(data_range, first.dtype, second.dtype)
     if (unbiased := kwargs.get("use_sample_covariance", True)) and samples == 1:
-        raise checks.Refusal("one sample has no variance; raise win_size")
+        raise checks.InvalidArgument("one sample has no variance; raise win_size")
     unbiasing = samples / (samples - 1) if unbiased else 1.0
     level = common_level(first) if kind == FLOAT64 and first.itemsize > 2 else 0.0
     if level:
-        originals.use_if_patched("the original loses the variance under so large an offset")
+        originals.fall_back_if_patched("the original loses the variance under so large an offset")
     constants = Constants((k1 * span) ** 2, (k2 * span) ** 2, unbiasing, level)
     for image in (first, second):
-        originals.use_for_gaps_if_patched(image)
+        originals.fall_back_for_gaps_if_patched(image)
 
     def average(planes: Array) -> Array:
         if gaussian_weights:
-            return blur(planes, twin_gaussians(planes.ndim, sigma, "reflect", "auto", _TRUNCATE, 0))
+            return blur(
+                planes,
+                twin_gaussians(
+                    planes.ndim,
+                    sigma,
+                    "reflect",
+                    "auto",
+                    _TRUNCATE,
+                    0,
+                    is_patched=originals.patched.get(),
+                ),
+            )
         return _box_means(planes, side)
 
-    reach = int(_TRUNCATE * sigma + 0.5) if gaussian_weights else side // 2
-    halos = [Halo(reach * (1 + bool(gradient)))] * (len(shape) - 1) or [Halo(shape[0])]
+    halo = int(_TRUNCATE * sigma + 0.5) if gaussian_weights else side // 2
+    halos = [Halo(halo * (1 + bool(gradient)))] * (len(shape) - 1) or [Halo(shape[0])]
     maps = [np.empty(first.shape, kind) for asked in (gradient, full) if asked]
 
     def measure(im1: Array, im2: Array, *targets: Array) -> Any:
         sums = np.empty(shape[:-1])
         for band in bands(shape, halos):
-            x, y = (arrays.clean(image[band.read], kind) for image in (im1, im2))
+            x, y = (arrays.as_c_contiguous(image[band.read], kind) for image in (im1, im2))
             x, y = _with_enough_digits(x, y, constants)
             rows, indices, means = _compare(x, y, constants, average, side // 2)
             sums[band.written] = rows[band.kept]

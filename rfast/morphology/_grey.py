@@ -12,7 +12,7 @@ from .._arrays.outputs import Output
 from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.box.boxes import centred
-from .._core.morphology.extremes import Sweep, extremes_filter
+from .._core.morphology.extremes import ExtremeFilter, extremes_filter
 from .._core.morphology.footprints import Footprints, check_footprints
 
 _MODES = (*checks.MODES, "max", "min", "ignore")
@@ -27,10 +27,10 @@ def _limit(dtype: np.dtype[Any], top: bool) -> float:
 
 def _sweeps(
     dtype: np.dtype[Any], footprints: Footprints, least: bool, mode: str, cval: float
-) -> list[Sweep]:
+) -> list[ExtremeFilter]:
     if mode not in checks.MODES:
         mode, cval = "constant", _limit(dtype, least if mode == "ignore" else mode == "max")
-    sweeps = [[Sweep.of(f, centred(f.shape, mode), least, cval)] * n for f, n in footprints]
+    sweeps = [[ExtremeFilter.of(f, centred(f.shape, mode), least, cval)] * n for f, n in footprints]
     return list(itertools.chain(*sweeps))
 
 
@@ -45,7 +45,7 @@ def _apply(
     cval = cval if isinstance(cval, int) else checks.real(cval, "cval", finite=False)
     arrays.check_out(out, image.shape, kinds="buif")
     if out is not None and arrays.native(out.dtype) != dtype:
-        originals.use("the original works in the type of out")
+        originals.fall_back("the original works in the type of out")
     sweeps = _sweeps(dtype, footprints, least, mode, cval)
     if name not in ("erosion", "dilation"):
         sweeps += _sweeps(dtype, [(np.flip(f), n) for f, n in footprints], not least, mode, cval)

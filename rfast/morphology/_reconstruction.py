@@ -15,22 +15,26 @@ from .._core.shared.heaps import MOST_PIXELS
 def _offsets(ndim: int, footprint: Any, offset: Any) -> Array:
     footprint = np.ones((3,) * ndim, bool) if footprint is None else footprint
     if not isinstance(footprint, np.ndarray) or footprint.ndim != ndim:
-        originals.use("the footprint is not an array with the image's axes")
+        originals.fall_back("the footprint is not an array with the image's axes")
     sides = np.array(footprint.shape)
     if offset is None and not (sides % 2).all():
-        raise checks.Refusal("a footprint with an even side has no centre; pass an offset")
+        raise checks.InvalidArgument("a footprint with an even side has no centre; pass an offset")
     centre = sides // 2 if offset is None else np.asarray(offset)
     if centre.shape != (ndim,) or not np.all((centre >= 0) & (centre < sides)):
-        raise checks.Refusal(f"offset must be a place in the footprint; got {offset}")
+        raise checks.InvalidArgument(f"offset must be a place in the footprint; got {offset}")
     if ndim > 1 and offset is not None:
-        originals.use_if_patched("the original refuses an offset with several axes")
+        originals.fall_back_if_patched("the original refuses an offset with several axes")
     offsets = np.argwhere(footprint) - centre.astype(np.int64)
     return offsets[offsets.any(axis=1)]
 
 
 def _check_image(image: Array) -> None:
-    if not (image.ndim and 0 < image.size < MOST_PIXELS // 2) or image.dtype.char == "g":
-        originals.use("the image is empty or huge, or has long doubles")
+    if not image.ndim:
+        originals.fall_back("the image is a scalar")
+    if not 0 < image.size < MOST_PIXELS // 2:
+        originals.fall_back(f"the image has {image.size} pixels")
+    if image.dtype.type is np.longdouble:
+        originals.fall_back(f"the image has the type {image.dtype}")
 
 
 @twin()
@@ -79,14 +83,16 @@ def reconstruction(
     sign = 1 if checks.one_of(method, "method", ("dilation", "erosion")) == "dilation" else -1
     _check_image(mask)
     if seed.shape != mask.shape:
-        originals.use("the shapes differ")
+        originals.fall_back("the shapes differ")
     offsets = _offsets(seed.ndim, footprint, offset)
     low, high = (seed, mask)[::sign]
     if not (low <= high).all():
         if (low > high).any():
             side = "above" if sign > 0 else "below"
-            raise checks.Refusal(f"for {method}, seed must nowhere be {side} mask; clip it first")
-        originals.use("an image has NaN")
+            raise checks.InvalidArgument(
+                f"for {method}, seed must nowhere be {side} mask; clip it first"
+            )
+        originals.fall_back("an image has NaN")
     return reconstruct(seed, mask, offsets, sign, arrays.float_type(mask.dtype))
 
 
@@ -100,7 +106,7 @@ def _shifted(image: Array, h: Any, sign: int) -> Array:
         return move(moved, slack, moved)
     info = np.iinfo(image.dtype)
     if not (h % 1 == 0 and h <= info.max and (type(h) in (int, float) or h.dtype == image.dtype)):
-        originals.use("h is not of the image's type")
+        originals.fall_back("h is not of the image's type")
     h = int(h)
     return image.clip(info.min + h) - h if sign > 0 else image.clip(None, info.max - h) + h
 
@@ -108,10 +114,12 @@ def _shifted(image: Array, h: Any, sign: int) -> Array:
 def _prominent(image: Array, h: Any, footprint: Array | None, sign: int) -> Array:
     image = arrays.numeric(image)
     _check_image(image)
-    if image.dtype.char in "?e" or not (isinstance(h, int | float | np.number) and h > 0):
-        originals.use("h is not positive, or the image is of an unusual type")
+    if image.dtype.type in (np.bool_, np.float16):
+        originals.fall_back(f"the image has the type {image.dtype}")
+    if not (isinstance(h, int | float | np.number) and h > 0):
+        originals.fall_back("h is not a positive number")
     if not np.isfinite(span := np.ptp(image)):
-        originals.use("the image has NaN or infinity")
+        originals.fall_back("the image has a value that is not finite")
     if h > span:
         return np.zeros(image.shape, np.uint8)
     offsets = _offsets(image.ndim, footprint, None)

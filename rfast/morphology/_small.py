@@ -18,19 +18,20 @@ def _check(
 ) -> tuple[Array, float]:
     """Return the structure, and the largest size that goes."""
     [(key, size)] = older.items()
-    if (
-        not isinstance(ar, np.ndarray)
-        or not (ar.ndim and ar.size)
-        or (size is not None and max_size != 64)
-    ):
-        originals.use("the image is no array of pixels, or the size is given twice")
+    if not isinstance(ar, np.ndarray):
+        originals.fall_back("the image is not an array")
+    if not ar.size:
+        originals.fall_back("the image is empty")
+    if not ar.ndim:
+        originals.fall_back("the image is a scalar")
+    if size is not None and max_size != 64:
+        originals.fall_back("the size is given twice")
     if ar.dtype.kind not in "biu":
         raise checks.WrongType(f"ar must hold booleans or labels; got {ar.dtype}")
-    if out is not None and (getattr(out, "shape", None), getattr(out, "dtype", None)) != (
-        ar.shape,
-        ar.dtype,
-    ):
-        originals.use("out differs from the image in its shape or type")
+    if out is not None and getattr(out, "shape", None) != ar.shape:
+        originals.fall_back("out has another shape than the image")
+    if out is not None and getattr(out, "dtype", None) != ar.dtype:
+        originals.fall_back("out has another type than the image")
     arrays.check_out(out, ar.shape, kinds="biu")
     if connectivity is None and ar.dtype != bool:  # labels have no use for it
         connectivity = 1
@@ -50,7 +51,9 @@ def _without_small_labels(labels: Array, largest: float, top: int) -> Array:
         is_kept = levels.count_levels(labels, 0, top) > largest
         return levels.look_up(labels, 0, np.arange(top + 1, dtype=result.dtype) * is_kept, result)
     # A table would grow with the largest label, so work on runs of equal ones.
-    runs = components.regions_of(labels, np.ones((1,) * (labels.ndim - 1) + (3,), bool), 0, True)
+    runs = components.connected_components(
+        labels, np.ones((1,) * (labels.ndim - 1) + (3,), bool), 0, True
+    )
     values, rows = np.unique(runs.values, return_inverse=True)
     is_kept = np.bincount(rows, runs.sizes()[1:]) > largest
     return runs.paint(values[rows] * is_kept[rows], 0, result)
@@ -101,14 +104,16 @@ def remove_small_objects(
     """
     has_labels = isinstance(ar, np.ndarray) and ar.dtype.kind in "iu" and ar.size
     top = int(ar.max()) if has_labels else 0
-    if has_labels and (top == 1 or (ar.dtype.kind == "i" and ar.min() < 0)):
-        originals.use("the original refuses negative labels, and warns of a single one")
+    if has_labels and top == 1:
+        originals.fall_back("the original warns of a single label")
+    if has_labels and ar.dtype.kind == "i" and ar.min() < 0:
+        originals.fall_back("the original refuses negative labels")
     structure, largest = _check(
         "remove_small_objects", ar, {"min_size": min_size}, connectivity, max_size, out
     )
     if ar.dtype != bool:
         return Output(ar.dtype, out).take(_without_small_labels(np.asarray(ar), largest, top))
-    found = components.regions_of(np.asarray(ar), structure)
+    found = components.connected_components(np.asarray(ar), structure)
     return Output(ar.dtype, out).take(found.mask(found.sizes() > largest))
 
 
@@ -157,9 +162,9 @@ def remove_small_holes(
     array([ True,  True,  True,  True, False, False])
     """
     if not isinstance(ar, np.ndarray) or ar.dtype.kind != "b":
-        originals.use("the original warns of an image that is not boolean")
+        originals.fall_back("the original warns of an image that is not boolean")
     structure, largest = _check(
         "remove_small_holes", ar, {"area_threshold": area_threshold}, connectivity, max_size, out
     )
-    found = components.regions_of(np.asarray(ar), structure, background=1)
+    found = components.connected_components(np.asarray(ar), structure, background=1)
     return Output(ar.dtype, out).take(found.mask(found.sizes() <= largest, ground=True))

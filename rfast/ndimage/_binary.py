@@ -11,7 +11,7 @@ from .._arrays.outputs import Output, scipy_output
 from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.labels.components import connectivity
-from .._core.morphology.binary import Step, apply_steps
+from .._core.morphology.binary import Erosion, apply_steps
 from ._arguments import ordinary
 
 _ERODE = False
@@ -28,7 +28,7 @@ class _Rule(NamedTuple):
     iterations: Any = -1
 
 
-def _step(ndim: int, dilates: bool, rule: _Rule) -> Step:
+def _step(ndim: int, dilates: bool, rule: _Rule) -> Erosion:
     axes = checks.axes_of(rule.axes, ndim)
     structure = connectivity(len(axes), 1) if rule.structure is None else rule.structure
     structure = np.asarray(structure, bool)
@@ -49,10 +49,10 @@ def _step(ndim: int, dilates: bool, rule: _Rule) -> Step:
     if not all(0 <= c < n for c, n in zip(centre, structure.shape, strict=True)):
         raise checks.WrongShape(f"an origin of {rule.origin} lies outside the structure")
     if not structure.any():
-        originals.use("the structure is empty")
+        originals.fall_back("the structure is empty")
     border = checks.integer(rule.border_value, "border_value", least=-(2**31))
     iterations = checks.integer(rule.iterations, "iterations", least=-(2**31))
-    return Step(structure, centre, dilates, bool(border), iterations)
+    return Erosion(structure, centre, dilates, bool(border), iterations)
 
 
 def _apply(
@@ -70,10 +70,10 @@ def _apply(
         raise checks.Mismatch(f"mask must have shape {image.shape}; got {mask.shape}")
     to = scipy_output(output, image) if isinstance(output, np.ndarray) else Output(np.dtype(bool))
     if to.dtype.kind == "c" or (steps[0].iterations != 1 and to.dtype != bool):
-        originals.use("SciPy iterates in the output's own type")
+        originals.fall_back("SciPy iterates in the output's own type")
     is_wide = steps[0].iterations != 1 and mask is not None and mask.itemsize > 1
     if is_wide and not np.array_equal(mask.astype(np.int8) != 0, mask != 0):
-        originals.use("SciPy reads the mask as int8 after the first iteration")
+        originals.fall_back("SciPy reads the mask as int8 after the first iteration")
     result = apply_steps(image, steps, mask)
     return to.take(np.logical_not(result, out=result) if invert else result)
 

@@ -12,7 +12,7 @@ from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.box import tiles
 from .._core.correlation import correlation
-from .._core.correlation.correlation import Kernel
+from .._core.correlation.correlation import Weights
 from ._arguments import check_axis, ordinary
 
 
@@ -34,14 +34,14 @@ def _filter(
 ) -> Array:
     image = ordinary(input)
     weights = _weights(weights)
-    footprint, windows = tiles.scipy_window(
+    footprint, windows = tiles.rank_footprint(
         image.ndim, None, np.ones(weights.shape, bool), mode, origin, axes
     )
     weights = weights.reshape(footprint.shape)
     if flips:
         weights = np.flip(weights)
         windows = [w._replace(before=w.size - 1 - w.before) for w in windows]
-    return correlation.apply(image, [Kernel(weights, windows)], scipy_output(output, image), cval)
+    return correlation.apply(image, [Weights(weights, windows)], scipy_output(output, image), cval)
 
 
 def _filter_lines(
@@ -65,7 +65,7 @@ def _filter_lines(
     if flips:
         weights = weights[::-1]
         origin = -origin - (size % 2 == 0)
-    kernel = Kernel.along(image.ndim, axis, weights, checks.mode(mode), origin)
+    kernel = Weights.along(image.ndim, axis, weights, checks.mode(mode), origin)
     return correlation.apply(image, [kernel], scipy_output(output, image), cval)
 
 
@@ -76,7 +76,7 @@ def _derivative(
     axis = check_axis(axis, image.ndim)
     modes = checks.each(mode, "mode", image.ndim)
     kernels = [
-        Kernel.along(image.ndim, a, [-1, 0, 1] if a == axis else smoothing, checks.mode(modes[a]))
+        Weights.along(image.ndim, a, [-1, 0, 1] if a == axis else smoothing, checks.mode(modes[a]))
         for a in sorted(range(image.ndim), key=lambda a: a != axis)
     ]
     return correlation.apply(image, kernels, scipy_output(output, image), cval)
@@ -409,9 +409,9 @@ def laplace(
     """
     image = ordinary(input)
     if not (listed := checks.axes_of(axes, image.ndim)):
-        originals.use("no axis is filtered")
+        originals.fall_back("no axis is filtered")
     modes = map(checks.mode, checks.each(mode, "mode", len(listed)))
     kernels = [
-        Kernel.along(image.ndim, a, [1, -2, 1], m) for a, m in zip(listed, modes, strict=True)
+        Weights.along(image.ndim, a, [1, -2, 1], m) for a, m in zip(listed, modes, strict=True)
     ]
     return correlation.apply(image, kernels, scipy_output(output, image), cval, adds=True)

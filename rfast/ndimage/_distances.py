@@ -86,11 +86,11 @@ def distance_transform_edt(
     given = checks.each(1 if sampling is None else sampling, "sampling", image.ndim)
     spacing = [checks.real(size, "sampling") for size in given]
     if not all(1e-50 < size < 1e50 for size in spacing) or max(image.shape) >= 2**31:
-        originals.use("the sampling is not an ordinary length")
+        originals.fall_back("the sampling is not an ordinary length")
     if any(math.frexp(size)[0] % 2**-8 for size in spacing):
-        originals.use_if_patched_and_fused()
+        originals.fall_back_if_patched_and_fused()
     lengths = _room(distances, "distances", return_distances, image.shape, FLOAT64)
-    shape = (image.ndim * bool(return_indices), *image.shape)
+    shape = (image.ndim if return_indices else 0, *image.shape)
     nearest = _room(indices, "indices", return_indices, shape, np.dtype(np.int32))
     transform(
         image.copy() if np.may_share_memory(image, lengths) else image, spacing, lengths, nearest

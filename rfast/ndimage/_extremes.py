@@ -11,7 +11,7 @@ from .._arrays.arrays import Array
 from .._arrays.outputs import scipy_output
 from .._compat import checks, originals
 from .._compat.twins import twin
-from .._core.morphology.extremes import Sweep, extremes_filter, scipy_footprint
+from .._core.morphology.extremes import ExtremeFilter, extreme_footprint, extremes_filter
 from ._arguments import check_axis, check_length
 
 
@@ -30,22 +30,24 @@ def _filter(
     if image.dtype.kind == "c":
         raise checks.WrongType("complex numbers have no order; filter their parts or their size")
     if size is not None and footprint is not None:
-        originals.use("the original warns")
+        originals.fall_back("the original warns")
     to = scipy_output(output, image)
     cval = cval if isinstance(cval, int) else checks.real(cval, "cval", finite=False)
-    sweep = Sweep.of(*scipy_footprint(image.ndim, size, footprint, mode, origin, axes), least, cval)
+    sweep = ExtremeFilter.of(
+        *extreme_footprint(image.ndim, size, footprint, mode, origin, axes), least, cval
+    )
     if to.native != arrays.native(image.dtype) and (
         sweep.cval or not np.can_cast(image.dtype, to.dtype)
     ):
-        originals.use("the result depends on where SciPy converts its numbers")
+        originals.fall_back("the result depends on where SciPy converts its numbers")
     return filtering.apply(extremes_filter(image, [sweep]), image, to)
 
 
 def _check_flat(size: Any, footprint: Any, structure: Any) -> None:
     if structure is not None:
-        originals.use("the structure has heights")
+        originals.fall_back("the structure has heights")
     if size is None and footprint is None:
-        raise checks.Refusal("give a size, a footprint or a structure")
+        raise checks.InvalidArgument("give a size, a footprint or a structure")
 
 
 @twin()

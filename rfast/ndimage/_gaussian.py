@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import arrays, filtering
+from .._arrays import arrays, dtypes, filtering
 from .._arrays.arrays import FLOAT32, FLOAT64, Array
 from .._arrays.outputs import Output, scipy_output
 from .._compat import checks, originals
@@ -24,12 +24,14 @@ _WIDEST_EXACT = 2**16  # radius
 
 def _float_type(image: Array, output: Output) -> np.dtype[Any]:
     """Return the type of the sums for a real image."""
-    if output.dtype.char not in "fdFD" or image.dtype.char == "e":
-        originals.use_if_patched("SciPy truncates integers after every axis, and refuses float16")
+    if np.float16 in (image.dtype.type, output.dtype.type):
+        originals.fall_back_if_patched("SciPy refuses float16")
+    if output.dtype.type not in dtypes.FLOATS_AND_COMPLEX:
+        originals.fall_back_if_patched("SciPy truncates integers after every axis")
     # float32 holds integers of 16 bits, and their sums to a hundredth of a unit.
     single = np.can_cast(image.dtype, FLOAT32) and np.can_cast(output.dtype, FLOAT32)
-    if output.dtype.char in "fF" and not single:
-        originals.use_if_patched("SciPy rounds to the output's type after every axis")
+    if output.dtype.type in (np.float32, np.complex64) and not single:
+        originals.fall_back_if_patched("SciPy rounds to the output's type after every axis")
     return FLOAT32 if single and output.dtype != bool else FLOAT64
 
 
@@ -38,10 +40,10 @@ def _rounded_by_axis(gaussians: Gaussians, image: Array, cval: Any, output: Outp
     kernels = []
     for g in gaussians:
         if g.window > _WIDEST_EXACT:
-            originals.use("the window is very wide")
+            originals.fall_back("the window is very wide")
         half = sampled_taps(g.sigma_type(g.sigma), g.order, g.window)
         weights = np.r_[half[:0:-1] * (-1) ** g.order, half]
-        kernels.append(correlation.Kernel.along(image.ndim, g.axis, weights, g.mode))
+        kernels.append(correlation.Weights.along(image.ndim, g.axis, weights, g.mode))
     return correlation.apply(ordinary(image), kernels, output, cval)
 
 
@@ -49,13 +51,13 @@ def _filter(gaussians: Gaussians, image: Array, cval: Any, output: Output) -> Ar
     if image.dtype.kind == "c":
         return filtering.by_parts(partial(_filter, gaussians), image, cval, output)
     if originals.patched.get() and (moving := tuple(g for g in gaussians if not g.idle)):
-        is_narrower = output.dtype.char == "f" and not np.can_cast(image.dtype, FLOAT32)
+        is_narrower = output.dtype.type is np.float32 and not np.can_cast(image.dtype, FLOAT32)
         if output.dtype.kind in "iu" or is_narrower:
             return _rounded_by_axis(moving, image, cval, output)
     kind = _float_type(image, output)
     cval = checks.real(cval, "cval", finite=False)
     if all(g.idle for g in gaussians):  # a float would lose digits of a 64-bit integer
-        return arrays.deliver(image, output.allocated(image))
+        return arrays.write_output(image, output.allocated(image))
     return blur_into(output, image, gaussians, cval, kind)
 
 
@@ -66,7 +68,7 @@ def _combine(
     if not terms:
         return _filter((), image, cval, output)
     if output.array is not None and np.may_share_memory(image, output.array):
-        originals.use_if_patched("SciPy reads its own first term as the input of the next")
+        originals.fall_back_if_patched("SciPy reads its own first term as the input of the next")
     if image.dtype.kind == "c":
         return filtering.by_parts(partial(_combine, terms, squared), image, cval, output)
     if originals.patched.get() and output.dtype.kind in "iu":
@@ -82,7 +84,9 @@ def _combine(
 
     kind = _float_type(image, output)
     halos = partial(exact_halos, image.shape, sum(terms, ()))
-    f = filtering.Filter(compute, kind, halos, kind.itemsize, arrays.deliver, output.dtype.itemsize)
+    f = filtering.Filter(
+        compute, kind, halos, kind.itemsize, arrays.write_output, output.dtype.itemsize
+    )
     return filtering.apply(f, image, output, cval)
 
 
@@ -145,7 +149,9 @@ def gaussian_filter(
     array([ 6, 24, 40, 24,  6])
     """
     image = np.asarray(input)
-    gaussians = scipy_gaussians(image.ndim, axes, sigma, order, mode, truncate, radius, method)
+    gaussians = scipy_gaussians(
+        image.ndim, axes, sigma, order, mode, truncate, radius, method, originals.patched.get()
+    )
     return _filter(gaussians, image, cval, scipy_output(output, image))
 
 
@@ -209,7 +215,9 @@ def gaussian_filter1d(
     image = np.asarray(input)
     axis = check_axis(axis, image.ndim)
     sigma = type_of(sigma)(checks.scale(sigma, "sigma"))
-    gaussians = scipy_gaussians(image.ndim, axis, sigma, order, mode, truncate, radius, method)
+    gaussians = scipy_gaussians(
+        image.ndim, axis, sigma, order, mode, truncate, radius, method, originals.patched.get()
+    )
     return _filter(gaussians, image, cval, scipy_output(output, image))
 
 
@@ -266,7 +274,7 @@ def gaussian_laplace(
     2.0
     """
     image = np.asarray(input)
-    terms = derivative_terms(image.ndim, axes, sigma, 2, mode, kwargs)
+    terms = derivative_terms(image.ndim, axes, sigma, 2, mode, kwargs, originals.patched.get())
     return _combine(terms, False, image, cval, scipy_output(output, image))
 
 
@@ -322,10 +330,12 @@ def gaussian_gradient_magnitude(
     5.0
     """
     image = np.asarray(input)
-    terms = derivative_terms(image.ndim, axes, sigma, 1, mode, kwargs)
+    terms = derivative_terms(image.ndim, axes, sigma, 1, mode, kwargs, originals.patched.get())
     to = scipy_output(output, image)
     if image.dtype.kind == "c" and terms:
-        originals.use_if_patched("the root of a complex number turns on the sign of a last bit")
+        originals.fall_back_if_patched(
+            "the root of a complex number turns on the sign of a last bit"
+        )
         parts = [_filter(gaussians, image, cval, Output(to.native)) for gaussians in terms]
         return to.take(np.sqrt(sum(part**2 for part in parts)))
     return _combine(terms, True, image, cval, to)

@@ -5,11 +5,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import arrays
+from .._arrays import arrays, dtypes
 from .._arrays.outputs import Output
 from .._compat import checks, originals
 from .._compat.twins import twin
-from .._core.labels.components import check_count, connectivity, is_connectivity, regions_of
+from .._core.labels.components import (
+    check_count,
+    connected_components,
+    connectivity,
+    is_connectivity,
+)
 from .._core.labels.measures import present_boxes, slices_of
 from ._arguments import ordinary
 
@@ -57,17 +62,15 @@ def label(input: ArrayLike, structure: ArrayLike | None = None, output: Any = No
     to = Output(
         np.dtype(usual if output is None else output if array is None else array.dtype), array
     )
-    if (
-        links.shape != (3,) * image.ndim
-        or not is_connectivity(links)
-        or to.dtype.char not in "bBhHiIlLqQfd"
-    ):
-        originals.use("the structure or the output's type is unusual")
+    if links.shape != (3,) * image.ndim or not is_connectivity(links):
+        originals.fall_back("the structure is not a connectivity")
+    if to.dtype.type not in dtypes.NUMBERS:
+        originals.fall_back(f"the output has the type {to.dtype}")
     if array is not None and not (
         array.shape == image.shape and arrays.is_writable(array, to.dtype)
     ):
-        originals.use("SciPy numbers the regions in the order of the output's memory")
-    regions = regions_of(image, links)
+        originals.fall_back("SciPy numbers the regions in the order of the output's memory")
+    regions = connected_components(image, links)
     check_count(regions.count, to.dtype)
     result = np.empty(image.shape, to.dtype) if array is None else array
     regions.paint(regions.labels, 0, np.asarray(result))
@@ -104,7 +107,7 @@ def find_objects(input: ArrayLike, max_label: int = 0) -> list[tuple[slice, ...]
     """
     labels = ordinary(input)
     if labels.dtype.kind not in "iu":
-        originals.use("the labels are not integers")
+        originals.fall_back("the labels are not integers")
     top = checks.integer(max_label, "max_label", least=-(2**63))
     if (top := top if top > 0 else int(labels.max())) < 1:
         return []

@@ -27,18 +27,26 @@ def _means(image: Array, windows: Sequence[Window], cval: Any, output: Output) -
         if is_lone or not (
             is_small and arrays.holds(dtype, checks.real(cval, "cval", finite=False))
         ):
-            originals.use("the last bit of a mean decides how it is truncated")
+            originals.fall_back("the last bit of a mean decides how it is truncated")
         kind = dtype
         operation = "whole mean"
     else:
-        originals.use_for_gaps_if_patched(image)
-        if "e" in (image.dtype.char, dtype.char) or not np.isfinite(cval):
-            originals.use_if_patched("SciPy refuses float16, and spreads NaN farther")
-        single = np.can_cast(image.real.dtype, FLOAT32) and dtype.char in "efF"
+        originals.fall_back_for_gaps_if_patched(image)
+        if np.float16 in (image.dtype.type, dtype.type):
+            originals.fall_back_if_patched("SciPy refuses float16")
+        if not np.isfinite(cval):
+            originals.fall_back_if_patched("the original spreads NaN farther")
+        single = np.can_cast(image.real.dtype, FLOAT32) and dtype.type in (
+            np.float16,
+            np.float32,
+            np.complex64,
+        )
         kind = FLOAT32 if single else FLOAT64
         operation = "mean"
     f = filtering.Filter(
-        lambda values, border: filter_box(values, windows, operation, float(border)),
+        lambda values, border: filter_box(
+            values, windows, operation, float(border), sums_in_float64=originals.patched.get()
+        ),
         kind,
         lambda: window_halos(image.ndim, windows),
         kind.itemsize * (len(windows) > 1 + image.flags.c_contiguous),

@@ -13,7 +13,7 @@ from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.box import tiles
 from .._core.box.boxes import window_halos
-from .._core.morphology.extremes import Sweep, extremes_filter
+from .._core.morphology.extremes import ExtremeFilter, extremes_filter
 from .._core.rank import nan_ranks, ranks
 from ._arguments import ordinary
 
@@ -33,9 +33,11 @@ def _filter(
 ) -> Array:
     """Take the rank that the number of samples gives."""
     image = ordinary(input)
-    if (size is not None and footprint is not None) or not isinstance(mode, str):
-        originals.use("the original warns, or takes several modes only for an extreme")
-    footprint, windows = tiles.scipy_window(image.ndim, size, footprint, mode, origin, axes)
+    if size is not None and footprint is not None:
+        originals.fall_back("the original warns that size is ignored")
+    if not isinstance(mode, str):
+        originals.fall_back("the original takes several modes only for an extreme")
+    footprint, windows = tiles.rank_footprint(image.ndim, size, footprint, mode, origin, axes)
     count = int(np.count_nonzero(footprint))
     to = scipy_output(output, image)
     if not -count <= (rank := rank_of(count)) < count:
@@ -45,15 +47,15 @@ def _filter(
     cval = checks.border(mode, cval)[1]
     is_kept = to.native == kind or (np.can_cast(kind, to.dtype) and not cval)
     if not (is_kept and arrays.holds(kind, cval)) or arrays.exceeds_float64(image, cval):
-        originals.use("the result depends on where SciPy converts its numbers")
+        originals.fall_back("the result depends on where SciPy converts its numbers")
     if rank in (0, count - 1):
-        sweep = Sweep.of(footprint, windows, rank == 0, cval)
+        sweep = ExtremeFilter.of(footprint, windows, rank == 0, cval)
         return filtering.apply(extremes_filter(image, [sweep]), image, to)
     if image.ndim == 1 and not count == footprint.size <= min(_LONGEST_ON_A_SIGNAL, image.size):
-        originals.use("SciPy has a path of its own for long windows on a signal")
+        originals.fall_back("SciPy has a path of its own for long windows on a signal")
     has_nan = arrays.has_nan(image)
     if has_nan and not nan_ranks.is_worthwhile(image, footprint, windows):
-        originals.use("what SciPy makes of NaN depends on the order of its comparisons")
+        originals.fall_back("what SciPy makes of NaN depends on the order of its comparisons")
 
     def compute(values: Array, _: Any) -> Array:
         result = ranks.rank_filter(values, footprint, windows, rank, cval)

@@ -53,12 +53,13 @@ def _reduce(
     samples = int(footprint.sum())
     is_whole = image.dtype.kind != "f" and cval % 1 == 0
     peak = max(np.fmax.reduce(image, None) * 1.0, np.fmin.reduce(image, None) * -1.0, abs(cval))
-    if peak > (2**40 / samples if is_whole else 1e15 if image.dtype.char == "f" else 1e150):
-        originals.use("the image has infinity or huge values")
+    limit = 1e15 if image.dtype.type is np.float32 else 1e150
+    if peak > (2**40 / samples if is_whole else limit):
+        originals.fall_back("a value is outside the safe range")
     is_picked = name in ("min", "max", "ptp", "median")
     is_exact = is_picked or (is_whole and name in ("mean", "sum"))
     if to.dtype.kind not in "iuf" or (to.dtype.kind != "f" and not (is_exact and is_whole)):
-        originals.use("rounding errors would decide how the result is truncated")
+        originals.fall_back("rounding errors would decide how the result is truncated")
     has_empty = []
 
     def compute(values: Array, _: Any) -> Array:
@@ -74,7 +75,9 @@ def _reduce(
             result[is_missing] = 0 if skips_nan and name == "sum" else np.nan
         return result
 
-    is_single = image.dtype.char == "f" and (not cval or np.float32(cval) == np.float64(cval))
+    is_single = image.dtype.type is np.float32 and (
+        not cval or np.float32(cval) == np.float64(cval)
+    )
     is_single |= is_picked and is_whole and peak < 2**22
     reads = np.dtype(np.float32 if is_single else float)
     halos = window_halos(image.ndim, windows)
@@ -87,9 +90,11 @@ def _reduce(
 
 def _check(function: Any, size: Any, footprint: Any, mode: Any) -> None:
     if not reduction_of(function):
-        originals.use("the function is not one of NumPy's reductions")
-    if (size is not None and footprint is not None) or not isinstance(mode, str):
-        originals.use("the window is given twice, or the mode is not a name")
+        originals.fall_back("the function is not one of NumPy's reductions")
+    if size is not None and footprint is not None:
+        originals.fall_back("the window is given twice")
+    if not isinstance(mode, str):
+        originals.fall_back("the mode is not a name")
 
 
 @twin()
@@ -155,12 +160,12 @@ def generic_filter(
     """
     _check(function, size, footprint, mode)
     if extra_arguments or extra_keywords:
-        originals.use("the function has further arguments")
+        originals.fall_back("the function has further arguments")
     image = ordinary(input)
-    samples, windows = tiles.scipy_window(image.ndim, size, footprint, mode, origin, axes)
+    samples, windows = tiles.rank_footprint(image.ndim, size, footprint, mode, origin, axes)
     to = outputs.scipy_output(output, image)
     if to.array is not None and np.may_share_memory(image, to.array):
-        originals.use("SciPy reads the results that it has written")
+        originals.fall_back("SciPy reads the results that it has written")
     return _reduce(image, function, samples, windows, checks.border(mode, cval)[1], to)
 
 
@@ -225,16 +230,25 @@ def vectorized_filter(
     _check(function, size, footprint, mode)
     image = ordinary(input)
     axes = checks.axes_of(axes, image.ndim)
-    is_usual = mode in checks.MODES and list(axes) == sorted(axes) and batch_memory >= 2**20
-    if not (is_usual and axes and image.dtype != bool and isinstance(output, np.ndarray | None)):
-        originals.use("the mode, the axes, the memory or a type is unusual")
+    if mode not in checks.MODES:
+        originals.fall_back(f"the mode is {mode!r}")
+    if not axes:
+        originals.fall_back("no axis is given")
+    if list(axes) != sorted(axes):
+        originals.fall_back("the axes are not in ascending order")
+    if not batch_memory >= 2**20:
+        originals.fall_back("batch_memory is small")
+    if image.dtype == bool:
+        originals.fall_back("the image is boolean")
+    if not isinstance(output, np.ndarray | None):
+        originals.fall_back("output is not an array")
     if cval is not None and mode != "constant":
-        raise checks.Refusal('cval applies only when mode is "constant"')
+        raise checks.InvalidArgument('cval applies only when mode is "constant"')
     border = checks.real(cval or 0, "cval", finite=False)
     if image.dtype.kind != "f" and not arrays.holds(image.dtype, border):
-        originals.use("the image's type cannot hold cval")
+        originals.fall_back("the image's type cannot hold cval")
     shifts = 0 if origin is None else origin
-    samples, windows = tiles.scipy_window(image.ndim, size, footprint, mode, shifts, axes)
+    samples, windows = tiles.rank_footprint(image.ndim, size, footprint, mode, shifts, axes)
     if output is not None:
         arrays.check_out(output, image.shape, "output")
     to = Output(function(np.ones(1, image.dtype)).dtype)

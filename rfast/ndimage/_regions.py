@@ -22,13 +22,13 @@ def measures_of(input: ArrayLike, labels: Any, index: Any) -> tuple[Measures, Ar
         return Measures(image, (labels > 0).view(np.uint8), np.array(1)), image, True
     given = ordinary(np.array([index]) if np.isscalar(index) else index)
     if not (abs(given.astype(float)) < 2**53).all() or (given % 1).any():
-        originals.use("the index is not whole")
+        originals.fall_back("the index is not whole")
     if labels.dtype.kind == "f":
         with np.errstate(invalid="ignore"):
             if not np.array_equal(labels, labels := labels.astype(np.int64)):
-                originals.use("the labels are not whole")
+                originals.fall_back("the labels are not whole")
     if labels.dtype == np.uint64 and given.min() < 0:
-        originals.use("a negative index would be taken for a label above 2**63")
+        originals.fall_back("a negative index would be taken for a label above 2**63")
     whole = given.astype(np.int64).reshape(np.shape(index))
     is_one = np.isscalar(index)
     return Measures(image, labels, whole, originals.patched.get() and not is_one), image, is_one

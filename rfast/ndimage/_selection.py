@@ -15,10 +15,14 @@ from ._regions import measures_of
 
 def _of_many(input: ArrayLike, labels: Any, index: Any) -> tuple[Measures, Array]:
     if labels is None or index is None or not np.ndim(index) or np.ma.isMaskedArray(input):
-        originals.use("NumPy searches one region as quickly")
+        originals.fall_back("NumPy searches one region as quickly")
     measures, image, _ = measures_of(input, labels, index)
-    if image.shape != np.shape(input) or arrays.has_nan(image) or arrays.exceeds_float64(image):
-        originals.use("the image is broadcast, or has NaN or huge integers")
+    if image.shape != np.shape(input):
+        originals.fall_back("the image is broadcast")
+    if arrays.has_nan(image):
+        originals.fall_back("the image has NaN")
+    if arrays.exceeds_float64(image):
+        originals.fall_back("the image has integers above 2**53")
     return measures, image
 
 
@@ -27,7 +31,7 @@ def _positions(input: ArrayLike, labels: Any, index: Any, least: bool) -> list[t
     is_present, values, _ = measures.extremes(least)
     places = measures.places(np.where(is_present, values, np.nan))
     if places is None:
-        originals.use("SciPy's sort chooses among tied pixels, or the labels are far apart")
+        originals.fall_back("only SciPy's sort can tell which pixel it would choose")
     return list(zip(*np.unravel_index(places.ravel(), image.shape), strict=True))
 
 
@@ -68,7 +72,9 @@ def median(
     if not sizes.all():  # SciPy gives an absent label the first value in its order
         first = np.broadcast_to(np.equal(labels, np.min(labels)), image.shape)  # type: ignore
         middles[sizes == 0] = image[first].min()
-    return middles.astype(np.float32 if image.dtype.char == "f" else float).sum(axis=-1) / 2.0
+    return (
+        middles.astype(np.float32 if image.dtype.type is np.float32 else float).sum(axis=-1) / 2.0
+    )
 
 
 @twin()

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import arrays, filtering
+from .._arrays import arrays, dtypes, filtering
 from .._arrays.arrays import FLOAT64, Array
 from .._arrays.bands import Halo
 from .._arrays.outputs import Output, check_size, scipy_output
@@ -21,24 +21,26 @@ _FEW_OUTPUTS = 8000
 
 
 def _zoom(zooms: list[Zoom], image: Array, cval: float, to: Output) -> Array:
-    is_held = (
-        arrays.holds(image.dtype, cval)
-        if image.dtype.kind != "f"
-        else to.dtype.char in "ef" or image.itemsize > 4
-    )
+    if image.dtype.kind == "f":
+        is_held = to.dtype.type in dtypes.NARROW_FLOATS or image.itemsize > 4
+    else:
+        is_held = arrays.holds(image.dtype, cval)
     if zooms[0].padding and cval and not is_held:
-        originals.use("SciPy pads the image with cval in the image's own type")
+        originals.fall_back("SciPy pads the image with cval in the image's own type")
     if zooms[0].order == 0 and np.can_cast(image.dtype, to.dtype) and to.dtype.kind != "c":
         if arrays.exceeds_float64(image):
-            originals.use_if_patched("SciPy rounds integers to float64")
+            originals.fall_back_if_patched("SciPy rounds integers to float64")
         if arrays.holds(to.dtype, cval):
             return resample.pick_nearest(image, zooms, cval, to)
     if to.dtype.kind in "fc":
-        kind = resample.work_type(*(np.result_type(t, np.float32) for t in (image.dtype, to.dtype)))
-        return resample.resample(image, zooms, cval, kind, to)
+        kind = resample.work_type(
+            *(np.result_type(t, np.float32) for t in (image.dtype, to.dtype)),
+            is_patched=originals.patched.get(),
+        )
+        return resample.resample(image, zooms, cval, kind, to, is_patched=originals.patched.get())
     if to.dtype.kind == "b" or not arrays.peak_of(image) + abs(cval) < 2**32:
-        originals.use("the result depends on how SciPy converts its numbers")
-    return resample.resample(image, zooms, cval, FLOAT64, to)
+        originals.fall_back("the result depends on how SciPy converts its numbers")
+    return resample.resample(image, zooms, cval, FLOAT64, to, is_patched=originals.patched.get())
 
 
 @twin()
@@ -106,19 +108,25 @@ def zoom(
     to = scipy_output(output, image, shape)
     if prefilter and all(factor == 1 for factor in factors):
         if not releases.zooms_by_one_exactly():
-            originals.use("this release of SciPy interpolates even at a factor of 1")
+            originals.fall_back("this release of SciPy interpolates even at a factor of 1")
         return to.take(image.copy())
     # SciPy needs no tables, so it is the quicker with a few samples from a large image.
     is_slight = math.prod(shape) < min(image.size // 16, _FEW_OUTPUTS)
-    if is_slight and (order < 2 or not prefilter) and image.dtype.char in "?bBhHiIfd":
-        originals.use("the result has few samples")
+    is_long_integer = image.dtype.kind in "iu" and image.itemsize == 8
+    if (
+        is_slight
+        and (order < 2 or not prefilter)
+        and image.dtype.type in dtypes.NUMBERS_AND_BOOL
+        and not is_long_integer
+    ):
+        originals.fall_back("the result has few samples")
     check_mode(mode)
     if grid_mode and mode in ("constant", "wrap"):
         originals.warn(
             f"under grid_mode the outer pixels reach past mode={mode!r}; use 'grid-{mode}'"
         )
-    if "e" in (image.dtype.char, to.dtype.char):
-        originals.use_if_patched("SciPy refuses float16")
+    if np.float16 in (image.dtype.type, to.dtype.type):
+        originals.fall_back_if_patched("SciPy refuses float16")
     if 0 in shape:
         return to.allocated(image, shape)
     zooms = [
@@ -129,7 +137,7 @@ def zoom(
     if image.dtype.kind != "c":
         return _zoom(zooms, image, checks.real(cval, "cval", finite=False), to)
     if grid_mode:
-        originals.use_if_patched("SciPy drops grid_mode for complex numbers")
+        originals.fall_back_if_patched("SciPy drops grid_mode for complex numbers")
     to = Output(to.dtype, to.allocated(image, shape))
     return filtering.by_parts(partial(_zoom, zooms), image, cval, to)
 
@@ -139,13 +147,16 @@ def _coefficients(image: Array, axes: range, order: int, output: Any, mode: str)
     check_mode(mode)
     # A lone line would leave the vector lanes idle.
     long = [a for a in axes if SHORT <= image.shape[a] < image.size]
-    if not long or to.dtype.char not in "fdFD":
-        originals.use("the lines are short or few, or the result is not in floats")
-    if image.dtype.char == "e":
-        originals.use_if_patched("SciPy refuses float16")
-    originals.use_for_gaps_if_patched(image)
+    if not long:
+        originals.fall_back("there are too few long lines")
+    if to.dtype.type not in dtypes.FLOATS_AND_COMPLEX:
+        originals.fall_back(f"the output has the type {to.dtype}")
+    if image.dtype.type is np.float16:
+        originals.fall_back_if_patched("SciPy refuses float16")
+    originals.fall_back_for_gaps_if_patched(image)
     kind = resample.work_type(
-        *(arrays.native(np.empty(0, t).real.dtype) for t in (image.dtype, to.dtype))
+        *(arrays.native(np.empty(0, t).real.dtype) for t in (image.dtype, to.dtype)),
+        is_patched=originals.patched.get(),
     )
 
     def compute(values: Array, _: float) -> Array:
@@ -156,8 +167,8 @@ def _coefficients(image: Array, axes: range, order: int, output: Any, mode: str)
             ndimage.spline_filter1d(result, order, axis, result, mode)
         return result
 
-    reach = Halo(len(prefilter_taps(order, False).half), prefilter_mode(mode) == "wrap")
-    halos = [reach if a in long else Halo(n * (a in axes)) for a, n in enumerate(image.shape)]
+    halo = Halo(len(prefilter_taps(order, False).half), prefilter_mode(mode) == "wrap")
+    halos = [halo if a in long else Halo(n if a in axes else 0) for a, n in enumerate(image.shape)]
     return filtering.apply(filtering.Filter(compute, kind, lambda: halos), image, to)
 
 

@@ -19,13 +19,13 @@ def _as_numpy_sums(sums: Array, image: Array) -> Any:
         and image.itemsize > 2
         and arrays.peak_of(image) * image.size > 2**53
     ):
-        originals.use("floats would round the sum of these integers")
+        originals.fall_back("floats would round the sum of these integers")
     return np.empty(0, image.dtype).sum().dtype.type(sums)
 
 
 def _sums(input: ArrayLike, labels: Any, index: Any) -> tuple[Array, Any]:
     if labels is None:
-        originals.use("NumPy sums a whole image as quickly")
+        originals.fall_back("NumPy sums a whole image as quickly")
     measures, image, is_one = measures_of(input, labels, index)
     sizes, sums = measures.sums()
     return sizes, _as_numpy_sums(sums, image) if is_one else sums
@@ -33,17 +33,25 @@ def _sums(input: ArrayLike, labels: Any, index: Any) -> tuple[Array, Any]:
 
 def _variance(input: ArrayLike, labels: Any, index: Any) -> Any:
     measures, image, is_one = measures_of(input, labels, index)
-    sizes, squares = measures.scatter()
+    sizes, squares = measures.sum_of_squares()
     if is_one and not sizes:
-        originals.use("the original warns of an empty region")
-    if is_one and image.dtype.char == "f" and arrays.peak_of(image) ** 2 * sizes > 1e6 * squares:
-        originals.use_if_patched("the original's mean in float32 is too coarse for the variance")
+        originals.fall_back("the original warns of an empty region")
+    if (
+        is_one
+        and image.dtype.type is np.float32
+        and arrays.peak_of(image) ** 2 * sizes > 1e6 * squares
+    ):
+        originals.fall_back_if_patched(
+            "the original's mean in float32 is too coarse for the variance"
+        )
     return squares / sizes
 
 
 def _extreme(input: ArrayLike, labels: Any, index: Any, least: bool) -> Any:
-    if labels is None or np.ma.isMaskedArray(input):
-        originals.use("NumPy searches a whole image as quickly, and knows its mask")
+    if labels is None:
+        originals.fall_back("NumPy searches a whole image as quickly")
+    if np.ma.isMaskedArray(input):
+        originals.fall_back("the image is a masked array")
     measures, image, is_one = measures_of(input, labels, index)
     present, values, gaps = measures.extremes(least)
     if is_one and not present:
@@ -51,7 +59,7 @@ def _extreme(input: ArrayLike, labels: Any, index: Any, least: bool) -> Any:
     if arrays.exceeds_float64(image) or (
         least and not is_one and (gaps & (values == np.inf)).any()
     ):
-        originals.use("float64 cannot tell these values apart")
+        originals.fall_back("float64 cannot tell these values apart")
     # In a list of regions SciPy sorts NaN last, so a minimum passes over it.
     values = np.where(gaps & (is_one or not least), np.nan, np.where(present, values, 0))
     return values.astype(image.dtype)[()]
@@ -332,8 +340,10 @@ def center_of_mass(
     0.75 1.0
     """
     measures, image, is_one = measures_of(input, labels, index)
-    if image.shape != np.shape(input) or np.asarray(index).ndim > 1:
-        originals.use("the image is broadcast, or the index has several axes")
+    if image.shape != np.shape(input):
+        originals.fall_back("the image is broadcast")
+    if np.asarray(index).ndim > 1:
+        originals.fall_back("the index has several axes")
     sums, moments = measures.moments()
     centres = moments / sums[..., None]
     return tuple(centres) if is_one else list(zip(*centres.T, strict=True))

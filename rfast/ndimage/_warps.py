@@ -31,9 +31,9 @@ def _output(image: Array, shape: tuple[int, ...], method: warp.Method, output: A
     to = scipy_output(output, image, shape)
     warp.check_types(image, method, to.native)
     if to.array is not None and not method.prefilters and np.may_share_memory(to.array, image):
-        originals.use_if_patched("SciPy reads samples that it has already overwritten")
+        originals.fall_back_if_patched("SciPy reads samples that it has already overwritten")
     if method.padding and not (image.dtype.kind == "f" or arrays.holds(image.dtype, method.cval)):
-        originals.use("SciPy pads the image with cval in the image's own type")
+        originals.fall_back("SciPy pads the image with cval in the image's own type")
     return to
 
 
@@ -44,7 +44,7 @@ def _is_separable(image: Array, m: Mapping, method: warp.Method, to: Output) -> 
     return (
         is_upright
         and method.order > 1
-        and to.dtype.char == image.dtype.char == "f"
+        and to.dtype.type is image.dtype.type is np.float32
         and min(image.shape) >= SHORT
         and min(m.shape) > 0
         and image.size >= 1 << 14
@@ -67,7 +67,14 @@ def _transform(image: Array, m: Mapping, method: warp.Method, output: Any) -> Ar
         )
     ]
     cval = method.cval if method.mode.endswith("constant") else 0.0
-    return resample.resample(image, zooms, cval, resample.work_type(to.native), to)
+    return resample.resample(
+        image,
+        zooms,
+        cval,
+        resample.work_type(to.native, is_patched=originals.patched.get()),
+        to,
+        is_patched=originals.patched.get(),
+    )
 
 
 @twin()
@@ -193,8 +200,10 @@ def affine_transform(
     if not shape:
         raise checks.Mismatch("output_shape needs at least one axis")
     check_size(shape)
-    if np.ndim(matrix) == 1 and (not np.all(matrix) or releases.installed("scipy") < (1, 16)):
-        originals.use("the original divides by 0, or warns")
+    if np.ndim(matrix) == 1 and not np.all(matrix):
+        originals.fall_back("the original divides by 0")
+    if np.ndim(matrix) == 1 and releases.installed("scipy") < (1, 16):
+        originals.fall_back("the original warns")
     mapping = scipy_affine(image.ndim, matrix, offset, shape)
     method = _method(order, mode, cval, prefilter)
     return _transform(image, mapping, method, output)
@@ -252,7 +261,7 @@ def shift(
         -checks.real(x, "shift", finite=False) for x in checks.each(shift, "shift", image.ndim)
     ]
     if not np.isfinite(steps).all():
-        originals.use("the shift is not finite")
+        originals.fall_back("the shift is not finite")
     mapping = warp.affine(image.shape, np.eye(image.ndim), 0, steps)
     method = _method(order, mode, cval, prefilter)
     return _transform(image, mapping, method, output)
@@ -318,7 +327,7 @@ def rotate(
     whole = [int(axis) if axis == int(axis) else axis for axis in axes]
     plane = sorted(checks.axes_of(whole, image.ndim))
     if len(plane) != 2:
-        raise checks.Refusal(f"axes must name the two axes of a plane; got {axes}")
+        raise checks.InvalidArgument(f"axes must name the two axes of a plane; got {axes}")
     checks.real(angle, "angle")
     cos = special.cosdg(angle)
     sin = special.sindg(angle)

@@ -24,7 +24,7 @@ def _pyramid(image: Array) -> list[Array]:
     levels = [image]
     while len(levels) < _LEVELS and min(levels[0].shape) > _SMALLEST:
         levels.insert(0, pyramid_reduce(levels[0], 2))
-    return [arrays.clean(level, image.dtype) for level in levels]
+    return [arrays.as_c_contiguous(level, image.dtype) for level in levels]
 
 
 def _enlarged(flow: Array, shape: tuple[int, ...]) -> Array:
@@ -114,19 +114,21 @@ def optical_flow_ilk(
 
     images = [arrays.real_numbers(a) for a in (reference_image, moving_image)]
     if (kind := np.dtype(dtype)) not in (np.float32, np.float64):
-        raise checks.Refusal(f"dtype must be float32 or float64; got {kind}")
+        raise checks.InvalidArgument(f"dtype must be float32 or float64; got {kind}")
     if (shape := images[0].shape) != images[1].shape:
-        raise checks.Refusal(f"the images need one shape; got {shape} and {images[1].shape}")
+        raise checks.InvalidArgument(
+            f"the images need one shape; got {shape} and {images[1].shape}"
+        )
     side = 2 * checks.number(radius, "radius") + 1
     warps = checks.integer(num_warp, "num_warp", most=checks.MOST_REPEATS)
     images = [(img_as_float32 if kind == np.float32 else img_as_float64)(a) for a in images]
-    if (
-        len(shape) not in (2, 3)
-        or min(shape) < 2
-        or side % 1
-        or not sum(map(arrays.peak_of, images)) < 1e15
-    ):
-        originals.use("the images are not 2-D or 3-D, or have NaN, or the radius is fractional")
+    if len(shape) not in (2, 3):
+        originals.fall_back(f"the images have {len(shape)} axes")
+    if min(shape) < 2:
+        originals.fall_back("an axis has fewer than 2 samples")
+    if side % 1:
+        originals.fall_back("the radius is fractional")
+    originals.fall_back_unless_below(1e15, sum(map(arrays.peak_of, images)))
     levels = list(zip(*map(_pyramid, images), strict=True))
     flow = np.zeros((len(shape), *levels[0][0].shape), kind)
     with Progress("optical flow") as progress:

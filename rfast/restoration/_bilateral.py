@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import arrays
+from .._arrays import arrays, dtypes
 from .._arrays.arrays import Array
 from .._compat import checks, originals
 from .._compat.twins import twin
@@ -69,24 +69,28 @@ def denoise_bilateral(
     """
     image = arrays.real_numbers(image)
     if image.ndim < 2:
-        originals.use("the image is a signal")
+        originals.fall_back("the image is a signal")
     if len(arrays.spatial_axes(image.ndim, channel_axis)) != 2:
-        raise checks.Refusal(
+        raise checks.InvalidArgument(
             f"image needs two axes besides its channel_axis; got shape {image.shape}"
         )
     pixels = image[..., None] if channel_axis is None else np.moveaxis(image, channel_axis, -1)
-    if (
-        not image.size
-        or image.dtype.char in "eg"
-        or (channel_axis is not None and pixels.shape[2] not in (3, 4))
-    ):
-        originals.use("the original refuses this image, or warns of its channels")
+    if not image.size:
+        originals.fall_back("the image is empty")
+    if image.dtype.type in dtypes.RARE_FLOATS:
+        originals.fall_back(f"the image has the type {image.dtype}")
+    if channel_axis is not None and pixels.shape[2] not in (3, 4):
+        originals.fall_back("the original warns of this number of channels")
     numbers = image.view(np.uint8) if image.dtype == bool else image
     low = numbers.min()
     high = numbers.max()
-    if low == high or not -1e18 < low < high < 1e18 or (low < 0 and image.dtype.kind != "f"):
-        originals.use("the image is flat, or has NaN, huge values or negative integers")
+    if low == high:
+        originals.fall_back("the image is flat")
+    if not -1e18 < low < high < 1e18:
+        originals.fall_back("a value is outside the safe range")
+    if low < 0 and image.dtype.kind != "f":
+        originals.fall_back("the image has negative integers")
     bilateral = Bilateral.of(win_size, sigma_color, sigma_spatial, bins, mode, cval)
-    values = arrays.clean(arrays.as_float(pixels), arrays.float_type(image.dtype))
+    values = arrays.as_c_contiguous(arrays.as_float(pixels), arrays.float_type(image.dtype))
     result = bilateral.apply(values, low, high, sigma_color or values.std()).squeeze()
     return result if channel_axis is None else np.moveaxis(result, -1, channel_axis)

@@ -26,23 +26,25 @@ def _depths(image: Array, radius: Any, kernel: Any) -> Array:
     kind = arrays.float_type(image.dtype)
     if kernel is None:
         radius = checks.scale(radius, "radius")
-        reaches = [min(math.ceil(radius), size - 1) for size in image.shape]
-        if math.prod(2 * reach + 1 for reach in reaches) > _LARGEST_KERNEL:
-            raise checks.Refusal(
+        halos = [min(math.ceil(radius), size - 1) for size in image.shape]
+        if math.prod(2 * halo + 1 for halo in halos) > _LARGEST_KERNEL:
+            raise checks.InvalidArgument(
                 f"the ball is past the limit of {_LARGEST_KERNEL} samples; lower radius"
             )
-        squares = sum(k * k for k in np.ix_(*(np.arange(-r, r + 1.0) for r in reaches)))
+        squares = sum(k * k for k in np.ix_(*(np.arange(-r, r + 1.0) for r in halos)))
         kernel = np.where(
             np.sqrt(squares) > radius, np.inf, np.sqrt(np.maximum(radius**2 - squares, 0))
         )
     heights = arrays.numeric(kernel, "kernel").astype(kind)
     if heights.ndim != image.ndim or not heights.size:
-        raise checks.Refusal(
+        raise checks.InvalidArgument(
             f"kernel needs the image's {image.ndim} axes; got shape {heights.shape}"
         )
     apex = heights[tuple(side // 2 for side in heights.shape)]
     if not np.isfinite(apex) or not (heights > -np.inf).all():
-        raise checks.Refusal("kernel must be finite at its centre, and finite or +inf elsewhere")
+        raise checks.InvalidArgument(
+            "kernel must be finite at its centre, and finite or +inf elsewhere"
+        )
     return np.where(heights == np.inf, kind.type(np.inf), apex - heights)
 
 
@@ -167,7 +169,7 @@ def rolling_ball(
         return result
     depths = _in_whole_levels(image, _depths(image, radius, kernel))
     if nansafe and image.dtype.kind == "f" and (image == -np.inf).any():
-        originals.use_if_patched("the original makes NaN of minus infinity beside the ball")
+        originals.fall_back_if_patched("the original makes NaN of minus infinity beside the ball")
     windows = centred(depths.shape, "constant")
     samples = max(image.size // 8, arrays.LARGE)
     with threads.limit(min(most if most > 0 else 1 << 16, threads.available())):
@@ -178,6 +180,6 @@ def rolling_ball(
             part = part if gaps is None else np.where(gaps, np.inf, part)
             result[band.written] = _background(part, depths, band.kept)
             if nansafe and gaps is not None:
-                reached = filter_box(arrays.dense(gaps, np.uint8), windows, "max")[band.kept]
+                reached = filter_box(arrays.as_dense(gaps, np.uint8), windows, "max")[band.kept]
                 result[band.written][reached > 0] = np.nan
     return result

@@ -101,14 +101,15 @@ def denoise_tv_chambolle(
     weight = weight if isinstance(weight, np.float32 | np.float16) else number
     eps = checks.real(eps, "eps", finite=False)
     values = arrays.as_float(image, any_order=True)
-    if not (isinstance(max_num_iter, int | np.integer) and max_num_iter > 0 and weight > 0):
-        originals.use("max_num_iter or weight is not a positive number")
+    if not (isinstance(max_num_iter, int | np.integer) and max_num_iter > 0):
+        originals.fall_back("max_num_iter is not a positive integer")
+    if not weight > 0:
+        originals.fall_back("weight is not positive")
     if not (axes and image.size):
-        originals.use("the image is empty")
-    if not arrays.peak_of(values) < 1e12:
-        originals.use("the image has NaN or huge values")
+        originals.fall_back("the image is empty")
+    originals.fall_back_unless_below(1e12, arrays.peak_of(values))
 
     def denoised(plane: Array) -> Array:
-        return _descend(arrays.clean(plane, plane.dtype), weight, eps, max_num_iter)
+        return _descend(arrays.as_c_contiguous(plane, plane.dtype), weight, eps, max_num_iter)
 
     return arrays.by_channel(denoised, values, channel_axis)

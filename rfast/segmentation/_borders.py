@@ -15,7 +15,7 @@ def _border(shape: tuple[int, ...], buffer_size: int, mask: Array | None) -> Arr
     if mask is not None:
         if not isinstance(mask, np.ndarray) or mask.shape != shape or mask.dtype != bool:
             raise checks.WrongType(f"mask must be a boolean array of shape {shape}")
-        return arrays.clean(~mask, bool)
+        return arrays.as_c_contiguous(~mask, bool)
     depth = checks.integer(buffer_size, "buffer_size", most=min(shape) - 1) + 1
     border = np.ones(shape, bool)
     border[(slice(depth, -depth),) * len(shape)] = False
@@ -68,11 +68,13 @@ def clear_border(
     arrays.check_out(out, labels.shape, kinds="buif")
     image = labels if out is None else out
     is_mask = image.dtype == bool
-    if image.dtype.kind == "f" or min(image.shape, default=0) < 2 or image.ndim > 3 + 9 * is_mask:
-        originals.use("the labels are floats, or have axes that the original rearranges")
+    if image.dtype.kind == "f":
+        originals.fall_back("the labels are floats")
+    if min(image.shape, default=0) < 2 or image.ndim > (12 if is_mask else 3):
+        originals.fall_back("the original rearranges these axes")
     border = _border(image.shape, buffer_size, mask)
     everyone = components.connectivity(image.ndim, image.ndim)
-    found = components.regions_of(image, everyone, 0, by_value=not is_mask)
+    found = components.connected_components(image, everyone, 0, by_value=not is_mask)
     doomed = found.mask(found.touched(border), bool(bgval != 0 and not image[border].all()))
     result = labels.copy() if out is None else out
     result[doomed] = bgval

@@ -45,20 +45,24 @@ def relabel_sequential(label_field: Array, offset: int = 1) -> tuple[Array, Any,
     from skimage.util._map_array import ArrayMap
 
     labels = arrays.numeric(label_field, "label_field")
-    if labels.dtype.kind not in "iu" or not (labels.size and labels.ndim):
-        originals.use("the labels are empty, or are not integers")
+    if labels.dtype.kind not in "iu":
+        originals.fall_back("the labels are not integers")
+    if not labels.size:
+        originals.fall_back("the labels are empty")
+    if not labels.ndim:
+        originals.fall_back("the labels are a scalar")
     if not isinstance(offset, int | np.integer):
-        originals.use("the offset is not an integer")
+        originals.fall_back("the offset is not an integer")
     offset = checks.integer(offset, "offset", least=1)
     if labels.dtype.kind == "i" and labels.min() < 0:
-        raise checks.Refusal("label_field has negative labels; set them to 0 first")
+        raise checks.InvalidArgument("label_field has negative labels; set them to 0 first")
     top = int(labels.max())
     if top > max(labels.size, 1 << 16):
-        originals.use("the labels are too far apart for a table")
+        originals.fall_back("the labels are too far apart for a table")
     old = np.flatnonzero(levels.count_levels(labels, 0, top))
     last = offset + np.count_nonzero(old) - 1
     if last >= np.iinfo(labels.dtype).max:
-        originals.use("the new labels need another type")
+        originals.fall_back("the new labels need another type")
     new = np.where(old, np.cumsum(old > 0) + offset - 1, 0).astype(labels.dtype)
     table = np.zeros(top + 1, labels.dtype)
     table[old] = new

@@ -23,7 +23,7 @@ def _structure(ndim: int, connectivity: Any, offset: Any) -> Array:
     centre = np.array(structure.shape) // 2
     is_odd = structure.ndim == ndim and all(side % 2 for side in structure.shape)
     if not (is_odd and structure[*centre] and (offset is None or np.array_equal(offset, centre))):
-        originals.use("the neighbourhood is not centred on its pixel")
+        originals.fall_back("the neighbourhood is not centred on its pixel")
     offsets = np.argwhere(structure) - centre
     return offsets[np.argsort((offsets**2).sum(axis=1), kind="stable")][1:]
 
@@ -36,14 +36,14 @@ def _markers(image: Array, markers: Any, mask: Array | None, connectivity: Any) 
         from skimage.morphology import local_minima
 
         if not isinstance(connectivity, int):
-            originals.use("only a number can give the connectivity of minima")
+            originals.fall_back("only a number can give the connectivity of minima")
         minima = local_minima(image, connectivity=connectivity)
         structure = components.connectivity(image.ndim, max(connectivity, 1))
         return ndimage.label(minima if mask is None else minima & mask, structure)[0]
     from skimage.util import regular_seeds
 
     if not (share := 1 if mask is None else np.count_nonzero(mask) / image.size):
-        originals.use("the mask is empty")
+        originals.fall_back("the mask is empty")
     return regular_seeds(image.shape, int(markers / share))
 
 
@@ -96,24 +96,30 @@ def watershed(
     array([1, 1, 1, 2, 2])
     """
     image = arrays.real_numbers(image)
-    if not (image.ndim and 0 < image.size < MOST_PIXELS):
-        originals.use("the image is empty or huge")
+    if not image.ndim:
+        originals.fall_back("the image is a scalar")
+    if not 0 < image.size < MOST_PIXELS:
+        originals.fall_back(f"the image has {image.size} pixels")
     mask = None if mask is None else np.asarray(mask, bool)
     if mask is not None and mask.shape != image.shape:
-        raise checks.Refusal(f"mask must have the image's shape {image.shape}; got {mask.shape}")
+        raise checks.InvalidArgument(
+            f"mask must have the image's shape {image.shape}; got {mask.shape}"
+        )
     compactness = checks.real(compactness, "compactness")
     offsets = _structure(image.ndim, connectivity, offset)
     seeds = _markers(image, markers, mask, connectivity)
     if seeds.shape != image.shape or seeds.dtype.kind not in "iu":
-        originals.use("the markers are not integers of the image's shape")
+        originals.fall_back("the markers are not integers of the image's shape")
     if seeds.itemsize == 8 and not -(2**31) <= seeds.min() <= seeds.max() < 2**31:
-        originals.use("a label has more than 32 bits")
+        originals.fall_back("a label has more than 32 bits")
     if compactness > 0 and not image.flags.c_contiguous and image.flags.f_contiguous:
-        originals.use("the original measures distances wrongly in Fortran order")
+        originals.fall_back("the original measures distances wrongly in Fortran order")
     if compactness > 0 and originals.scipy_fuses():
-        originals.use("this build of scikit-image may round otherwise, and the last bit decides")
+        originals.fall_back(
+            "this build of scikit-image may round otherwise, and the last bit decides"
+        )
     if mask is not None and not seeds.flags.c_contiguous and (seeds * mask).flags.fnc:
-        originals.use_if_patched("the original floods nothing in Fortran order")
+        originals.fall_back_if_patched("the original floods nothing in Fortran order")
     labels = np.empty(image.shape, np.int32)
     np.multiply(seeds, True if mask is None else mask, labels, casting="unsafe")
     floods.watershed(image, labels, mask, offsets, compactness, bool(watershed_line))

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from numpy.typing import ArrayLike
 
-from .._arrays import arrays
+from .._arrays import arrays, dtypes
 from .._arrays.arrays import Array
-from .._compat import checks
+from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.gaussian.arguments import twin_gaussians
 from .._core.gaussian.blur import blur
@@ -29,17 +29,27 @@ class _Step(NamedTuple):
     def first_layer(self, image: ArrayLike, preserve_range: bool) -> Array:
         """Check the arguments, and return the image in floats."""
         if checks.real(self.factor, "the factor") <= 1:
-            raise checks.Refusal(f"the factor between layers must be above 1; got {self.factor}")
+            raise checks.InvalidArgument(
+                f"the factor between layers must be above 1; got {self.factor}"
+            )
         image = arrays.real_numbers(image)
         return (
             image
-            if image.dtype.char in "fd"
+            if image.dtype.type in dtypes.FLOATS
             else arrays.as_float(image, preserve_range, any_order=True)
         )
 
     def blurred(self, layer: Array) -> Array:
         sigma = 2 * self.factor / 6 if self.sigma is None else self.sigma
-        gaussians = twin_gaussians(layer.ndim, sigma, self.mode, "auto", 4.0, self.channel_axis)
+        gaussians = twin_gaussians(
+            layer.ndim,
+            sigma,
+            self.mode,
+            "auto",
+            4.0,
+            self.channel_axis,
+            is_patched=originals.patched.get(),
+        )
         return blur(layer, gaussians, checks.real(self.cval, "cval", finite=False))
 
     def _resized(self, layer: Array, side: Callable[[int], float]) -> Array:

@@ -19,7 +19,7 @@ def _with_all_axes(image: Array, output_shape: Iterable[float]) -> tuple[Array, 
     """Return the image and the shape with the same number of axes."""
     shape = [checks.number(size, "output_shape", positive=True) for size in output_shape]
     if len(shape) < image.ndim - 1 or not image.size or not image.ndim:
-        raise checks.Refusal(
+        raise checks.InvalidArgument(
             f"an image of shape {image.shape} cannot take the output_shape {shape}"
         )
     image = image.reshape(image.shape + (1,) * (len(shape) - image.ndim))
@@ -82,27 +82,35 @@ def resize(
     (100, 80, 3)
     """
     if np.iscomplexobj(image):
-        originals.use("the image is complex")
+        originals.fall_back("the image is complex")
     image, shape = _with_all_axes(arrays.real_numbers(image), output_shape)
     options = order, mode, cval, anti_aliasing, anti_aliasing_sigma
     zooms, cval = planned(image.shape, image.dtype, shape, *options)
     order = zooms[0].order
     is_whole = image.dtype.kind in "biu"
     if is_whole and order == 0 and any(zoom.sigma for zoom in zooms):
-        originals.use("the blur of integers is truncated after every axis")
+        originals.fall_back("the blur of integers is truncated after every axis")
     check_size(tuple(zoom.outputs for zoom in zooms))
     kind = arrays.float_type(image.dtype)
     if (shape == image.shape).all():  # nothing is interpolated, so NaN stays where it is
         if not releases.zooms_by_one_exactly():
-            originals.use_if_patched("this release of SciPy interpolates even at a factor of 1")
+            originals.fall_back_if_patched(
+                "this release of SciPy interpolates even at a factor of 1"
+            )
         zooms = [zoom._replace(order=0) for zoom in zooms]
     if order == 0 and not any(zoom.sigma for zoom in zooms):
         if arrays.exceeds_float64(image):
-            originals.use_if_patched("SciPy rounds integers to float64")
+            originals.fall_back_if_patched("SciPy rounds integers to float64")
         output = Output(arrays.native(image.dtype) if is_whole else kind)
         return resample.pick_nearest(image, zooms, 0, output)
     result = resample.resample(
-        image, zooms, cval, resample.work_type(kind), Output(kind), preserve_range
+        image,
+        zooms,
+        cval,
+        resample.work_type(kind, is_patched=originals.patched.get()),
+        Output(kind),
+        preserve_range,
+        is_patched=originals.patched.get(),
     )
     if clip and (order > 1 or mode == "constant"):  # an average stays in the range by itself
         clip_to(result, range_of(image, preserve_range), cval if mode == "constant" else None)

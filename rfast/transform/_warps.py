@@ -75,7 +75,7 @@ def _warped(
             if not np.isfinite(matrix).all() or (
                 method.order == 3 and np.isinf(range_of(image)).any()
             ):
-                originals.use("the result depends on the order of sums of infinities")
+                originals.fall_back("the result depends on the order of sums of infinities")
             return arrays.by_channel(
                 lambda x: engine.warp(x, mapping, method, output, plane, bounds),
                 image,
@@ -98,7 +98,9 @@ def _warped(
             lambda xy: inverse_map(xy, **map_args), (*shape, *image.shape[len(shape) :])
         )
     else:
-        raise checks.Refusal("a function as inverse_map needs a 2-D image, with or without colours")
+        raise checks.InvalidArgument(
+            "a function as inverse_map needs a 2-D image, with or without colours"
+        )
     if points.ndim < 2 or len(points) != image.ndim:
         raise checks.Mismatch(
             f"the coordinates must have shape ({image.ndim}, ...); got {points.shape}"
@@ -164,18 +166,23 @@ def warp(
     """
     image = arrays.real_numbers(image)
     order = checks.integer(int(image.dtype != bool) if order is None else order, "order", most=5)
-    is_refused = image.dtype.char == "g" or (image.dtype == np.float16 and order == 0)
-    if not (image.size and image.ndim) or order == 2 or is_refused:
-        originals.use("the original refuses this image, or warns of this order")
+    if not image.size:
+        originals.fall_back("the image is empty")
+    if not image.ndim:
+        originals.fall_back("the image is a scalar")
+    if order == 2:
+        originals.fall_back("the original warns of order 2")
+    if image.dtype.type is np.longdouble or (image.dtype == np.float16 and order == 0):
+        originals.fall_back(f"the original refuses {image.dtype}")
     if image.dtype == bool and order:
-        raise checks.Refusal("booleans take only order=0; or convert them to floats")
+        raise checks.InvalidArgument("booleans take only order=0; or convert them to floats")
     sizes = np.ravel(image.shape if output_shape is None else output_shape).astype(float)
     if (
         not (abs(sizes - np.round(sizes)) < 1e-3).all()
         or (sizes < 0).any()
         or len(sizes) < min(image.ndim, 2)
     ):
-        raise checks.Refusal(
+        raise checks.InvalidArgument(
             f"output_shape must hold a whole number for each axis; got {output_shape!r}"
         )
     check_size(shape := tuple(round(size) for size in sizes))
@@ -277,5 +284,5 @@ def rotate(
         shape = np.around(np.ptp(corners, axis=0)[::-1] + 1)
         turn = SimilarityTransform(translation=corners.min(axis=0)) + turn
     turn.params[2] = 0, 0, 1
-    values = values.astype(np.float32) if values.dtype.char == "e" else values
+    values = values.astype(np.float32) if values.dtype.type is np.float16 else values
     return warp(values, turn, None, shape, order, mode, cval, clip, preserve_range)

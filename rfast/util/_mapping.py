@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import arrays
+from .._arrays import arrays, dtypes
 from .._arrays.arrays import Array
 from .._compat import checks, originals
 from .._compat.twins import twin
@@ -45,20 +45,22 @@ def map_array(
     array([0.5, 2. , 0. ])
     """
     if not all(isinstance(array, np.ndarray) for array in (input_arr, input_vals, output_vals)):
-        originals.use("an argument is not an array")
+        originals.fall_back("an argument is not an array")
     if input_arr.dtype.kind not in "iu":
         raise checks.WrongType(f"input_arr must hold integers; got {input_arr.dtype}")
     dtype = (output_vals if out is None else out).dtype
-    if dtype.char not in "bBhHiIlLqQfd" or not (out is None or out.flags.c_contiguous):
-        originals.use("the result has an unusual type or layout")
+    if dtype.type not in dtypes.NUMBERS:
+        originals.fall_back(f"the result has the type {dtype}")
+    if out is not None and not out.flags.c_contiguous:
+        originals.fall_back("out is not in C order")
     arrays.check_out(out, input_arr.shape, kinds="uif")
     keys = input_vals.astype(input_arr.dtype)
     if keys.ndim != 1 or keys.shape != output_vals.shape or not (keys.size and input_arr.ndim):
-        originals.use("the values are not two lists of one length")
+        originals.fall_back("the values are not two lists of one length")
     low = int(keys.min())
     high = int(keys.max())
     if high - low > max(input_arr.size, 4 * keys.size, 1 << 16) or high >= 2**63:
-        originals.use("the labels are too far apart for a table")
+        originals.fall_back("the labels are too far apart for a table")
     table = np.zeros(high - low + 2, arrays.native(dtype))
     table[keys.astype(np.int64) - low] = output_vals.astype(dtype)
     is_direct = out is not None and arrays.is_writable(out, table.dtype, input_arr)

@@ -41,7 +41,7 @@ def parts(result):
     )
 
 
-@pytest.mark.hands_over(
+@pytest.mark.falls_back(
     "NumPy searches a whole image as quickly",
     "NumPy searches one region",
     "an argument is a special kind of array",
@@ -65,7 +65,7 @@ def test_a_masked_array_gives_the_originals_result(twin):
             assert ours == pytest.approx(theirs, nan_ok=True)
 
 
-@pytest.mark.hands_over("an argument is a special kind of array")
+@pytest.mark.falls_back("an argument is a special kind of array")
 def test_masks_are_not_dropped():
     assert rfast.morphology.black_tophat(MASKED).max() == 0
     np.testing.assert_array_equal(rfast.filters.frangi(MASKED, normalize=True).mask, MASKED.mask)

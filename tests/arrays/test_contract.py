@@ -181,7 +181,7 @@ def test_bad_arguments_are_named_and_out_is_untouched(function, scale, options, 
     assert (out == 5).all()
 
 
-@pytest.mark.hands_over("image must hold real numbers")
+@pytest.mark.falls_back("image must hold real numbers")
 @filters
 def test_bad_arrays_are_refused(function):
     image = noise((8, 9))

@@ -314,7 +314,7 @@ def test_stored_arrays_are_read_by_their_chunks(tmp_path):
     assert gap(result.compute(), rfast.filters.gaussian(IMAGE)) < 2e-5
 
 
-@pytest.mark.hands_over("an argument is a special kind of array")
+@pytest.mark.falls_back("an argument is a special kind of array")
 @pytest.mark.parametrize("name", ["black_tophat", "sato"])
 def test_masked_chunks_give_the_masked_result(name):
     image = np.ma.masked_less(IMAGE, 0.1)

@@ -12,7 +12,7 @@ from rfast._cli import usual_calls
 from rfast._compat.mirrors import WITH_TWINS
 from rfast._jit.kernel import Kernel
 
-pytestmark = pytest.mark.hands_over("")  # a call that goes to an original compiles nothing either
+pytestmark = pytest.mark.falls_back("")  # a call that goes to an original compiles nothing either
 
 
 @pytest.fixture(autouse=True)

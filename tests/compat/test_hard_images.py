@@ -69,7 +69,7 @@ PLAIN = [*BLURS, *MORPHOLOGY, *SCALED.split()]
 
 
 @pytest.mark.slow
-@pytest.mark.hands_over(
+@pytest.mark.falls_back(
     "the image has NaN or huge values",
     "the original's running sums spread NaN in a way of their own",
     "what SciPy makes of NaN depends on the order of its comparisons",

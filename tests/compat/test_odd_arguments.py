@@ -51,8 +51,8 @@ CALLS = [
 ]
 
 
-@pytest.mark.hands_over(
-    "a coordinate is NaN, infinite or enormous",
+@pytest.mark.falls_back(
+    "a coordinate is outside the safe range",
     "a negative index would be taken for a label above 2**63",
     "connectivity must be an integer",
     "image must hold real numbers",
@@ -98,7 +98,7 @@ def test_a_mode_that_ignores_cval_takes_nan(key):
         assert isinstance(call(twin.original, 0), Exception)
 
 
-@pytest.mark.hands_over("True is not stored as 1")
+@pytest.mark.falls_back("True is not stored as 1")
 @pytest.mark.parametrize(
     "call",
     [

@@ -18,9 +18,9 @@ def check(record, seeds, types):
     verdict = compare(record, seeds, types)
     assert not verdict.faults
     assert verdict.valid >= len(seeds) / 5
-    assert verdict.served >= record.draws.served * verdict.valid, "too few were served"
+    assert verdict.served >= record.strategies.served * verdict.valid, "too few were served"
     # A patch is stricter, and hands over more.
-    assert verdict.served_patched >= record.draws.served * verdict.valid / 4
+    assert verdict.served_patched >= record.strategies.served * verdict.valid / 4
 
 
 @pytest.mark.parametrize("key", RECORDS)
@@ -47,8 +47,8 @@ def replace(key, monkeypatch, body):
 
 
 @pytest.mark.parametrize("key", ["ndimage.median_filter", "ndimage.label", "transform.warp"])
-def test_a_twin_that_always_hands_over_fails(key, monkeypatch):
-    replace(key, monkeypatch, lambda *_, **__: originals.use("always"))
+def test_a_twin_that_always_falls_back_fails(key, monkeypatch):
+    replace(key, monkeypatch, lambda *_, **__: originals.fall_back("always"))
     with pytest.raises(AssertionError, match="too few were served"):
         check(RECORDS[key], range(24), strategies.USUAL_TYPES)
 

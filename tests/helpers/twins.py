@@ -22,7 +22,7 @@ def stated(name, itemsize):
 
 
 def both(name, *args, **options):
-    """A test fails if the twin hands its call over, unless the test is marked `hands_over`."""
+    """A test fails if the twin hands its call over, unless the test is marked `falls_back`."""
     record = record_of(name)
     known = inspect.signature(record.original).parameters
     shared = {key: value for key, value in options.items() if key in known}

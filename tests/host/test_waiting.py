@@ -23,7 +23,7 @@ class Notebook(io.StringIO):
 def stderr_as(monkeypatch):
     """Replaces standard error, in a process that has told nothing yet and has no patience."""
     monkeypatch.delenv("RFAST_QUIET", raising=False)
-    monkeypatch.setattr(progress, "PATIENCE", 0.0)
+    monkeypatch.setattr(progress, "DELAY", 0.0)
     monkeypatch.setattr(progress, "_told", set())
     return lambda kind: monkeypatch.setattr(sys, "stderr", kind()) or sys.stderr
 
@@ -47,7 +47,7 @@ def test_short_waits_and_quiet_processes_say_nothing(stderr_as, monkeypatch):
     with monkeypatch.context() as quiet:
         quiet.setenv("RFAST_QUIET", "1")
         supervision.supervised(compile_slowly)
-    monkeypatch.setattr(progress, "PATIENCE", 1000.0)
+    monkeypatch.setattr(progress, "DELAY", 1000.0)
     supervision.supervised(lambda: None)
     with progress.Progress("task") as line:
         line.show("half")

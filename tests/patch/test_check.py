@@ -74,7 +74,7 @@ def test_a_lost_column_is_caught(image, monkeypatch, capsys):
     assert "regionprops_table  <-- BEYOND" in capsys.readouterr().err
 
 
-@pytest.mark.hands_over("the program's own function twice")
+@pytest.mark.falls_back("the program's own function twice")
 def test_checking_changes_nothing_that_a_program_sees(image, capsys):
     def shift(points):
         print("mapped")
@@ -202,7 +202,7 @@ def awkward_images():
 
 
 @pytest.mark.slow
-@pytest.mark.hands_over("")
+@pytest.mark.falls_back("")
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("key", [key for key, record in all_records().items() if record.is_patched])
 def test_no_false_alarm_on_offsets_highlights_and_plateaus(key, capsys):

@@ -23,7 +23,7 @@ from rfast._patch import background, compile_queue, jobs, rehearsals, state, swi
 START = """
 import sys, numpy as np
 from scipy import ndimage
-from rfast._arrays import originals
+from rfast._compat import originals
 image = np.random.default_rng(0).random((900, 900), "f4")
 
 def is_served(*args):
@@ -114,7 +114,7 @@ def test_a_damaged_job_is_dropped_and_a_locked_queue_is_left_alone(tmp_path):
     assert not (tmp_path / "a.job").exists()
 
 
-@pytest.mark.hands_over("not yet compiled")
+@pytest.mark.falls_back("not yet compiled")
 def test_a_call_that_stops_halfway_leaves_its_image_whole(rng, monkeypatch, tmp_path, capsys):
     def spoil(self, *args, **options):
         image[...] = 0

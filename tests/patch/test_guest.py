@@ -106,7 +106,7 @@ with unittest.mock.patch.dict(sys.modules):
     {start}
     blur()
 print(blur(), ndi.label(image)[1])
-from rfast._arrays import originals, twins
+from rfast._compat import originals, twins
 from rfast._compat.originals import patched
 assert twins.originals.patched is originals.patched is patched
 """
@@ -197,7 +197,7 @@ def breaks(monkeypatch):
     failures.seen.clear()
 
 
-@pytest.mark.hands_over("rfast failed in scipy.ndimage.gaussian_filter")
+@pytest.mark.falls_back("rfast failed in scipy.ndimage.gaussian_filter")
 @pytest.mark.parametrize("in_place", [False, True])
 def test_the_original_serves_a_call_that_fails(in_place, breaks):
     image = noise((30, 30))

@@ -92,7 +92,7 @@ def test_names_bound_during_a_patch_are_released(calls, monkeypatch):
     assert not calls
 
 
-@pytest.mark.hands_over("sigma must be at least 0")
+@pytest.mark.falls_back("sigma must be at least 0")
 def test_what_rfast_refuses_goes_to_the_original(calls):
     image = noise((8, 9))
     expected = scipy.ndimage.gaussian_filter(image, (-1, 1))
@@ -103,7 +103,7 @@ def test_what_rfast_refuses_goes_to_the_original(calls):
     assert not calls
 
 
-@pytest.mark.hands_over("the original warns", "the threshold's last bit decides ties")
+@pytest.mark.falls_back("the original warns", "the threshold's last bit decides ties")
 def test_twins_do_not_change_under_a_patch():
     image = noise((30, 30))
     expected = rfast.filters.threshold_local(image, 5, "mean"), rfast.feature.canny(image)
@@ -114,7 +114,7 @@ def test_twins_do_not_change_under_a_patch():
     assert caught[0].filename == __file__
 
 
-@pytest.mark.hands_over("SciPy truncates integers after every axis")
+@pytest.mark.falls_back("SciPy truncates integers after every axis")
 @pytest.mark.parametrize("dtype", [bool, "u1", "i2", "i8"])
 @pytest.mark.parametrize("name", ["gaussian_filter", "gaussian_filter1d", "gaussian_laplace"])
 def test_integers_and_booleans_are_scipys_exactly(name, dtype):
@@ -150,7 +150,7 @@ def test_scipys_composite_morphology_gains_from_its_parts(name, monkeypatch):
     assert getattr(scipy.ndimage, name) is original
 
 
-@pytest.mark.hands_over("the original spreads NaN farther")
+@pytest.mark.falls_back("the original spreads NaN farther")
 @pytest.mark.parametrize("dtype", ["f4", "f8"])
 @pytest.mark.parametrize("picture", ["mask", "plateau", "hole of NaN", "integer ramp"])
 def test_ties_and_gaps_fall_as_in_the_original_at_any_scale(picture, dtype):
@@ -171,7 +171,7 @@ def test_ties_and_gaps_fall_as_in_the_original_at_any_scale(picture, dtype):
     assert gap(ridges, expected[-1]) < 1e-6
 
 
-@pytest.mark.hands_over("the original spreads NaN and infinity in its own way")
+@pytest.mark.falls_back("the original spreads NaN and infinity in its own way")
 def test_infinity_under_a_cubic_without_prefilter():
     image = np.ones((26, 26))
     image[::5, ::6] = np.inf
@@ -180,7 +180,7 @@ def test_infinity_under_a_cubic_without_prefilter():
         np.testing.assert_allclose(scipy.ndimage.zoom(image, 2, prefilter=False), expected)
 
 
-@pytest.mark.hands_over(
+@pytest.mark.falls_back(
     "SciPy pairs the sigmas with the axes in ascending order",
     "SciPy reads its own first term as the input of the next",
 )
@@ -205,7 +205,7 @@ def test_functions_pickle_whenever_they_were_imported():
     assert tuple(map(originals.real, pickle.loads(pickle.dumps(during)))) == earlier
 
 
-@pytest.mark.hands_over("rfast does not know all of its arguments")
+@pytest.mark.falls_back("rfast does not know all of its arguments")
 def test_a_newer_original_serves_what_the_twin_does_not_know(monkeypatch, calls):
     def blob_log(image, min_sigma=1, max_sigma=50, *, prescale="legacy"):
         return prescale
@@ -256,7 +256,7 @@ class Foreign:
         return noise((8, 9))
 
 
-@pytest.mark.hands_over("an argument is a special kind of array")
+@pytest.mark.falls_back("an argument is a special kind of array")
 @pytest.mark.parametrize("image", [Foreign(), np.ma.masked_less(noise((8, 9)), 0.2)])
 def test_foreign_arrays_go_to_the_original(image, calls):
     expected = scipy.ndimage.gaussian_filter(image, 1)
@@ -276,7 +276,7 @@ def test_an_untested_release_is_left_as_it_is(monkeypatch):
     assert during[1] is not before[1]
 
 
-@pytest.mark.hands_over("this build of SciPy rounds otherwise")
+@pytest.mark.falls_back("this build of SciPy rounds otherwise")
 def test_ties_go_to_a_scipy_that_rounds_otherwise(monkeypatch, calls):
     fused = float(fractions.Fraction(1 + 2.0**-30) ** 2 - fractions.Fraction(1 + 2.0**-29))
     with monkeypatch.context() as rebuilt:
@@ -290,7 +290,7 @@ def test_ties_go_to_a_scipy_that_rounds_otherwise(monkeypatch, calls):
         assert calls
 
 
-@pytest.mark.hands_over("the measure jumps at the last bit of an eigenvalue")
+@pytest.mark.falls_back("the measure jumps at the last bit of an eigenvalue")
 def test_the_hybrid_hessian_of_a_drawn_box():
     box = np.pad(np.ones((8, 9, 10)), 7)
     expected = skimage.filters.hessian(box, iter([1, 2]))
@@ -366,7 +366,7 @@ def test_statistics_of_large_regions_have_scipys_bits(name, dtype):
         np.testing.assert_array_equal(getattr(scipy.ndimage, name)(image, labels, [1, 3]), expected)
 
 
-@pytest.mark.hands_over("too coarse for the variance")
+@pytest.mark.falls_back("too coarse for the variance")
 def test_a_variance_in_float32_under_an_offset():
     image = (30_000 + noise((300, 300)) / 10).astype("f4")
     expected = scipy.ndimage.variance(image)
@@ -374,7 +374,7 @@ def test_a_variance_in_float32_under_an_offset():
         assert scipy.ndimage.variance(image) == expected
 
 
-@pytest.mark.hands_over("a window with little contrast")
+@pytest.mark.falls_back("a window with little contrast")
 @pytest.mark.parametrize("convert", [np.float32, lambda x: x // 16 + np.uint16(30_000)])
 def test_a_template_where_the_originals_rounding_passes_the_bound(convert):
     image = convert(skimage.data.camera())
@@ -384,7 +384,7 @@ def test_a_template_where_the_originals_rounding_passes_the_bound(convert):
     assert gap(found, expected) <= (2e-3 if image.dtype == "f4" else 1e-9)
 
 
-@pytest.mark.hands_over("the original floods nothing", "this build of scikit-image")
+@pytest.mark.falls_back("the original floods nothing", "this build of scikit-image")
 @pytest.mark.parametrize("orders", ["FFF", "CFF", "CFC", "CCF", "FCC"])
 def test_a_watershed_in_any_order(orders, monkeypatch):
     markers = np.zeros((30, 40), int)

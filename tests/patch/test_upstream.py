@@ -8,13 +8,19 @@ from helpers.processes import python
 
 CODE = """
 import sys, pytest, rfast
-from rfast._arrays import originals
-from rfast._arrays import failures
+from scipy import ndimage
+from scipy._lib import _array_api
+from rfast._compat import failures
 from rfast._patch import router, state
 
 served, in_rows = [], router._in_rows
 router._in_rows = lambda *args: served.append(1) or in_rows(*args)
 with rfast.patch(), state.serving_all():
+    # SciPy's tests look each function up in this table.
+    table = getattr(_array_api, "xp_capabilities_table", {})
+    for function in vars(ndimage).values():
+        if getattr(function, "original", None) in table:
+            table[function] = table[function.original]
     status = pytest.main(["-q", "-p", "no:cacheprovider", "-m", "not slow", *sys.argv[1:]])
 print(len(served), "served; failures:", failures.seen)
 sys.exit(status)

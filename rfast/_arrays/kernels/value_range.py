@@ -24,7 +24,7 @@ _BLOCK = 1 << 16
 _SWAMPING = 14  # powers of two between the largest magnitude and the typical one
 
 
-class Survey(NamedTuple):
+class ValueRange(NamedTuple):
     """What an image holds."""
 
     low: float  # NaN is ignored
@@ -42,7 +42,7 @@ class Survey(NamedTuple):
         """The magnitude whose rounding errors would drown typical values."""
         return min(self.typical * 2.0**_SWAMPING, 1e290)
 
-    def including(self, value: float) -> "Survey":
+    def including(self, value: float) -> "ValueRange":
         """Widen the range to hold a value."""
         return self._replace(low=min(self.low, value), high=max(self.high, value))
 
@@ -53,7 +53,9 @@ class Survey(NamedTuple):
 
 
 @parallel
-def _survey(worker: int, workers: int, image: Array, table: Array, shift: int, mask: int) -> None:
+def _value_range(
+    worker: int, workers: int, image: Array, table: Array, shift: int, mask: int
+) -> None:
     like = zeros(image)
     for block in range(*share(worker, workers, len(table))):
         stop = min((block + 1) * _BLOCK, len(image))
@@ -81,18 +83,18 @@ def _survey(worker: int, workers: int, image: Array, table: Array, shift: int, m
             row[4] += lane(nonzero, k)
 
 
-def survey(image: Array) -> Survey:
+def value_range(image: Array) -> ValueRange:
     """Survey a contiguous float array."""
     if not image.size:
-        return Survey(0.0, 0.0, True, 1.0)
+        return ValueRange(0.0, 0.0, True, 1.0)
     digits, top_exponent = (23, 255) if image.itemsize == 4 else (52, 2047)
     table = np.zeros((-(-image.size // _BLOCK), 5))
-    _survey(flat_input(image), table, digits, top_exponent, work=image.size // 4)
+    _value_range(flat_input(image), table, digits, top_exponent, work=image.size // 4)
     lows, highs, tops, sums, counts = table.T.tolist()
     exponent = sum(sums) / sum(counts) - top_exponent / 2 + 1 if any(counts) else 0.0
-    return Survey(-max(lows), max(highs), max(tops) < top_exponent, 2.0 ** min(exponent, 1023))
+    return ValueRange(-max(lows), max(highs), max(tops) < top_exponent, 2.0 ** min(exponent, 1023))
 
 
 def nears_overflow(image: Array) -> bool:
     """Tell whether float32 sums of these values might overflow, as with some no-data values."""
-    return survey(image).peak > 1e30
+    return value_range(image).peak > 1e30

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .record import Call, Cost, Draws, Function, Record, Tolerance
+from .record import Call, Cost, Function, Record, Strategies, Tolerance
 
 
 def _in_colour(function: Function, image: Any) -> Any:
@@ -22,7 +22,7 @@ def _lab(call: Call) -> Any:
     return colours if is_plain else colours * np.array([100, -90, 60], colours.dtype)
 
 
-_DRAWS = Draws(
+_STRATEGIES = Strategies(
     {
         "image": _colours,
         "channel_axis": (-1, -1, -1, 0),
@@ -39,15 +39,15 @@ _FOR_LAB = "The image has values far out of range, or 32-bit or 64-bit integers.
 _FOR_HSV = "The image has NaN or values far out of range, or 32-bit or 64-bit integers."
 
 RECORDS = [
-    Record("color.rgb2lab", _in_colour, Cost(42, 290), _DRAWS, _OF_LAB, hands_over=_FOR_LAB),
+    Record("color.rgb2lab", _in_colour, Cost(42, 290), _STRATEGIES, _OF_LAB, fallback=_FOR_LAB),
     Record(
         "color.lab2rgb",
         _in_colour,
         Cost(25, 170),
-        _DRAWS.but(image=_lab),
+        _STRATEGIES.but(image=_lab),
         _OF_LAB,
-        hands_over=_FOR_LAB,
+        fallback=_FOR_LAB,
     ),
-    Record("color.rgb2hsv", _in_colour, Cost(54, 150), _DRAWS, hands_over=_FOR_HSV),
-    Record("color.hsv2rgb", _in_colour, Cost(25, 150), _DRAWS, hands_over=_FOR_HSV),
+    Record("color.rgb2hsv", _in_colour, Cost(54, 150), _STRATEGIES, fallback=_FOR_HSV),
+    Record("color.hsv2rgb", _in_colour, Cost(25, 150), _STRATEGIES, fallback=_FOR_HSV),
 ]

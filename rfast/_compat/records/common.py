@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .record import Call, Deviation, Draws, Tolerance
+from .record import Call, Deviation, Strategies, Tolerance
 
 MODES = "nearest", "reflect", "mirror", "wrap", "constant"
 NUMPY_MODES = "reflect", "symmetric", "edge", "wrap", "constant"
@@ -11,9 +11,9 @@ BLURRED = Tolerance(2e-6, 2e-9)
 ROUNDED = Tolerance(2e-6, 1e-13)
 RATIO = Tolerance(2e-6, 2e-9, power=0)
 
-PLANES = Draws(ndims=(2,))
-MASKS = Draws(types=("?",), kinds=("blocks",))
-ONE_SIGMA = Draws({"sigma": (0.6, 1, 2.3, 7)})
+PLANES = Strategies(ndims=(2,))
+MASKS = Strategies(types=("?",), kinds=("blocks",))
+ONE_SIGMA = Strategies({"sigma": (0.6, 1, 2.3, 7)})
 
 
 def has_gaps(call: Call) -> bool:
@@ -52,7 +52,7 @@ def any_footprint(call: Call) -> np.ndarray:
     return call.flags([call.pick(3, 6, 9, 13) for _ in range(call.count)], call.pick(0.8, 1))
 
 
-RANKS = Draws({"footprint": any_footprint}, served=0.35, is_unsafe=breaks_ranks)
+RANKS = Strategies({"footprint": any_footprint}, served=0.35, is_unsafe=breaks_ranks)
 
 FLAT = Deviation(
     "A flat float64 window",

@@ -52,7 +52,11 @@ def _is_single(value: Any) -> bool:
         return any(map(_is_single, value.values()))
     if isinstance(value, list | tuple):
         return any(map(_is_single, value[:9]))
-    return isinstance(value, np.ndarray | np.generic) and value.dtype.char in "efF"
+    return isinstance(value, np.ndarray | np.generic) and value.dtype.type in (
+        np.float16,
+        np.float32,
+        np.complex64,
+    )
 
 
 def bound(tolerance: Tolerance, image: Any, result: Any) -> float:

@@ -9,6 +9,6 @@ RECORDS = [
         lambda f, image: f(image if image.dtype.kind != "f" else image / 255),
         Cost(80, 5),
         tolerance=common.ROUNDED,
-        hands_over=common.WITH_GAPS,
+        fallback=common.WITH_GAPS,
     ),
 ]

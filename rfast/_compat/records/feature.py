@@ -3,7 +3,7 @@
 from typing import Any
 
 from . import common, slow_cases, work
-from .record import Cost, Deviation, Draws, Record, Tolerance
+from .record import Cost, Deviation, Record, Strategies, Tolerance
 from .sample_calls import each, given, tiled
 
 
@@ -11,8 +11,10 @@ def _of_tensor(function: Any, image: Any) -> Any:
     return function([image / 2, image / 3, image / 4])
 
 
-_ORDERED = Draws({"order": ("rc", "xy")})
-_TENSORS = Draws({"image": lambda call: [call.picture() for _ in range(3)]}, types=("f4", "f8"))
+_ORDERED = Strategies({"order": ("rc", "xy")})
+_TENSORS = Strategies(
+    {"image": lambda call: [call.picture() for _ in range(3)]}, types=("f4", "f8")
+)
 _OF_EIGENVALUES = Tolerance(1e-6, 1e-14)
 _SIGNALS = Deviation(
     "The Hessian of a signal", "May raise an error.", "Gives the result.", error="AxisError"
@@ -119,7 +121,7 @@ RECORDS = [
         "feature.peak_local_max",
         given(5),
         Cost(30, 100, lambda a: a["image"].size * (1 if a["labels"] is None else 5)),
-        Draws(
+        Strategies(
             {
                 "min_distance": (1, 2, 3, 5),
                 "threshold_abs": (None, 0, 0.3),
@@ -130,7 +132,7 @@ RECORDS = [
             },
             served=0.6,
         ),
-        hands_over="The image has NaN, or `p_norm` is not 1, 2 or infinity.",
+        fallback="The image has NaN, or `p_norm` is not 1, 2 or infinity.",
         usual=[lambda f, image: f(image, 5, labels=tiled(image))],
     ),
     Record(
@@ -142,13 +144,13 @@ RECORDS = [
             R=(1, 1.5, 3),
             method=("default", "ror", "uniform", "nri_uniform", "var"),
         ),
-        hands_over="There are over 31 points, or the image has NaN.",
+        fallback="There are over 31 points, or the image has NaN.",
     ),
     Record(
         "feature.match_template",
         lambda f, image: f(image, image[(slice(7),) * image.ndim]),
-        Cost(70, 4400, loses=slow_cases.any_of(slow_cases.short_rows, slow_cases.signal)),
-        Draws(
+        Cost(70, 4400, is_slower=slow_cases.any_of(slow_cases.short_rows, slow_cases.signal)),
+        Strategies(
             {
                 "template": lambda call: call.rng.random(
                     [min(n, call.pick(4, 9)) for n in call.shape]
@@ -161,6 +163,6 @@ RECORDS = [
             smallest=5,
         ),
         Tolerance(2e-3, 1e-9, power=0),
-        hands_over="An image has NaN. Under a patch, a window has very little contrast.",
+        fallback="An image has NaN. Under a patch, a window has very little contrast.",
     ),
 ]

@@ -3,13 +3,13 @@
 import numpy as np
 
 from . import common, slow_cases, work
-from .record import Call, Cost, Deviation, Draws, Record, Tolerance
+from .record import Call, Cost, Deviation, Record, Strategies, Tolerance
 from .sample_calls import SIGMAS, each, given
 
 
 def _root_of_rounding(call: Call) -> float:
     """In a volume, `sato` takes the root of an eigenvalue that may be 0."""
-    return float(np.finfo("f4" if call.dtype == "f4" else "f8").eps) ** 0.5 * (call.ndim == 3)
+    return float(np.finfo("f4" if call.dtype == "f4" else "f8").eps) ** 0.5 if call.ndim == 3 else 0
 
 
 _METHODS = each("method", "pyramid", "recursive", "vyv3", sigma=9)
@@ -47,7 +47,7 @@ _FOR_THRESHOLDS = (
     "`k` or `r` is a map, or it widens the result's type. Under a patch, floats are not 2-D."
 )
 
-_LEVELS = Draws({"hist": (None,)}, smallest=5, served=0.6)
+_LEVELS = Strategies({"hist": (None,)}, smallest=5, served=0.6)
 _OF_HISTOGRAMS = Cost(8.4, 700, work.histogram, slow_cases.looks_flat)
 _FOR_LEVELS = "The image is flat or boolean, or there is a `hist`."
 
@@ -79,9 +79,9 @@ RECORDS = [
         "filters.threshold_local",
         given(15),
         Cost(1.7, 120, work.blur("block_size")),
-        Draws({"method": ("gaussian", "mean", "median")}),
+        Strategies({"method": ("gaussian", "mean", "median")}),
         common.BLURRED,
-        hands_over="The method is a function.",
+        fallback="The method is a function.",
         usual=[given(15, "mean")],
     ),
     Record(
@@ -90,7 +90,7 @@ RECORDS = [
         Cost(60, 250),
         tolerance=_OF_DEVIATIONS,
         deviations=[common.GAPS_IN_SUMS, common.OFFSET],
-        hands_over=_FOR_THRESHOLDS,
+        fallback=_FOR_THRESHOLDS,
     ),
     Record(
         "filters.threshold_sauvola",
@@ -98,14 +98,14 @@ RECORDS = [
         Cost(60, 250),
         tolerance=_OF_DEVIATIONS,
         deviations=[common.GAPS_IN_SUMS, common.OFFSET],
-        hands_over=_FOR_THRESHOLDS,
+        fallback=_FOR_THRESHOLDS,
     ),
     Record(
         "filters.median",
         given(),
         Cost(8.7, 260, work.window),
         common.RANKS,
-        hands_over=common.FOR_RANKS,
+        fallback=common.FOR_RANKS,
     ),
     Record("filters.sobel", given(), Cost(44, 400)),
     Record("filters.scharr", given(), Cost(45, 400)),
@@ -151,19 +151,19 @@ RECORDS = [
         "filters.threshold_otsu",
         given(),
         _OF_HISTOGRAMS._replace(
-            loses=slow_cases.any_of(slow_cases.looks_flat, slow_cases.looks_like_colours)
+            is_slower=slow_cases.any_of(slow_cases.looks_flat, slow_cases.looks_like_colours)
         ),
         _LEVELS,
-        hands_over=_FOR_LEVELS,
+        fallback=_FOR_LEVELS,
     ),
-    Record("filters.threshold_yen", given(), _OF_HISTOGRAMS, _LEVELS, hands_over=_FOR_LEVELS),
-    Record("filters.threshold_triangle", given(), _OF_HISTOGRAMS, _LEVELS, hands_over=_FOR_LEVELS),
+    Record("filters.threshold_yen", given(), _OF_HISTOGRAMS, _LEVELS, fallback=_FOR_LEVELS),
+    Record("filters.threshold_triangle", given(), _OF_HISTOGRAMS, _LEVELS, fallback=_FOR_LEVELS),
     Record(
         "filters.threshold_li",
         given(),
         Cost(18, 1500, work.histogram, slow_cases.looks_flat),
         _LEVELS.but(tolerance=(None, 0.01), initial_guess=(None, 0.4, 90), iter_callback=(None,)),
         Tolerance(0, 1e-13),
-        hands_over="The image is flat, boolean or has NaN, or an argument is a function.",
+        fallback="The image is flat, boolean or has NaN, or an argument is a function.",
     ),
 ]

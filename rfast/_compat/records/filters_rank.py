@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from . import common
-from .record import Arguments, Cost, Draws, Record, Tolerance
+from .record import Arguments, Cost, Record, Strategies, Tolerance
 from .sample_calls import DISCS, boxes, disc
 
 
@@ -18,7 +18,7 @@ def _work(a: Arguments) -> float:
     return a["image"].size * (8 if a["image"].dtype == np.uint16 else 1)
 
 
-_DRAWS = Draws(
+_STRATEGIES = Strategies(
     {
         "footprint": common.any_footprint,
         "out": lambda call: call.pick(None, np.zeros_like(call.image)),
@@ -29,10 +29,14 @@ _DRAWS = Draws(
 )
 
 RECORDS = [
-    Record("filters.rank.median", _sample, Cost(270, 69, _work), _DRAWS, usual=DISCS + boxes(3, 5)),
-    Record("filters.rank.mean", _sample, Cost(200, 29, _work), _DRAWS),
-    Record("filters.rank.percentile", _sample, Cost(130, 75, _work), _DRAWS),
-    Record("filters.rank.entropy", _sample, Cost(830, 210, _work), _DRAWS, Tolerance(1e-13, 1e-13)),
-    Record("filters.rank.minimum", _sample, Cost(79, 320, _work), _DRAWS),
-    Record("filters.rank.maximum", _sample, Cost(94, 860, _work), _DRAWS),
+    Record(
+        "filters.rank.median", _sample, Cost(270, 69, _work), _STRATEGIES, usual=DISCS + boxes(3, 5)
+    ),
+    Record("filters.rank.mean", _sample, Cost(200, 29, _work), _STRATEGIES),
+    Record("filters.rank.percentile", _sample, Cost(130, 75, _work), _STRATEGIES),
+    Record(
+        "filters.rank.entropy", _sample, Cost(830, 210, _work), _STRATEGIES, Tolerance(1e-13, 1e-13)
+    ),
+    Record("filters.rank.minimum", _sample, Cost(79, 320, _work), _STRATEGIES),
+    Record("filters.rank.maximum", _sample, Cost(94, 860, _work), _STRATEGIES),
 ]

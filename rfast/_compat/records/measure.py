@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from . import common, slow_cases
-from .record import Arguments, Call, Cost, Draws, Function, Record, Tolerance
+from .record import Arguments, Call, Cost, Function, Record, Strategies, Tolerance
 from .sample_calls import given, of_mask, on_labels, tiled
 
 _SIZES = "num_pixels", "area", "area_bbox", "area_filled", "extent", "equivalent_diameter_area"
@@ -23,9 +23,9 @@ def _names(ndim: int, spacing: Any, image: Any) -> list[str]:
     has_perimeter = ndim == 2 and len(set(np.ravel(spacing))) == 1
     return [
         *_OF_ANY,
-        *_OF_PLANES * (ndim == 2),
-        *_PERIMETERS * has_perimeter,
-        *_OF_IMAGES * (image is not None),
+        *(_OF_PLANES if ndim == 2 else ()),
+        *(_PERIMETERS if has_perimeter else ()),
+        *(() if image is None else _OF_IMAGES),
     ]
 
 
@@ -81,7 +81,7 @@ def _corner(mask: Any) -> Any:
     return mask.flat[0]
 
 
-_DRAWS = Draws(
+_STRATEGIES = Strategies(
     {
         "image": _draw_labels,
         "intensity_image": _draw_image,
@@ -101,13 +101,15 @@ _MEASURES = Tolerance(
     "1e-10 of a property's value or of 1, whichever is greater; 2e-5 for float32 intensities",
     power=0,
 )
-_HANDS_OVER = "There are no regions, or `spacing` is not positive float64 or integers."
+_FALLBACK = "There are no regions, or `spacing` is not positive float64 or integers."
 
 RECORDS = [
     Record(
         "measure.label",
         of_mask,
-        Cost(9.8, 360, loses=slow_cases.any_of(slow_cases.short_runs, slow_cases.noisy_integers)),
+        Cost(
+            9.8, 360, is_slower=slow_cases.any_of(slow_cases.short_runs, slow_cases.noisy_integers)
+        ),
         common.MASKS,
         usual=[given(), *on_labels(lambda f, image, labels: f(labels))],
     ),
@@ -115,9 +117,9 @@ RECORDS = [
         "measure.regionprops",
         _in_loop,
         Cost(50_000, 1000, _regions),
-        _DRAWS,
+        _STRATEGIES,
         _MEASURES,
-        hands_over=_HANDS_OVER,
+        fallback=_FALLBACK,
         reads=_read,
         outline=lambda regions: [(region.label, region.bbox) for region in regions],
     ),
@@ -125,9 +127,9 @@ RECORDS = [
         "measure.regionprops_table",
         lambda f, image: f(tiled(image), image, ("area", "centroid", "intensity_mean")),
         Cost(12_000, 500, _table_work),
-        _DRAWS,
+        _STRATEGIES,
         _MEASURES,
-        hands_over=_HANDS_OVER,
+        fallback=_FALLBACK,
         usual=on_labels(_as_table),
     ),
 ]

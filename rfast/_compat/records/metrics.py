@@ -3,7 +3,7 @@
 import numpy as np
 
 from . import common
-from .record import Call, Cost, Draws, Record, Tolerance
+from .record import Call, Cost, Record, Strategies, Tolerance
 
 
 def _lost_digits(call: Call) -> float:
@@ -26,7 +26,7 @@ RECORDS = [
         "metrics.structural_similarity",
         lambda f, image: f(image, image[::-1], data_range=255),
         Cost(74, 170),
-        Draws({"kwargs": [{}, {"K1": 0.05}]}, always=["data_range"], smallest=8),
+        Strategies({"kwargs": [{}, {"K1": 0.05}]}, always=["data_range"], smallest=8),
         _TOLERANCE,
         [common.GAPS_IN_SUMS, common.OFFSET, common.OFFSET._replace(applies=common.has_ties)],
     ),

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from . import common, slow_cases, work
-from .record import Call, Cost, Draws, Record
+from .record import Call, Cost, Record, Strategies
 from .sample_calls import boxes, disc, given, of_mask, on_labels
 
-_GREY = Draws({"mode": (*common.MODES, "max", "min", "ignore")})
+_GREY = Strategies({"mode": (*common.MODES, "max", "min", "ignore")})
 
 
 def _limit(call: Call) -> Any:
@@ -24,7 +24,7 @@ def _neighbours(call: Call) -> Any:
     return call.flags([call.pick(1, 3, 3, 5) for _ in call.shape], call.pick(0.6, 1))
 
 
-_HEIGHTS = Draws(
+_HEIGHTS = Strategies(
     {"h": (0.1, 1, 20.0), "footprint": _neighbours}, served=0.6, is_unsafe=common.has_gaps
 )
 _FOR_HEIGHTS = "The image has NaN or infinity, or it holds integers and `h` has a fraction."
@@ -37,7 +37,7 @@ RECORDS = [
         Cost(0.51, 400, work.extremes),
         _GREY,
         deviations=[common.LARGE_INTEGERS],
-        hands_over=common.FOR_EXTREMES,
+        fallback=common.FOR_EXTREMES,
         usual=[given(), *boxes(3, 25)],
     ),
     Record(
@@ -46,7 +46,7 @@ RECORDS = [
         Cost(0.48, 380, work.extremes),
         _GREY,
         deviations=[common.LARGE_INTEGERS],
-        hands_over=common.FOR_EXTREMES,
+        fallback=common.FOR_EXTREMES,
         usual=[given(), *boxes(3, 25)],
     ),
     Record(
@@ -55,7 +55,7 @@ RECORDS = [
         Cost(0.93, 730, work.extremes),
         _GREY,
         deviations=[common.LARGE_INTEGERS],
-        hands_over=common.FOR_EXTREMES,
+        fallback=common.FOR_EXTREMES,
     ),
     Record(
         "morphology.closing",
@@ -63,7 +63,7 @@ RECORDS = [
         Cost(1, 810, work.extremes),
         _GREY,
         deviations=[common.LARGE_INTEGERS],
-        hands_over=common.FOR_EXTREMES,
+        fallback=common.FOR_EXTREMES,
     ),
     Record(
         "morphology.white_tophat",
@@ -71,7 +71,7 @@ RECORDS = [
         Cost(1, 780, work.extremes),
         _GREY,
         deviations=[common.LARGE_INTEGERS],
-        hands_over=common.FOR_EXTREMES,
+        fallback=common.FOR_EXTREMES,
         usual=[given(disc(15))],
     ),
     Record(
@@ -80,26 +80,26 @@ RECORDS = [
         Cost(1, 800, work.extremes),
         _GREY,
         deviations=[common.LARGE_INTEGERS],
-        hands_over=common.FOR_EXTREMES,
+        fallback=common.FOR_EXTREMES,
     ),
     Record(
         "morphology.remove_small_objects",
         of_mask,
-        Cost(11, 410, loses=slow_cases.short_runs),
+        Cost(11, 410, is_slower=slow_cases.short_runs),
         common.MASKS,
         usual=on_labels(lambda f, image, labels: f(labels)),
     ),
     Record(
         "morphology.remove_small_holes",
         of_mask,
-        Cost(11, 420, loses=slow_cases.short_runs),
+        Cost(11, 420, is_slower=slow_cases.short_runs),
         common.MASKS,
     ),
     Record(
         "morphology.reconstruction",
         lambda f, image: f(image // 2, image),
         Cost(150, 150),
-        Draws(
+        Strategies(
             {
                 "mask": _limit,
                 "method": lambda call: call.pick(*["dilation"] * 3, "erosion"),
@@ -108,10 +108,10 @@ RECORDS = [
             },
             is_unsafe=common.has_gaps,
         ),
-        hands_over="An image has NaN.",
+        fallback="An image has NaN.",
     ),
-    Record("morphology.h_maxima", given(9), Cost(140, 140), _HEIGHTS, hands_over=_FOR_HEIGHTS),
-    Record("morphology.h_minima", given(9), Cost(170, 170), _HEIGHTS, hands_over=_FOR_HEIGHTS),
+    Record("morphology.h_maxima", given(9), Cost(140, 140), _HEIGHTS, fallback=_FOR_HEIGHTS),
+    Record("morphology.h_minima", given(9), Cost(170, 170), _HEIGHTS, fallback=_FOR_HEIGHTS),
     Record(
         "morphology.skeletonize",
         of_mask,

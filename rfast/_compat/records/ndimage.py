@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from . import common, slow_cases, work
-from .record import Call, Cost, Deviation, Draws, Record, Tolerance
+from .record import Call, Cost, Deviation, Record, Strategies, Tolerance
 from .sample_calls import DISCS, SIGMAS, each, given, of_mask, on_labels, tiled
 
 
@@ -62,19 +62,21 @@ def _sheared(order: int) -> Any:
 
 _ONE_REGION = slow_cases.any_of(slow_cases.one_label, slow_cases.short_rows)
 _FLOATS = np.float32, np.float64
-_GAUSSIAN = Draws({"order": (0, 1, 2)})
-_LINES = Draws({"size": (1, 2, 3, 6, 11), "weights": lambda call: call.weights(1)}, served=0.45)
-_CORRELATION = Draws(is_unsafe=common.reflects_too_far)
+_GAUSSIAN = Strategies({"order": (0, 1, 2)})
+_LINES = Strategies(
+    {"size": (1, 2, 3, 6, 11), "weights": lambda call: call.weights(1)}, served=0.45
+)
+_CORRELATION = Strategies(is_unsafe=common.reflects_too_far)
 _LINE_CORRELATION = _LINES._replace(is_unsafe=common.reflects_too_far)
-_GREY = Draws({"structure": _heights}, served=0.25)
-_EXTREMES = Draws(served=0.35)
+_GREY = Strategies({"structure": _heights}, served=0.25)
+_EXTREMES = Strategies(served=0.35)
 _BINARY = common.MASKS.but(structure=_binary_structure, origin=_binary_origin)._replace(
     is_unsafe=lambda call: call.options.get("iterations", 1) != 1 and _breaks_iterations(call)
 )
 _SPREADING = common.MASKS.but(structure=_connectivity, origin=[0])._replace(
     is_unsafe=_breaks_iterations
 )
-_SPLINES = Draws({"mode": (*common.MODES, "grid-constant", "grid-wrap")})
+_SPLINES = Strategies({"mode": (*common.MODES, "grid-constant", "grid-wrap")})
 _RESIZING = _SPLINES.but(output=lambda call: call.output_type())
 _PREFILTER = _SPLINES._replace(smallest=26, ndims=(1, 2, 2, 2, 2, 3), served=0.45)
 
@@ -140,7 +142,7 @@ def _unless_sized(call: Call) -> Any:
     return call.footprint() if call.options["size"] is None or not call.pick(*range(8)) else None
 
 
-_FILTERS_OF_EXTREMES = Draws(
+_FILTERS_OF_EXTREMES = Strategies(
     {
         "size": lambda call: call.pick(None, call.size()),
         "footprint": _unless_sized,
@@ -151,10 +153,10 @@ _FILTERS_OF_EXTREMES = Draws(
     served=0.55,
 )
 
-_OF_MANY = Draws(always=["labels", "index"], served=0.5)
+_OF_MANY = Strategies(always=["labels", "index"], served=0.5)
 
 
-_REDUCTIONS = Draws(
+_REDUCTIONS = Strategies(
     {
         "function": list(work.REDUCTIONS),
         "size": lambda call: call.pick(None, call.size()),
@@ -182,7 +184,11 @@ RECORDS = [
         usual=[
             *SIGMAS,
             *each("sigma", 1, 9, 20, order=1),
-            *(use for dtype in _FLOATS for use in each("sigma", 1, 9, output=dtype)),
+            *(
+                sample_call
+                for dtype in _FLOATS
+                for sample_call in each("sigma", 1, 9, output=dtype)
+            ),
         ],
     ),
     Record(
@@ -210,8 +216,8 @@ RECORDS = [
     Record(
         "ndimage.uniform_filter",
         given(9),
-        Cost(9.9, 370, loses=slow_cases.signal),
-        Draws(served=0.5),
+        Cost(9.9, 370, is_slower=slow_cases.signal),
+        Strategies(served=0.5),
         common.ROUNDED,
         [common.GAPS_IN_SUMS],
         _FOR_MEANS,
@@ -220,7 +226,7 @@ RECORDS = [
     Record(
         "ndimage.uniform_filter1d",
         given(9),
-        Cost(3.2, 470, loses=slow_cases.any_of(slow_cases.signal, slow_cases.short_rows)),
+        Cost(3.2, 470, is_slower=slow_cases.any_of(slow_cases.signal, slow_cases.short_rows)),
         _LINES,
         common.ROUNDED,
         [common.GAPS_IN_SUMS],
@@ -231,7 +237,7 @@ RECORDS = [
         given(9),
         Cost(1.4, 450, work.extremes),
         _FILTERS_OF_EXTREMES,
-        hands_over=common.FOR_EXTREMES,
+        fallback=common.FOR_EXTREMES,
         usual=each("size", 3, 25),
     ),
     Record(
@@ -239,36 +245,36 @@ RECORDS = [
         given(9),
         Cost(1.4, 460, work.extremes),
         _FILTERS_OF_EXTREMES,
-        hands_over=common.FOR_EXTREMES,
+        fallback=common.FOR_EXTREMES,
         usual=each("size", 3, 25),
     ),
     Record(
         "ndimage.minimum_filter1d",
         given(9),
-        Cost(13, 1000, loses=slow_cases.short_rows),
+        Cost(13, 1000, is_slower=slow_cases.short_rows),
         _LINES,
-        hands_over=common.FOR_EXTREMES,
+        fallback=common.FOR_EXTREMES,
     ),
     Record(
         "ndimage.maximum_filter1d",
         given(9),
-        Cost(12, 1000, loses=slow_cases.short_rows),
+        Cost(12, 1000, is_slower=slow_cases.short_rows),
         _LINES,
-        hands_over=common.FOR_EXTREMES,
+        fallback=common.FOR_EXTREMES,
     ),
     Record(
         "ndimage.grey_erosion",
         given(9),
         Cost(1.4, 450, work.extremes),
         _GREY,
-        hands_over=common.FOR_EXTREMES,
+        fallback=common.FOR_EXTREMES,
     ),
     Record(
         "ndimage.grey_dilation",
         given(9),
         Cost(1.4, 460, work.extremes),
         _GREY,
-        hands_over=common.FOR_EXTREMES,
+        fallback=common.FOR_EXTREMES,
         usual=on_labels(lambda f, image, labels: f(labels, footprint=np.eye(3))),
     ),
     Record(
@@ -277,7 +283,7 @@ RECORDS = [
         Cost(9, 270, work.window),
         common.RANKS,
         deviations=[common.FAR_REFLECTION, _GARBLING],
-        hands_over=common.FOR_RANKS,
+        fallback=common.FOR_RANKS,
         usual=each("size", 5, 7, 9) + DISCS,
     ),
     Record(
@@ -285,14 +291,14 @@ RECORDS = [
         given(12, 5),
         Cost(13, 390, work.window),
         common.RANKS,
-        hands_over=common.FOR_RANKS,
+        fallback=common.FOR_RANKS,
     ),
     Record(
         "ndimage.percentile_filter",
         given(20, 13),
         Cost(10, 260, work.window),
         common.RANKS,
-        hands_over=common.FOR_RANKS,
+        fallback=common.FOR_RANKS,
     ),
     Record(
         "ndimage.correlate",
@@ -300,7 +306,7 @@ RECORDS = [
         Cost(0.33, 350, work.window),
         _CORRELATION,
         deviations=[common.FAR_REFLECTION],
-        hands_over=_FOR_CORRELATIONS,
+        fallback=_FOR_CORRELATIONS,
         usual=[given(np.full((21, 21), 1 / 441))],
     ),
     Record(
@@ -309,14 +315,14 @@ RECORDS = [
         Cost(0.31, 330, work.window),
         _CORRELATION,
         deviations=[common.FAR_REFLECTION],
-        hands_over=_FOR_CORRELATIONS,
+        fallback=_FOR_CORRELATIONS,
     ),
     Record(
         "ndimage.correlate1d",
         given([0.25, 0.5, 0.25]),
         Cost(2.7, 400),
         _LINE_CORRELATION,
-        hands_over=_FOR_CORRELATIONS,
+        fallback=_FOR_CORRELATIONS,
         usual=each("output", *_FLOATS, weights=[1, 2, 1]),
     ),
     Record(
@@ -324,18 +330,18 @@ RECORDS = [
         given([0.25, 0.5, 0.25]),
         Cost(2.7, 390),
         _LINE_CORRELATION,
-        hands_over=_FOR_CORRELATIONS,
+        fallback=_FOR_CORRELATIONS,
     ),
-    Record("ndimage.sobel", given(), Cost(9.9, 650), hands_over=_FOR_CORRELATIONS),
-    Record("ndimage.prewitt", given(), Cost(9.1, 590), hands_over=_FOR_CORRELATIONS),
-    Record("ndimage.laplace", given(), Cost(9.7, 640), hands_over=_FOR_CORRELATIONS),
+    Record("ndimage.sobel", given(), Cost(9.9, 650), fallback=_FOR_CORRELATIONS),
+    Record("ndimage.prewitt", given(), Cost(9.1, 590), fallback=_FOR_CORRELATIONS),
+    Record("ndimage.laplace", given(), Cost(9.7, 640), fallback=_FOR_CORRELATIONS),
     Record(
         "ndimage.binary_erosion",
         of_mask,
         Cost(3.5, 170, work.steps),
         _BINARY,
         deviations=[_MASK],
-        hands_over=_FOR_BINARY,
+        fallback=_FOR_BINARY,
     ),
     Record(
         "ndimage.binary_dilation",
@@ -343,7 +349,7 @@ RECORDS = [
         Cost(3.1, 150, work.steps),
         _BINARY,
         deviations=[_MASK],
-        hands_over=_FOR_BINARY,
+        fallback=_FOR_BINARY,
     ),
     Record(
         "ndimage.binary_opening",
@@ -351,7 +357,7 @@ RECORDS = [
         Cost(6, 165, work.steps),
         _BINARY,
         deviations=[_MASK],
-        hands_over=_FOR_BINARY,
+        fallback=_FOR_BINARY,
     ),
     Record(
         "ndimage.binary_closing",
@@ -359,21 +365,21 @@ RECORDS = [
         Cost(6.3, 180, work.steps),
         _BINARY,
         deviations=[_MASK],
-        hands_over=_FOR_BINARY,
+        fallback=_FOR_BINARY,
     ),
     Record(
         "ndimage.binary_propagation",
         lambda f, image: f(image == image.max(), mask=image >= image.mean()),
-        Cost(36, 1300, loses=slow_cases.short_runs),
+        Cost(36, 1300, is_slower=slow_cases.short_runs),
         _SPREADING,
-        hands_over=_FOR_BINARY,
+        fallback=_FOR_BINARY,
     ),
     Record(
         "ndimage.binary_fill_holes",
         of_mask,
-        Cost(36, 330, loses=slow_cases.short_runs),
+        Cost(36, 330, is_slower=slow_cases.short_runs),
         _SPREADING,
-        hands_over=_FOR_BINARY,
+        fallback=_FOR_BINARY,
     ),
     Record(
         "ndimage.distance_transform_edt",
@@ -385,66 +391,66 @@ RECORDS = [
     Record(
         "ndimage.label",
         of_mask,
-        Cost(6.2, 400, loses=slow_cases.short_runs),
+        Cost(6.2, 400, is_slower=slow_cases.short_runs),
         common.MASKS.but(structure=_connectivity),
-        hands_over="The output is not in C order.",
+        fallback="The output is not in C order.",
     ),
     Record(
         "ndimage.find_objects",
         lambda f, image: f(tiled(image)),
-        Cost(4.7, 310, loses=slow_cases.any_of(slow_cases.signal, slow_cases.short_runs)),
-        Draws(types=("u1", "i4")),
+        Cost(4.7, 310, is_slower=slow_cases.any_of(slow_cases.signal, slow_cases.short_runs)),
+        Strategies(types=("u1", "i4")),
         usual=on_labels(lambda f, image, labels: f(labels)),
     ),
     Record(
         "ndimage.sum_labels",
         _of_regions,
-        Cost(6.8, 250, loses=_ONE_REGION),
-        Draws(always=["labels"]),
+        Cost(6.8, 250, is_slower=_ONE_REGION),
+        Strategies(always=["labels"]),
         common.ROUNDED,
-        hands_over=_FOR_STATISTICS,
+        fallback=_FOR_STATISTICS,
         usual=on_labels(lambda f, image, labels: f(image, labels, [1])),
     ),
     Record(
         "ndimage.sum",
         _of_regions,
-        Cost(6.9, 260, loses=_ONE_REGION),
-        Draws(always=["labels"]),
+        Cost(6.9, 260, is_slower=_ONE_REGION),
+        Strategies(always=["labels"]),
         common.ROUNDED,
-        hands_over=_FOR_STATISTICS,
+        fallback=_FOR_STATISTICS,
     ),
     Record(
         "ndimage.mean",
         _of_regions,
-        Cost(6.3, 230, loses=_ONE_REGION),
-        Draws(always=["labels"]),
+        Cost(6.3, 230, is_slower=_ONE_REGION),
+        Strategies(always=["labels"]),
         common.ROUNDED,
-        hands_over=_FOR_STATISTICS,
+        fallback=_FOR_STATISTICS,
     ),
     Record(
         "ndimage.minimum",
         _of_regions,
-        Cost(21, 190, loses=_ONE_REGION),
-        Draws(always=["labels"]),
-        hands_over=_FOR_STATISTICS,
+        Cost(21, 190, is_slower=_ONE_REGION),
+        Strategies(always=["labels"]),
+        fallback=_FOR_STATISTICS,
     ),
     Record(
         "ndimage.maximum",
         _of_regions,
-        Cost(20, 180, loses=_ONE_REGION),
-        Draws(always=["labels"]),
-        hands_over=_FOR_STATISTICS,
+        Cost(20, 180, is_slower=_ONE_REGION),
+        Strategies(always=["labels"]),
+        fallback=_FOR_STATISTICS,
     ),
     Record(
         "ndimage.variance",
         _of_regions,
-        Cost(14, 230, loses=_ONE_REGION),
+        Cost(14, 230, is_slower=_ONE_REGION),
         tolerance=common.ROUNDED._replace(power=2),
     ),
     Record(
         "ndimage.standard_deviation",
         _of_regions,
-        Cost(14, 510, loses=_ONE_REGION),
+        Cost(14, 510, is_slower=_ONE_REGION),
         tolerance=common.ROUNDED,
     ),
     Record(
@@ -458,7 +464,7 @@ RECORDS = [
     Record(
         "ndimage.zoom",
         given(1.5),
-        Cost(3.6, 440, work.zoom("zoom"), loses=slow_cases.signal),
+        Cost(3.6, 440, work.zoom("zoom"), is_slower=slow_cases.signal),
         _RESIZING,
         common.ROUNDED,
         [common.GAPS_IN_SPLINES, _COMPLEX_GRID],
@@ -486,9 +492,9 @@ RECORDS = [
     Record(
         "ndimage.map_coordinates",
         _at_points(1, float),
-        Cost(8.4, 1400, work.points, loses=slow_cases.few_points),
+        Cost(8.4, 1400, work.points, is_slower=slow_cases.few_points),
         _RESIZING,
-        hands_over=common.FOR_WARPS,
+        fallback=common.FOR_WARPS,
         usual=[_at_points(order, dtype) for order in (0, 1, 3) for dtype in _FLOATS],
     ),
     Record(
@@ -504,7 +510,7 @@ RECORDS = [
     Record(
         "ndimage.shift",
         given(1.5),
-        Cost(4.3, 1100, work.warp, loses=slow_cases.picks_colours),
+        Cost(4.3, 1100, work.warp, is_slower=slow_cases.picks_colours),
         _SPLINES,
         common.ROUNDED,
         [_OVERWRITING],
@@ -514,7 +520,7 @@ RECORDS = [
     Record(
         "ndimage.rotate",
         given(20, order=1),
-        Cost(8, 600, work.warp, loses=slow_cases.turns_small_planes),
+        Cost(8, 600, work.warp, is_slower=slow_cases.turns_small_planes),
         _RESIZING.but(axes=[(0, -1), (1, 0)]),
         common.ROUNDED,
         [_OVERWRITING, _TRUE],
@@ -527,23 +533,23 @@ RECORDS = [
     Record(
         "ndimage.median",
         _of_regions,
-        Cost(91, 5900, loses=_ONE_REGION),
+        Cost(91, 5900, is_slower=_ONE_REGION),
         _OF_MANY,
-        hands_over="There is only one region, or the image has NaN.",
+        fallback="There is only one region, or the image has NaN.",
     ),
     Record(
         "ndimage.minimum_position",
         _of_regions,
-        Cost(54, 8000, loses=slow_cases.any_of(_ONE_REGION, slow_cases.few_levels)),
+        Cost(54, 8000, is_slower=slow_cases.any_of(_ONE_REGION, slow_cases.few_levels)),
         _OF_MANY._replace(types=("f8",), kinds=("noise",), served=0.25),
-        hands_over="There is only one region, the image has NaN, or a region's extreme is tied.",
+        fallback="There is only one region, the image has NaN, or a region's extreme is tied.",
     ),
     Record(
         "ndimage.maximum_position",
         _of_regions,
-        Cost(52, 7700, loses=slow_cases.any_of(_ONE_REGION, slow_cases.few_levels)),
+        Cost(52, 7700, is_slower=slow_cases.any_of(_ONE_REGION, slow_cases.few_levels)),
         _OF_MANY._replace(types=("f8",), kinds=("noise",), served=0.25),
-        hands_over="There is only one region, the image has NaN, or a region's extreme is tied.",
+        fallback="There is only one region, the image has NaN, or a region's extreme is tied.",
     ),
     Record(
         "ndimage.generic_filter",
@@ -562,13 +568,13 @@ RECORDS = [
     Record(
         "ndimage.vectorized_filter",
         given(np.std, size=5),
-        Cost(8.1, 140, lambda a: work.window(a) * bool(work.reduction_of(a["function"]))),
+        Cost(8.1, 140, lambda a: work.window(a) if work.reduction_of(a["function"]) else 0),
         _REDUCTIONS.but(
             batch_memory=[2**30],
             cval=[None, None, None, 1],
             output=lambda call: np.zeros(call.shape),
         ),
         common.ROUNDED._replace(single=2e-5),
-        hands_over=_FOR_REDUCTIONS,
+        fallback=_FOR_REDUCTIONS,
     ),
 ]

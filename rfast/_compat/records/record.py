@@ -10,7 +10,7 @@ import numpy as np
 from .. import mirrors
 
 Function = Callable[..., Any]
-Use = Callable[[Function, Any], Any]  # calls a twin or its original on an image
+SampleCall = Callable[[Function, Any], Any]  # calls a twin or its original on an image
 Arguments = dict[str, Any]  # of a call, by name and with the defaults; the first is also "image"
 Call = Any  # a random call, as `_verification` makes it
 
@@ -31,7 +31,7 @@ class Cost(NamedTuple):
     nanoseconds: float  # for each unit of work
     least: float  # microseconds; the twin's checks would outlast a quicker call
     work: Callable[[Arguments], float] = pixels
-    loses: Callable[[Arguments], bool] = lambda a: False  # the original is quicker at any size
+    is_slower: Callable[[Arguments], bool] = lambda a: False  # the original is quicker at any size
 
     def seconds(self, arguments: Arguments) -> float:
         """Return the estimate for one call."""
@@ -59,7 +59,7 @@ class Deviation(NamedTuple):
     error: str = ""  # or part of the original's error, where a twin and a patch give a result
 
 
-class Draws(NamedTuple):
+class Strategies(NamedTuple):
     """How to draw a call. Whatever is not named here is drawn as `_verification` draws it."""
 
     # By parameter, or "image" for the first: values to choose from, or a function of the call.
@@ -72,7 +72,7 @@ class Draws(NamedTuple):
     served: float = 0.7  # the least share of valid calls that the twin serves itself
     is_unsafe: Callable[[Call], bool] = lambda call: False  # the original goes out of bounds
 
-    def but(self, **arguments: Any) -> "Draws":
+    def but(self, **arguments: Any) -> "Strategies":
         """Return these draws with other rules for some parameters."""
         return self._replace(arguments={**self.arguments, **arguments})
 
@@ -81,14 +81,14 @@ class Record(NamedTuple):
     """All that is known of a twin, apart from its code."""
 
     key: str
-    sample: Use  # a usual call, on a grey image of any type
+    sample: SampleCall  # a usual call, on a grey image of any type
     cost: Cost
-    draws: Draws = Draws()
+    strategies: Strategies = Strategies()
     tolerance: Tolerance = Tolerance()
     deviations: Sequence[Deviation] = ()
-    hands_over: str = ""  # when the original serves the call, in the manual's words
-    usual: Sequence[Use] = ()  # further calls for the warm-up, which reach other kernels
-    colour: Sequence[Use] = ()  # the same, of an RGB image
+    fallback: str = ""  # when the original serves the call, in the manual's words
+    usual: Sequence[SampleCall] = ()  # further calls for the warm-up, which reach other kernels
+    colour: Sequence[SampleCall] = ()  # the same, of an RGB image
     is_patched: bool = True
     reads: Function | None = None  # returns the values of a result that is not plain arrays
     outline: Function | None = None  # returns all but the values that a result computes on demand

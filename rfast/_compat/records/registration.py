@@ -1,10 +1,10 @@
 """The records of the twins of `skimage.registration`."""
 
 from . import common
-from .record import Cost, Draws, Record, Tolerance
+from .record import Cost, Record, Strategies, Tolerance
 
 # Between two noises the flow is set by rounding, so the image is a texture that moves a little.
-_DRAWS = Draws(
+_STRATEGIES = Strategies(
     {
         "image": lambda call: call.texture(0),
         "moving_image": lambda call: call.texture(0.4),
@@ -30,8 +30,8 @@ RECORDS = [
         "registration.optical_flow_ilk",
         lambda f, image: f(image, image),
         Cost(600, 3500, lambda a: a["image"].size * a["num_warp"]),
-        _DRAWS,
+        _STRATEGIES,
         _TOLERANCE,
-        hands_over=common.WITH_GAPS,
+        fallback=common.WITH_GAPS,
     ),
 ]

@@ -1,7 +1,7 @@
 """The records of the twins of `skimage.restoration`."""
 
 from . import common
-from .record import Cost, Deviation, Draws, Record, Tolerance
+from .record import Cost, Deviation, Record, Strategies, Tolerance
 from .sample_calls import given
 
 _FOR_PATCHES = (
@@ -27,14 +27,14 @@ RECORDS = [
         "restoration.denoise_nl_means",
         given(3, 2),
         Cost(5.8, 590, lambda a: a["image"].size * (2 * a["patch_distance"] + 1) ** 2),
-        Draws(
+        Strategies(
             {"sigma": (0, 0.05), "patch_size": (1, 3, 4, 5)},
             ["patch_distance"],
             (2, 2, 3),
             served=0.45,
         ),
         Tolerance(2e-6, 1e-6),
-        hands_over=_FOR_PATCHES,
+        fallback=_FOR_PATCHES,
         colour=[given(patch_distance=2, channel_axis=-1)],
     ),
     Record(
@@ -43,8 +43,8 @@ RECORDS = [
         Cost(
             7.6, 380, lambda a: a["image"].size * (a["win_size"] or 6 * a["sigma_spatial"] + 1) ** 2
         ),
-        Draws({"mode": common.NUMPY_MODES}, ndims=(2, 2, 3), served=0.5),
-        hands_over=_FOR_BILATERAL,
+        Strategies({"mode": common.NUMPY_MODES}, ndims=(2, 2, 3), served=0.5),
+        fallback=_FOR_BILATERAL,
         colour=[given(channel_axis=-1)],
     ),
     Record(
@@ -52,13 +52,13 @@ RECORDS = [
         given(),
         Cost(90, 5.8),
         tolerance=common.ROUNDED,
-        hands_over=common.WITH_GAPS,
+        fallback=common.WITH_GAPS,
     ),
     Record(
         "restoration.rolling_ball",
         given(radius=9),
         Cost(0.86, 710, lambda a: a["image"].size * (2 * a["radius"] + 1) ** a["image"].ndim),
-        Draws(always=["radius"]),
+        Strategies(always=["radius"]),
         deviations=[_GAPS, _BOTH],
     ),
 ]

@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from .record import Function, Use
+from .record import Function, SampleCall
 
 LABEL_TYPES = "uint8", "uint16", "int32", "uint32", "int64"
 
 
-def given(*args: Any, **options: Any) -> Use:
+def given(*args: Any, **options: Any) -> SampleCall:
     """Return the call of an image and these arguments."""
     return lambda function, image: function(image, *args, **options)
 
 
-def each(keyword: str, *values: Any, **others: Any) -> list[Use]:
+def each(keyword: str, *values: Any, **others: Any) -> list[SampleCall]:
     """Return a call for each value of a keyword."""
     return [given(**{keyword: value}, **others) for value in values]
 
@@ -31,13 +31,13 @@ def disc(radius: int) -> Any:
     return (steps[:, None] ** 2 + steps**2 <= radius**2).astype(np.uint8)
 
 
-def boxes(*sides: int) -> list[Use]:
+def boxes(*sides: int) -> list[SampleCall]:
     """Return a call for each side of a footprint that is a box."""
 
-    def use(function: Function, image: Any, side: int) -> Any:
+    def sample_call(function: Function, image: Any, side: int) -> Any:
         return function(image, np.ones((side,) * image.ndim, bool))
 
-    return [partial(use, side=side) for side in sides]
+    return [partial(sample_call, side=side) for side in sides]
 
 
 def tiled(image: Any, dtype: str = "int32") -> Any:
@@ -46,11 +46,11 @@ def tiled(image: Any, dtype: str = "int32") -> Any:
     return np.asarray((1 + cells % 250) * (image > image.mean()), dtype)
 
 
-def on_labels(use: Function) -> list[Use]:
+def on_labels(sample_call: Function) -> list[SampleCall]:
     """Return ``use(function, image, labels)`` for each usual type of labels."""
 
     def with_labels(function: Function, image: Any, dtype: str) -> Any:
-        return use(function, image, tiled(image, dtype))
+        return sample_call(function, image, tiled(image, dtype))
 
     return [partial(with_labels, dtype=dtype) for dtype in LABEL_TYPES]
 

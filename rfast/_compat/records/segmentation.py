@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from . import common, slow_cases
-from .record import Arguments, Call, Cost, Deviation, Draws, Function, Record
+from .record import Arguments, Call, Cost, Deviation, Function, Record, Strategies
 from .sample_calls import of_mask, on_labels, tiled
 
 
@@ -48,7 +48,7 @@ RECORDS = [
         "segmentation.watershed",
         _from_dots,
         Cost(110, 280, _flooded),
-        Draws(
+        Strategies(
             {
                 "markers": _markers,
                 "connectivity": _neighbours,
@@ -59,7 +59,7 @@ RECORDS = [
             always=("markers",),
             is_unsafe=_takes_minutes,
         ),
-        hands_over="The flood reaches NaN, a label has over 32 bits, or `offset` is off centre.",
+        fallback="The flood reaches NaN, a label has over 32 bits, or `offset` is off centre.",
         deviations=[
             Deviation(
                 "`watershed` with markers and mask in Fortran order",
@@ -75,19 +75,21 @@ RECORDS = [
     Record(
         "segmentation.clear_border",
         of_mask,
-        Cost(8.7, 80, loses=slow_cases.any_of(slow_cases.short_runs, slow_cases.noisy_integers)),
+        Cost(
+            8.7, 80, is_slower=slow_cases.any_of(slow_cases.short_runs, slow_cases.noisy_integers)
+        ),
         common.MASKS.but(buffer_size=(0, 1), bgval=(0, 1), out=lambda call: call.first)._replace(
             types=("?", "u1", "i4"), smallest=2, served=0.5
         ),
-        hands_over="The labels are floats.",
+        fallback="The labels are floats.",
         usual=on_labels(lambda f, image, labels: f(labels)),
     ),
     Record(
         "segmentation.relabel_sequential",
         lambda f, image: f(tiled(image)),
         Cost(13, 120),
-        Draws({"image": lambda call: call.labels(), "offset": (1, 5, 250)}, served=0.5),
-        hands_over="The labels exceed the number of pixels, or the new ones need a wider type.",
+        Strategies({"image": lambda call: call.labels(), "offset": (1, 5, 250)}, served=0.5),
+        fallback="The labels exceed the number of pixels, or the new ones need a wider type.",
         usual=on_labels(lambda f, image, labels: f(labels)),
         reads=_maps,
     ),

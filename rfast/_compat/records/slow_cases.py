@@ -77,7 +77,8 @@ def turns_small_planes(a: Arguments) -> bool:
 def few_points(a: Arguments) -> bool:
     """Tell whether copying or searching the image would outlast its interpolation."""
     image = a["image"]
-    is_ready = image.flags.c_contiguous and image.dtype.isnative and image.dtype.char not in "lLqQ"
+    is_long = image.dtype.kind in "iu" and image.itemsize == 8
+    is_ready = image.flags.c_contiguous and image.dtype.isnative and not is_long
     if is_ready or (a["order"] > 1 and a["prefilter"]):
         return False
     return image.size > 8 * np.size(a["coordinates"][0])

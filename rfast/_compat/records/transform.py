@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from . import common, slow_cases, work
-from .record import Cost, Draws, Record, Tolerance
+from .record import Cost, Record, Strategies, Tolerance
 from .sample_calls import each, given
 
 
@@ -13,7 +13,7 @@ def _all_levels(function: Any, image: Any) -> Any:
     return list(function(image))
 
 
-_DRAWS = Draws({"mode": common.NUMPY_MODES})
+_STRATEGIES = Strategies({"mode": common.NUMPY_MODES})
 _PYRAMIDS = common.ONE_SIGMA.but(mode=common.NUMPY_MODES)
 _OF_LEVELS = Tolerance(
     4e-6, 2e-9, "The figures of `pyramid_reduce`, relative to the image's largest magnitude."
@@ -27,8 +27,8 @@ RECORDS = [
     Record(
         "transform.resize",
         lambda f, image: f(image, [n // 3 for n in image.shape]),
-        Cost(2.4, 260, work.resize, loses=slow_cases.signal),
-        _DRAWS,
+        Cost(2.4, 260, work.resize, is_slower=slow_cases.signal),
+        _STRATEGIES,
         common.ROUNDED,
         _GAPS,
         _FOR_RESIZING,
@@ -37,9 +37,12 @@ RECORDS = [
         "transform.rescale",
         given(1.5, 3),
         Cost(
-            3.2, 770, lambda a: work.zoom("scale")(a) + 6 * a["image"].size, loses=slow_cases.signal
+            3.2,
+            770,
+            lambda a: work.zoom("scale")(a) + 6 * a["image"].size,
+            is_slower=slow_cases.signal,
         ),
-        _DRAWS,
+        _STRATEGIES,
         common.ROUNDED,
         _GAPS,
         _FOR_RESIZING,
@@ -49,7 +52,7 @@ RECORDS = [
     Record(
         "transform.pyramid_reduce",
         given(),
-        Cost(17, 290, loses=slow_cases.signal),
+        Cost(17, 290, is_slower=slow_cases.signal),
         _PYRAMIDS,
         Tolerance(4e-6, 2e-9),
         _GAPS,
@@ -57,7 +60,7 @@ RECORDS = [
     Record(
         "transform.pyramid_expand",
         given(),
-        Cost(150, 350, loses=slow_cases.signal),
+        Cost(150, 350, is_slower=slow_cases.signal),
         _PYRAMIDS,
         Tolerance(4e-6, 2e-9),
         _GAPS,
@@ -84,19 +87,19 @@ RECORDS = [
     Record(
         "transform.warp",
         given(np.eye(3) + 1e-4),
-        Cost(2.2, 1100, work.warp, loses=_THIN),
-        _DRAWS,
+        Cost(2.2, 1100, work.warp, is_slower=_THIN),
+        _STRATEGIES,
         common.ROUNDED,
-        hands_over=common.FOR_WARPS,
+        fallback=common.FOR_WARPS,
         usual=[lambda f, image: f(image, 0.9 * np.indices(image.shape))],
     ),
     Record(
         "transform.rotate",
         given(20),
-        Cost(2.6, 1400, work.warp, loses=_THIN),
-        _DRAWS,
+        Cost(2.6, 1400, work.warp, is_slower=_THIN),
+        _STRATEGIES,
         common.ROUNDED,
-        hands_over=common.FOR_WARPS,
+        fallback=common.FOR_WARPS,
         usual=_ORDERS,
         colour=_ORDERS,
     ),

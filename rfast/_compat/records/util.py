@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .record import Cost, Draws, Record
+from .record import Cost, Record, Strategies
 from .sample_calls import on_labels, tiled
 
 _KEYS = np.arange(250)
@@ -12,7 +12,7 @@ RECORDS = [
         "util.map_array",
         lambda f, image: f(tiled(image), _KEYS, _KEYS / 2),
         Cost(2.6, 95),
-        Draws(
+        Strategies(
             {
                 "image": lambda call: call.labels(),
                 "input_vals": lambda call: call.rng.integers(-1, 5, 4),
@@ -20,7 +20,7 @@ RECORDS = [
                 "out": lambda call: np.ones(call.shape, call.pick("f8", "i4")),
             }
         ),
-        hands_over="The labels span more values than there are pixels.",
+        fallback="The labels span more values than there are pixels.",
         usual=on_labels(lambda f, image, labels: f(labels, _KEYS, _KEYS.astype(labels.dtype))),
     ),
 ]

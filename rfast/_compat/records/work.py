@@ -117,7 +117,7 @@ def reduction_of(function: Any) -> str:
 
 def reduced(a: Arguments) -> float:
     """Return the work of `generic_filter`, as far as a twin can take it over."""
-    return a["image"].size * bool(reduction_of(a["function"]))
+    return a["image"].size if reduction_of(a["function"]) else 0
 
 
 def histogram(a: Arguments) -> float:

@@ -10,7 +10,7 @@ from ..._arrays.arrays import FLOAT32, FLOAT64, Array
 from ..._arrays.bands import Halo
 from ..._arrays.borders import window_sums
 from ..._arrays.lines import layout_of, strip_width
-from ..._compat import checks, originals
+from ..._compat import checks
 from ..._jit.runtime.bundles import Layout
 from ..._jit.runtime.decorators import LINE, REGISTER
 from ..._jit.runtime.memory import flat_input, lanes
@@ -36,11 +36,11 @@ class Window(NamedTuple):
 def check_side(side: int, name: str) -> int:
     """Refuse the side of a box that is past the limit."""
     if side > _LONGEST:
-        raise checks.Refusal(f"a {name} of {side} is past the limit of {_LONGEST}")
+        raise checks.InvalidArgument(f"a {name} of {side} is past the limit of {_LONGEST}")
     return side
 
 
-@checks.remembered
+@checks.cached_if_plain
 def scipy_windows(ndim: int, axes: Any, size: Any, origin: Any, mode: Any) -> Sequence[Window]:
     """Check the arguments of SciPy's box filters. An axis of size 1 or less is left as it is."""
     axes = checks.axes_of(axes, ndim)
@@ -53,7 +53,9 @@ def scipy_windows(ndim: int, axes: Any, size: Any, origin: Any, mode: Any) -> Se
         side = check_side(int(checks.real(side, "size")), "size")
         before = side // 2 + checks.integer(shift, "origin", least=-_LONGEST)
         if side > 1 and not 0 <= before < side:
-            raise checks.Refusal(f"an origin of {shift} lies outside a window of {side} samples")
+            raise checks.InvalidArgument(
+                f"an origin of {shift} lies outside a window of {side} samples"
+            )
         windows.append(Window(axis, max(side, 1), before * (side > 1), checks.mode(border)))
     return tuple(windows)
 
@@ -64,11 +66,11 @@ def centred(sizes: Sequence[int], mode: str, first_axis: int = 0) -> list[Window
 
 
 def window_halos(ndim: int, windows: Iterable[Window]) -> list[Halo]:
-    """Return the reach of windows that are applied one after another."""
+    """Return the halo of windows that are applied one after another."""
     halos = [Halo(0)] * ndim
     for w in windows:
-        depth = halos[w.axis].depth + max(abs(w.before), abs(w.size - 1 - w.before))
-        halos[w.axis] = Halo(depth, w.mode == "wrap")
+        width = halos[w.axis].width + max(abs(w.before), abs(w.size - 1 - w.before))
+        halos[w.axis] = Halo(width, w.mode == "wrap")
     return halos
 
 
@@ -86,39 +88,49 @@ def _sums_far_beyond(source: Array, w: Window, operation: str, cval: float, dtyp
     return np.moveaxis(sums, 0, w.axis).astype(dtype, order="C")
 
 
-@caches.if_small
+@caches.plan
 def _sweep(w: Window, length: int, operation: str, kind: np.dtype[Any], cval: float) -> Sweep:
     size = w.size
     before = w.before
     samples = folded(np.arange(length + size) - before, length, w.mode)
     factor = {"min": -1, "max": 1}.get(operation, 0.5 ** (size.bit_length() + 1))
     scale, gain = (1 / size, 1) if operation in ("mean", "whole mean") else (1, size)
-    nudge = (0.5 - 0.5 / size) * (operation == "whole mean")
+    nudge = 0.5 - 0.5 / size if operation == "whole mean" else 0
     with np.errstate(over="ignore"):
         numbers = [kind.type(x) for x in (factor, scale / factor, gain / factor, nudge, cval)]
     return Sweep(samples, size, operation not in _EXTREMES, *numbers)
 
 
-def _pass(source: Array, w: Window, operation: str, cval: float, spare: bool, dtype: Any) -> Array:
+def _pass(
+    source: Array,
+    w: Window,
+    operation: str,
+    cval: float,
+    spare: bool,
+    dtype: Any,
+    sums_in_float64: bool,
+) -> Array:
     """Filter a C-contiguous array into one of this type. A `spare` one may be overwritten."""
-    (outer, size, inner, _) = layout_of(source.shape, w.axis)
+    outer, size, inner, _ = layout_of(source.shape, w.axis)
     adds = operation not in _EXTREMES
     if adds and w.size > max(16 * size, 1 << 16):
         return _sums_far_beyond(source, w, operation, cval, dtype)
-    doubles = dtype == FLOAT64 or (adds and originals.patched.get())
+    doubles = dtype == FLOAT64 or (adds and sums_in_float64)
     if operation == "whole mean":  # the rounding must stay under half a step
         doubles = w.size * 256**source.itemsize > 2**20
     kind = FLOAT64 if doubles else FLOAT32
     layout = Layout(outer, size, inner, inner < _FEW_LINES)
     target = source if spare and layout.transposed else np.empty_like(source, dtype)
-    margin = w.size + abs(w.before)
-    if outer * inner < _FEW_LINES and size > max(4 * piece_length(margin), 1 << 14):
+    halo = w.size + abs(w.before)
+    if outer * inner < _FEW_LINES and size > max(4 * piece_length(halo), 1 << 14):
 
         def apply(pieces: Array) -> None:
-            pieces[...] = _pass(pieces, w._replace(axis=1), operation, cval, True, dtype)
+            pieces[...] = _pass(
+                pieces, w._replace(axis=1), operation, cval, True, dtype, sums_in_float64
+            )
 
         lines, targets = (a.reshape(layout[:3]) for a in (source.astype(dtype, copy=False), target))
-        filter_in_pieces(lines, targets, margin, w.mode, cval, apply)
+        filter_in_pieces(lines, targets, halo, w.mode, cval, apply)
         return target
     args = flat_input(source), target.reshape(-1), layout, _sweep(w, size, operation, kind, cval)
     bundle = lanes(kind, 2 * LINE // REGISTER)
@@ -132,7 +144,13 @@ def _pass(source: Array, w: Window, operation: str, cval: float, spare: bool, dt
 
 
 def filter_box(
-    image: Array, windows: Sequence[Window], operation: str, cval: float = 0.0, dtype: Any = None
+    image: Array,
+    windows: Sequence[Window],
+    operation: str,
+    cval: float = 0.0,
+    dtype: Any = None,
+    *,
+    sums_in_float64: bool = False,
 ) -> Array:
     """Return the "sum", "mean", "min" or "max" over a box, in a new array like this dense one.
 
@@ -145,5 +163,5 @@ def filter_box(
     for w in windows if image.size else ():
         if w.size > 1 or w.before:
             w = w._replace(axis=order.index(w.axis))
-            result = _pass(result, w, operation, cval, result is not source, dtype)
+            result = _pass(result, w, operation, cval, result is not source, dtype, sums_in_float64)
     return result.astype(dtype, copy=result is source).transpose(np.argsort(order))

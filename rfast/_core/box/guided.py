@@ -70,7 +70,7 @@ def guide_planes(guide: Any, shape: tuple[int, ...], channel_axis: int | None) -
         planes = guide.transpose(order.pop(-1 if channel_axis is None else channel_axis), *order)
         if planes.shape[1:] == shape and 0 < len(planes) <= _MOST_GUIDES:
             return planes
-    raise checks.Refusal(
+    raise checks.InvalidArgument(
         f"the guide must have shape {shape}, and up to {_MOST_GUIDES} channels; got {guide.shape}"
     )
 
@@ -147,19 +147,19 @@ def guided_filter(
     arrays.check_out(out, image.shape)
     result = np.empty(image.shape, dtype)
     if not image.size:
-        return arrays.deliver(result, out)
+        return arrays.write_output(result, out)
     channels = list(arrays.channels_first(image, channel_axis))
     leaders = guide_planes(
         image if guide is None else with_mask(guide, "guide"), shape, channel_axis
     )
-    sources = [*leaders, *channels * (guide is not None)]
+    sources = [*leaders] if guide is None else [*leaders, *channels]
     images = np.arange(len(sources) - len(channels), len(sources))
     units = [arrays.unit_of(plane.dtype, preserve_range) for plane in sources]
     levels = list(map(_level, sources))
     count = len(sources) + int(np.tri(len(sources), len(leaders)).sum())
     # A constant border is laid on first, since each product would need a constant of its own.
-    margins = [2 * r * (mode == "constant") for r in radii]
-    inner = (..., *(slice(m, -m or None) for m in margins))
+    padding = [2 * r if mode == "constant" else 0 for r in radii]
+    inner = (..., *(slice(m, -m or None) for m in padding))
     windows = centred(sides, "nearest" if mode == "constant" else mode, first_axis=1)
     halos = window_halos(len(shape) + 1, windows * 2)[1:]
     borders = [cval - level * unit for unit, level in zip(units, levels, strict=True)]
@@ -167,12 +167,12 @@ def guided_filter(
         parts = [plane[band.read] for plane in sources]
         kind = dtype
         if dtype == arrays.FLOAT32:  # a variance is a difference of squares, which may dwarf eps
-            contrasts = [*map(_contrast, parts, units, levels), *(borders if any(margins) else ())]
+            contrasts = [*map(_contrast, parts, units, levels), *(borders if any(padding) else ())]
             if not np.abs(contrasts).max() <= _MOST_CONTRAST * math.sqrt(eps):
                 kind = arrays.FLOAT64
-        planes = np.empty((count, *np.add(parts[0].shape, np.multiply(margins, 2))), kind)
+        planes = np.empty((count, *np.add(parts[0].shape, np.multiply(padding, 2))), kind)
         for k, part in enumerate(parts):
-            if any(margins):
+            if any(padding):
                 planes[k] = borders[k]
             _fill(planes[k][inner], part, units[k], levels[k])
         filtered = _filter(planes, len(leaders), images, windows, eps)[inner]
@@ -180,4 +180,4 @@ def guided_filter(
             images.tolist(), filtered, arrays.channels_first(result, channel_axis), strict=True
         ):
             np.add(plane[band.kept], levels[k] * units[k], out=target[band.written])
-    return arrays.deliver(result, out)
+    return arrays.write_output(result, out)

@@ -36,7 +36,9 @@ def _is_scipys_way() -> bool:
 
 
 def scipy_means(image: Array, windows: Sequence[Window], cval: float) -> Array:
-    """Return the means of clean floats over a box."""
-    if not (image.size and _is_scipys_way()):
-        originals.use("the image is empty, or this SciPy sums in another order")
+    """Return the means of contiguous floats over a box."""
+    if not image.size:
+        originals.fall_back("the image is empty")
+    if not _is_scipys_way():
+        originals.fall_back("this release of SciPy sums in another order")
     return _means(image, windows, cval)

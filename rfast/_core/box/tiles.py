@@ -21,12 +21,12 @@ Sides = Callable[[list[int], list[int]], list[int]]  # of a tile, from an image'
 def check_size(sides: Sequence[int]) -> None:
     """Refuse a footprint that is past the limit."""
     if math.prod(sides) > _LARGEST:
-        raise checks.Refusal(
+        raise checks.InvalidArgument(
             f"a footprint of shape {tuple(sides)} is past the limit of {_LARGEST} samples"
         )
 
 
-def scipy_window(
+def rank_footprint(
     ndim: int, size: Any, footprint: Any, mode: Any, origin: Any, axes: Any
 ) -> tuple[Array, Sequence[Window]]:
     """Check the arguments of SciPy's `rank_filter`. Return an n-D footprint, and its sides."""
@@ -41,17 +41,24 @@ def scipy_window(
     footprint = np.asarray(footprint, bool)
     if footprint.ndim != len(axes) or not np.count_nonzero(footprint):
         raise checks.Mismatch(f"the footprint needs {len(axes)} axes, and at least one sample")
+    return with_all_axes(ndim, footprint, mode, origin, axes)
+
+
+def with_all_axes(
+    ndim: int, footprint: Array, mode: Any, origin: Any, axes: tuple[int, ...]
+) -> tuple[Array, Sequence[Window]]:
+    """Return a footprint along some `axes` as one along all, and its sides."""
     shifts = checks.each(origin, "origin", len(axes))
     if len(axes) < ndim:  # as in SciPy, the footprint's axes come in ascending order
         footprint = np.expand_dims(footprint, tuple(set(range(ndim)) - set(axes)))
         shifts = tuple(dict(zip(axes, shifts, strict=True)).get(axis, 0) for axis in range(ndim))
     if any(shift and side == 1 for shift, side in zip(shifts, footprint.shape, strict=True)):
-        raise checks.Refusal(f"an origin of {origin} lies outside the footprint")
+        raise checks.InvalidArgument(f"an origin of {origin} lies outside the footprint")
     return footprint, scipy_windows(ndim, None, footprint.shape, shifts, checks.mode(mode))
 
 
 def cached_sides(itemsize: int, rows: int = 16) -> Sides:
-    """Return the choice of tiles that stay in the cache, are wide, and have little margin."""
+    """Return the choice of tiles that stay in the cache, are wide, and have little halo."""
 
     def choose(shape: list[int], sides: list[int]) -> list[int]:
         tile = [4 * (side - 1) or 1 for side in sides[:-2]] + [max(8 * (sides[-2] - 1), rows)]
@@ -74,7 +81,7 @@ def _axes(shape: tuple[int, ...], footprint: Array, slides: bool) -> list[int]:
     return [*others, last]
 
 
-class Plan(NamedTuple):
+class TilePlan(NamedTuple):
     """An image's tiles, with its axes in the order that suits a kernel."""
 
     axes: list[int]  # of the image with one more axis in front
@@ -93,15 +100,15 @@ class Plan(NamedTuple):
         start: Array | None = None,
     ) -> Array:
         """Return what ``kernel(pixels, target)`` makes of a new array, or of the result so far."""
-        pixels = arrays.clean(image[None].transpose(self.axes), image.dtype)
+        pixels = arrays.as_c_contiguous(image[None].transpose(self.axes), image.dtype)
         result = (
             np.empty(pixels.shape, dtype)
             if start is None
-            else arrays.clean(start[None].transpose(self.axes), dtype)
+            else arrays.as_c_contiguous(start[None].transpose(self.axes), dtype)
         )
         kernel(flat_input(pixels), flat(result))
         if self.axes != sorted(self.axes):
-            result = arrays.clean(result.transpose(np.argsort(self.axes)), dtype)
+            result = arrays.as_c_contiguous(result.transpose(np.argsort(self.axes)), dtype)
         return result[0]
 
 
@@ -113,7 +120,7 @@ def plan(
     lanes: int,
     slides: bool = False,
     is_exact: bool = False,
-) -> Plan:
+) -> TilePlan:
     """Cut into equal tiles whose rows are whole vectors. A window may slide down their columns.
 
     Tiles that are exact have the chosen sides. A spare vector ends each row of their copy, so that
@@ -145,7 +152,8 @@ def plan(
         tile = [-(-n // -(-n // most)) for n, most in zip(sizes, tile, strict=True)]
         tile[-1] = -(-tile[-1] // lanes) * lanes
     spans = [t + side - 1 for t, side in zip(tile, sides, strict=True)]
-    spans[-1] += lanes * is_exact
+    if is_exact:
+        spans[-1] += lanes
     tiling = Tiling(
         np.array(sizes),
         np.array(tile),
@@ -158,9 +166,6 @@ def plan(
         rows=math.prod(tile[:-1]),
         tiles=math.prod(-(-n // t) for n, t in zip(sizes, tile, strict=True)),
     )
-    steps = (
-        [math.prod(spans[axis + 1 :]) for axis in range(len(spans) - 1)]
-        + [channels]
-        + [0] * has_channels
-    )
-    return Plan(axes, tiling, np.array(steps)[np.argsort(axes)][1:])
+    steps = [math.prod(spans[axis + 1 :]) for axis in range(len(spans) - 1)]
+    steps += [channels, 0] if has_channels else [channels]
+    return TilePlan(axes, tiling, np.array(steps)[np.argsort(axes)][1:])

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._arrays import arrays, filtering
+from ..._arrays import arrays, dtypes, filtering
 from ..._arrays.arrays import Array
 from ..._arrays.outputs import Output
 from ..._compat import checks, originals
@@ -19,7 +19,7 @@ _MANY_TAPS = 100  # below which transforms never gain
 _MODEST = 1e100  # numbers whose products cannot overflow in a transform
 
 
-class Kernel(NamedTuple):
+class Weights(NamedTuple):
     """Weights with all the image's axes."""
 
     weights: Array
@@ -27,10 +27,12 @@ class Kernel(NamedTuple):
     is_line: bool = False  # whether it is one of SciPy's 1-D kernels, which keep their zeros
 
     @classmethod
-    def along(cls, ndim: int, axis: int, weights: Any, mode: str, origin: int = 0) -> "Kernel":
+    def along(cls, ndim: int, axis: int, weights: Any, mode: str, origin: int = 0) -> "Weights":
         """Return a 1-D kernel."""
         sides = [len(weights) if a == axis else 1 for a in range(ndim)]
-        windows = [Window(a, n, n // 2 + origin * (a == axis), mode) for a, n in enumerate(sides)]
+        windows = [
+            Window(a, n, n // 2 + (origin if a == axis else 0), mode) for a, n in enumerate(sides)
+        ]
         return cls(np.reshape(np.asarray(weights, float), sides), windows, True)
 
 
@@ -40,12 +42,16 @@ def _can_round_alike(weights: Array, dtype: np.dtype[Any], peak: float) -> bool:
     return bool(is_coarse and peak < _MODEST and abs(weights).max() < _MODEST)
 
 
-def check_types(image: Array, kernels: Sequence[Kernel], cval: float, dtype: np.dtype[Any]) -> None:
-    """Hand over the calls whose result depends on how SciPy converts or rounds."""
-    if dtype.char not in "bBhHiIlLqQfd" or not all(
-        (abs(k.weights) > taps.EPSILON).any() and np.isfinite(k.weights).all() for k in kernels
-    ):
-        originals.use("the weights or the output's type are unusual")
+def check_types(
+    image: Array, kernels: Sequence[Weights], cval: float, dtype: np.dtype[Any]
+) -> None:
+    """Fall back where the result depends on how SciPy converts or rounds."""
+    if dtype.type not in dtypes.NUMBERS:
+        originals.fall_back(f"the output has the type {dtype}")
+    if not all(np.isfinite(k.weights).all() for k in kernels):
+        originals.fall_back("a weight is not finite")
+    if not all((abs(k.weights) > taps.EPSILON).any() for k in kernels):
+        originals.fall_back("all weights are negligible")
     if dtype.kind == "f":
         return
     peak = max(256**image.itemsize if image.itemsize <= 2 else arrays.peak_of(image), abs(cval))
@@ -53,14 +59,14 @@ def check_types(image: Array, kernels: Sequence[Kernel], cval: float, dtype: np.
         peak = max(peak, 256**dtype.itemsize)  # a negative sum wraps round, and is filtered again
     gain = math.prod(max(abs(k.weights).sum(), 1) for k in kernels)
     if not (peak + cval * 0) * gain < (2**31 if dtype.itemsize < 8 else 2**62):
-        originals.use("the sums may pass the range of the integers")
+        originals.fall_back("the sums may pass the range of the integers")
     if any((k.weights % 1).any() for k in kernels) and originals.scipy_fuses():
-        originals.use("this build of SciPy rounds otherwise, and the last bit may decide")
+        originals.fall_back("this build of SciPy rounds otherwise, and the last bit may decide")
 
 
 def correlate(
     image: Array,
-    kernel: Kernel,
+    kernel: Weights,
     cval: float,
     dtype: np.dtype[Any],
     total: Array | None = None,
@@ -98,13 +104,13 @@ def correlate(
 
 
 def apply(
-    image: Array, kernels: Sequence[Kernel], to: Output, cval: Any, adds: bool = False
+    image: Array, kernels: Sequence[Weights], to: Output, cval: Any, adds: bool = False
 ) -> Array:
     """Apply kernels one after another, or add up what each makes of the image."""
     cval = checks.real(cval, "cval", finite=False)
     check_types(image, kernels, cval, to.native)
     if adds and to.array is not None and np.may_share_memory(image, to.array):
-        originals.use("SciPy reads its own first term as the input of the next")
+        originals.fall_back("SciPy reads its own first term as the input of the next")
 
     def compute(values: Array, _: float) -> Array:
         result = correlate(values, kernels[0], cval, to.native)

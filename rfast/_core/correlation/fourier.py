@@ -23,7 +23,9 @@ _EPSILON = np.finfo(float).eps
 # For each halving of a tile, as a share of the product of two norms. See C. Percival, Mathematics
 # of Computation 72 (2003), theorem 5.1; the roots of unity are right to 3 epsilons.
 _ERROR_OF_A_LEVEL = 16 * _EPSILON
-_NO_TAPS = direct.Taps(np.empty(0, np.int64), np.empty(0), np.empty(0, np.int64), 0.0, True)
+_NO_TAPS = direct.ShiftedWeights(
+    np.empty(0, np.int64), np.empty(0), np.empty(0, np.int64), 0.0, True
+)
 
 
 def _work(lengths: Sequence[int], count: int) -> float:
@@ -54,14 +56,16 @@ def _tile(sizes: list[int], sides: list[int], is_inner: bool) -> list[int]:
     return outputs(min(itertools.product(*choices), key=work))
 
 
-class Plan(NamedTuple):
+class FourierPlan(NamedTuple):
     """All that a correlation needs but the image."""
 
-    tiles: tiles.Plan
-    job: spectral.Job
+    tiles: tiles.TilePlan
+    job: spectral.SpectralTiles
     work: float  # as for `_work`
 
-    def run(self, image: Array, cval: float, taps: direct.Taps, dtype: Any, through: Any) -> Array:
+    def run(
+        self, image: Array, cval: float, taps: direct.ShiftedWeights, dtype: Any, through: Any
+    ) -> Array:
         """Return the correlation. With `taps`, it has the bits of their direct sums."""
         job = self.job._replace(through=(through(0),))
 
@@ -78,7 +82,7 @@ class Plan(NamedTuple):
 
 def plan(
     shape: tuple[int, ...], weights: Array, windows: Sequence[Window], is_inner: bool = False
-) -> Plan:
+) -> FourierPlan:
     """Plan a correlation, or only the sums whose windows start and end on the image."""
     choose = functools.partial(_tile, is_inner=is_inner)
     cut = tiles.plan(shape, weights, windows, choose, _SHORTEST, is_exact=True)
@@ -89,7 +93,7 @@ def plan(
     lengths = t.tile + t.sides - 1
     size = math.prod(lengths)
     angles = np.arange(lengths.max()) * (2 * np.pi / lengths.max())
-    job = spectral.Job(
+    job = spectral.SpectralTiles(
         numbers=np.pad(numbers, (0, len(numbers) % 2), "edge").reshape(-1, 2),
         lengths=lengths,
         roots=np.stack([np.cos(angles), np.sin(angles)], 1),
@@ -99,7 +103,7 @@ def plan(
         error_per_norm=_ERROR_OF_A_LEVEL * math.log2(size) * math.sqrt(np.sum(weights**2)),
         through=(0.0,),
     )
-    return Plan(cut, job, _work(lengths, len(numbers)))
+    return FourierPlan(cut, job, _work(lengths, len(numbers)))
 
 
 def inner_sums(image: Array, weights: Array) -> Array:
@@ -110,4 +114,4 @@ def inner_sums(image: Array, weights: Array) -> Array:
     windows = [Window(axis, side, 0, "constant") for axis, side in enumerate(weights.shape)]
     cut, job, work = plan(image.shape, weights.astype(float), windows, is_inner=True)
     job = job._replace(error_per_peak=0.0, error_per_norm=0.0)
-    return Plan(cut, job, work).run(image, 0.0, _NO_TAPS, image.dtype, image.dtype.type)
+    return FourierPlan(cut, job, work).run(image, 0.0, _NO_TAPS, image.dtype, image.dtype.type)

@@ -1,15 +1,15 @@
 """scikit-image's Gabor kernel: its window, and its factors along the two axes."""
 
-import functools
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._arrays import caches
 from ..._compat import checks
 from ..separable.blocks import Blocks, Rank, design_blocks
 from ..separable.filters import Taps
-from ..separable.hermite import Wave
+from ..separable.hermite import GaborWindow
 
 _WIDEST = 2**24
 _TAP_COST = 2  # of a pair, in multiply-adds
@@ -35,7 +35,7 @@ def design_gabor(
     if sigma_x is None or sigma_y is None:
         octaves = 2.0 ** checks.scale(bandwidth, "bandwidth", positive=True)
         if not frequency:
-            raise checks.Refusal("at a frequency of 0, give both sigma_x and sigma_y")
+            raise checks.InvalidArgument("at a frequency of 0, give both sigma_x and sigma_y")
         usual = 1 / np.pi * math.sqrt(math.log(2) / 2) * (octaves + 1) / (octaves - 1) / frequency
     along, across = (
         usual if sigma is None else checks.scale(sigma, name, positive=True)
@@ -51,19 +51,19 @@ def design_gabor(
     upright = (abs(across), abs(along)) if abs(cos) > abs(sin) else (abs(along), abs(across))
     is_product = abs(sin * cos * (along**-2 - across**-2)) * high * wide < 1e-13
     if (extent := max(high, wide) if is_product else high * wide) > _WIDEST:
-        raise checks.Refusal(
+        raise checks.InvalidArgument(
             f"the kernel's size of {extent} is past the limit of {_WIDEST}; narrow it"
         )
     rates = 2 * np.pi * frequency * sin, 2 * np.pi * frequency * cos
     return Gabor((along, across), (high, wide), rates, upright if is_product else None)
 
 
-@functools.lru_cache(maxsize=128)
+@caches.plan
 def design_wave(
     sigma: float, radius: int, rate: float, odd: bool, size: int, mode: str, single: bool
 ) -> tuple[Taps | Blocks, float]:
     """Return the cosine or the sine under a Gaussian, for lines of this size, and its sum."""
-    wave = Wave(sigma, radius, (0.0,) * odd + (1.0,), rate * sigma)
+    wave = GaborWindow(sigma, radius, (0.0,) * odd + (1.0,), rate * sigma)
     half = wave(np.arange(radius + 1))
     gain = 0.0 if odd else wave.moment()
     turn = 3.5 if single else 1.5  # radians across a block

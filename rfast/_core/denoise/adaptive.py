@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..._arrays import arrays, gaps
 from ..._arrays.arrays import Array
-from ..._arrays.kernels.value_range import nears_overflow, survey
+from ..._arrays.kernels.value_range import nears_overflow, value_range
 from ..._arrays.missing import observed, with_mask
 from ..._arrays.noise import texture_of
 from ..._compat import checks
@@ -49,7 +49,7 @@ RULES = {
 
 def _is_too_coarse(planes: Array, noise: float) -> bool:
     """Tell whether float32 would overflow, or round by a noticeable share of the noise."""
-    return nears_overflow(planes) or survey(planes).peak > _MOST_NOISE_UNITS * noise
+    return nears_overflow(planes) or value_range(planes).peak > _MOST_NOISE_UNITS * noise
 
 
 def denoise(
@@ -153,11 +153,11 @@ def adaptive_smooth(
     arrays.check_out(out, image.shape)
     image = observed(image, preserve_range)
     if not image.size:
-        return arrays.deliver(image.copy(), out)
+        return arrays.write_output(image.copy(), out)
     planes = arrays.channels_first(image, channel_axis)
     levels = _noise_levels(planes) if noise is None else np.full(len(planes), noise)
     if not (is_noisy := levels > 0).any():
-        return arrays.deliver(image.copy(), out)
+        return arrays.write_output(image.copy(), out)
     levels = levels[is_noisy].reshape(-1, *[1] * len(sizes))
     settings = tuple(sizes.tolist()), RULES[len(sizes)], mode, cval
     if is_noisy.all():
@@ -165,4 +165,4 @@ def adaptive_smooth(
     else:
         smooth = planes.copy()
         smooth[is_noisy] = denoise(planes[is_noisy], levels, *settings)
-    return arrays.deliver(arrays.from_channels_first(smooth, channel_axis), out)
+    return arrays.write_output(arrays.from_channels_first(smooth, channel_axis), out)

@@ -8,7 +8,7 @@ import numpy as np
 from ..._arrays import arrays
 from ..._arrays.arrays import Array
 from ..._compat import checks
-from .kernels.bilateral import Border, Tables, average_alike
+from .kernels.bilateral import Border, WeightTables, average_alike
 
 _MODES = {"constant", "edge", "reflect", "symmetric", "wrap"}
 
@@ -41,7 +41,7 @@ class Bilateral(NamedTuple):
         )
 
     @property
-    def reach(self) -> int:
+    def halo(self) -> int:
         """How far the window goes each way."""
         return (self.side - 1) // 2
 
@@ -51,7 +51,7 @@ class Bilateral(NamedTuple):
         table = np.exp(
             np.hypot(steps[:, None], steps) ** 2 / self.sigma_spatial**2 / -2, dtype=dtype
         )
-        used = np.arange(2 * self.reach + 1)
+        used = np.arange(2 * self.halo + 1)
         return table.ravel()[used[:, None] * self.side + used]
 
     def apply(self, values: Array, low: Any, high: Any, spread: Any) -> Array:
@@ -65,12 +65,12 @@ class Bilateral(NamedTuple):
         options: Any = {"mode": self.mode} | (
             {"constant_values": -1} if self.mode == "constant" else {}
         )
-        rows, columns = (np.pad(np.arange(n), self.reach, **options) for n in values.shape[:2])
-        values = arrays.clean(values - shift if shift else values, dtype).view()
+        rows, columns = (np.pad(np.arange(n), self.halo, **options) for n in values.shape[:2])
+        values = arrays.as_c_contiguous(values - shift if shift else values, dtype).view()
         values.flags.writeable = False  # one kernel then serves all inputs
         border = Border(rows, columns, self.cval)
         result = np.empty(values.shape, dtype)
-        tables = Tables(self._place_weights(dtype), colours, scale)
+        tables = WeightTables(self._place_weights(dtype), colours, scale)
         work = values.size * self.side**2 // 2
         average_alike(
             values, border, tables, (0,) * channels, result, work=work, title="bilateral filter"

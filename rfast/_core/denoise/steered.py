@@ -1,12 +1,11 @@
 """The denoiser's first stage: averages under ellipses that the structure tensor steers."""
 
-import functools
 import itertools
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._arrays import layouts
+from ..._arrays import caches, layouts
 from ..._arrays.arrays import Array
 from ..._arrays.borders import extend
 from ..._jit.runtime.memory import flat, flat_input
@@ -31,8 +30,8 @@ class Probe(NamedTuple):
 class Stage(NamedTuple):
     """One of the small kernels that make up an ellipse, each with taps twice as far apart."""
 
-    narrowing: float  # of the ellipse's own bell
-    fall: float  # of a round bell, from one tap to the next
+    narrowing: float  # of the ellipse's own Gaussian
+    fall: float  # of a round Gaussian, from one tap to the next
 
 
 def _slopes(planes: Array, sigma: float, mode: str) -> list[Array]:
@@ -68,7 +67,7 @@ def steer(planes: Array, sizes: tuple[float, ...], probes: list[Probe], mode: st
     return total
 
 
-@functools.lru_cache(maxsize=32)
+@caches.plan
 def _taps(gaps: tuple[int, ...], sizes: tuple[float, ...], stage: Stage) -> tuple[Array, Array]:
     """Return the offsets on one side of the centre, and their `Offsets.monomials`."""
     grid = np.array(list(itertools.product(range(-2, 3), repeat=len(gaps))))

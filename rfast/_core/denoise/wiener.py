@@ -1,10 +1,10 @@
 """The denoiser's second stage: it weighs the image's cosines by those of the first estimate."""
 
-import functools
 from typing import NamedTuple
 
 import numpy as np
 
+from ..._arrays import caches
 from ..._arrays.arrays import Array
 from ..._jit.runtime.memory import flat, flat_input
 from .kernels.shrinkage import SIDE, STEP, Shrinkage, shrink_blocks
@@ -28,7 +28,7 @@ class Wiener(NamedTuple):
     threshold: float
 
 
-@functools.lru_cache(maxsize=4)
+@caches.plan
 def _tables(w: Wiener) -> Shrinkage:
     place = (
         np.sqrt(np.hypot(*np.indices((SIDE, SIDE))).clip(1, SIDE).ravel() - 1) / (SIDE - 1) ** 0.5
@@ -55,8 +55,8 @@ def _cosines(size: int) -> Array:
 
 def _correct_planes(estimate: Array, residual: Array, s: Shrinkage) -> Array:
     *others, rows, columns = estimate.shape
-    margins = [(0, 0)] * len(others) + [(SIDE - 2, SIDE - 1), (SIDE, -columns % STEP + 32 - SIDE)]
-    padded = [np.pad(a, margins, "symmetric") for a in (estimate, residual)]
+    padding = [(0, 0)] * len(others) + [(SIDE - 2, SIDE - 1), (SIDE, -columns % STEP + 32 - SIDE)]
+    padded = [np.pad(a, padding, "symmetric") for a in (estimate, residual)]
     sums, masses = np.zeros((2, *padded[0].shape), np.float32)
     shape = estimate.size // (rows * columns), *sums.shape[-2:]
     shrink_blocks(*map(flat_input, padded), flat(sums), flat(masses), shape, s, work=sums.size)
@@ -76,7 +76,7 @@ def _correct_volumes(estimate: Array, residual: Array, s: Shrinkage) -> Array:
         ours, theirs = (_mixed(forward, slab, 1) for slab in slabs)
         correction = _mixed((forward * taper).T, _correct_planes(ours, theirs, s), 1)
         inside = total[:, max(first - _HOP, 0) : first + _HOP]
-        inside += correction[:, _HOP * (first == 0) :][:, : inside.shape[1]]
+        inside += correction[:, 0 if first else _HOP :][:, : inside.shape[1]]
     return total
 
 

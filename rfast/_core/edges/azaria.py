@@ -5,12 +5,11 @@ estimators based on one-dimensional operators", IEEE Trans. Image Process. 5(1),
 1996. Numbers in parentheses are its equations.
 """
 
-import functools
-
 import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
 
+from ..._arrays import caches
 from ..._compat import checks
 from ..separable.filters import Array
 
@@ -51,7 +50,7 @@ def derivative_estimator(length: int, degree: int, *, derivative: int = 1) -> Ar
     array([ 22., -67., -58.,   0.,  58.,  67., -22.])
     """
     if checks.integer(length, "length", least=3, most=_LONGEST) % 2 == 0:
-        raise checks.Refusal(f"length must be odd; got {length}")
+        raise checks.InvalidArgument(f"length must be odd; got {length}")
     derivative = checks.integer(derivative, "derivative", least=1, most=2)
     degree = checks.integer(degree, "degree", least=derivative, most=length - 1)
     # Legendre polynomials keep long windows well conditioned.
@@ -68,7 +67,7 @@ def _ray_ends(rays: int) -> Array:
     return np.stack([ends.imag, ends.real], -1)
 
 
-@functools.lru_cache(maxsize=32)
+@caches.plan
 def _masks(weights: tuple[float, ...], rays: int, derivative: int) -> Array:
     from scipy.interpolate import make_interp_spline
 
@@ -81,7 +80,7 @@ def _masks(weights: tuple[float, ...], rays: int, derivative: int) -> Array:
     y, x = ends.T / steps
     model = [y, x] if derivative == 1 else [y * y, x * x, 2 * x * y]  # (2.4, 2.10)
     if np.linalg.matrix_rank(model) < len(model):
-        raise checks.Refusal(f"{rays} rays point in too few directions; use more rays")
+        raise checks.InvalidArgument(f"{rays} rays point in too few directions; use more rays")
     return np.tensordot(np.linalg.pinv(np.transpose(model))[:2], along, 1)
 
 
@@ -133,7 +132,7 @@ def gradient_masks(
     else:
         weights = checks.field(estimator, "estimator", signed=True)
         if weights.ndim != 1 or len(weights) % 2 == 0 or not 3 <= len(weights) <= LONGEST:
-            raise checks.Refusal(
+            raise checks.InvalidArgument(
                 f"estimator must be 1-D with an odd length from 3 to {LONGEST}; got {weights.shape}"
             )
     along_rows, along_columns = _masks(tuple(weights.tolist()), rays, derivative).copy()

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from ..._arrays import arrays, borders, layouts
 from ..._arrays.arrays import Array
-from ..._arrays.kernels.value_range import survey
+from ..._arrays.kernels.value_range import value_range
 from ..._arrays.missing import observed, with_mask
 from ..._arrays.noise import texture_of
 from ..._compat import checks
@@ -45,7 +45,7 @@ def _derivatives(
 
 def _crossings(image: Array, smoother: Smoother, operator: str, threshold: float | None) -> Array:
     texture = texture_of(image)
-    extent = survey(image)
+    extent = value_range(image)
     smooth = smoother(image.astype(float, copy=False), texture, extent)
     cval = smoother.cval - texture.offset
     spoiled = None
@@ -157,7 +157,7 @@ def zero_crossings(
     result = arrays.by_channel(
         lambda x: _crossings(x, smooth, operator, threshold), image, channel_axis, bool
     )
-    return arrays.deliver(result, out)
+    return arrays.write_output(result, out)
 
 
 def fingerprint(
@@ -213,11 +213,13 @@ def fingerprint(
     ndim = len(arrays.spatial_shape(signal, None, range(1, 33)))
     scales = checks.field(sigmas, "sigmas")
     if scales.ndim != 1:
-        raise checks.Refusal(f"sigmas must be a sequence of numbers; got shape {scales.shape}")
+        raise checks.InvalidArgument(
+            f"sigmas must be a sequence of numbers; got shape {scales.shape}"
+        )
     smoothers = [Smoother.of(smoother, sigma, spacing, ndim, mode, cval) for sigma in scales]
     arrays.check_out(out, (len(scales), *signal.shape), kinds="b")
     signal = observed(signal, preserve_range)
     result = np.zeros((len(scales), *signal.shape), bool)
     for k, smooth in enumerate(smoothers if signal.size else []):
         result[k] = _crossings(signal, smooth, "laplacian", 0.0)
-    return arrays.deliver(result, out)
+    return arrays.write_output(result, out)

@@ -45,7 +45,7 @@ def _thresholds(low: Any, high: Any) -> tuple[float | None, float | None]:
     low = checks.number(high, "high") / 2 if low is None else checks.number(low, "low")
     high = 2 * low if high is None else checks.number(high, "high")
     if low > high:
-        raise checks.Refusal(f"low must not exceed high; got {low} and {high}")
+        raise checks.InvalidArgument(f"low must not exceed high; got {low} and {high}")
     return low, high
 
 
@@ -122,7 +122,7 @@ def edge_strength(
     result = _of_gradients(
         Gradient.maxima, image, smooth, channel_axis, combine_channels, image.dtype
     )
-    return arrays.deliver(result, out)
+    return arrays.write_output(result, out)
 
 
 def find_edges(
@@ -206,7 +206,7 @@ def find_edges(
         bool,
         untilt=limits[0] is None,
     )
-    return arrays.deliver(result, out)
+    return arrays.write_output(result, out)
 
 
 def edge_points(

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._arrays import arrays
 from ..._arrays.arrays import Array
-from ..._arrays.kernels.value_range import survey
+from ..._arrays.kernels.value_range import value_range
 from ..._arrays.noise import texture_of, tilt_of
 from ..._jit.runtime.memory import flat, flat_input
 from ..shared.kernels.stencil import as_volume
@@ -32,13 +32,15 @@ class Gradient:
 
     def __init__(self, channels: Array, smoother: Smoother, *, untilt: bool = False) -> None:
         """`channels` are float images along the first axis. `untilt` ignores an overall slope."""
-        planes = [arrays.clean(channel, channel.dtype) for channel in channels]
+        planes = [arrays.as_c_contiguous(channel, channel.dtype) for channel in channels]
         textures = [texture_of(p) for p in planes]
-        extents = [survey(p) for p in planes]
+        extents = [value_range(p) for p in planes]
         smooth = []
         for plane, texture, extent in zip(planes, textures, extents, strict=True):
             level = _untilted(plane) if untilt and smoother.mode in _SEAMLESS else plane
-            smooth.append(smoother(level, texture, extent if level is plane else survey(level)))
+            smooth.append(
+                smoother(level, texture, extent if level is plane else value_range(level))
+            )
         self.smooth = smooth[0][None] if len(smooth) == 1 else np.stack(smooth)
         self.smoother = smoother
         self.volume = as_volume(planes[0].shape)
@@ -94,7 +96,7 @@ class Gradient:
         sigmas = [min(max(s, 1.0), 1e9) for s in (1.0, 1.0, *self.smoother.sigmas)[-3:]]
         near, far = (tuple(k * s + extra for s in sigmas) for k, extra in ((3, 0), (6, 8)))
         rises = (max((r + more) * noise, floor) / self.factors[3] for r in _RISES)
-        rule = prominence.Rule(self.factors[:3], near, far, *rises, max(share, 0.08))  # type: ignore[arg-type, call-arg]
+        rule = prominence.ProminenceTest(self.factors[:3], near, far, *rises, max(share, 0.08))  # type: ignore[arg-type, call-arg]
         inputs = flat_input(self.smooth), self.volume, rule
         prominence.demote_shading(*inputs, flat(state), work=state.size)
         return hysteresis.trace(state)

@@ -96,7 +96,7 @@ def mask_gradient(
     planes = arrays.channels_first(observed(image, preserve_range), channel_axis)
     result = np.empty((len(planes), 2, *shape), planes.dtype)
     for plane, pair in zip(planes if image.size else [], result, strict=False):
-        _correlate(arrays.clean(plane, plane.dtype), masks, mode, cval, pair)
+        _correlate(arrays.as_c_contiguous(plane, plane.dtype), masks, mode, cval, pair)
     if channel_axis is None:
-        return arrays.deliver(result[0], out)
-    return arrays.deliver(np.moveaxis(result, 0, channel_axis % image.ndim + 1), out)
+        return arrays.write_output(result[0], out)
+    return arrays.write_output(np.moveaxis(result, 0, channel_axis % image.ndim + 1), out)

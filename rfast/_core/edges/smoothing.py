@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..._arrays import gaps
 from ..._arrays.arrays import Array
-from ..._arrays.kernels.value_range import Survey, survey
+from ..._arrays.kernels.value_range import ValueRange, value_range
 from ..._arrays.noise import Texture
 from ..._compat import checks
 from ..._jit.runtime.memory import flat, flat_input
@@ -76,14 +76,14 @@ class Smoother(NamedTuple):
             checks.real(cval, "cval"),
         )
 
-    def __call__(self, image: Array, texture: Texture, extent: Survey) -> Array:
-        """Smooth a clean array less its offset, with its gaps filled.
+    def __call__(self, image: Array, texture: Texture, extent: ValueRange) -> Array:
+        """Smooth a contiguous array less its offset, with its gaps filled.
 
-        What sticks far out of the usual values takes the Gaussian, whose reach ends.
+        What sticks far out of the usual values takes the Gaussian, whose halo ends.
         """
         if not extent.finite:
             image = gaps.filled(image)
-            extent = survey(image)
+            extent = value_range(image)
         real = image.dtype.type
         limit = outlier_limit(texture)
         shifted = self._replace(cval=self.cval - texture.offset)
@@ -97,10 +97,10 @@ class Smoother(NamedTuple):
 
     def near_gaps(self, image: Array) -> Array:
         """Return the pixels that a gap spoils. With the differences, they fill SciPy's window."""
-        reaches = [(a, max(int(4 * s + 0.5) - 1, 0), self.mode) for a, s in enumerate(self.sigmas)]
-        return gaps.widen(~np.isfinite(image), reaches)
+        halos = [(a, max(int(4 * s + 0.5) - 1, 0), self.mode) for a, s in enumerate(self.sigmas)]
+        return gaps.widen(~np.isfinite(image), halos)
 
-    def _smooth(self, image: Array, extent: Survey | None = None) -> Array:
+    def _smooth(self, image: Array, extent: ValueRange | None = None) -> Array:
         if self.name == "gaussian":
             gaussians = exact_gaussians(tuple(range(image.ndim)), self.sigmas, mode=self.mode)
             return blur(image, gaussians, self.cval)
@@ -113,7 +113,7 @@ class Smoother(NamedTuple):
         design = h.filter if self.name == "r_filter" else partial(spline_design, derivative=0)
         lams = [(axis, h.lam(sigma)) for axis, sigma in enumerate(self.sigmas)]
         steps = [separable.Step(a, design(lam), self.mode) for a, lam in lams if not h.is_idle(lam)]
-        return separable.run(image, tuple(steps), self.cval, extent=extent or survey(image))
+        return separable.run(image, tuple(steps), self.cval, extent=extent or value_range(image))
 
     def strongest_nearby(self, slope: Array, top: float) -> Array:
         """Return the gradient, but at most `top`, whose ringing could reach each pixel.

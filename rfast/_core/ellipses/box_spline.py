@@ -8,13 +8,13 @@ from numpy.typing import ArrayLike
 
 from ..._arrays import arrays, borders, gaps
 from ..._arrays.arrays import Array
-from ..._arrays.kernels.value_range import Survey, survey
+from ..._arrays.kernels.value_range import ValueRange, value_range
 from ..._arrays.missing import observed, with_mask
 from ..._compat import checks
 from ..._host.progress import Progress
 from ..._jit.runtime.memory import MODE_CODES, flat, flat_input
 from .kernels import box_mesh
-from .kernels.box_mesh import DIRECT, FAR, FAR_REACH, IDENTITY, REACHES, TILES, TOO_THIN, Source
+from .kernels.box_mesh import DIRECT, FAR, FAR_HALO, HALOS, IDENTITY, TILES, TOO_THIN, Source
 from .kernels.box_support import keep_reached
 
 _TOGETHER = 4  # channels, whose tables of sums still fit in the cache
@@ -27,7 +27,7 @@ class Octagons:
 
     def __init__(self, scales: Array, shape: tuple[int, ...], mode: str) -> None:
         if max(shape) > _LONGEST_SIDE:
-            raise checks.Refusal(
+            raise checks.InvalidArgument(
                 f"a side of {max(shape)} pixels is past the limit of {_LONGEST_SIDE}"
             )
         self.scales = flat_input(scales)
@@ -41,17 +41,17 @@ class Octagons:
         self.levels = levels if scales.size > 4 else np.full(shape, levels[0, 0])
         self.extents = extents if scales.size > 4 else np.full(shape, extents[0, 0])
         if TOO_THIN in self.present:
-            raise checks.Refusal(
-                f"a kernel that reaches past {REACHES[-1]} pixels is past the limit unless its "
+            raise checks.InvalidArgument(
+                f"a kernel that reaches past {HALOS[-1]} pixels is past the limit unless its "
                 f"sigma ratio is under {box_mesh.FAR_ASPECT:g}; make it shorter or wider"
             )
 
-    def average(self, image: Array, cval: float, extent: Survey) -> Array:
+    def average(self, image: Array, cval: float, extent: ValueRange) -> Array:
         """Filter an image of ordinary values."""
         return self.averages(image[None], cval, [extent])[0]
 
-    def averages(self, planes: Array, cval: float, extents: list[Survey]) -> Array:
-        """Filter clean channels of ordinary values, which share the placing of the taps."""
+    def averages(self, planes: Array, cval: float, extents: list[ValueRange]) -> Array:
+        """Filter contiguous channels of ordinary values, which share the placing of the taps."""
         result = np.empty_like(planes)
         shape = planes.shape[1:]
         work = 32 * planes.size
@@ -70,7 +70,7 @@ class Octagons:
                 tile = min(TILES[level], max(math.ceil(max(shape) / 2), TILES[0]))
             elif level >= FAR:
                 cell = 4 ** (level - FAR + 1)
-                grids = [borders.coarsen(p, cell, FAR_REACH + 8, self.mode, cval) for p in planes]
+                grids = [borders.coarsen(p, cell, FAR_HALO + 8, self.mode, cval) for p in planes]
                 values = np.array([g for g, _ in grids], planes.dtype)
                 tile = min(cell * TILES[-1], max(shape))
                 source = Source(values.shape[1], values.shape[2], 1 / cell, grids[0][1], code, cval)
@@ -92,12 +92,12 @@ class Octagons:
 
     def reached(self, mask: Array, outside: bool = False) -> Array:
         """Return the pixels whose kernel covers one of `mask`, or the `outside` of the image."""
-        margin = min(math.ceil(1.21 * self.scales.max()), max(mask.shape))
-        marks = borders.extend(mask, margin, self.mode, outside)
+        halo = min(math.ceil(1.21 * self.scales.max()), max(mask.shape))
+        marks = borders.extend(mask, halo, self.mode, outside)
         counts = np.zeros((marks.shape[0], marks.shape[1] + 1), np.int32)
         np.cumsum(marks, axis=1, out=counts[:, 1:])
-        near = gaps.widen(mask, [(0, margin, self.mode), (1, margin, self.mode)]) | outside
-        keep_reached(counts, margin, self.scales, near, work=8 * mask.size)
+        near = gaps.widen(mask, [(0, halo, self.mode), (1, halo, self.mode)]) | outside
+        keep_reached(counts, halo, self.scales, near, work=8 * mask.size)
         return near
 
 
@@ -111,7 +111,7 @@ class Boxes:
         self.stop = centres + np.ceil(half).astype(np.int64)
         self.mode = mode
 
-    def average(self, image: Array, cval: float, extent: Survey) -> Array:
+    def average(self, image: Array, cval: float, extent: ValueRange) -> Array:
         """Filter a signal of ordinary values."""
         mean = image.mean(dtype=float)
         count = self.stop - self.first
@@ -132,7 +132,7 @@ class Boxes:
 def _one_pass(kernels: Octagons | Boxes, image: Array, cval: float) -> Array:
     """Filter any values. Running sums would carry NaN and enormous ones far past the kernel."""
     constant = kernels.mode == "constant"
-    extent = survey(image)
+    extent = value_range(image)
     if constant and not math.isfinite(cval):
         result = _one_pass(kernels, image, 0.0)
         with np.errstate(invalid="ignore"):
@@ -147,7 +147,7 @@ def _one_pass(kernels: Octagons | Boxes, image: Array, cval: float) -> Array:
     large = np.abs(image) > extent.enormous
     outside = abs(cval) > extent.enormous
     result = kernels.average(np.where(large, 0, image), cval * (not outside), extent.including(0))
-    unit = Survey(-1.0, 1.0, True, 1.0)
+    unit = ValueRange(-1.0, 1.0, True, 1.0)
     excess = kernels.average(
         np.where(large, image / extent.peak, 0), cval * outside / extent.peak, unit
     )
@@ -157,7 +157,7 @@ def _one_pass(kernels: Octagons | Boxes, image: Array, cval: float) -> Array:
 
 def _all_channels(kernels: Octagons | Boxes, planes: Array, cval: float) -> Array:
     if isinstance(kernels, Octagons) and 1 < len(planes) <= _TOGETHER and math.isfinite(cval):
-        extents = [survey(plane) for plane in planes]
+        extents = [value_range(plane) for plane in planes]
         extents = [e.including(cval) if kernels.mode == "constant" else e for e in extents]
         if all(extent.finite and not extent.has_enormous for extent in extents):
             return kernels.averages(planes, cval, extents)
@@ -169,10 +169,10 @@ def _all_channels(kernels: Octagons | Boxes, planes: Array, cval: float) -> Arra
 def filter_with_scales(
     image: Array, scales: Array, iterations: int, mode: str, cval: float, channel_axis: int | None
 ) -> Array:
-    """Filter a clean image. `scales` are those of a single pass."""
+    """Filter a contiguous image. `scales` are those of a single pass."""
     if not image.size:
         return image.copy()
-    planes = arrays.clean(arrays.channels_first(image, channel_axis), image.dtype)
+    planes = arrays.as_c_contiguous(arrays.channels_first(image, channel_axis), image.dtype)
     kernels = (Boxes if planes.ndim == 2 else Octagons)(scales, planes.shape[1:], mode)
     with Progress("box splines") as progress:
         for done in range(iterations):
@@ -252,7 +252,7 @@ def box_spline_filter(
         scales = checks.field(scales, "scales", (*shape, 4))
     else:
         wanted = f"(4,) or {(*shape, 4)}"
-        raise checks.Refusal(f"scales must have shape {wanted}; got {np.shape(scales)}")
+        raise checks.InvalidArgument(f"scales must have shape {wanted}; got {np.shape(scales)}")
     iterations = checks.count(iterations, "iterations")
     mode, cval = checks.border(mode, cval)
     arrays.check_out(out, image.shape)
@@ -260,4 +260,4 @@ def box_spline_filter(
         scales = np.minimum(scales / math.sqrt(iterations), _LONGEST)
     values = observed(image, preserve_range)
     result = filter_with_scales(values, np.asarray(scales), iterations, mode, cval, channel_axis)
-    return arrays.deliver(result, out)
+    return arrays.write_output(result, out)

@@ -136,11 +136,11 @@ def elliptical_filter(
     if not any(p.ndim for p in ellipse):
         smooth = _fixed(float(along), float(across), float(angle), shape, mode, cval)
         result = arrays.by_channel(smooth, observed(image, preserve_range), channel_axis)
-        return arrays.deliver(result, out)
+        return arrays.write_output(result, out)
     scales = scales_for(ellipse, shape, np.float32, on_limit)
     if iterations > 1:
         scales /= math.sqrt(iterations)
     values = observed(image, preserve_range)
-    return arrays.deliver(
+    return arrays.write_output(
         filter_with_scales(values, scales, iterations, mode, cval, channel_axis), out
     )

@@ -230,7 +230,7 @@ def box_spline_kernel(scales: ArrayLike, x: ArrayLike, y: ArrayLike) -> Array:
     """
     a = checks.field(scales, "scales")
     if a.ndim != 1 or not 2 <= np.count_nonzero(a) <= 12:
-        raise checks.Refusal(f"scales must list 2 to 12 lengths above 0; got {scales!r}")
+        raise checks.InvalidArgument(f"scales must list 2 to 12 lengths above 0; got {scales!r}")
     u = _directions(len(a))[a > 0]
     a = a[a > 0]
     normals = u @ [[0, 1], [-1, 0]]
@@ -272,7 +272,7 @@ def selling_decomposition(covariance: ArrayLike) -> list[tuple[float, tuple[int,
     """
     c = np.asarray(covariance, float)
     if c.shape != (2, 2) or not np.linalg.eigvalsh(c)[0] > 0:
-        raise checks.Refusal("covariance must be a positive definite 2x2 matrix")
+        raise checks.InvalidArgument("covariance must be a positive definite 2x2 matrix")
     p = np.array([1, 0])
     q = np.array([0, 1])
     while True:  # Lagrange's reduction

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._arrays import borders, gaps
 from ..._arrays.arrays import Array
-from ..._arrays.kernels.value_range import survey
+from ..._arrays.kernels.value_range import value_range
 from ..._compat import checks
 from ..gaussian.blur import blur
 from ..gaussian.choice import Gaussian
@@ -16,15 +16,15 @@ from ..separable.filters import LARGEST_SIGMA
 from .geometry import covariance_from_axes, selling_decomposition
 
 _THINNEST = 0.25  # a thinner oblique line would skip over pixels
-_MARGIN = 4.5  # in sigmas; 3e-6 of the kernel lies beyond
-_WIDEST_MARGIN = 1024  # for wider ones, work on a coarser grid
+_HALO = 4.5  # in sigmas; 3e-6 of the kernel lies beyond
+_WIDEST_HALO = 1024  # for wider ones, work on a coarser grid
 _MOST_CELLS = 2**27
 
 
 def _along_lattice(image: Array, covariance: Array, mode: str, cval: float) -> Array:
     """In the flattened image a direction is a stride, and so an axis of some reshaping.
 
-    Lines then run off one side and in at the other, so the side margins hold the whole kernel.
+    Lines then run off one side and in at the other, so the side halos hold the whole kernel.
     """
     terms = [
         (Gaussian(0, sigma_with_variance(variance), mode="nearest", corrected=True), step)
@@ -32,7 +32,7 @@ def _along_lattice(image: Array, covariance: Array, mode: str, cval: float) -> A
         if variance > 1e-9
     ]
     longest = max(abs(down) for _, (down, _) in terms)
-    top = math.ceil(_MARGIN * math.sqrt(covariance[0, 0]) + longest + 1)
+    top = math.ceil(_HALO * math.sqrt(covariance[0, 0]) + longest + 1)
     left = 1 + sum(g.last_tap * int(abs(right)) for g, (_, right) in terms)
     padded = np.ascontiguousarray(borders.extend(image, ((top, top), (left, left)), mode, cval))
     for gaussian, (down, right) in terms:
@@ -48,8 +48,8 @@ def _on_coarse_grid(image: Array, covariance: Array, cell: int, mode: str, cval:
 
     # Binning and interpolating blur by a quarter of a cell's area.
     covariance = covariance / cell**2 - np.eye(2) / 4
-    margin = math.ceil(_MARGIN * math.sqrt(covariance.max())) + 2
-    coarse, origin = borders.coarsen(image, cell, margin, mode, cval)
+    halo = math.ceil(_HALO * math.sqrt(covariance.max())) + 2
+    coarse, origin = borders.coarsen(image, cell, halo, mode, cval)
     smooth = _along_lattice(coarse, covariance, "nearest", 0.0)
     return ndimage.affine_transform(smooth, np.eye(2) / cell, origin, image.shape, image.dtype, 1)
 
@@ -64,24 +64,24 @@ class FixedEllipse:
         self.covariance = np.flip(covariance_from_axes(sigmas[0], sigmas[1], theta))  # rows first
         self.mode = mode
         spread = np.sqrt(self.covariance.diagonal())
-        self.reaches = [(axis, int(4 * s + 0.5), mode) for axis, s in enumerate(spread)]
-        margins = _MARGIN * spread
+        self.halos = [(axis, int(4 * s + 0.5), mode) for axis, s in enumerate(spread)]
+        halos = _HALO * spread
         self.cell = 1
-        if margins.max() > _WIDEST_MARGIN:
-            self.cell = max(int(min(4 * margins.max() / _WIDEST_MARGIN, sigmas.min() / 8)), 1)
-        extent = np.add(shape, 2 * margins if self.cell == 1 else 4 * margins.max()) / self.cell
+        if halos.max() > _WIDEST_HALO:
+            self.cell = max(int(min(4 * halos.max() / _WIDEST_HALO, sigmas.min() / 8)), 1)
+        extent = np.add(shape, 2 * halos if self.cell == 1 else 4 * halos.max()) / self.cell
         if extent.prod() > _MOST_CELLS + 4 * math.prod(shape):
-            raise checks.Refusal(
+            raise checks.InvalidArgument(
                 f"an oblique ellipse with sigmas {sigma:g} and {sigma_across:g} is past the limit "
                 f"of {_MOST_CELLS} cells of margin; lower the larger sigma or raise the smaller"
             )
 
     def filter(self, image: Array, cval: float) -> Array:
         """Filter one channel."""
-        extent = survey(image)
+        extent = value_range(image)
         if self.mode == "constant" and not math.isfinite(cval):
             result = self.filter(image, 0.0)
-            gaps.blank_margins(result, self.reaches, cval)
+            gaps.blank_borders(result, self.halos, cval)
             return result
         if not extent.finite:
             return gaps.confine(partial(self.filter, cval=cval), image, self.reached, signs=True)
@@ -94,7 +94,7 @@ class FixedEllipse:
 
     def reached(self, mask: Array) -> Array:
         """Return the pixels within about four sigmas of one of `mask`."""
-        near = gaps.widen(mask, self.reaches)
+        near = gaps.widen(mask, self.halos)
         if self.cell == 1:
             peak = 1 / (2 * math.pi * math.sqrt(np.linalg.det(self.covariance)))
             weight = _along_lattice(mask.astype(float), self.covariance, self.mode, 0.0)

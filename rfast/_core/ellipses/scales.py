@@ -28,7 +28,7 @@ def designed(ellipse: Ellipse, shape: tuple[int, ...], dtype: DTypeLike) -> tupl
     widened = np.empty(shape, np.uint8)
     kind = np.result_type(*[p for p in ellipse if p.ndim] or ellipse)
     with np.errstate(over="ignore"):
-        parameters = [flat_input(arrays.clean(p, kind)) for p in ellipse]
+        parameters = [flat_input(arrays.as_c_contiguous(p, kind)) for p in ellipse]
     design_scales(*parameters, scales.reshape(-1), widened.reshape(-1), work=8 * widened.size)
     return scales, widened
 
@@ -41,7 +41,9 @@ def report_widened(count: int, total: int, on_limit: str) -> None:
     )
     remedy = "elliptical_filter's method='gaussian' has no such bound"
     if count and on_limit == "raise":
-        raise checks.Refusal(f"{problem}; {remedy}, and on_limit='ignore' widens their short axis")
+        raise checks.InvalidArgument(
+            f"{problem}; {remedy}, and on_limit='ignore' widens their short axis"
+        )
     if count and on_limit == "warn":
         checks.warn(
             f"{problem}, so their short axis was widened; {remedy}, "
@@ -106,7 +108,7 @@ def box_spline_scales(
         shape = np.broadcast_shapes(*(p.shape for p in given))
     except ValueError:
         shapes = ", ".join(str(p.shape) for p in given)
-        raise checks.Refusal(
+        raise checks.InvalidArgument(
             f"sigma, sigma_across and theta must broadcast; got {shapes}"
         ) from None
     along, across, angle = (np.broadcast_to(p, shape) if p.ndim else p for p in given)

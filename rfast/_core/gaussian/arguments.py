@@ -18,7 +18,7 @@ def _length(sigma: Any, name: str) -> int | None:
     return len(sigma) if np.ndim(sigma) == 1 else None
 
 
-@checks.remembered
+@checks.cached_if_plain
 def twin_gaussians(
     ndim: int,
     sigma: Any,
@@ -30,6 +30,7 @@ def twin_gaussians(
     *,
     spacing: Any = None,
     purpose: Purpose = Purpose.VALUES,
+    is_patched: bool = False,
 ) -> tuple[Gaussian, ...]:
     """Check the arguments of scikit-image's Gaussian, and return one for each axis."""
     axes = arrays.spatial_axes(ndim, channel_axis)
@@ -48,6 +49,7 @@ def twin_gaussians(
             truncate=truncate,
             purpose=purpose,
             sigma_type=type_of(given) if size == 1 else float,
+            is_patched=is_patched,
         )
         for axis, given, size in zip(axes, sigmas, checks.spacing(spacing, len(axes)), strict=True)
     )
@@ -71,7 +73,7 @@ def _order(order: Any) -> int:
     )
 
 
-@checks.remembered
+@checks.cached_if_plain
 def scipy_gaussians(
     ndim: int,
     axes: Any,
@@ -81,7 +83,9 @@ def scipy_gaussians(
     truncate: Any = 4.0,
     radius: Any = None,
     method: Any = "auto",
+    is_patched: bool = False,
 ) -> tuple[Gaussian, ...]:
+    """Check the arguments of SciPy's `gaussian_filter`, and return one for each axis."""
     axes = checks.axes_of(axes, ndim)
     count = len(axes)
     method = check_method(method)
@@ -90,7 +94,7 @@ def scipy_gaussians(
     orders = [_order(n) for n in checks.each(order, "order", count)]
     modes = [checks.mode(m) for m in checks.each(mode, "mode", count)]
     if any(r is not None and not (isinstance(r, int | np.integer) and r >= 0) for r in radii):
-        raise checks.Refusal(f"radius counts whole samples, from 0 up; got {radius!r}")
+        raise checks.InvalidArgument(f"radius counts whole samples, from 0 up; got {radius!r}")
     truncate = checks.number(truncate, "truncate")
     return tuple(
         Gaussian(
@@ -102,13 +106,20 @@ def scipy_gaussians(
             truncate,
             r and int(r),
             sigma_type=type_of(s),
+            is_patched=is_patched,
         )
         for a, s, n, m, r in zip(axes, sigmas, orders, modes, radii, strict=True)
     )
 
 
 def derivative_terms(
-    ndim: int, axes: Any, sigma: Any, order: int, mode: Any, options: dict[str, Any]
+    ndim: int,
+    axes: Any,
+    sigma: Any,
+    order: int,
+    mode: Any,
+    options: dict[str, Any],
+    is_patched: bool = False,
 ) -> list[tuple[Gaussian, ...]]:
     """Return the Gaussians of each axis's derivative. As in SciPy, a term has one mode."""
     if unknown := options.keys() - {"truncate", "radius", "method"}:
@@ -119,14 +130,15 @@ def derivative_terms(
     sigmas = dict(zip(smoothed, checks.each(sigma, "sigma", len(smoothed)), strict=True))
     every = tuple(range(ndim))
     if smoothed != every and len(smoothed) == ndim:
-        originals.use_if_patched("SciPy pairs the sigmas with the axes in ascending order")
+        originals.fall_back_if_patched("SciPy pairs the sigmas with the axes in ascending order")
     return [
         scipy_gaussians(
             ndim,
             None,
             [sigmas.get(a, 0) for a in every],
-            [order * (a == axis) for a in every],
+            [order if a == axis else 0 for a in every],
             m,
+            is_patched=is_patched,
             **options,
         )
         for axis, m in zip(axes, checks.each(mode, "mode", len(axes)), strict=True)

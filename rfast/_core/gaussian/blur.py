@@ -12,7 +12,7 @@ from ..._arrays import arrays, caches, filtering, gaps, layouts
 from ..._arrays.arrays import Array
 from ..._arrays.bands import Halo
 from ..._arrays.kernels import arithmetic
-from ..._arrays.kernels.value_range import survey
+from ..._arrays.kernels.value_range import value_range
 from ..._arrays.outputs import Output
 from ..._compat import originals
 from ..separable import separable
@@ -22,13 +22,13 @@ from .choice import Gaussian, choose
 Gaussians = tuple[Gaussian, ...]
 
 
-@caches.if_small
+@caches.plan
 def _plan(
-    gaussians: Gaussians, shape: tuple[int, ...], kind: np.dtype[Any], is_patched: bool
+    gaussians: Gaussians, shape: tuple[int, ...], kind: np.dtype[Any]
 ) -> tuple[Gaussians, tuple[separable.Step, ...], bool, bool]:
     """Return the Gaussians that act, their steps, and whether any has a cval, or is wide."""
     active = tuple(g for g in gaussians if not g.idle)
-    steps = tuple(choose(g, shape[g.axis], kind, is_patched) for g in active)
+    steps = tuple(choose(g, shape[g.axis], kind) for g in active)
     constant = any(g.mode == "constant" for g in active)
     return active, steps, constant, not all(g.has_scipy_taps for g in active)
 
@@ -54,8 +54,9 @@ def blur(
         and any(pyramid.gains(image, g) for g in gaussians)
     ):
         values = image if preserve_range else arrays.as_float(image, any_order=True)
-        return _blur_coarsely(arrays.dense(values, kind), gaussians, cval, out)
-    gaussians, steps, constant, wide = _plan(gaussians, image.shape, kind, originals.patched.get())
+        return _blur_coarsely(arrays.as_dense(values, kind), gaussians, cval, out)
+    gaussians, steps, constant, wide = _plan(gaussians, image.shape, kind)
+    assert all(g.is_patched == originals.patched.get() for g in gaussians)  # TEMPORARY
     cval = cval if constant else 0.0
     if out is None and image.dtype is kind and image.flags.carray and steps and not wide:
         return separable.run_plainly(image, steps, cval)  # a small image would feel all the rest
@@ -69,26 +70,26 @@ def blur(
         same = out is not None and out.dtype == image.dtype
         target = arrays.target_for(image, out, image.dtype if same else kind)
         gain = arrays.unit_of(image.dtype, preserve_range)
-        return arrays.deliver(separable.run(image, steps, cval, target, gain=gain), out)
+        return arrays.write_output(separable.run(image, steps, cval, target, gain=gain), out)
 
     values = image if preserve_range else arrays.as_float(image, any_order=True)
-    values = arrays.dense(values, kind)
+    values = arrays.as_dense(values, kind)
     # A large copy is overwritten to save memory. For a small one that would take another kernel.
     is_spare = out is None and values.size > arrays.LARGE and not np.may_share_memory(values, image)
     target = values if is_spare else arrays.target_for(values, out, kind)
     if wide and values.size:
-        return arrays.deliver(_blur_wide(values, gaussians, steps, cval, target), out)
-    return arrays.deliver(separable.run(values, steps, cval, target), out)
+        return arrays.write_output(_blur_wide(values, gaussians, steps, cval, target), out)
+    return arrays.write_output(separable.run(values, steps, cval, target), out)
 
 
 def halos_of(
     shape: tuple[int, ...], gaussians: Iterable[Gaussian], times: float = 1, extra: int = 0
 ) -> list[Halo]:
-    """Return the reach of the widest of these, so many `times` over, and `extra` samples."""
+    """Return the halo of the widest of these, so many `times` over, and `extra` samples."""
     found = [Halo(0)] * len(shape)
     for g in gaussians:
-        depth = max(found[g.axis].depth, math.ceil(times * g.reach(shape[g.axis])) + extra)
-        found[g.axis] = Halo(depth, found[g.axis].wraps or g.mode == "wrap")
+        width = max(found[g.axis].width, math.ceil(times * g.halo(shape[g.axis])) + extra)
+        found[g.axis] = Halo(width, found[g.axis].wraps or g.mode == "wrap")
     return found
 
 
@@ -98,7 +99,7 @@ def exact_halos(shape: tuple[int, ...], gaussians: Gaussians) -> list[Halo]:
     if len(wraps) == len(dict(wraps)) and all(g.has_scipy_taps for g in gaussians):
         return halos_of(shape, gaussians)
     blurred = {g.axis for g in gaussians if not g.idle}
-    return [Halo(size * (axis in blurred)) for axis, size in enumerate(shape)]
+    return [Halo(size if axis in blurred else 0) for axis, size in enumerate(shape)]
 
 
 def blur_into(
@@ -123,7 +124,7 @@ def blur_into(
         kind if preserve_range else arrays.native(image.dtype),
         lambda: exact_halos(image.shape, gaussians),
         scratch=3 * kind.itemsize,
-        store=arrays.deliver,
+        store=arrays.write_output,
     )
     return filtering.apply(f, image, output, cval)
 
@@ -143,9 +144,11 @@ def _blur_coarsely(image: Array, gaussians: Gaussians, cval: float, out: Array |
     for coarse, group in itertools.groupby(gaussians, functools.partial(pyramid.gains, image)):
         if coarse:
             image = pyramid.run(image, list(group), cval, target)
-        elif steps := _plan(tuple(group), image.shape, image.dtype, False)[1]:
+        elif steps := _plan(tuple(group), image.shape, image.dtype)[1]:
             image = separable.run(image, steps, cval, target)
-    return arrays.deliver(image if image is target else arrays.deliver(image, target), out)
+    return arrays.write_output(
+        image if image is target else arrays.write_output(image, target), out
+    )
 
 
 def _blur_wide(
@@ -158,14 +161,15 @@ def _blur_wide(
     """Apply kernels that pass SciPy's window, and yet keep NaN and infinity within it."""
     average = not any(g.order for g in gaussians)
     image, cval = _without_constant(image, gaussians, cval)
-    extent = survey(image)
+    extent = value_range(image)
     if extent.finite and math.isfinite(cval):
         has_lobes = any(g.recursive and g.method != "recursive" for g in gaussians)  # van Vliet's
         clamp = average and not has_lobes
         return separable.run(image, steps, cval, target, extent=extent, clamp=clamp)
 
     windows = tuple(
-        Gaussian(g.axis, max(g.sigma, 1), 0, g.mode, radius=g.window) for g in gaussians
+        Gaussian(g.axis, max(g.sigma, 1), 0, g.mode, radius=g.window, is_patched=g.is_patched)
+        for g in gaussians
     )
     marks = blur(image, windows, cval)
     known = arrays.empty_like(image, image.dtype)

@@ -54,6 +54,7 @@ class Gaussian(NamedTuple):
     corrected: bool = False  # exact moments in place of SciPy's taps
     factor: float = 1.0
     cutoff: float = math.inf  # in sigmas; taps beyond it are left out, with no change to the others
+    is_patched: bool = False  # a patch promises SciPy's rounding more often than a twin does
 
     @property
     def window(self) -> int:
@@ -99,14 +100,14 @@ class Gaussian(NamedTuple):
         """Whether the method and the scale ask for a coarse grid."""
         return self.method == "pyramid" and self.sigma >= _NARROWEST_PYRAMID and self.order <= 2
 
-    def reach(self, most: int) -> int:
+    def halo(self, most: int) -> int:
         """Return how far a sample's influence goes, but at `most` this."""
         if self.idle:
             return 0
         if self.recursive:
-            return min(max(_exponentials(self).reach(most), self.window), most)
+            return min(max(_exponentials(self).halo(most), self.window), most)
         if self.coarse:
-            return min(pyramid_matrices.reach(self.sigma, self.order), most)
+            return min(pyramid_matrices.halo(self.sigma, self.order), most)
         return min(self.last_tap, most)
 
 
@@ -137,7 +138,7 @@ def _half(g: Gaussian) -> Array:
 
 def _taps(g: Gaussian, as_scipy: bool) -> Taps:
     if g.last_tap > MAX_RADIUS:
-        raise checks.Refusal(
+        raise checks.InvalidArgument(
             f"a FIR radius of {g.window} is past the limit of {MAX_RADIUS}; "
             "lower sigma, truncate or radius, or use method='auto' or 'recursive'"
         )
@@ -146,29 +147,31 @@ def _taps(g: Gaussian, as_scipy: bool) -> Taps:
     return Taps(half, (-1) ** g.order, None if as_scipy else gain)
 
 
-def _bell(g: Gaussian) -> hermite.Bell:
+def _hermite_window(g: Gaussian) -> hermite.HermiteWindow:
     sigma = g.sigma_type(min(g.sigma, LARGEST_SIGMA))
     sigma = math.sqrt(-0.5 / float(-0.5 / (sigma * sigma)))
-    design = hermite.corrected_bell if g.corrected else hermite.sampled_bell
+    design = hermite.corrected_gaussian if g.corrected else hermite.sampled_gaussian
     return design(sigma, g.order, g.last_tap, g.factor)
 
 
-@caches.if_small
-def choose(g: Gaussian, size: int, dtype: np.dtype[Any], patched: bool = False) -> Step:
+@caches.plan
+def choose(g: Gaussian, size: int, dtype: np.dtype[Any]) -> Step:
     """Return the step that computes `g` on lines of this size and float type.
 
-    The values never count. A `patched` call asks one degree more than a twin does.
+    The values never count.
     """
     if g.order > 2 and g.method not in _FINITE:
-        raise checks.Refusal(f"order must be at most 2 for method={g.method!r}; use method='fir'")
-    if patched and g.purpose > Purpose.VALUES and originals.scipy_fuses():
-        originals.use("this build of SciPy rounds otherwise, and the last bit may decide")
-    ties = patched or g.purpose == Purpose.TIES
+        raise checks.InvalidArgument(
+            f"order must be at most 2 for method={g.method!r}; use method='fir'"
+        )
+    if g.is_patched and g.purpose > Purpose.VALUES and originals.scipy_fuses():
+        originals.fall_back("this build of SciPy rounds otherwise, and the last bit may decide")
+    ties = g.is_patched or g.purpose == Purpose.TIES
     if g.recursive:
         return Step(g.axis, _exponentials(g), g.mode, ties)
 
     only_taps = g.method not in ("auto", "pyramid") or g.order > 2
-    only_taps |= patched and g.purpose > Purpose.VALUES
+    only_taps |= g.is_patched and g.purpose > Purpose.VALUES
     as_scipy = ties or (g.purpose == Purpose.DIFFERENCES and (dtype == FLOAT64 or only_taps))
     sigma = min(g.sigma, LARGEST_SIGMA)
     radius = g.last_tap
@@ -180,5 +183,5 @@ def choose(g: Gaussian, size: int, dtype: np.dtype[Any], patched: bool = False) 
         or _TAP_COSTS[doubles] * radius <= rank.cost(sigma, radius)
     ):
         return Step(g.axis, _taps(g, as_scipy), g.mode, doubles)
-    blocks = design_blocks(_bell(g), lambda: _half(g), max(size, 1), g.mode, rank)
+    blocks = design_blocks(_hermite_window(g), lambda: _half(g), max(size, 1), g.mode, rank)
     return Step(g.axis, blocks, g.mode, rank is not _SINGLE)

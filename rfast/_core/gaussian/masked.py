@@ -66,8 +66,9 @@ def average_known(
         total = smooth(mass, outside)
     with np.errstate(all="ignore"):
         average = np.divide(smooth(values, cval), total, out=values)
-    low = min([image.min(where=known, initial=np.inf), *[cval] * bool(outside)])
-    high = max([image.max(where=known, initial=-np.inf), *[cval] * bool(outside)])
+    beyond = [cval] if outside else []
+    low = min([image.min(where=known, initial=np.inf), *beyond])
+    high = max([image.max(where=known, initial=-np.inf), *beyond])
     np.clip(average, low, high, out=average)
     with np.errstate(all="ignore"):  # the division leaves a flat region a few bits off
         np.copyto(average, image, where=abs(average - image) <= _FLAT * np.spacing(abs(image)))
@@ -144,4 +145,4 @@ def masked_gaussian(
     image = observed(image, preserve_range)
     average, coverage = weighted_average(image, weights, gaussians, cval)
     average[coverage <= TRUSTED * coverage.max(axes, keepdims=True, initial=0)] = np.nan
-    return arrays.deliver(average, out)
+    return arrays.write_output(average, out)

@@ -13,18 +13,18 @@ from ..._compat import checks
 from ..._jit.runtime.memory import flat_input
 from .arguments import exact_gaussians
 from .blur import differentiated, sum_terms
-from .kernels.lagrange import RUNGS, add_rung
+from .kernels.lagrange import NODES, add_level
 
-_RUNGS_PER_OCTAVE = 4
+_LEVELS_PER_OCTAVE = 4
 _LOWEST = 0.2  # below this sigma, the Laplacian is the second difference
 
 
 def _position(sigma: Array, spacing: tuple[float, ...]) -> Array:
-    return _RUNGS_PER_OCTAVE * np.log2(np.maximum(sigma, _LOWEST * min(spacing)), dtype=float)
+    return _LEVELS_PER_OCTAVE * np.log2(np.maximum(sigma, _LOWEST * min(spacing)), dtype=float)
 
 
-def _scale(rung: float) -> float:
-    return 2 ** (rung / _RUNGS_PER_OCTAVE)
+def _scale(level: float) -> float:
+    return 2 ** (level / _LEVELS_PER_OCTAVE)
 
 
 def _laplacian(
@@ -43,22 +43,28 @@ def _interpolated(
     lowest = math.floor(position.min())
     used = np.bincount((np.floor(position) - lowest).astype(np.intp).ravel()) > 0
     total = np.zeros_like(image)
-    for k in np.flatnonzero(np.convolve(used, np.ones(RUNGS))):
-        rung = lowest + int(k) - RUNGS // 2 + 1
-        filtered = _laplacian(image, _scale(rung), spacing, mode, cval)
-        add_rung(
-            flat_input(filtered), flat_input(position), rung, total.reshape(-1), work=4 * image.size
+    for k in np.flatnonzero(np.convolve(used, np.ones(NODES))):
+        level = lowest + int(k) - NODES // 2 + 1
+        filtered = _laplacian(image, _scale(level), spacing, mode, cval)
+        add_level(
+            flat_input(filtered),
+            flat_input(position),
+            level,
+            total.reshape(-1),
+            work=4 * image.size,
         )
     return total
 
 
 def _reached(mask: Array, sigma: Array, spacing: tuple[float, ...], mode: str) -> Array:
-    """Return the pixels with one of `mask` in their own window, rounded down to a rung's."""
-    rungs = np.floor(_position(sigma, spacing))
+    """Return the pixels with one of `mask` in their own window, rounded down to a level's."""
+    levels = np.floor(_position(sigma, spacing))
     reached = np.zeros_like(mask)
-    for rung in np.unique(rungs):
-        gaussians = exact_gaussians(tuple(range(mask.ndim)), _scale(rung), 2, spacing, mode)
-        reached |= (rungs == rung) & gaps.widen(mask, [(g.axis, g.window, mode) for g in gaussians])
+    for level in np.unique(levels):
+        gaussians = exact_gaussians(tuple(range(mask.ndim)), _scale(level), 2, spacing, mode)
+        reached |= (levels == level) & gaps.widen(
+            mask, [(g.axis, g.window, mode) for g in gaussians]
+        )
     return reached
 
 
@@ -134,4 +140,4 @@ def mexican_hat(
         return result
 
     result = arrays.by_channel(hat, observed(image, preserve_range), channel_axis)
-    return arrays.deliver(result, out)
+    return arrays.write_output(result, out)

@@ -12,7 +12,7 @@ from ..._jit.runtime.decorators import REGISTER
 from ..._jit.runtime.memory import flat_input, lanes
 from ..separable import sparse
 from .choice import Gaussian
-from .kernels.cells import Runs, decimate, interpolate
+from .kernels.cells import CellRuns, decimate, interpolate
 from .pyramid_matrices import Cells, Pyramid, design_pyramid
 
 _ROWS = 8  # in a run; the processor's prefetcher follows only so many
@@ -28,18 +28,18 @@ def gains(image: Array, g: Gaussian) -> bool:
     return g.coarse and fits and g.sigma < size and image.size > 0
 
 
-def _runs(cells: Cells, kind: np.dtype[Any], cval: float) -> Runs:
+def _runs(cells: Cells, kind: np.dtype[Any], cval: float) -> CellRuns:
     samples, nodes, weights = cells
     within = np.arange(len(nodes)) - np.searchsorted(nodes, nodes)
     starts = np.flatnonzero(within % _ROWS == 0)
     windows = np.searchsorted(nodes, np.arange(nodes[-1] + 1) - 5).astype(kind)
     with np.errstate(over="ignore"):
         numbers = weights.astype(kind).ravel(), windows, kind.type(cval)
-    return Runs(np.append(starts, len(nodes)), nodes[starts], samples, *numbers)
+    return CellRuns(np.append(starts, len(nodes)), nodes[starts], samples, *numbers)
 
 
-@caches.if_small
-def _both_runs(design: Pyramid, kind: np.dtype[Any], cval: float) -> tuple[Runs, Runs]:
+@caches.plan
+def _both_runs(design: Pyramid, kind: np.dtype[Any], cval: float) -> tuple[CellRuns, CellRuns]:
     return _runs(design.down_cells, kind, cval), _runs(design.up_cells, kind, cval)
 
 
@@ -51,7 +51,7 @@ def _products(designs: list[tuple[int, Pyramid]]) -> list[sparse.Product]:
 
 def _run_rows(image: Array, designs: list[tuple[int, Pyramid]], cval: float, target: Array) -> None:
     """Filter a C-contiguous image. The slowest axis needs no transposing, so is first and last."""
-    (axis, design) = designs[0]
+    axis, design = designs[0]
     shape = image.shape
     products = _products(designs)
     outer, _, inner, _ = layout = layout_of(shape, axis)

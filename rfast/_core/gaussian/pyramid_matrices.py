@@ -94,12 +94,12 @@ def _coarse_taps(sigma: float, order: int) -> Array:
     return taps * math.factorial(order) / (taps @ offsets**order)
 
 
-def reach(sigma: float, order: int) -> int:
+def halo(sigma: float, order: int) -> int:
     """Return how far, at most, a sample's influence goes."""
     return math.ceil(sigma * (5 + order / 2 + (2 * _HALF + 1) / _NODES_PER_SIGMA))
 
 
-@caches.if_small
+@caches.plan
 def design_pyramid(sigma: float, order: int, factor: float, size: int, mode: str) -> Pyramid:
     """Return the steps for a line of at least two samples."""
     _, step, count = grid = _grid(sigma, size, mode)

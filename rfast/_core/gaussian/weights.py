@@ -35,11 +35,11 @@ def sampled_taps(sigma: float | np.floating, order: int, radius: int) -> Array:
     """
     k = np.arange(-radius, radius + 1)
     variance = sigma * sigma
-    bell = np.exp(-0.5 / variance * k**2)
-    half = bell[radius:] / bell.sum()
+    gaussian = np.exp(-0.5 / variance * k**2)
+    half = gaussian[radius:] / gaussian.sum()
     if not order:
         return half
-    # Each derivative turns p(k) * bell into (k p(k) / variance - p'(k)) * bell.
+    # Each derivative turns p(k) * Gaussian into (k p(k) / variance - p'(k)) * Gaussian.
     series = np.ones(1)
     for _ in range(order):
         slope = polynomial.polyder(series)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._arrays import arrays
+from ..._arrays import arrays, dtypes
 from ..._arrays.arrays import Array
 from ..._jit.runtime.memory import flat, flat_input
 from .kernels import tables
@@ -16,15 +16,15 @@ def count_levels(image: Array, low: int, high: int) -> Array:
     """Return how often each integer from `low` to `high` occurs. The image has no others."""
     levels = high - low + 1
     counts = np.zeros((_parts(image.size, levels), levels), np.int64)
-    values = flat_input(arrays.dense(image, image.dtype))
+    values = flat_input(arrays.as_dense(image, image.dtype))
     tables.count_levels(values, low, counts, work=image.size // 2)
     return counts.sum(axis=0)
 
 
 def look_up(image: Array, low: int, table: Array, target: Array) -> Array:
-    """Fill a clean array with ``table[image - low]``, or with the table's last item beyond it."""
+    """Fill a contiguous array with ``table[image - low]``, or beyond it with its last item."""
     kind = f"u{table.itemsize}"  # all types of one size share a kernel
-    keys = flat_input(arrays.clean(image, image.dtype))
+    keys = flat_input(arrays.as_c_contiguous(image, image.dtype))
     tables.look_up(keys, low, table.view(kind), flat(target).view(kind), work=image.size // 2)
     return target
 
@@ -40,6 +40,6 @@ def count_bins(image: Array, edges: Array) -> Array:
 def has_wide_bins(extent: Array, bins: int) -> bool:
     """Tell whether `count_bins` can divide a range of floats, whose rounding must be much finer."""
     peak = abs(extent).max()
-    if extent.dtype.char not in "fd" or peak > 1e30:
+    if extent.dtype.type not in dtypes.FLOATS or peak > 1e30:
         return False
     return bool((extent[1] - extent[0]) / bins > max(8 * np.spacing(peak), 1e-30))

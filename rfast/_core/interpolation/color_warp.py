@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..._arrays import arrays
+from ..._arrays import arrays, dtypes
 from ..._arrays.arrays import Array
-from ..._arrays.kernels.value_range import survey
+from ..._arrays.kernels.value_range import value_range
 from ..._jit.runtime.memory import MODE_CODES, flat, flat_input
 from .kernels import colors
 from .kernels.points import Mapping
@@ -19,7 +19,11 @@ _MODES = {"edge": "nearest", "symmetric": "reflect", "reflect": "mirror"}
 def suits(image: Array, matrix: Any, shape: tuple[int, ...]) -> bool:
     """Tell whether this is such a picture, and no output lies near the horizon of the matrix."""
     has_colours = image.ndim == 3 and 1 < image.shape[2] <= colors.MOST_CHANNELS
-    if not (has_colours and image.dtype.char in "BHfd" and np.shape(matrix) == (3, 3)):
+    if not (
+        has_colours
+        and image.dtype.type in dtypes.COMMON | {np.float64}
+        and np.shape(matrix) == (3, 3)
+    ):
         return False
     rows, columns = shape[:2]
     divisors = matrix[2] @ np.array([[0, 0, columns, columns], [0, rows, 0, rows], [1, 1, 1, 1]])
@@ -33,11 +37,11 @@ def warped(
     image: Array, mapping: Mapping, mode: str, cval: float, clip: bool, preserve_range: bool
 ) -> Array | None:
     """Return the warped picture, or None if it has NaN or infinity."""
-    image = arrays.clean(image, image.dtype)
+    image = arrays.as_c_contiguous(image, image.dtype)
     dtype = arrays.float_type(image.dtype)
     cval = float(dtype.type(cval))
     if image.dtype.kind == "f":
-        low, high, is_finite, _ = survey(image)
+        low, high, is_finite, _ = value_range(image)
     else:
         (low, high), is_finite = range_of(image, preserve_range), True
     if not (is_finite and math.isfinite(cval)):

@@ -15,7 +15,9 @@ def scipy_affine(ndim: int, matrix: Any, offset: Any, shape: tuple[int, ...]) ->
     matrix = arrays.real_numbers(matrix, "matrix").astype(float)
     if matrix.shape in ((ndim, ndim + 1), (ndim + 1, ndim + 1)):
         if len(matrix) > ndim and matrix[-1].tolist() != [0] * ndim + [1]:
-            raise checks.Refusal("a homogeneous matrix needs a last row of zeros that ends in 1")
+            raise checks.InvalidArgument(
+                "a homogeneous matrix needs a last row of zeros that ends in 1"
+            )
         matrix, offset = matrix[:ndim, :ndim], matrix[:ndim, ndim]
     offset = np.array(
         [checks.real(x, "offset", finite=False) for x in checks.each(offset, "offset", ndim)]

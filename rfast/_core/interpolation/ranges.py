@@ -4,7 +4,7 @@ import numpy as np
 
 from ..._arrays import arrays, layouts
 from ..._arrays.arrays import FLOAT32, FLOAT64, Array
-from ..._arrays.kernels.value_range import survey
+from ..._arrays.kernels.value_range import value_range
 from ..._compat import originals
 
 # scikit-image takes NumPy's names for the modes.
@@ -20,7 +20,7 @@ SCIPY_MODES = {
 def range_of(image: Array, preserve_range: bool = True) -> tuple[float, float]:
     """Return the least and the greatest value apart from NaN, as they would be in floats."""
     if image.dtype in (FLOAT32, FLOAT64) and layouts.is_dense(image):
-        return survey(image)[:2]
+        return value_range(image)[:2]
     ends = np.array([np.fmin.reduce(image, None), np.fmax.reduce(image, None)], image.dtype)
     low, high = arrays.as_float(ends, preserve_range).tolist()
     return low, high
@@ -39,7 +39,9 @@ def clip_to(result: Array, bounds: tuple[float, float], cval: float | None) -> N
     """Keep a result within an image's range, and that of a constant border."""
     if cval is not None:
         if np.isinf(bounds).any() and not bounds[0] <= cval <= bounds[1] and arrays.has_nan(result):
-            originals.use("the original may clip the constant away once infinity has made NaN")
+            originals.fall_back(
+                "the original may clip the constant away once infinity has made NaN"
+            )
         reached = range_of(result)
         cval = result.dtype.type(cval).item() if result.dtype.kind == "f" else cval
         bounds = with_constant(bounds, reached, cval)

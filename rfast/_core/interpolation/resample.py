@@ -9,6 +9,7 @@ import numpy as np
 
 from ..._arrays import arrays, layouts
 from ..._arrays.arrays import FLOAT32, FLOAT64, Array
+from ..._arrays.bands import even_parts
 from ..._arrays.borders import extend
 from ..._arrays.kernels.value_range import nears_overflow
 from ..._arrays.outputs import Output
@@ -40,9 +41,9 @@ def check_order(order: Any, least: int = 0) -> int:
     return order
 
 
-def work_type(*types: np.dtype[Any]) -> np.dtype[Any]:
+def work_type(*types: np.dtype[Any], is_patched: bool) -> np.dtype[Any]:
     """Return the type of the sums. Under a patch it is SciPy's."""
-    return FLOAT32 if all(t == FLOAT32 for t in types) and not originals.patched.get() else FLOAT64
+    return FLOAT32 if all(t == FLOAT32 for t in types) and not is_patched else FLOAT64
 
 
 def prefilter(image: Array, axes: Sequence[int], order: int, mode: str) -> Array:
@@ -54,7 +55,7 @@ def prefilter(image: Array, axes: Sequence[int], order: int, mode: str) -> Array
 
 
 def _pick_at_once(image: Array, samples: list[Array], result: Array) -> None:
-    """Pick from a clean array into another. A short last axis joins the one before it."""
+    """Pick from a contiguous array into another. A short last axis joins the one before it."""
     offsets = [
         s.clip(0) * (step // image.itemsize) for s, step in zip(samples, image.strides, strict=True)
     ]
@@ -125,9 +126,12 @@ class _Source(NamedTuple):
     cval: float
     kind: np.dtype[Any]
     preserve_range: bool
+    is_patched: bool
 
     def _floats(self, part: Array) -> Array:
-        return arrays.clean(part if self.preserve_range else arrays.as_float(part), self.kind)
+        return arrays.as_c_contiguous(
+            part if self.preserve_range else arrays.as_float(part), self.kind
+        )
 
     def _needed(self, zooms: Sequence[Zoom]) -> Array:
         """Return the samples that these outputs need."""
@@ -151,19 +155,23 @@ class _Source(NamedTuple):
         single = self.kind == FLOAT32
         order = zooms[0].order
         mode = zooms[0].mode
-        if blurred := [
-            (a, z.sigma) for a, z in enumerate(zooms) if z.sigma and not z.is_one_matrix
-        ]:
+        blurred = [(a, z.sigma) for a, z in enumerate(zooms) if z.sigma and not z.is_one_matrix]
+        if blurred:
             # Block sums have fewer digits than the rest of a float64 resampling.
             method = "auto" if single or max(sigma for _, sigma in blurred) > 32 else "fir"
-            gaussians = tuple(Gaussian(a, s, 0, EXTENSIONS[mode], method) for a, s in blurred)
+            gaussians = tuple(
+                Gaussian(a, s, 0, EXTENSIONS[mode], method, is_patched=self.is_patched)
+                for a, s in blurred
+            )
             values = blur(values, gaussians, cval)
         if long := [axis for axis in self.moving if zooms[axis].needs_prefilter]:
             if zooms[0].padding:
-                margins = [
-                    (z.padding * (a in long and not z.part),) * 2 for a, z in enumerate(zooms)
+                padding = [
+                    (z.padding if a in long and not z.part else 0,) * 2 for a, z in enumerate(zooms)
                 ]
-                values = arrays.clean(extend(values, margins, EXTENSIONS[mode], cval), self.kind)
+                values = arrays.as_c_contiguous(
+                    extend(values, padding, EXTENSIONS[mode], cval), self.kind
+                )
             values = prefilter(values, long, order, mode)
         products = [
             (
@@ -180,12 +188,14 @@ class _Source(NamedTuple):
         return sparse.multiply(values, products, cval, target if fits else None)
 
 
-def _moving_axes(zooms: Sequence[Zoom], cval: float, peak: Callable[[], float]) -> list[int]:
+def _moving_axes(
+    zooms: Sequence[Zoom], cval: float, peak: Callable[[], float], is_patched: bool
+) -> list[int]:
     idle = [_is_idle(zoom) for zoom in zooms]
     first = zooms[0]
     spreads = first.order > 1 or any(z.sigma or z.size == 1 < z.outputs for z in zooms)
-    if spreads and originals.patched.get() and not math.isfinite(peak() + cval):
-        originals.use("the original spreads NaN and infinity in its own way")
+    if spreads and is_patched and not math.isfinite(peak() + cval):
+        originals.fall_back("the original spreads NaN and infinity in its own way")
     if first.order and not first.prefilters and any(idle) and not math.isfinite(peak() + cval):
         return list(range(len(zooms)))  # in SciPy even a weight of 0 passes NaN on
     return [axis for axis in range(len(zooms)) if not idle[axis]]
@@ -208,8 +218,7 @@ def _parts(
     axis = next(roomy, max(range(len(zooms)), key=lambda a: zooms[a].outputs))
     size, outputs = zooms[axis][:2]
     count = max(min(count, outputs, max(size // overlap, outputs >> 14)), 1)
-    for k in range(count):
-        part = outputs * k // count, outputs * (k + 1) // count
+    for part in even_parts(outputs, count):
         cut = [*zooms[:axis], zooms[axis]._replace(part=part), *zooms[axis + 1 :]]
         yield cut, (*[slice(None)] * axis, slice(*part))
 
@@ -221,22 +230,23 @@ def resample(
     kind: np.dtype[Any],
     output: Output,
     preserve_range: bool = True,
+    *,
+    is_patched: bool,
 ) -> Array:
     """Resample real numbers, of which there are some, with sums in this float type."""
     result = output.allocated(image, tuple(zoom.outputs for zoom in zooms))
     image = image.copy("K") if np.may_share_memory(image, result) else image
     peak = functools.cache(lambda: arrays.peak_of(image) if image.dtype.kind == "f" else 0.0)
     if zooms[0].prefilters and kind == FLOAT32 and not peak() <= 1e30:
-        kind = FLOAT64 if nears_overflow(arrays.dense(image, kind)) else kind
+        kind = FLOAT64 if nears_overflow(arrays.as_dense(image, kind)) else kind
     order = layouts.axes_in_memory(image)
-    moving = [order.index(axis) for axis in _moving_axes(zooms, cval, peak)]
-    source = _Source(image.transpose(order), moving, cval, kind, preserve_range)
+    moving = [order.index(axis) for axis in _moving_axes(zooms, cval, peak, is_patched)]
+    source = _Source(image.transpose(order), moving, cval, kind, preserve_range, is_patched)
     rounding = Rounding(image, order, zooms[0], cval) if result.dtype.kind in "iu" else None
     is_direct = result.dtype == kind == image.dtype and layouts.is_dense(result)
     is_growing = result.size >= 2**image.ndim * image.size  # the earlier passes are then small
-    copies = (
-        5 if rounding else 0.75 if is_direct and (is_growing or zooms[0].shift is not None) else 3
-    )
+    is_lean = is_direct and (is_growing or zooms[0].shift is not None)
+    copies = 5 if rounding else 0.75 if is_lean else 3
     for cut, place in _parts([zooms[axis] for axis in order], image.size, copies * kind.itemsize):
         target = np.asarray(result).transpose(order)[place]
         values = source.resampled(cut, target)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._arrays import arrays
+from ..._arrays import arrays, dtypes
 from ..._arrays.arrays import Array
 from ..._arrays.missing import observed, with_mask
 from ..._arrays.outputs import check_size
@@ -18,6 +18,7 @@ from ..gaussian.blur import blur
 from ..labels.measures import bounding_boxes, present
 from .kernels import votes
 
+_READ_AS: dict[Any, Any] = {np.bool_: np.uint8, np.float16: np.float32, np.longdouble: np.float64}
 _TIE = 1e-8  # blurred masks that differ by less are equal but for rounding
 _NUDGE = 1e-6  # pixels; so small a shift settles only ties
 _NUDGED_TIE = 1e-12
@@ -27,11 +28,13 @@ _NO_RECORDS = np.empty(0)
 def _checked_shape(given: Any, shape: tuple[int, ...]) -> tuple[int, ...]:
     checks.check_plain(given, "output_shape")
     if not shape or np.shape(given) != (len(shape),):
-        raise checks.Refusal(f"output_shape must have a size for each of {len(shape)} axes")
+        raise checks.InvalidArgument(f"output_shape must have a size for each of {len(shape)} axes")
     wanted = tuple(checks.integer(size, "output_shape") for size in given)
     check_size(wanted)
     if math.prod(wanted) and not math.prod(shape):
-        raise checks.Refusal(f"an empty image of shape {shape} cannot be resized to {wanted}")
+        raise checks.InvalidArgument(
+            f"an empty image of shape {shape} cannot be resized to {wanted}"
+        )
     return wanted
 
 
@@ -46,7 +49,9 @@ def _line(old: int, new: int, first: int, stop: int) -> tuple[Array, Array, Arra
     return outputs, samples[outputs] - first, weights[outputs]
 
 
-def _taps(old: Sequence[int], new: Sequence[int], box: Any = None, nudge: float = 0) -> votes.Taps:
+def _taps(
+    old: Sequence[int], new: Sequence[int], box: Any = None, nudge: float = 0
+) -> votes.VoteWeights:
     """Return the taps of a resizing. With a `box`, the input is only that part of the image.
 
     A `nudge` moves the outputs a little toward the first pixel, and by less along each later axis.
@@ -66,18 +71,22 @@ def _taps(old: Sequence[int], new: Sequence[int], box: Any = None, nudge: float 
         starts = np.add.outer(starts * new[axis], outputs).ravel()
     columns = (*samples.T.astype(np.int32, order="C"), *weights.T.copy())
     starts = starts * new[-1] + outputs[:1].sum()
-    return votes.Taps(rows * (stop - first), products, *columns, starts)  # type: ignore[call-arg]
+    return votes.VoteWeights(rows * (stop - first), products, *columns, starts)  # type: ignore[call-arg]
 
 
 def _smoothed(labels: Array, shape: tuple[int, ...], sigmas: Array, by_position: bool) -> Array:
     """Blur each label's mask within its own box, and let the masks compete in turn."""
-    whole = labels.astype(np.int64) if labels.dtype.char in "fdLQ" else labels
+    whole = (
+        labels.astype(np.int64)
+        if labels.dtype.type in dtypes.FLOATS | {np.uint64, np.ulonglong}
+        else labels
+    )
     if whole is not labels and not np.array_equal(whole.astype(labels.dtype), labels):
-        raise checks.Refusal("with sigma, the labels must be whole numbers")
+        raise checks.InvalidArgument("with sigma, the labels must be whole numbers")
     index = present(whole)
     index = index[np.argsort(index.astype(labels.dtype))]
-    margins = np.minimum(4 * sigmas + 2.5, labels.shape).astype(np.int64)[:, None] * [-1, 1]
-    boxes = (bounding_boxes(whole, index) + margins).clip(0, np.array(labels.shape)[:, None])
+    halos = np.minimum(4 * sigmas + 2.5, labels.shape).astype(np.int64)[:, None] * [-1, 1]
+    boxes = (bounding_boxes(whole, index) + halos).clip(0, np.array(labels.shape)[:, None])
     gaussians = twin_gaussians(labels.ndim, tuple(sigmas.tolist()), "nearest", "auto")
     records = np.zeros(math.prod(shape))
     winners = np.zeros(math.prod(shape), np.int32)
@@ -144,11 +153,13 @@ def resize_labels(
         checks.scales(sigma, "sigma", given.ndim), checks.spacing(spacing, given.ndim)
     )
     if arrays.has_nan(given) or checks.mask_of(labels) is not None:
-        raise checks.Refusal("labels has NaN or masked pixels; give them a label of their own")
+        raise checks.InvalidArgument(
+            "labels has NaN or masked pixels; give them a label of their own"
+        )
     if not math.prod(shape):
         return np.empty(shape, given.dtype)
-    kind = {"?": np.uint8, "e": np.float32, "g": np.float64}.get(given.dtype.char, given.dtype)
-    source = arrays.clean(given, kind)
+    kind = _READ_AS.get(given.dtype.type, given.dtype)
+    source = arrays.as_c_contiguous(given, kind)
     if sigmas.any():
         return _smoothed(source, shape, sigmas, by_position).astype(given.dtype, copy=False)
     result = np.empty(shape, kind)
@@ -195,7 +206,7 @@ def resize_argmax(
     planes = arrays.channels_first(with_mask(scores, "scores"), axis)
     shape = _checked_shape(output_shape, planes.shape[1:])
     if not len(planes):
-        raise checks.Refusal("scores has no classes along its channel_axis")
+        raise checks.InvalidArgument("scores has no classes along its channel_axis")
     result = np.empty(shape, np.min_scalar_type(len(planes) - 1))
     if result.size:
         source = flat_input(observed(planes, True)), len(planes), planes.shape[-1]

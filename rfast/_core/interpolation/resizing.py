@@ -17,7 +17,7 @@ def _sigmas(factors: Array, given: Any) -> list[float]:
         return np.maximum((factors - 1) / 2, 0).tolist()
     sigmas = checks.field(given, "anti_aliasing_sigma") * np.ones_like(factors)
     if ((sigmas > _WIDEST_BLUR) & (factors > 1)).any():
-        raise checks.Refusal(
+        raise checks.InvalidArgument(
             f"an anti_aliasing_sigma of {given} is past the limit of {_WIDEST_BLUR}"
         )
     if ((sigmas > 0) & (factors <= 1)).any():
@@ -43,16 +43,26 @@ def planned(
     if anti_aliasing is None:
         anti_aliasing = bool((factors > 1).any()) and not (is_whole and order == 0)
     if is_mask and (order or anti_aliasing):
-        raise checks.Refusal("booleans take only order=0, without anti_aliasing; or convert them")
+        raise checks.InvalidArgument(
+            "booleans take only order=0, without anti_aliasing; or convert them"
+        )
     border = SCIPY_MODES[checks.one_of(mode, "mode", SCIPY_MODES)]
     cval = checks.real(cval, "cval", finite=False) if mode == "constant" else 0.0
     sigmas = _sigmas(factors, anti_aliasing_sigma) if anti_aliasing else [0.0] * len(sizes)
     zooms = [
-        Zoom(size, round(size * (1 / factor)), order, border, True, True, sigma * (sigma >= 0.125))
+        Zoom(
+            size,
+            round(size * (1 / factor)),
+            order,
+            border,
+            True,
+            True,
+            sigma if sigma >= 0.125 else 0.0,
+        )
         for size, factor, sigma in zip(sizes, factors, sigmas, strict=True)
     ]
     if not all(zoom.outputs for zoom in zooms):
-        raise checks.Refusal(f"output_shape needs at least one sample a side; got {shape}")
+        raise checks.InvalidArgument(f"output_shape needs at least one sample a side; got {shape}")
     return zooms, cval
 
 
@@ -61,7 +71,7 @@ def scaled_shape(sizes: tuple[int, ...], scale: Any, has_channels: bool) -> list
     given = checks.field(scale, "scale", signed=True).ravel()
     axes = len(sizes) - has_channels
     if len(given) not in (1, axes):
-        raise checks.Refusal(
+        raise checks.InvalidArgument(
             f"scale needs one value, or one for each of {axes} axes; got {scale!r}"
         )
     return [*np.maximum(np.round(given * sizes[:axes]), 1), *sizes[axes:]]

@@ -25,7 +25,7 @@ class Rounding:
         self.order = order
         self.zoom = zoom
         self.cval = cval
-        self.margin = 1e-12 * max(8 * arrays.peak_of(image), abs(cval), 1)
+        self.tolerance = 1e-12 * max(8 * arrays.peak_of(image), abs(cval), 1)
         self.ties: list[tuple[Array, tuple[Array, ...], list[Array]]] = []
 
     def _is_exact(self, places: list[Array]) -> bool:
@@ -41,7 +41,7 @@ class Rounding:
         whole = np.rint(values)
         info = np.iinfo(target.dtype)
         values -= whole
-        ties = np.nonzero(np.abs(values, out=values) > 0.5 - self.margin)
+        ties = np.nonzero(np.abs(values, out=values) > 0.5 - self.tolerance)
         target[...] = whole.clip(info.min, info.max, out=whole)
         if len(ties[0]):
             self.ties.append((target, ties, [p[at] for p, at in zip(places, ties, strict=True)]))

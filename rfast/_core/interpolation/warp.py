@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._arrays import arrays
+from ..._arrays import arrays, dtypes
 from ..._arrays.arrays import FLOAT64, Array
 from ..._arrays.lines import layout_of
 from ..._arrays.outputs import Output
@@ -56,7 +56,9 @@ class Method(NamedTuple):
 
 def at_points(coordinates: Array) -> Mapping:
     """Return the mapping to given coordinates, whose first axis counts the image's axes."""
-    given = arrays.clean(coordinates, np.float32 if coordinates.dtype.char == "f" else float)
+    given = arrays.as_c_contiguous(
+        coordinates, np.float32 if coordinates.dtype.type is np.float32 else float
+    )
     unused = affine([given[0].size], np.zeros((len(given), 1)), 0)
     return unused._replace(given=flat_input(given))
 
@@ -80,12 +82,12 @@ def _poles(order: int) -> Array:
         return np.array([float(((s * s - 4).sqrt() - s) / 2) for s in sums])
 
 
-def _coefficients(block: Array, method: Method, margins: Sequence[tuple[int, int]]) -> Array:
+def _coefficients(block: Array, method: Method, padding: Sequence[tuple[int, int]]) -> Array:
     options: Any = (
         {"constant_values": method.cval} if method.mode == "grid-constant" else {"mode": "edge"}
     )
     # As in SciPy, the padding has the image's type.
-    padded = np.pad(block, margins, **options) if np.any(margins) else block
+    padded = np.pad(block, padding, **options) if np.any(padding) else block
     values = np.array(padded, FLOAT64, order="C")
     poles = _poles(method.order)
     gain = math.prod((1 - z) * (1 - 1 / z) for z in poles)
@@ -109,22 +111,22 @@ def _coefficients(block: Array, method: Method, margins: Sequence[tuple[int, int
 
 
 def check_types(image: Array, method: Method, dtype: np.dtype[Any]) -> None:
-    """Hand over the calls whose result depends on how SciPy converts or rounds."""
+    """Fall back where the result depends on how SciPy converts or rounds."""
     is_label = method.order == 0 and image.dtype == bool and arrays.holds(dtype, method.cval)
-    if dtype.char not in "bBhHiIlLqQfd" and not (dtype.kind == "b" and is_label):
-        originals.use("the output's type is unusual")
+    if dtype.type not in dtypes.NUMBERS and not (dtype.kind == "b" and is_label):
+        originals.fall_back(f"the output has the type {dtype}")
     if (
         dtype.kind in "iu"
         and dtype.itemsize == 8
         and not arrays.peak_of(image) + abs(method.cval) < 2**56
     ):
-        originals.use("the values near the range of the integers")
+        originals.fall_back("the values near the range of the integers")
     if dtype.kind != "f" or not method.order:
-        originals.use_if_patched_and_fused()
+        originals.fall_back_if_patched_and_fused()
 
 
 def check_reach(mapping: Mapping, method: Method) -> None:
-    """Hand over coordinates that are no integers to SciPy, in the modes where that shows."""
+    """Fall back for coordinates that are not finite, in the modes where that shows."""
     if method.mode.endswith(("wrap", "mirror", "reflect")) or (
         method.mode == "nearest" and method.order > 1
     ):
@@ -134,7 +136,7 @@ def check_reach(mapping: Mapping, method: Method) -> None:
             )
         given = arrays.peak_of(mapping.given) if len(mapping.given) else 0
         if not given + corners.max() < points.WILD:
-            originals.use("a coordinate is NaN, infinite or enormous")
+            originals.fall_back("a coordinate is outside the safe range")
 
 
 def _limits(dtype: np.dtype[Any], bounds: tuple[float, float]) -> Limits:
@@ -165,12 +167,12 @@ def warp(
     sizes, firsts = map(np.array, within or (block.shape, [0] * block.ndim))
     pad = method.padding
     stops = firsts + block.shape
-    before = pad * (firsts == 0)
-    after = pad * (stops == sizes)
+    before = np.where(firsts == 0, pad, 0)
+    after = np.where(stops == sizes, pad, 0)
     if method.prefilters:
         values = _coefficients(block, method, list(zip(before, after, strict=True)))
     else:
-        values = arrays.clean(block, block.dtype)
+        values = arrays.as_c_contiguous(block, block.dtype)
     values, target = (a.view(np.uint8) if a.dtype == bool else a for a in (values, result))
     point_mode, tap_mode = FOLDS[method.mode]
     strides = [math.prod(values.shape[axis + 1 :]) for axis in range(values.ndim)]
@@ -191,7 +193,10 @@ def warp(
         starts,
     )
     index = (np.int32(0) if values.size < 2**31 else np.int64(0),)
-    is_tuned = result.size >= _MANY and block.ndim in (2, 3) and method.order in (0, 1, 3)
+    fixed: Any = (), ()
+    if result.size >= _MANY and block.ndim in (2, 3) and method.order in (0, 1, 3):
+        # The lengths of these tell the compiler the numbers of axes and of taps.
+        fixed = (0,) * block.ndim, (0,) * (method.order + 1)
     if result.size:
         work = result.size * (1 + (method.order + 1) ** block.ndim // 4)
         interpolate(
@@ -200,7 +205,7 @@ def warp(
             mapping,
             _limits(target.dtype, bounds),
             index,
-            ((0,) * block.ndim * is_tuned, (0,) * (method.order + 1) * is_tuned),
+            fixed,
             flat(target),
             work=work,
             title="warp",

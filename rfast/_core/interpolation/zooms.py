@@ -54,7 +54,7 @@ class Zoom(NamedTuple):
     @property
     def padding(self) -> int:
         """The samples that are added at each end."""
-        return _PADDING * (self.prefilters and self.mode in ("nearest", "grid-constant"))
+        return _PADDING if self.prefilters and self.mode in ("nearest", "grid-constant") else 0
 
     @property
     def places(self) -> Array:
@@ -105,7 +105,7 @@ def _rows(zoom: Zoom) -> tuple[Array, Array, Array]:
     return knots.astype(np.int64) - zoom.order // 2, b_spline(fractions, zoom.order), outside
 
 
-@caches.if_small
+@caches.plan
 def nearest_samples(zoom: Zoom) -> Array:
     """Return the sample that each output takes at order 0, or -1 for the constant."""
     firsts, _, outside = _rows(zoom)
@@ -137,7 +137,7 @@ def _after_short_prefilter(zoom: Zoom, columns: Array, weights: Array) -> Sparse
 
 def _matrix(zoom: Zoom, single: bool) -> Sparse:
     """Return the matrix. Unless it `is_one_matrix`, a long line comes padded and prefiltered."""
-    (firsts, weights, outside) = _rows(zoom)
+    firsts, weights, outside = _rows(zoom)
     size = zoom.size + 2 * zoom.padding
     if zoom.is_one_matrix:
         taps = _smoothing(zoom, single)
@@ -154,22 +154,22 @@ def _matrix(zoom: Zoom, single: bool) -> Sparse:
     return from_rows(columns, weights, size)
 
 
-design_zoom = caches.if_small(_matrix)
+design_zoom = caches.plan(_matrix)
 
 
-@caches.if_small
+@caches.plan
 def design_part(zoom: Zoom, single: bool) -> tuple[Array, Sparse]:
     """Return the samples that part of the outputs need, and the matrix for a line of just those.
 
-    -1 stands for the constant. The samples include the padding, and the reach of the prefilter.
+    -1 stands for the constant. The samples include the padding, and the halo of the prefilter.
     """
     matrix = _matrix(zoom, single)
     needed = np.unique(matrix.columns) if len(matrix.columns) else np.zeros(1, int)
     samples = needed
     if zoom.needs_prefilter:
-        reach = len(prefilter_taps(zoom.order, single).half) - 1
-        runs = np.split(needed, np.flatnonzero(np.diff(needed) > 2 * reach) + 1)
-        needed = np.concatenate([np.arange(run[0] - reach, run[-1] + reach + 1) for run in runs])
+        halo = len(prefilter_taps(zoom.order, single).half) - 1
+        runs = np.split(needed, np.flatnonzero(np.diff(needed) > 2 * halo) + 1)
+        needed = np.concatenate([np.arange(run[0] - halo, run[-1] + halo + 1) for run in runs])
         padded = folded(needed, zoom.size + 2 * zoom.padding, prefilter_mode(zoom.mode))
         samples = folded(padded - zoom.padding, zoom.size, EXTENSIONS[zoom.mode])
     pivots = np.where(matrix.pivots < 0, -1, np.searchsorted(needed, matrix.pivots))

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._arrays import arrays
+from ..._arrays import arrays, caches
 from ..._arrays.arrays import Array
 from ..._compat import checks
 from ..._host import threads
@@ -31,7 +31,7 @@ def check_count(count: int, dtype: np.dtype[Any]) -> None:
         raise checks.Mismatch(f"{dtype} cannot hold {count} labels; give a wider output")
 
 
-@functools.lru_cache(maxsize=32)
+@caches.plan
 def _links(
     bits: bytes, sides: tuple[int, ...], shape: tuple[int, ...]
 ) -> tuple[kernels.Links, bool]:
@@ -54,7 +54,7 @@ def _links(
     )
 
 
-class Regions(NamedTuple):
+class Components(NamedTuple):
     """The runs of an image, and the number of each one's region."""
 
     shape: tuple[int, ...]
@@ -64,7 +64,7 @@ class Regions(NamedTuple):
     count: int  # type: ignore[assignment]
 
     def paint(self, values: Array, ground: int, target: Array) -> Array:
-        """Fill a clean array with a value for each run, and with `ground` elsewhere."""
+        """Fill a contiguous array with a value for each run, and with `ground` elsewhere."""
         kind = f"u{target.itemsize}"  # all types of one size share a kernel
         values = values.astype(target.dtype, copy=False).view(kind)
         kernels.paint(self.runs, values, ground, flat(target).view(kind), work=target.size // 4)
@@ -79,16 +79,16 @@ class Regions(NamedTuple):
         return np.bincount(self.labels, self.runs.stops - self.runs.starts, self.count + 1)
 
     def touched(self, seeds: Array) -> Array:
-        """Tell for each label, from 0, whether its region holds one of the clean, boolean seeds."""
+        """Tell for each label, from 0, whether it holds a seed. The seeds are contiguous."""
         found = np.zeros(self.count + 1, bool)
         marks = flat_input(seeds).view(np.uint8)
         kernels.mark_touched(self.runs, self.labels, marks, found, work=seeds.size // 4)
         return found
 
 
-def regions_of(
+def connected_components(
     image: Array, structure: Array, background: Any = 0, by_value: bool = False
-) -> Regions:
+) -> Components:
     """Find the regions of an image that is not empty, in the order of their first pixels.
 
     They are those of the pixels that are not 0, or with a `background` of 1 those that are.
@@ -99,7 +99,7 @@ def regions_of(
         image = image[..., 0]
         structure = structure[..., structure.shape[-1] // 2]
     if by_value:
-        image = arrays.clean(image, image.dtype)
+        image = arrays.as_c_contiguous(image, image.dtype)
         pixels = image.view(f"i{image.itemsize}")
         background = np.array(background, image.dtype)
         top = np.iinfo(pixels.dtype).max
@@ -108,7 +108,7 @@ def regions_of(
         pixels = arrays.as_bytes(image)
         top = 1
     links, joins = _links(structure.tobytes(), structure.shape, image.shape)
-    rule = kernels.Rule(top, int(background), joins)
+    rule = kernels.RunRule(top, int(background), joins)
     columns = image.shape[-1]
     kind = np.int32 if image.size < 2**31 else np.int64
     firsts = np.zeros(image.size // columns + 1, np.int64)
@@ -130,4 +130,4 @@ def regions_of(
         if parts > 1 and len(links.table):
             kernels.join_runs(runs, values, links, parts, True, labels, work=0)
         kernels.number_regions(labels, count, work=0)
-    return Regions(shape, runs, values, labels, int(count[0]))
+    return Components(shape, runs, values, labels, int(count[0]))

@@ -4,13 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from ..._arrays import arrays
+from ..._arrays import arrays, dtypes
 from ..._arrays.arrays import Array
 from ..._jit.runtime.memory import flat_input
 from ..histogram import levels
 from .kernels import measures as kernels
 from .kernels import selection
 
+_LABEL_TYPES = np.uint8, np.uint16, np.int16, np.intc, np.uintc  # others become int64
 _NO_KEYS = np.empty(0, np.int64)
 _NO_LABELS = np.empty(0, np.uint8)
 
@@ -33,9 +34,11 @@ def _tables(pixels: int, slots: kernels.Slots, row: list[Any]) -> Array:
 
 def _plain_labels(labels: Array) -> Array:
     if labels.dtype == bool:
-        return flat_input(arrays.clean(labels, bool).view(np.uint8).clip(None, 1))
+        return flat_input(arrays.as_c_contiguous(labels, bool).view(np.uint8).clip(None, 1))
     return flat_input(
-        arrays.clean(labels, labels.dtype if labels.dtype.char in "BHhiI" else np.int64)
+        arrays.as_c_contiguous(
+            labels, labels.dtype if labels.dtype.type in _LABEL_TYPES else np.int64
+        )
     )
 
 
@@ -50,14 +53,10 @@ class Measures:
         self, image: Array, labels: Array | None, index: Array, in_order: bool = False
     ) -> None:
         self._in_order = in_order
-        kind = (
-            image.dtype
-            if image.dtype.char in "BHhf"
-            else np.uint8
-            if image.dtype == bool
-            else float
-        )
-        self._values = flat_input(arrays.clean(image, kind))
+        kind: Any = np.uint8 if image.dtype == bool else float
+        if image.dtype.type in dtypes.COMMON | {np.int16}:
+            kind = image.dtype
+        self._values = flat_input(arrays.as_c_contiguous(image, kind))
         self._shape = np.array(image.shape)
         self._labels = flat_input(_NO_LABELS) if labels is None else _plain_labels(labels)
         self._slots, self._rows = _slots(index)
@@ -83,19 +82,17 @@ class Measures:
         sizes, sums = self._measure(kernels.SUMS, [0.0, 0.0]).sum(axis=0).T
         return sizes[self._rows], sums[self._rows]
 
-    def scatter(self) -> tuple[Array, Array]:
+    def sum_of_squares(self) -> tuple[Array, Array]:
         """Return their sizes, and the sums of their squared differences from the mean."""
         sizes, sums = self._measure(kernels.SUMS, [0.0, 0.0]).sum(axis=0).T
-        squares = self._measure(kernels.SQUARES, [0.0, 0.0], sums / sizes.clip(1))[..., 1].sum(
-            axis=0
-        )
+        means = sums / sizes.clip(1)
+        squares = self._measure(kernels.SQUARES, [0.0, 0.0], means)[..., 1].sum(axis=0)
         return sizes[self._rows], squares[self._rows]
 
     def moments(self) -> tuple[Array, Array]:
         """Return their sums, and along a new last axis the sums of the values times each index."""
-        table = self._measure(kernels.MOMENTS, [0.0] * (2 + len(self._shape))).sum(axis=0)[
-            self._rows
-        ]
+        tables = self._measure(kernels.MOMENTS, [0.0] * (2 + len(self._shape)))
+        table = tables.sum(axis=0)[self._rows]
         return table[..., 1], table[..., 2:]
 
     def extremes(self, least: bool) -> tuple[Array, Array, Array]:

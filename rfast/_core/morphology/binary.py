@@ -10,7 +10,7 @@ from ..._arrays import arrays, caches, layouts
 from ..._arrays.arrays import Array
 from ..._compat import originals
 from ..._jit.runtime.memory import flat, flat_input
-from ..labels.components import is_connectivity, regions_of
+from ..labels.components import connected_components, is_connectivity
 from .chords import chords_of
 from .kernels import bits
 
@@ -20,7 +20,7 @@ _SHORT = 8  # a row takes a whole word, so a shorter axis should not be the last
 _NOTHING = np.empty(0, np.int64)
 
 
-class Step(NamedTuple):
+class Erosion(NamedTuple):
     """An erosion of the image, or of its complement."""
 
     structure: Array  # booleans, with all the image's axes
@@ -31,7 +31,7 @@ class Step(NamedTuple):
 
 
 class _Packing(NamedTuple):
-    """Where an image lies in a string of bits, with a margin all round."""
+    """Where an image lies in a string of bits, with a halo all round."""
 
     starts: Array  # the first word of each row
     strides: Array  # in bits
@@ -41,13 +41,13 @@ class _Packing(NamedTuple):
     inside: Array  # has the bits of the image
 
 
-@caches.if_small
-def _packing(shape: tuple[int, ...], margins: tuple[int, ...]) -> _Packing:
-    # One margin serves as the end of a row and as the start of the next, and likewise for planes.
-    sides = [size + margin for size, margin in zip(shape, margins, strict=True)]
+@caches.plan
+def _packing(shape: tuple[int, ...], halos: tuple[int, ...]) -> _Packing:
+    # One halo serves as the end of a row and as the start of the next, and likewise for planes.
+    sides = [size + halo for size, halo in zip(shape, halos, strict=True)]
     sides[-1] = -(-sides[-1] // 64) * 64
     strides = np.array([math.prod(sides[axis + 1 :]) for axis in range(len(shape))])
-    first = int(strides @ margins) // 64 + 1
+    first = int(strides @ halos) // 64 + 1
     places = np.ix_(*(np.arange(n) * (s // 64) for n, s in zip(shape[:-1], strides, strict=False)))
     starts = np.ravel(sum(places, first))
     stop = first + -(-(int(starts[-1]) - first + sides[-1] // 64) // _BLOCK) * _BLOCK
@@ -67,9 +67,9 @@ def _packed(image: Array, p: _Packing, invert: bool) -> Array:
     return words
 
 
-def _pass(words: Array, step: Step, p: _Packing, free: Array, target: Array) -> bool:
-    """Erode once into another array, whose margins are set. Return whether anything changed."""
-    (axis, chords) = chords_of(step.structure)
+def _pass(words: Array, step: Erosion, p: _Packing, free: Array, target: Array) -> bool:
+    """Erode once into another array, whose halos are set. Return whether anything changed."""
+    axis, chords = chords_of(step.structure)
     span = slice(p.first, p.stop)
     table = words
     length = 1
@@ -100,11 +100,11 @@ def _pass(words: Array, step: Step, p: _Packing, free: Array, target: Array) -> 
     return bool(changed[0])
 
 
-def _by_bits(image: Array, steps: Sequence[Step], mask: Array | None) -> Array:
-    reaches = (
+def _by_bits(image: Array, steps: Sequence[Erosion], mask: Array | None) -> Array:
+    halos = (
         [max(c, n - 1 - c) for c, n in zip(s.centre, s.structure.shape, strict=True)] for s in steps
     )
-    p = _packing(image.shape, tuple(map(max, zip(*reaches, strict=True))))
+    p = _packing(image.shape, tuple(map(max, zip(*halos, strict=True))))
     inverted = steps[0].dilates
     words = _packed(image, p, inverted)
     free = p.inside if mask is None else _packed(mask, p, False)
@@ -125,23 +125,25 @@ def _by_bits(image: Array, steps: Sequence[Step], mask: Array | None) -> Array:
     return result
 
 
-def _until_stable(image: Array, step: Step, mask: Array | None) -> Array:
+def _until_stable(image: Array, step: Erosion, mask: Array | None) -> Array:
     """Whatever one step changes spreads through its whole region of the mask."""
     once = _by_bits(image, [step._replace(iterations=1)], mask)
     grows = step.dilates
-    regions = regions_of(np.ones(image.shape, bool) if mask is None else mask, step.structure)
+    regions = connected_components(
+        np.ones(image.shape, bool) if mask is None else mask, step.structure
+    )
     reached = regions.touched(once if grows else ~once)
     if grows:
         return np.logical_or(once, regions.mask(reached), out=once)
     return np.logical_and(once, regions.mask(~reached, True), out=once)
 
 
-def _spreads(step: Step) -> bool:
+def _spreads(step: Erosion) -> bool:
     is_centred = step.centre == tuple(side // 2 for side in step.structure.shape)
     return is_centred and step.structure[step.centre] and is_connectivity(step.structure)
 
 
-def apply_steps(image: Array, steps: Sequence[Step], mask: Array | None = None) -> Array:
+def apply_steps(image: Array, steps: Sequence[Erosion], mask: Array | None = None) -> Array:
     """Return the booleans that steps make of an image. Only pixels of the `mask` may change."""
     farthest = image.size if mask is not None else sum(image.shape) // 8
     is_long = [
@@ -149,7 +151,7 @@ def apply_steps(image: Array, steps: Sequence[Step], mask: Array | None = None) 
     ]
     is_endless = [not 0 < s.iterations < image.size and _spreads(s) for s in steps]
     if any(is_long) and not all(is_endless):
-        originals.use("so many iterations are quicker pixel by pixel")
+        originals.fall_back("so many iterations are quicker pixel by pixel")
     if image.flags.c_contiguous and image.shape[-1] >= _SHORT and not all(is_endless):
         return _by_bits(image, steps, mask)
     in_memory = layouts.axes_in_memory(image if mask is None else mask)

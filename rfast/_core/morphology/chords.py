@@ -16,20 +16,20 @@ def _chords_along(footprint: Array, axis: int) -> tuple[Array, Array]:
     return np.insert(firsts[:, :-1], axis, firsts[:, -1], axis=1), stops - firsts[:, -1]
 
 
-@caches.if_small
+@caches.plan
 def _chords(bits: bytes, shape: tuple[int, ...]) -> tuple[int, Chords]:
     """Cover each chord with two equal runs. Return the axis that has the fewest, and those."""
     footprint = np.frombuffer(bits, bool).reshape(shape)
     found = [_chords_along(footprint, axis) for axis in range(len(shape))]
     axis = min(reversed(range(len(shape))), key=lambda a: len(found[a][1]))
-    (firsts, lengths) = found[axis]
+    firsts, lengths = found[axis]
     along = np.eye(len(shape), dtype=int)[axis]
     chords = []
     powers = np.where(lengths < 4, 1, 2 ** np.log2(lengths).astype(int))
     for power in np.unique(powers).tolist():
         starts = firsts[powers == power]
         spare = lengths[powers == power, None] - power
-        middles = [starts + spare // 2 * along] * (power == 1)
+        middles = [starts + spare // 2 * along] if power == 1 else []
         chords.append(
             (power, np.unique(np.vstack([starts, starts + spare * along, *middles]), axis=0))
         )

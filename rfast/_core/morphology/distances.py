@@ -8,11 +8,11 @@ import numpy as np
 from ..._arrays import arrays
 from ..._arrays.arrays import Array
 from ..._jit.runtime.memory import flat, flat_input
-from .kernels.distances import Axis, first_axis, later_axis, project
+from .kernels.distances import AxisLines, first_axis, later_axis, project
 
 
 def transform(image: Array, spacing: Sequence[float], distances: Array, indices: Array) -> None:
-    """Fill clean arrays with each pixel's distance to the nearest 0, and with that one's indices.
+    """Fill contiguous arrays with each pixel's distance to the nearest 0, and with its indices.
 
     `indices` may be empty. Without any 0, SciPy measures from just before the first pixel.
     """
@@ -28,7 +28,7 @@ def transform(image: Array, spacing: Sequence[float], distances: Array, indices:
         indices[1:] = 0
         return
     first, *others = (
-        Axis(a, n, math.prod(shape[a + 1 :]), spacing[a]) for a, n in enumerate(shape)
+        AxisLines(a, n, math.prod(shape[a + 1 :]), spacing[a]) for a, n in enumerate(shape)
     )
     first_axis(flat_input(pixels), first, flat(distances), flat(indices), work=image.size // 2)
     for axis in others:
@@ -42,7 +42,7 @@ def from_afar(image: Array, shift: Array, shape: Array, spacing: Array) -> Array
     squares = np.where(image, np.inf, 0.0)
     for axis in range(image.ndim):  # each step moves its axis to the end
         target = np.empty((squares.size // len(squares), shape[axis]))
-        columns = arrays.clean(squares.reshape(len(squares), -1), float)
+        columns = arrays.as_c_contiguous(squares.reshape(len(squares), -1), float)
         project(columns, int(shift[axis]), float(spacing[axis]), target, work=target.size)
         squares = target.reshape(*squares.shape[1:], -1)
     return np.sqrt(squares, squares)

@@ -14,6 +14,7 @@ from ..._arrays.borders import extend
 from ..._arrays.filtering import Filter
 from ..._compat import checks, originals
 from ..._jit.runtime.memory import flat, flat_input, lanes
+from ..box import tiles
 from ..box.boxes import Window, filter_box, scipy_windows, window_halos
 from .chords import chords_of
 from .kernels.shifts import extreme_of_shifts
@@ -21,7 +22,7 @@ from .kernels.shifts import extreme_of_shifts
 _FEW_SAMPLES = 9  # so small a box is quicker as a footprint
 
 
-class Sweep(NamedTuple):
+class ExtremeFilter(NamedTuple):
     """One minimum or maximum filter."""
 
     footprint: Array | None  # booleans with all the image's axes, or None for a box
@@ -32,7 +33,7 @@ class Sweep(NamedTuple):
     @classmethod
     def of(
         cls, footprint: Array | None, windows: Sequence[Window], least: bool, cval: Any
-    ) -> "Sweep":
+    ) -> "ExtremeFilter":
         """Take a full footprint for a box, and drop a constant that no border has."""
         is_box = footprint is None or footprint.all()
         has_constant = any(w.mode == "constant" for w in windows)
@@ -42,13 +43,13 @@ class Sweep(NamedTuple):
 def _by_chords(
     image: Array, footprint: Array, windows: Sequence[Window], least: bool, cval: Any
 ) -> Array:
-    margins = [(max(w.before, 0), max(w.size - 1 - w.before, 0)) for w in windows]
-    padded = arrays.clean(extend(image, margins, windows[0].mode, cval), image.dtype)
+    padding = [(max(w.before, 0), max(w.size - 1 - w.before, 0)) for w in windows]
+    padded = arrays.as_c_contiguous(extend(image, padding, windows[0].mode, cval), image.dtype)
     strides = layouts.steps_of(padded)
     result = np.empty_like(padded)
     corner = [max(-w.before, 0) for w in windows]
     bundle = lanes(image.dtype, 4)
-    (axis, chords) = chords_of(footprint)
+    axis, chords = chords_of(footprint)
     table = flat(padded)
     length = 1
     target = flat(result)[: (np.array(image.shape) - 1) @ strides + 1]
@@ -86,11 +87,13 @@ def _of_box(image: Array, windows: Sequence[Window], least: bool, cval: Any) -> 
             image = _by_chords(image, np.ones([s.size for s in sides], bool), sides, least, cval)
         return image if windows else image.copy()
     kind = image.dtype if image.itemsize <= 2 or image.dtype == FLOAT32 else FLOAT64
-    result = filter_box(arrays.dense(image, kind), windows, "min" if least else "max", float(cval))
+    result = filter_box(
+        arrays.as_dense(image, kind), windows, "min" if least else "max", float(cval)
+    )
     return result.astype(image.dtype, copy=False)
 
 
-def _extremes(image: Array, sweep: Sweep) -> Array:
+def _extremes(image: Array, sweep: ExtremeFilter) -> Array:
     """Return the minima or maxima in a new array of the image's type."""
     footprint, windows, least, cval = sweep
     if image.dtype == bool:
@@ -103,7 +106,7 @@ def _extremes(image: Array, sweep: Sweep) -> Array:
         first = np.zeros_like(footprint)
         first[*points[0]] = True
         result = _extremes(np.where(gaps, np.inf if least else -np.inf, image), sweep)
-        return np.where(_extremes(gaps, Sweep(first, windows, False, 0)), np.nan, result)
+        return np.where(_extremes(gaps, ExtremeFilter(first, windows, False, 0)), np.nan, result)
     lows = points.min(axis=0)
     sizes = np.ptp(points, axis=0) + 1
     if math.prod(sizes) == len(points):
@@ -115,20 +118,22 @@ def _extremes(image: Array, sweep: Sweep) -> Array:
 
 def extremes_filter(
     image: Array,
-    sweeps: Sequence[Sweep],
+    sweeps: Sequence[ExtremeFilter],
     finish: Callable[[Array, Array], Array] = lambda values, result: result,
 ) -> Filter:
     """Return the filter that makes these sweeps over an image, and then a last step."""
-    kind = FLOAT32 if image.dtype.char == "e" else arrays.native(image.dtype)
-    if image.dtype.char == "e":
-        originals.use_if_patched("SciPy refuses float16")
+    kind = FLOAT32 if image.dtype.type is np.float16 else arrays.native(image.dtype)
+    if image.dtype.type is np.float16:
+        originals.fall_back_if_patched("SciPy refuses float16")
     for cval in {sweep.cval for sweep in sweeps}:
-        if not arrays.holds(kind, cval) or kind.char == "g":
-            originals.use("the result depends on where SciPy converts its numbers")
-        if originals.patched.get() and arrays.exceeds_float64(image, cval):
-            originals.use("SciPy rounds integers to float64")
+        if not arrays.holds(kind, cval) or kind.type is np.longdouble:
+            originals.fall_back("the result depends on where SciPy converts its numbers")
+        originals.fall_back_if_patched_and(
+            functools.partial(arrays.exceeds_float64, image, cval),
+            "SciPy rounds integers to float64",
+        )
     if any(sweep.footprint is None for sweep in sweeps) and arrays.has_nan(image):
-        originals.use("what SciPy makes of NaN depends on the order of its comparisons")
+        originals.fall_back("what SciPy makes of NaN depends on the order of its comparisons")
     is_box = max(image.shape, default=0) < image.size and all(
         s.footprint is None and math.prod(w.size for w in s.windows) > _FEW_SAMPLES for s in sweeps
     )
@@ -137,14 +142,14 @@ def extremes_filter(
         lambda values, _: finish(values, functools.reduce(_extremes, sweeps, values)),
         kind,
         lambda: window_halos(image.ndim, (w for sweep in sweeps for w in sweep.windows)),
-        copies * kind.itemsize + 16 * (kind.kind in "iu" and kind.itemsize > 2),
+        copies * kind.itemsize + (16 if kind.kind in "iu" and kind.itemsize > 2 else 0),
     )
 
 
-def scipy_footprint(
+def extreme_footprint(
     ndim: int, size: Any, footprint: Any, mode: Any, origin: Any, axes: Any
 ) -> tuple[Array | None, Sequence[Window]]:
-    """Check the arguments of SciPy's `minimum_filter`, and return them as a `Sweep` takes them."""
+    """Check the arguments of SciPy's `minimum_filter`, and return a footprint and windows."""
     if footprint is None:
         if size is None:
             raise checks.Mismatch("give a size or a footprint")
@@ -152,17 +157,9 @@ def scipy_footprint(
     footprint = np.asarray(footprint, bool)
     axes = checks.axes_of(axes, ndim)
     if not footprint.any():
-        raise checks.Refusal("the footprint is empty; set at least one of its samples")
+        raise checks.InvalidArgument("the footprint is empty; set at least one of its samples")
     if footprint.ndim != len(axes):
         raise checks.Mismatch(f"the footprint needs {len(axes)} axes; got shape {footprint.shape}")
     if footprint.all():
         return None, scipy_windows(ndim, axes, footprint.shape, origin, mode)
-    # As in SciPy, the footprint's axes come in ascending order, however they are listed.
-    footprint = np.expand_dims(footprint, tuple(set(range(ndim)) - set(axes)))
-    shifts = dict(zip(axes, checks.each(origin, "origin", len(axes)), strict=True))
-    origins = (
-        list(shifts.values()) if len(axes) == ndim else [shifts.get(a, 0) for a in range(ndim)]
-    )
-    if any(shift and side == 1 for shift, side in zip(origins, footprint.shape, strict=True)):
-        raise checks.Refusal(f"an origin of {origin} lies outside the footprint")
-    return footprint, scipy_windows(ndim, None, footprint.shape, origins, checks.mode(mode))
+    return tiles.with_all_axes(ndim, footprint, mode, origin, axes)

@@ -18,9 +18,9 @@ def _with_centre(footprint: Any, ndim: int) -> Array:
     if samples.ndim != ndim:
         raise checks.Mismatch(f"the footprint needs {ndim} axes; got shape {samples.shape}")
     if not samples.any():
-        raise checks.Refusal("the footprint is empty; set at least one of its samples")
-    margins = [(1 - side % 2, 0) for side in samples.shape]
-    return np.pad(samples, margins) if np.any(margins) else samples
+        raise checks.InvalidArgument("the footprint is empty; set at least one of its samples")
+    padding = [(1 - side % 2, 0) for side in samples.shape]
+    return np.pad(samples, padding) if np.any(padding) else samples
 
 
 def check_footprints(footprint: Any, ndim: int) -> Footprints:
@@ -39,7 +39,9 @@ def check_footprints(footprint: Any, ndim: int) -> Footprints:
             for pair in footprint
         )
     ):
-        raise checks.Refusal("footprint must be an array, or a sequence of (array, count) pairs")
+        raise checks.InvalidArgument(
+            "footprint must be an array, or a sequence of (array, count) pairs"
+        )
     pairs = [
         (_with_centre(f, ndim), checks.integer(n, "a footprint's count", most=_MOST_REPEATS))
         for f, n in footprint

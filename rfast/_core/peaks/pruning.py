@@ -31,8 +31,8 @@ def survivors(centres: Array, sigmas: Array, overlap: float) -> Array:
     ndim = centres.shape[1]
     size = sigmas[:, -1]
     tree = cKDTree(centres)
-    reach = 2 * sigmas.max() * math.sqrt(ndim)
-    first, second = tree.query_pairs(reach, output_type="ndarray").T
+    radius = 2 * sigmas.max() * math.sqrt(ndim)
+    first, second = tree.query_pairs(radius, output_type="ndarray").T
     if overlap >= 0:  # one coordinate rules out most pairs
         limit = 2.01 * math.sqrt(ndim) * np.maximum(sigmas[:, 0][first], sigmas[:, 0][second])
         close = np.abs(centres[:, 0][first] - centres[:, 0][second]) <= limit
@@ -58,7 +58,7 @@ def survivors(centres: Array, sigmas: Array, overlap: float) -> Array:
         keys = zip(first.tolist(), second.tolist(), strict=True)
         duels = dict(zip(keys, zip(winner.tolist(), loser.tolist(), strict=True), strict=True))
         alive[:] = True
-        for pair in filter(duels.__contains__, tree.query_pairs(reach)):
+        for pair in filter(duels.__contains__, tree.query_pairs(radius)):
             strong, weak = duels[pair]
             alive[weak] &= not alive[strong]
     return alive & (size > 0)

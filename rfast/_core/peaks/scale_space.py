@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._arrays.arrays import Array
-from ..._arrays.kernels.value_range import survey
+from ..._arrays.kernels.value_range import value_range
 from ..._compat import checks, originals
 from ..._jit.runtime.memory import flat_input
 from .kernels.scale_maxima import mark_peaks
@@ -30,7 +30,7 @@ def check_rules(
 ) -> Rules:
     """Check the arguments that both finders share."""
     if not isinstance(border, tuple | int):
-        raise checks.Refusal(
+        raise checks.InvalidArgument(
             f"give exclude_border as a width in pixels, or a tuple of them; got {border!r}"
         )
     widths = checks.each(border, "exclude_border", ndim)
@@ -55,7 +55,7 @@ def _maxima(responses: Iterable[Array], rules: Rules) -> tuple[Array, Array, Arr
     marks = None
     for scale, above in enumerate(itertools.chain(responses, [None]), -1):
         if above is not None and (rules.threshold is None or rules.relative is not None):
-            low, high, *_ = survey(above)
+            low, high, *_ = value_range(above)
             lowest = min(lowest, low)
             highest = max(highest, high)
             if rules.relative is not None and rules.relative >= 0:
@@ -82,14 +82,14 @@ def _maxima(responses: Iterable[Array], rules: Rules) -> tuple[Array, Array, Arr
 
 
 def find_blobs(image: Array, responses: Iterable[Array], sigmas: Array, rules: Rules) -> Array:
-    """Return a row of indices and sigmas for each blob of a clean image, strongest first.
+    """Return a row of indices and sigmas for each blob of a contiguous image, strongest first.
 
     `sigmas` has a row for each of the `responses`.
     """
     nothing = np.empty((0, image.ndim + sigmas.shape[1]))
     if not image.size:
         return nothing
-    originals.use_for_gaps_if_patched(image)
+    originals.fall_back_for_gaps_if_patched(image)
     pixels, scales, values = _maxima(responses, rules)
     centres = np.stack(np.unravel_index(pixels, image.shape), axis=1)
     inside = np.minimum(centres, np.subtract(image.shape, 1) - centres) >= rules.border

@@ -72,13 +72,13 @@ def masked_median(
     image = with_mask(image)
     arrays.spatial_shape(image, channel_axis, range(1, 33))
     if (size is None) == (footprint is None):
-        raise checks.Refusal("give either a size or a footprint")
+        raise checks.InvalidArgument("give either a size or a footprint")
     checks.check_plain(size, "size")
     axes = arrays.spatial_axes(image.ndim, channel_axis)
-    (mode, cval) = checks.border(mode, cval)
-    samples, windows = tiles.scipy_window(image.ndim, size, footprint, mode, 0, axes)
+    mode, cval = checks.border(mode, cval)
+    samples, windows = tiles.rank_footprint(image.ndim, size, footprint, mode, 0, axes)
     if checks.number(percentile, "percentile") > 100:
-        raise checks.Refusal(f"percentile must be from 0 to 100; got {percentile}")
+        raise checks.InvalidArgument(f"percentile must be from 0 to 100; got {percentile}")
     arrays.check_out(out, image.shape)
     values = observed(image, preserve_range)
     wanted = ranks.Share(float(percentile) / 100, 1)

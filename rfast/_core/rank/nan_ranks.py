@@ -10,24 +10,24 @@ import numpy as np
 from ..._arrays.arrays import Array
 from ..._compat import originals
 from ..box.boxes import Window
-from ..labels.components import connectivity, regions_of
+from ..labels.components import connected_components, connectivity
 from ..labels.measures import present_boxes, slices_of
 
 _CALL = 4000  # samples that SciPy compares in the time that a call takes to start
 
 
-def _grown(image: Array, windows: Sequence[Window], reaches: int) -> Array:
-    """Return the box round each group of NaN, grown by so many times the window's reach."""
-    gaps = regions_of(np.isnan(image), connectivity(image.ndim, image.ndim))
+def _grown(image: Array, windows: Sequence[Window], times: int) -> Array:
+    """Return the box round each group of NaN, grown by so many times the window's halo."""
+    gaps = connected_components(np.isnan(image), connectivity(image.ndim, image.ndim))
     if not gaps.count:
         return np.empty((0, image.ndim, 2), int)
     labels = gaps.paint(gaps.labels, 0, np.empty(image.shape, gaps.labels.dtype))
-    margins = [(-reach, reach) for reach in _reaches(windows)]
-    boxes = present_boxes(labels, gaps.count)[1] + reaches * np.array(margins)
+    padding = [(-halo, halo) for halo in _halos(windows)]
+    boxes = present_boxes(labels, gaps.count)[1] + times * np.array(padding)
     return boxes.clip(0, np.array(image.shape)[:, None])
 
 
-def _reaches(windows: Sequence[Window]) -> list[int]:
+def _halos(windows: Sequence[Window]) -> list[int]:
     return [max(w.before, w.size - 1 - w.before) for w in windows]
 
 
@@ -49,8 +49,8 @@ def mend(
     rank_filter = originals.real(ndimage.rank_filter)
     origin = [w.before - w.size // 2 for w in windows]
     written = _grown(image, windows, 1)
-    margins = np.array([(-reach, reach) for reach in _reaches(windows)])
-    read = (written + margins).clip(0, np.array(image.shape)[:, None])
+    padding = np.array([(-halo, halo) for halo in _halos(windows)])
+    read = (written + padding).clip(0, np.array(image.shape)[:, None])
     kept = written - read[..., :1]
     for source, part, target in zip(*map(slices_of, (read, kept, written)), strict=True):
         ranks = rank_filter(

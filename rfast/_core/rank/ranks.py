@@ -1,6 +1,5 @@
 """Ranks, means and entropies over any footprint: the choice of a method, and of its tiles."""
 
-import functools
 import itertools
 import math
 from collections.abc import Sequence
@@ -16,7 +15,7 @@ from ..box.boxes import Window
 from ..shared.kernels.tiles import Keys, Tiling
 from .kernels import histograms
 from .kernels.networks import rank_by_network
-from .kernels.pivots import NO_BALL, Shape, rank_by_pivots
+from .kernels.pivots import NO_BALL, TileFootprint, rank_by_pivots
 from .kernels.results import Share
 
 NETWORKS = (5, 9, 13, 25, 27, 49, 81, 125)  # their samples; each is compiled when first needed
@@ -26,7 +25,7 @@ _SHORT_RANKS = 2**16 - 128  # samples in a tile whose ranks fit in 16 bits
 
 
 def _sorted_sides(shape: list[int], sides: list[int]) -> list[int]:
-    """A larger tile has less margin to sort, but more ranks outside each window to walk past."""
+    """A larger tile has less halo to sort, but more ranks outside each window to walk past."""
 
     def cost(tile: list[int]) -> float:
         tile = [min(side, size) for side, size in zip(tile, shape, strict=True)]
@@ -49,7 +48,7 @@ def _squared_radius(footprint: Array) -> int | None:
     return largest if is_ball else None
 
 
-def _shape(footprint: Array, t: Tiling) -> Shape:
+def _shape(footprint: Array, t: Tiling) -> TileFootprint:
     spans = [*(t.tile + t.sides - 1)[:-1], t.pitch]
     strides = np.array([math.prod(spans[axis + 1 :]) for axis in range(len(spans))], np.int64)
     steps = np.diff(footprint.view(np.int8), axis=-2, prepend=0, append=0)
@@ -66,16 +65,16 @@ def _shape(footprint: Array, t: Tiling) -> Shape:
     plane = int(strides[-3]) if sides[0] > 1 else t.size
     depth, height, width = sides
     radius = NO_BALL if squared_radius is None else squared_radius
-    return Shape(
+    return TileFootprint(
         shifts, entering - t.pitch, leaving - t.pitch, table, (depth, height, width), radius, plane
     )
 
 
-@caches.if_small
+@caches.plan
 def _plan(
     shape: tuple[int, ...], bits: bytes, windows: tuple[Window, ...], method: str, itemsize: int
-) -> tuple[tiles.Plan, Any]:
-    """Return the tiles, and the footprint in them: its shifts for a network, or its `Shape`."""
+) -> tuple[tiles.TilePlan, Any]:
+    """Return the tiles, and the footprint in them: shifts for a network, or a `TileFootprint`."""
     footprint = np.frombuffer(bits, bool).reshape([w.size for w in windows])
     if method == "network":
         plan = tiles.plan(
@@ -87,7 +86,7 @@ def _plan(
     return plan, _shape(footprint[None].transpose(plan.axes), plan.tiling)
 
 
-@functools.lru_cache(maxsize=32)
+@caches.plan
 def _paired(numbers: bytes, pitch: int, own: int) -> Array | None:
     """Return the shifts of two windows a row apart, unless they have too little in common."""
     upper = np.frombuffer(numbers, np.int64)
@@ -107,7 +106,7 @@ def _run(
     return plan.run(keys, dtype, lambda pixels, target: call(pixels, plan.tiling, f, target))
 
 
-@functools.lru_cache(maxsize=64)
+@caches.plan
 def _keys(dtype: np.dtype[Any], cval: float, has_gaps: bool) -> Keys:
     signed = np.dtype(f"i{dtype.itemsize}")
     top = int(np.iinfo(signed).max)
@@ -116,7 +115,7 @@ def _keys(dtype: np.dtype[Any], cval: float, has_gaps: bool) -> Keys:
         limit = int(np.array(np.inf if dtype.kind == "f" else 0, dtype).view(signed))
     if dtype.kind == "f":
         return Keys(top, 0, limit, top, top if math.isnan(cval) else value ^ top * (value < 0), top)
-    flip = ~top * (dtype.kind != "i")
+    flip = 0 if dtype.kind == "i" else ~top
     return Keys(0, flip, top, top, value ^ flip, 0 if has_gaps else top)
 
 
@@ -169,7 +168,7 @@ def local_means(levels: Array, footprint: Array, windows: Sequence[Window], dtyp
     """Return the truncated means of signed integers, of which the largest possible is missing."""
     keys = _keys(levels.dtype, np.iinfo(levels.dtype).max, True)
 
-    def call(pixels: Array, t: Tiling, f: Shape, target: Array) -> None:
+    def call(pixels: Array, t: Tiling, f: TileFootprint, target: Array) -> None:
         work = pixels.size * (4 + len(f.entering) // 2)
         histograms.local_means(pixels, t, keys, f, target, work=work, title="local means")
 
@@ -183,7 +182,7 @@ def local_entropies(levels: Array, footprint: Array, windows: Sequence[Window], 
     unit = 2.0 ** (len(n).bit_length() - 56)
     terms = np.rint(n * np.log2(n.clip(1)) / unit).astype(np.int64)
 
-    def call(pixels: Array, t: Tiling, f: Shape, target: Array) -> None:
+    def call(pixels: Array, t: Tiling, f: TileFootprint, target: Array) -> None:
         tables = bins, terms, np.diff(terms), unit
         work = pixels.size * (16 + 4 * len(f.entering))
         histograms.local_entropies(pixels, t, keys, f, *tables, target, work=work, title="entropy")

@@ -1,4 +1,4 @@
-"""A page is as many regions as are measured together. It holds their masks and their raw sums."""
+"""The regions that are measured together: their masks and their raw sums."""
 
 import itertools
 from collections.abc import Iterator
@@ -12,12 +12,12 @@ from ..._arrays.arrays import Array
 from ..._arrays.caches import cached_property
 from .kernels import holes, hulls, masks, outlines
 
-MOST_PIXELS = 1 << 22  # in the boxes of a page, unless one box is larger
+MOST_PIXELS = 1 << 22  # in the boxes of a batch, unless one box is larger
 _OVERHEAD = 256  # a region costs as much as this many pixels
 
 
 def spans(boxes: Array, most: int = MOST_PIXELS) -> Iterator[slice]:
-    """Divide the regions into pages."""
+    """Divide the regions into batches."""
     ends = np.cumsum((boxes[..., 1] - boxes[..., 0]).prod(axis=1) + _OVERHEAD)
     first = 0
     while first < len(boxes):
@@ -27,7 +27,7 @@ def spans(boxes: Array, most: int = MOST_PIXELS) -> Iterator[slice]:
         first = stop
 
 
-def _source(image: Array, boxes: Array) -> masks.Source:
+def _source(image: Array, boxes: Array) -> masks.StridedImage:
     """Return an image as the kernels read it. Only one that they cannot read is copied."""
     corners = boxes[..., 0]
     if image.dtype == bool or not (image.dtype.isnative and image.flags.aligned):
@@ -36,14 +36,14 @@ def _source(image: Array, boxes: Array) -> masks.Source:
         image = part.astype(np.uint8 if image.dtype == bool else arrays.native(image.dtype))
         corners = corners - first
     steps = layouts.steps_of(image)
-    reaches = steps * (np.array(image.shape) - 1)
+    extents = steps * (np.array(image.shape) - 1)
     rising = image[tuple(slice(None, None, -1 if step < 0 else 1) for step in steps)]
-    values = as_strided(rising, (abs(reaches).sum() + 1,), (image.itemsize,), writeable=False)
-    origin = -reaches[reaches < 0].sum()
-    return masks.Source(values, corners @ steps + origin, np.append([0], steps)[-3:])
+    values = as_strided(rising, (abs(extents).sum() + 1,), (image.itemsize,), writeable=False)
+    origin = -extents[extents < 0].sum()
+    return masks.StridedImage(values, corners @ steps + origin, np.append([0], steps)[-3:])
 
 
-class Page:
+class RegionBatch:
     """Some regions of 2-D or 3-D labels. Their masks are cut at once, and measured on demand.
 
     Masks that are already cut come as `pixels`, end to end.
@@ -62,7 +62,7 @@ class Page:
         self.index = index
         self.boxes = boxes
         self.ndim = labels.ndim
-        self.with_scatter = True  # which takes a second pass over the intensities
+        self.with_squares = True  # which takes a second pass over the intensities
         shapes = np.ones((len(index), 3), np.int64)
         shapes[:, -self.ndim :] = boxes[..., 1] - boxes[..., 0]
         starts = np.append(0, np.cumsum(shapes[:, 0] * shapes[:, 1] * shapes[:, 2]))
@@ -96,10 +96,10 @@ class Page:
         return [masked[first * size : stop * size] for first, stop in itertools.pairwise(starts)]
 
     @cached_property
-    def powers(self) -> Array:
+    def raw_moments(self) -> Array:
         """The upper triangles of the sums of products of 1 and the indices within the box."""
         sums = np.zeros((len(self.index), 4, 4))
-        masks.sum_powers(self.masks, sums, work=self._work)
+        masks.sum_raw_moments(self.masks, sums, work=self._work)
         if self.ndim == 3:
             return sums
         sums[:, 1] = sums[:, 0]
@@ -110,12 +110,12 @@ class Page:
         """Return the columns of the kernel of this name, for an image without channels."""
         sums = np.empty((len(self.index), masks.MOMENTS + 3))
         source = _source(channel, self.boxes)
-        masks.sum_intensities(source, self.masks, self.with_scatter, sums, work=self._work)
+        masks.sum_intensities(source, self.masks, self.with_squares, sums, work=self._work)
         return sums
 
     @cached_property
     def intensities(self) -> Array:
-        """Those columns for the page's image, with any channels along a last axis."""
+        """Those columns for the batch's image, with any channels along a last axis."""
         assert self.image is not None
         if self.image.ndim == self.ndim:
             return self.sum_intensities(self.image)
@@ -127,6 +127,11 @@ class Page:
         counts = np.zeros((len(self.index), 6), np.int64)
         outlines.count_patterns(self.masks, self.ndim == 2, counts, work=self._work)
         return counts
+
+    @property
+    def euler_numbers(self) -> Array:
+        """The number of each region's parts, less its holes, as scikit-image counts them."""
+        return self.patterns[:, outlines.EULER]
 
     @cached_property
     def holes(self) -> Array:

@@ -15,18 +15,18 @@ _NEARLY_FLAT = 1e-6
 _NEARLY_ALIGNED = 1e-10
 
 
-def tensors(powers: Array, spacing: Array) -> Array:
+def tensors(raw_moments: Array, spacing: Array) -> Array:
     """Return the inertia tensor for each triangle of sums of products of 1 and the indices."""
     ndim = len(spacing)
-    count = powers[:, 0, 0].clip(1)  # the program may have erased a region
-    sums = powers[:, 0, 1:].T
+    count = raw_moments[:, 0, 0].clip(1)  # the program may have erased a region
+    sums = raw_moments[:, 0, 1:].T
     nearest = np.rint(sums / count)  # sums about the nearest pixel are exact, and small
     rests = sums - nearest * count
-    result = np.empty((len(powers), ndim, ndim))
+    result = np.empty((len(raw_moments), ndim, ndim))
     squares = []
     for a in range(ndim):
         for b in range(a, ndim):
-            products = powers[:, a + 1, b + 1] - nearest[a] * sums[b] - nearest[b] * rests[a]
+            products = raw_moments[:, a + 1, b + 1] - nearest[a] * sums[b] - nearest[b] * rests[a]
             central = (products - rests[a] * (rests[b] / count)) * (spacing[a] * spacing[b])
             if a == b:
                 squares.append(central)
@@ -61,23 +61,23 @@ def eigenvalues(tensors: Array) -> Array:
     return values
 
 
-def doubtful(tensors: Array, values: Array, powers: Array, spacing: Array) -> Array:
+def doubtful(tensors: Array, values: Array, raw_moments: Array, spacing: Array) -> Array:
     """Return the rows in which scikit-image's rounding errors show in some property."""
     is_doubtful = _is_delicate(values)
     if len(spacing) == 2:
         is_aligned = abs(tensors[:, 0, 1]) <= _NEARLY_ALIGNED * values[:, 0]
         is_doubtful |= is_aligned & (tensors[:, 0, 0] > tensors[:, 1, 1])
-    rows = np.flatnonzero(is_doubtful & (powers[:, 0, 0] > 0))
+    rows = np.flatnonzero(is_doubtful & (raw_moments[:, 0, 0] > 0))
     if np.any(4 * spacing % 1):
         return rows
     # If the centre and the spacing have few bits, scikit-image's sums are exact too.
-    chosen = powers[rows]
+    chosen = raw_moments[rows]
     has_few_bits = ~(16 * chosen[:, 0, 1:] % chosen[:, 0, :1]).any(axis=1)
     is_small = chosen.max(axis=(1, 2), initial=0) * float(spacing.max()) ** 2 < 2.0**38
     return rows[~(has_few_bits & is_small)]
 
 
-def by_original(spacing: Array, powers: Array) -> Callable[[int, Array], Array]:
+def by_original(spacing: Array, raw_moments: Array) -> Callable[[int, Array], Array]:
     """Return a function that gives scikit-image's tensor for a row and its mask."""
     from skimage import measure
 
@@ -89,7 +89,7 @@ def by_original(spacing: Array, powers: Array) -> Callable[[int, Array], Array]:
         if key not in known:
             image = mask.astype(np.uint8)
             if is_exact:
-                centre = powers[row, 0, 1:] * spacing / powers[row, 0, 0]
+                centre = raw_moments[row, 0, 1:] * spacing / raw_moments[row, 0, 0]
             else:
                 raw = measure.moments(image, 3, spacing=spacing)
                 centre = raw[tuple(np.eye(mask.ndim, dtype=int))] / raw.flat[0]

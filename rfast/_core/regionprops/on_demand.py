@@ -1,4 +1,4 @@
-"""Measures a property for a whole page of regions, once a program has asked several for it."""
+"""Measures a property for a whole batch of regions, once a program has asked several for it."""
 
 import collections
 import contextvars
@@ -13,13 +13,13 @@ from ..._compat import failures, originals
 from ..._host import signals
 from ..._jit import nonblocking
 from ..labels.measures import slices_of
-from .batches import Page
+from .batches import RegionBatch
 from .properties import OF_INTENSITIES, Properties
 
 _ENOUGH = 3  # regions that are asked for a property
 
 
-class Scene(NamedTuple):
+class RegionInputs(NamedTuple):
     """What all regions of one call share."""
 
     labels: Array
@@ -31,8 +31,8 @@ class Scene(NamedTuple):
 
     def properties(self, index: Array, boxes: Array) -> Properties:
         """Cut these regions' masks from the labels as they are now."""
-        page = Page(self.labels, self.image, index, boxes)
-        return Properties(page, self.spacing, self.offset, self.is_patched)
+        batch = RegionBatch(self.labels, self.image, index, boxes)
+        return Properties(batch, self.spacing, self.offset, self.is_patched)
 
 
 class _Copies:
@@ -62,26 +62,26 @@ class Measured:
     """The values of some regions, and the pixels from which they came."""
 
     def __init__(self, properties: Properties, slices: list[Any]) -> None:
-        page = properties.page
+        batch = properties.batch
         self._properties = properties
         self._slices = slices
         self.values: dict[str, Any] = {}
-        stored = bytes(page.bytes)
-        boxes = map(slice, page.masks.starts[:-1].tolist(), page.masks.starts[1:].tolist())
+        stored = bytes(batch.bytes)
+        boxes = map(slice, batch.masks.starts[:-1].tolist(), batch.masks.starts[1:].tolist())
         # The program may have erased a region, and then scikit-image has the last word.
         self.masks = [mask if 1 in mask else None for mask in map(stored.__getitem__, boxes)]
         self.intensities: list[bytes] = []
 
     def add(self, name: str) -> None:
         """Measure one more property."""
-        page = self._properties.page
+        batch = self._properties.batch
         values = _as_returned(name, self._properties)
         if name in OF_INTENSITIES and not self.intensities:
-            self.intensities = page.masked_intensities(self._slices)
+            self.intensities = batch.masked_intensities(self._slices)
         self.values[name] = values
 
 
-class Demand:
+class Requested:
     """What a program has asked of the regions of one call."""
 
     def __init__(self, count: int, has_cache: bool) -> None:
@@ -89,56 +89,58 @@ class Demand:
         self.has_cache = has_cache
         self.asked: collections.Counter[str] = collections.Counter()
         self.failed: set[str] = set()
-        self.latest: weakref.ref[Batch] | None = None
+        self.latest: weakref.ref[BatchValues] | None = None
 
-    def turn_to(self, batch: "Batch") -> None:
-        """Without a cache, only one page stays measured, and the next has to be earned again."""
+    def turn_to(self, batch: "BatchValues") -> None:
+        """Without a cache, only one batch stays measured, and the next has to be earned again."""
         if not self.has_cache and self.latest and (earlier := self.latest()):
             earlier.measured = None
             self.asked.clear()
         self.latest = weakref.ref(batch)
 
 
-class Batch:
-    """The regions of one page."""
+class BatchValues:
+    """The values that have been measured for one batch of regions."""
 
-    def __init__(self, scene: Scene, index: Array, boxes: Array, demand: Demand) -> None:
-        self.scene = scene
+    def __init__(
+        self, inputs: RegionInputs, index: Array, boxes: Array, requested: Requested
+    ) -> None:
+        self.inputs = inputs
         self.index = index
         self.measured: Measured | None = None
         self.slices = slices_of(boxes)
         self.compare = originals.comparer.get()
         self._boxes = boxes
-        self._demand = demand
+        self._requested = requested
         self._context = contextvars.copy_context()  # the call's threads, and whether it may wait
 
     def _cut(self, rows: slice) -> Measured:
-        properties = self.scene.properties(self.index[rows], self._boxes[rows])
+        properties = self.inputs.properties(self.index[rows], self._boxes[rows])
         return Measured(properties, self.slices[rows])
 
     def _measure(self, name: str, row: int) -> tuple[Measured, int]:
-        self._demand.asked[name] += 1
-        if self._demand.asked[name] < self._demand.enough:
+        self._requested.asked[name] += 1
+        if self._requested.asked[name] < self._requested.enough:
             measured = self._cut(slice(row, row + 1))  # alone, it gets the same bits
             row = 0
         elif self.measured:
             measured = self.measured
         else:
-            self._demand.turn_to(self)
+            self._requested.turn_to(self)
             self.measured = measured = self._cut(slice(None))
         measured.add(name)
         return measured, row
 
     def measure(self, name: str, row: int) -> tuple[Measured | None, int]:
         """Return values that include a region's property, if rfast can, and its row among them."""
-        if name not in self.scene.offered or name in self._demand.failed:
+        if name not in self.inputs.offered or name in self._requested.failed:
             return None, row
         try:
             return self._context.copy().run(self._measure, name, row)
         except Exception as error:
-            if not self.scene.is_patched or signals.is_the_programs(error):
+            if not self.inputs.is_patched or signals.is_the_programs(error):
                 raise
             if not isinstance(error, nonblocking.NotCompiled):
                 failures.tell(f"rfast failed in {name} ({type(error).__name__}: {error})")
-            self._demand.failed.add(name)
+            self._requested.failed.add(name)
             return None, row

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._arrays.arrays import Array
 from . import batches
-from .on_demand import Batch, Demand, Scene
+from .on_demand import BatchValues, RegionInputs, Requested
 from .properties import OF_INTENSITIES
 from .skimage_class import Region as Original
 from .skimage_class import unchanged_test
@@ -34,7 +34,7 @@ class _Cache(dict[str, Any]):
     """A region's cache, which also knows the region's place. A copy of it is a plain dict."""
 
     __slots__ = "batch", "pixel_area", "row"
-    batch: Batch
+    batch: BatchValues
     row: int
     pixel_area: Any
 
@@ -44,15 +44,15 @@ class _Cache(dict[str, Any]):
 
 def _has_geometry(state: dict[str, Any], cache: _Cache) -> bool:
     """Tell whether a region lies where it did, and its pixels have the same size."""
-    scene = cache.batch.scene
+    inputs = cache.batch.inputs
     spacing = state["_spacing"]
     offset = state["_offset"]
     return (
         state["slice"] is cache.batch.slices[cache.row]
         and state["_pixel_area"] is cache.pixel_area
         and type(spacing) is type(offset) is np.ndarray
-        and spacing.tobytes() == scene.spacing.tobytes()
-        and offset.tobytes() == scene.offset.tobytes()
+        and spacing.tobytes() == inputs.spacing.tobytes()
+        and offset.tobytes() == inputs.offset.tobytes()
     )
 
 
@@ -117,14 +117,14 @@ for _name in _CACHED + _UNCACHED:
     setattr(RegionProperties, _name, _batched(_name))
 
 
-def regions_like(first: Any, scene: Scene, index: Array, boxes: Array) -> list[Any]:
+def regions_like(first: Any, inputs: RegionInputs, index: Array, boxes: Array) -> list[Any]:
     """Return a region for each label, with the other attributes of one that scikit-image made."""
     shared = vars(first)
-    demand = Demand(len(index), bool(first._cache_active))
+    requested = Requested(len(index), bool(first._cache_active))
     most = batches.MOST_PIXELS if first._cache_active else _UNCACHED_PIXELS
     regions = []
     for span in batches.spans(boxes, most):
-        batch = Batch(scene, index[span], boxes[span], demand)
+        batch = BatchValues(inputs, index[span], boxes[span], requested)
         for row, label in enumerate(index[span].tolist()):
             cache = _Cache()
             cache.batch = batch
@@ -136,8 +136,8 @@ def regions_like(first: Any, scene: Scene, index: Array, boxes: Array) -> list[A
             state["label"] = label
             state["slice"] = state["_slice"] = batch.slices[row]
             state["_cache"] = cache
-            state["_spacing"] = scene.spacing.copy()
-            state["_offset"] = scene.offset.copy()
+            state["_spacing"] = inputs.spacing.copy()
+            state["_offset"] = inputs.offset.copy()
             state["_extra_properties"] = shared["_extra_properties"].copy()
             regions.append(region)
     return regions

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..._arrays import arrays, gaps
 from ..._arrays.arrays import Array
-from ..._arrays.kernels.value_range import Survey, survey
+from ..._arrays.kernels.value_range import ValueRange, value_range
 from ..._arrays.missing import check_weights, observed, weights_of, with_mask
 from ..._arrays.noise import texture_of
 from ..._compat import checks
@@ -77,8 +77,8 @@ def _natural_fit(planes: Array, h: Stabilizer) -> Fit:
     from .natural import along, natural_spline
 
     powers = powers_of(planes.shape[1:], h, "natural")
-    planes = arrays.clean(planes, float)
-    seen = survey(planes)
+    planes = arrays.as_c_contiguous(planes, float)
+    seen = value_range(planes)
 
     def fit(lams: tuple[float, ...]) -> tuple[float, float]:
         smooth = planes
@@ -96,7 +96,7 @@ def _dense_fit(planes: Array, weights: Array, h: Stabilizer, mode: str) -> Fit:
     """With weights no transform helps. A short series has its whole matrix, and its exact trace."""
     size = planes[0].size
     units = np.eye(size).reshape(size, *planes.shape[1:])
-    seen = Survey(0.0, 1.0, True, 1.0)
+    seen = ValueRange(0.0, 1.0, True, 1.0)
 
     def fit(lams: tuple[float, ...]) -> tuple[float, float]:
         smooth = RFilter((0.0, *lams), h, mode).operator(units.shape, 0.0, seen)

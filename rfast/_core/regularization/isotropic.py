@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ..._arrays import arrays, borders, gaps
 from ..._arrays.arrays import Array
 from ..._arrays.bands import Halo, bands
-from ..._arrays.kernels.value_range import survey
+from ..._arrays.kernels.value_range import value_range
 from ..._arrays.missing import observed, with_mask
 from ..._arrays.noise import texture_of
 from ..._compat import checks
@@ -18,16 +18,16 @@ from .spectra import frequencies, transform
 _MOST_CELLS = 2**27
 
 
-def _margins(shape: tuple[int, ...], scales: list[float], order: int) -> list[int]:
+def _halos(shape: tuple[int, ...], scales: list[float], order: int) -> list[int]:
     """Return the padding over which the kernel decays to 1e-7."""
-    margins = [math.ceil(16 * scale / math.sin(math.pi / (2 * order))) + 16 for scale in scales]
-    cells = math.prod(n + 2 * margin for n, margin in zip(shape, margins, strict=True))
+    halos = [math.ceil(16 * scale / math.sin(math.pi / (2 * order))) + 16 for scale in scales]
+    cells = math.prod(n + 2 * halo for n, halo in zip(shape, halos, strict=True))
     if cells > _MOST_CELLS + 8 * math.prod(shape):
-        raise checks.Refusal(
+        raise checks.InvalidArgument(
             f"so wide a filter is past the limit of {_MOST_CELLS} cells of padding; "
             "make it narrower, or use mode 'reflect', 'mirror' or 'wrap'"
         )
-    return margins
+    return halos
 
 
 def _by_transform(image: Array, scales: list[float], order: int, mode: str, level: float) -> Array:
@@ -50,15 +50,15 @@ def _by_transform(image: Array, scales: list[float], order: int, mode: str, leve
 def smooth_isotropically(
     image: Array, scales: list[float], order: int, mode: str, cval: float
 ) -> Array:
-    """Apply the gain ``1 / (1 + |scales * w|**(2 * order))`` to a clean, finite array."""
+    """Apply the gain ``1 / (1 + |scales * w|**(2 * order))`` to a contiguous, finite array."""
     if not image.size or not any(scales):
         return image.copy()
     if mode in ("nearest", "constant"):
-        margins = _margins(image.shape, scales, order)
-        padded = borders.extend(image, [(n, n) for n in margins], mode, cval)
+        halos = _halos(image.shape, scales, order)
+        padded = borders.extend(image, [(n, n) for n in halos], mode, cval)
         padded = smooth_isotropically(padded, scales, order, "reflect", 0.0)
-        return padded[tuple(slice(n, -n) for n in margins)].copy()
-    extent = survey(image)
+        return padded[tuple(slice(n, -n) for n in halos)].copy()
+    extent = value_range(image)
     if not extent.has_enormous:
         return _by_transform(image, scales, order, mode, texture_of(image).level)
     # A transform spreads its rounding everywhere, so enormous values go through it apart.
@@ -146,10 +146,8 @@ def isotropic_smooth(
     checks.real(cval, "cval")
     arrays.check_out(out, image.shape)
     smooth = partial(smooth_isotropically, scales=scales, order=order, mode=mode, cval=cval)
-    reaches = [
-        (a, int(4 * 2 ** (0.5 / order) * scale + 0.5), mode) for a, scale in enumerate(scales)
-    ]
-    reached = partial(gaps.widen, reaches=reaches)
+    halos = [(a, int(4 * 2 ** (0.5 / order) * scale + 0.5), mode) for a, scale in enumerate(scales)]
+    reached = partial(gaps.widen, halos=halos)
     function = partial(gaps.confine, smooth, reached=reached, signs=False)
     result = arrays.by_channel(function, observed(image, preserve_range), channel_axis)
-    return arrays.deliver(result, out)
+    return arrays.write_output(result, out)

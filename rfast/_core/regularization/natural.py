@@ -65,7 +65,7 @@ class Whittaker:
         return trend + _substitute(self.band, self.weights * (lines - trend))
 
     def unweighted(self, image: Array, axis: int) -> Array:
-        """Smooth along one axis of a clean array, if the weights are all 1."""
+        """Smooth along one axis of a contiguous array, if the weights are all 1."""
         outer, size, inner, _ = layout_of(image.shape, axis)
         if outer * inner < _MANY_LINES:
             return along(axis, self, image)

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ..._arrays import arrays
 from ..._arrays.arrays import Array
-from ..._arrays.kernels.value_range import survey
+from ..._arrays.kernels.value_range import value_range
 from ..._arrays.missing import check_weights, observed, weights_of, with_mask
 from ..._compat import checks
 from ..._host.progress import Progress
@@ -21,7 +21,7 @@ def lambdas(
 ) -> tuple[float, ...] | None:
     """Return lambda in pixel units for each axis, or None if it is to be chosen."""
     if lam is not None and sigma is not None:
-        raise checks.Refusal("give lam or sigma, not both")
+        raise checks.InvalidArgument("give lam or sigma, not both")
     if sigma is not None:
         sigmas = checks.scales(sigma, "sigma", len(spacing))
         return tuple(h.lam(s / size) for s, size in zip(sigmas, spacing, strict=True))
@@ -166,7 +166,7 @@ def r_filter(
     weights = None if weights is None else check_weights(weights, image, axes)
     image = observed(image, preserve_range)
     if not image.size or not axes:
-        return arrays.deliver(image.copy(), out)
+        return arrays.write_output(image.copy(), out)
 
     def chosen(values: Array) -> tuple[float, ...]:
         best = best_lambda(values, weights, channel_axis, sizes, h, mode, None)
@@ -176,7 +176,7 @@ def r_filter(
         image, lams = _without_outliers(image, weights, channel_axis, lams or chosen, h, mode, cval)
     lams = chosen(image) if lams is None else lams
 
-    extent = survey(image)
+    extent = value_range(image)
     if weights is None and extent.finite:
         by_axis = dict(zip(axes, lams, strict=True))
         whole = RFilter(tuple(by_axis.get(a, 0.0) for a in range(image.ndim)), h, mode)
@@ -185,7 +185,7 @@ def r_filter(
             for done in range(iterations):
                 progress.show(f"pass {done + 1} of {iterations}")
                 image = smooth(image)
-        return arrays.deliver(image, out)
+        return arrays.write_output(image, out)
 
     result = np.empty_like(image)
     tolerance = 1e-9 if image.itemsize == 4 else 1e-12
@@ -204,4 +204,4 @@ def r_filter(
             "within the range of the data; raise max_steps or lam"
         )
         checks.warn(message, RuntimeWarning)
-    return arrays.deliver(result, out)
+    return arrays.write_output(result, out)

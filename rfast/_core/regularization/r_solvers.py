@@ -1,4 +1,4 @@
-"""The R-filter of a clean array, with or without weights."""
+"""The R-filter of a contiguous array, with or without weights."""
 
 import itertools
 import math
@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._arrays import gaps
 from ..._arrays.arrays import Array
-from ..._arrays.kernels.value_range import Survey, survey
+from ..._arrays.kernels.value_range import ValueRange, value_range
 from ..._host.progress import Progress
 from ..gaussian.arguments import exact_gaussians
 from ..gaussian.masked import weighted_average
@@ -37,7 +37,7 @@ class RFilter(NamedTuple):
         """The axes along which it does anything."""
         return tuple(a for a, lam in enumerate(self.lams) if not self.stabilizer.is_idle(lam))
 
-    def operator(self, shape: tuple[int, ...], cval: float, extent: Survey) -> Operator:
+    def operator(self, shape: tuple[int, ...], cval: float, extent: ValueRange) -> Operator:
         """Return the filter of finite arrays whose values are of the order of their `extent`."""
         if self.mode != "natural":
             steps = tuple(
@@ -92,7 +92,7 @@ class RFilter(NamedTuple):
         start -= offset
         size = np.abs(start).max() or 1.0
         start /= size
-        smooth = self.operator(values.shape, 0.0, survey(start))
+        smooth = self.operator(values.shape, 0.0, value_range(start))
         method = _bicgstab if self.mode in ("nearest", "mirror") else _conjugate_gradients
         counter = itertools.count(1)
 

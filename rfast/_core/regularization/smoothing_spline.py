@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ..._arrays import arrays, gaps
 from ..._arrays.arrays import Array
-from ..._arrays.kernels.value_range import Survey, survey
+from ..._arrays.kernels.value_range import ValueRange, value_range
 from ..._arrays.missing import observed, with_mask
 from ..._compat import checks
 from ..separable import separable
@@ -101,12 +101,13 @@ def smoothing_spline(
         if (strength or order) and image.size
     ]
 
-    def smooth(values: Array, extent: Survey | None = None) -> Array:
+    def smooth(values: Array, extent: ValueRange | None = None) -> Array:
         if mode != "natural":
             steps = tuple(
-                separable.Step(axis, spline_design(*rest), mode) for axis, *rest in splines
+                separable.Step(axis, spline_design(lam, order, factor), mode)
+                for axis, lam, order, factor in splines
             )
-            return separable.run(values, steps, cval, extent=extent or survey(values))
+            return separable.run(values, steps, cval, extent=extent or value_range(values))
         from .natural import along, natural_spline
 
         for axis, strength, order, factor in splines:
@@ -114,11 +115,11 @@ def smoothing_spline(
             values *= factor
         return values if splines else values.copy()
 
-    if (extent := survey(image)).finite:
-        return arrays.deliver(smooth(image, extent), out)
+    if (extent := value_range(image)).finite:
+        return arrays.write_output(smooth(image, extent), out)
     border = "nearest" if mode == "natural" else mode
-    reaches = [(axis, max(int(4 * (2 * x) ** 0.25 + 0.5), 1), border) for axis, x, _, _ in splines]
-    reached = partial(gaps.widen, reaches=reaches)
-    return arrays.deliver(
+    halos = [(axis, max(int(4 * (2 * x) ** 0.25 + 0.5), 1), border) for axis, x, _, _ in splines]
+    reached = partial(gaps.widen, halos=halos)
+    return arrays.write_output(
         gaps.confine(smooth, image, reached, signs=False, axes=[axis for axis, *_ in splines]), out
     )

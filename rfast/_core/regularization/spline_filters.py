@@ -4,17 +4,17 @@ T. Poggio, H. Voorhees and A. Yuille, "A regularized solution to edge
 detection", J. Complexity 4(2), 1988.
 """
 
-import functools
 import math
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..._arrays import caches
 from ..._compat import checks
 from ..separable.filters import LARGEST_SIGMA, Array, Exponentials, partial_fractions
 
 
-@functools.lru_cache(maxsize=64)
+@caches.plan
 def spline_design(lam: float, derivative: int, factor: float = 1.0) -> Exponentials:
     """Return B / (B + lam D^2), with B = 1 - D / 6, or its derivative at the samples."""
     lam = min(lam, LARGEST_SIGMA**4)

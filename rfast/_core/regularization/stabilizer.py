@@ -12,6 +12,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 from numpy.typing import ArrayLike
 
+from ..._arrays import caches
 from ..._compat import checks
 from ..separable.filters import (
     LARGEST_SIGMA,
@@ -41,14 +42,16 @@ class Stabilizer(NamedTuple):
             return cls(order)
         h = checks.field(taps, "stabilizer", signed=True).astype(float)
         if h.ndim != 1 or not 2 <= len(h := np.trim_zeros(h)) <= MOST_TAPS:
-            raise checks.Refusal(f"stabilizer must be a 1-D array of 2 to {MOST_TAPS} taps")
+            raise checks.InvalidArgument(f"stabilizer must be a 1-D array of 2 to {MOST_TAPS} taps")
         order, slack = 0, 1e-6  # the first sum may carry the rounding of float32
         while len(h) > 1 and abs(h.sum()) <= slack * np.abs(h).sum():
             h = -np.cumsum(h)[:-1]
             order = order + 1
             slack = 1e-12
         if not order:
-            raise checks.Refusal(f"stabilizer must sum to 0, as a high-pass does; got {h.sum():g}")
+            raise checks.InvalidArgument(
+                f"stabilizer must sum to 0, as a high-pass does; got {h.sum():g}"
+            )
         return cls(order, tuple(h.tolist()))
 
     @property
@@ -100,7 +103,7 @@ class Stabilizer(NamedTuple):
             found = [self._solve(lam * (1 + nudge)) for nudge in (0, 1e-10, 1e-8)]
             errors = np.nan_to_num([error(roots) for roots in found], nan=math.inf)
         if errors.min() > 1e-7:
-            raise checks.Refusal(
+            raise checks.InvalidArgument(
                 f"this stabilizer with lam={lam:g} is past the limit of float64's precision; "
                 "use a shorter stabilizer or a smaller lam"
             )
@@ -121,7 +124,7 @@ class Stabilizer(NamedTuple):
         upper = roots[roots.imag > 0]
         return np.concatenate([roots[real], upper, upper.conj()])
 
-    @functools.lru_cache(maxsize=64)  # noqa: B019
+    @caches.plan
     def filter(self, lam: float) -> Exponentials:
         """Return the R-filter."""
         return partial_fractions(self.roots(lam))
@@ -136,6 +139,6 @@ class Curvature(Stabilizer):
         """Return the penalty at `omega`."""
         return super().power(omega) * 3 / (2 + np.cos(omega))
 
-    def filter(self, lam: float) -> Exponentials:  # type: ignore[override]
+    def filter(self, lam: float) -> Exponentials:
         """Return the spline's filter."""
         return spline_design(lam, 0)

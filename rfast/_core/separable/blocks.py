@@ -26,7 +26,7 @@ import numpy as np
 from numpy.polynomial import chebyshev, hermite_e
 
 from .filters import Array, Taps, period_of
-from .hermite import Bell, Wave
+from .hermite import GaborWindow, HermiteWindow
 
 _MOST_TAPS = 1 << 18  # that are worth sampling one by one
 _SHORTEST_SEGMENT = 1.9  # samples for each moment; shorter ones gain nothing
@@ -54,7 +54,7 @@ class Rank(NamedTuple):
 class Blocks:
     """The tables for lines of one length. Offsets count from a block's first output."""
 
-    bell: Bell
+    window: HermiteWindow
     taps: Taps  # the window, less whole turns round a short line; only derivatives have values
     core: Array  # row k weighs the samples at radius - k and opposite: even terms, then odd
     condense: Array  # the same for a segment's samples, which give its moments; or no rows
@@ -66,26 +66,26 @@ class Blocks:
     tolerance: float  # the error within which a sum's sign cannot be trusted, or 0 if none matters
 
 
-def _folded(bell: Bell, offsets: Array, period: int, skipped: int) -> Array:
+def _folded(window: HermiteWindow, offsets: Array, period: int, skipped: int) -> Array:
     """Return the weights at these offsets, with the next `skipped` added to the last period's."""
-    weights = bell(offsets)
+    weights = window(offsets)
     if skipped:
         last = offsets[-period:]
-        weights[-period:] += bell.sums(last + period, period, np.array(skipped // period))
+        weights[-period:] += window.sums(last + period, period, np.array(skipped // period))
     return weights
 
 
-def _end_terms(bell: Bell, block: int, terms: int) -> tuple[Array, Array]:
+def _end_terms(window: HermiteWindow, block: int, terms: int) -> tuple[Array, Array]:
     """Return the v and u of the right end. The left one is its mirror image."""
-    far = bell.radius / bell.sigma
-    t = (np.arange(block) - (block - 1) / 2) / bell.sigma
-    nodes = chebyshev.chebpts1(2 * terms) * block / 2 / bell.sigma
+    far = window.radius / window.sigma
+    t = (np.arange(block) - (block - 1) / 2) / window.sigma
+    nodes = chebyshev.chebpts1(2 * terms) * block / 2 / window.sigma
 
     # The rest of the Gaussian is a product already, so this is all there is to approximate.
     def coupling(outputs: Array, samples: Array) -> Array:
         i = outputs[:, None]
         j = samples
-        return bell.factor(far + j - i) * np.exp(i * j)
+        return window.factor(far + j - i) * np.exp(i * j)
 
     left, sizes, right = np.linalg.svd(coupling(nodes, nodes))
     inverse = np.divide(1, sizes, out=np.zeros_like(sizes), where=sizes > 1e-14 * sizes[0])
@@ -115,21 +115,21 @@ def _segment_tables(core_rows: Array, block: int) -> tuple[Array, Array]:
     return condense, transfer.reshape(-1, rank)
 
 
-def _signs(bell: Bell, exact_taps: Callable[[], Array], size: int, mode: str) -> Array:
+def _signs(window: HermiteWindow, exact_taps: Callable[[], Array], size: int, mode: str) -> Array:
     """Return the runs of weights of one sign, none longer than it takes to see the whole line."""
-    if isinstance(bell, Wave):  # an infinity meets both signs, and becomes NaN
-        reach = min(bell.radius, size)
-        return np.array([(-reach, reach, 0)], np.int64)
-    roots = hermite_e.hermeroots(bell.series).real * bell.sigma
-    cuts = {-bell.radius, bell.radius + 1}
+    if isinstance(window, GaborWindow):  # an infinity meets both signs, and becomes NaN
+        halo = min(window.radius, size)
+        return np.array([(-halo, halo, 0)], np.int64)
+    roots = hermite_e.hermeroots(window.series).real * window.sigma
+    cuts = {-window.radius, window.radius + 1}
     for root in roots.round(9):  # a weight of exactly 0 is a run of its own
         cuts |= {math.ceil(root), math.floor(root) + 1}
-    edges = sorted(cut for cut in cuts if -bell.radius <= cut <= bell.radius + 1)
+    edges = sorted(cut for cut in cuts if -window.radius <= cut <= window.radius + 1)
     runs = []
     period = period_of(size, mode)
     for first, last in zip(edges, np.subtract(edges[1:], 1).tolist(), strict=False):
         middle = (first + last) / 2
-        sign = np.sign(bell.series[-1]) * np.prod(np.sign(middle - roots.round(9)))
+        sign = np.sign(window.series[-1]) * np.prod(np.sign(middle - roots.round(9)))
         if not sign and 0 < abs(first) < _MOST_TAPS:  # rounding may leave SciPy a little there
             sign = np.sign(exact_taps()[abs(first)])
         if period:
@@ -140,34 +140,35 @@ def _signs(bell: Bell, exact_taps: Callable[[], Array], size: int, mode: str) ->
 
 
 def design_blocks(
-    bell: Bell, exact_taps: Callable[[], Array], size: int, mode: str, rank: Rank
+    window: HermiteWindow, exact_taps: Callable[[], Array], size: int, mode: str, rank: Rank
 ) -> Blocks:
     """Return the tables for lines of `size` samples. A derivative's zeros need `exact_taps`."""
-    longest = min(rank.block(bell.sigma, bell.radius), size)
+    longest = min(rank.block(window.sigma, window.radius), size)
     block = math.ceil(size / math.ceil(size / longest))
     # Past so many samples a line's extension only repeats itself, so the window is folded.
     period = period_of(size, mode)
     distinct = period or size + 1
     period = period or 1
-    skipped = max((2 * bell.radius - block + 3) // 2 - distinct - 1, 0) // period * period
-    radius = bell.radius - skipped
+    skipped = max((2 * window.radius - block + 3) // 2 - distinct - 1, 0) // period * period
+    radius = window.radius - skipped
     # A window is an even number of segments, less a few samples at the core's two ends.
     per_side = (radius + 1) // (longest + 1) + 1
     condenses = (
         not skipped and per_side > 1 and (radius + 1) // per_side >= _SHORTEST_SEGMENT * rank.core
     )
     block = (radius + 1) // per_side if condenses else block
-    pairs = (2 * bell.radius - block + 3) // 2
+    pairs = (2 * window.radius - block + 3) // 2
 
     # Interpolate each weight of the core's right half across the block, at Chebyshev's nodes.
     nodes = chebyshev.chebpts1(rank.core)
     samples = (
-        np.arange(bell.radius - pairs + 1 - condenses * (block // 2), radius + 1) - (block - 1) / 2
+        np.arange(window.radius - pairs + 1 - condenses * (block // 2), radius + 1)
+        - (block - 1) / 2
     )
-    weights = _folded(bell, samples[:, None] - nodes * block / 2, period, skipped)
+    weights = _folded(window, samples[:, None] - nodes * block / 2, period, skipped)
     weights[0] /= 1 + (block % 2 and not condenses)  # a middle sample pairs with itself
     # Term n of an even filter weighs opposite samples alike if n is even.
-    terms = np.roll(np.arange(rank.core).reshape(-1, 2).T, bell.order, axis=0).ravel()
+    terms = np.roll(np.arange(rank.core).reshape(-1, 2).T, window.order, axis=0).ravel()
     core = (weights[::-1] @ np.linalg.inv(chebyshev.chebvander(nodes, rank.core - 1)).T)[:, terms]
     polynomials = chebyshev.chebvander((2 * np.arange(block) - block + 1) / block, rank.core - 1)
     segments = core[:0], core[:0]
@@ -176,15 +177,19 @@ def design_blocks(
         segments = _segment_tables(inner, block)
 
     half = np.zeros(radius + 1)
-    gain = 0.0 if bell.order % 2 else bell.moment()
-    if bell.order and skipped > _MOST_TAPS:
-        half = _folded(bell, np.arange(radius + 1), period, skipped)
-    elif bell.order:
+    gain = 0.0 if window.order % 2 else window.moment()
+    if window.order and skipped > _MOST_TAPS:
+        half = _folded(window, np.arange(radius + 1), period, skipped)
+    elif window.order:
         half, beyond = np.split(exact_taps(), [radius + 1])
         if skipped:
             half[-period:] += beyond.reshape(-1, period).sum(axis=0)
-    taps = Taps(half, (-1) ** bell.order, 1.0 if abs(gain - 1) < 1e-12 else gain)
-    tables = core, *segments, polynomials[:, terms], *_end_terms(bell, block, rank.ends)
+    taps = Taps(half, (-1) ** window.order, 1.0 if abs(gain - 1) < 1e-12 else gain)
+    tables = core, *segments, polynomials[:, terms], *_end_terms(window, block, rank.ends)
     return Blocks(
-        bell, taps, *tables, _signs(bell, exact_taps, size, mode), rank.error * bool(bell.order)
+        window,
+        taps,
+        *tables,
+        _signs(window, exact_taps, size, mode),
+        rank.error if window.order else 0.0,
     )

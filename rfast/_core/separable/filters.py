@@ -68,7 +68,7 @@ class Exponentials:
         centre = self.gain - (1 + self.parity) * self.moment(0)
         return np.where(k == 0, centre, np.where(k < 0, self.parity * w, w))
 
-    def reach(self, most: int) -> int:
+    def halo(self, most: int) -> int:
         """Return the offset past which a millionth of the weight lies, but at `most` this."""
         bound = 25 / self.rates.real.min()
         if bound > 16 * most:

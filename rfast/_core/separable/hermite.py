@@ -15,7 +15,7 @@ _MIDPOINT_TERMS = {1: -1 / 24, 3: 7 / 5760, 5: -31 / 967680, 7: 127 / 154828800}
 
 
 @dataclass(frozen=True)
-class Bell:
+class HermiteWindow:
     """The weights ``sum(series[n] * He_n(t)) * exp(-t**2 / 2)`` at offsets ``t * sigma``.
 
     He are Hermite's polynomials. The weights end at `radius`.
@@ -39,7 +39,7 @@ class Bell:
         """Return what multiplies the Gaussian, this many sigmas out."""
         return hermite_e.hermeval(t, self.series)
 
-    def shaped(self, *series: float) -> "Bell":
+    def shaped(self, *series: float) -> "HermiteWindow":
         """Return the same window with another polynomial."""
         return replace(self, series=tuple(map(float, series)))
 
@@ -72,7 +72,7 @@ class Bell:
 
 
 @dataclass(frozen=True)
-class Wave(Bell):
+class GaborWindow(HermiteWindow):
     """A Gaussian times a cosine if the order is 0, and times a sine if it is 1."""
 
     rate: float = 0.0  # radians in a sigma
@@ -91,17 +91,17 @@ class Wave(Bell):
         return self._direct_sums(first, step, count)
 
 
-def sampled_bell(sigma: float, order: int, radius: int, factor: float = 1.0) -> Bell:
+def sampled_gaussian(sigma: float, order: int, radius: int, factor: float = 1.0) -> HermiteWindow:
     """Return SciPy's window: the derivative of a Gaussian whose own samples sum to 1."""
-    bell = Bell(sigma, radius)
-    return bell.shaped(*[0] * order, factor / sigma**order / bell.moment())
+    window = HermiteWindow(sigma, radius)
+    return window.shaped(*[0] * order, factor / sigma**order / window.moment())
 
 
-def corrected_bell(sigma: float, order: int, radius: int, factor: float = 1.0) -> Bell:
+def corrected_gaussian(sigma: float, order: int, radius: int, factor: float = 1.0) -> HermiteWindow:
     """Return a window that differentiates a parabola exactly."""
-    bell = Bell(sigma, radius)
+    window = HermiteWindow(sigma, radius)
     series = np.eye(order + 1)[order]
     if order == 2:
-        series[0] = -bell.shaped(*series).moment() / bell.moment()
-    gain = factor * math.factorial(order) / bell.shaped(*series).moment(order)
-    return bell.shaped(*gain * series)
+        series[0] = -window.shaped(*series).moment() / window.moment()
+    gain = factor * math.factorial(order) / window.shaped(*series).moment(order)
+    return window.shaped(*gain * series)

@@ -4,7 +4,6 @@ Every route does the same arithmetic along an axis. So a result does not depend
 on the array's layout, or on whether it is written in place.
 """
 
-import functools
 import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -13,7 +12,7 @@ import numpy as np
 
 from ..._arrays import caches, layouts
 from ..._arrays.arrays import FLOAT32, FLOAT64, Array
-from ..._arrays.kernels.value_range import Survey
+from ..._arrays.kernels.value_range import ValueRange
 from ..._arrays.lines import FEW_CHANNELS, layout_of
 from ..._jit.runtime.bundles import Layout
 from ..._jit.runtime.decorators import LINE, REGISTER
@@ -21,8 +20,8 @@ from ..._jit.runtime.memory import MODE_CODES, flat_input, lanes
 from .blocks import Blocks
 from .filters import Exponentials, Taps, border_matrices
 from .kernels.block_sums import SHRINK, Tables
-from .kernels.fir import Window
-from .kernels.lines import Filter, correlate_lines
+from .kernels.fir import FirWindow
+from .kernels.lines import LineFilter, correlate_lines
 from .kernels.planes import Pair, Planes, correlate_planes
 from .kernels.recursion import Recursion, recurse
 from .long_lines import filter_in_pieces, piece_length
@@ -88,7 +87,7 @@ def _gains(work: np.dtype[Any], values: Values) -> tuple[Any, Any]:
     return work.type(room * values.gain), work.type(1 / room)
 
 
-def _window(step: Step, size: int, work: np.dtype[Any], values: Values) -> Window:
+def _window(step: Step, size: int, work: np.dtype[Any], values: Values) -> FirWindow:
     f = step.filter
     real = work.type
     assert not isinstance(f, Exponentials)
@@ -105,7 +104,7 @@ def _window(step: Step, size: int, work: np.dtype[Any], values: Values) -> Windo
     parity = real(taps.parity)
     gain = real(taps.gain or 0)
     largest = real(math.inf if pivoted else 0)
-    return Window(half.astype(work), parity, gain, largest, MODE_CODES[step.mode], cval)
+    return FirWindow(half.astype(work), parity, gain, largest, MODE_CODES[step.mode], cval)
 
 
 def _tables(f: Blocks, work: np.dtype[Any]) -> Tables:
@@ -126,7 +125,7 @@ def _line_pass(layout: Layout, step: Step, values: Values) -> Pass:
     register = lanes(work, 2 if tables else REGISTER // 32)
     if _is_lone(layout):
         layout, bundle, register = layout._replace(transposed=False), bundle[:1], bundle[:1]
-    ready = Filter(
+    ready = LineFilter(
         _window(step, layout.size, work, values), tables, block, _gains(work, values), register
     )
     return lambda source, target, _: correlate_lines(
@@ -134,13 +133,13 @@ def _line_pass(layout: Layout, step: Step, values: Values) -> Pass:
     )
 
 
-def _margin(step: Step, values: Values) -> int:
+def _halo(step: Step, values: Values) -> int:
     """Return how many samples an output needs on each side: whole blocks, if there are any."""
     f = step.filter
     if isinstance(f, Exponentials):  # farther samples are lost in rounding
         return 2 - int(math.log(np.finfo(_work_type(step, values)).eps) / f.rates.real.min())
     if isinstance(f, Blocks):
-        return -(-f.bell.radius // len(f.gather)) * len(f.gather)
+        return -(-f.window.radius // len(f.gather)) * len(f.gather)
     return len(f.half)
 
 
@@ -159,7 +158,7 @@ def _recursive_pass(layout: Layout, step: Step, values: Values) -> Pass:
         gain=work.type(f.gain),
         near=tuple(map(tuple, near.reshape(-1, 4).T.astype(work))),
         far=tuple(map(tuple, far.reshape(-1, 4).T.astype(work))),
-        reach=min(layout.size - (mode == "mirror"), _margin(step, values)),
+        halo=min(layout.size - (mode == "mirror"), _halo(step, values)),
         mode=MODE_CODES[mode],
         cval=work.type(values.cval),
     )
@@ -175,12 +174,12 @@ def _recursive_pass(layout: Layout, step: Step, values: Values) -> Pass:
 def _is_cut(layout: Layout, step: Step, values: Values) -> bool:
     """Tell whether lines are so few and so long that they had better go in pieces."""
     lines = layout.outer * layout.inner
-    pieces = layout.size // piece_length(_margin(step, values))
+    pieces = layout.size // piece_length(_halo(step, values))
     return lines < _MANY_LINES and pieces >= 4 and layout.size > min(lines, 8) << 12
 
 
 def _pieces_pass(layout: Layout, step: Step, values: Values) -> Pass:
-    margin = _margin(step, values)
+    halo = _halo(step, values)
     shape = layout[:3]
     steps = (step._replace(axis=1, mode="nearest"),)
 
@@ -191,7 +190,7 @@ def _pieces_pass(layout: Layout, step: Step, values: Values) -> Pass:
 
         lines = source.reshape(shape)
         targets = target.reshape(shape)
-        filter_in_pieces(lines, targets, margin, step.mode, values.cval, apply)
+        filter_in_pieces(lines, targets, halo, step.mode, values.cval, apply)
 
     return run_pass
 
@@ -235,7 +234,7 @@ def _ring_pass(planes: Planes, steps: Sequence[Step], values: Values) -> Pass:
     )
 
 
-@caches.if_small
+@caches.plan
 def _plan(
     shape: tuple[int, ...],
     steps: tuple[Step, ...],
@@ -263,7 +262,7 @@ def _plan(
     return [first, *_plan(shape, steps[taken:], values._replace(gain=1.0), True)]
 
 
-@functools.lru_cache(maxsize=256)
+@caches.plan
 def takes_integers(shape: tuple[int, ...], steps: tuple[Step, ...]) -> bool:
     """Tell whether the passes can read and write small integers themselves."""
     return not any(
@@ -280,7 +279,7 @@ def run(
     target: Array | None = None,
     *,
     gain: float = 1.0,
-    extent: Survey | None = None,
+    extent: ValueRange | None = None,
     clamp: bool = False,
 ) -> Array:
     """Filter `image`, times `gain`, into `target`, which lies as it does or is the image.

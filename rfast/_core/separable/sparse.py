@@ -1,13 +1,12 @@
 """Runs sparse matrices along the axes of a dense float array."""
 
-import functools
 import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from ..._arrays import layouts
+from ..._arrays import caches, layouts
 from ..._arrays.arrays import Array
 from ..._arrays.lines import layout_of, strip_width
 from ..._jit.runtime.decorators import REGISTER
@@ -19,6 +18,7 @@ Product = tuple[int, Sparse]  # an axis and its matrix
 _NEAR_CACHE = 1 << 20  # bytes
 
 
+@caches.plan
 def _matrix(matrix: Sparse, kind: np.dtype[Any], cval: float) -> Matrix:
     real = kind.type
     pivoted = matrix.gain is not None
@@ -29,16 +29,13 @@ def _matrix(matrix: Sparse, kind: np.dtype[Any], cval: float) -> Matrix:
     return Matrix(matrix.starts, matrix.columns, weights, outside, matrix.pivots, *numbers)
 
 
-_remembered_matrix = functools.lru_cache(maxsize=64)(_matrix)
-
-
 def _multiply(source: Array, axis: int, matrix: Sparse, cval: float, target: Array | None) -> Array:
     shape = source.shape
     kind = source.dtype
     if target is None:
         target = np.empty((*shape[:axis], len(matrix.pivots), *shape[axis + 1 :]), kind)
     outer, _, inner, _ = layout = layout_of(shape, axis)
-    ready = (_remembered_matrix if len(matrix.weights) < 1 << 16 else _matrix)(matrix, kind, cval)
+    ready = _matrix(matrix, kind, cval)
     flat = (flat_input(source), target.reshape(-1))
     work = outer * inner * len(matrix.weights) // 8
     if layout.transposed:

@@ -13,7 +13,7 @@ from ..._arrays.missing import gaps_of, plain_weights, with_mask
 from ..._compat import checks
 from ..._host.progress import Progress
 from .positions import read_positions
-from .series import Lines, Positions
+from .series import Positions, SeriesRows
 
 _BAND = 1 << 19  # samples at a time
 
@@ -24,7 +24,23 @@ _SINGLE_ROUNDING = 2 * 2.0**-23
 
 
 class FittedSpline(PPoly):
-    """SciPy's piecewise polynomial, which also takes dates and tells how it was fitted."""
+    """SciPy's piecewise polynomial, which also takes dates and tells how it was fitted.
+
+    :func:`fit_spline` returns one, and describes its attributes `lam`, `dof` and `outliers`.
+
+    See Also
+    --------
+    scipy.interpolate.PPoly
+
+    Examples
+    --------
+    >>> import rfast
+    >>> spline = rfast.fit_spline([0, 1, 3, 4], [0, 2, 6, 8], lam=1)
+    >>> isinstance(spline, rfast.FittedSpline), spline(2.0).round(6)
+    (True, np.float64(4.0))
+    """
+
+    __module__ = "rfast"  # so that a pickle names a public module
 
     lam: Any = None
     dof: Any = None
@@ -34,7 +50,7 @@ class FittedSpline(PPoly):
     def _read(self, x: Any) -> Array:
         positions, _, calendar = read_positions(x)
         if calendar and self._calendar and calendar != self._calendar:
-            raise checks.Refusal(
+            raise checks.InvalidArgument(
                 f"the spline was fitted to dates of the {self._calendar} calendar; got {calendar}"
             )
         return positions
@@ -68,14 +84,14 @@ class FittedSpline(PPoly):
 def _check_positions(positions: Array, missing: Array, size: int) -> Array:
     """Return finite positions. A missing one joins the first, where its sample has no weight."""
     if positions.shape != (size,) or missing.all():
-        raise checks.Refusal(
+        raise checks.InvalidArgument(
             f"x needs one position for each of the {size} samples along the axis of y, and at "
             f"least one; got shape {positions.shape}"
         )
     known = checks.field(positions[~missing], "x", signed=True)
     step = (float(known.max()) - float(known.min())) / size
     if step and not _STEPS[0] < step < _STEPS[1]:
-        raise checks.Refusal(
+        raise checks.InvalidArgument(
             f"the mean step of x is {step:g}, past the limits of {_STEPS[0]:g} and {_STEPS[1]:g}; "
             "give x in another unit"
         )
@@ -94,7 +110,9 @@ def _check_period(period: Any) -> float:
         )
     days, _, calendar = read_positions(period)
     if days.ndim or calendar or not _STEPS[0] < days < _STEPS[1]:
-        raise checks.Refusal(f"period must be one positive number or duration; got {period!r}")
+        raise checks.InvalidArgument(
+            f"period must be one positive number or duration; got {period!r}"
+        )
     return float(days)
 
 
@@ -122,7 +140,9 @@ def _check_weights(weights: Any, samples: Array, axis: int, missing: Array) -> A
     given = with_mask(1.0 if weights is None else weights, "weights")
     is_shared = given.shape in ((), (size,))
     if not (is_shared or checks.fits(given.shape, shape)):
-        raise checks.Refusal(f"weights must have shape ({size},) or {shape}; got {given.shape}")
+        raise checks.InvalidArgument(
+            f"weights must have shape ({size},) or {shape}; got {given.shape}"
+        )
     given = given.reshape(along) if given.shape == (size,) else given
     given = plain_weights(given, lambda: gaps_of(samples) | missing.reshape(along))
     rows = np.moveaxis(np.broadcast_to(given, along if is_shared else shape), axis, -1)
@@ -131,7 +151,9 @@ def _check_weights(weights: Any, samples: Array, axis: int, missing: Array) -> A
 
 
 def _sorted_rows(rows: Array, order: Array | slice) -> Array:
-    return arrays.clean(np.ma.filled(rows[:, order].astype(float, copy=False), np.nan), float)
+    return arrays.as_c_contiguous(
+        np.ma.filled(rows[:, order].astype(float, copy=False), np.nan), float
+    )
 
 
 def fit_spline(
@@ -206,7 +228,7 @@ def fit_spline(
     True
     """
     if not (samples := with_mask(y, "y")).ndim:
-        raise checks.Refusal("y needs at least one axis; got a single number")
+        raise checks.InvalidArgument("y needs at least one axis; got a single number")
     axis = checks.integer(axis, "axis", least=-samples.ndim, most=samples.ndim - 1) % samples.ndim
     *shape, size = (moved := np.moveaxis(samples, axis, -1)).shape
     positions, missing, calendar = read_positions(x)
@@ -226,7 +248,7 @@ def fit_spline(
 
     pieces = np.empty((4, len(along.knots) + 1, *shape))
     dof = np.empty(shape)
-    outliers = np.zeros((count, size * bool(robust)), bool)
+    outliers = np.zeros((count, size if robust else 0), bool)
     step = (_BAND // size // 16 + 1) * 16
     with Progress("fit_spline") as progress, np.errstate(over="ignore"):
         for first in range(0, count, step):
@@ -234,7 +256,7 @@ def fit_spline(
             band = slice(first, first + step)
             w = _sorted_rows(weights[band if len(weights) > 1 else slice(None)], order)
             heaviest = np.where(w.any(axis=1), w.max(axis=1), 1)
-            lines = Lines(along, _sorted_rows(rows[band], order), w / heaviest[:, None])
+            lines = SeriesRows(along, _sorted_rows(rows[band], order), w / heaviest[:, None])
             unit = heaviest * along.unit**3
             own = lams.reshape(-1)[band]
             if robust:

@@ -64,8 +64,8 @@ def _freedom_round_the_circle(direct: Array) -> Array:
     return u / 2 * (np.sin(u) + np.cos(u) - np.exp(-u)) / (np.cosh(u) - np.cos(u))
 
 
-class Lines(NamedTuple):
-    """Clean rows of float64. Lambda is in the units of the steps and of these weights."""
+class SeriesRows(NamedTuple):
+    """Contiguous rows of float64. Lambda is in the units of the steps and of these weights."""
 
     x: Positions
     values: Array
@@ -97,7 +97,7 @@ class Lines(NamedTuple):
             sums[1:] += np.multiply.outer([-1, 1], _freedom_round_the_circle(sums[2]))
         return sums
 
-    def _without_copies(self) -> "Lines":
+    def _without_copies(self) -> "SeriesRows":
         """Join repeated samples. A copy would predict its twin, and so argue against smoothing."""
         if not (repeats := self.x.repeats()).any():
             return self
@@ -113,7 +113,7 @@ class Lines(NamedTuple):
             values.flat[firsts] = np.add.reduceat((weights * values).ravel(), firsts) / totals
         weights[joins] = 0
         weights.flat[firsts] = totals
-        return Lines(self.x, values, weights)
+        return SeriesRows(self.x, values, weights)
 
     def best_lambdas(self) -> Array:
         """Return the lambda of each row that generalized cross-validation chooses."""
@@ -157,7 +157,7 @@ class Lines(NamedTuple):
             rows = counted.any(axis=1)
             result = np.full(values.shape, np.nan)
             if rows.any():
-                rest = Lines(self.x, np.where(counted, values, np.nan)[rows], weights[rows])
+                rest = SeriesRows(self.x, np.where(counted, values, np.nan)[rows], weights[rows])
                 table = np.empty((values.shape[1], 2, len(rest.values)))
                 rest.fit(rest.best_lambdas() if lams is None else lams[rows], predictions=table)
                 predicted, variance = table.transpose(1, 2, 0)

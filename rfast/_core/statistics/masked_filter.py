@@ -20,9 +20,9 @@ def _window(
     ndim: int, size: Any, footprint: Any, mode: str, axes: tuple[int, ...]
 ) -> tuple[Array | None, Sequence[Window]]:
     if (size is None) == (footprint is None):
-        raise checks.Refusal("give either a size or a footprint")
+        raise checks.InvalidArgument("give either a size or a footprint")
     if footprint is not None:
-        samples, windows = tiles.scipy_window(ndim, None, footprint, mode, 0, axes)
+        samples, windows = tiles.rank_footprint(ndim, None, footprint, mode, 0, axes)
         return None if samples.all() else samples, windows
     checks.check_plain(size, "size")
     given = dict(zip(axes, checks.each(size, "size", len(axes)), strict=True))
@@ -102,7 +102,7 @@ def masked_filter(
 
     def of_finite(part: Array, border: float) -> Array:
         result, count = local_statistic(part, statistic, samples, windows, border, least > 1)
-        result = arrays.clean(result, part.dtype)
+        result = arrays.as_c_contiguous(result, part.dtype)
         if is_additive and not least:
             result[np.equal(count, 0)] = 0
         else:

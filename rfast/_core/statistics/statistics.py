@@ -21,8 +21,8 @@ STATISTICS = "mean", "sum", "std", "var", "min", "max", "count"
 def _gathered(
     image: Array, footprint: Array, windows: Sequence[Window], cval: float, planes: int
 ) -> Array:
-    margins = [(w.before, w.size - 1 - w.before) for w in windows]
-    padded = arrays.clean(extend(image, margins, windows[0].mode, cval), image.dtype)
+    padding = [(w.before, w.size - 1 - w.before) for w in windows]
+    padded = arrays.as_c_contiguous(extend(image, padding, windows[0].mode, cval), image.dtype)
     strides = layouts.flat_steps(padded.shape)
     rows = np.indices(image.shape[:-1]).reshape(image.ndim - 1, image.size // image.shape[-1])
     target = np.empty((planes, rows.shape[1], image.shape[-1]))
@@ -38,11 +38,13 @@ def _far_beyond(groups: Array, w: Window, border: Array) -> Array:
     if len(groups) == 1:
         known = ~np.isnan(groups[0])
         groups = np.stack([known, np.where(known, groups[0], 0), np.zeros(known.shape)])
-    count, mean, scatter = groups
+    count, mean, sum_of_squares = groups
     level = np.take_along_axis(mean, count.argmax(w.axis, keepdims=True), w.axis)
     gap = mean - level
-    terms = count, count * gap, scatter + count * gap**2
-    count, first, second = (filter_box(arrays.clean(term, float), [w], "sum") for term in terms)
+    terms = count, count * gap, sum_of_squares + count * gap**2
+    count, first, second = (
+        filter_box(arrays.as_c_contiguous(term, float), [w], "sum") for term in terms
+    )
     if w.mode == "constant":
         outside = border[0] * (w.size - mean.shape[w.axis])
         count += outside
@@ -62,7 +64,7 @@ def _swept(image: Array, windows: Sequence[Window], cval: float) -> Array:
         elif w.size > 1 or len(groups) == 1:
             inner = math.prod(image.shape[w.axis + 1 :])
             kernel = moments.sweep_moments_along if inner < 8 else moments.sweep_moments
-            source = arrays.clean(groups, float)
+            source = arrays.as_c_contiguous(groups, float)
             groups = source if inner < 8 and len(source) == 3 else np.empty((3, *image.shape))
             samples = folded(np.arange(size + w.size) - w.before, size, w.mode)
             route = inner, samples, w.size, border
@@ -89,7 +91,9 @@ def _extremes(
 ) -> Array:
     nothing = np.inf if least else -np.inf
     filled = (np.fmin if least else np.fmax)(image, nothing) if arrays.has_nan(image) else image
-    sweep = extremes.Sweep.of(footprint, windows, least, nothing if math.isnan(cval) else cval)
+    sweep = extremes.ExtremeFilter.of(
+        footprint, windows, least, nothing if math.isnan(cval) else cval
+    )
     return filtering.apply(extremes.extremes_filter(filled, [sweep]), filled, Output(image.dtype))
 
 
@@ -101,7 +105,7 @@ def local_statistic(
     cval: float,
     counts_all: bool = True,
 ) -> tuple[Array, Array | int]:
-    """Return a statistic of clean floats, and the number of known samples in each window.
+    """Return a statistic of contiguous floats, and the number of known samples in each window.
 
     There is a window for every axis. Without a `footprint` it is a box, whose size costs nothing.
     Unless it `counts_all`, the number need only tell whether there are any.
@@ -116,10 +120,10 @@ def local_statistic(
         if statistic == "count":
             return np.broadcast_to(count, image.shape).astype(float), count
         return _extremes(image, footprint, windows, statistic == "min", cval), count
-    needs_scatter = statistic in ("std", "var")
+    needs_squares = statistic in ("std", "var")
     if footprint is not None:
-        groups = _gathered(image, footprint, windows, cval, 2 + needs_scatter)
-    elif has_gaps or needs_scatter:
+        groups = _gathered(image, footprint, windows, cval, 2 + needs_squares)
+    elif has_gaps or needs_squares:
         groups = _swept(image, windows, cval)
     else:
         means = filter_box(image, windows, "mean", cval, np.dtype(float))
@@ -128,7 +132,7 @@ def local_statistic(
     with np.errstate(all="ignore"):
         if statistic == "sum":
             result *= groups[0]
-        elif needs_scatter:
+        elif needs_squares:
             result = np.divide(groups[2], groups[0], out=groups[2])
         if statistic == "std":
             np.sqrt(result, out=result)

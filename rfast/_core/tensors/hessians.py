@@ -26,9 +26,12 @@ def half_derivatives(
     spacing: Any,
     method: Any,
     purpose: Purpose = Purpose.DIFFERENCES,
+    is_patched: bool = False,
 ) -> Slopes:
     """Check the options, and return the first derivatives that scikit-image applies twice."""
-    whole = twin_gaussians(image.ndim, sigma, mode, method, spacing=spacing, purpose=purpose)
+    whole = twin_gaussians(
+        image.ndim, sigma, mode, method, spacing=spacing, purpose=purpose, is_patched=is_patched
+    )
     # Up to sigma 1 the original truncates at 100, far past the last weight that a float can hold.
     cutoff = int(math.sqrt(-2 * math.log(np.finfo(arrays.float_type(image.dtype)).tiny)))
     truncate = 8 if all(g.sigma > 1 for g in whole) else 100 if method in ("auto", "fir") else 12
@@ -52,8 +55,8 @@ def fill_hessian(image: Array, slopes: Slopes, cval: float, elements: list[Array
 
 
 def blur_to_difference(image: Array, gaussians: tuple[Gaussian, ...], cval: float) -> Array:
-    """Blur any image into a clean array."""
-    return blur(arrays.clean(image, image.dtype), gaussians, cval, preserve_range=False)
+    """Blur any image into a contiguous array."""
+    return blur(arrays.as_c_contiguous(image, image.dtype), gaussians, cval, preserve_range=False)
 
 
 def differenced(blurred: Array) -> list[Array]:

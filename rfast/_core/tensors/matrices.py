@@ -33,7 +33,7 @@ def eigenvalues(elements: Sequence[ArrayLike], name: str) -> Array:
     given = [arrays.real_numbers(element, name) for element in elements]
     side = int((2 * len(given)) ** 0.5)
     if not given or len(given) != len(pairs(side)) or len({e.shape for e in given}) > 1:
-        raise checks.Refusal(
+        raise checks.InvalidArgument(
             f"{name} must be the upper triangle of a matrix: 3 arrays of one shape for 2x2, "
             f"6 for 3x3, and so on; got shapes {[e.shape for e in given]}"
         )
@@ -49,6 +49,6 @@ def eigenvalues(elements: Sequence[ArrayLike], name: str) -> Array:
         values[broken] = np.nan
         return np.moveaxis(values[..., ::-1], -1, 0)
     result = np.empty((side, *shape), dtype)
-    six = as_six([arrays.clean(element, dtype) for element in given], readonly=True)
+    six = as_six([arrays.as_c_contiguous(element, dtype) for element in given], readonly=True)
     eigen.solve(six, side == 3, result.reshape(-1), work=result.size)
     return result.astype(given[0].dtype, copy=False) if given[0].dtype.kind == "f" else result

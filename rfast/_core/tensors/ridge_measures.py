@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._arrays.arrays import Array
-from ..._compat import originals
 from ..._jit.runtime.memory import flat
 from .kernels import ridges
 from .matrices import as_six, eigenvalues
@@ -49,9 +48,10 @@ class Meijering(NamedTuple):
     """The largest eigenvalue, once each has been mixed with `alpha` of the others."""
 
     alpha: float
+    rounds_as_numpy: bool
 
     def __call__(self, elements: list[Array], gain: float, out: Array) -> Array:
-        if out.ndim == 2 and originals.patched.get():
+        if out.ndim == 2 and self.rounds_as_numpy:
             return self._with_saddles(elements, gain, out)
         if out.ndim in (2, 3):
             return _by_kernel(ridges.MEIJERING, elements, gain, out, self.alpha)

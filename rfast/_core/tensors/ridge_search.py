@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._arrays import arrays, dimensions
 from ..._arrays.arrays import Array
-from ..._arrays.kernels.value_range import survey
+from ..._arrays.kernels.value_range import value_range
 from ..._compat import checks, originals
 from ..._jit.runtime.memory import flat, flat_input
 from ..gaussian.choice import Purpose
@@ -26,7 +26,7 @@ class Scale(NamedTuple):
     gain: float  # multiplies the Hessian; negative for bright ridges
 
 
-class Search(NamedTuple):
+class RidgeSearch(NamedTuple):
     """A ridge filter's checked arguments."""
 
     measure: Measure
@@ -38,7 +38,7 @@ class Search(NamedTuple):
     return_scale: bool
 
     @property
-    def first_pass(self) -> "Search":
+    def first_pass(self) -> "RidgeSearch":
         """The search whose maxima over the whole image this one needs: often one without scales."""
         if isinstance(self.measure, Meijering):
             return self
@@ -50,7 +50,7 @@ class Search(NamedTuple):
         """Whether Frangi's gamma is still to be found from the image."""
         return isinstance(self.measure, Frangi) and self.measure.gamma is None
 
-    def with_gamma(self, norms: Sequence[float]) -> "Search":
+    def with_gamma(self, norms: Sequence[float]) -> "RidgeSearch":
         """Set Frangi's gamma from the largest norms of the Hessian."""
         assert isinstance(self.measure, Frangi)
         return self._replace(
@@ -58,7 +58,7 @@ class Search(NamedTuple):
         )
 
 
-class Request(NamedTuple):
+class RidgeArguments(NamedTuple):
     """A ridge filter's arguments, as its caller gave them. Not every filter has them all."""
 
     sigmas: Any
@@ -76,12 +76,12 @@ class Request(NamedTuple):
     scale_step: Any = None
 
 
-def _measure(name: str, shape: tuple[int, ...], given: Request) -> Measure:
+def _measure(name: str, shape: tuple[int, ...], given: RidgeArguments, is_patched: bool) -> Measure:
     if name == "sato":
         return Sato()
     if name == "meijering":
-        alpha = given.alpha
-        return Meijering(1 / (len(shape) + 1) if alpha is None else checks.real(alpha, "alpha"))
+        mixing = 1 / (len(shape) + 1) if given.alpha is None else checks.real(given.alpha, "alpha")
+        return Meijering(mixing, is_patched)
     alpha = dimensions.parameter(given.alpha, "alpha", shape)
     beta = dimensions.parameter(given.beta, "beta", shape)
     gamma = None if given.gamma is None else dimensions.parameter(given.gamma, "gamma", shape)
@@ -100,9 +100,9 @@ def _listed_sigmas(sigmas: Any, scale_range: Any, scale_step: Any) -> Any:
     return np.arange(first, stop, scale_step)
 
 
-def plan(name: str, image: Any, given: Request) -> Search:
+def plan(name: str, image: Any, given: RidgeArguments, is_patched: bool = False) -> RidgeSearch:
     """Check the arguments of the ridge filter of this name, for an image of this shape and type."""
-    measure = _measure(name, image.shape, given)
+    measure = _measure(name, image.shape, given, is_patched)
     normalize = given.normalize
     fill = name == "hessian"
     sigmas = _listed_sigmas(given.sigmas, given.scale_range, given.scale_step)
@@ -121,7 +121,9 @@ def plan(name: str, image: Any, given: Request) -> Search:
     for item in listed:
         by_axis = checks.scales(item, "sigmas", image.ndim)
         sigma = by_axis[0] if len(set(by_axis)) == 1 else float(np.mean(by_axis))
-        slopes = half_derivatives(image, item, given.mode, given.spacing, given.method, purpose)
+        slopes = half_derivatives(
+            image, item, given.mode, given.spacing, given.method, purpose, is_patched
+        )
         scales.append(
             Scale(
                 sigma, slopes, sign * (sigma**2 if normalize or isinstance(measure, Sato) else 1.0)
@@ -132,39 +134,41 @@ def plan(name: str, image: Any, given: Request) -> Search:
     if normalize:
         scales.sort(key=lambda scale: scale.sigma)
     cval = sign * checks.real(given.cval, "cval", finite=False)
-    return Search(
+    return RidgeSearch(
         measure, tuple(scales), cval, dtype, bool(normalize), fill, bool(given.return_scale)
     )
 
 
-def _hessians(image: Array, search: Search) -> Iterator[tuple[Scale, list[Array]]]:
+def _hessians(image: Array, search: RidgeSearch) -> Iterator[tuple[Scale, list[Array]]]:
     elements = new_elements(image) if search.scales else []
     for scale in search.scales:
         fill_hessian(image, scale.slopes, search.cval, elements)
         yield scale, elements
 
 
-def largest_measures(image: Array, search: Search, core: Any = ...) -> list[float]:
+def largest_measures(image: Array, search: RidgeSearch, core: Any = ...) -> list[float]:
     """Return the greatest measure at each scale, within the `core` of a float image."""
     return [
-        survey(
-            arrays.dense(search.measure(elements, scale.gain, elements[0])[core], image.dtype)
+        value_range(
+            arrays.as_dense(search.measure(elements, scale.gain, elements[0])[core], image.dtype)
         ).high
         for scale, elements in _hessians(image, search)
     ]
 
 
-def respond(image: Array, search: Search, tops: Sequence[float] | None = None) -> Any:
+def respond(image: Array, search: RidgeSearch, tops: Sequence[float] | None = None) -> Any:
     """Return the best response at each pixel, and perhaps its scale.
 
     `tops` are the `largest_measures` of the first pass, if the image is part of a larger one.
     """
-    originals.use_for_gaps_if_patched(image)
+    originals.fall_back_for_gaps_if_patched(image)
     mask = np.ma.getmaskarray(image) if isinstance(image, np.ma.MaskedArray) else None
     if (search.fill or isinstance(search.measure, Meijering)) and image.ndim > 2:
-        originals.use_if_patched("the measure jumps at the last bit of an eigenvalue")
+        originals.fall_back_if_patched("the measure jumps at the last bit of an eigenvalue")
     if image.ndim > 2 and 1 in image.shape:
-        originals.use_if_patched("along an axis of one sample the curvature is a rounding error")
+        originals.fall_back_if_patched(
+            "along an axis of one sample the curvature is a rounding error"
+        )
     image = arrays.as_float(image, preserve_range=True, any_order=True)
     if tops is None and search.normalize:
         tops = largest_measures(image, search.first_pass)
@@ -174,12 +178,12 @@ def respond(image: Array, search: Search, tops: Sequence[float] | None = None) -
     winners = np.zeros_like(image) if search.return_scale else np.zeros(0, image.dtype)
     for k, (scale, elements) in enumerate(_hessians(image, search)):
         if search.lacks_gamma:
-            search = search.with_gamma([survey(Norm()(elements, scale.gain, best)).high])
+            search = search.with_gamma([value_range(Norm()(elements, scale.gain, best)).high])
             best[...] = 0
         values = search.measure(elements, scale.gain, elements[0])
         top = 1.0
         if isinstance(search.measure, Meijering):
-            top = max(survey(values).high if tops is None else tops[k], 0) or 1.0
+            top = max(value_range(values).high if tops is None else tops[k], 0) or 1.0
         ridges.keep_best(
             flat_input(values),
             float(top),

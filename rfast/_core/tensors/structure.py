@@ -22,7 +22,9 @@ def _products(image: Array, modes: list[str], cval: float, sizes: tuple[float, .
         from scipy import ndimage
 
         slopes = [ndimage.sobel(image, k, None, modes, cval) / s for k, s in enumerate(sizes)]
-        return [arrays.clean(slopes[i] * slopes[j], image.dtype) for i, j in pairs(image.ndim)]
+        return [
+            arrays.as_c_contiguous(slopes[i] * slopes[j], image.dtype) for i, j in pairs(image.ndim)
+        ]
     products = new_elements(image)
     factors = tuple([1 / size for size in (1.0, *sizes)[-3:]])
     volume = as_volume(image.shape), image.ndim == 3
@@ -40,12 +42,15 @@ def tensor_elements(
     spacing: Any,
     method: Any,
     purpose: Purpose = Purpose.DIFFERENCES,
+    is_patched: bool = False,
 ) -> list[Array]:
     """Check the options of :func:`structure_tensor`, and apply it to all axes of an image."""
-    gaussians = twin_gaussians(image.ndim, sigma, mode, method, spacing=spacing, purpose=purpose)
+    gaussians = twin_gaussians(
+        image.ndim, sigma, mode, method, spacing=spacing, purpose=purpose, is_patched=is_patched
+    )
     cval = checks.real(cval, "cval", finite=False)
     sizes = checks.spacing(spacing, image.ndim)
-    originals.use_for_gaps_if_patched(image)
+    originals.fall_back_for_gaps_if_patched(image)
     elements = []
     spare = None
     for product in _products(arrays.as_float(image), [g.mode for g in gaussians], cval, sizes):

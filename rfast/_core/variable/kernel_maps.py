@@ -36,8 +36,8 @@ class Arrangement(NamedTuple):
     shape: tuple[int, ...]
 
     def of(self, image: Array) -> Array:
-        """Return a clean array in this arrangement."""
-        return arrays.clean(image.transpose(self.order), image.dtype).reshape(self.shape)
+        """Return a contiguous array in this arrangement."""
+        return arrays.as_c_contiguous(image.transpose(self.order), image.dtype).reshape(self.shape)
 
     def undone(self, result: Array, shape: tuple[int, ...]) -> Array:
         """Return a view with the image's own shape."""
@@ -51,9 +51,9 @@ def check_blurred_axes(ndim: int, axes: Any, spacing: Any, channel_axis: int | N
     mapped = arrays.spatial_axes(ndim, channel_axis)
     blurred = mapped if axes is None else checks.axes_of(axes, ndim)
     if not set(blurred) <= set(mapped):
-        raise checks.Refusal(f"axes must not name the channel_axis; got {axes}")
+        raise checks.InvalidArgument(f"axes must not name the channel_axis; got {axes}")
     if not 1 <= len(blurred) <= 3:
-        raise checks.Refusal(
+        raise checks.InvalidArgument(
             f"the image is blurred along 1 to 3 axes, not {len(blurred)}; name them in axes"
         )
     checks.check_plain(spacing, "spacing")
@@ -66,16 +66,16 @@ def broadcasts(given: tuple[int, ...], name: str, shape: tuple[int, ...]) -> tup
     """Return a map's shape with all the axes of `shape`, to which it must broadcast."""
     full = (1,) * (len(shape) - len(given)) + given
     if not checks.fits(full, shape):
-        raise checks.Refusal(f"{name} must broadcast to shape {shape}; got {given}")
+        raise checks.InvalidArgument(f"{name} must broadcast to shape {shape}; got {given}")
     return full
 
 
 def check_orientation(direction: tuple[int, ...] | None, has_across: bool, rank: int) -> None:
     """Refuse a `direction` of this shape, or its absence, if it does not suit the kernel."""
     if direction is None and has_across:
-        raise checks.Refusal("sigma_across needs a direction to lie across; give one")
+        raise checks.InvalidArgument("sigma_across needs a direction to lie across; give one")
     if direction is not None and direction[-1:] != (rank,):
-        raise checks.Refusal(
+        raise checks.InvalidArgument(
             f"direction needs {rank} components along its last axis, one for each blurred axis; "
             f"got shape {direction}"
         )
@@ -99,7 +99,9 @@ def _directions(value: Any, shape: tuple[int, ...], kind: Any) -> Array:
     for component in range(1, rank):
         np.maximum(sizes, np.abs(vectors[..., component]), out=sizes)
     if (least := sizes.min(initial=1)) == 0:
-        raise checks.Refusal("direction must not be zero; where the kernel is round, any will do")
+        raise checks.InvalidArgument(
+            "direction must not be zero; where the kernel is round, any will do"
+        )
     if least < 1e-20 or sizes.max(initial=0) > 1e20:
         vectors = vectors / sizes[..., None]
     return vectors.astype(kind, copy=False)
@@ -123,7 +125,7 @@ def check_maps(
         return maps[:1]
     for long, short in (maps[:2], maps[1::-1]):
         if (ratio := (long / np.maximum(short, 1)).max(initial=0)) > MOST_ELONGATION[rank]:
-            raise checks.Refusal(
+            raise checks.InvalidArgument(
                 f"a sigma ratio of {ratio:.4g} is past the limit of {MOST_ELONGATION[rank]} in "
                 f"{rank}-D; bring sigma and sigma_across closer"
             )
@@ -147,7 +149,7 @@ def arrange(maps: list[Array], shape: tuple[int, ...], axes: Axes) -> tuple[Arra
             return values.reshape(components)
         values = np.broadcast_to(values, (*full, *components))
         values = values.transpose(*turn, *range(len(full), values.ndim))
-        return arrays.clean(values, values.dtype).reshape(counts[0], *sizes, *components)
+        return arrays.as_c_contiguous(values, values.dtype).reshape(counts[0], *sizes, *components)
 
     spacing = tuple(size / min(axes.spacing) for size in axes.spacing)
     along, *others = map(laid_out, maps)

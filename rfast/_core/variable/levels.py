@@ -1,16 +1,16 @@
-"""The ladder of blurred and thinned images from which a varying Gaussian draws."""
+"""The pyramid of blurred and thinned images from which a varying Gaussian draws."""
 
-import functools
 import math
 from typing import NamedTuple
 
 import numpy as np
 
+from ..._arrays import caches
 from ..separable.filters import period_of
 from ..separable.matrices import Sparse, from_rows, from_windows
 
 
-class Ladder(NamedTuple):
+class LevelSpacing(NamedTuple):
     """How levels are spaced, and how much of a pixel's blur each takes over. All in nodes.
 
     Two Gaussians of sigmas s and r in a row, with a grid between them, miss
@@ -28,14 +28,14 @@ class Ladder(NamedTuple):
         return self.radius if spacing or self is not ELLIPSOIDS else _FINEST_ELLIPSOID
 
 
-SIGNALS = Ladder(2, 1, 1.0, 1.45, 4.6)
-IMAGES = Ladder(2, 1, 0.77, 1.075, 3.55)
-VOLUMES = Ladder(2**0.5, 1, 0.79, 1.12, 3.9)
-ELLIPSES = Ladder(2 ** (1 / 3), 0, 0.76, 1.06, 3.3)
-ELLIPSOIDS = Ladder(2 ** (1 / 4), 0, 0.76, 1.04, 3.3)
+SIGNALS = LevelSpacing(2, 1, 1.0, 1.45, 4.6)
+IMAGES = LevelSpacing(2, 1, 0.77, 1.075, 3.55)
+VOLUMES = LevelSpacing(2**0.5, 1, 0.79, 1.12, 3.9)
+ELLIPSES = LevelSpacing(2 ** (1 / 3), 0, 0.76, 1.06, 3.3)
+ELLIPSOIDS = LevelSpacing(2 ** (1 / 4), 0, 0.76, 1.04, 3.3)
 _FINEST_ELLIPSOID = 3.8  # a narrow window loses a whole shell of voxels at a time
 BLUR_RADIUS = 4.6  # in sigmas
-REACH = 6.6  # of both windows together, in sigmas
+HALO = 6.6  # of both windows together, in sigmas
 
 
 def _beyond_the_line(nodes: np.ndarray, sigma: float, size: int, mode: str) -> Sparse:
@@ -51,9 +51,11 @@ def _beyond_the_line(nodes: np.ndarray, sigma: float, size: int, mode: str) -> S
     return from_rows(columns, weights / weights.sum(axis=1, keepdims=True), size)
 
 
-def _design_level(
+@caches.plan
+def design_level(
     start: float, step: float, count: int, sigma: float, size: int, mode: str
 ) -> Sparse:
+    """Return the matrix that blurs a line's extension, and samples it at `count` nodes."""
     nodes = start + step * np.arange(count)
     if period := period_of(size, mode):
         nodes, sigma = nodes % period, min(sigma, period + 1)  # by then the blur is the mean
@@ -66,16 +68,6 @@ def _design_level(
     weights = np.exp(-0.5 * (distances / max(sigma, 1e-9)) ** 2) * (distances <= radius)
     weights /= weights.sum(axis=1, keepdims=True)
     return from_windows(firsts.astype(np.int64), weights, size, mode)
-
-
-_remembered = functools.lru_cache(maxsize=128)(_design_level)
-
-
-def design_level(
-    start: float, step: float, count: int, sigma: float, size: int, mode: str
-) -> Sparse:
-    """Return the matrix that blurs a line's extension, and samples it at `count` nodes."""
-    return (_remembered if size < 1 << 13 else _design_level)(start, step, count, sigma, size, mode)
 
 
 def design_cells(size: int, count: int, mode: str) -> tuple[Sparse, float, float, str]:

@@ -1,4 +1,4 @@
-"""Applies a Gaussian of its own at every pixel, one level of the ladder after another."""
+"""Applies a Gaussian of its own at every pixel, one level of the pyramid after another."""
 
 import itertools
 import math
@@ -14,7 +14,7 @@ from . import levels
 from .kernels.levels import Axis, Level
 from .kernels.oriented import Maps, oriented_gaussians
 from .kernels.round import round_gaussians
-from .levels import Ladder, design_level
+from .levels import LevelSpacing, design_level
 
 _SLAB = 1 << 16  # samples of a long axis at a time, which bounds the matrices
 _CELLS = 512  # between two nodes of a very coarse level
@@ -43,7 +43,7 @@ class Kernels(NamedTuple):
     views: tuple[View, ...] = ()  # for variances, whose outputs and maps have these shapes
 
     @property
-    def ladder(self) -> Ladder:
+    def pyramid(self) -> LevelSpacing:
         """The levels that suit these kernels."""
         if self.oriented:
             return levels.ELLIPSES if len(self.spacing) == 2 else levels.ELLIPSOIDS
@@ -52,7 +52,7 @@ class Kernels(NamedTuple):
         return (levels.SIGNALS, levels.IMAGES, levels.VOLUMES)[len(self.spacing) - 1]
 
 
-class Rung(NamedTuple):
+class LevelSpan(NamedTuple):
     """A level, and the pixels that it serves."""
 
     step: float  # between its nodes, in the units of sigma; 0 for the image itself
@@ -73,9 +73,9 @@ def _bounds(flags: Array, box: Box) -> Box:
     return narrowed
 
 
-def _rungs(k: Kernels, box: Box, finest: float, coarsest: float) -> Iterator[Rung]:
+def _spans(k: Kernels, box: Box, finest: float, coarsest: float) -> Iterator[LevelSpan]:
     """Yield the levels that the pixels of a box need, as judged from each line's extremes."""
-    ladder = k.ladder
+    pyramid = k.pyramid
     unit = min(k.spacing)
     real = k.shortest.dtype.type
     cut = (slice(None), *(slice(*ends) for ends in box))
@@ -90,33 +90,34 @@ def _rungs(k: Kernels, box: Box, finest: float, coarsest: float) -> Iterator[Run
     step = 0.0
     low = 0.0
     top = float(most.max())
-    for number in itertools.count(ladder.first):
-        high = float(real(ladder.narrowest * unit * ladder.step**number))
+    for number in itertools.count(pyramid.first):
+        high = float(real(pyramid.narrowest * unit * pyramid.step**number))
         if step > finest and (flags := (least < high) & (most >= low)).any():
-            reach = np.minimum(length, ratio * high).max(where=flags, initial=0)
-            yield Rung(step, low, high, float(reach), _bounds(flags, box))
-        step = unit * ladder.step**number
+            radius = np.minimum(length, ratio * high).max(where=flags, initial=0)
+            yield LevelSpan(step, low, high, float(radius), _bounds(flags, box))
+        step = unit * pyramid.step**number
         if high > top or step > coarsest:
             return
         low = high
 
 
 def _axis(
-    k: Kernels, rung: Rung, axis: int, size: int, mode: str
+    k: Kernels, span: LevelSpan, axis: int, size: int, mode: str
 ) -> tuple[Axis, list[sparse.Product]]:
     """Place a level's nodes along one axis, and return the matrices that make them."""
-    ladder = k.ladder
-    (first, stop) = rung.box[axis]
+    pyramid = k.pyramid
+    first, stop = span.box[axis]
     origin = k.origin[axis]
     outputs, slope, offset = k.views[axis] if k.views else View(size)
-    step = rung.step / k.spacing[axis]
-    step, blur = (step, ladder.blur) if step >= 1 else (1.0, 0.0)
+    step = span.step / k.spacing[axis]
+    step, blur = (step, pyramid.blur) if step >= 1 else (1.0, 0.0)
     per_unit = 1 / (step * k.spacing[axis])
-    reach = ladder.radius_at(rung.step) * rung.longest * per_unit
-    margin = (int(reach) // 4 + 1) * 4 + 2
-    lowest = math.floor((origin + offset + slope * first) / step) - margin
-    count = math.ceil((origin + offset + slope * stop) / step) + margin - lowest
-    count += _LANES * (axis == len(k.spacing) - 1)  # the last vector of a row
+    radius = pyramid.radius_at(span.step) * span.longest * per_unit
+    halo = (int(radius) // 4 + 1) * 4 + 2
+    lowest = math.floor((origin + offset + slope * first) / step) - halo
+    count = math.ceil((origin + offset + slope * stop) / step) + halo - lowest
+    if axis == len(k.spacing) - 1:
+        count += _LANES  # the last vector of a row
     start = lowest * step - origin
     if step >= 8 * _CELLS and size > _SLAB // 8:  # each node would otherwise read a great many
         count_of_cells = max(math.ceil(size * _CELLS / step), _CELLS)
@@ -126,7 +127,7 @@ def _axis(
     else:
         matrices = [design_level(start, step, count, blur * step, size, mode)]
     shift = (origin + offset) / step - lowest
-    placed = Axis(outputs, first, stop, count, slope / step, shift, per_unit, blur**2, reach)
+    placed = Axis(outputs, first, stop, count, slope / step, shift, per_unit, blur**2, radius)
     return placed, [(axis + 2, matrix) for matrix in matrices]
 
 
@@ -138,7 +139,7 @@ def _sum_level(k: Kernels, level: Level, nodes: Array, pixels: Array) -> None:
     if not k.oriented:
         return round_gaussians(*flat, flat_input(k.shortest), level, work=work)
     # The volume of an ellipsoid, with room for rows that end in part of a vector.
-    long = max(a.reach for a in axes)
+    long = max(a.halo for a in axes)
     short = level.radius * level.high * max(a.per_unit for a in axes)
     vectors = int((long + 1) ** (len(k.spacing) - 1) * (short / 2 + 5)) + 32
     return oriented_gaussians(*flat, k.oriented, level, vectors, bundle, work=4 * work)
@@ -151,37 +152,37 @@ def _spread(nodes: Array, chains: Sequence[list[sparse.Product]]) -> Array:
             reached, transposed = matrix.transposed
             nodes = sparse.multiply(nodes, [(axis, transposed)])
             if matrix is not chain[0][1]:
-                margins = [(0, 0)] * nodes.ndim
-                margins[axis] = reached.start, matrix.size - reached.stop
-                nodes = np.pad(nodes, margins)
+                halos = [(0, 0)] * nodes.ndim
+                halos[axis] = reached.start, matrix.size - reached.stop
+                nodes = np.pad(nodes, halos)
     return nodes
 
 
-def _jobs(k: Kernels, sizes: list[int]) -> Iterator[Rung]:
-    """Yield the rungs of each slab. Coarse ones have long margins, and so get longer slabs."""
+def _jobs(k: Kernels, sizes: list[int]) -> Iterator[LevelSpan]:
+    """Yield the levels of each slab. Coarse ones have long halos, and so get longer slabs."""
     finest = -1.0
     slab = _SLAB
     while finest < math.inf:
         coarsest = slab / 512 * min(k.spacing) if slab < max(sizes) else math.inf
         slabs = [[(at, min(at + slab, size)) for at in range(0, size, slab)] for size in sizes]
         for box in itertools.product(*slabs):
-            yield from _rungs(k, list(box), finest, coarsest)
+            yield from _spans(k, list(box), finest, coarsest)
         finest = coarsest
         slab *= 32
 
 
 def apply(image: Array, k: Kernels, mode: str, cval: float, adjoint: bool = False) -> Array:
-    """Filter finite values, clean and shaped (groups, channels, *shape), into a new array."""
+    """Filter finite values, contiguous and shaped (groups, channels, *shape), into a new array."""
     groups, channels, *shape = image.shape
     sizes = [view.size for view in k.views] or shape
     result = (np.zeros if adjoint else np.empty)((groups, channels, *sizes), image.dtype)
     pixels = np.require(image, requirements="W") if adjoint else result
-    for rung in _jobs(k, sizes):
-        axes, chains = zip(*(_axis(k, rung, a, n, mode) for a, n in enumerate(shape)), strict=True)
+    for span in _jobs(k, sizes):
+        axes, chains = zip(*(_axis(k, span, a, n, mode) for a, n in enumerate(shape)), strict=True)
         products = [product for chain in chains for product in chain]
         z, y, x = (_ABSENT, _ABSENT, *axes)[-3:]
-        radius = k.ladder.radius_at(rung.step)
-        level = Level(z, y, x, groups, channels, rung.low, rung.high, radius, adjoint)
+        radius = k.pyramid.radius_at(span.step)
+        level = Level(z, y, x, groups, channels, span.low, span.high, radius, adjoint)
         if adjoint:
             nodes = np.zeros((groups, channels, *(a.nodes for a in axes)), image.dtype)
             _sum_level(k, level, nodes, pixels)

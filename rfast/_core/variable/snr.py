@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._arrays import arrays
+from ..._arrays import arrays, caches
 from ..._arrays.arrays import FLOAT32, Array
-from ..._arrays.kernels.value_range import survey
+from ..._arrays.kernels.value_range import value_range
 from ..._arrays.missing import observed, with_mask
 from ..._compat import checks
 from ..._jit.runtime.memory import flat, flat_input
@@ -18,7 +18,7 @@ from ..gaussian.blur import blur
 from ..gaussian.choice import Gaussian
 from ..separable.filters import LARGEST_SIGMA
 from .kernel_maps import Axes, check_blurred_axes
-from .kernels.snr_search import PIECE, Rung, settle
+from .kernels.snr_search import PIECE, SearchStep, settle
 from .squared_weights import squared_weights
 from .variable_gaussian import filter_with_maps
 from .variance import check_variances
@@ -29,7 +29,7 @@ _LEAST_COVERAGE = 0.05  # so that a pixel in a gap gets a kernel that fills it
 _UNEXPOSED = 1e6  # times the usual variance; people mark a pixel without data by such a value
 
 
-class Request(NamedTuple):
+class SnrArguments(NamedTuple):
     """The checked arguments that do not depend on the part of the image."""
 
     snr: float
@@ -47,7 +47,7 @@ def check_request(
     spacing: Any,
     mode: Any,
     channel_axis: Any,
-) -> Request:
+) -> SnrArguments:
     """Check the arguments, for an image of this shape."""
     which = check_blurred_axes(len(shape), axes, spacing, channel_axis)
     if max_sigma is None:
@@ -56,25 +56,27 @@ def check_request(
         )
         max_sigma = max(lengths) / 8
     widest = min(checks.scale(max_sigma, "max_sigma"), LARGEST_SIGMA * min(which.spacing))
-    return Request(checks.scale(snr, "snr", positive=True), widest, which, checks.mode(mode))
+    return SnrArguments(checks.scale(snr, "snr", positive=True), widest, which, checks.mode(mode))
 
 
 def check_map_shape(name: str, given: tuple[int, ...], shape: tuple[int, ...]) -> None:
     """Refuse an argument that is neither a number nor a map of the image."""
     if given and not checks.fits(given, shape):
-        raise checks.Refusal(f"{name} must be a number or a map of shape {shape}; got {given}")
+        raise checks.InvalidArgument(
+            f"{name} must be a number or a map of shape {shape}; got {given}"
+        )
 
 
-def reach(r: Request) -> float:
-    """Return how far a sample counts, in the units of the spacing. The last rung may overshoot."""
+def halo(r: SnrArguments) -> float:
+    """Return how far a sample counts, in the units of the spacing. The last step may overshoot."""
     return (
         r.widest * math.sqrt(2) * (7.5 if r.widest > 5.6 * min(r.axes.spacing) else _WINDOW + 0.2)
     )
 
 
-@functools.lru_cache(maxsize=256)
+@caches.plan
 def _between(low: float, high: float, spacing: tuple[float, ...]) -> list[float]:
-    """Return a rung's parabola and its growth, which make the guess right on a flat image."""
+    """Return a step's parabola and its growth, which make the guess right on a flat image."""
     sigmas = [low, math.sqrt(low * high), high]
     squares = [[squared_weights(1, "constant", s / step)[0] for step in spacing] for s in sigmas]
     first, middle, last = np.prod(squares, axis=1) ** (-1 / 8)
@@ -82,8 +84,8 @@ def _between(low: float, high: float, spacing: tuple[float, ...]) -> list[float]
     return [*np.polynomial.polynomial.polyfit([0, t, 1], sigmas, 2), last / first]
 
 
-def _find_sigmas(signal: Array, variance: Array, known: Array | None, r: Request) -> Array:
-    """Search clean arrays without gaps, whose last axes are the blurred ones."""
+def _find_sigmas(signal: Array, variance: Array, known: Array | None, r: SnrArguments) -> Array:
+    """Search contiguous arrays without gaps, whose last axes are the blurred ones."""
     rank = len(r.axes.spacing)
     spacing = r.axes.spacing
     real = signal.dtype.type
@@ -111,8 +113,8 @@ def _find_sigmas(signal: Array, variance: Array, known: Array | None, r: Request
         by_row = functools.reduce(np.multiply.outer, others, np.ones(signal.shape[:-rank], real))
         a, b, c, growth = map(real, _between(low, high, spacing) if high else (0, 0, 0, 1))
         fields: Any = *map(flat_input, (*blurs, by_row, by_column)), least_share, (a, b, c), growth
-        rung = Rung(*fields)
-        settle(rung, real(r.snr), flat(ratios), flat(sigmas), is_open, work=signal.size)
+        search_step = SearchStep(*fields)
+        settle(search_step, real(r.snr), flat(ratios), flat(sigmas), is_open, work=signal.size)
 
     take(0, 0, signal.clip(0) if r.has_background else signal, variance, variance)
     low = _NARROWEST * unit
@@ -122,7 +124,7 @@ def _find_sigmas(signal: Array, variance: Array, known: Array | None, r: Request
     for number in itertools.count(-3):
         if low >= r.widest or not is_open.any():
             break
-        high = unit * 2 ** (number / 2)  # squared weights are then those of the rung before
+        high = unit * 2 ** (number / 2)  # squared weights are then those of the step before
         plain = blurred(variance, high, spare)
         average = plain if signal is variance else blurred(signal, high, average)
         if known is not None:
@@ -143,13 +145,13 @@ def _arranged(
     channels = [a for a in range(values.ndim) if a not in order]
     known: Any = None
     given = [values] if noise is values else [values, noise]
-    parts = [arrays.clean(a.transpose(*order, *channels), noise.dtype) for a in given]
-    extents = [survey(part) for part in parts]
+    parts = [arrays.as_c_contiguous(a.transpose(*order, *channels), noise.dtype) for a in given]
+    extents = [value_range(part) for part in parts]
     if not all(extent.finite for extent in extents):
         known = np.isfinite(parts[0]) & np.isfinite(parts[-1])
         parts = [np.where(known, part, 0) for part in parts]
         known = (known.all(-1) if channels else known).astype(FLOAT32)
-        extents = [*map(survey, parts)]
+        extents = [*map(value_range, parts)]
     if channels:
         parts = [part.sum(-1) for part in parts]
     if all(1e-15 < extent.peak < 1e30 for extent in extents):  # a sigma needs few digits
@@ -177,7 +179,7 @@ def _map_of(given: ArrayLike, name: str, values: Array) -> Array:
 
 def smooth_part(
     image: ArrayLike,
-    r: Request,
+    r: SnrArguments,
     origin: tuple[int, ...],
     *,
     variance: ArrayLike | None = None,
@@ -205,7 +207,9 @@ def smooth_part(
     if exposure is not None:
         times = _map_of(exposure, "exposure", values)
         if (times < 0).any():
-            raise checks.Refusal("exposure must not be negative; mark unexposed pixels by 0 or NaN")
+            raise checks.InvalidArgument(
+                "exposure must not be negative; mark unexposed pixels by 0 or NaN"
+            )
         values = np.where((times > 0) & (times < np.inf), values, np.nan)
     signal, squares, known, order = _arranged(values, noise, r.axes)
     found = _find_sigmas(signal, squares, known, r).transpose(np.argsort(order))
@@ -216,8 +220,8 @@ def smooth_part(
     maps = [sigma if unit == 1 else (sigma / np.float64(unit)).astype(sigma.dtype)]
 
     def smoothed(data: Array) -> Array:
-        clean = arrays.clean(data, data.dtype)
-        return filter_with_maps(clean, maps, r.axes, None, (r.mode, 0.0), False, origin)
+        contiguous = arrays.as_c_contiguous(data, data.dtype)
+        return filter_with_maps(contiguous, maps, r.axes, None, (r.mode, 0.0), False, origin)
 
     if exposure is None:
         return smoothed(values), sigma

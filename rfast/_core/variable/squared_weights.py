@@ -6,7 +6,6 @@ centred halfway between the pixel and its mirror image. So the variance of a blu
 each is the narrower blur of the variances, taken at some position, times a factor.
 """
 
-import functools
 import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -14,9 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
+from ..._arrays import caches
 from ..separable.filters import Array, period_of
 
-_REACH = 3.3  # in sigmas; a squared weight is then 2e-5 of the largest
+_HALO = 3.3  # in sigmas; a squared weight is then 2e-5 of the largest
 _NARROWEST = 0.02  # sigma; it stands for 0
 
 
@@ -74,18 +74,18 @@ def halves_ends(size: int, mode: str) -> bool:
 def terms(size: int, mode: str, widest: float) -> Iterator[Term]:
     """Yield the terms for sigmas up to `widest`. The first is the one that every pixel has."""
     every = range(size)
-    depth = min(int(_REACH * widest) + 1, size)
-    first = range(depth)
-    last = range(size - depth, size)
+    halo = min(int(_HALO * widest) + 1, size)
+    first = range(halo)
+    last = range(size - halo, size)
     period = period_of(size, mode)
     if size == 1 and mode != "constant":
         yield Term(every, 1, 0, lambda i, s: _comb(0, 1, s * math.sqrt(2)) ** 2)
         return
-    if not period or period > _REACH * widest:
+    if not period or period > _HALO * widest:
         yield Term(every, 1, 0, lambda i, s: _comb(0, 1, s))
     else:
         yield Term(every, 1, 0, lambda i, s: _comb(0, period, s) * _comb(0, 1, s))
-    if 0 < (half := period / 2) < _REACH * widest:
+    if 0 < (half := period / 2) < _HALO * widest:
         yield Term(every, 1, half, lambda i, s: _comb(half, period, s) * _comb(half, 1, s))
     if mode == "nearest":
         far = 8 * (widest + 1)  # the extension there is the end sample alone
@@ -97,12 +97,12 @@ def terms(size: int, mode: str, widest: float) -> Iterator[Term]:
         yield Term(last, 0, b, lambda i, s: _comb(i - b, period, s) * _comb(b, 1, s))
 
 
-@functools.lru_cache(maxsize=256)
+@caches.plan
 def _near_the_start(size: int, mode: str, sigma: float) -> tuple[Array, Array]:
     """Sample the sum, which is smooth on the scale of sigma, as far as it changes."""
-    depth = min(int(_REACH * sigma) + 2, (size + 1) // 2)
+    halo = min(int(_HALO * sigma) + 2, (size + 1) // 2)
     scale = np.array(float(sigma))
-    places = np.append(np.arange(0, depth - 1, sigma // 64 + 1), depth - 1)
+    places = np.append(np.arange(0, halo - 1, sigma // 64 + 1), halo - 1)
     values = sum(
         term.factor(places, scale) * ((term.pixels.start <= places) & (places < term.pixels.stop))
         for term in terms(size, mode, sigma)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..._arrays import arrays
 from ..._arrays.arrays import Array
-from ..._arrays.kernels.value_range import survey
+from ..._arrays.kernels.value_range import value_range
 from ..._arrays.missing import check_weights, observed, with_mask
 from ..._compat import checks
 from ..gaussian.masked import TRUSTED, average_known
@@ -21,7 +21,7 @@ _HEADROOM = 2.0**24  # a window's weights sum to less than this before they are 
 
 def _average(image: Array, k: Kernels, weights: Array | None, mode: str, cval: float) -> Array:
     """Average the known pixels of an arranged image, under weights of at most 1."""
-    extent = survey(image)
+    extent = value_range(image)
 
     def smooth(values: Array, border: float) -> Array:
         if max(extent.peak, abs(border)) < float(np.finfo(image.dtype).max) / _HEADROOM:
@@ -41,9 +41,13 @@ def _average(image: Array, k: Kernels, weights: Array | None, mode: str, cval: f
 def check_adjoint(adjoint: Any, weights: Any, cval: float) -> None:
     """Refuse what would keep the filter from being linear."""
     if adjoint and weights is not None:
-        raise checks.Refusal("the adjoint takes no weights; multiply the image by them instead")
+        raise checks.InvalidArgument(
+            "the adjoint takes no weights; multiply the image by them instead"
+        )
     if adjoint and cval != 0:
-        raise checks.Refusal(f"the adjoint needs cval=0, or the filter is not linear; got {cval}")
+        raise checks.InvalidArgument(
+            f"the adjoint needs cval=0, or the filter is not linear; got {cval}"
+        )
 
 
 def filter_with_maps(
@@ -65,11 +69,13 @@ def filter_with_maps(
         weights = arrangement.of(np.broadcast_to(weights, image.shape))
     if not adjoint:
         result = _average(arranged, kernels, weights, *border)
-    elif survey(arranged).finite:
+    elif value_range(arranged).finite:
         result = multiscale.apply(arranged, kernels, *border, adjoint=True)
     else:
-        raise checks.Refusal("the adjoint needs a finite image without a mask; put 0 in its gaps")
-    return arrays.clean(arrangement.undone(result, image.shape), image.dtype)
+        raise checks.InvalidArgument(
+            "the adjoint needs a finite image without a mask; put 0 in its gaps"
+        )
+    return arrays.as_c_contiguous(arrangement.undone(result, image.shape), image.dtype)
 
 
 def variable_gaussian(
@@ -173,6 +179,6 @@ def variable_gaussian(
         weights = check_weights(weights, image, which.of_weights(np.ndim(weights)))
         weights = weights / (weights.max(initial=0) or 1)
     values = observed(image, preserve_range)
-    return arrays.deliver(
+    return arrays.write_output(
         filter_with_maps(values, maps, which, weights, border, bool(adjoint)), out
     )

@@ -23,7 +23,7 @@ from .squared_weights import Term
 def check_variances(values: Array, name: str, remedy: str) -> None:
     """Refuse negative ones. NaN is a gap."""
     if (least := np.fmin.reduce(values, None, initial=0)) < 0:
-        raise checks.Refusal(f"{name} must be at least 0; got {least:g}. {remedy}")
+        raise checks.InvalidArgument(f"{name} must be at least 0; got {least:g}. {remedy}")
 
 
 def _narrower_blur(
@@ -138,7 +138,7 @@ def blurred_variance(
     variance = with_mask(variance, "variance")
     which = check_blurred_axes(variance.ndim, axes, spacing, channel_axis)
     kind = arrays.float_type(variance.dtype)
-    (mode, cval) = checks.border(mode, cval)
+    mode, cval = checks.border(mode, cval)
     maps = check_maps(sigma, None, None, shape := variance.shape, which, kind)
     arrays.check_out(out, shape)
     if weights is not None:
@@ -146,7 +146,7 @@ def blurred_variance(
     values = observed(variance, True)
     check_variances(values, "variance", "Mark missing pixels as NaN.")
     if not values.size:
-        return arrays.deliver(values.copy(), out)
+        return arrays.write_output(values.copy(), out)
 
     arrangement, kernels = arrange(maps, shape, which)
     values = arrangement.of(values)
@@ -169,4 +169,4 @@ def blurred_variance(
         result[~known & (coverage <= TRUSTED)] = np.nan
     if unit > 1:
         result *= unit
-    return arrays.deliver(arrays.clean(arrangement.undone(result, shape), kind), out)
+    return arrays.write_output(arrays.as_c_contiguous(arrangement.undone(result, shape), kind), out)

@@ -11,7 +11,7 @@ from ..._arrays.arrays import Array
 from ..._arrays.outputs import Output
 from ..._compat.twins import twin
 from ..._core.box.boxes import Window
-from ..._core.morphology.extremes import Sweep, extremes_filter
+from ..._core.morphology.extremes import ExtremeFilter, extremes_filter
 from ._histograms import apply_measure
 
 
@@ -22,7 +22,7 @@ def _extreme(
     hidden = np.iinfo(levels.dtype).max
     if not least:
         levels = np.where(levels == hidden, 0, levels).astype(image.dtype)
-    sweep = Sweep.of(footprint, windows, least, hidden * least)
+    sweep = ExtremeFilter.of(footprint, windows, least, hidden * least)
     found = filtering.apply(extremes_filter(levels, [sweep]), levels, Output(levels.dtype))
     return np.where(found == hidden, 0, found).astype(image.dtype) if least else found
 

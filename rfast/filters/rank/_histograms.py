@@ -10,7 +10,7 @@ from ..._arrays import arrays
 from ..._arrays.arrays import FLOAT64, Array
 from ..._arrays.outputs import Output
 from ..._compat import checks, originals
-from ..._compat.twins import twin, warn_as_original
+from ..._compat.twins import original_of, twin, warn_as_original
 from ..._core.box import tiles
 from ..._core.box.boxes import Window
 from ..._core.rank import ranks
@@ -23,9 +23,9 @@ def _windows(ndim: int, footprint: Any, shifts: dict[str, Any]) -> list[Window]:
     # In a volume the original pairs x with the first axis.
     names = ("shift_y", "shift_x") if ndim == 2 else ("shift_x", "shift_y", "shift_z")
     if not isinstance(footprint, np.ndarray) or footprint.ndim != ndim or not (footprint > 0).any():
-        originals.use("the footprint is not an array of samples with the image's axes")
+        originals.fall_back("the footprint is not an array of samples with the image's axes")
     if any(isinstance(shift, bool | np.bool_) for shift in shifts.values()):
-        originals.use("the original warns of a boolean shift")
+        originals.fall_back("the original warns of a boolean shift")
     tiles.check_size(footprint.shape)
     windows = []
     for axis, (side, name) in enumerate(zip(footprint.shape, names, strict=True)):
@@ -40,23 +40,28 @@ def apply_measure(
     """Measure the pixels that lie within the image and the mask."""
     image = arrays.real_numbers(image)
     is_flat = "shift_z" not in shifts
-    if image.ndim not in (2, 3 - is_flat) or not image.size or image.dtype == bool or image is out:
-        originals.use("the image is not one that rank filters take")
+    if (
+        image.ndim not in ((2,) if is_flat else (2, 3))
+        or not image.size
+        or image.dtype == bool
+        or image is out
+    ):
+        originals.fall_back("the image is not one that rank filters take")
     windows = _windows(image.ndim, footprint, shifts)
     is_converted = image.dtype not in ("u1", "u2")
     dtype = FLOAT64 if name == "entropy" else np.dtype("u1") if is_converted else image.dtype
-    if out is not None and not (out.shape == image.shape and arrays.is_writable(out, dtype)):
-        originals.use("out has another shape, type or layout than the result")
+    if out is not None and out.shape != image.shape:
+        originals.fall_back("out has another shape than the image")
+    if out is not None and not arrays.is_writable(out, dtype):
+        originals.fall_back(f"out is not a writable C array of {dtype}")
     if mask is not None and np.shape(mask) != image.shape:
-        raise checks.Refusal(f"mask must have shape {image.shape}; got {np.shape(mask)}")
+        raise checks.InvalidArgument(f"mask must have shape {image.shape}; got {np.shape(mask)}")
     tiny = (1,) * image.ndim
     key = f"filters.rank.{name}"
     if is_converted:
-        from skimage.util import img_as_ubyte
-
         message = f"rank filters need 8 or 16 bits, so {image.dtype} is converted by img_as_ubyte"
         warn_as_original(key, message, UserWarning, np.zeros(tiny, image.dtype), np.ones(tiny))
-        image = img_as_ubyte(image)
+        image = original_of("util.img_as_ubyte")(image)
     elif image.itemsize == 2 and (top := image.max()) >= _MANY_LEVELS:
         message = (
             f"the image has levels up to {top}; scikit-image's own rank filters are slow on it"
@@ -65,8 +70,9 @@ def apply_measure(
     levels = image.astype(f"i{2 * image.itemsize}", order="C")
     if mask is not None:
         mask = np.asarray(mask)
-        hidden = ~mask if mask.dtype == bool else img_as_ubyte(mask) == 0
-        np.copyto(levels, np.iinfo(levels.dtype).max, where=hidden)
+        if mask.dtype != bool:
+            mask = original_of("util.img_as_ubyte")(mask) != 0
+        np.copyto(levels, np.iinfo(levels.dtype).max, where=~mask)
     return Output(dtype, out).take(measure(levels, footprint > 0, windows, image))
 
 
@@ -197,7 +203,7 @@ def percentile(
     array([[9, 9, 9, 2]], dtype=uint8)
     """
     if not 0 <= checks.real(p0, "p0") <= 1:
-        raise checks.Refusal(f"p0 is a share from 0 to 1; got {p0}")
+        raise checks.InvalidArgument(f"p0 is a share from 0 to 1; got {p0}")
     return apply_measure(
         "percentile",
         _rank(float(p0)),

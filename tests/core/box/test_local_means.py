@@ -18,7 +18,7 @@ each_float = pytest.mark.parametrize("dtype", ["f4", "f8"])
 
 
 @pytest.mark.slow
-@pytest.mark.hands_over("the last bit of a mean decides how it is truncated")
+@pytest.mark.falls_back("the last bit of a mean decides how it is truncated")
 @settings(max_examples=300)
 @given(shapes, st.sampled_from(["u1", "i2", "i8", "f4", "f8", "c8"]), st.data())
 def test_means_of_any_shape(shape, dtype, data):
@@ -89,7 +89,7 @@ def test_thresholds_against_direct_sums(name, picture, dtype):
     assert (abs(ours - truth) <= np.finfo(ours.dtype).eps ** 0.5 * peak).all()
 
 
-@pytest.mark.hands_over("k or r is not one ordinary number")
+@pytest.mark.falls_back("k or r is not one ordinary number")
 def test_thresholds_of_volumes_and_maps_of_k():
     assert gap(*both("threshold_sauvola", volume("f8"), (3, 5, 7))) < 1e-12
     assert gap(*both("threshold_niblack", noise((9, 9)), 3, noise((9, 9)))) < 1e-12
@@ -186,7 +186,7 @@ def test_gabor_of_hard_images(picture, dtype):
         assert gap(*np.nan_to_num([ours, theirs])) <= within * np.nanmax(image)
 
 
-@pytest.mark.hands_over(
+@pytest.mark.falls_back(
     "the original loses the variance of values so far above data_range",
     "the original loses the variance under so large an offset",
 )

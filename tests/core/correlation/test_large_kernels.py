@@ -36,7 +36,9 @@ IMAGES = {
 
 def correlate(*args, **options):
     """Return rfast's result, and whether transforms made it."""
-    with mock.patch.object(fourier.Plan, "run", autospec=True, side_effect=fourier.Plan.run) as run:
+    with mock.patch.object(
+        fourier.FourierPlan, "run", autospec=True, side_effect=fourier.FourierPlan.run
+    ) as run:
         return rfast.ndimage.correlate(*args, **options), run.called
 
 

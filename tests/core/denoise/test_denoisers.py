@@ -137,7 +137,7 @@ def test_long_calls_show_progress_and_can_be_stopped(title, monkeypatch):
     expected, terminal = LONG_CALLS[title](), Terminal()
     monkeypatch.setattr(parallel, "_PIXELS_PER_PIECE", 1 << 13)
     np.testing.assert_array_equal(LONG_CALLS[title](), expected)
-    monkeypatch.setattr(progress, "PATIENCE", -1)
+    monkeypatch.setattr(progress, "DELAY", -1)
     monkeypatch.delenv("RFAST_QUIET", raising=False)
     monkeypatch.setattr(sys, "stderr", terminal)
     with rfast.limit_threads(1), pytest.raises(KeyboardInterrupt):

@@ -35,7 +35,7 @@ def assert_close(ours, theirs, size=200):
     assert abs(np.nan_to_num(ours) * 1.0 - np.nan_to_num(theirs)).max(initial=0) <= within * size
 
 
-@pytest.mark.hands_over(
+@pytest.mark.falls_back(
     "SciPy pads the image with cval in the image's own type", "the result has few samples"
 )
 @many
@@ -52,7 +52,7 @@ def test_zoom_of_any_shape(shape, data, dtype, order, mode, prefilter, grid_mode
     assert_close(*results)
 
 
-@pytest.mark.hands_over("the lines are short or few, or the result is not in floats")
+@pytest.mark.falls_back("the lines are short or few, or the result is not in floats")
 @given(shapes, types, st.integers(2, 5), scipy_modes, st.sampled_from(["f4", "f8", "i4"]))
 def test_spline_filters(shape, dtype, order, mode, output):
     image = picture(shape, dtype)
@@ -61,7 +61,7 @@ def test_spline_filters(shape, dtype, order, mode, output):
     assert_close(*both("spline_filter1d", image, order, 0, output, mode), abs(theirs).max())
 
 
-@pytest.mark.hands_over("the blur of integers is truncated after every axis")
+@pytest.mark.falls_back("the blur of integers is truncated after every axis")
 @many
 @given(shapes, st.data(), types, orders, numpy_modes, st.booleans())
 def test_resize_of_any_shape(shape, data, dtype, order, mode, clip):
@@ -161,7 +161,7 @@ def test_the_same_shape_is_the_identity(order):
         assert result is not image
 
 
-@pytest.mark.hands_over("SciPy pads the image with cval in the image's own type")
+@pytest.mark.falls_back("SciPy pads the image with cval in the image's own type")
 @pytest.mark.parametrize("cval", [-1, 0.6, 300])
 def test_a_constant_that_the_images_type_cannot_hold(cval):
     options = {"mode": "grid-constant", "grid_mode": True, "cval": cval}

@@ -31,7 +31,7 @@ def test_interpolation_of_any_shape(shape, order, mode, spread):
     np.testing.assert_allclose(result, expected, rtol=0, atol=1e-13)
 
 
-@pytest.mark.hands_over("a coordinate is NaN, infinite or enormous")
+@pytest.mark.falls_back("a coordinate is outside the safe range")
 @pytest.mark.parametrize("mode", MODES)
 @pytest.mark.parametrize("order", [0, 1, 3])
 def test_wild_coordinates_of_any_shape(order, mode):
@@ -85,7 +85,7 @@ def test_an_absurd_shape_fails_at_once():
         rfast.transform.warp(IMAGE, lambda xy: xy, output_shape=(10**8, 10**8))
 
 
-@pytest.mark.hands_over("the weights or the output's type are unusual")
+@pytest.mark.falls_back("the weights or the output's type are unusual")
 @given(shapes, st.integers(1, 14), modes, st.sampled_from([0, 0.5]), st.booleans())
 def test_correlation_of_any_shape(shape, side, mode, mean, has_gap):
     image = noise(shape).astype("f4")
@@ -138,7 +138,7 @@ def test_a_lazy_block_reads_only_what_it_needs():
     assert set(read) == {(i, j) for i in (3, 4, 5) for j in (3, 4, 5)}
 
 
-@pytest.mark.hands_over("the original may clip the constant away once infinity has made NaN")
+@pytest.mark.falls_back("the original may clip the constant away once infinity has made NaN")
 def test_the_constant_is_clipped_as_in_the_original_beside_infinity():
     image = 1 + noise((9, 12))
     image[4, 5:7] = np.inf

@@ -35,7 +35,7 @@ def assert_same(ours, theirs):
     np.testing.assert_array_equal(ours, theirs, strict=True)
 
 
-@pytest.mark.hands_over("the result depends on where SciPy converts its numbers")
+@pytest.mark.falls_back("the result depends on where SciPy converts its numbers")
 @many
 @given(st.sampled_from(SCIPY), shapes, types, st.data(), seeds)
 def test_boxes_of_any_shape(name, shape, dtype, data, seed):
@@ -52,7 +52,7 @@ def test_boxes_of_any_shape(name, shape, dtype, data, seed):
     assert_same(*both(name, image, sizes, axes=axes, **options))
 
 
-@pytest.mark.hands_over("what SciPy makes of NaN depends on the order of its comparisons")
+@pytest.mark.falls_back("what SciPy makes of NaN depends on the order of its comparisons")
 @many
 @given(st.sampled_from(SCIPY), shapes, types, modes, seeds)
 def test_footprints_of_any_shape(name, shape, dtype, mode, seed):
@@ -86,7 +86,7 @@ def test_discs_and_out(decomposition):
     assert_same(part, theirs)
 
 
-@pytest.mark.hands_over(
+@pytest.mark.falls_back(
     "the result depends on where SciPy converts its numbers", "the structure has heights"
 )
 def test_long_signals_other_outputs_and_structures():
@@ -142,7 +142,7 @@ def test_errors_have_the_originals_types(name, options, error):
             function(noise((8, 9)), **options)
 
 
-@pytest.mark.hands_over("a window of one sample only converts")
+@pytest.mark.falls_back("a window of one sample only converts")
 def test_a_window_of_one_converts_as_scipy_does():
     for name in ("minimum_filter1d", "maximum_filter1d", "uniform_filter1d"):
         np.testing.assert_array_equal(*both(name, np.full(3, 0.4), 1, output=bool))

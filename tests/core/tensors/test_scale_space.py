@@ -122,7 +122,7 @@ def test_other_ranks(shape):
     assert_alike("structure_tensor", noise((1, 7, *shape)))
 
 
-@pytest.mark.hands_over("the threshold is the program's own function")
+@pytest.mark.falls_back("the threshold is the program's own function")
 @pytest.mark.parametrize("method", ["mean", "median", "generic"])
 def test_other_thresholds(method):
     param = np.max if method == "generic" else None
@@ -308,7 +308,7 @@ def test_frangi_takes_maps_in_three_dimensions():
     assert_alike("frangi", volume("f8"), [1.5], **maps)
 
 
-@pytest.mark.hands_over("each channel is a single number")
+@pytest.mark.falls_back("each channel is a single number")
 def test_features_of_channels_that_are_single_numbers():
     options = {"channel_axis": 0, "texture": False}
     np.testing.assert_array_equal(*both("multiscale_basic_features", np.ones(9), **options))

@@ -119,7 +119,7 @@ def whole_thresholds(
     `rows` and `columns` list the samples of the image, extended by half a window on each side.
     """
     like = zeros(target)
-    (height, size) = target.shape
+    height, size = target.shape
     tall = len(rows) - height + 1
     wide = len(columns) - size + 1
     pitch = size + width(zeros(target))
@@ -187,11 +187,11 @@ def similarities(
     workers: int,
     planes: Array,
     constants: Constants,
-    margin: int,
+    halo: int,
     target: Array,
     sums: Array,
 ) -> None:
-    """Take the local means of `products` to indices, and sum each row within its margins."""
+    """Take the local means of `products` to indices, and sum each row within its halos."""
     like = zeros(target)
     columns = len(target) // len(sums)
     for row in range(*share(worker, workers, len(sums))):
@@ -200,5 +200,5 @@ def similarities(
             indices = _similarity(planes, row * columns + j, columns - j, constants)
             at = lane_numbers(like) + j
             put(target, row * columns + j, indices, columns - j)
-            total += where((at >= margin) & (at < columns - margin), indices, 0)
+            total += where((at >= halo) & (at < columns - halo), indices, 0)
         sums[row] = sum_lanes(total)

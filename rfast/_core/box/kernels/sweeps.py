@@ -171,7 +171,7 @@ def sweep_rows(
     bundle: tuple[Any, ...],
 ) -> None:
     """Filter lines that lie along memory, by way of their transposition into the lanes."""
-    (outer, size, inner, _) = layout
+    outer, size, inner, _ = layout
     like = zeros(bundle)
     lanes = len(bundle)
     step = inner * lanes

@@ -27,7 +27,7 @@ NARROW = lanes(np.float64, 2)
 ROWS = 4  # that a tall kernel takes at once
 
 
-class Taps(NamedTuple):
+class ShiftedWeights(NamedTuple):
     """Weights, and their shifts in a tile's copy."""
 
     shifts: Array
@@ -47,7 +47,7 @@ class Finish(NamedTuple):
 
 
 @inline
-def _sum(copy: Array, at: int, taps: Taps, like: Vec) -> Vec:
+def _sum(copy: Array, at: int, taps: ShiftedWeights, like: Vec) -> Vec:
     total = like + taps.weights[0] * load(copy, at + taps.shifts[0], like)
     if len(taps.partners):
         for k in range(np.uintp(1), np.uintp(len(taps.shifts))):
@@ -61,13 +61,13 @@ def _sum(copy: Array, at: int, taps: Taps, like: Vec) -> Vec:
 
 
 @inline
-def _terms(copy: Array, at: int, taps: Taps, k: int, row: int, like: Vec) -> Vec:
+def _terms(copy: Array, at: int, taps: ShiftedWeights, k: int, row: int, like: Vec) -> Vec:
     samples = load(copy, at + taps.shifts[np.uintp(k)], like)
     return samples * load_numbers(taps.weights, ROWS * k + row, like)
 
 
 @inline
-def sum_rows(copy: Array, at: int, taps: Taps, like: Vec) -> tuple[Vec, ...]:
+def sum_rows(copy: Array, at: int, taps: ShiftedWeights, like: Vec) -> tuple[Vec, ...]:
     """Sum for four rows of outputs, which share each load."""
     upper = lower = stack((like, like))
     first, stop = taps.shared
@@ -103,7 +103,7 @@ def correlate(
     image: Array,
     t: Tiling,
     cval: float,
-    taps: Taps,
+    taps: ShiftedWeights,
     f: Finish,
     divisor: float | None,
     target: Array,

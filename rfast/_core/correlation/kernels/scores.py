@@ -16,7 +16,7 @@ class Template(NamedTuple):
 
     size: Any
     mean: Any
-    scatter: Any  # the sum of its squared deviations
+    sum_of_squares: Any  # the sum of its squared deviations
     least: Any  # the denominator at or below which a score is 0
     trusted: Any  # the denominator below which any other score is NaN
 
@@ -39,8 +39,8 @@ def normalize(
             at = starts[row, 0] + j
             to = starts[row, 1] + j
             total = fetch(sums, at, like, count - j)
-            scatter = fetch(squares, at, like, count - j) - total * total / template.size
-            spread = sqrt(maximum(scatter * template.scatter, like))
+            sum_of_squares = fetch(squares, at, like, count - j) - total * total / template.size
+            spread = sqrt(maximum(sum_of_squares * template.sum_of_squares, like))
             product = fetch(products, to, like, count - j) - total * template.mean
             score = where(spread < template.trusted, np.nan, product / spread)
             put(products, to, where(spread > template.least, score, like), count - j)

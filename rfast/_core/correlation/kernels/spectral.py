@@ -29,16 +29,16 @@ from ...._jit.runtime.simd import (
 )
 from ...shared.kernels.tiles import Tiling, locate_row, stage
 from .butterflies import ITEM, LANES, invert, read, times_conjugate, transform, write
-from .direct import NARROW, ROWS, Taps, sum_rows
+from .direct import NARROW, ROWS, ShiftedWeights, sum_rows
 
 _LEAST_ERROR = 3e-45  # which leaves a float32 0 in doubt, since it has two signs
 
 
-class Job(NamedTuple):
+class SpectralTiles(NamedTuple):
     """The tiles to correlate, and with what."""
 
     numbers: Array  # of the tiles, two in a row
-    lengths: Array  # of a tile with its margins
+    lengths: Array  # of a tile with its halos
     roots: Array  # the cosines and sines of the longest transform
     shifts: Array
     weights: Array  # divided by a tile's size, by which the transforms multiply
@@ -55,7 +55,9 @@ def _transpose(source: Array, at: int, target: Array, to: int) -> None:
 
 
 @fused
-def _transform_columns(copy: Array, t: Tiling, job: Job, line: Array, bands: Array) -> float:
+def _transform_columns(
+    copy: Array, t: Tiling, job: SpectralTiles, line: Array, bands: Array
+) -> float:
     """Transform along all axes but the last. Return a bound on the error of the correlation."""
     like = zeros(DOUBLES)
     height, length = job.lengths[-2], job.lengths[-1]
@@ -83,7 +85,7 @@ def _transform_columns(copy: Array, t: Tiling, job: Job, line: Array, bands: Arr
 
 
 @inline
-def _invert_columns(bands: Array, t: Tiling, job: Job, line: Array) -> None:
+def _invert_columns(bands: Array, t: Tiling, job: SpectralTiles, line: Array) -> None:
     """Leave the sums in the squares that they came from."""
     height, length = job.lengths[-2], job.lengths[-1]
     step = len(bands)
@@ -107,7 +109,13 @@ def _place(row: int, column: int, length: int) -> int:
 
 @routine
 def _correlate_pair(
-    copy: Array, t: Tiling, job: Job, line: Array, spectrum: Array, bands: Array, is_weights: bool
+    copy: Array,
+    t: Tiling,
+    job: SpectralTiles,
+    line: Array,
+    spectrum: Array,
+    bands: Array,
+    is_weights: bool,
 ) -> float:
     """Put the sums into `bands`, and return their error. Or only transform the weights."""
     error = _transform_columns(copy, t, job, line, bands)
@@ -126,7 +134,7 @@ def _correlate_pair(
 
 @inline
 def _put_if_certain(
-    bands: Array, at: int, error: float, job: Job, target: Array, to: int, count: int
+    bands: Array, at: int, error: float, job: SpectralTiles, target: Array, to: int, count: int
 ) -> bool:
     sums = load(bands, at, zeros(DOUBLES)) + 0.0  # as in SciPy, a sum of zeros is not -0
     low = convert(sums - error, job.through)
@@ -142,8 +150,8 @@ def _put_tile(
     copy: Array,
     corner: Array,
     t: Tiling,
-    job: Job,
-    taps: Taps,
+    job: SpectralTiles,
+    taps: ShiftedWeights,
     target: Array,
 ) -> None:
     narrow = zeros(NARROW)
@@ -177,8 +185,8 @@ def correlate_spectra(
     image: Array,
     t: Tiling,
     cval: float,
-    job: Job,
-    taps: Taps,
+    job: SpectralTiles,
+    taps: ShiftedWeights,
     target: Array,
 ) -> None:
     """The `taps` are a tall kernel's. They are not needed if the job allows no error."""

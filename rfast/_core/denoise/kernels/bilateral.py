@@ -11,7 +11,7 @@ from ...._jit.runtime.shares import share
 from ...._jit.runtime.simd import buffer, convert, gather, load, minimum, sqrt, store, width, zeros
 
 
-class Tables(NamedTuple):
+class WeightTables(NamedTuple):
     """The weights, by place in the window and by the distance between two colours."""
 
     places: Array  # a square
@@ -42,17 +42,17 @@ def average_alike(
     workers: int,
     image: Array,
     b: Border,
-    t: Tables,
+    t: WeightTables,
     fixed: tuple[int, ...],
     target: Array,
 ) -> None:
     """Channels come last, and the length of `fixed` is their number."""
     like = zeros(t.colours)
-    (rows, columns, _) = image.shape
+    rows, columns, _ = image.shape
     side = len(t.places)
     channels = len(fixed)
     lanes = width(like)
-    (first, stop) = share(worker, workers, rows)
+    first, stop = share(worker, workers, rows)
     plane = len(b.columns) + lanes
     # The window's rows go round in the copy, with each channel apart.
     copy = buffer(side * channels * plane, target)

@@ -32,7 +32,7 @@ _SIDE_BY_SIDE = tuple(range(0, RUNS * LANES, LANES))
 _STACK = RUNS * LANES
 
 
-class Search(NamedTuple):
+class PatchSearch(NamedTuple):
     """The geometry, as (planes, rows, columns). An image has one plane."""
 
     shape: tuple[int, int, int]
@@ -48,7 +48,7 @@ class Search(NamedTuple):
     noise: float  # what it adds to those
 
 
-class Room(NamedTuple):
+class PatchSums(NamedTuple):
     """Running sums, with a stack of vectors for each pixel, and the totals of a tile."""
 
     planes: Array  # of the squares along the first axis
@@ -60,14 +60,14 @@ class Room(NamedTuple):
 @inline
 def _runs(array: Array, at: int, shifts: tuple[int, ...]) -> Vec:
     like = zeros(DOUBLES)
-    (a, b, c, d) = shifts
+    a, b, c, d = shifts
     first = load(array, at + a, like)
     second = load(array, at + b, like)
     return stack((first, second, load(array, at + c, like), load(array, at + d, like)))
 
 
 @fused
-def _square(image: Array, s: Search, channels: int, at: int, shifts: tuple[int, ...]) -> Vec:
+def _square(image: Array, s: PatchSearch, channels: int, at: int, shifts: tuple[int, ...]) -> Vec:
     gap = _runs(image, at, shifts) - image[np.uintp(at)]
     total = gap * gap
     for c in range(1, channels):
@@ -78,7 +78,7 @@ def _square(image: Array, s: Search, channels: int, at: int, shifts: tuple[int, 
 
 
 @fused
-def _weight(total: Vec, s: Search, limits: Vec) -> Vec:
+def _weight(total: Vec, s: PatchSearch, limits: Vec) -> Vec:
     steps = floor(maximum(total * s.slope - s.noise, 0))
     bits = reinterpret(2.0**52 + _ONE - steps) << 32  # so large a float ends in its integer's bits
     return where(total <= limits, reinterpret(bits), 0)
@@ -87,8 +87,8 @@ def _weight(total: Vec, s: Search, limits: Vec) -> Vec:
 @separate
 def _add_row(
     image: Array,
-    s: Search,
-    room: Room,
+    s: PatchSearch,
+    room: PatchSums,
     fixed: tuple[int, ...],
     run: int,
     at: int,
@@ -122,8 +122,8 @@ def _add_row(
 @separate
 def _step_down(
     image: Array,
-    s: Search,
-    room: Room,
+    s: PatchSearch,
+    room: PatchSums,
     fixed: tuple[int, ...],
     run: int,
     at: int,
@@ -133,7 +133,7 @@ def _step_down(
 ) -> None:
     """Take the row at `at` into the columns' sums, and drop the one that leaves the patch."""
     channels = len(fixed) or s.channels
-    (depth, height, _) = s.patch
+    depth, height, _ = s.patch
     shifts = load_numbers(s.shifts, run, _runs(s.limits, 0, _SIDE_BY_SIDE))
     plane = y * len(room.columns)
     above = height * len(room.columns)
@@ -158,15 +158,15 @@ def _step_down(
 @inline
 def _add_runs(
     image: Array,
-    s: Search,
-    room: Room,
+    s: PatchSearch,
+    room: PatchSums,
     fixed: tuple[int, ...],
     run: int,
     at: int,
     sides: tuple[int, ...],
 ) -> None:
     """Add some runs of shifts to a tile's totals."""
-    (depth, height, side) = s.patch
+    depth, height, side = s.patch
     to = 0
     for z in range(sides[0] + depth - 1):
         for y in range(sides[1] + height - 1):
@@ -180,14 +180,14 @@ def _add_runs(
 
 @parallel
 def average_patches(
-    worker: int, workers: int, image: Array, s: Search, fixed: tuple[int, ...], target: Array
+    worker: int, workers: int, image: Array, s: PatchSearch, fixed: tuple[int, ...], target: Array
 ) -> None:
     """The target has its channels last. The length of `fixed`, unless it is 0, is their number."""
     channels = s.channels
-    (depth, height, length) = s.tile
-    (planes, rows, columns) = s.shape
+    depth, height, length = s.tile
+    planes, rows, columns = s.shape
     sums = (length + s.patch[2]) * _STACK
-    room = Room(
+    room = PatchSums(
         buffer(sums * (height + s.patch[1]) * (s.patch[0] > 1), 0.0),
         buffer(sums, 0.0),
         buffer((length * (channels + 1) + LANES) * LANES, 0.0),

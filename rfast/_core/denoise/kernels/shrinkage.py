@@ -128,7 +128,7 @@ def shrink_blocks(
     s: Shrinkage,
 ) -> None:
     """Add up the weighted corrections for planes that are padded, and in units of the noise."""
-    (planes, rows, pitch) = shape
+    planes, rows, pitch = shape
     block = SIDE * _PITCH
     room = buffer((SIDE + 3) * block, sums[0])
     tiles = (pitch - _PITCH) // STEP + 1

@@ -96,7 +96,7 @@ def _average(padded: Array, at: int, count: int, m: Vec, taps: Offsets, like: Ve
         step = taps.steps[k]
         fall = dot((t[0], t[1], t[2], t[3], t[4], t[5]), m, t[6])
         w = 1 - where(fall < 1, maximum(fall, 0), 1)
-        w = (w * w) * (w * w)  # a bell that ends
+        w = (w * w) * (w * w)  # like a Gaussian, but it ends
         before = fetch(padded, at - step, like, count)
         after = fetch(padded, at + step, like, count)
         total += w * ((before - centre) + (after - centre))

@@ -97,7 +97,7 @@ def grade_edges(
     fill `magnitude` instead.
     """
     like = zeros(smoothed)
-    (rows, columns) = smoothed.shape
+    rows, columns = smoothed.shape
     lanes = width(like)
     pitch = (columns // lanes + 3) * lanes
     rings = buffer(12 * pitch, smoothed[0, 0])

@@ -50,7 +50,7 @@ def differentiate(
 ) -> None:
     """Take the Laplacian, or the second derivative along the gradient, and the gradient's size.
 
-    Each row `starts` in an array with a margin of one sample, which has these `strides`.
+    Each row `starts` in an array with a halo of one sample, which has these `strides`.
     """
     like = zeros(padded)
     columns = len(slope) // len(starts)

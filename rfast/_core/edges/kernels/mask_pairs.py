@@ -12,12 +12,12 @@ from ...._jit.runtime.simd import Vec, buffer, dot, load, store, unstack, width,
 
 
 @routine
-def _pad_row(row: Array, margin: int, mode: int, cval: float, padded: Array, like: Vec) -> None:
+def _pad_row(row: Array, halo: int, mode: int, cval: float, padded: Array, like: Vec) -> None:
     for j in range(0, len(row), width(like)):
-        store(padded, margin + j, fetch(row, j, like, len(row) - j))
-    for k in range(2 * margin):
-        j = k if k < margin else len(row) + k
-        known = fold(j - margin, len(row), mode)
+        store(padded, halo + j, fetch(row, j, like, len(row) - j))
+    for k in range(2 * halo):
+        j = k if k < halo else len(row) + k
+        known = fold(j - halo, len(row), mode)
         padded[j] = cval if known < 0 else row[known]
 
 
@@ -44,7 +44,7 @@ def correlate_pair(
     Opposite samples are paired, and differences from the centre keep a constant exact.
     """
     like = zeros(bundle)
-    (rows, columns) = image.shape
+    rows, columns = image.shape
     side = masks.shape[1]
     radius = side // 2
     taps = side * side

@@ -19,7 +19,7 @@ Triple = tuple[float, float, float]
 _OVERSHOOT = 0.25
 
 
-class Rule(NamedTuple):
+class ProminenceTest(NamedTuple):
     """Where to compare the gradient with that of a maximum, and how far it must have fallen."""
 
     factors: Triple  # turn central differences into gradients
@@ -32,8 +32,8 @@ class Rule(NamedTuple):
 
 @inline
 def _gradient(images: Array, start: int, shape: Shape, at: Shape, factors: Triple) -> Triple:
-    (planes, rows, columns) = shape
-    (z, y, x) = at
+    planes, rows, columns = shape
+    z, y, x = at
     i = start + (z * rows + y) * columns + x
 
     def difference(place: int, size: int, stride: int) -> float:
@@ -55,7 +55,7 @@ def _dot(a: Triple, b: Triple) -> float:
 
 @routine
 def _slope_beside(
-    images: Array, shape: Shape, at: Shape, normal: Triple, rule: Rule, shift: Triple
+    images: Array, shape: Shape, at: Shape, normal: Triple, rule: ProminenceTest, shift: Triple
 ) -> tuple[float, bool]:
     """Return the slope along the normal times the maximum's, and whether no border bends it."""
 
@@ -66,8 +66,8 @@ def _slope_beside(
         return min(max(moved(axis), 0), shape[axis] - 1)
 
     def is_clear(axis: int) -> bool:
-        margin = rule.near[axis] / 2
-        return abs(normal[axis]) < 0.25 or margin <= moved(axis) < shape[axis] - margin
+        slack = rule.near[axis] / 2
+        return abs(normal[axis]) < 0.25 or slack <= moved(axis) < shape[axis] - slack
 
     there = (clipped(0), clipped(1), clipped(2))
     total = 0.0
@@ -79,7 +79,13 @@ def _slope_beside(
 
 @inline
 def _sides(
-    images: Array, shape: Shape, at: Shape, normal: Triple, rule: Rule, by: Triple, peak: float
+    images: Array,
+    shape: Shape,
+    at: Shape,
+    normal: Triple,
+    rule: ProminenceTest,
+    by: Triple,
+    peak: float,
 ) -> tuple[float, float, bool]:
     """Return the lesser and the greater slope to either side, and whether no border bends them."""
     a, a_inside = _slope_beside(images, shape, at, normal, rule, by)
@@ -88,7 +94,7 @@ def _sides(
 
 
 @routine
-def _grade(images: Array, shape: Shape, at: Shape, rule: Rule) -> int:
+def _grade(images: Array, shape: Shape, at: Shape, rule: ProminenceTest) -> int:
     steepest = 0.0
     normal = (0.0, 0.0, 0.0)
     for start in range(0, len(images), shape[0] * shape[1] * shape[2]):
@@ -117,11 +123,11 @@ def _grade(images: Array, shape: Shape, at: Shape, rule: Rule) -> int:
 
 @parallel
 def demote_shading(
-    worker: int, workers: int, images: Array, shape: Shape, rule: Rule, state: Array
+    worker: int, workers: int, images: Array, shape: Shape, rule: ProminenceTest, state: Array
 ) -> None:
     """Lower the grade of the maxima that do not stand out from the gradient on both sides."""
     like = zeros(state)
-    (planes, rows, columns) = shape
+    planes, rows, columns = shape
     for line in range(*share(worker, workers, planes * rows)):
         for j in range(0, columns, width(like)):
             lanes = lane_bits(fetch(state, line * columns + j, like, columns - j) > 0)

@@ -16,7 +16,7 @@ def pool(
 ) -> None:
     """Put each cell's largest value, but at most `top`, into `cells`. NaN is ignored."""
     like = zeros(image)
-    (planes, rows, columns) = shape
+    planes, rows, columns = shape
     largest = buffer(columns + width(like), image[0])
     for task in range(*share(worker, workers, cells.shape[0] * cells.shape[1])):
         slab, band = divmod(task, cells.shape[1])
@@ -56,7 +56,7 @@ def unpool(
 ) -> None:
     """Give each pixel its cell's value."""
     like = zeros(image)
-    (planes, rows, columns) = shape
+    planes, rows, columns = shape
     for line in range(*share(worker, workers, planes * rows)):
         values = cells[line // rows // cell[0], line % rows // cell[1]]
         for k in range(len(values)):

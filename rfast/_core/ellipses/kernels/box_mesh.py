@@ -41,14 +41,14 @@ from .box_support import SQRT_HALF, THIN, THIN_SHARE, direct_average, sides_at
 
 # For each level, the side of its tiles and the farthest that its kernels reach.
 TILES = (64, 128, 256, 512, 1024, 1024)
-REACHES = (16, 48, 128, 320, 768, 2048)
+HALOS = (16, 48, 128, 320, 768, 2048)
 IDENTITY, DIRECT, TOO_THIN, FAR = 6, 7, 8, 9  # FAR + k is served by a grid 4**(k + 1) times coarser
-FAR_REACH = 1024  # in cells of that grid
+FAR_HALO = 1024  # in cells of that grid
 FAR_ASPECT = 10.0
 # The mesh errs by up to 3e-18 times the tile's side**4 over the product of the scales.
 _CANCELLATION = 2e11
 _ROUNDING = 1e-17  # that error again, with room to spare
-_MARGIN = 4  # cells round the supports, for interpolation and for the sums to start
+_HALO = 4  # cells round the supports, for interpolation and for the sums to start
 _SIGNS = tuple(itertools.product((1.0, -1.0), repeat=3))
 
 
@@ -82,16 +82,16 @@ def classify(worker: int, workers: int, scales: Array, levels: Array, extents: A
     for i in vectors(worker, workers, len(levels), like):
         store(starts, 0, 4 * minimum(lane_numbers(like) + i, len(levels) - 1))
         a, b, c, d = _sides(scales, starts, 1.0, 0.0)
-        reach = 0.5 * (maximum(a, c) + b + d)
+        halo = 0.5 * (maximum(a, c) + b + d)
         level = like + TOO_THIN
         side = like
         for k in range(len(TILES) - 1, -1, -1):
-            level = where(reach <= REACHES[k], k, level)
-            side = where(reach <= REACHES[k], TILES[k] + 2 * REACHES[k], side)
+            level = where(halo <= HALOS[k], k, level)
+            side = where(halo <= HALOS[k], TILES[k] + 2 * HALOS[k], side)
         side *= side
         level = where(side * side > 2 * _CANCELLATION * a * b * c * d, DIRECT, level)
-        level = where(reach <= 1, IDENTITY, level)
-        if lane_bits(reach > REACHES[-1]):
+        level = where(halo <= 1, IDENTITY, level)
+        if lane_bits(halo > HALOS[-1]):
             far = like + FAR - 1
             p1 = a * a
             p2 = 2 * b * b
@@ -99,14 +99,14 @@ def classify(worker: int, workers: int, scales: Array, levels: Array, extents: A
             p4 = 2 * d * d
             size = p1 + p2 + p3 + p4
             skew = sqrt((p1 - p3) * (p1 - p3) + (p2 - p4) * (p2 - p4))
-            wide = (reach > REACHES[-1]) & (size + skew <= FAR_ASPECT**2 * (size - skew))
+            wide = (halo > HALOS[-1]) & (size + skew <= FAR_ASPECT**2 * (size - skew))
             for _ in range(24):
-                coarser = wide & (reach > FAR_REACH)
+                coarser = wide & (halo > FAR_HALO)
                 far = where(coarser, far + 1, far)
-                reach = where(coarser, reach / 4, reach)
+                halo = where(coarser, halo / 4, halo)
             level = where(wide, far, level)
         put(levels, i, convert(level, np.int32), len(levels) - i)
-        put(extents, i, convert(minimum(reach, REACHES[-1]) + 1, np.int32), len(levels) - i)
+        put(extents, i, convert(minimum(halo, HALOS[-1]) + 1, np.int32), len(levels) - i)
 
 
 @allocating
@@ -241,8 +241,8 @@ def _list_pixels(
     xs: Array,
 ) -> tuple[int, int, int, int]:
     """List a tile's pixels of one level. Return their count, reach, and first and last column."""
-    (rows, columns) = levels.shape
-    (top, left) = corner
+    rows, columns = levels.shape
+    top, left = corner
     count = 0
     extent = 0
     x_low = columns
@@ -286,7 +286,7 @@ def filter_level(
 ) -> None:
     """Filter the pixels of one level into `target`. Each channel has a row of `bounds`."""
     like = zeros(DOUBLES)
-    (rows, columns) = levels.shape
+    rows, columns = levels.shape
     zoom = source.zoom
     lanes = width(like)
     across = -(-columns // tile)
@@ -309,13 +309,13 @@ def filter_level(
             continue
         y_low = ys[0]
         y_high = ys[count - 1]
-        margin = extent + _MARGIN + 2 * thinnest
+        halo = extent + _HALO + 2 * thinnest
         for k in range(count, count + lanes):
             ys[k], xs[k] = ys[0], xs[0]
-        left = math.floor(x_low * zoom + source.origin - margin)
-        top = math.floor(y_low * zoom + source.origin - margin)
-        pitch = math.ceil(x_high * zoom + source.origin + margin) - left | 1
-        height = math.ceil(y_high * zoom + source.origin + margin) - top
+        left = math.floor(x_low * zoom + source.origin - halo)
+        top = math.floor(y_low * zoom + source.origin - halo)
+        pitch = math.ceil(x_high * zoom + source.origin + halo) - left | 1
+        height = math.ceil(y_high * zoom + source.origin + halo) - top
         cells = height * pitch
         if len(table) < channels * cells:
             table = buffer(channels * cells * 5 // 4, 0.0)

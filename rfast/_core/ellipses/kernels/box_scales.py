@@ -51,9 +51,9 @@ def _least_kurtosis(total: Vec, upright: Vec, diagonal: Vec) -> tuple[Vec, Vec, 
         t = (32 * t * t * t - constant) / (48 * t * t + linear)
     floor = minimum(_THINNEST_SHARE**2, _THINNEST**2 / maximum(total, 1))
     room = maximum(0.25 - 0.25 * (absolute(upright) + absolute(diagonal)), 0)
-    margin = minimum(floor, room)
-    t = maximum(t, 0.5 * absolute(upright) - 0.25 + margin)
-    t = minimum(t, 0.25 - 0.5 * absolute(diagonal) - margin)
+    slack = minimum(floor, room)
+    t = maximum(t, 0.5 * absolute(upright) - 0.25 + slack)
+    t = minimum(t, 0.25 - 0.5 * absolute(diagonal) - slack)
     return (
         sqrt(total * maximum(0.25 + t + 0.5 * upright, floor)),
         sqrt(total * maximum(0.25 - t + 0.5 * diagonal, floor)),

@@ -30,7 +30,7 @@ def sides_at(scales: Array, pixel: int) -> Sides:
 
 
 @inline
-def reaches(sides: Sides) -> tuple[float, float]:
+def extents(sides: Sides) -> tuple[float, float]:
     """Return half the width and half the height of the support."""
     a, b, c, d = sides
     return (a + b + d) / 2, (c + b + d) / 2
@@ -40,7 +40,7 @@ def reaches(sides: Sides) -> tuple[float, float]:
 def _span(sides: Sides, y: int) -> tuple[int, int]:
     """Return the first column, and the one after the last, inside the support in row y."""
     a, b, c, d = sides
-    upright = reaches(sides)[0]
+    upright = extents(sides)[0]
     rising = (a + c) / 2 + b
     falling = (a + c) / 2 + d
     low = max(-upright, -rising - y, y - falling)
@@ -84,7 +84,7 @@ def direct_average(
     """Return the kernel's average round a pixel, sample by sample."""
     total = weights = 0.0
     centre = image[row * shape[1] + column] * 1.0  # differences from it keep a flat region flat
-    height = math.ceil(reaches(sides)[1])
+    height = math.ceil(extents(sides)[1])
     for y in range(1 - height, height):
         r = fold(row + y, shape[0], mode)
         for x in range(*_span(sides, y)):
@@ -97,12 +97,12 @@ def direct_average(
 
 @parallel
 def keep_reached(
-    worker: int, workers: int, counts: Array, margin: int, scales: Array, near: Array
+    worker: int, workers: int, counts: Array, halo: int, scales: Array, near: Array
 ) -> None:
     """Clear the pixels of `near` whose support holds no marked pixel.
 
     `counts` are the running sums along the rows of the marks, which are
-    extended by `margin`; each row starts with a 0.
+    extended by `halo`; each row starts with a 0.
     """
     rows, columns = near.shape
     for row in range(worker, rows, workers):
@@ -111,16 +111,16 @@ def keep_reached(
                 continue
             sides = sides_at(scales, row * columns + column)
             found = False
-            height = max(min(math.ceil(reaches(sides)[1]) - 1, margin), 0)
+            height = max(min(math.ceil(extents(sides)[1]) - 1, halo), 0)
             for y in range(-height, height + 1):
                 first, stop = _span(sides, y)
                 if y == 0:
                     first = min(first, 0)
                     stop = max(stop, 1)
-                first = max(first, -margin)
-                stop = min(stop, margin + 1)
-                r = margin + row + y
-                c = margin + column
+                first = max(first, -halo)
+                stop = min(stop, halo + 1)
+                r = halo + row + y
+                c = halo + column
                 if first < stop and counts[r, c + stop] > counts[r, c + first]:
                     found = True
                     break

@@ -31,7 +31,7 @@ from ...._jit.runtime.simd import (
 _STATE = 8  # vectors for a bundle of lines: six sums, the last sample, and where it last changed
 
 
-class Runs(NamedTuple):
+class CellRuns(NamedTuple):
     """Cells, cut into runs of a few samples."""
 
     starts: Array  # and the last stop
@@ -52,7 +52,14 @@ def _six(array: Array, at: int, step: int, like: Vec, count: int) -> Vec:
 
 @fused
 def _add_run(
-    r: Runs, run: int, source: Array, step: int, length: int, state: Array, target: Array, like: Vec
+    r: CellRuns,
+    run: int,
+    source: Array,
+    step: int,
+    length: int,
+    state: Array,
+    target: Array,
+    like: Vec,
 ) -> None:
     """Add a run to its nodes. When a cell ends the first is complete, and the others move up."""
     node = r.nodes[run]
@@ -89,12 +96,12 @@ def decimate(
     source: Array,
     target: Array,
     layout: Layout,
-    r: Runs,
+    r: CellRuns,
     strip: int,
     bundle: tuple[Any, ...],
 ) -> None:
     """Average the samples under each node's spline, a `strip` of lines at a time."""
-    (outer, size, inner, _) = layout
+    outer, size, inner, _ = layout
     state = buffer(_STATE * strip, bundle[0])
     strips = -(-inner // strip)
     for task in range(*share(worker, workers, outer * strips)):
@@ -108,7 +115,7 @@ def decimate(
 
 
 @fused
-def _fill_run(r: Runs, run: int, nodes: Array, step: int, target: Array, like: Vec) -> None:
+def _fill_run(r: CellRuns, run: int, nodes: Array, step: int, target: Array, like: Vec) -> None:
     first = r.starts[run]
     stop = r.starts[run + 1]
     for j in range(0, step, width(like)):
@@ -132,7 +139,7 @@ def interpolate(
     source: Array,
     target: Array,
     layout: Layout,
-    r: Runs,
+    r: CellRuns,
     bundle: tuple[Any, ...],
 ) -> None:
     """Sum the six nodes round each sample."""

@@ -1,4 +1,4 @@
-"""Interpolation between images that were filtered at a ladder of scales."""
+"""Interpolation between images that were filtered at a series of scales."""
 
 import math
 
@@ -6,20 +6,20 @@ from ...._jit.parallel import parallel
 from ...._jit.runtime.decorators import Array
 from ...._jit.runtime.shares import share
 
-RUNGS = 6  # that each pixel draws on
+NODES = 6  # that each pixel draws on
 
 
 @parallel
-def add_rung(
-    worker: int, workers: int, filtered: Array, position: Array, rung: int, total: Array
+def add_level(
+    worker: int, workers: int, filtered: Array, position: Array, level: int, total: Array
 ) -> None:
-    """Add one rung's image, with its Lagrange weight at each pixel's position on the ladder."""
+    """Add one level's image, with its Lagrange weight at each pixel's position among the scales."""
     for i in range(*share(worker, workers, len(total))):
-        lowest = math.floor(position[i]) - RUNGS // 2 + 1
-        if lowest <= rung < lowest + RUNGS:
+        lowest = math.floor(position[i]) - NODES // 2 + 1
+        if lowest <= level < lowest + NODES:
             above = below = 1.0
-            for other in range(lowest, lowest + RUNGS):
-                if other != rung:
+            for other in range(lowest, lowest + NODES):
+                if other != level:
                     above = above * (position[i] - other)
-                    below = below * (rung - other)
+                    below = below * (level - other)
             total[i] += above / below * filtered[i]

@@ -61,7 +61,7 @@ class Limits(NamedTuple):
     through: tuple[Any]  # a number of the type by way of which it is converted
 
 
-class Room(NamedTuple):
+class RowScratch(NamedTuple):
     """What is known of a piece of a row of outputs."""
 
     firsts: Array  # for each axis: the coordinates, and later their first taps
@@ -142,7 +142,7 @@ def _count(axes: int, order: int) -> int:
 
 
 @inline
-def _find_taps(s: Spline, room: Room, count: int, axis: int, order: int) -> None:
+def _find_taps(s: Spline, room: RowScratch, count: int, axis: int, order: int) -> None:
     like = zeros(DOUBLES)
     size = s.sizes[axis]
     least = s.firsts[axis]
@@ -173,7 +173,7 @@ def _find_taps(s: Spline, room: Room, count: int, axis: int, order: int) -> None
 
 
 @inline
-def _sum_inside(values: Array, s: Spline, room: Room, j: int, axes: int, order: int) -> Vec:
+def _sum_inside(values: Array, s: Spline, room: RowScratch, j: int, axes: int, order: int) -> Vec:
     """Each point's samples along the last axis come from one load, four at a time."""
     like = zeros(DOUBLES)
     last = axes - 1
@@ -198,7 +198,7 @@ def _sum_inside(values: Array, s: Spline, room: Room, j: int, axes: int, order: 
 
 
 @inline
-def _sum_anywhere(values: Array, s: Spline, room: Room, j: int, axes: int, order: int) -> Vec:
+def _sum_anywhere(values: Array, s: Spline, room: RowScratch, j: int, axes: int, order: int) -> Vec:
     like = total = zeros(DOUBLES)
     for axis in range(axes):
         first = load(room.firsts, axis * PIECE + j, like)
@@ -229,7 +229,7 @@ def _sum_anywhere(values: Array, s: Spline, room: Room, j: int, axes: int, order
 
 
 @inline
-def _evaluate(values: Array, s: Spline, room: Room, j: int, axes: int, order: int) -> Vec:
+def _evaluate(values: Array, s: Spline, room: RowScratch, j: int, axes: int, order: int) -> Vec:
     like = zeros(DOUBLES)
     start = load(room.starts, j, like)
     known = start == start
@@ -256,7 +256,7 @@ def _fill_piece(
     values: Array,
     s: Spline,
     m: Mapping,
-    room: Room,
+    room: RowScratch,
     limits: Limits,
     fixed: Fixed,
     target: Array,
@@ -310,7 +310,7 @@ def interpolate(
     taps = axes * (order + 1)
     firsts = buffer((axes + 1) * PIECE, 0.0)
     weights = buffer(taps * PIECE, 0.0)
-    room = Room(
+    room = RowScratch(
         firsts,
         weights,
         buffer(PIECE, 0.0),

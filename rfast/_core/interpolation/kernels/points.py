@@ -118,7 +118,7 @@ def folded(x: Vec, size: int, mode: int) -> Vec:
 
 
 @parallel
-def mark_ties(worker: int, workers: int, m: Mapping, margin: float, ties: Array) -> None:
+def mark_ties(worker: int, workers: int, m: Mapping, tolerance: float, ties: Array) -> None:
     """Mark the outputs of a 2-D affine mapping that lie nearly halfway between two pixels."""
     like = zeros(DOUBLES)
     found = buffer(2 * PIECE, 0.0)
@@ -131,4 +131,9 @@ def mark_ties(worker: int, workers: int, m: Mapping, margin: float, ties: Array)
                 y = load(found, j, like)
                 x = load(found, PIECE + j, like)
                 gap = minimum(absolute(y - floor(y) - 0.5), absolute(x - floor(x) - 0.5))
-                put(ties, row * columns + left + j, where(gap < margin, like + 1, like), count - j)
+                put(
+                    ties,
+                    row * columns + left + j,
+                    where(gap < tolerance, like + 1, like),
+                    count - j,
+                )

@@ -75,7 +75,7 @@ def prefilter_lines(
 ) -> None:
     """Turn samples into coefficients along one axis, in place."""
     like = zeros(_BUNDLE)
-    (outer, size, inner, _) = layout
+    outer, size, inner, _ = layout
     count = width(like)
     strips = -(-inner // width(like))
     lines = buffer(size * count, 0.0)

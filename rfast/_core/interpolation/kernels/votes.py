@@ -11,7 +11,7 @@ from ...._jit.runtime.shares import share
 from ...._jit.runtime.simd import buffer, convert, gather, load, store, where, width, zeros
 
 
-class Taps(NamedTuple):
+class VoteWeights(NamedTuple):
     """The samples that each output takes. The weights are whole numbers, so ties are exact."""
 
     rows: Array  # where each output row's input rows start
@@ -25,7 +25,13 @@ class Taps(NamedTuple):
 
 @inline
 def _winner(
-    labels: Array, taps: Taps, row: int, j: int, by_position: bool, names: Array, votes: Array
+    labels: Array,
+    taps: VoteWeights,
+    row: int,
+    j: int,
+    by_position: bool,
+    names: Array,
+    votes: Array,
 ) -> int:
     count = 0
     for r in range(taps.rows.shape[1]):
@@ -53,7 +59,7 @@ def _winner(
 @routine
 def _vote_row(
     labels: Array,
-    taps: Taps,
+    taps: VoteWeights,
     row: int,
     by_position: bool,
     mixed: Array,
@@ -84,7 +90,7 @@ def vote(
     workers: int,
     labels: Array,
     columns: int,
-    taps: Taps,
+    taps: VoteWeights,
     by_position: bool,
     target: Array,
 ) -> None:
@@ -98,7 +104,14 @@ def vote(
 
 @routine
 def _compete(
-    scores: Array, at: int, taps: Taps, row: int, line: Array, channel: int, best: Array, won: Array
+    scores: Array,
+    at: int,
+    taps: VoteWeights,
+    row: int,
+    line: Array,
+    channel: int,
+    best: Array,
+    won: Array,
 ) -> None:
     like = zeros(line)
     columns = len(line) - width(like)
@@ -126,7 +139,7 @@ def pick_highest(
     scores: Array,
     channels: int,
     columns: int,
-    taps: Taps,
+    taps: VoteWeights,
     first: int,
     slack: float,
     records: Array,

@@ -20,7 +20,7 @@ from ...._jit.runtime.simd import (
 )
 
 
-class Rule(NamedTuple):
+class RunRule(NamedTuple):
     """Which pixels make a run."""
 
     top: int  # larger values count as this one; 1 for a binary image
@@ -47,7 +47,9 @@ class Links(NamedTuple):
 
 
 @inline
-def _edges(image: Array, row: int, columns: int, j: int, rule: Rule, like: Vec) -> tuple[int, int]:
+def _edges(
+    image: Array, row: int, columns: int, j: int, rule: RunRule, like: Vec
+) -> tuple[int, int]:
     """Return the lanes in which a run starts, and those just before which one has stopped."""
     at = row * columns + j
     count = columns - j
@@ -64,10 +66,10 @@ def _edges(image: Array, row: int, columns: int, j: int, rule: Rule, like: Vec) 
 
 
 @parallel
-def find_runs(worker: int, workers: int, image: Array, rule: Rule, runs: Runs) -> None:
+def find_runs(worker: int, workers: int, image: Array, rule: RunRule, runs: Runs) -> None:
     """Count each row's runs into `firsts`, or once there is room for them, list them."""
     like = zeros(image)
-    (columns, firsts, starts, stops) = runs
+    columns, firsts, starts, stops = runs
     for row in range(*share(worker, workers, len(firsts) - 1)):
         started = stopped = firsts[row] if len(starts) else 0
         for j in range(0, columns + 1, width(like)):
@@ -170,7 +172,7 @@ def mark_touched(
 ) -> None:
     """Mark the regions that hold a seed. Workers may share one, but all write the same value."""
     like = zeros(seeds)
-    (columns, firsts, starts, stops) = runs
+    columns, firsts, starts, stops = runs
     for row in range(*share(worker, workers, len(firsts) - 1)):
         for run in range(np.uintp(firsts[row]), np.uintp(firsts[row + 1])):
             j = starts[run]
@@ -184,7 +186,7 @@ def mark_touched(
 def paint(worker: int, workers: int, runs: Runs, values: Array, ground: int, target: Array) -> None:
     """Give each run its value, and the rest that of the `ground`."""
     like = zeros(target)
-    (columns, firsts, starts, stops) = runs
+    columns, firsts, starts, stops = runs
     first, stop = share(worker, workers, len(firsts) - 1)
     at = first * columns
     end = stop * columns

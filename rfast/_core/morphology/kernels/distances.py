@@ -28,7 +28,7 @@ Room = tuple[Array, Array, Array]  # the places and heights of parabolas, and ze
 _BLOCK = 8  # rows that are written side by side
 
 
-class Axis(NamedTuple):
+class AxisLines(NamedTuple):
     """The lines along one axis of a C-contiguous array."""
 
     number: int
@@ -39,14 +39,14 @@ class Axis(NamedTuple):
 
 @parallel
 def first_axis(
-    worker: int, workers: int, image: Array, axis: Axis, squares: Array, indices: Array
+    worker: int, workers: int, image: Array, axis: AxisLines, squares: Array, indices: Array
 ) -> None:
     """Find the nearest 0 along axis 0: its squared distance, and if there is room, its index.
 
     Each row is written once. So a first sweep notes the next 0 only at the end of every block.
     """
     like = zeros(squares)
-    (_, size, inner, spacing) = axis
+    _, size, inner, spacing = axis
     lanes = width(like)
     blocks = -(-size // _BLOCK)
     first, stop = share(worker, workers, -(-inner // lanes))
@@ -156,7 +156,9 @@ def _transform_line(line: Array, spacing: float, is_last: bool, room: Room, site
 
 
 @routine
-def _follow(indices: Array, pixels: int, start: int, axis: Axis, sites: Array, room: Array) -> None:
+def _follow(
+    indices: Array, pixels: int, start: int, axis: AxisLines, sites: Array, room: Array
+) -> None:
     """Give each pixel of a line the indices that its site has on the earlier axes."""
     for k in range(axis.number + 1):
         at = k * pixels + start
@@ -171,7 +173,7 @@ def _follow(indices: Array, pixels: int, start: int, axis: Axis, sites: Array, r
 
 @parallel
 def later_axis(
-    worker: int, workers: int, squares: Array, axis: Axis, is_last: bool, indices: Array
+    worker: int, workers: int, squares: Array, axis: AxisLines, is_last: bool, indices: Array
 ) -> None:
     """Take one more axis into the squared distances. After the last one, take their roots."""
     _, size, inner, spacing = axis

@@ -1,6 +1,6 @@
 """Reconstruction by dilation: raster sweeps, and then a queue for what is left (Vincent, 1993).
 
-The images are flat, with margins of minus infinity. A value passes from a pixel to those that are
+The images are flat, with halos of minus infinity. A value passes from a pixel to those that are
 `steps` ahead. Every step only raises a pixel toward its one right value, so their order is free.
 """
 
@@ -46,7 +46,7 @@ def sweep(
     steps: Array,
     sign: int,
     along: bool,
-    margin: int,
+    halo: int,
     block: int,
     counts: Array,
 ) -> None:
@@ -55,13 +55,13 @@ def sweep(
     Values also run `along` the rows, if neighbours there are connected.
     """
     like = zeros(marker)
-    blocks = -(-(len(marker) - 2 * margin) // block)
+    blocks = -(-(len(marker) - 2 * halo) // block)
     for part in range(*share(worker, workers, len(counts))):
         first, stop = share(part, len(counts), blocks)
         risen = 0
         for b in range(stop - first):
-            start = margin + block * (first + b if sign > 0 else stop - 1 - b)
-            size = min(block, len(marker) - margin - start)
+            start = halo + block * (first + b if sign > 0 else stop - 1 - b)
+            size = min(block, len(marker) - halo - start)
             for j in range(0, size, width(like)):
                 risen = risen + count_bits(_rise(marker, mask, steps, start + j, size - j, like))
             if along:
@@ -75,15 +75,13 @@ def sweep(
 
 
 @routine
-def _spread(
-    marker: Array, mask: Array, steps: Array, margin: int, heap: Array, state: Array
-) -> None:
+def _spread(marker: Array, mask: Array, steps: Array, halo: int, heap: Array, state: Array) -> None:
     like = zeros(marker)
     count = state[COUNT]
     room = len(heap) // 2 - 2 - max(len(steps), width(like))
-    while state[PLACE] < len(marker) - margin and count < room:
+    while state[PLACE] < len(marker) - halo and count < room:
         start = state[PLACE]
-        bits = _rise(marker, mask, steps, start, len(marker) - margin - start, like)
+        bits = _rise(marker, mask, steps, start, len(marker) - halo - start, like)
         while bits:
             index = start + lowest_bit(bits)
             push(heap, None, count, key_of(-marker[index]), index)
@@ -127,7 +125,7 @@ def spread(
     marker: Array,
     mask: Array,
     steps: Array,
-    margin: int,
+    halo: int,
     heap: Array,
     state: Array,
 ) -> None:
@@ -135,4 +133,4 @@ def spread(
 
     The highest go first, so that a spiral is walked only once.
     """
-    _spread(marker, mask, steps, margin, heap, state)
+    _spread(marker, mask, steps, halo, heap, state)

@@ -57,10 +57,10 @@ def mark(
 ) -> None:
     """Set a bit for each voxel that is open to one side, and could go if no other did."""
     like = zeros(voxels)
-    margin = plane + row + 1
-    size = len(voxels) - 2 * margin
+    halo = plane + row + 1
+    size = len(voxels) - 2 * halo
     for j in vectors(worker, workers, size, like):
-        i = margin + j
+        i = halo + j
         exposed = lane_bits(
             fetch(voxels, i, like, size - j) > fetch(voxels, i + side, like, size - j)
         )

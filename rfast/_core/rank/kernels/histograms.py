@@ -8,7 +8,7 @@ from ...._jit.runtime.memory import DOUBLES, fill, put
 from ...._jit.runtime.shares import share
 from ...._jit.runtime.simd import Vec, buffer, convert, load, maximum, store, where, width, zeros
 from ...shared.kernels.tiles import Keys, Tiling, locate_row, stage
-from .pivots import Shape
+from .pivots import TileFootprint
 
 
 @inline
@@ -23,7 +23,7 @@ def _sums(copy: Array, at: int, shifts: Array, missing: int, like: Vec) -> tuple
 
 @parallel
 def local_means(
-    worker: int, workers: int, image: Array, t: Tiling, keys: Keys, f: Shape, target: Array
+    worker: int, workers: int, image: Array, t: Tiling, keys: Keys, f: TileFootprint, target: Array
 ) -> None:
     """Store the means without their fractions, and 0 where no sample is known."""
     like = zeros(DOUBLES)
@@ -35,7 +35,7 @@ def local_means(
     for number in range(*share(worker, workers, t.tiles)):
         outputs = stage(image, t, keys, keys.outside, number, corner, copy)
         for row in range(t.rows):
-            (at, to) = locate_row(t, corner, row)
+            at, to = locate_row(t, corner, row)
             is_first = row % t.tile[-2] == 0
             for j in range(0, outputs * (to >= 0), width(like)):
                 total, known = _sums(
@@ -77,7 +77,7 @@ def local_entropies(
     image: Array,
     t: Tiling,
     keys: Keys,
-    f: Shape,
+    f: TileFootprint,
     levels: int,
     terms: Array,
     gains: Array,

@@ -38,7 +38,7 @@ _INDICES = (np.int32(0),) * 64
 NO_BALL = -1  # as an unsigned radius, it excludes nothing
 
 
-class Shape(NamedTuple):
+class TileFootprint(NamedTuple):
     """A footprint, in a tile's copy."""
 
     shifts: Array
@@ -123,7 +123,7 @@ def _invert(s: Sorted, size: int, pitch: int, plane: int, ranks: Array) -> None:
 
 @inline
 def _inside(
-    s: Sorted, f: Shape, block: int, at: int, corner: tuple[int, int, int], like: Vec
+    s: Sorted, f: TileFootprint, block: int, at: int, corner: tuple[int, int, int], like: Vec
 ) -> int:
     """Return a bit for each of 64 ranks that lies in the window at this index and corner."""
     if len(f.table):
@@ -169,7 +169,7 @@ def _count(ranks: Array, at: int, shifts: Array, pivots: Vec) -> Vec:
 def _count_below(
     ranks: Array,
     at: int,
-    f: Shape,
+    f: TileFootprint,
     is_first: bool,
     outputs: int,
     pivots: Array,
@@ -195,7 +195,9 @@ def _count_known(copy: Array, missing: int) -> int:
 
 
 @routine
-def _walk(s: Sorted, f: Shape, row: Row, at: int, z: int, y: int, outputs: int, like: Vec) -> None:
+def _walk(
+    s: Sorted, f: TileFootprint, row: Row, at: int, z: int, y: int, outputs: int, like: Vec
+) -> None:
     """Move each pivot to the block that holds the wanted rank.
 
     All columns that have yet to arrive take a step in turn, so no branch depends on the data.
@@ -223,7 +225,7 @@ def _walk(s: Sorted, f: Shape, row: Row, at: int, z: int, y: int, outputs: int, 
 def _pick(
     copy: Array,
     s: Sorted,
-    f: Shape,
+    f: TileFootprint,
     row: Row,
     at: int,
     z: int,
@@ -254,7 +256,7 @@ def rank_by_pivots(
     image: Array,
     t: Tiling,
     keys: Keys,
-    f: Shape,
+    f: TileFootprint,
     bundle: tuple[Any, ...],
     rank: int,
     wanted: Share | None,
@@ -293,8 +295,8 @@ def rank_by_pivots(
         if wanted is not None:
             fill(totals, 0, room, _count_known(copy, keys.missing))
         for line in range(t.rows):
-            (at, to) = locate_row(t, corner, line)
-            (z, y) = divmod(line, t.tile[-2])
+            at, to = locate_row(t, corner, line)
+            z, y = divmod(line, t.tile[-2])
             if to < 0:
                 continue
             if not y:

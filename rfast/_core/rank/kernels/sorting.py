@@ -27,8 +27,8 @@ def _sorted(emit: Emitter, kinds: Sequence[Any], values: Sequence[Any], numbers:
     """Sort the vectors at ``index + shifts[k]``. LLVM drops the comparisons that play no part."""
     b = emit.builder
     rows = []
-    (array, shifts, like) = kinds
-    (data, index, table) = values
+    array, shifts, like = kinds
+    data, index, table = values
     for k in map(I64, numbers):
         shift = b.extract_element(b.load(emit.pointer(table, shifts, k, 1)), I32(0))
         rows.append(b.load(emit.pointer(data, array, b.add(index, shift), like.lanes), align=1))

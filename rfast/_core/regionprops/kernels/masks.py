@@ -34,7 +34,7 @@ class Masks(NamedTuple):
     shapes: Array
 
 
-class Source(NamedTuple):
+class StridedImage(NamedTuple):
     """An image of any layout, and where each region's box begins in it."""
 
     values: Array
@@ -49,12 +49,12 @@ def shape_of(masks: Masks, k: int) -> tuple[int, int, int]:
 
 
 @inline
-def _row(source: Source, k: int, z: int, y: int) -> int:
+def _row(source: StridedImage, k: int, z: int, y: int) -> int:
     return source.corners[k] + z * source.steps[0] + y * source.steps[1]
 
 
 @inline
-def _look_ahead(source: Source, k: int, z: int, y: int) -> None:
+def _look_ahead(source: StridedImage, k: int, z: int, y: int) -> None:
     """Ask for the start of this row in the next box. Rows lie too far apart to be foreseen."""
     address = address_of(source.values, _row(source, min(k + 1, len(source.corners) - 1), z, y))
     for line in range(source.values.itemsize // 2 + 1):
@@ -62,7 +62,7 @@ def _look_ahead(source: Source, k: int, z: int, y: int) -> None:
 
 
 @inline
-def _read(source: Source, start: int, j: int, columns: int, spare: Array, like: Vec) -> Vec:
+def _read(source: StridedImage, start: int, j: int, columns: int, spare: Array, like: Vec) -> Vec:
     """Load from column `j` of a row. Strided samples pass through a spare vector's memory."""
     step = source.steps[2]
     if step == 1:
@@ -73,7 +73,7 @@ def _read(source: Source, start: int, j: int, columns: int, spare: Array, like: 
 
 
 @parallel
-def cut(worker: int, workers: int, labels: Source, index: Array, masks: Masks) -> None:
+def cut(worker: int, workers: int, labels: StridedImage, index: Array, masks: Masks) -> None:
     """Fill the masks."""
     like = zeros(labels.values)
     spare = buffer(width(like), labels.values)
@@ -91,7 +91,7 @@ def cut(worker: int, workers: int, labels: Source, index: Array, masks: Masks) -
 
 
 @parallel
-def sum_powers(worker: int, workers: int, masks: Masks, sums: Array) -> None:
+def sum_raw_moments(worker: int, workers: int, masks: Masks, sums: Array) -> None:
     """Fill upper triangles with the sums of products of 1, z, y and x, within each box."""
     like = zeros(DOUBLES)
     ramp = convert(lane_numbers(like), like)
@@ -128,11 +128,13 @@ def sum_powers(worker: int, workers: int, masks: Masks, sums: Array) -> None:
             table[3, 3] += sum_lanes(xxs)
 
 
-TOTAL, LEAST, GREATEST, SCATTER, WEIGHT, MOMENTS = range(6)  # the last is one for each axis
+TOTAL, LEAST, GREATEST, SUM_OF_SQUARES, WEIGHT, MOMENTS = range(6)  # the last is one for each axis
 
 
 @inline
-def _scatter(image: Source, masks: Masks, k: int, mean: float, spare: Array, like: Vec) -> float:
+def _sum_of_squares(
+    image: StridedImage, masks: Masks, k: int, mean: float, spare: Array, like: Vec
+) -> float:
     planes, rows, columns = shape_of(masks, k)
     at = masks.starts[k]
     squares = like
@@ -149,7 +151,7 @@ def _scatter(image: Source, masks: Masks, k: int, mean: float, spare: Array, lik
 
 @routine
 def _sum_region(
-    image: Source, masks: Masks, k: int, with_scatter: bool, spare: Array, sums: Array
+    image: StridedImage, masks: Masks, k: int, with_squares: bool, spare: Array, sums: Array
 ) -> None:
     like = zeros(DOUBLES)
     ramp = convert(lane_numbers(like), like)
@@ -185,8 +187,10 @@ def _sum_region(
     sums[TOTAL] = total
     sums[LEAST] = np.nan if gaps else -max_lanes(least * -1)
     sums[GREATEST] = np.nan if gaps else max_lanes(greatest)
-    if with_scatter:
-        sums[SCATTER] = _scatter(image, masks, k, total / sum_lanes(ones), spare, like)
+    if with_squares:
+        sums[SUM_OF_SQUARES] = _sum_of_squares(
+            image, masks, k, total / sum_lanes(ones), spare, like
+        )
     sums[WEIGHT] = sum_lanes(weights)
     sums[MOMENTS] = sum_lanes(zs)
     sums[MOMENTS + 1] = sum_lanes(ys)
@@ -195,9 +199,9 @@ def _sum_region(
 
 @parallel
 def sum_intensities(
-    worker: int, workers: int, image: Source, masks: Masks, with_scatter: bool, sums: Array
+    worker: int, workers: int, image: StridedImage, masks: Masks, with_squares: bool, sums: Array
 ) -> None:
     """Fill a row for each region, with the columns that are named above."""
     spare = buffer(len(DOUBLES), image.values)
     for k in range(*share(worker, workers, len(sums))):
-        _sum_region(image, masks, k, with_scatter, spare, sums[k])
+        _sum_region(image, masks, k, with_squares, spare, sums[k])

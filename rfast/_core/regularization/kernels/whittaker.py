@@ -37,7 +37,7 @@ def _trend(s: System, i: int, coefficients: Array, middle: Vec) -> Vec:
 @routine
 def _solve(s: System, line: Array, coefficients: Array, middle: Vec, limit: Vec) -> None:
     """Take out a trend, fitted to the samples within `limit` of `middle`, and put it back."""
-    (size, terms) = s.band.shape
+    size, terms = s.band.shape
     lanes = width(middle)
     for k in range(s.fit.shape[1]):
         total = limit - limit
@@ -73,7 +73,7 @@ def solve_lines(
     bundle: tuple[Any, ...],
 ) -> None:
     """Solve in float64. Lines are transposed only if `inner` is 1."""
-    (_, size, inner, transposed) = layout
+    _, size, inner, transposed = layout
     like = zeros(bundle)
     lanes = len(bundle)
     zero = np.intp(0)

@@ -25,7 +25,7 @@ from ...._jit.runtime.simd import (
     where,
     width,
 )
-from .fir import Window, pivot_of
+from .fir import FirWindow, pivot_of
 
 SHRINK = 2.0**-4  # of the moments and their pivots, so that their sums cannot overflow
 
@@ -70,7 +70,7 @@ def fetch_ahead(ahead: Prefetch, sample: int, halves: int) -> None:
 
 
 @inline
-def _pivot(w: Window, line: Array, at: Array, middle: int, like: Vec) -> Vec:
+def _pivot(w: FirWindow, line: Array, at: Array, middle: int, like: Vec) -> Vec:
     """Return the median of three samples. A lone hot pixel would cost the sums their digits."""
     a = load(line, at[np.uintp(middle - 1)], like)
     b = load(line, at[np.uintp(middle)], like)
@@ -106,7 +106,14 @@ def count_segments(t: Tables) -> tuple[int, int]:
 
 @separate
 def take_moments(
-    w: Window, t: Tables, line: Array, at: Array, first: int, moments: Array, step: int, like: Vec
+    w: FirWindow,
+    t: Tables,
+    line: Array,
+    at: Array,
+    first: int,
+    moments: Array,
+    step: int,
+    like: Vec,
 ) -> None:
     """Condense a core's segments from the `first` on. Earlier blocks have done the others."""
     terms = len(t.half_rank)
@@ -128,7 +135,7 @@ def _core_sums(t: Tables, is_odd: bool, c: Core, pivot: Vec) -> Vec:
     """Sum the samples that are in no segment, and then the segments from both ends inward."""
     sums = _pair_sums(t, t.core, is_odd, c.line, c.at, c.last, pivot)
     level = SHRINK * pivot
-    (segments, rows) = count_segments(t)
+    segments, rows = count_segments(t)
     terms = len(t.half_rank)
     for s in range((segments + 1) >> 1):
         near = s * rows * c.step
@@ -195,7 +202,7 @@ def _end_shares(
 
 
 @separate
-def _direct_sum(w: Window, line: Array, at: Array, centre: int, like: Vec) -> Vec:
+def _direct_sum(w: FirWindow, line: Array, at: Array, centre: int, like: Vec) -> Vec:
     middle = load(line, at[centre], like)
     pivot = pivot_of(w, middle)
     total = w.taps[0] * (middle - pivot)
@@ -207,7 +214,7 @@ def _direct_sum(w: Window, line: Array, at: Array, centre: int, like: Vec) -> Ve
 
 @inline
 def sum_block(
-    w: Window,
+    w: FirWindow,
     t: Tables,
     line: Array,
     at: Array,
@@ -262,7 +269,7 @@ def _has_infinity(line: Array, size: int, step: int, like: Vec) -> bool:
 
 @routine
 def sign_infinities(
-    w: Window, t: Tables, line: Array, size: int, results: Array, step: int, like: Vec
+    w: FirWindow, t: Tables, line: Array, size: int, results: Array, step: int, like: Vec
 ) -> bool:
     """Give each output whose window holds an infinity the value of a direct sum. Tell if any does.
 

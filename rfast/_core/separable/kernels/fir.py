@@ -17,7 +17,7 @@ from ...._jit.runtime.simd import Vec, absolute, load, stack, where
 PIVOTED, EVEN, ODD = range(3)
 
 
-class Window(NamedTuple):
+class FirWindow(NamedTuple):
     """A filter and its borders."""
 
     taps: Array  # the weights at offsets 0 to radius
@@ -29,7 +29,7 @@ class Window(NamedTuple):
 
 
 @inline
-def pivot_of(w: Window, centre: Vec) -> Vec:
+def pivot_of(w: FirWindow, centre: Vec) -> Vec:
     """Return the value from which to sum differences. Infinity would turn into NaN."""
     return where(absolute(centre) < w.largest_pivot, centre, 0)
 
@@ -48,7 +48,7 @@ def _add(kind: int, total: Vec, tap: float, before: Vec, after: Vec, twice: Vec)
 
 
 @inline
-def _start(w: Window, kind: int, centre: Vec) -> tuple[Vec, Vec]:
+def _start(w: FirWindow, kind: int, centre: Vec) -> tuple[Vec, Vec]:
     """Return the centre's term, and twice the pivot."""
     if kind != PIVOTED:
         return w.taps[0] * centre, centre
@@ -57,12 +57,12 @@ def _start(w: Window, kind: int, centre: Vec) -> tuple[Vec, Vec]:
 
 
 @inline
-def _finish(w: Window, kind: int, total: Vec, twice: Vec) -> Vec:
+def _finish(w: FirWindow, kind: int, total: Vec, twice: Vec) -> Vec:
     return _add_fused(total, w.gain / type(w.gain)(2), twice) if kind == PIVOTED else total
 
 
 @inline
-def _weigh_four(w: Window, kind: int, samples: Array, at: Array, i: int, like: Vec) -> Vec:
+def _weigh_four(w: FirWindow, kind: int, samples: Array, at: Array, i: int, like: Vec) -> Vec:
     """The four windows slide through registers, so each tap costs two loads in all."""
     r = len(w.taps) - 1
 
@@ -95,7 +95,7 @@ def _weigh_four(w: Window, kind: int, samples: Array, at: Array, i: int, like: V
 
 
 @inline
-def _weigh(w: Window, kind: int, samples: Array, i: int, step: int, like: Vec) -> Vec:
+def _weigh(w: FirWindow, kind: int, samples: Array, i: int, step: int, like: Vec) -> Vec:
     total, twice = _start(w, kind, load(samples, i, like))
     for k in range(len(w.taps) - 1, 0, -1):
         before = load(samples, i - k * step, like)
@@ -105,7 +105,7 @@ def _weigh(w: Window, kind: int, samples: Array, i: int, step: int, like: Vec) -
 
 
 @inline
-def weigh_four(w: Window, samples: Array, at: Array, i: int, like: Vec) -> Vec:
+def weigh_four(w: FirWindow, samples: Array, at: Array, i: int, like: Vec) -> Vec:
     """Stack the weighted sums of the window that starts at ``i + at[0]``, and of the next three."""
     if w.parity < 0:
         return _weigh_four(w, ODD, samples, at, i, like)
@@ -115,7 +115,7 @@ def weigh_four(w: Window, samples: Array, at: Array, i: int, like: Vec) -> Vec:
 
 
 @inline
-def weigh(w: Window, samples: Array, i: int, step: int, like: Vec) -> Vec:
+def weigh(w: FirWindow, samples: Array, i: int, step: int, like: Vec) -> Vec:
     """Return the weighted sum round `i` of samples that are `step` apart."""
     if w.parity < 0:
         return _weigh(w, ODD, samples, i, step, like)

@@ -41,15 +41,15 @@ from .block_sums import (
     sum_block,
     take_moments,
 )
-from .fir import Window, weigh_four
+from .fir import FirWindow, weigh_four
 
 _RUN = 32  # the least samples in a run
 
 
-class Filter(NamedTuple):
+class LineFilter(NamedTuple):
     """A finite filter, ready to run."""
 
-    window: Window
+    window: FirWindow
     tables: Tables | None  # None to take the window's taps one by one
     block: int  # outputs at a time
     gains: tuple[float, float]  # for the samples, and for the sums
@@ -121,7 +121,7 @@ def _write(
 
 @inline
 def _sum_next(
-    f: Filter,
+    f: LineFilter,
     tables: Tables | None,
     b: Buffers,
     i: int,
@@ -163,7 +163,7 @@ def _count_moments(tables: Tables | None, blocks: int) -> int:
 
 
 @inline
-def _mend(w: Window, tables: Tables | None, b: Buffers, size: int, like: Vec) -> bool:
+def _mend(w: FirWindow, tables: Tables | None, b: Buffers, size: int, like: Vec) -> bool:
     """Tell whether any result had to change."""
     changed = False
     if tables is not None:
@@ -174,7 +174,13 @@ def _mend(w: Window, tables: Tables | None, b: Buffers, size: int, like: Vec) ->
 
 @routine
 def _filter_bundle(
-    source: Array, target: Array, lines: Lines, transposed: bool, f: Filter, b: Buffers, like: Vec
+    source: Array,
+    target: Array,
+    lines: Lines,
+    transposed: bool,
+    f: LineFilter,
+    b: Buffers,
+    like: Vec,
 ) -> None:
     """Stage, filter and write. Transposed lines may hold several channels in turn."""
     w, tables, block, (gain_in, _), register = f
@@ -208,7 +214,7 @@ def correlate_lines(
     source: Array,
     target: Array,
     layout: Layout,
-    f: Filter,
+    f: LineFilter,
     bundle: tuple[Any, ...],
 ) -> None:
     """Filter every line of `source` into `target`, which may be the same array."""

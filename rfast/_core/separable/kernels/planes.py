@@ -31,7 +31,7 @@ from ...._jit.runtime.simd import (
     width,
     zeros,
 )
-from .fir import Window, weigh, weigh_four
+from .fir import FirWindow, weigh, weigh_four
 
 
 class Planes(NamedTuple):
@@ -49,13 +49,13 @@ class Planes(NamedTuple):
 class Pair(NamedTuple):
     """The two filters."""
 
-    down: Window
-    across: Window
+    down: FirWindow
+    across: FirWindow
     gains: tuple[float, float]  # for the samples, and for the last sums
     kind: Array  # empty; each filter's sums are rounded to its type
 
 
-class Buffers(NamedTuple):
+class StripBuffers(NamedTuple):
     """A worker's scratch."""
 
     ring: Array
@@ -65,17 +65,17 @@ class Buffers(NamedTuple):
 
 
 class Strip(NamedTuple):
-    """Some columns and their margins, counted in numbers from the start of the left margin."""
+    """Some columns and their halos, counted in numbers from the start of the left halo."""
 
     origin: int  # where that start is in a row of the plane
-    margin: int
-    length: int  # without the margins
+    halo: int
+    length: int  # without the halos
     first: int  # the part that lies within the plane
     stop: int
 
 
 @routine
-def _strip_at(p: Planes, left: int, across: Window, beyond: Array) -> Strip:
+def _strip_at(p: Planes, left: int, across: FirWindow, beyond: Array) -> Strip:
     """Return the strip from column `left` on, and list where its numbers past the plane are."""
     radius = len(across.taps) - 1
     channels = p.channels
@@ -97,14 +97,14 @@ def _load_row(
     for j in range(s.first, s.stop, width(like)):
         store(row, j, gain * fetch(source, start + s.origin + j, like, s.stop - j))
     one = zeros((gain,))
-    for k in range(s.first + s.length + 2 * s.margin - s.stop):
+    for k in range(s.first + s.length + 2 * s.halo - s.stop):
         x = load(source, start + beyond[k], one)
         store(row, k if k < s.first else k - s.first + s.stop, gain * x)
 
 
 @routine
 def _filter_across(
-    w: Window,
+    w: FirWindow,
     row: Array,
     s: Strip,
     channels: int,
@@ -120,18 +120,18 @@ def _filter_across(
     """
     if w.mode == CONSTANT:
         fill(row, 0, s.first, w.cval)
-        fill(row, s.stop, s.length + 2 * s.margin, w.cval)
+        fill(row, s.stop, s.length + 2 * s.halo, w.cval)
     for j in range(0, s.length, width(like)):
         for k in range(0, width(like), LINE // row.itemsize):
             prefetch(coming[0] + (j + k) * coming[1])
         prefetch(address_of(out, j + 4 * s.length))  # four rows on
-        y = convert(gain * weigh(w, row, s.margin + j, channels, like), kind)
+        y = convert(gain * weigh(w, row, s.halo + j, channels, like), kind)
         put(out, j, storable(y, out), s.length - j)
 
 
 @routine
 def _filter_down(
-    w: Window,
+    w: FirWindow,
     ring: Array,
     at: Array,
     length: int,
@@ -161,7 +161,7 @@ def _filter_strip(
     s: Strip,
     p: Planes,
     f: Pair,
-    b: Buffers,
+    b: StripBuffers,
     like: Vec,
 ) -> None:
     """Filter rows `top` to `bottom` of a strip. `target` starts at its column, in row 0."""
@@ -170,7 +170,7 @@ def _filter_strip(
     register = zeros(like)
     depth = len(b.at) // 2
     pitch = b.at[1]
-    (gain_in, gain_out) = f.gains
+    gain_in, gain_out = f.gains
     one = type(f.gains[0])(1)
     for r in range(top, bottom, 4):
         for new in range(r - above if r == top else r + above, r + above + 4):
@@ -200,7 +200,7 @@ def _filter_strip(
             )
             continue
         _filter_down(
-            f.down, b.ring, at, s.length + 2 * s.margin, b.lines, pitch, 4, one, f.kind, register
+            f.down, b.ring, at, s.length + 2 * s.halo, b.lines, pitch, 4, one, f.kind, register
         )
         for k in range(count):
             row = b.lines[k * pitch :]
@@ -211,16 +211,16 @@ def _filter_strip(
 
 
 @allocating
-def _new_buffers(p: Planes, f: Pair, lanes: int) -> Buffers:
+def _new_buffers(p: Planes, f: Pair, lanes: int) -> StripBuffers:
     depth = 2 * len(f.down.taps) + 2
-    margins = 2 * (len(f.across.taps) - 1) * p.channels
-    pitch = ((p.strip * p.channels + margins) // lanes + 2) * lanes + lanes // 4
+    halos = 2 * (len(f.across.taps) - 1) * p.channels
+    pitch = ((p.strip * p.channels + halos) // lanes + 2) * lanes + lanes // 4
     rows = buffer((depth + 4) * pitch, f.gains[0])
     at = buffer(2 * depth, np.intp(0))
     fill(rows, 0, len(rows), 0)
     for k in range(2 * depth):
         at[k] = k % depth * pitch
-    return Buffers(rows, rows[depth * pitch :], at, buffer(margins, np.intp(0)))
+    return StripBuffers(rows, rows[depth * pitch :], at, buffer(halos, np.intp(0)))
 
 
 @parallel

@@ -53,7 +53,7 @@ class Recursion(NamedTuple):
     gain: float  # the response to a constant
     near: tuple[Numbers, ...]  # 2x2 matrices that turn sums from each end into a starting state
     far: tuple[Numbers, ...]
-    reach: int  # the samples that count in those sums
+    halo: int  # the samples that count in those sums
     mode: int
     cval: float
 
@@ -133,7 +133,7 @@ def _sweep(
     elif f.mode == CONSTANT:
         state = turning = _at_rest(f, f.cval - anchor)
     else:
-        staged = f.reach + skip
+        staged = f.halo + skip
         for i in range(staged - 1, -1, -1):
             _prefetch_sample(source, lines, i - _AHEAD, like)
             x = _sample(source, lines, i, anchor, tiny)

@@ -111,7 +111,7 @@ def multiply_columns(
     bundle: tuple[Any, ...],
 ) -> None:
     """Multiply lines that lie side by side, a `strip` of them at a time."""
-    (outer, size, inner, _) = layout
+    outer, size, inner, _ = layout
     outputs = len(m.pivots)
     strips = -(-inner // strip)
     task, stop = share(worker, workers, outer * strips * outputs)
@@ -139,7 +139,7 @@ def multiply_rows(
     bundle: tuple[Any, ...],
 ) -> None:
     """Multiply lines that lie along memory, by way of their transposition into the lanes."""
-    (outer, size, inner, _) = layout
+    outer, size, inner, _ = layout
     outputs = len(m.pivots)
     like = zeros(bundle)
     lanes = len(bundle)

@@ -57,8 +57,8 @@ def sobel_sums(
     above: tuple[Vec, ...], beside: tuple[Vec, ...], below: tuple[Vec, ...], precision: Any
 ) -> tuple[Vec, Vec]:
     """Return Sobel's derivatives, down and across, from a pixel's eight neighbours."""
-    (nw, n, ne) = above
-    (w, e) = beside
-    (sw, s, se) = below
+    nw, n, ne = above
+    w, e = beside
+    sw, s, se = below
     down = _binomial(sw - nw, s - n, se - ne, precision)
     return down, _binomial(ne - nw, e - w, se - sw, precision)

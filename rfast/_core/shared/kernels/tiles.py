@@ -1,4 +1,4 @@
-"""Copies a tile of an n-D image with its margins: as it is, or as integer keys that sort alike."""
+"""Copies a tile of an n-D image with its halos: as it is, or as integer keys that sort alike."""
 
 from typing import NamedTuple
 

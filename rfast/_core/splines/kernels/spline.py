@@ -34,10 +34,10 @@ from ...._jit.runtime.simd import (
 
 _MOST_LAPS = 1000
 _BLOCK = 512  # samples whose costs are kept at once; a longer series is swept again in blocks
-_ROWS = 10  # vectors that are kept for a sample: a `Cost`, the value and the weight
+_ROWS = 10  # vectors that are kept for a sample: a `QuadraticCost`, the value and the weight
 
 
-class Cost(NamedTuple):
+class QuadraticCost(NamedTuple):
     """The quadratic with P = [[a, -b], [-b, c]]. Slopes count away from its samples."""
 
     a: Vec
@@ -71,15 +71,15 @@ class Results(NamedTuple):
 
 
 @fused
-def _with_sample(p: Cost, y: Vec, w: Vec) -> Cost:
+def _with_sample(p: QuadraticCost, y: Vec, w: Vec) -> QuadraticCost:
     wy = w * y
     r0 = p.r0 + p.c * wy
     r1 = p.r1 + p.b * wy + w * p.q1
-    return Cost(p.a + w, p.b, p.c, p.det + w * p.c, p.q0 + wy, p.q1, r0, r1)
+    return QuadraticCost(p.a + w, p.b, p.c, p.det + w * p.c, p.q0 + wy, p.q1, r0, r1)
 
 
 @fused
-def _moved(p: Cost, h: float, softness: Vec) -> Cost:
+def _moved(p: QuadraticCost, h: float, softness: Vec) -> QuadraticCost:
     """Go `h` farther, at the least cost in curvature. `softness` is 1 / lambda."""
     g1 = softness * h
     g2 = softness * (h * h / 2)
@@ -87,7 +87,7 @@ def _moved(p: Cost, h: float, softness: Vec) -> Cost:
     gain = 1 / (1 + p.a * g3 + 2 * p.b * g2 + p.c * g1 + p.det * g2 * g2 * (1 / 3))
     b = p.b + h * p.a
     r0 = p.r0 + h * p.r1
-    return Cost(
+    return QuadraticCost(
         gain * (p.a + p.det * g1),
         gain * (b + p.det * g2),
         gain * (p.c + h * (p.b + b) + p.det * g3),
@@ -100,14 +100,14 @@ def _moved(p: Cost, h: float, softness: Vec) -> Cost:
 
 
 @fused
-def _meet(p: Cost, f: Cost) -> tuple[Vec, Vec]:
+def _meet(p: QuadraticCost, f: QuadraticCost) -> tuple[Vec, Vec]:
     """Return the determinant of the past and the future together, and the value times that."""
     det = p.det + f.det + p.a * f.c + f.a * p.c + 2 * p.b * f.b
     return det, p.r0 + f.r0 + p.c * f.q0 - p.b * f.q1 + f.c * p.q0 - f.b * p.q1
 
 
 @fused
-def _derivatives(p: Cost, f: Cost) -> tuple[Vec, Vec, Vec]:
+def _derivatives(p: QuadraticCost, f: QuadraticCost) -> tuple[Vec, Vec, Vec]:
     """Return the first three times the determinant, and the last two also times lambda."""
     return (
         p.r1 - f.r1 + p.b * f.q0 - p.a * f.q1 - f.b * p.q0 + f.a * p.q1,
@@ -117,16 +117,20 @@ def _derivatives(p: Cost, f: Cost) -> tuple[Vec, Vec, Vec]:
 
 
 @inline
-def _keep(kept: Array, slot: int, p: Cost) -> None:
+def _keep(kept: Array, slot: int, p: QuadraticCost) -> None:
     store_rows(kept, slot * _ROWS * width(p.a), width(p.a), len(p), stack(p))
 
 
 @inline
-def _kept(kept: Array, slot: int, like: Vec) -> tuple[Cost, Vec, Vec]:
+def _kept(kept: Array, slot: int, like: Vec) -> tuple[QuadraticCost, Vec, Vec]:
     def row(k: int) -> Vec:
         return load(kept, (slot * _ROWS + k) * width(like), like)
 
-    return Cost(row(0), row(1), row(2), row(3), row(4), row(5), row(6), row(7)), row(8), row(9)
+    return (
+        QuadraticCost(row(0), row(1), row(2), row(3), row(4), row(5), row(6), row(7)),
+        row(8),
+        row(9),
+    )
 
 
 @inline
@@ -167,14 +171,16 @@ def _sweep_back(
 
 
 @routine
-def _after_laps(s: Series, starts: Vec, level: Vec, softness: Vec, is_forward: bool) -> Cost:
+def _after_laps(
+    s: Series, starts: Vec, level: Vec, softness: Vec, is_forward: bool
+) -> QuadraticCost:
     """Go round a circle until the cost of all samples on one side of its seam has settled.
 
     Its curvature settles twice as quickly as its place, so the laps are then doubled.
     """
     like = zeros(level)
     size = len(s.steps) - 1
-    cost = Cost(like, like, like, like, like, like, like, like)
+    cost = QuadraticCost(like, like, like, like, like, like, like, like)
     laps = 2 * _MOST_LAPS
     for lap in range(1, laps):
         before = cost
@@ -209,7 +215,7 @@ def fit_splines(
     power = (out.piece_of[size - 1] + 1) * out.pitch
     kept = buffer(min(size, _BLOCK) * _ROWS * len(bundle), 0.0)
     ends = buffer((blocks + 1) * _ROWS * len(bundle), 0.0)
-    nothing = Cost(like, like, like, like, like, like, like, like)
+    nothing = QuadraticCost(like, like, like, like, like, like, like, like)
     per_unit = 1 / out.unit
     _keep(ends, blocks, nothing)
     for k in vectors(worker, workers, fits, like):
@@ -230,7 +236,7 @@ def fit_splines(
             if i % _BLOCK == 0:
                 _sweep_back(s, starts, level, softness, i // _BLOCK, kept, ends)
             future, y, w = _kept(kept, i % _BLOCK, like)
-            (others, predicted) = _meet(past, future)
+            others, predicted = _meet(past, future)
             spread = past.c + future.c
             inverse = where(others + w * spread > 0, 1 / (others + w * spread), np.nan)
             residual = (y * others - predicted) * inverse
@@ -243,7 +249,7 @@ def fit_splines(
                 put(out.predictions, (2 * i + 1) * fits + k, spread / others, count)
             if len(out.pieces):
                 at = out.piece_of[i] * out.pitch + k
-                (slope, second, third) = _derivatives(past, future)
+                slope, second, third = _derivatives(past, future)
                 bend = softness * inverse
                 put(out.pieces, at, third * bend * (per_unit**3 / 6), count)
                 put(out.pieces, at + power, second * bend * (per_unit**2 / 2), count)

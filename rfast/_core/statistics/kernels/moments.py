@@ -1,7 +1,7 @@
-"""The count, the mean and the scatter of the known samples in each window.
+"""The count, the mean and the sum of squares of the known samples in each window.
 
 Two groups merge by Chan's formula, in which no large numbers cancel. So a flat window has no
-scatter at all, and an offset costs no digits.
+sum of squares at all, and an offset costs no digits.
 """
 
 import numpy as np
@@ -115,14 +115,14 @@ def sweep_moments(
 def gather_moments(
     worker: int, workers: int, padded: Array, starts: Array, shifts: Array, target: Array
 ) -> None:
-    """Visit every sample of any footprint. `target` has two planes, or a third for the scatter."""
+    """Visit every sample of any footprint. A third plane of `target` gets the sum of squares."""
     like = zeros(DOUBLES)
     _, rows, columns = target.shape
     for row in range(*share(worker, workers, rows)):
         for j in range(0, columns, width(like)):
             at = starts[row] + j
             pivot = like + np.nan
-            count = total = scatter = like
+            count = total = sum_of_squares = like
             for shift in shifts:
                 x = fetch(padded, at + shift, like, columns - j)
                 pivot = where(pivot == pivot, pivot, x)
@@ -134,8 +134,8 @@ def gather_moments(
             if len(target) > 2:
                 for shift in shifts:
                     x = fetch(padded, at + shift, like, columns - j)
-                    scatter += where(x == x, (x - mean) * (x - mean), like)
-                put(target[2, row], j, scatter, columns - j)
+                    sum_of_squares += where(x == x, (x - mean) * (x - mean), like)
+                put(target[2, row], j, sum_of_squares, columns - j)
 
 
 @parallel

@@ -62,7 +62,7 @@ def describe(
 ) -> None:
     """Give each pixel the features that are `wanted` of each row of `blurs`."""
     like = zeros(target)
-    (planes, rows, columns) = shape
+    planes, rows, columns = shape
     lanes = width(like)
     count = len(target) // blurs.shape[1]
     staged = buffer((columns + lanes) * count, target[0])

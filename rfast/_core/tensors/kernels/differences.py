@@ -17,8 +17,8 @@ from ...shared.kernels.stencil import Shape, sobel_sums
 
 Place = tuple[int, int, int, Vec]  # the length of a row, a column, the mode, and a zero vector
 Triple = tuple[Vec, Vec, Vec]
-_REACH = 2
-_SIDE = 2 * _REACH + 1
+_HALO = 2
+_SIDE = 2 * _HALO + 1
 ROWS_ROUND = _SIDE**2
 
 
@@ -27,9 +27,9 @@ def find_rows(shape: Shape, line: int, mode: int, starts: Array) -> None:
     """List where the rows round one start, with -1 for those past a constant border."""
     planes, rows, columns = shape
     for k in range(_SIDE):
-        z = fold(line // rows + k - _REACH, planes, mode)
+        z = fold(line // rows + k - _HALO, planes, mode)
         for n in range(_SIDE):
-            y = fold(line % rows + n - _REACH, rows, mode)
+            y = fold(line % rows + n - _HALO, rows, mode)
             starts[k * _SIDE + n] = -1 if min(z, y) < 0 else (z * rows + y) * columns
 
 
@@ -37,7 +37,7 @@ def find_rows(shape: Shape, line: int, mode: int, starts: Array) -> None:
 def near(image: Array, starts: Array, place: Place, z: int, y: int, x: int) -> Vec:
     """Return the vector at an offset from a `place`."""
     columns, j, mode, like = place
-    start = starts[(z + _REACH) * _SIDE + y + _REACH]
+    start = starts[(z + _HALO) * _SIDE + y + _HALO]
     return like if start < 0 else fetch_extended(image, start, columns, j + x, like, mode)
 
 
@@ -182,12 +182,10 @@ def second_differences(
         find_rows(shape, line, NEAREST, starts)
         z = line // shape[1]
         y = line % shape[1]
-        is_inner = _REACH <= y < shape[1] - _REACH and (
-            not is_3d or _REACH <= z < shape[0] - _REACH
-        )
+        is_inner = _HALO <= y < shape[1] - _HALO and (not is_3d or _HALO <= z < shape[0] - _HALO)
         for j in range(0, columns, width(like)):
             i = line * columns + j
-            if is_inner and _REACH <= j <= columns - _REACH - width(like):
+            if is_inner and _HALO <= j <= columns - _HALO - width(like):
                 m = _inner_hessian(image, i, shape[1] * columns, columns, like, is_3d)
             else:
                 m = hessian(image, starts, shape, line, j, like, is_3d)

@@ -76,7 +76,7 @@ def measure(
             if is_3d:
                 high, middle, low = precise_eigenvalues_3d(m)
             else:
-                (high, low) = eigenvalues_2d(m[3], m[4], m[5])
+                high, low = eigenvalues_2d(m[3], m[4], m[5])
                 middle = like
             if kind == FRANGI:
                 value = _frangi(high, middle, low, is_3d, weights)

@@ -99,11 +99,11 @@ def describe(
     workers: int,
     padded: Array,
     pitch: int,
-    margin: int,
+    halo: int,
     offsets: Array,
     method: int,
     target: Array,
 ) -> None:
-    """The flat image has a `margin` of zeros, and room for one more vector."""
+    """The flat image has a `halo` of zeros, and room for one more vector."""
     for y in range(*share(worker, workers, len(target))):
-        _describe_row(padded, (y + margin) * pitch + margin, pitch, y, offsets, method, target[y])
+        _describe_row(padded, (y + halo) * pitch + halo, pitch, y, offsets, method, target[y])

@@ -1,4 +1,4 @@
-"""What the round and the oriented kernel share: levels, the pixels that each serves, and the bell.
+"""What the round and the oriented kernel share: levels, their pixels, and the weights.
 
 A level is the image, blurred a little and sampled at nodes. A pixel takes the
 level that suits its shortest sigma, and sums the nodes under a Gaussian of the
@@ -32,7 +32,7 @@ class Axis(NamedTuple):
     shift: float
     per_unit: float  # nodes in a unit of sigma
     variance: float  # of the level's own blur, in nodes
-    reach: float  # of the widest window, in nodes
+    halo: float  # of the widest window, in nodes
 
 
 class Level(NamedTuple):
@@ -63,7 +63,7 @@ class Line(NamedTuple):
 
 
 @fused
-def bell(squares: Vec, radius: float) -> Vec:
+def gaussian(squares: Vec, radius: float) -> Vec:
     """Return exp(-squares / 2) to 6e-5, or 0 past the radius, as the 16th power of a series."""
     s = minimum(squares, radius * radius)  # farther out the powers would be denormal
     w = ((s * (-1 / 32**3 / 6) + 1 / 32**2 / 2) * s - 1 / 32) * s + 1
@@ -112,7 +112,7 @@ def line_of(level: Level, task: int, worker: int, workers: int) -> Line:
     stop = min(stop - part * lead.nodes, lead.nodes)
     mine = task // _LINES % workers == worker
     if level.adjoint:
-        mine = first < stop and first - 1 - lead.reach < position < stop + lead.reach
+        mine = first < stop and first - 1 - lead.halo < position < stop + lead.halo
 
     image = group * level.channels + channel
     nodes = z.nodes * y.nodes * x.nodes

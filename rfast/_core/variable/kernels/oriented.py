@@ -20,7 +20,7 @@ from ...._jit.runtime.simd import (
     width,
     zeros,
 )
-from .levels import LEAST_VARIANCE, Level, Line, at, bell, count_lines, line_of
+from .levels import LEAST_VARIANCE, Level, Line, at, count_lines, gaussian, line_of
 
 Covariance = tuple[float, float, float, float, float, float]  # zz, zy, zx, yy, yx, xx
 
@@ -34,7 +34,7 @@ class Maps(NamedTuple):
     direction: Array  # two or three numbers a pixel
 
 
-class Shape(NamedTuple):
+class ConditionalGaussian(NamedTuple):
     """A Gaussian as a chain: z; then y, given z; then x, given both. All in nodes."""
 
     sigma_z: float
@@ -45,7 +45,7 @@ class Shape(NamedTuple):
     x_by_y: float
 
 
-class Window(NamedTuple):
+class PixelWeights(NamedTuple):
     """One pixel's weights, as vectors along x."""
 
     places: Array  # where each starts
@@ -102,7 +102,7 @@ def _covariance(m: Maps, pixel: int, solid: bool) -> Covariance:
 
 
 @fused
-def _shape(c: Covariance, level: Level) -> Shape:
+def _shape(c: Covariance, level: Level) -> ConditionalGaussian:
     """Take out the level's own blur, and factor what remains as Cholesky does."""
     z = level.z.per_unit
     y = level.y.per_unit
@@ -116,7 +116,7 @@ def _shape(c: Covariance, level: Level) -> Shape:
     yx = c[4] * y * x - zy * x_by_z
     x_by_y = yx / yy
     xx = max(c[5] * x * x - level.x.variance - zx * x_by_z - yx * x_by_y, 0.0) + LEAST_VARIANCE
-    return Shape(np.sqrt(zz), np.sqrt(yy), np.sqrt(xx), y_by_z, x_by_z, x_by_y)
+    return ConditionalGaussian(np.sqrt(zz), np.sqrt(yy), np.sqrt(xx), y_by_z, x_by_z, x_by_y)
 
 
 @routine
@@ -128,7 +128,9 @@ def _list_shapes(m: Maps, level: Level, line: Line, members: Array, count: int, 
 
 
 @fused
-def _list_rows(s: Shape, level: Level, line: Line, x: float, w: Window, like: Vec) -> int:
+def _list_rows(
+    s: ConditionalGaussian, level: Level, line: Line, x: float, w: PixelWeights, like: Vec
+) -> int:
     """List the vectors that cover the ellipsoid round node `x` of a line, and count them."""
     radius = level.radius
     pitch = level.x.nodes
@@ -165,20 +167,20 @@ def _list_rows(s: Shape, level: Level, line: Line, x: float, w: Window, like: Ve
 
 
 @fused
-def _weigh(w: Window, count: int, per_x: float, radius: float, like: Vec) -> float:
+def _weigh(w: PixelWeights, count: int, per_x: float, radius: float, like: Vec) -> float:
     """Fill in the weights, and return their sum."""
     ramp = convert(lane_numbers(like), like) * per_x
     mass = like
     for i in range(count):
         offsets = ramp + w.offsets[np.uintp(i)]
-        weights = bell(offsets * offsets + w.squares[np.uintp(i)], radius)
+        weights = gaussian(offsets * offsets + w.squares[np.uintp(i)], radius)
         store(w.weights, i * width(like), weights)
         mass += weights
     return sum_lanes(mass)
 
 
 @fused
-def _gather(w: Window, count: int, nodes: Array, start: int, pivot: Vec) -> float:
+def _gather(w: PixelWeights, count: int, nodes: Array, start: int, pivot: Vec) -> float:
     total = pivot - pivot
     for i in range(count):
         values = load(nodes, start + w.places[np.uintp(i)], pivot)
@@ -187,7 +189,7 @@ def _gather(w: Window, count: int, nodes: Array, start: int, pivot: Vec) -> floa
 
 
 @fused
-def _scatter(w: Window, count: int, nodes: Array, start: int, line: Line, value: Vec) -> None:
+def _scatter(w: PixelWeights, count: int, nodes: Array, start: int, line: Line, value: Vec) -> None:
     for i in range(count):
         place = w.places[np.uintp(i)]
         if line.own_first <= place < line.own_stop:
@@ -204,7 +206,7 @@ def _filter_line(
     members: Array,
     count: int,
     shapes: Array,
-    w: Window,
+    w: PixelWeights,
     like: Vec,
 ) -> None:
     z = level.z
@@ -215,7 +217,7 @@ def _filter_line(
     while k < count:
         column = members[np.uintp(k)]
         s = shapes[6 * k :]
-        shape = Shape(s[0], s[1], s[2], s[3], s[4], s[5])
+        shape = ConditionalGaussian(s[0], s[1], s[2], s[3], s[4], s[5])
         centre = column * x.scale + x.shift
         vectors = _list_rows(shape, level, line, centre, w, like)
         mass = _weigh(w, vectors, 1 / shape.sigma_x, level.radius, like)
@@ -249,7 +251,9 @@ def oriented_gaussians(
     shapes = buffer(6 * most, 0.0)
     places = buffer(vectors, np.intp(0))
     squares = buffer(vectors, 0.0)
-    window = Window(places, buffer(vectors, real), squares, buffer(vectors * width(like), real))
+    window = PixelWeights(
+        places, buffer(vectors, real), squares, buffer(vectors * width(like), real)
+    )
     for task in range(count_lines(level)):
         line = line_of(level, task, worker, workers)
         if line.channels:

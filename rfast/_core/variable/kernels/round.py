@@ -31,7 +31,7 @@ from ...._jit.runtime.simd import (
     width,
     zeros,
 )
-from .levels import LEAST_VARIANCE, Axis, Level, Line, bell, count_lines, line_of
+from .levels import LEAST_VARIANCE, Axis, Level, Line, count_lines, gaussian, line_of
 
 _MOST_NODES = 64  # along an axis, under a vector of pixels
 
@@ -55,13 +55,13 @@ def _span(
         store(weights, 0, mass + 1)
         return Span(0, 1, weights), mass + 1
     rest = sqrt(maximum(whole * whole - axis.variance, LEAST_VARIANCE))
-    reach = radius * max_lanes(rest)
+    extent = radius * max_lanes(rest)
     inverse = 1 / rest
-    first = int(centre - reach) + 1
-    count = int(centre + max(lanes - 1, 0) * axis.scale + reach) + 1 - first
+    first = int(centre - extent) + 1
+    count = int(centre + max(lanes - 1, 0) * axis.scale + extent) + 1 - first
     offsets = (first - centre) - convert(lane_numbers(sigma), sigma) * (axis.scale * (lanes > 0))
     for i in range((count + 3) & -4 if lanes else count):
-        weight = bell((offsets * inverse) * (offsets * inverse), radius)
+        weight = gaussian((offsets * inverse) * (offsets * inverse), radius)
         store(weights, i * width(sigma), weight)
         mass = mass + weight
         offsets = offsets + 1

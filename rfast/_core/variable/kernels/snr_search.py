@@ -1,4 +1,4 @@
-"""Finds the sigma at which each pixel reaches a signal-to-noise ratio, a rung at a time."""
+"""Finds the sigma at which each pixel reaches a signal-to-noise ratio, a step at a time."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from ...._jit.runtime.simd import absolute, lane_bits, maximum, sqrt, where, wid
 PIECE = 4096  # of a row; once all its pixels have a sigma, it is no longer open
 
 
-class Rung(NamedTuple):
+class SearchStep(NamedTuple):
     """One blur. A result's variance is `squared` times the factors of its row and its column."""
 
     signal: Array
@@ -20,13 +20,19 @@ class Rung(NamedTuple):
     by_row: Array
     by_column: Array
     least_share: float  # of `plain`: `squared` has a shorter window, and may miss this much
-    sigmas: tuple[float, float, float]  # a parabola from the last rung at 0 to this one at 1
+    sigmas: tuple[float, float, float]  # a parabola from the last step at 0 to this one at 1
     growth: float  # of `ratios` between them, on a flat image
 
 
 @parallel
 def settle(
-    worker: int, workers: int, r: Rung, snr: float, ratios: Array, sigmas: Array, is_open: Array
+    worker: int,
+    workers: int,
+    r: SearchStep,
+    snr: float,
+    ratios: Array,
+    sigmas: Array,
+    is_open: Array,
 ) -> None:
     """Give a sigma to the pixels that have none yet, which is negative, if they reach `snr` now.
 
@@ -34,7 +40,7 @@ def settle(
     """
     like = zeros(sigmas)
     size = len(r.by_column)
-    (a, b, c) = r.sigmas
+    a, b, c = r.sigmas
     pieces = len(is_open) // len(r.by_row)
     for task in range(*share(worker, workers, len(is_open))):
         row = task // pieces
@@ -51,8 +57,8 @@ def settle(
             noise = sqrt(variance * fetch(r.by_column, column, like, count) * r.by_row[row])
             signal = absolute(fetch(r.signal, at, like, count))
             ratio = sqrt(sqrt(where(signal > 0, signal / (snr * noise), 0)))
-            reaches = (sigma < 0) & (ratio >= 1)
-            if lane_bits(reaches):
+            is_enough = (sigma < 0) & (ratio >= 1)
+            if lane_bits(is_enough):
                 before = fetch(ratios, at, like, count)
                 t = (1 - before) / (ratio - before)
                 rise = ratio - before
@@ -60,7 +66,7 @@ def settle(
                 excess = maximum(ratio - r.growth * before, like) / rise
                 t += excess * t * (1 - t)
                 t = where(t < 1, t, 1)  # it is NaN if there is no noise
-                sigma = where(reaches, a + t * (b + t * c), sigma)
+                sigma = where(is_enough, a + t * (b + t * c), sigma)
                 put(sigmas, at, sigma, count)
             put(ratios, at, ratio, count)
             remains |= lane_bits(sigma < 0)

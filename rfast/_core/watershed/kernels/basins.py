@@ -181,7 +181,7 @@ def flood(
 
 
 @routine
-def _flood_island(terrain: Terrain, items: Array, age: int, heap: Array) -> bool:
+def _flood_component(terrain: Terrain, items: Array, age: int, heap: Array) -> bool:
     """Flood from some items of a heap, and tell whether that met NaN."""
     count = 0
     for k in range(len(items)):
@@ -204,7 +204,7 @@ def _flood_island(terrain: Terrain, items: Array, age: int, heap: Array) -> bool
 
 
 @parallel
-def flood_islands(
+def flood_components(
     worker: int,
     workers: int,
     terrain: Terrain,
@@ -215,8 +215,10 @@ def flood_islands(
 ) -> None:
     """Finish each connected part of the mask by itself, so that it stays in the cache."""
     heap = buffer(2 * most + 4, 0)
-    for island in range(*share(worker, workers, len(starts) - 1)):
-        if _flood_island(terrain, items[starts[island] : starts[island + 1]], state[AGE], heap):
+    for component in range(*share(worker, workers, len(starts) - 1)):
+        if _flood_component(
+            terrain, items[starts[component] : starts[component + 1]], state[AGE], heap
+        ):
             state[STATUS] = HAS_NAN
 
 
