@@ -11,6 +11,7 @@ import numba
 import SimpleITK
 
 SECTIONS = [
+    "manual",
     "programs",
     "processes",
     "gaussian",
@@ -66,7 +67,8 @@ def pytest_configure(config):
 
 
 def pytest_generate_tests(metafunc):
-    races = [race for section in sections(metafunc.config).values() for race in section.RACES]
+    listed = (race for section in sections(metafunc.config).values() for race in section.RACES)
+    races = list({id(race.seconds): race for race in listed}.values())  # two sections may share one
     entrants = [list(race.entrants()) for race in races]
     cases = [
         (race, repeat, name)

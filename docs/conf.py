@@ -19,6 +19,7 @@ html_theme, html_title, toc_object_entries = "furo", f"rfast {release}", False
 myst_heading_anchors = 3
 nb_execution_mode = "off"  # the notebooks keep their figures, and CI runs them
 autodoc_typehints = "none"
+numpydoc_show_class_members = False
 default_role = "code"
 plot_formats, plot_html_show_formats, plot_html_show_source_link = [("png", 90)], False, False
 # Every check but those of the extended summary's presence, the summary's place on the line of
@@ -51,7 +52,8 @@ def write_pages(app):
             function = pkgutil.resolve_name(full := f"{module}.{name}")
             link = links.get(function) or links.get(getattr(function, "__wrapped__", None))
             original = f"The original is {link}.\n\n" if link else ""
-            write(full, name, f"{original}.. autofunction:: {full}\n")
+            directive = "autoclass" if inspect.isclass(function) else "autofunction"
+            write(full, name, f"{original}.. {directive}:: {full}\n")
             summary = re.sub(r" \[\d\]_", "", inspect.getdoc(function).splitlines()[0])
             table += f"   * - :func:`~{full}`\n     - {summary}\n"
             contents += f"   {full}\n"

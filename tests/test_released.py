@@ -123,12 +123,13 @@ for name, function in stored["functions"].items():
     assert function is pkgutil.resolve_name(name), name
 for spline, at, values in stored["splines"].values():
     assert type(spline) is sys.modules["rfast"].FittedSpline
-    assert spline.lam is not None and spline.dof is not None
     np.testing.assert_array_equal(spline(at), values)
-print(len(stored["functions"]) > 200, len(stored["splines"]) > 1)
+robust = stored["splines"]["robust"][0]
+print(len(stored["functions"]) > 200, end=" ")
+print(robust.lam.round(3), robust.dof.round(3), robust.outliers.ndim)
 """
     done = python("-c", source, str(PICKLE))
-    assert done.stdout == "True True\n", done.stderr
+    assert done.stdout == "True [0.14 0.14] [7.244 7.244] 2\n", done.stderr
 
 
 def test_new_pickles_name_only_public_modules():

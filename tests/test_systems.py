@@ -21,7 +21,7 @@ pytestmark = pytest.mark.windows
     [
         *("filters.gaussian", "filters.sato", "filters.threshold_otsu", "feature.canny"),
         *("ndimage.median_filter", "ndimage.convolve", "ndimage.uniform_filter", "ndimage.rotate"),
-        *("ndimage.distance_transform_edt", "ndimage.sum_labels", "ndimage.binary_opening"),
+        *("ndimage.distance_transform_edt", "ndimage.maximum", "ndimage.binary_opening"),
         *("measure.label", "measure.regionprops", "segmentation.watershed", "color.rgb2lab"),
         *("feature.peak_local_max", "restoration.denoise_tv_chambolle"),
     ],

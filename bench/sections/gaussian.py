@@ -145,7 +145,10 @@ RACES = [
 
 
 def seconds(*args, cache):
-    start, environment = time.perf_counter(), os.environ | {"NUMBA_CACHE_DIR": cache}
+    start, environment = (
+        time.perf_counter(),
+        os.environ | {"NUMBA_CACHE_DIR": cache, "_RFAST_ONE_FOLDER": "1"},
+    )
     subprocess.run([sys.executable, *args], env=environment, check=True, capture_output=True)
     return time.perf_counter() - start
 
@@ -165,12 +168,12 @@ def scratch(shape, sigma):
     return peak_bytes(partial(rfast.filters.gaussian, image, sigma)) / image.nbytes - 1
 
 
-def plot(path):
+def plot(path, scales=SCALES):
     figure = matplotlib.figure.Figure((10, 4), layout="constrained")
     axes, right = figure.subplots(1, 2, sharey=True)
     for name in ("rfast", *PEERS):
-        cost = [1e9 * race.time(name) / SIDE**2 for race in SCALES.values()]
-        axes.loglog(list(SCALES), cost, "o-", label=name, linewidth=3 if name == "rfast" else 1.5)
+        cost = [1e9 * race.time(name) / SIDE**2 for race in scales.values()]
+        axes.loglog(list(scales), cost, "o-", label=name, linewidth=3 if name == "rfast" else 1.5)
     for name, side in MEDIAN_SIDES.items():
         cost = {r: 1e9 * m.time(name) / side**2 for r, m in MEDIANS.items() if name in m.seconds}
         right.loglog(
@@ -178,7 +181,7 @@ def plot(path):
         )
     right.set(xlabel="radius", title="Median of float32 over a disc")
     axes.set(xlabel="sigma", ylabel="ns per pixel", title="Gaussian blur of 2048² float32")
-    for panel, ticks in ((axes, list(SCALES)), (right, list(MEDIANS))):
+    for panel, ticks in ((axes, list(scales)), (right, list(MEDIANS))):
         panel.set_xticks(ticks, ticks)
         panel.tick_params(axis="x", which="minor", bottom=False)
         panel.legend()

@@ -23,7 +23,8 @@ from rfast._patch import background
 RACES = []
 BENCH = Path(__file__).parent.parent
 RUN = "-m", "rfast", "run"
-DELAY = 6  # seconds of plain Python for each program, in three to nine turns
+TURNS = 3
+ENOUGH = 6  # seconds of plain Python; a shorter program gets more turns
 WORKFLOW = """
 import pickle, workflows
 with open({path!r}, "rb") as file:
@@ -77,14 +78,16 @@ def timed(code):
     """Return the seconds in plain Python, and the shares of them that the other ways take."""
     seconds(code, *RUN, "--always")
     half = cached_kernels()[::2]
-    turns = []
+    plains, warms, firsts = [], [], []
     with tempfile.TemporaryDirectory() as installed:
         install_precompiled(installed)
-        while len(turns) < 3 or (len(turns) < 9 and sum(turn[0] for turn in turns) < DELAY):
-            plain, warm = seconds(code), seconds(code, *RUN)
-            firsts = first_run(code, PYTHONPATH=installed), first_run(code), first_run(code, half)
-            turns.append([plain, *np.divide([warm, *firsts], plain)])
-    return np.median(turns, axis=0)
+        ways = {"PYTHONPATH": installed}, {}, {"kernels": half}
+        while len(plains) < TURNS or (len(plains) < 3 * TURNS and sum(plains) < ENOUGH):
+            plains.append(plain := seconds(code))
+            warms.append(seconds(code, *RUN) / plain)
+            if len(firsts) < (1 if plain > 2 * ENOUGH else TURNS):
+                firsts.append([first_run(code, **way) / plain for way in ways])
+    return [np.median(plains), np.median(warms), *np.median(firsts, axis=0)]
 
 
 def section(title, programs):

@@ -27,7 +27,7 @@ def radial():
 
 
 def stack_of_blurs(image, sigma, layers):
-    """Mix the two nearest of a ladder of blurs, linearly in variance."""
+    """Mix the two nearest of a series of blurs, linearly in variance."""
     variances = [0, *(np.geomspace(0.3, WIDEST, layers) ** 2).tolist()]
     wanted, result, done = sigma * sigma, image.copy(), [(0, image)]
     for low, high in pairwise(variances):

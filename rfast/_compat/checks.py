@@ -49,9 +49,8 @@ def loaded(value: Any) -> Any:
     """Read an array that is lazy or on disk, since `numpy.asarray` would drop its mask."""
     if isinstance(value, list | tuple) and not {int, float, bool}.issuperset(map(type, value)):
         return [loaded(item) for item in value]
-    has_mask = hasattr(value, "mask") and not hasattr(
-        value, "set_auto_mask"
-    )  # netCDF's is a switch
+    # netCDF's `mask` is a switch.
+    has_mask = hasattr(value, "mask") and not hasattr(value, "set_auto_mask")
     if has_mask or isinstance(value, np.ndarray) or not hasattr(value, "__array__"):
         return value
     return value.compute() if hasattr(value, "__dask_graph__") else np.asanyarray(value)

@@ -70,9 +70,9 @@ def structure_tensor(
     dimensions.check_order(order, np.ndim(image))
     array, sigma, spacing = squeezed(arrays.numeric(image), sigma, spacing)
     array = dimensions.image_of_rank(array, range(2, 6))
-    return tensor_elements(
-        array, sigma, mode, cval, spacing, method, is_patched=originals.patched.get()
-    )[:: -1 if order == "xy" else 1]
+    is_patched = originals.patched.get()
+    elements = tensor_elements(array, sigma, mode, cval, spacing, method, is_patched=is_patched)
+    return elements[::-1] if order == "xy" else elements
 
 
 def _plane_tensor(image: ArrayLike, sigma: Any, spacing: Any) -> list[Array]:

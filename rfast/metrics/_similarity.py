@@ -62,9 +62,8 @@ def _gradient(
 
 def _with_enough_digits(x: Array, y: Array, c: Constants) -> tuple[Array, Array]:
     """Widen float32 whose squares would drown a variance as small as C2."""
-    if x.dtype == FLOAT32 and max(value_range(x).peak, value_range(y).peak) > _LOUDEST * math.sqrt(
-        c.c2
-    ):
+    loudest = _LOUDEST * math.sqrt(c.c2)
+    if x.dtype == FLOAT32 and max(value_range(x).peak, value_range(y).peak) > loudest:
         originals.fall_back_if_patched(
             "the original loses the variance of values so far above data_range"
         )

@@ -36,9 +36,8 @@ def _filter(
     sweep = ExtremeFilter.of(
         *extreme_footprint(image.ndim, size, footprint, mode, origin, axes), least, cval
     )
-    if to.native != arrays.native(image.dtype) and (
-        sweep.cval or not np.can_cast(image.dtype, to.dtype)
-    ):
+    is_converted = to.native != arrays.native(image.dtype)
+    if is_converted and (sweep.cval or not np.can_cast(image.dtype, to.dtype)):
         originals.fall_back("the result depends on where SciPy converts its numbers")
     return filtering.apply(extremes_filter(image, [sweep]), image, to)
 

@@ -66,9 +66,9 @@ def label(input: ArrayLike, structure: ArrayLike | None = None, output: Any = No
         originals.fall_back("the structure is not a connectivity")
     if to.dtype.type not in dtypes.NUMBERS:
         originals.fall_back(f"the output has the type {to.dtype}")
-    if array is not None and not (
-        array.shape == image.shape and arrays.is_writable(array, to.dtype)
-    ):
+    if array is not None and array.shape != image.shape:
+        originals.fall_back("the output has another shape than the image")
+    if array is not None and not arrays.is_writable(array, to.dtype):
         originals.fall_back("SciPy numbers the regions in the order of the output's memory")
     regions = connected_components(image, links)
     check_count(regions.count, to.dtype)

@@ -24,9 +24,8 @@ def _means(image: Array, windows: Sequence[Window], cval: Any, output: Output) -
     if dtype.kind in "biu":
         is_small = dtype == arrays.native(image.dtype) and dtype.kind != "b" and dtype.itemsize <= 2
         is_lone = max(image.shape) == image.size
-        if is_lone or not (
-            is_small and arrays.holds(dtype, checks.real(cval, "cval", finite=False))
-        ):
+        is_exact = is_small and not is_lone
+        if not (is_exact and arrays.holds(dtype, checks.real(cval, "cval", finite=False))):
             originals.fall_back("the last bit of a mean decides how it is truncated")
         kind = dtype
         operation = "whole mean"

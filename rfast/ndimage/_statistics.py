@@ -56,9 +56,8 @@ def _extreme(input: ArrayLike, labels: Any, index: Any, least: bool) -> Any:
     present, values, gaps = measures.extremes(least)
     if is_one and not present:
         raise ValueError(f"no pixel has the label {index}, so there is no extreme")
-    if arrays.exceeds_float64(image) or (
-        least and not is_one and (gaps & (values == np.inf)).any()
-    ):
+    is_ambiguous = least and not is_one and (gaps & (values == np.inf)).any()
+    if is_ambiguous or arrays.exceeds_float64(image):
         originals.fall_back("float64 cannot tell these values apart")
     # In a list of regions SciPy sorts NaN last, so a minimum passes over it.
     values = np.where(gaps & (is_one or not least), np.nan, np.where(present, values, 0))

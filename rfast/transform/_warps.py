@@ -72,9 +72,8 @@ def _warped(
         if method.order in (1, 3):
             mapping = _projection(matrix.astype(output.dtype), plane)
             method = method._replace(is_convolution=True)
-            if not np.isfinite(matrix).all() or (
-                method.order == 3 and np.isinf(range_of(image)).any()
-            ):
+            meets_infinity = method.order == 3 and np.isinf(range_of(image)).any()
+            if meets_infinity or not np.isfinite(matrix).all():
                 originals.fall_back("the result depends on the order of sums of infinities")
             return arrays.by_channel(
                 lambda x: engine.warp(x, mapping, method, output, plane, bounds),

@@ -44,6 +44,7 @@ def parts(result):
 @pytest.mark.falls_back(
     "NumPy searches a whole image as quickly",
     "NumPy searches one region",
+    "the image is a masked array",
     "an argument is a special kind of array",
 )
 @pytest.mark.filterwarnings("ignore:invalid value")  # the mean of an absent label

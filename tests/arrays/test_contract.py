@@ -210,7 +210,7 @@ def scene(seed, shape=(40, 44)):
 def test_every_function_of_images_is_in_the_table():
     others = {"patch", "unpatch", "limit_threads", "box_spline_scales", "gradient_masks"}
     others |= {"fit_spline", "smooth_to_snr", "blurred_variance"}  # they have their own tests
-    others |= {"resize_labels", "resize_argmax"}
+    others |= {"resize_labels", "resize_argmax", "FittedSpline"}
     functions = {name for name in rfast.__all__ if callable(getattr(rfast, name))}
     assert functions - others - {"elliptical_filter"} <= OWN.keys()
 

@@ -70,7 +70,8 @@ PLAIN = [*BLURS, *MORPHOLOGY, *SCALED.split()]
 
 @pytest.mark.slow
 @pytest.mark.falls_back(
-    "the image has NaN or huge values",
+    "the image has a value that is not finite",
+    "the image has huge values",
     "the original's running sums spread NaN in a way of their own",
     "what SciPy makes of NaN depends on the order of its comparisons",
 )

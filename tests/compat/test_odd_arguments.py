@@ -58,7 +58,8 @@ CALLS = [
     "image must hold real numbers",
     "order must be an integer",
     "shift_x must be an integer",
-    "the square of h or sigma overflows",
+    "the square of h overflows",
+    "the square of sigma overflows",
 )
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @pytest.mark.parametrize("call", CALLS, ids=lambda call: call[0])

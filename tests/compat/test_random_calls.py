@@ -19,7 +19,7 @@ def check(record, seeds, types):
     assert not verdict.faults
     assert verdict.valid >= len(seeds) / 5
     assert verdict.served >= record.strategies.served * verdict.valid, "too few were served"
-    # A patch is stricter, and hands over more.
+    # A patch is stricter, and falls back more often.
     assert verdict.served_patched >= record.strategies.served * verdict.valid / 4
 
 

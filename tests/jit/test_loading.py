@@ -159,7 +159,7 @@ def test_functions_imported_by_name_load_no_library_that_they_do_not_call():
         for package in "", *WITH_TWINS:
             module = importlib.import_module(f"rfast.{package}".rstrip("."))
             # These return objects of SciPy's or scikit-image's classes.
-            skipped = {"chunked", "fit_spline", "regionprops", "regionprops_table"}
+            skipped = {"chunked", "fit_spline", "FittedSpline", "regionprops", "regionprops_table"}
             [getattr(module, name) for name in listed(package).keys() - skipped]
         print(*{"numba", "llvmlite", "scipy", "skimage"} & sys.modules.keys())
     """

@@ -103,7 +103,7 @@ def test_what_rfast_refuses_goes_to_the_original(calls):
     assert not calls
 
 
-@pytest.mark.falls_back("the original warns", "the threshold's last bit decides ties")
+@pytest.mark.falls_back("the original warns")
 def test_twins_do_not_change_under_a_patch():
     image = noise((30, 30))
     expected = rfast.filters.threshold_local(image, 5, "mean"), rfast.feature.canny(image)

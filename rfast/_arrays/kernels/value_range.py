@@ -84,7 +84,7 @@ def _value_range(
 
 
 def value_range(image: Array) -> ValueRange:
-    """Survey a contiguous float array."""
+    """Return the range of a contiguous float array."""
     if not image.size:
         return ValueRange(0.0, 0.0, True, 1.0)
     digits, top_exponent = (23, 255) if image.itemsize == 4 else (52, 2047)

@@ -14,7 +14,6 @@ from ..._arrays.bands import Halo
 from ..._arrays.kernels import arithmetic
 from ..._arrays.kernels.value_range import value_range
 from ..._arrays.outputs import Output
-from ..._compat import originals
 from ..separable import separable
 from . import pyramid
 from .choice import Gaussian, choose
@@ -56,7 +55,6 @@ def blur(
         values = image if preserve_range else arrays.as_float(image, any_order=True)
         return _blur_coarsely(arrays.as_dense(values, kind), gaussians, cval, out)
     gaussians, steps, constant, wide = _plan(gaussians, image.shape, kind)
-    assert all(g.is_patched == originals.patched.get() for g in gaussians)  # TEMPORARY
     cval = cval if constant else 0.0
     if out is None and image.dtype is kind and image.flags.carray and steps and not wide:
         return separable.run_plainly(image, steps, cval)  # a small image would feel all the rest

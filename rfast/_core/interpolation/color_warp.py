@@ -19,11 +19,8 @@ _MODES = {"edge": "nearest", "symmetric": "reflect", "reflect": "mirror"}
 def suits(image: Array, matrix: Any, shape: tuple[int, ...]) -> bool:
     """Tell whether this is such a picture, and no output lies near the horizon of the matrix."""
     has_colours = image.ndim == 3 and 1 < image.shape[2] <= colors.MOST_CHANNELS
-    if not (
-        has_colours
-        and image.dtype.type in dtypes.COMMON | {np.float64}
-        and np.shape(matrix) == (3, 3)
-    ):
+    has_kernel = image.dtype.type in dtypes.COMMON | {np.float64}
+    if not (has_colours and has_kernel and np.shape(matrix) == (3, 3)):
         return False
     rows, columns = shape[:2]
     divisors = matrix[2] @ np.array([[0, 0, columns, columns], [0, rows, 0, rows], [1, 1, 1, 1]])

@@ -127,9 +127,8 @@ def check_types(image: Array, method: Method, dtype: np.dtype[Any]) -> None:
 
 def check_reach(mapping: Mapping, method: Method) -> None:
     """Fall back for coordinates that are not finite, in the modes where that shows."""
-    if method.mode.endswith(("wrap", "mirror", "reflect")) or (
-        method.mode == "nearest" and method.order > 1
-    ):
+    is_periodic = method.mode.endswith(("wrap", "mirror", "reflect"))
+    if is_periodic or (method.mode == "nearest" and method.order > 1):
         with np.errstate(all="ignore"):
             corners = abs(mapping.matrix) @ (mapping.shape + abs(mapping.shift)) + abs(
                 mapping.offset

@@ -51,9 +51,8 @@ def _packing(shape: tuple[int, ...], halos: tuple[int, ...]) -> _Packing:
     places = np.ix_(*(np.arange(n) * (s // 64) for n, s in zip(shape[:-1], strides, strict=False)))
     starts = np.ravel(sum(places, first))
     stop = first + -(-(int(starts[-1]) - first + sides[-1] // 64) // _BLOCK) * _BLOCK
-    inside = np.zeros(
-        stop + first + 20 * _BLOCK, np.int64
-    )  # each table of runs is a little shorter
+    spare = 20 * _BLOCK  # each table of runs is a little shorter
+    inside = np.zeros(stop + first + spare, np.int64)
     row = np.packbits(np.arange(sides[-1]) < shape[-1], bitorder="little").view("<i8")
     inside[starts[:, None] + np.arange(len(row))] = row
     return _Packing(starts, strides, first, stop, len(inside), inside)

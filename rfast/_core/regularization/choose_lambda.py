@@ -127,9 +127,8 @@ def _sampled_fit(planes: Array, weights: Array, h: Stabilizer, mode: str) -> Fit
         solve = RFilter(lams, h, mode).weighted
         for plane, w, signs, seen in zip(planes, weights, probes, known, strict=True):
             if seen.any():
-                squares += (
-                    w * np.where(seen, plane - solve(plane, w, 0.0, 1e-6, 200)[0], 0) ** 2
-                ).sum()
+                residuals = np.where(seen, plane - solve(plane, w, 0.0, 1e-6, 200)[0], 0)
+                squares += (w * residuals**2).sum()
                 kept += np.mean([z[seen] @ solve(z, w, 0.0, 1e-6, 200)[0][seen] for z in signs])
         return squares / known.sum(), 1 - kept / known.sum()
 

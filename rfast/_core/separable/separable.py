@@ -69,11 +69,10 @@ def _is_lone(layout: Layout) -> bool:
 
 def _work_type(step: Step, values: Values) -> np.dtype[Any]:
     f = step.filter
-    if isinstance(f, Exponentials) and (
-        f.rates.real.min() < _SLOWEST_FLOAT32_RATE
-        or np.abs(f.sections()[2]).sum() > 10 * max(f.gain, 1)
-    ):
-        return FLOAT64
+    if isinstance(f, Exponentials):
+        is_slow = f.rates.real.min() < _SLOWEST_FLOAT32_RATE
+        if is_slow or np.abs(f.sections()[2]).sum() > 10 * max(f.gain, 1):  # or its terms cancel
+            return FLOAT64
     return FLOAT64 if step.doubles else values.kind
 
 
@@ -197,7 +196,9 @@ def _pieces_pass(layout: Layout, step: Step, values: Values) -> Pass:
 
 def _planes(shape: tuple[int, ...], steps: Sequence[Step], in_place: bool) -> Planes | None:
     """Return how a ring of rows would take one step or two, if it can."""
-    if len({s.doubles for s in steps}) > 1 or not all(
+    if len({s.doubles for s in steps}) > 1:
+        return None
+    if not all(
         isinstance(s.filter, Taps) and len(s.filter.half) <= _RING_RADIUS + 1 for s in steps
     ):
         return None
@@ -284,8 +285,8 @@ def run(
 ) -> Array:
     """Filter `image`, times `gain`, into `target`, which lies as it does or is the image.
 
-    Recursive steps need finite values, and `extent`, a survey that gives their
-    range. With `clamp` they keep to that range.
+    Recursive steps need finite values, and their `extent`.
+    With `clamp` they keep to that range.
     """
     if target is None:
         target = np.empty_like(image)

@@ -8,7 +8,6 @@ import numpy as np
 from ..._arrays.arrays import Array
 from ..._arrays.missing import is_absent
 from ..._compat import checks
-from ..._host import signals
 
 _DAY = datetime.timedelta(days=1)
 _GREGORIAN = "standard", "gregorian", "proleptic_gregorian"
@@ -23,9 +22,7 @@ def _without_unit(x: Any) -> Any:
         return x
     try:
         days = bare.to("day")
-    except (TypeError, ValueError) as error:
-        if signals.is_the_programs(error):
-            raise
+    except (TypeError, ValueError):
         checks.check_plain(bare, "x")
         days = bare
     return days.value if hasattr(days, "unit") else days.magnitude

@@ -76,9 +76,8 @@ def _swept(image: Array, windows: Sequence[Window], cval: float) -> Array:
 def _counts(known: Array, footprint: Array | None, windows: Sequence[Window], cval: float) -> Array:
     is_known = float(not math.isnan(cval))
     if footprint is not None:
-        return _gathered(
-            np.where(known, np.float32(0), np.float32("nan")), footprint, windows, cval, 2
-        )[0]
+        marks = np.where(known, np.float32(0), np.float32("nan"))
+        return _gathered(marks, footprint, windows, cval, 2)[0]
     counts = known.astype(float)
     for w in windows:
         counts = filter_box(counts, [w], "sum", is_known)

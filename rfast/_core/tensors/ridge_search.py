@@ -148,12 +148,11 @@ def _hessians(image: Array, search: RidgeSearch) -> Iterator[tuple[Scale, list[A
 
 def largest_measures(image: Array, search: RidgeSearch, core: Any = ...) -> list[float]:
     """Return the greatest measure at each scale, within the `core` of a float image."""
-    return [
-        value_range(
-            arrays.as_dense(search.measure(elements, scale.gain, elements[0])[core], image.dtype)
-        ).high
-        for scale, elements in _hessians(image, search)
-    ]
+    tops = []
+    for scale, elements in _hessians(image, search):
+        measures = search.measure(elements, scale.gain, elements[0])
+        tops.append(value_range(arrays.as_dense(measures[core], image.dtype)).high)
+    return tops
 
 
 def respond(image: Array, search: RidgeSearch, tops: Sequence[float] | None = None) -> Any:

@@ -67,9 +67,8 @@ def _under_squared_weights(values: Array, k: Kernels, mode: str) -> Array:
     parts = map(part, itertools.product(*by_axis))
     _, total = next(parts)
     for box, result in parts:
-        total[box] += np.fmax(
-            result, 0
-        )  # a tiny kernel between two pixels has no weight, and is NaN
+        # A tiny kernel between two pixels has no weight, and is NaN.
+        total[box] += np.fmax(result, 0)
     return np.maximum(total, 0, out=total)
 
 

@@ -89,7 +89,7 @@ def test_thresholds_against_direct_sums(name, picture, dtype):
     assert (abs(ours - truth) <= np.finfo(ours.dtype).eps ** 0.5 * peak).all()
 
 
-@pytest.mark.falls_back("k or r is not one ordinary number")
+@pytest.mark.falls_back("is not one ordinary number")
 def test_thresholds_of_volumes_and_maps_of_k():
     assert gap(*both("threshold_sauvola", volume("f8"), (3, 5, 7))) < 1e-12
     assert gap(*both("threshold_niblack", noise((9, 9)), 3, noise((9, 9)))) < 1e-12

@@ -87,7 +87,7 @@ def test_scaling_and_channels_follow_scikit_image(channel_axis, dtype, preserve_
     np.testing.assert_allclose(result, expected, rtol=1e-6)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", ["auto", "fir", "recursive"])  # the others have negative lobes
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
 def test_unit_range_is_kept(method, dtype):
     image = np.zeros((90, 200), dtype)

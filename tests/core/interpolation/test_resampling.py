@@ -52,7 +52,7 @@ def test_zoom_of_any_shape(shape, data, dtype, order, mode, prefilter, grid_mode
     assert_close(*results)
 
 
-@pytest.mark.falls_back("the lines are short or few, or the result is not in floats")
+@pytest.mark.falls_back("there are too few long lines", "the output has the type int32")
 @given(shapes, types, st.integers(2, 5), scipy_modes, st.sampled_from(["f4", "f8", "i4"]))
 def test_spline_filters(shape, dtype, order, mode, output):
     image = picture(shape, dtype)

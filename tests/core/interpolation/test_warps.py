@@ -85,7 +85,7 @@ def test_an_absurd_shape_fails_at_once():
         rfast.transform.warp(IMAGE, lambda xy: xy, output_shape=(10**8, 10**8))
 
 
-@pytest.mark.falls_back("the weights or the output's type are unusual")
+@pytest.mark.falls_back("all weights are negligible")
 @given(shapes, st.integers(1, 14), modes, st.sampled_from([0, 0.5]), st.booleans())
 def test_correlation_of_any_shape(shape, side, mode, mean, has_gap):
     image = noise(shape).astype("f4")

@@ -223,9 +223,8 @@ def _mesh(table: Array, start: int, pitch: int, corners: Array, within: Array, x
         s1, s2, s3 = _SIGNS[tap >> 1]
         u = load(within, 2 * tap * lanes, x)
         v = load(within, (2 * tap + 1) * lanes, x)
-        prefetch(
-            address_of(table, start + corners[tap * lanes] + 4 * pitch)
-        )  # for the rows of pixels to come
+        # The rows of pixels to come will need this.
+        prefetch(address_of(table, start + corners[tap * lanes] + 4 * pitch))
         total += s1 * s2 * s3 * _interpolate(table, start, pitch, corners, tap * lanes, u, v)
     return total
 

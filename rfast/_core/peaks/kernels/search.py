@@ -76,9 +76,9 @@ def _mark_peaks(
                     # Most pixels lose to one beside them in the row.
                     left = np.uintp(start + max(x - beside, box[-1, 0]))
                     right = np.uintp(start + min(x + beside, box[-1, 1] - 1))
-                    if ((values[left] > value) & (labels[left] == label)) | (
-                        (values[right] > value) & (labels[right] == label)
-                    ):
+                    is_left_higher = (values[left] > value) & (labels[left] == label)
+                    is_right_higher = (values[right] > value) & (labels[right] == label)
+                    if is_left_higher | is_right_higher:
                         continue
                     place[-1] = x
                     is_peak = True

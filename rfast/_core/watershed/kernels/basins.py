@@ -216,9 +216,8 @@ def flood_components(
     """Finish each connected part of the mask by itself, so that it stays in the cache."""
     heap = buffer(2 * most + 4, 0)
     for component in range(*share(worker, workers, len(starts) - 1)):
-        if _flood_component(
-            terrain, items[starts[component] : starts[component + 1]], state[AGE], heap
-        ):
+        own = items[starts[component] : starts[component + 1]]
+        if _flood_component(terrain, own, state[AGE], heap):
             state[STATUS] = HAS_NAN
 
 
