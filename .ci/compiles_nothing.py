@@ -13,17 +13,15 @@ from rfast._jit import cache
 
 assert "site-packages" in rfast.__file__
 warnings.simplefilter("ignore")
-loaded = []
-cache._log = lambda event, path: loaded.append(path)
 
 for name, (program, make) in WORKFLOWS.items():
     program(make())
-    assert not {"numba", "llvmlite"} & sys.modules.keys(), f"{name} compiled {loaded[-3:]}"
+    assert not {"numba", "llvmlite"} & sys.modules.keys(), f"{name} needed the compiler"
     assert not failures.seen, failures.seen
 
-assert loaded
-assert all("precompiled" in path for path in loaded)
+assert cache.used
+assert all("precompiled" in path for path in cache.used)
 print(
     f"Python {platform.python_version()}, NumPy {numpy.__version__}: {len(WORKFLOWS)} workflows "
-    f"loaded {len(loaded)} kernels from the wheel, and compiled none."
+    f"loaded {len(cache.used)} kernels from the wheel, and compiled none."
 )

@@ -22,6 +22,8 @@ _COMMON = "rfast._jit.runtime", "rfast._jit.compiler", "rfast._core.shared.kerne
 _CHECKSUM = 32  # bytes
 _GRACE = 30 * 86400  # seconds for which another install's kernels stay in a folder that it shares
 
+used: set[str] = set()  # the paths of the kernels that this process has loaded or saved
+
 
 class ObjectCode(NamedTuple):
     """A compiled kernel."""
@@ -77,7 +79,8 @@ def _checksum(name: str, content: bytes) -> bytes:
     return hashlib.sha256(name.encode() + content).digest()
 
 
-def _log(event: str, path: str) -> None:
+def _record(event: str, path: str) -> None:
+    used.add(path)
     if setting("DEBUG_CACHE"):
         print(f"[cache] data {event} {path!r}")
 
@@ -92,7 +95,7 @@ def read(name: str) -> ObjectCode | None:
             data = _read(path)
             content = data[_CHECKSUM:]
             if data[:_CHECKSUM] == _checksum(name, content):
-                _log("loaded from", path)
+                _record("loaded from", path)
                 symbols, _, code = content.partition(b"\n")
                 symbol, *needs = symbols.decode().split()
                 return ObjectCode(symbol, tuple(needs), code)
@@ -116,6 +119,6 @@ def save(name: str, code: ObjectCode) -> None:
     for folder in folders.writable():
         with signals.ignoring(OSError):
             folders.write(os.path.join(folder, name), _checksum(name, content) + content)
-            _log("saved to", os.path.join(folder, name))
+            _record("saved to", os.path.join(folder, name))
             _remove_outdated(folder, name)
             return

@@ -33,7 +33,7 @@ def _users_own() -> str:
 def writable() -> list[str]:
     """Return the folders in which a kernel may be saved. The first that takes it has it."""
     found = [os.path.join(chosen(), _RELEASE)] if chosen() else []
-    if os.environ.get("_RFAST_ONE_FOLDER"):  # for building a wheel, and for trying a first run
+    if os.environ.get("_RFAST_ONE_FOLDER"):  # for trying a first run
         return found
     return [*found, *filter(os.path.isabs, [OWN, _users_own()])]
 
