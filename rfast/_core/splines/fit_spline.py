@@ -28,6 +28,17 @@ class FittedSpline(PPoly):
 
     :func:`fit_spline` returns one, and describes its attributes `lam`, `dof` and `outliers`.
 
+    Parameters
+    ----------
+    c : ndarray
+        The coefficients of each piece, from the highest power down.
+    x : ndarray
+        The positions at which the pieces meet.
+    extrapolate : bool or "periodic", optional
+        What to give beyond the ends, as in SciPy.
+    axis : int
+        The axis of the positions.
+
     See Also
     --------
     scipy.interpolate.PPoly
