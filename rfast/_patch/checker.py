@@ -70,7 +70,8 @@ class Checker:
         for name, row in sorted(self._rows.items()):
             gap = "unequal" if math.isinf(row.gap) else f"{row.gap:.1e}" if row.gap else "none"
             figures = f"{row.calls:9} {gap:>11} {row.ours:8.3f} s {row.theirs:8.3f} s"
-            lines.append(f"{figures}  {name}" + "  <-- BEYOND THE BOUND" * (row.beyond > 0))
+            mark = "  <-- BEYOND THE BOUND" if row.beyond else ""
+            lines.append(f"{figures}  {name}{mark}")
         return "\n".join(lines)
 
     def cancel(self) -> None:

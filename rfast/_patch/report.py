@@ -97,7 +97,7 @@ class Report:
         passed: Rows = []
         for (name, reason), seconds in self._seconds.items():
             count = self._calls[name, reason]
-            calls = f"{name}, {count} call{'s' * (count > 1)}"
+            calls = f"{name}, {count} call{'s' if count > 1 else ''}"
             if reason:
                 passed.append((seconds, f"{calls}: {reason}"))
             else:
