@@ -18,6 +18,7 @@ SECTIONS = [
     "windows",
     "variable",
     "ellipses",
+    "denoising",
     "edges",
     "measurements",
     "twins",

@@ -11,7 +11,7 @@ from scipy import ndimage, optimize
 from skimage import color, data, transform
 
 from rfast._arrays.noise import texture_of
-from rfast._core.denoise.adaptive import RULES, Rule, denoise
+from rfast._core.denoise.adaptive import RULES, Rule, smooth_steered
 from rfast._core.denoise.steered import Probe, Stage
 from rfast._core.denoise.wiener import Wiener
 
@@ -59,7 +59,9 @@ def main(ndim):
 
     def loss(logs):
         rule = rule_from(logs)
-        errors = [denoise(x, s, (1.0,) * ndim, rule, "reflect", 0.0) - t for t, x, s in cases]
+        errors = [
+            smooth_steered(x, s, (1.0,) * ndim, rule, "reflect", 0.0) - t for t, x, s in cases
+        ]
         return np.mean([10 * np.log10(np.mean(error**2, dtype=float)) for error in errors])
 
     start = np.log(np.hstack([np.ravel(part) for part in RULES[ndim]]))

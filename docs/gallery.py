@@ -100,7 +100,14 @@ def ellipses():
 
 def denoising():
     smooth, adaptive = rfast.r_filter(NOISY), rfast.adaptive_smooth(NOISY)
-    show({"noisy": NOISY, "r_filter": smooth, "adaptive_smooth": adaptive})
+    show(
+        {
+            "noisy": NOISY,
+            "r_filter": smooth,
+            "adaptive_smooth": adaptive,
+            "denoise": rfast.denoise(NOISY),
+        }
+    )
 
 
 def edges():

@@ -14,6 +14,7 @@ from . import segmentation as segmentation
 from . import transform as transform
 from . import util as util
 from ._core.denoise.adaptive import adaptive_smooth as adaptive_smooth
+from ._core.denoise.denoise import denoise as denoise
 from ._core.edges.azaria import gradient_masks as gradient_masks
 from ._core.edges.crossings import fingerprint as fingerprint
 from ._core.edges.crossings import zero_crossings as zero_crossings
@@ -27,6 +28,8 @@ from ._core.ellipses.scales import box_spline_scales as box_spline_scales
 from ._core.gaussian.derivative import gaussian_derivative as gaussian_derivative
 from ._core.gaussian.masked import masked_gaussian as masked_gaussian
 from ._core.gaussian.mexican_hat import mexican_hat as mexican_hat
+from ._core.noise.estimate import estimate_noise as estimate_noise
+from ._core.noise.model import Noise as Noise
 from ._core.rank.masked_median import masked_median as masked_median
 from ._core.regularization.choose_lambda import choose_lambda as choose_lambda
 from ._core.regularization.isotropic import isotropic_smooth as isotropic_smooth

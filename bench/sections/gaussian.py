@@ -117,6 +117,7 @@ FIRST_CALLS = {
     "feature.canny(x, 3)": 8,
     "filters.frangi(x)": 8,
     "adaptive_smooth(x)": 8,
+    "denoise(x)": 8,
     "variable_gaussian(x, 9 * x)": 8,
     "transform.rescale(x, 2, 3)": 8,
 }

@@ -2,8 +2,7 @@
 
 from dataclasses import replace
 
-import numpy as np
-from harness import grey, milliseconds, table
+from harness import milliseconds, table
 
 from . import (
     constant,
@@ -144,24 +143,10 @@ def spline_row():
     )
 
 
-def denoising():
-    rivals = "Gaussian", "Non-local means"
-    rows = []
-    for decibels in 14, 20:
-        scores = [ellipses.contest(grey(name), decibels, rivals) for name in ellipses.HELD_OUT]
-        for name, label in ("rfast", "`adaptive_smooth`"), (rivals[1], "`denoise_nl_means`"):
-            gains = [score[name][0] - score["Gaussian"][0] for score in scores]
-            figures = (f"{gain:.2f}" for gain in (np.mean(gains), min(gains), max(gains)))
-            time = milliseconds(np.mean([score[name][1] for score in scores]))
-            rows.append([label, decibels, *figures, time])
-    return table(["Denoiser", "Input (dB)", "Mean gain (dB)", "Least", "Most", "Time (ms)"], rows)
-
-
 def report(out):
     gaussian.plot(out / "cost.png", SCALES)
     yield against_originals(TWINS)
     yield against_rivals(GAUSSIANS)
     yield against_rivals(RIVALLED)
     yield against_rivals(OWN, spline_row())
-    yield denoising()
     yield table(["Call", "Seconds"], [[call, f"{s:.2g}"] for call, s, _ in gaussian.first_calls()])

@@ -45,6 +45,11 @@ def observed(image: ArrayLike, preserve_range: bool) -> Array:
     return values
 
 
+def plain_values(image: Array) -> Array:
+    """Return the values that an array stores, with NaN for any that its mask hides."""
+    return observed(image, True) if isinstance(image, np.ma.MaskedArray) else image
+
+
 def plain_weights(weights: Any, is_missing: Callable[[], Any] = lambda: False) -> Array:
     """Return checked weights, with 0 where they are masked. A missing sample needs no weight."""
     given = np.ma.filled(with_mask(weights, "weights"), 0)

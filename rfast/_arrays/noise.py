@@ -4,6 +4,7 @@ Padding, no-data areas and hot pixels are no evidence of any of them.
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -29,11 +30,10 @@ class Texture(NamedTuple):
         return self.level if abs(self.level) > 8 * self.spread else 0.0
 
 
-def _tiles(image: Array) -> Array:
+def sample_tiles(image: Array, sides: Sequence[int], samples: int) -> Array:
     """Return evenly spread tiles along a new first axis, with NaN for what is not finite."""
-    sides = [min(_SIDES.get(image.ndim, 3), size) for size in image.shape]
     long_axes = sum(size >= 2 * side for size, side in zip(image.shape, sides, strict=True))
-    thinning = max(image.size / _SAMPLES, 1) ** (1 / max(long_axes, 1))
+    thinning = max(image.size / samples, 1) ** (1 / max(long_axes, 1))
     starts = [
         np.linspace(0, size - side, math.ceil(size / side / thinning)).astype(int)
         for size, side in zip(image.shape, sides, strict=True)
@@ -81,7 +81,9 @@ def _noise(tiles: Array) -> tuple[float, Array]:
 
 def texture_of(image: Array) -> Texture:
     """Sample an image that is not empty."""
-    tiles = _tiles(np.atleast_1d(image))
+    image = np.atleast_1d(image)
+    sides = [min(_SIDES.get(image.ndim, 3), size) for size in image.shape]
+    tiles = sample_tiles(image, sides, _SAMPLES)
     noise = 0.0
     contrast = 0.0
     with np.errstate(all="ignore"):

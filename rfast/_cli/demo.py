@@ -38,10 +38,10 @@ def _depth_of_field() -> dict[str, Array]:
 
 def _denoising(image: Array) -> dict[str, Array]:
     noisy = np.random.default_rng(0).normal(image, 0.12).astype(np.float32)
-    result, elapsed = _timed(partial(rfast.adaptive_smooth, noisy, channel_axis=-1), 2)
+    result, elapsed = _timed(partial(rfast.denoise, noisy, channel_axis=-1), 2)
     before, after = (-10 * np.log10(np.mean((x - image) ** 2)) for x in (noisy, result))
-    print(f"Adaptive smoothing, from {before:.1f} dB to {after:.1f} dB: {elapsed:.0f} ms")
-    return {f"With noise, {before:.1f} dB": noisy, f"Adaptive smoothing, {after:.1f} dB": result}
+    print(f"Denoising, from {before:.1f} dB to {after:.1f} dB: {elapsed:.0f} ms")
+    return {f"With noise, {before:.1f} dB": noisy, f"Denoised, {after:.1f} dB": result}
 
 
 def run(image: Array) -> dict[str, Array]:

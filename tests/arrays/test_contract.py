@@ -38,6 +38,7 @@ FILTERS = SMOOTHERS | {
 }
 OWN = {name: f for name, f in FILTERS.items() if name != "gaussian"} | {
     "adaptive_smooth": lambda x, s, **k: rfast.adaptive_smooth(x, **k),
+    "denoise": lambda x, s, **k: rfast.denoise(x, **k),
     "masked_median": lambda x, s, **k: rfast.masked_median(x, 2 * round(s) + 1, **k),
     "masked_filter": lambda x, s, **k: rfast.masked_filter(x, "mean", 2 * round(s) + 1, **k),
     # So large an eps makes it linear.
@@ -50,6 +51,7 @@ OWN = {name: f for name, f in FILTERS.items() if name != "gaussian"} | {
     "fingerprint": lambda x, s, **k: rfast.fingerprint(x, [s], **k)[0],
     "choose_lambda": lambda x, s, **k: np.log(rfast.choose_lambda(x, **k)),
 }
+DENOISERS = "adaptive_smooth", "denoise"
 BOXES = "masked_filter", "guided_filter"
 UNITLESS = ("find_edges", "zero_crossings", "edge_points", "fingerprint", "choose_lambda")
 FINITE = (
@@ -210,7 +212,7 @@ def scene(seed, shape=(40, 44)):
 def test_every_function_of_images_is_in_the_table():
     others = {"patch", "unpatch", "limit_threads", "box_spline_scales", "gradient_masks"}
     others |= {"fit_spline", "smooth_to_snr", "blurred_variance"}  # they have their own tests
-    others |= {"resize_labels", "resize_argmax", "FittedSpline"}
+    others |= {"resize_labels", "resize_argmax", "FittedSpline", "Noise", "estimate_noise"}
     functions = {name for name in rfast.__all__ if callable(getattr(rfast, name))}
     assert functions - others - {"elliptical_filter"} <= OWN.keys()
 
@@ -255,7 +257,7 @@ def test_scale_and_offset_carry_through(name, seed, factor, offset):
     expected, result = OWN[name](image, 1.5), OWN[name]((image + offset) * factor, 1.5)
     if name not in UNITLESS:
         result = result / factor - offset * (
-            name in (*SMOOTHERS, "adaptive_smooth", "masked_median", "robust", *BOXES)
+            name in (*SMOOTHERS, *DENOISERS, "masked_median", "robust", *BOXES)
         )
     assert gap(result, expected) < (1e-2 if name == "choose_lambda" else 1e-4)
 
@@ -275,9 +277,7 @@ def test_a_bad_pixel_changes_nothing_far_away(name, seed, bad, dtype, place):
     if result.dtype == bool:  # a gap has a stand-in, whose echoes an endless kernel carries
         assert (result != expected).sum() <= 0.02 * expected.sum()
     else:  # one tile less among a few hundred moves an estimate of the noise a little
-        assert gap(result, expected) < {"adaptive_smooth": 1e-2, "isotropic_smooth": 1e-2}.get(
-            name, 1e-5
-        )
+        assert gap(result, expected) < (1e-2 if name in (*DENOISERS, "isotropic_smooth") else 1e-5)
 
 
 @pytest.mark.parametrize("name", FINITE)

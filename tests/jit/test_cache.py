@@ -97,7 +97,14 @@ def test_the_warm_up_fills_an_empty_cache(tmp_path):
 
 
 def test_the_warm_up_calls_every_function():
-    others = {"patch", "unpatch", "limit_threads", "gradient_masks", "FittedSpline"}  # no kernels
+    others = {
+        "patch",
+        "unpatch",
+        "limit_threads",
+        "gradient_masks",
+        "FittedSpline",
+        "Noise",
+    }  # no kernels
     names = {name for name in rfast.__all__ if callable(getattr(rfast, name))} - others
     assert names == usual_calls.OWN.keys()
 

@@ -1,1 +1,1 @@
-"""Denoisers: the adaptive one, the bilateral filter, non-local means and total variation."""
+"""Denoisers: the Wiener cascade, the steered one, and the kernels of scikit-image's three."""

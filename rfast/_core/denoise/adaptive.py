@@ -12,10 +12,15 @@ from ..._arrays.kernels.value_range import nears_overflow, value_range
 from ..._arrays.missing import observed, with_mask
 from ..._arrays.noise import texture_of
 from ..._compat import checks
+from ..noise.correlation import gradient_factor
+from ..noise.estimate import for_thresholds
+from ..noise.model import ChannelNoise, given_for_floats
+from ..noise.stabilize import remove_noise
 from .steered import Probe, Stage, average, steer
 from .wiener import Wiener, in_noise_units, refine
 
 _MOST_NOISE_UNITS = 2000  # that a value may reach in float32
+_STEERING = 1.0  # the scale at which correlated noise is compared with white noise
 _ALIKE = 1.5  # the largest ratio of two channels' noise
 
 
@@ -52,12 +57,13 @@ def _is_too_coarse(planes: Array, noise: float) -> bool:
     return nears_overflow(planes) or value_range(planes).peak > _MOST_NOISE_UNITS * noise
 
 
-def denoise(
+def smooth_steered(
     planes: Array, noise: Any, sizes: tuple[float, ...], rule: Rule, mode: str, cval: float
 ) -> Array:
     """Smooth channels, each with a noise above 0. The `sizes` of a voxel lie round 1."""
     if planes.dtype == arrays.FLOAT32 and _is_too_coarse(planes, float(np.min(noise))):
-        return denoise(planes.astype(float), noise, sizes, rule, mode, cval).astype(planes.dtype)
+        wide = smooth_steered(planes.astype(float), noise, sizes, rule, mode, cval)
+        return wide.astype(planes.dtype)
     noise = np.asarray(noise, planes.dtype)
     finite = np.isfinite(planes)
     known = planes if finite.all() else gaps.filled(planes, range(1, planes.ndim))
@@ -72,18 +78,42 @@ def denoise(
     return smooth if known is planes else np.where(finite, smooth, planes)
 
 
-def _noise_levels(planes: Array) -> Array:
+def _estimated(planes: Array) -> list[ChannelNoise]:
     """Estimate each channel's noise. Levels that are alike are pooled, which is more precise."""
-    levels = np.array([texture_of(plane).noise for plane in planes])
-    if levels.max() > _ALIKE * levels.min():
-        return levels
-    return np.full(len(levels), math.hypot(*levels) / math.sqrt(len(levels)))
+    models = [for_thresholds(plane, texture_of(plane)) for plane in planes]
+    levels = [model.sigma for model in models]
+    if any(model.gain for model in models) or max(levels) > _ALIKE * min(levels):
+        return models
+    return [ChannelNoise(math.hypot(*levels) / math.sqrt(len(levels)))] * len(levels)
+
+
+def _smooth_channels(
+    planes: Array, models: list[ChannelNoise], sizes: tuple[float, ...], mode: str, cval: float
+) -> Array:
+    rule = RULES[len(sizes)]
+    factor = gradient_factor(models[0].correlation, [_STEERING / size for size in sizes])
+
+    def find_noise(noisy: Array, _: Array | None, mode: str) -> Array:
+        return noisy - smooth_steered(noisy, factor, sizes, rule, mode, 0.0)
+
+    if not all(model.is_uniform for model in models):
+        return remove_noise(planes, models, find_noise, mode, cval)
+    levels = np.array([factor * model.sigma for model in models])
+    is_noisy = levels > 0
+    settings = levels[is_noisy].reshape(-1, *[1] * len(sizes)), sizes, rule, mode, cval
+    if is_noisy.all():
+        return smooth_steered(planes, *settings)
+    smooth = planes.copy()
+    if is_noisy.any():
+        smooth[is_noisy] = smooth_steered(planes[is_noisy], *settings)
+    return smooth
 
 
 def adaptive_smooth(
     image: ArrayLike,
     noise_sigma: float | None = None,
     *,
+    noise: Any = None,
     spacing: ArrayLike | None = None,
     mode: str = "reflect",
     cval: float = 0,
@@ -103,8 +133,10 @@ def adaptive_smooth(
         A 2-D image or a volume. Its channels are steered together.
     noise_sigma : float, optional
         The standard deviation of the noise, in the units of the result: an integer image counts
-        as scaled to [0, 1] unless `preserve_range` is set. By default it is estimated, as white
-        noise that may differ by channel.
+        as scaled to [0, 1] unless `preserve_range` is set.
+    noise : Noise, float, array_like or "poisson", optional
+        The noise, in the values that the image stores, as for :func:`rfast.denoise`. Without
+        this or `noise_sigma`, it is estimated for each channel.
     spacing : float or sequence of float, optional
         The size of a voxel. Only its proportions count.
     mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
@@ -126,6 +158,7 @@ def adaptive_smooth(
 
     See Also
     --------
+    rfast.denoise
     rfast.elliptical_filter
     rfast.r_filter
 
@@ -148,21 +181,17 @@ def adaptive_smooth(
         checks.spacing(spacing, len(arrays.spatial_shape(image, channel_axis, (2, 3))))
     )
     sizes = (sizes / np.exp(np.log(sizes).mean())).clip(1 / 8, 8)
-    noise = None if noise_sigma is None else checks.number(noise_sigma, "noise_sigma")
+    if noise_sigma is not None and noise is not None:
+        raise checks.InvalidArgument("give either noise or noise_sigma, but not both")
+    sigma = None if noise_sigma is None else checks.number(noise_sigma, "noise_sigma")
+    models = given_for_floats(noise, image, channel_axis, preserve_range)
     mode, cval = checks.border(mode, cval)
     arrays.check_out(out, image.shape)
     image = observed(image, preserve_range)
     if not image.size:
         return arrays.write_output(image.copy(), out)
     planes = arrays.channels_first(image, channel_axis)
-    levels = _noise_levels(planes) if noise is None else np.full(len(planes), noise)
-    if not (is_noisy := levels > 0).any():
-        return arrays.write_output(image.copy(), out)
-    levels = levels[is_noisy].reshape(-1, *[1] * len(sizes))
-    settings = tuple(sizes.tolist()), RULES[len(sizes)], mode, cval
-    if is_noisy.all():
-        smooth = denoise(planes, levels, *settings)
-    else:
-        smooth = planes.copy()
-        smooth[is_noisy] = denoise(planes[is_noisy], levels, *settings)
+    if models is None:
+        models = _estimated(planes) if sigma is None else [ChannelNoise(sigma)] * len(planes)
+    smooth = _smooth_channels(planes, models, tuple(sizes.tolist()), mode, cval)
     return arrays.write_output(arrays.from_channels_first(smooth, channel_axis), out)

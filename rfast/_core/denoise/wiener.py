@@ -7,6 +7,8 @@ import numpy as np
 from ..._arrays import caches
 from ..._arrays.arrays import Array
 from ..._jit.runtime.memory import flat, flat_input
+from ..noise.tiles import cosines
+from .channels import mixed
 from .kernels.shrinkage import SIDE, STEP, Shrinkage, shrink_blocks
 
 _HOP = SIDE // 2  # between slabs, whose tapers then sum to 1
@@ -48,11 +50,6 @@ def in_noise_units(values: Array, level: Array | float, noise: Array) -> Array:
     return scaled
 
 
-def _cosines(size: int) -> Array:
-    waves = np.cos(np.outer(np.arange(size), np.arange(size) + 0.5) * np.pi / size)
-    return (waves / np.linalg.norm(waves, axis=1, keepdims=True)).astype(np.float32)
-
-
 def _correct_planes(estimate: Array, residual: Array, s: Shrinkage) -> Array:
     *others, rows, columns = estimate.shape
     padding = [(0, 0)] * len(others) + [(SIDE - 2, SIDE - 1), (SIDE, -columns % STEP + 32 - SIDE)]
@@ -68,31 +65,24 @@ def _correct_volumes(estimate: Array, residual: Array, s: Shrinkage) -> Array:
     """Transform overlapping slabs along their depth, and treat each frequency as a plane."""
     depth = estimate.shape[1]
     total = np.zeros_like(estimate)
-    forward = _cosines(SIDE)
+    forward = cosines(SIDE).astype(np.float32)
     taper = np.sin((np.arange(SIDE, dtype=np.float32) + 0.5) * np.pi / SIDE) ** 2
     slices = np.pad(np.arange(depth), (_HOP, SIDE), "symmetric")
     for first in range(0, depth + _HOP, _HOP):
         slabs = (a[:, slices[first : first + SIDE]] for a in (estimate, residual))
-        ours, theirs = (_mixed(forward, slab, 1) for slab in slabs)
-        correction = _mixed((forward * taper).T, _correct_planes(ours, theirs, s), 1)
+        ours, theirs = (mixed(forward, slab, 1) for slab in slabs)
+        correction = mixed((forward * taper).T, _correct_planes(ours, theirs, s), 1)
         inside = total[:, max(first - _HOP, 0) : first + _HOP]
         inside += correction[:, 0 if first else _HOP :][:, : inside.shape[1]]
     return total
 
 
-def _mixed(matrix: Array, array: Array, axis: int) -> Array:
-    if len(matrix) == 1:
-        return array
-    lines = array.reshape(*array.shape[: axis + 1], -1)
-    return np.einsum("ij,...jk->...ik", matrix, lines).reshape(array.shape)
-
-
 def refine(planes: Array, smooth: Array, level: Array, noise: Array, w: Wiener) -> None:
     """Correct `smooth`, an estimate of images or volumes whose first axis counts the channels."""
-    colours = _cosines(len(planes))  # these gather what the channels share
-    estimate = _mixed(colours, in_noise_units(smooth, level, noise), 0)
-    residual = _mixed(colours, in_noise_units(planes, smooth, noise), 0)
+    colours = cosines(len(planes)).astype(np.float32)  # these gather what the channels share
+    estimate = mixed(colours, in_noise_units(smooth, level, noise), 0)
+    residual = mixed(colours, in_noise_units(planes, smooth, noise), 0)
     correct = _correct_planes if planes.ndim == 3 else _correct_volumes
-    correction = _mixed(colours.T, correct(estimate, residual, _tables(w)), 0)
+    correction = mixed(colours.T, correct(estimate, residual, _tables(w)), 0)
     # A flat region is left exactly as it is.
     smooth += np.multiply(correction * (planes != smooth), noise, dtype=smooth.dtype)

@@ -10,6 +10,7 @@ from ..._arrays import arrays
 from ..._arrays.arrays import Array
 from ..._arrays.missing import observed, with_mask
 from ..._compat import checks
+from ..noise.model import ChannelNoise, given_for_floats
 from .gradient import Gradient
 from .smoothing import Smoother
 
@@ -21,22 +22,20 @@ def _of_gradients(
     channel_axis: int | None,
     combine_channels: bool,
     dtype: DTypeLike,
+    noise: list[ChannelNoise] | None = None,
     untilt: bool = False,
 ) -> Array:
     """Apply a function to the gradient of each channel, or of all together."""
-    if not combine_channels:
-        return arrays.by_channel(
-            lambda x: function(Gradient(x[None], smoother, untilt=untilt)),
-            image,
-            channel_axis,
-            dtype,
-        )
     channels = arrays.channels_first(image, channel_axis)
-    return (
-        function(Gradient(channels, smoother, untilt=untilt))
-        if image.size
-        else np.zeros(channels.shape[1:], dtype)
-    )
+    if not image.size:
+        return np.zeros(channels.shape[1:] if combine_channels else image.shape, dtype)
+    if combine_channels or channel_axis is None:
+        return function(Gradient(channels, smoother, noise, untilt=untilt))
+    result = np.empty_like(image, dtype)
+    for k, plane in enumerate(arrays.channels_first(result, channel_axis)):
+        gradient = Gradient(channels[k : k + 1], smoother, noise and [noise[k]], untilt=untilt)
+        plane[...] = function(gradient)
+    return result
 
 
 def _thresholds(low: Any, high: Any) -> tuple[float | None, float | None]:
@@ -131,6 +130,7 @@ def find_edges(
     *,
     low: float | None = None,
     high: float | None = None,
+    noise: Any = None,
     smoother: str = "r_filter",
     spacing: ArrayLike | None = None,
     mode: str = "reflect",
@@ -152,6 +152,9 @@ def find_edges(
         An edge is a connected set of pixels whose strength is at least `low`, and somewhere at
         least `high`. If one is given, the other is half or twice it. By default they follow
         the image's noise, and neither smooth shading nor the smoother's ringing counts.
+    noise : Noise, float, array_like or "poisson", optional
+        The noise, in the values that the image stores, as for :func:`rfast.denoise`. It sets the
+        default thresholds, and by default it is estimated.
     smoother : {"r_filter", "spline", "isotropic", "gaussian"}
         The smoothing filter. All but the Gaussian can add faint false edges near a sharp step.
     spacing : float or sequence of float, optional
@@ -195,6 +198,7 @@ def find_edges(
     ndim = len(shape)
     smooth = Smoother.of(smoother, sigma, spacing, ndim, mode, cval)
     limits = _thresholds(low, high)
+    models = given_for_floats(noise, image, channel_axis, preserve_range)
     arrays.check_out(out, shape if combine_channels else image.shape, kinds="b")
     image = observed(image, preserve_range)
     result = _of_gradients(
@@ -204,6 +208,7 @@ def find_edges(
         channel_axis,
         combine_channels,
         bool,
+        models,
         untilt=limits[0] is None,
     )
     return arrays.write_output(result, out)
@@ -215,6 +220,7 @@ def edge_points(
     *,
     low: float | None = None,
     high: float | None = None,
+    noise: Any = None,
     smoother: str = "r_filter",
     spacing: ArrayLike | None = None,
     mode: str = "reflect",
@@ -233,6 +239,9 @@ def edge_points(
         The least strength of any pixel of an edge.
     high : float, optional
         The strength that an edge must reach somewhere.
+    noise : Noise, float, array_like or "poisson", optional
+        The noise, in the values that the image stores, as for :func:`rfast.denoise`. It sets the
+        default thresholds, and by default it is estimated.
     smoother : {"r_filter", "spline", "isotropic", "gaussian"}
         The smoothing filter. All but the Gaussian can add faint false edges near a sharp step.
     spacing : float or sequence of float, optional
@@ -265,7 +274,9 @@ def edge_points(
     ndim = len(arrays.spatial_shape(image, None, (1, 2, 3)))
     smooth = Smoother.of(smoother, sigma, spacing, ndim, mode, cval)
     limits = _thresholds(low, high)
+    models = given_for_floats(noise, image, None, preserve_range)
     if not image.size:
         return np.empty((0, ndim))
-    gradient = Gradient(observed(image, preserve_range)[None], smooth, untilt=limits[0] is None)
+    channels = observed(image, preserve_range)[None]
+    gradient = Gradient(channels, smooth, models, untilt=limits[0] is None)
     return gradient.locate(gradient.edges(*limits))

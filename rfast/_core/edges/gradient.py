@@ -1,6 +1,9 @@
 """A smoothed image's gradient, and its maxima: Unser's figure 2, with hysteresis."""
 
+import functools
 import math
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -9,11 +12,16 @@ from ..._arrays.arrays import Array
 from ..._arrays.kernels.value_range import value_range
 from ..._arrays.noise import texture_of, tilt_of
 from ..._jit.runtime.memory import flat, flat_input
+from ..noise.correlation import gradient_factor
+from ..noise.estimate import for_thresholds
+from ..noise.model import ChannelNoise
+from ..noise.variance import local_deviation
 from ..shared.kernels.stencil import as_volume
 from .kernels import hysteresis, prominence, suppression
 from .smoothing import RINGING, Smoother, outlier_limit
 
 _DEVIATIONS = 6.0  # noise alone passes this many deviations of the gradient at 1 pixel in 1e7
+_NOISE_REACH = 1.5  # in sigmas: how far the pixels lie whose noise counts at an edge
 _SEAMLESS = ("reflect", "mirror", "nearest")  # the other modes put a step at a tilted border
 _RISES = 2.75, 6.75  # the same, for how far a weak and a strong edge stand above the shading
 
@@ -30,7 +38,14 @@ def _untilted(image: Array) -> Array:
 class Gradient:
     """Channels, smoothed, and the steepest slope that they have together."""
 
-    def __init__(self, channels: Array, smoother: Smoother, *, untilt: bool = False) -> None:
+    def __init__(
+        self,
+        channels: Array,
+        smoother: Smoother,
+        noise: Sequence[ChannelNoise] | None = None,
+        *,
+        untilt: bool = False,
+    ) -> None:
         """`channels` are float images along the first axis. `untilt` ignores an overall slope."""
         planes = [arrays.as_c_contiguous(channel, channel.dtype) for channel in channels]
         textures = [texture_of(p) for p in planes]
@@ -44,7 +59,9 @@ class Gradient:
         self.smooth = smooth[0][None] if len(smooth) == 1 else np.stack(smooth)
         self.smoother = smoother
         self.volume = as_volume(planes[0].shape)
-        self.noise = max(t.noise for t in textures)
+        self.planes = planes
+        self.textures = textures
+        self.noise = noise
         ranges = (
             min(s.high - s.low, outlier_limit(t)) for t, s in zip(textures, extents, strict=True)
         )
@@ -82,22 +99,44 @@ class Gradient:
         suppression.thin(*inputs, float(least), rounding, flat(result), work=result.size)
         return result
 
+    def _gradient_noise(self) -> Any:
+        """Return the deviation of the noisiest channel's gradient, as a number or as a map."""
+        models = self.noise or list(map(for_thresholds, self.planes, self.textures))
+        sigmas = self.smoother.sigmas
+        reach = [_NOISE_REACH * max(sigma, 1.0) for sigma in sigmas]
+        deviations = (
+            local_deviation(plane, model, reach)
+            for plane, model in zip(self.planes, models, strict=True)
+        )
+        factor = gradient_factor(models[0].correlation, sigmas) * self.smoother.gradient_noise()
+        return factor * functools.reduce(np.maximum, deviations)
+
     def edges(self, low: float | None, high: float | None) -> Array:
         """Return the map of edges."""
         if low is not None and high is not None:
             return hysteresis.trace(hysteresis.grade(self.maxima(low), high))
-        noise = self.noise * self.smoother.gradient_noise()
+        noise = self._gradient_noise()
         floor = self.precision * self.usual
+        relative = np.empty(0, np.float32)  # the noise of each pixel, over that of the quietest
+        if np.ndim(noise):
+            quietest = max(noise.min(), noise.max() / 1e30, floor / _DEVIATIONS)
+            relative = np.maximum(noise / quietest, 1).astype(np.float32)
+            noise = float(quietest)
         more = math.sqrt(len(self.smooth)) - 1  # every channel adds noise
         high = max((_DEVIATIONS + more) * noise, 2 * floor)
         nearby = self.smoother.strongest_nearby(self.filled_magnitude, self.steepest)
         share = RINGING[self.smoother.name].share
-        state = hysteresis.grade(self.maxima(high / 2), high, nearby, share)
+        strength = self.maxima(high / 2)
+        if relative.size:
+            nearby /= relative
+            strength /= relative
+            strength[strength < high / 2] = 0
+        state = hysteresis.grade(strength, high, nearby, share)
         sigmas = [min(max(s, 1.0), 1e9) for s in (1.0, 1.0, *self.smoother.sigmas)[-3:]]
         near, far = (tuple(k * s + extra for s in sigmas) for k, extra in ((3, 0), (6, 8)))
         rises = (max((r + more) * noise, floor) / self.factors[3] for r in _RISES)
         rule = prominence.ProminenceTest(self.factors[:3], near, far, *rises, max(share, 0.08))  # type: ignore[arg-type, call-arg]
-        inputs = flat_input(self.smooth), self.volume, rule
+        inputs = flat_input(self.smooth), self.volume, rule, flat_input(relative)
         prominence.demote_shading(*inputs, flat(state), work=state.size)
         return hysteresis.trace(state)
 

@@ -94,7 +94,8 @@ def _sides(
 
 
 @routine
-def _grade(images: Array, shape: Shape, at: Shape, rule: ProminenceTest) -> int:
+def _grade(images: Array, shape: Shape, at: Shape, rule: ProminenceTest, noise: float) -> int:
+    strong = noise * rule.high
     steepest = 0.0
     normal = (0.0, 0.0, 0.0)
     for start in range(0, len(images), shape[0] * shape[1] * shape[2]):
@@ -110,22 +111,31 @@ def _grade(images: Array, shape: Shape, at: Shape, rule: ProminenceTest) -> int:
     if not inside:  # a border flattens the slope, so only a clear fall on both sides counts
         rise = peak - (1 + _OVERSHOOT) * high
         sharp = peak - 2 * high
-    if sharp >= max(rule.high, _OVERSHOOT * peak):
+    if sharp >= max(strong, _OVERSHOOT * peak):
         return STRONG
     low, high, inside = _sides(images, shape, at, normal, rule, rule.far, peak)
     soft = peak - high - (_OVERSHOOT if inside else 4.0) * max(high, 0.0)
     # On a steep slope a ridge is an edge if it is narrow, and shading if it goes on falling.
-    is_narrow = sharp >= max(rule.high, rule.ringing * peak) and 2 * rise >= peak - high
-    if soft >= rule.high or is_narrow:
+    is_narrow = sharp >= max(strong, rule.ringing * peak) and 2 * rise >= peak - high
+    if soft >= strong or is_narrow:
         return STRONG
-    return WEAK if max(rise, soft) >= rule.low else 0
+    return WEAK if max(rise, soft) >= noise * rule.low else 0
 
 
 @parallel
 def demote_shading(
-    worker: int, workers: int, images: Array, shape: Shape, rule: ProminenceTest, state: Array
+    worker: int,
+    workers: int,
+    images: Array,
+    shape: Shape,
+    rule: ProminenceTest,
+    noises: Array,
+    state: Array,
 ) -> None:
-    """Lower the grade of the maxima that do not stand out from the gradient on both sides."""
+    """Lower the grade of the maxima that do not stand out from the gradient on both sides.
+
+    The `noises`, unless they are empty, multiply the rule's thresholds at each pixel.
+    """
     like = zeros(state)
     planes, rows, columns = shape
     for line in range(*share(worker, workers, planes * rows)):
@@ -133,7 +143,8 @@ def demote_shading(
             lanes = lane_bits(fetch(state, line * columns + j, like, columns - j) > 0)
             while lanes:
                 x = j + lowest_bit(lanes)
-                grade = _grade(images, shape, (line // rows, line % rows, x), rule)
+                noise = noises[line * columns + x] if len(noises) else 1.0
+                grade = _grade(images, shape, (line // rows, line % rows, x), rule, noise)
                 if grade != STRONG:
                     state[line * columns + x] = grade
                 lanes &= lanes - 1

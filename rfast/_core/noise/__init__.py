@@ -1,0 +1,1 @@
+"""Models of noise: what a user gives, what an image shows, and how to make noise uniform."""
