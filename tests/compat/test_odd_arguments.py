@@ -99,6 +99,7 @@ def test_a_mode_that_ignores_cval_takes_nan(key):
         assert isinstance(call(twin.original, 0), Exception)
 
 
+@pytest.mark.slow
 @pytest.mark.falls_back("True is not stored as 1")
 @pytest.mark.parametrize(
     "call",

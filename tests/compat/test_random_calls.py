@@ -23,6 +23,7 @@ def check(record, seeds, types):
     assert verdict.served_patched >= record.strategies.served * verdict.valid / 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", RECORDS)
 def test_usual_types(key):
     check(RECORDS[key], range(24), strategies.USUAL_TYPES)

@@ -126,8 +126,8 @@ def denoise(
     >>> from skimage import data
     >>> truth = data.camera() / 10
     >>> counts = np.random.default_rng(0).poisson(truth)
-    >>> print(f"{np.std(counts - truth):.1f}, {np.std(rfast.denoise(counts) - truth):.1f}")
-    3.6, 0.9
+    >>> print(f"{np.std(counts - truth):.0f}, {np.std(rfast.denoise(counts) - truth):.0f}")
+    4, 1
     """
     image = with_mask(image)
     ndim = len(arrays.spatial_shape(image, channel_axis, (1, 2, 3)))

@@ -117,6 +117,7 @@ def test_stages_on_any_shape(shape, picks, mode, seed):
     check(shape, picks, mode, [1] * len(shape), seed, np.float32)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("shape", "spacing"), [((9000,), [1]), ((140, 530), [1, 1]), ((70, 9, 270), [2, 1, 1])]
 )

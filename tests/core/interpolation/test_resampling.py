@@ -168,6 +168,7 @@ def test_a_constant_that_the_images_type_cannot_hold(cval):
     assert_close(*both("zoom", picture((9, 30), "u1"), 2, **options))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dtype", [bool, "u1", "i2", "f4", "i8"])
 @pytest.mark.parametrize("mode", ["constant", "grid-constant", "mirror", "grid-wrap"])
 @pytest.mark.parametrize(

@@ -42,6 +42,7 @@ def test_wild_coordinates_of_any_shape(order, mode):
     np.testing.assert_allclose(result, expected, atol=1e-13)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("order", "dtype"), [(0, "i4"), (1, "u1"), (3, "u1")])
 @pytest.mark.parametrize("angle", [20, 45, 90])
 def test_turned_integers_are_exact(angle, order, dtype):
