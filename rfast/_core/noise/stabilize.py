@@ -84,7 +84,8 @@ def _subtract(plane: Array, removed: Array, transform: Anscombe, target: Array) 
     """Write a channel less the noise that was found in its transform."""
     if not transform.gain:
         for part in _parts(plane.shape):
-            target[part] = plane[part] - np.multiply(removed[part], transform.unit, dtype=float)
+            np.multiply(removed[part], transform.unit, out=target[part], dtype=float)
+            np.subtract(plane[part], target[part], out=target[part], dtype=target.dtype)
         return
     _transform(plane, transform, target)
     variance = _removed_variance(target, removed, transform.knee)

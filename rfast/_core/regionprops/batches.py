@@ -88,12 +88,11 @@ class RegionBatch:
         """Return each box of the image times its mask, in C order."""
         assert self.image is not None
         starts = self.masks.starts.tolist()
-        boxes = b"".join([self.image[box].tobytes() for box in slices])
-        pixels = np.frombuffer(boxes, self.image.dtype).reshape(starts[-1], -1)
+        pixels = np.concatenate([self.image[box] for box in slices], axis=None)
+        pixels = pixels.reshape(starts[-1], -1)
         with np.errstate(all="ignore"):
-            masked = (pixels * self.masks.pixels.view(bool)[:, None]).tobytes()
-        size = len(masked) // starts[-1]
-        return [masked[first * size : stop * size] for first, stop in itertools.pairwise(starts)]
+            pixels *= self.masks.pixels.view(bool)[:, None]
+        return [pixels[first:stop].tobytes() for first, stop in itertools.pairwise(starts)]
 
     @cached_property
     def raw_moments(self) -> Array:

@@ -38,12 +38,12 @@ class RegionInputs(NamedTuple):
 class _Copies:
     """Makes each region's value anew, since the program may change it."""
 
-    def __init__(self, values: Array, convert: Callable[[Array], Any]) -> None:
+    def __init__(self, values: Any, convert: Callable[[Any], Any]) -> None:
         self._values = values
         self._convert = convert
 
     def __getitem__(self, row: int) -> Any:
-        return self._convert(self._values[row].copy())
+        return self._convert(self._values[row])
 
 
 def _as_returned(name: str, properties: Properties) -> Any:
@@ -55,7 +55,9 @@ def _as_returned(name: str, properties: Properties) -> Any:
         return list(values)
     if name == "centroid":
         return list(zip(*values.T, strict=True))
-    return _Copies(values, list if name == "inertia_tensor_eigvals" else np.asarray)
+    if name == "inertia_tensor_eigvals":
+        return _Copies(list(zip(*values.T, strict=True)), list)
+    return _Copies(values, np.ndarray.copy)
 
 
 class Measured:
@@ -109,6 +111,8 @@ class BatchValues:
         self.index = index
         self.measured: Measured | None = None
         self.slices = slices_of(boxes)
+        self.spacing_bytes = inputs.spacing.tobytes()
+        self.offset_bytes = inputs.offset.tobytes()
         self.compare = originals.comparer.get()
         self._boxes = boxes
         self._requested = requested

@@ -27,7 +27,6 @@ _UNCACHED = (
 )
 # scikit-image counts these in a cached image, to which the program may have written.
 _COUNTED_IN = {"area_filled": "image_filled", "area_convex": "image_convex"}
-_UNKNOWN = object()
 
 
 class _Cache(dict[str, Any]):
@@ -42,48 +41,47 @@ class _Cache(dict[str, Any]):
         return dict, (dict(self),)
 
 
-def _has_geometry(state: dict[str, Any], cache: _Cache) -> bool:
-    """Tell whether a region lies where it did, and its pixels have the same size."""
-    inputs = cache.batch.inputs
-    spacing = state["_spacing"]
-    offset = state["_offset"]
-    return (
-        state["slice"] is cache.batch.slices[cache.row]
-        and state["_pixel_area"] is cache.pixel_area
-        and type(spacing) is type(offset) is np.ndarray
-        and spacing.tobytes() == inputs.spacing.tobytes()
-        and offset.tobytes() == inputs.offset.tobytes()
-    )
-
-
-def _measured_value(region: Any, cache: _Cache, name: str) -> Any:
-    measured = cache.batch.measured
-    row = cache.row
-    if measured is None or name not in measured.values:
-        measured, row = cache.batch.measure(name, row)
-    if measured is None or region.image.tobytes() != measured.masks[row]:
-        return _UNKNOWN
-    if name in OF_INTENSITIES and region.image_intensity.tobytes() != measured.intensities[row]:
-        return _UNKNOWN
-    return measured.values[name][row]
-
-
 def _batched(name: str) -> property:
+    """Return a property that takes its value from the batch. A loop reads thousands of these."""
     is_unchanged = unchanged_test(name)
     is_cached = name in _CACHED
     counted_in = _COUNTED_IN.get(name)
+    has_intensities = name in OF_INTENSITIES
+
+    def from_original(region: Any) -> Any:
+        return getattr(super(RegionProperties, region), name)
 
     def read(self: Any) -> Any:
         state = self.__dict__
         cache = state["_cache"]
-        value = _UNKNOWN
-        is_ours = type(cache) is _Cache and name not in cache and counted_in not in cache
-        if is_ours and is_unchanged() and _has_geometry(state, cache):
-            value = _measured_value(self, cache, name)
-        if value is _UNKNOWN:
-            return getattr(super(RegionProperties, self), name)
-        if cache.batch.compare:
-            cache.batch.compare(value, theirs := getattr(super(RegionProperties, self), name))
+        if type(cache) is not _Cache or name in cache or counted_in in cache or not is_unchanged():
+            return from_original(self)
+
+        # The region must lie where it did, and its pixels must have the same size.
+        batch = cache.batch
+        row = cache.row
+        spacing = state["_spacing"]
+        offset = state["_offset"]
+        if not (
+            state["slice"] is batch.slices[row]
+            and state["_pixel_area"] is cache.pixel_area
+            and type(spacing) is type(offset) is np.ndarray
+            and spacing.tobytes() == batch.spacing_bytes
+            and offset.tobytes() == batch.offset_bytes
+        ):
+            return from_original(self)
+
+        measured = batch.measured
+        if measured is None or name not in measured.values:
+            measured, row = batch.measure(name, row)
+        if measured is None or self.image.tobytes() != measured.masks[row]:
+            return from_original(self)
+        if has_intensities and self.image_intensity.tobytes() != measured.intensities[row]:
+            return from_original(self)
+
+        value = measured.values[name][row]
+        if batch.compare:
+            batch.compare(value, theirs := from_original(self))
             return theirs
         if is_cached and state["_cache_active"]:
             cache[name] = value

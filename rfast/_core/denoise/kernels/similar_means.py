@@ -8,7 +8,7 @@ from ...._jit.parallel import parallel
 from ...._jit.runtime.decorators import Array, fused
 from ...._jit.runtime.memory import fetch, fetch_extended, fold, put
 from ...._jit.runtime.shares import share
-from ...._jit.runtime.simd import Vec, buffer, convert, maximum, width, zeros
+from ...._jit.runtime.simd import Vec, buffer, convert, load, maximum, width, zeros
 from ...shared.kernels.stencil import Shape
 
 _RUN = 1024  # samples of a row in one task
@@ -31,13 +31,19 @@ def _change(
     own_residual = fetch(residual, row + column, like, columns - column)
     differences = residuals = total = like
     count = 0
+    radius = lines[len(lines) // 2 + 1]  # the reach of the middle line
+    is_inside = radius <= column <= columns - width(like) - radius
     for k in range(len(starts)):
         reach = lines[3 * k + 2]
         count += 2 * reach + 1
         for x in range(column - reach, column + reach + 1):
-            step = convert(fetch_extended(noisy, starts[k], columns, x, wide, mode) - own, like)
-            other = fetch_extended(residual, starts[k], columns, x, like, mode)
-            difference = step - (other - own_residual)
+            if is_inside:
+                value = load(noisy, starts[k] + x, wide)
+                other = load(residual, starts[k] + x, like)
+            else:
+                value = fetch_extended(noisy, starts[k], columns, x, wide, mode)
+                other = fetch_extended(residual, starts[k], columns, x, like, mode)
+            difference = convert(value - own, like) - (other - own_residual)
             closeness = maximum(1 - difference * difference * tolerance**-2, 0)
             weight = closeness * closeness
             differences = differences + weight * difference
