@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ..._arrays import caches
+from ..shared.kernels.stencil import as_volume
 from .hartley import hartley
 from .kernels.hartley import Hartley
 from .kernels.local_wiener import Axis, Window
@@ -38,8 +39,8 @@ def layout(
     shape: Sides, sides: Sides, stage: Stage
 ) -> tuple[tuple[Axis, ...], int, Window, Hartley]:
     """Lay out the blocks. Their last axis comes first, so that no store is read back at once."""
-    sizes = (1, 1, *shape)[-3:]
-    blocks = (1, 1, *sides)[-3:]
+    sizes = as_volume(shape)
+    blocks = as_volume(sides)
     z = _axis(sizes[0], blocks[0], stage.shift, _DEPTH * blocks[0])
     y = _axis(sizes[1], blocks[1], stage.shift, _HEIGHT)
     x = _last_axis(sizes[2], blocks[2], stage.shift, _WIDTH[len(shape)])

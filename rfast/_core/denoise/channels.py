@@ -24,10 +24,11 @@ def mixed(matrix: Array, array: Array, axis: int = 0) -> Array:
 def mix_in_place(matrix: Array, planes: Array) -> None:
     """Like `mixed`, along the first axis of a contiguous array."""
     lines = planes.reshape(len(planes), -1)
+    matrix = matrix.astype(planes.dtype)
     step = CACHED // len(planes)
     for first in range(0, lines.shape[1], step):
         part = lines[:, first : first + step]
-        part[...] = mixed(matrix.astype(planes.dtype), part)
+        part[...] = mixed(matrix, part)
 
 
 def _orthonormal(columns: Array) -> Array:

@@ -130,7 +130,7 @@ class ChannelNoise(NamedTuple):
 
 def _for_each_channel(values: Any, name: str, count: int | None) -> list[float]:
     if np.ndim(values) == 0:
-        return [values] * (count or 1)
+        return [values] * (1 if count is None else count)
     if len(values) != count:
         channels = "has no channel_axis" if count is None else f"has {count} channels"
         raise checks.InvalidArgument(f"{name} has {len(values)} values, but the image {channels}")
@@ -196,7 +196,7 @@ def by_channel(noise: Any, image: Array, channel_axis: int | None) -> list[Chann
         _for_each_channel(noise.gain, "the noise's gain", count),
         _for_each_channel(noise.offset, "the noise's offset", count),
     )
-    models = [ChannelNoise(*row, correlation) for row in zip(*columns, strict=False)][: len(planes)]
+    models = [ChannelNoise(*row, correlation) for row in zip(*columns, strict=True)]
     for plane, model in zip(planes, models, strict=True):
         if model.gain and plane.size:
             _check_counts(plane, model)
