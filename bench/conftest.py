@@ -17,6 +17,7 @@ SECTIONS = [
     "gaussian",
     "windows",
     "variable",
+    "derivatives",
     "ellipses",
     "denoising",
     "edges",

@@ -53,7 +53,9 @@ def residuals(noisy, residual, stages):
     found = [residual]
     for stage in stages:
         found.append(np.empty_like(residual))
-        cascade.run_step(noisy, *found[-2:], stage, [1] * (noisy.ndim - 1), "reflect", None)
+        cascade.run_step(
+            noisy, *found[-2:], stage, [1] * (noisy.ndim - 1), ("reflect",) * (noisy.ndim - 1), None
+        )
     return found
 
 
@@ -61,7 +63,7 @@ def best_step(stages, truth, noisy):
     """Return a step, and the mean gain in dB before it."""
     noise = (noisy - truth).astype(np.float32)
     axes = tuple(range(1, truth.ndim))
-    first = cascade.first_residual(noisy, [1] * len(axes), "reflect")
+    first = cascade.first_residual(noisy, [1] * len(axes), ("reflect",) * len(axes))
     before = residuals(noisy, first, stages)
 
     def power(residual):

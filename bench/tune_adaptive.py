@@ -60,7 +60,8 @@ def main(ndim):
     def loss(logs):
         rule = rule_from(logs)
         errors = [
-            smooth_steered(x, s, (1.0,) * ndim, rule, "reflect", 0.0) - t for t, x, s in cases
+            smooth_steered(x, s, (1.0,) * ndim, rule, ("reflect",) * ndim, 0.0) - t
+            for t, x, s in cases
         ]
         return np.mean([10 * np.log10(np.mean(error**2, dtype=float)) for error in errors])
 

@@ -25,7 +25,7 @@ from ._core.edges.mask_gradient import mask_gradient as mask_gradient
 from ._core.ellipses.box_spline import box_spline_filter as box_spline_filter
 from ._core.ellipses.elliptical_filter import elliptical_filter as elliptical_filter
 from ._core.ellipses.scales import box_spline_scales as box_spline_scales
-from ._core.gaussian.derivative import gaussian_derivative as gaussian_derivative
+from ._core.gaussian.local_fit import local_fit as local_fit
 from ._core.gaussian.masked import masked_gaussian as masked_gaussian
 from ._core.gaussian.mexican_hat import mexican_hat as mexican_hat
 from ._core.noise.estimate import estimate_noise as estimate_noise
@@ -37,6 +37,8 @@ from ._core.regularization.r_filter import r_filter as r_filter
 from ._core.regularization.smoothing_spline import smoothing_spline as smoothing_spline
 from ._core.splines.fit_spline import FittedSpline as FittedSpline
 from ._core.splines.fit_spline import fit_spline as fit_spline
+from ._core.variable.gaussian_at import gaussian_at as gaussian_at
+from ._core.variable.gaussian_derivative import gaussian_derivative as gaussian_derivative
 from ._core.variable.snr import smooth_to_snr as smooth_to_snr
 from ._core.variable.variable_gaussian import variable_gaussian as variable_gaussian
 from ._core.variable.variance import blurred_variance as blurred_variance

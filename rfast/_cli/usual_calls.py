@@ -49,9 +49,11 @@ OWN: dict[str, list[SampleCall]] = {
     "find_edges": [*_SMOOTHERS, lambda f, x: f(_with_gap(x))],
     "fingerprint": [lambda f, x: f(x, [1, 9])],
     "fit_spline": [lambda f, x: f(np.arange(x.shape[-1]), x, lam=1, robust=True)],
-    "gaussian_derivative": each("sigma", 1, 9, order=1),
+    "gaussian_at": [lambda f, x: f(x, np.ones((2, x.ndim)), [1, 9])],
+    "gaussian_derivative": [*each("sigma", 1, 9, order=1), lambda f, x: f(x, _map(x), 1)],
     "guided_filter": [lambda f, x: f(x, 2, 0.01)],
     "isotropic_smooth": each("lam", 2),
+    "local_fit": each("sigma", 1, 9),
     "mask_gradient": _PLAIN,
     "masked_filter": [
         *each("statistic", "mean", "std", "max", size=5),

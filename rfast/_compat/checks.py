@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 P = ParamSpec("P")
 T = TypeVar("T")
+Modes = tuple[str, ...]  # one for each filtered axis
 _PLAIN = {bool, float, int, str, type(None)}
 MODES = ("nearest", "reflect", "mirror", "wrap", "constant")
 MOST_REPEATS = 10_000
@@ -171,11 +172,23 @@ def mode(value: Any, extra: tuple[str, ...] = ()) -> str:
     raise Mismatch(f"mode must be one of {', '.join(MODES + extra)}; got {value!r}")
 
 
-def border(value: Any, cval: Any, extra: tuple[str, ...] = ()) -> tuple[str, float]:
-    """Return a border mode and its value, which is 0 unless the mode is constant."""
-    name = mode(value, extra)
+def modes(value: Any, count: int, extra: tuple[str, ...] = ()) -> Modes:
+    """Return a border mode for each of `count` axes."""
+    if isinstance(value, str):
+        return (mode(value, extra),) * count
+    return tuple(mode(item, extra) for item in each(value, "mode", count))
+
+
+def border(value: Any, cval: Any) -> tuple[str, float]:
+    """Return one border mode for all axes, and its value, which is 0 unless that is constant."""
+    return (name := mode(value)), borders(name, cval, 1)[1]
+
+
+def borders(value: Any, cval: Any, count: int, extra: tuple[str, ...] = ()) -> tuple[Modes, float]:
+    """Return a border mode for each axis, and the value, which is 0 unless one is constant."""
+    names = modes(value, count, extra)
     cval = real(cval, "cval", finite=False)
-    return name, cval if name == "constant" else 0.0
+    return names, cval if "constant" in names else 0.0
 
 
 def each(value: Any, name: str, count: int) -> tuple[Any, ...]:

@@ -29,6 +29,7 @@ from . import (
     _sums,
     _table,
     _tensors,
+    _variable,
 )
 from ._forms import lazy_form as _form
 from ._forms import local as _local
@@ -42,7 +43,11 @@ _NUMBERS = "The constants of the formula must be numbers, not maps."
 _GATHERS = "Its chunks follow the scale, and each reads only the input under it."
 
 gaussian = _local(_r.filters.gaussian, _halos.gaussian)
-gaussian_derivative = _local(_r.gaussian_derivative, _halos.gaussian_derivative)
+gaussian_derivative = _form(
+    _r.gaussian_derivative,
+    _variable.gaussian_derivative,
+    "A map of sigmas may be lazy, and is read at the call.",
+)
 gaussian_filter = _local(_r.ndimage.gaussian_filter, _halos.gaussian_filter)
 gaussian_filter1d = _local(_r.ndimage.gaussian_filter1d, _halos.gaussian_filter)
 gaussian_laplace = _local(_r.ndimage.gaussian_laplace, _partial(_halos.derivatives, 2))

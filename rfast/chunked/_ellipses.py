@@ -7,11 +7,11 @@ import numpy as np
 
 from .._arrays import arrays
 from .._arrays.arrays import Array
-from .._arrays.bands import Halo
 from .._compat import checks
 from .._core.ellipses.elliptical_filter import direction_of
 from .._core.ellipses.scales import ON_LIMIT, check_ellipse, designed, report_widened
 from . import _dask as da
+from . import _halos
 from ._dask import Lazy
 from ._forms import Call
 from ._inputs import lazy_map, tiny_like
@@ -38,7 +38,6 @@ def elliptical_filter(c: Call) -> Lazy:
     call = c.eager(on_limit="ignore")
     dtype = call(tiny_like(image), sigma=0.0, sigma_across=None, theta=0.0).dtype
     axes = arrays.spatial_axes(image.ndim, c.channel_axis)
-    wraps = checks.mode(c.mode) == "wrap"
     plane = tuple(image.shape[k] for k in axes), tuple(image.chunks[k] for k in axes)
     given = {"sigma": c.sigma, "sigma_across": across, "theta": c.theta}
     if c.method == "gaussian":
@@ -51,12 +50,9 @@ def elliptical_filter(c: Call) -> Lazy:
             options |= {"direction": direction_of(angle), "sigma_across": across}
         return variable_gaussian(image, along, **options)
 
-    def halos(width: float) -> list[Halo]:
-        return [Halo(math.ceil(width) if k in axes else 0, wraps) for k in range(image.ndim)]
-
     if not any(map(np.ndim, given.values())):
         largest = max(map(float, check_ellipse(c.sigma, across, c.theta, ())[:2]))
-        return overlapped(call, [image], halos(6 * largest + 8), dtype)
+        return overlapped(call, [image], _halos.along(c, axes, [6 * largest + 8] * 2), dtype)
     maps = [lazy_map(x, name, *plane) for name, x in given.items()]
     table = da.map_blocks(
         _value_range, *maps, chunks=(1, 1, 2), new_axis=2, meta=np.empty((0, 0, 0))
@@ -69,4 +65,4 @@ def elliptical_filter(c: Call) -> Lazy:
         maps = [da.expand_dims(m, c.channel_axis) for m in maps]
         maps = [da.broadcast_to(m, image.shape, image.chunks) for m in maps]
     call = partial(_with_maps, c.eager(on_limit="ignore", **dict.fromkeys(given)), c.channel_axis)
-    return overlapped(call, [image, *maps], halos(width), dtype)
+    return overlapped(call, [image, *maps], _halos.along(c, axes, [width] * 2), dtype)

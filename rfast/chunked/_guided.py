@@ -6,12 +6,12 @@ import numpy as np
 
 from .._arrays import arrays
 from .._arrays.arrays import Array
-from .._arrays.bands import Halo
 from .._compat import checks
 from .._core.box.guided import guide_planes
 from . import _dask as da
 from ._dask import Lazy
 from ._forms import Call
+from ._halos import along
 from ._inputs import lazy, tiny_like
 from ._overlap import Function, overlapped
 
@@ -29,13 +29,8 @@ def guided_filter(c: Call) -> Lazy:
     function = c.eager(guide=None)
     dtype = function(tiny_like(image), radius=0).dtype
     axes = arrays.spatial_axes(image.ndim, c.channel_axis)
-    radii = dict(zip(axes, checks.each(c.radius, "radius", len(axes)), strict=True))
-    wraps = checks.mode(c.mode) == "wrap"
-    # Channels guide one another, so a block needs them all.
-    halos = [
-        Halo(2 * checks.integer(radii[axis], "radius"), wraps) if axis in radii else Halo(size)
-        for axis, size in enumerate(image.shape)
-    ]
+    radii = [checks.integer(r, "radius") for r in checks.each(c.radius, "radius", len(axes))]
+    halos = along(c, axes, [2 * r for r in radii], mixes=True)  # channels guide one another
     guides = []
     if c.guide is not None:
         shape = tuple(image.shape[axis] for axis in axes)

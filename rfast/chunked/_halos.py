@@ -1,6 +1,7 @@
 """How far each local filter reaches, from the arguments of a call."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -20,15 +21,20 @@ def _axes(c: Call) -> tuple[int, ...]:
     return checks.axes_of(c.axis if hasattr(c, "axis") else c.axes, c.image.ndim)
 
 
+def along(
+    c: Call, axes: Sequence[int], widths: Sequence[float], *, mixes: bool = False
+) -> list[Halo]:
+    """Return halos along some axes. A filter that `mixes` channels needs the others whole."""
+    halos = [Halo(size if mixes else 0) for size in c.image.shape]
+    modes = checks.modes(c.mode, len(axes), ("natural",))
+    for axis, width, mode in zip(axes, widths, modes, strict=True):
+        halos[axis] = Halo(math.ceil(width), mode == "wrap")
+    return halos
+
+
 def gaussian(c: Call) -> list[Halo]:
     options = c.sigma, c.mode, c.method, c.truncate, c.channel_axis
     return halos_of(c.image.shape, arguments.twin_gaussians(c.image.ndim, *options))
-
-
-def gaussian_derivative(c: Call) -> list[Halo]:
-    axes = arrays.spatial_axes(c.image.ndim, c.channel_axis)
-    options = c.sigma, c.order, c.spacing, c.mode, c.method
-    return halos_of(c.image.shape, arguments.exact_gaussians(axes, *options))
 
 
 def gaussian_filter(c: Call) -> list[Halo]:
@@ -67,8 +73,7 @@ def neighbours(c: Call) -> list[Halo]:
 def median(c: Call) -> list[Halo]:
     axes = arrays.spatial_axes(c.image.ndim, c.given.get("channel_axis"))
     sides = c.given.get("size", 3) if c.footprint is None else np.shape(c.footprint)
-    widths = dict(zip(axes, checks.each(sides, "size", len(axes)), strict=True))
-    return [Halo(widths.get(a, 0) // 2, checks.mode(c.mode) == "wrap") for a in range(c.image.ndim)]
+    return along(c, axes, [side // 2 for side in checks.each(sides, "size", len(axes))])
 
 
 def footprints(sweeps: int, c: Call) -> list[Halo]:

@@ -12,6 +12,7 @@ from .._core.regularization.r_filter import lambdas
 from .._core.regularization.stabilizer import Stabilizer
 from ._dask import Lazy
 from ._forms import Call
+from ._halos import along
 from ._overlap import Function
 
 _NOT_LOCAL = "With gaps or weights r_filter is not local; use rfast.chunked.masked_gaussian"
@@ -27,15 +28,13 @@ def _halo(c: Call) -> list[Halo]:
     axes = arrays.spatial_axes(c.image.ndim, c.channel_axis)
     h = Stabilizer.of(c.order, c.stabilizer)
     lams = lambdas(c.lam, c.sigma, checks.spacing(c.spacing, len(axes)), h)
-    mode = checks.mode(c.mode, ("natural",))
-    # Natural ends extrapolate, which magnifies what a false end gets wrong.
-    halos = [Halo(0)] * c.image.ndim
-    spare = 1.25 if mode == "natural" else 1
-    for axis, lam in zip(axes, lams or (), strict=True):
-        if not h.is_idle(lam):
-            width = int(spare * h.filter(lam).halo(c.image.shape[axis]))
-            halos[axis] = Halo(c.iterations * width, mode == "wrap")
-    return halos
+    modes = checks.modes(c.mode, len(axes), ("natural",))
+    widths = []
+    for axis, lam, mode in zip(axes, lams or (), modes, strict=True):
+        width = 0 if h.is_idle(lam) else h.filter(lam).halo(c.image.shape[axis])
+        # Natural ends extrapolate, which magnifies what a false end gets wrong.
+        widths.append(c.iterations * (int(1.25 * width) if mode == "natural" else width))
+    return along(c, axes, widths)
 
 
 def r_filter(c: Call) -> Lazy:

@@ -41,9 +41,9 @@ def smooth_to_snr(c: Call) -> tuple[Lazy, Lazy]:
         extra.append(da.broadcast_to(given, image.shape))
     # Channels share their sigmas, so a block needs them all.
     halos = [Halo(0 if a in r.axes.mapped else n) for a, n in enumerate(image.shape)]
-    for axis, step in zip(r.axes.blurred, r.axes.spacing, strict=True):
+    for axis, step, mode in zip(r.axes.blurred, r.axes.spacing, r.axes.modes, strict=True):
         width = math.ceil(halo(r) / step) + 4
-        halos[axis] = Halo(width, r.mode == "wrap")
+        halos[axis] = Halo(width, mode == "wrap")
     dtype = arrays.float_type(arrays.numeric(tiny_like(image)).dtype)
     call = partial(_smooth_block, names=names, request=r)
     smoothed, sigma = overlapped(call, [image, *extra], halos, dtype, 2, placed=True)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers.oracles import MODES, floats, gap, noise
+from helpers.oracles import MODES, extend, floats, gap, noise
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -28,12 +28,17 @@ SMOOTHERS = {
     "oriented": lambda x, s, **k: rfast.variable_gaussian(
         x, s, direction=[1, 2], sigma_across=half(s), **k
     ),
+    "precise": lambda x, s, **k: rfast.variable_gaussian(x, s, tol=1e-4, **k),
+    "mapped value": lambda x, s, **k: rfast.gaussian_derivative(x, [[s]], 0, **k),
+    "local_fit": lambda x, s, **k: rfast.local_fit(x, s, **{"mode": "reflect"} | k),
     "box_spline_filter": lambda x, s, **k: rfast.box_spline_filter(x, [s] * 4, **k),
 }
 FILTERS = SMOOTHERS | {
     "edge_strength": rfast.edge_strength,
     "mexican_hat": rfast.mexican_hat,
     "mapped hat": lambda x, s, **k: rfast.mexican_hat(x, [[s]], **k),
+    "mapped derivative": lambda x, s, **k: rfast.gaussian_derivative(x, [[s]], (0, 2), **k),
+    "fitted slope": lambda x, s, **k: rfast.local_fit(x, s, (1, 0), degree=2, **k),
     "derivative": lambda x, s, **k: rfast.gaussian_derivative(x, s, 1, **k),
 }
 OWN = {name: f for name, f in FILTERS.items() if name != "gaussian"} | {
@@ -65,6 +70,8 @@ FINITE = (
     "variable_gaussian",
     "oriented",
     "pyramid",
+    "mapped value",
+    "local_fit",
 )
 own = pytest.mark.parametrize("name", OWN)
 few = settings(max_examples=6)
@@ -213,6 +220,7 @@ def test_every_function_of_images_is_in_the_table():
     others = {"patch", "unpatch", "limit_threads", "box_spline_scales", "gradient_masks"}
     others |= {"fit_spline", "smooth_to_snr", "blurred_variance"}  # they have their own tests
     others |= {"resize_labels", "resize_argmax", "FittedSpline", "Noise", "estimate_noise"}
+    others |= {"gaussian_at"}
     functions = {name for name in rfast.__all__ if callable(getattr(rfast, name))}
     assert functions - others - {"elliptical_filter"} <= OWN.keys()
 
@@ -346,3 +354,83 @@ def test_weights_may_be_nan_at_the_gaps_of_a_batch(function):
     image[:, 4, 5] = weights[4, 5] = np.nan
     batch = function(image, 2, weights=weights, axes=(1, 2))
     np.testing.assert_array_equal(batch, function(image, 2, weights=weights, channel_axis=0))
+
+
+WITH_MODES = {
+    name: f for name, f in OWN.items() if name not in ("choose_lambda", "edge_points")
+} | {
+    "adaptive_smooth": lambda x, s, **k: rfast.adaptive_smooth(x, 0.1, **k),
+    "denoise": lambda x, s, **k: rfast.denoise(x, 0.1, fast=True, **k),
+    "find_edges": lambda x, s, **k: rfast.find_edges(x, s, low=0.01, high=0.01, **k),
+    "zero_crossings": lambda x, s, **k: rfast.zero_crossings(x, s, threshold=0.01, **k),
+    "robust": lambda x, s, **k: rfast.r_filter(np.where(x > 1.2, np.nan, x), s, **k),
+    "deviation": lambda x, s, **k: rfast.masked_filter(x, "std", footprint=np.tri(5), **k),
+    "maximum": lambda x, s, **k: rfast.masked_filter(x, "max", footprint=np.tri(5), **k),
+    "thin ellipse": lambda x, s, **k: rfast.elliptical_filter(x, 1, 0.5, [[0.5]], **k),
+}
+MIXED = [("nearest", "wrap"), ("wrap", "constant"), ("constant", "mirror"), ("mirror", "reflect")]
+
+
+@pytest.mark.parametrize("name", WITH_MODES)
+@pytest.mark.parametrize("modes", MIXED, ids="-".join)
+def test_each_axis_has_its_own_mode(name, modes):
+    """An axis's mode alone decides the middle of its two borders."""
+    image = scene(1, (128, 144)) + noise((128, 1)) / 4 + np.linspace(0, 0.2, 128)[:, None]
+    result = WITH_MODES[name](image, 1.5, mode=modes, cval=0.5)
+    for mode, middle in zip(modes, (np.s_[:, 64:80], np.s_[56:72]), strict=True):
+        expected = WITH_MODES[name](image, 1.5, mode=mode, cval=0.5)
+        if result.dtype == bool:
+            assert np.mean(result[middle] != expected[middle]) < 0.002
+        else:
+            assert gap(result[middle], expected[middle]) < 1e-5
+
+
+@pytest.mark.parametrize("name", [*SMOOTHERS, "masked_median", "masked_filter", "mask_gradient"])
+@pytest.mark.parametrize("modes", MIXED, ids="-".join)
+def test_corners_under_two_modes(name, modes):
+    function = (FILTERS | OWN)[name]
+    image = noise((20, 26))
+    padded = extend(image, [(48, 48), (0, 0)], modes[0], 0.5)
+    padded = extend(padded, [(0, 0), (48, 48)], modes[1], 0.5)
+    expected = function(padded, 1.5)[48:-48, 48:-48]
+    # The levels of an oriented kernel have nodes between the pixels, which padding moves.
+    within = 3e-3 if name == "oriented" else 1e-5
+    assert gap(function(image, 1.5, mode=modes, cval=0.5), expected) < within
+
+
+@pytest.mark.parametrize("function", [rfast.r_filter, rfast.smoothing_spline])
+def test_natural_ends_along_one_axis(function):
+    image = noise((30, 3, 40))
+    down = function(image, (4, 0), mode="natural", channel_axis=1)
+    expected = function(down, (0, 9), mode="wrap", channel_axis=1)
+    assert gap(function(image, (4, 9), mode=("natural", "wrap"), channel_axis=1), expected) < 1e-12
+
+
+@pytest.mark.parametrize("mode", ["reflect", "natural"])
+def test_lambda_is_chosen_under_each_axis_mode(mode, rng):
+    """A wave round one axis and a ramp along the other are smooth only under these modes."""
+    rows, columns = np.indices((40, 64))
+    image = rng.normal(rows / 4 + 3 * np.sin(columns * np.pi / 32), 0.3)
+    lam = rfast.choose_lambda(image, mode=(mode, "wrap"), noise_sigma=0.3)
+    residual = image - rfast.r_filter(image, lam, mode=(mode, "wrap"))
+    assert np.sqrt(np.mean(residual**2)) == pytest.approx(0.3, rel=1e-3)
+
+
+def test_modes_follow_the_axes_as_they_are_listed():
+    image, options = noise((9, 4, 12)), {"axes": (2, 0), "mode": ("wrap", "nearest")}
+    ordered = {"axes": (0, 2), "mode": ("nearest", "wrap")}
+    for function in rfast.variable_gaussian, rfast.blurred_variance:
+        np.testing.assert_array_equal(function(image, 2, **options), function(image, 2, **ordered))
+    units = np.eye(9 * 12).reshape(-1, 9, 12)
+    kernels = rfast.variable_gaussian(units, 2, axes=(1, 2), mode=("nearest", "wrap"), tol=1e-5)
+    expected = np.tensordot(image[:, 0].ravel(), kernels**2, 1)
+    assert gap(rfast.blurred_variance(image, 2, **options)[:, 0] / expected, 1) < 1e-3
+    smoothed, sigma = rfast.smooth_to_snr(image, 3, **options)
+    assert gap(smoothed, rfast.variable_gaussian(image, sigma, **options)) < 1e-12
+
+
+@pytest.mark.parametrize("name", OWN)
+@pytest.mark.parametrize("mode", [("wrap",), ("wrap",) * 3, ("wrap", "edge"), ("wrap", None)])
+def test_a_wrong_tuple_of_modes_is_refused(name, mode):
+    with pytest.raises(ValueError, match="mode"):
+        OWN[name](noise((12, 14)), 1.5, mode=mode)

@@ -46,6 +46,8 @@ CALLS = [
     ("variable_gaussian", {"sigma": ROW / 25, "weights": (COLUMN > 50) * (ROW + 20.0)}),
     ("variable_gaussian", {"sigma": COLUMN[0] / 30, "axes": 1, "spacing": 2}),
     ("variable_gaussian", {"sigma": 6, "sigma_across": ROW / 80, "direction": SWIRL}),
+    ("variable_gaussian", {"sigma": ROW / 30, "tol": 1e-5}),
+    ("gaussian_derivative", {"sigma": COLUMN / 30, "order": (1, 0), "spacing": (2, 1)}),
     ("structure_tensor", {"sigma": 5, "order": "xy"}),
     ("hessian_matrix", {"sigma": 2, "use_gaussian_derivatives": False}),
     ("hessian_matrix", {"sigma": 6, "use_gaussian_derivatives": True}),
@@ -419,3 +421,27 @@ def test_under_the_query_planner():
         print("equal")
     """
     assert script(code) == "equal"
+
+
+@pytest.mark.parametrize(("name", "options"), [call for call in CALLS if hasattr(rfast, call[0])])
+def test_a_mode_for_each_axis(name, options):
+    mode = ("wrap",) if "axes" in options else ("constant", "wrap")
+    assert_agrees(name, IMAGE, 64, mode=mode, cval=0.3, **options)
+    assert_agrees(name, IMAGE, 64, mode=mode[::-1], cval=0.3, **options)
+
+
+def test_a_mode_for_each_axis_of_windows():
+    options = {"mode": ("wrap", "nearest"), "channel_axis": 0}
+    assert_agrees("masked_median", HOLED[None], 64, size=5, **options)
+    assert_agrees("masked_filter", HOLED[None], 64, statistic="mean", size=5, **options)
+    assert_agrees("guided_filter", IMAGE[None], 64, radius=3, eps=0.01, **options)
+    counts = 50 * IMAGE[None].astype(float)
+    assert_agrees("smooth_to_snr", counts[0], 64, snr=9, max_sigma=2, mode=("wrap", "nearest"))
+
+
+@pytest.mark.parametrize("sigma", [2, ROW / 40])
+def test_a_list_of_orders(sigma):
+    orders = [(0, 0), (1, 0), (1, 1)]
+    result = chunked.gaussian_derivative(da.from_array(HOLED, 64), sigma, orders).compute()
+    expected = rfast.gaussian_derivative(HOLED, sigma, orders)
+    np.testing.assert_allclose(result, expected, atol=2e-5)

@@ -11,6 +11,7 @@ from ..._arrays.bands import Halo
 from ..._arrays.borders import window_sums
 from ..._arrays.lines import layout_of, strip_width
 from ..._compat import checks
+from ..._compat.checks import Modes
 from ..._jit.runtime.bundles import Layout
 from ..._jit.runtime.decorators import LINE, REGISTER
 from ..._jit.runtime.memory import flat_input, lanes
@@ -60,9 +61,16 @@ def scipy_windows(ndim: int, axes: Any, size: Any, origin: Any, mode: Any) -> Se
     return tuple(windows)
 
 
-def centred(sizes: Sequence[int], mode: str, first_axis: int = 0) -> list[Window]:
+def centred(sizes: Sequence[int], mode: str | Modes, first_axis: int = 0) -> list[Window]:
     """Return the windows of a box round its middle."""
-    return [Window(first_axis + axis, size, size // 2, mode) for axis, size in enumerate(sizes)]
+    sides = zip(sizes, checks.each(mode, "mode", len(sizes)), strict=True)
+    return [Window(axis, size, size // 2, m) for axis, (size, m) in enumerate(sides, first_axis)]
+
+
+def with_modes(windows: Sequence[Window], axes: Sequence[int], modes: Modes) -> list[Window]:
+    """Give the windows along these axes a mode each."""
+    by_axis = dict(zip(axes, modes, strict=True))
+    return [w._replace(mode=by_axis.get(w.axis, w.mode)) for w in windows]
 
 
 def window_halos(ndim: int, windows: Iterable[Window]) -> list[Halo]:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ..._arrays import arrays
 from ..._arrays.arrays import Array
 from ..._arrays.bands import bands, with_progress
+from ..._arrays.borders import without_constant
 from ..._arrays.missing import with_mask
 from ..._arrays.noise import level_and_spread
 from ..._compat import checks
@@ -81,7 +82,7 @@ def guided_filter(
     eps: float,
     *,
     guide: ArrayLike | None = None,
-    mode: str = "reflect",
+    mode: str | Sequence[str] = "reflect",
     cval: float = 0,
     channel_axis: int | None = None,
     preserve_range: bool = False,
@@ -103,7 +104,7 @@ def guided_filter(
     guide : array_like, optional
         An image of the same size; by default the image itself. It may have channels, along
         `channel_axis` or else along a last axis.
-    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}, or one for each axis
         How to extend the image beyond its borders, by SciPy's names.
     cval : float
         The value beyond the borders when `mode` is ``"constant"``.
@@ -143,7 +144,7 @@ def guided_filter(
     sides = [check_side(2 * r + 1, "window") for r in radii]
     dtype = arrays.float_type(image.dtype)
     eps = max(checks.scale(eps, "eps", positive=True), float(np.finfo(dtype).tiny))
-    mode, cval = checks.border(mode, cval)
+    modes, cval = checks.borders(mode, cval, len(shape))
     arrays.check_out(out, image.shape)
     result = np.empty(image.shape, dtype)
     if not image.size:
@@ -158,9 +159,9 @@ def guided_filter(
     levels = list(map(_level, sources))
     count = len(sources) + int(np.tri(len(sources), len(leaders)).sum())
     # A constant border is laid on first, since each product would need a constant of its own.
-    padding = [2 * r if mode == "constant" else 0 for r in radii]
+    padding = [2 * r if m == "constant" else 0 for r, m in zip(radii, modes, strict=True)]
     inner = (..., *(slice(m, -m or None) for m in padding))
-    windows = centred(sides, "nearest" if mode == "constant" else mode, first_axis=1)
+    windows = centred(sides, without_constant(modes, "nearest"), first_axis=1)
     halos = window_halos(len(shape) + 1, windows * 2)[1:]
     borders = [cval - level * unit for unit, level in zip(units, levels, strict=True)]
     for band in with_progress("guided filter", bands(shape, halos)):

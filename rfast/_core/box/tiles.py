@@ -137,6 +137,7 @@ def plan(
     )
     axes = list(range(len(shape))) if has_channels else _axes(shape, footprint, slides)
     sizes, sides, before = ([each[a] for a in axes] for each in (shape, footprint.shape, befores))
+    codes = [0, *(MODE_CODES[w.mode] for w in windows)]
     channels = 1
     if has_channels:
         channels = sizes.pop()
@@ -159,7 +160,7 @@ def plan(
         np.array(tile),
         np.array(sides),
         np.array(before),
-        MODE_CODES[windows[0].mode],
+        np.array([codes[a] for a in axes[: len(sizes)]]),
         channels,
         pitch=spans[-1],
         size=-(-math.prod(spans) // 64) * 64 + 64,

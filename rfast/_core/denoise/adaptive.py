@@ -1,6 +1,7 @@
 """Denoising with ellipses that the structure tensor steers."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,10 +9,12 @@ from numpy.typing import ArrayLike
 
 from ..._arrays import arrays, gaps
 from ..._arrays.arrays import Array
+from ..._arrays.borders import without_constant
 from ..._arrays.kernels.value_range import nears_overflow, value_range
 from ..._arrays.missing import observed, with_mask
 from ..._arrays.noise import texture_of
 from ..._compat import checks
+from ..._compat.checks import Modes
 from ..noise.correlation import gradient_factor
 from ..noise.estimate import for_thresholds
 from ..noise.model import ChannelNoise, given_for_floats
@@ -58,21 +61,21 @@ def _is_too_coarse(planes: Array, noise: float) -> bool:
 
 
 def smooth_steered(
-    planes: Array, noise: Any, sizes: tuple[float, ...], rule: Rule, mode: str, cval: float
+    planes: Array, noise: Any, sizes: tuple[float, ...], rule: Rule, modes: Modes, cval: float
 ) -> Array:
     """Smooth channels, each with a noise above 0. The `sizes` of a voxel lie round 1."""
     if planes.dtype == arrays.FLOAT32 and _is_too_coarse(planes, float(np.min(noise))):
-        wide = smooth_steered(planes.astype(float), noise, sizes, rule, mode, cval)
+        wide = smooth_steered(planes.astype(float), noise, sizes, rule, modes, cval)
         return wide.astype(planes.dtype)
     noise = np.asarray(noise, planes.dtype)
     finite = np.isfinite(planes)
     known = planes if finite.all() else gaps.filled(planes, range(1, planes.ndim))
     sample = known.reshape(len(known), -1)[:, :: known[0].size // 1001 + 1]
     level = np.quantile(sample, 0.5, axis=1, method="lower").reshape(-1, *[1] * len(sizes))
-    plain = "nearest" if mode == "constant" else mode
+    plain = without_constant(modes, "nearest")
     precision = steer(in_noise_units(known, level, noise), sizes, rule.probes, plain)
     smooth = average(
-        known, precision, sizes, rule.stages, mode if math.isfinite(cval) else plain, cval
+        known, precision, sizes, rule.stages, modes if math.isfinite(cval) else plain, cval
     )
     refine(known, smooth, level, noise, rule.wiener)
     return smooth if known is planes else np.where(finite, smooth, planes)
@@ -88,19 +91,19 @@ def _estimated(planes: Array) -> list[ChannelNoise]:
 
 
 def _smooth_channels(
-    planes: Array, models: list[ChannelNoise], sizes: tuple[float, ...], mode: str, cval: float
+    planes: Array, models: list[ChannelNoise], sizes: tuple[float, ...], modes: Modes, cval: float
 ) -> Array:
     rule = RULES[len(sizes)]
     factor = gradient_factor(models[0].correlation, [_STEERING / size for size in sizes])
 
-    def find_noise(noisy: Array, _: Array | None, mode: str) -> Array:
-        return noisy - smooth_steered(noisy, factor, sizes, rule, mode, 0.0)
+    def find_noise(noisy: Array, _: Array | None, modes: Modes) -> Array:
+        return noisy - smooth_steered(noisy, factor, sizes, rule, modes, 0.0)
 
     if not all(model.is_uniform for model in models):
-        return remove_noise(planes, models, find_noise, mode, cval)
+        return remove_noise(planes, models, find_noise, modes, cval)
     levels = np.array([factor * model.sigma for model in models])
     is_noisy = levels > 0
-    settings = levels[is_noisy].reshape(-1, *[1] * len(sizes)), sizes, rule, mode, cval
+    settings = levels[is_noisy].reshape(-1, *[1] * len(sizes)), sizes, rule, modes, cval
     if is_noisy.all():
         return smooth_steered(planes, *settings)
     smooth = planes.copy()
@@ -115,7 +118,7 @@ def adaptive_smooth(
     *,
     noise: Any = None,
     spacing: ArrayLike | None = None,
-    mode: str = "reflect",
+    mode: str | Sequence[str] = "reflect",
     cval: float = 0,
     channel_axis: int | None = None,
     preserve_range: bool = False,
@@ -139,7 +142,7 @@ def adaptive_smooth(
         this or `noise_sigma`, it is estimated for each channel.
     spacing : float or sequence of float, optional
         The size of a voxel. Only its proportions count.
-    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}, or one for each axis
         How to extend the image beyond its borders, by SciPy's names.
     cval : float
         The value beyond the borders when `mode` is ``"constant"``.
@@ -185,7 +188,7 @@ def adaptive_smooth(
         raise checks.InvalidArgument("give either noise or noise_sigma, but not both")
     sigma = None if noise_sigma is None else checks.number(noise_sigma, "noise_sigma")
     models = given_for_floats(noise, image, channel_axis, preserve_range)
-    mode, cval = checks.border(mode, cval)
+    modes, cval = checks.borders(mode, cval, len(sizes))
     arrays.check_out(out, image.shape)
     image = observed(image, preserve_range)
     if not image.size:
@@ -193,5 +196,5 @@ def adaptive_smooth(
     planes = arrays.channels_first(image, channel_axis)
     if models is None:
         models = _estimated(planes) if sigma is None else [ChannelNoise(sigma)] * len(planes)
-    smooth = _smooth_channels(planes, models, tuple(sizes.tolist()), mode, cval)
+    smooth = _smooth_channels(planes, models, tuple(sizes.tolist()), modes, cval)
     return arrays.write_output(arrays.from_channels_first(smooth, channel_axis), out)

@@ -10,6 +10,7 @@ from ..._arrays import caches
 from ..._arrays.arrays import Array
 from ..._arrays.bands import bands
 from ..._arrays.noise import sample_tiles
+from ..._compat.checks import Modes
 from ..._jit.runtime.memory import MODE_CODES, flat, flat_input
 from ..gaussian.arguments import exact_gaussians
 from ..gaussian.blur import blur, halos_of
@@ -37,10 +38,10 @@ def _ball(radius: int, spacing: tuple[float, ...]) -> Array:
     return np.array(lines, np.intp)
 
 
-def first_residual(noisy: Array, spacing: Sequence[float], mode: str) -> Array:
+def first_residual(noisy: Array, spacing: Sequence[float], modes: Modes) -> Array:
     """Return what a Gaussian takes away, but little of it where that is far more than noise."""
     sigmas = [PILOT_SIGMA / size for size in spacing]
-    gaussians = exact_gaussians(tuple(range(1, noisy.ndim)), sigmas, mode=mode)
+    gaussians = exact_gaussians(tuple(range(1, noisy.ndim)), sigmas, mode=modes)
     residual = np.empty(noisy.shape, np.float32)
     for band in bands(noisy.shape, halos_of(noisy.shape, gaussians), most=noisy.size / 3):
         part = noisy[band.read]
@@ -57,23 +58,24 @@ def run_step(
     improved: Array,
     step: Step,
     spacing: Sequence[float],
-    mode: str,
+    modes: Modes,
     correlation: Array | None,
 ) -> None:
     """Write the residual of a better estimate. Blocks are shorter along coarser axes."""
     shape = noisy.shape[1:]
     images = flat_input(noisy), flat_input(residual)
+    codes = tuple(MODE_CODES[mode] for mode in ("nearest", "nearest", *modes)[-3:])
     work = _WORK * noisy.size
     if isinstance(step, Average):
         ball = _ball(step.radius, tuple(spacing))
-        settings = as_volume(shape), MODE_CODES[mode], ball, tuple(step[1:])
+        settings = as_volume(shape), codes, ball, tuple(step[1:])
         average_similar(*images, *settings, flat(improved), work=work)
         return
     sides = tuple(max(step.block >> round(math.log2(size)), OUTPUTS) for size in spacing)
     axes, *tables = layout(shape, sides, step)
     # The kernel holds a block with its axes reversed.
     spectrum = spectrum_of(sides[::-1], step, None if correlation is None else correlation.T)
-    improve(*images, axes, MODE_CODES[mode], *tables, spectrum, flat(improved), work=work)
+    improve(*images, axes, codes, *tables, spectrum, flat(improved), work=work)
 
 
 def _known_share(gaps: Array) -> float:
@@ -88,7 +90,7 @@ def find_noise(
     gaps: Array | None,
     steps: Sequence[Step],
     spacing: Sequence[float],
-    mode: str,
+    modes: Modes,
     correlation: Array | None,
 ) -> Array:
     """Return the noise in finite channels, in float32. The finest `spacing` is 1.
@@ -99,7 +101,7 @@ def find_noise(
     level = 1.0 if gaps is None else math.sqrt(_known_share(gaps))
     if level < 1:
         noisy /= level
-    residual = first_residual(noisy, spacing, mode)
+    residual = first_residual(noisy, spacing, modes)
     improved = np.empty_like(residual)
     in_gaps: Array | float = 0.0
     if correlation is not None:  # the last step would take such noise for signal
@@ -109,7 +111,7 @@ def find_noise(
             in_gaps += (guess := residual[:, gaps])
             noisy[:, gaps] -= guess
             residual[:, gaps] = 0
-        run_step(noisy, residual, improved, step, spacing, mode, correlation)
+        run_step(noisy, residual, improved, step, spacing, modes, correlation)
         residual, improved = improved, residual
     if gaps is not None:
         residual[:, gaps] += in_gaps

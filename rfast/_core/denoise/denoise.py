@@ -12,6 +12,7 @@ from ..._arrays.arrays import Array
 from ..._arrays.bands import even_parts
 from ..._arrays.missing import plain_values, with_mask
 from ..._compat import checks
+from ..._compat.checks import Modes
 from ..noise import model
 from ..noise.estimate import estimated
 from ..noise.stabilize import remove_noise
@@ -32,7 +33,7 @@ def _sigmas(models: Sequence[model.ChannelNoise]) -> Array:
 def _find_noise(
     noisy: Array,
     gaps: Array | None,
-    mode: str,
+    modes: Modes,
     *,
     sigmas: Array,
     correlation: Array | None,
@@ -62,7 +63,8 @@ def _find_noise(
             channels.mix_in_place(matrix, planes[group])
             mixtures.append((matrix, group))
     stages = CASCADES[len(long), is_fast]
-    found = cascade.find_noise(planes, gaps, stages, sizes, mode, correlation)
+    modes = tuple(modes[axis] for axis in long)
+    found = cascade.find_noise(planes, gaps, stages, sizes, modes, correlation)
     for matrix, group in mixtures:
         channels.mix_in_place(matrix.T, found[group])
     return found.reshape(turned.shape).transpose(np.argsort(order))
@@ -74,7 +76,7 @@ def denoise(
     *,
     fast: bool = False,
     spacing: ArrayLike | None = None,
-    mode: str = "reflect",
+    mode: str | Sequence[str] = "reflect",
     cval: float = 0,
     channel_axis: int | None = None,
     preserve_range: bool = False,
@@ -97,7 +99,7 @@ def denoise(
         Use two stages instead of seven. That leaves a few percent more error.
     spacing : float or sequence of float, optional
         The size of a voxel. Only its proportions count.
-    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}, or one for each axis
         How to extend the image beyond its borders, by SciPy's names.
     cval : float
         The value beyond the borders when `mode` is ``"constant"``.
@@ -132,7 +134,7 @@ def denoise(
     image = with_mask(image)
     ndim = len(arrays.spatial_shape(image, channel_axis, (1, 2, 3)))
     sizes = checks.spacing(spacing, ndim)
-    mode, cval = checks.border(mode, cval)
+    modes, cval = checks.borders(mode, cval, ndim)
     arrays.check_out(out, image.shape)
     unit = arrays.unit_of(image.dtype, preserve_range)
     image = plain_values(image)
@@ -149,7 +151,7 @@ def denoise(
         spacing=sizes,
         is_fast=bool(fast),
     )
-    result = remove_noise(planes, models, find, mode, cval / unit)
+    result = remove_noise(planes, models, find, modes, cval / unit)
     if unit != 1:
         result *= unit
     return arrays.write_output(arrays.from_channels_first(result, channel_axis), out)

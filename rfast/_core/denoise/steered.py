@@ -7,7 +7,8 @@ import numpy as np
 
 from ..._arrays import caches, layouts
 from ..._arrays.arrays import Array
-from ..._arrays.borders import extend
+from ..._arrays.borders import extend_each
+from ..._compat.checks import Modes
 from ..._jit.runtime.memory import flat, flat_input
 from ..gaussian.arguments import exact_gaussians, twin_gaussians
 from ..gaussian.blur import blur
@@ -34,7 +35,7 @@ class Stage(NamedTuple):
     fall: float  # of a round Gaussian, from one tap to the next
 
 
-def _slopes(planes: Array, sigma: float, mode: str) -> list[Array]:
+def _slopes(planes: Array, sigma: float, modes: Modes) -> list[Array]:
     """Return the derivatives along each axis, in units of those of noise."""
     axes = tuple(range(1, planes.ndim))
     taps = [corrected_taps(sigma, k, 20) for k in (0, 1)]
@@ -42,23 +43,22 @@ def _slopes(planes: Array, sigma: float, mode: str) -> list[Array]:
     factor = float(along * across ** (len(axes) - 1) * len(planes)) ** -0.5
     slopes = []
     for axis in axes:
-        first, *others = exact_gaussians(axes, sigma, [int(a == axis) for a in axes], mode=mode)
+        first, *others = exact_gaussians(axes, sigma, [int(a == axis) for a in axes], mode=modes)
         slopes.append(blur(planes, (first._replace(factor=factor), *others)))
     return slopes
 
 
-def steer(planes: Array, sizes: tuple[float, ...], probes: list[Probe], mode: str) -> Array:
+def steer(planes: Array, sizes: tuple[float, ...], probes: list[Probe], modes: Modes) -> Array:
     """Return the inverse covariances for channels in units of the noise, as upper triangles."""
     elements = pairs(len(sizes))
     total = np.zeros((len(elements), *planes.shape[1:]), np.float32)
     tensor = np.empty_like(total)
     for probe in probes:
-        slopes = _slopes(planes, probe.gradient_sigma, mode)
+        slopes = _slopes(planes, probe.gradient_sigma, modes)
         for element, (i, j) in zip(tensor, elements, strict=True):
             np.einsum("c...,c...->...", slopes[i], slopes[j], out=element)
-        windows = twin_gaussians(
-            planes.ndim, [0, *(probe.window_sigma / s for s in sizes)], mode, "auto", truncate=3
-        )
+        sigmas = [0, *(probe.window_sigma / s for s in sizes)]
+        windows = twin_gaussians(planes.ndim, sigmas, ("nearest", *modes), "auto", truncate=3)
         blurred = blur(tensor, windows)
         s = Steering(probe.floor, probe.coupling, (probe.gentle, probe.steep))
         add_precision(
@@ -87,16 +87,15 @@ def average(
     precision: Array,
     sizes: tuple[float, ...],
     stages: list[Stage],
-    mode: str,
+    modes: Modes,
     cval: float,
 ) -> Array:
     """Smooth finite channels under their ellipses."""
     for number, stage in enumerate(stages):
         gaps = tuple(max(round(2**number / size), 1) if number else 1 for size in sizes)
         offsets, monomials = _taps(gaps, sizes, stage)
-        padded = np.ascontiguousarray(
-            extend(planes, [(0, 0), *((2 * g, 2 * g) for g in gaps)], mode, cval)
-        )
+        padding = [(0, 0), *((2 * g, 2 * g) for g in gaps)]
+        padded = np.ascontiguousarray(extend_each(planes, padding, ("nearest", *modes), cval))
         strides = layouts.steps_of(padded)
         rows = np.tensordot(strides[:-1], np.indices(planes.shape[:-1]), 1)
         starts = flat(rows + 2 * (strides[1:] @ gaps))

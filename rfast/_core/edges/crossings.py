@@ -1,5 +1,7 @@
 """Edges as the zero crossings of a second derivative."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -21,7 +23,8 @@ def _derivatives(
     smooth: Array, smoother: Smoother, operator: str, cval: float
 ) -> tuple[Array, Array]:
     """Return the operator's response and the size of the gradient, by central differences."""
-    padded = np.ascontiguousarray(borders.extend(smooth, 1, smoother.mode, cval))
+    padding = [(1, 1)] * smooth.ndim
+    padded = np.ascontiguousarray(borders.extend_each(smooth, padding, smoother.modes, cval))
     strides = layouts.steps_of(padded)
     rows = (
         stride * np.arange(1, size + 1)
@@ -90,7 +93,7 @@ def zero_crossings(
     smoother: str = "isotropic",
     threshold: float | None = None,
     spacing: ArrayLike | None = None,
-    mode: str = "reflect",
+    mode: str | Sequence[str] = "reflect",
     cval: float = 0,
     channel_axis: int | None = None,
     preserve_range: bool = False,
@@ -114,7 +117,7 @@ def zero_crossings(
         paper's raw ones.
     spacing : float or sequence of float, optional
         The size of a voxel. Scales and derivatives are then in its units.
-    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}, or one for each axis
         How to extend the image beyond its borders, by SciPy's names.
     cval : float
         The value beyond the borders when `mode` is ``"constant"``.
@@ -166,7 +169,7 @@ def fingerprint(
     *,
     smoother: str = "gaussian",
     spacing: float | None = None,
-    mode: str = "reflect",
+    mode: str | Sequence[str] = "reflect",
     cval: float = 0,
     preserve_range: bool = False,
     out: Array | None = None,
@@ -183,7 +186,7 @@ def fingerprint(
         Only under the Gaussian does no new crossing appear as the scale grows.
     spacing : float or sequence of float, optional
         The size of a voxel. Scales and derivatives are then in its units.
-    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}, or one for each axis
         How to extend the image beyond its borders, by SciPy's names.
     cval : float
         The value beyond the borders when `mode` is ``"constant"``.

@@ -1,6 +1,6 @@
 """Edges as the maxima of the gradient."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -54,7 +54,7 @@ def edge_strength(
     *,
     smoother: str = "r_filter",
     spacing: ArrayLike | None = None,
-    mode: str = "reflect",
+    mode: str | Sequence[str] = "reflect",
     cval: float = 0,
     channel_axis: int | None = None,
     combine_channels: bool = False,
@@ -76,7 +76,7 @@ def edge_strength(
         The smoothing filter. All but the Gaussian can add faint false edges near a sharp step.
     spacing : float or sequence of float, optional
         The size of a voxel. `sigma` and the gradient are then in its units.
-    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}, or one for each axis
         How to extend the image beyond its borders, by SciPy's names.
     cval : float
         The value beyond the borders when `mode` is ``"constant"``.
@@ -133,7 +133,7 @@ def find_edges(
     noise: Any = None,
     smoother: str = "r_filter",
     spacing: ArrayLike | None = None,
-    mode: str = "reflect",
+    mode: str | Sequence[str] = "reflect",
     cval: float = 0,
     channel_axis: int | None = None,
     combine_channels: bool = False,
@@ -159,7 +159,7 @@ def find_edges(
         The smoothing filter. All but the Gaussian can add faint false edges near a sharp step.
     spacing : float or sequence of float, optional
         The size of a voxel. Scales and derivatives are then in its units.
-    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}, or one for each axis
         How to extend the image beyond its borders, by SciPy's names.
     cval : float
         The value beyond the borders when `mode` is ``"constant"``.
@@ -223,7 +223,7 @@ def edge_points(
     noise: Any = None,
     smoother: str = "r_filter",
     spacing: ArrayLike | None = None,
-    mode: str = "reflect",
+    mode: str | Sequence[str] = "reflect",
     cval: float = 0,
     preserve_range: bool = False,
 ) -> Array:
@@ -246,7 +246,7 @@ def edge_points(
         The smoothing filter. All but the Gaussian can add faint false edges near a sharp step.
     spacing : float or sequence of float, optional
         The size of a voxel. Scales and derivatives are then in its units.
-    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}, or one for each axis
         How to extend the image beyond its borders, by SciPy's names.
     cval : float
         The value beyond the borders when `mode` is ``"constant"``.

@@ -11,6 +11,7 @@ from ..._arrays import arrays
 from ..._arrays.arrays import Array
 from ..._arrays.kernels.value_range import value_range
 from ..._arrays.noise import texture_of, tilt_of
+from ..._compat.checks import Modes
 from ..._jit.runtime.memory import flat, flat_input
 from ..noise.correlation import gradient_factor
 from ..noise.estimate import for_thresholds
@@ -22,13 +23,15 @@ from .smoothing import RINGING, Smoother, outlier_limit
 
 _DEVIATIONS = 6.0  # noise alone passes this many deviations of the gradient at 1 pixel in 1e7
 _NOISE_REACH = 1.5  # in sigmas: how far the pixels lie whose noise counts at an edge
-_SEAMLESS = ("reflect", "mirror", "nearest")  # the other modes put a step at a tilted border
 _RISES = 2.75, 6.75  # the same, for how far a weak and a strong edge stand above the shading
 
 
-def _untilted(image: Array) -> Array:
+def _untilted(image: Array, modes: Modes) -> Array:
     """Take out an overall slope, on which a step against it would be a minimum of the gradient."""
-    slopes = tilt_of(image)
+    # Less a slope, the image would meet a constant, or its own other end, at another height.
+    if "constant" in modes or set(modes) == {"wrap"}:
+        return image
+    slopes = [0 if m == "wrap" else s for m, s in zip(modes, tilt_of(image), strict=True)]
     if not any(slopes):
         return image
     ramps = (slope * np.arange(size) for slope, size in zip(slopes, image.shape, strict=True))
@@ -52,7 +55,7 @@ class Gradient:
         extents = [value_range(p) for p in planes]
         smooth = []
         for plane, texture, extent in zip(planes, textures, extents, strict=True):
-            level = _untilted(plane) if untilt and smoother.mode in _SEAMLESS else plane
+            level = _untilted(plane, smoother.modes) if untilt else plane
             smooth.append(
                 smoother(level, texture, extent if level is plane else value_range(level))
             )

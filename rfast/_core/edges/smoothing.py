@@ -1,6 +1,7 @@
 """The four smoothers that edge detectors choose from, each set by a Gaussian's sigma."""
 
 import math
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from ..._arrays.arrays import Array
 from ..._arrays.kernels.value_range import ValueRange, value_range
 from ..._arrays.noise import Texture
 from ..._compat import checks
+from ..._compat.checks import Modes
 from ..._jit.runtime.memory import flat, flat_input
 from ..gaussian.arguments import exact_gaussians
 from ..gaussian.blur import blur
@@ -50,7 +52,7 @@ class Smoother(NamedTuple):
     name: str
     sigmas: tuple[float, ...]  # in pixels
     spacing: tuple[float, ...]
-    mode: str
+    modes: Modes
     cval: float
 
     @classmethod
@@ -60,19 +62,19 @@ class Smoother(NamedTuple):
         sigma: ArrayLike,
         spacing: ArrayLike | None,
         ndim: int,
-        mode: str,
+        mode: str | Sequence[str],
         cval: float,
     ) -> "Smoother":
         """Check the arguments."""
         sigmas = checks.scales(sigma, "sigma", ndim)
         sizes = checks.spacing(spacing, ndim)
-        mode, cval = checks.border(mode, cval)
+        modes, cval = checks.borders(mode, cval, ndim)
         pixels = tuple(min(s / size, 1e12) for s, size in zip(sigmas, sizes, strict=True))
         return cls(
             checks.one_of(name, "smoother", RINGING),
             pixels,
             sizes,
-            mode,
+            modes,
             checks.real(cval, "cval"),
         )
 
@@ -97,22 +99,25 @@ class Smoother(NamedTuple):
 
     def near_gaps(self, image: Array) -> Array:
         """Return the pixels that a gap spoils. With the differences, they fill SciPy's window."""
-        halos = [(a, max(int(4 * s + 0.5) - 1, 0), self.mode) for a, s in enumerate(self.sigmas)]
+        radii = [max(int(4 * s + 0.5) - 1, 0) for s in self.sigmas]
+        halos = [(axis, radius, self.modes[axis]) for axis, radius in enumerate(radii)]
         return gaps.widen(~np.isfinite(image), halos)
 
     def _smooth(self, image: Array, extent: ValueRange | None = None) -> Array:
         if self.name == "gaussian":
-            gaussians = exact_gaussians(tuple(range(image.ndim)), self.sigmas, mode=self.mode)
+            gaussians = exact_gaussians(tuple(range(image.ndim)), self.sigmas, mode=self.modes)
             return blur(image, gaussians, self.cval)
         if self.name == "isotropic":
             from ..regularization.isotropic import smooth_isotropically
 
             scales = [sigma / 2 ** (1 / 6) for sigma in self.sigmas]
-            return smooth_isotropically(image, scales, 3, self.mode, self.cval)
+            return smooth_isotropically(image, scales, 3, self.modes, self.cval)
         h = Stabilizer(2)
         design = h.filter if self.name == "r_filter" else partial(spline_design, derivative=0)
         lams = [(axis, h.lam(sigma)) for axis, sigma in enumerate(self.sigmas)]
-        steps = [separable.Step(a, design(lam), self.mode) for a, lam in lams if not h.is_idle(lam)]
+        steps = [
+            separable.Step(a, design(lam), self.modes[a]) for a, lam in lams if not h.is_idle(lam)
+        ]
         return separable.run(image, tuple(steps), self.cval, extent=extent or value_range(image))
 
     def strongest_nearby(self, slope: Array, top: float) -> Array:
@@ -123,6 +128,7 @@ class Smoother(NamedTuple):
         lobes = RINGING[self.name]
         volume = (math.prod(slope.shape[:-2]), *as_volume(slope.shape)[1:])
         sigmas = [max(sigma, 1.0) for sigma in (1.0, 1.0, *self.sigmas)[-3:]]
+        modes = ("nearest", "nearest", *self.modes)[-3:]
         if slope.ndim > 3:  # the leading axes are merged, and then all lie near each other
             sigmas[0] = volume[0]
         cell = tuple(
@@ -134,7 +140,7 @@ class Smoother(NamedTuple):
         for axis, (sigma, side) in enumerate(zip(sigmas, cell, strict=True)):
             lines = cells.reshape(math.prod(cells.shape[:axis]), cells.shape[axis], -1)
             decay = math.exp(-lobes.rate * side / sigma)
-            if self.mode == "wrap" and lines.shape[1] > 1:
+            if modes[axis] == "wrap" and lines.shape[1] > 1:
                 thrice = np.tile(lines, (1, 3, 1))
                 ringing.spread_maxima(thrice, 4, decay, work=4 * thrice.size)
                 lines[...] = np.split(thrice, 3, axis=1)[1]

@@ -1,6 +1,7 @@
 """Filtering with a box spline of its own at every pixel."""
 
 import math
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..._arrays.arrays import Array
 from ..._arrays.kernels.value_range import ValueRange, value_range
 from ..._arrays.missing import observed, with_mask
 from ..._compat import checks
+from ..._compat.checks import Modes
 from ..._host.progress import Progress
 from ..._jit.runtime.memory import MODE_CODES, flat, flat_input
 from .kernels import box_mesh
@@ -25,13 +27,13 @@ _LONGEST = 1e14  # longer boxes give the same result on any image that fits in m
 class Octagons:
     """The 2-D kernels of every pixel, ready for any number of channels and passes."""
 
-    def __init__(self, scales: Array, shape: tuple[int, ...], mode: str) -> None:
+    def __init__(self, scales: Array, shape: tuple[int, ...], modes: Modes) -> None:
         if max(shape) > _LONGEST_SIDE:
             raise checks.InvalidArgument(
                 f"a side of {max(shape)} pixels is past the limit of {_LONGEST_SIDE}"
             )
         self.scales = flat_input(scales)
-        self.mode = mode
+        self.modes = modes
         levels = np.empty(shape if scales.size > 4 else (1, 1), np.uint8)
         extents = np.empty(levels.shape, np.uint16)
         box_mesh.classify(
@@ -55,9 +57,9 @@ class Octagons:
         result = np.empty_like(planes)
         shape = planes.shape[1:]
         work = 32 * planes.size
-        code = MODE_CODES[self.mode]
+        codes = MODE_CODES[self.modes[0]], MODE_CODES[self.modes[1]]
         bounds = np.array([extent[:2] for extent in extents])
-        whole = Source(shape[0], shape[1], 1.0, 0.0, code, cval)
+        whole = Source(shape[0], shape[1], 1.0, 0.0, codes, cval)
         if IDENTITY in self.present or DIRECT in self.present:
             for plane, target in zip(planes, result, strict=True):
                 box_mesh.filter_directly(
@@ -70,10 +72,12 @@ class Octagons:
                 tile = min(TILES[level], max(math.ceil(max(shape) / 2), TILES[0]))
             elif level >= FAR:
                 cell = 4 ** (level - FAR + 1)
-                grids = [borders.coarsen(p, cell, FAR_HALO + 8, self.mode, cval) for p in planes]
+                grids = [borders.coarsen(p, cell, FAR_HALO + 8, self.modes, cval) for p in planes]
                 values = np.array([g for g, _ in grids], planes.dtype)
                 tile = min(cell * TILES[-1], max(shape))
-                source = Source(values.shape[1], values.shape[2], 1 / cell, grids[0][1], code, cval)
+                source = Source(
+                    values.shape[1], values.shape[2], 1 / cell, grids[0][1], codes, cval
+                )
             else:
                 continue
             box_mesh.filter_level(
@@ -93,10 +97,10 @@ class Octagons:
     def reached(self, mask: Array, outside: bool = False) -> Array:
         """Return the pixels whose kernel covers one of `mask`, or the `outside` of the image."""
         halo = min(math.ceil(1.21 * self.scales.max()), max(mask.shape))
-        marks = borders.extend(mask, halo, self.mode, outside)
+        marks = borders.extend_each(mask, [(halo, halo)] * 2, self.modes, outside)
         counts = np.zeros((marks.shape[0], marks.shape[1] + 1), np.int32)
         np.cumsum(marks, axis=1, out=counts[:, 1:])
-        near = gaps.widen(mask, [(0, halo, self.mode), (1, halo, self.mode)]) | outside
+        near = gaps.widen(mask, [(axis, halo, self.modes[axis]) for axis in (0, 1)]) | outside
         keep_reached(counts, halo, self.scales, near, work=8 * mask.size)
         return near
 
@@ -104,18 +108,18 @@ class Octagons:
 class Boxes:
     """The 1-D kernels of every sample: the half-open boxes of the paper's section II."""
 
-    def __init__(self, widths: Array, shape: tuple[int, ...], mode: str) -> None:
+    def __init__(self, widths: Array, shape: tuple[int, ...], modes: Modes) -> None:
         centres = np.arange(shape[0])
         half = np.maximum(widths, 1) / 2
         self.first = centres - np.floor(half).astype(np.int64)
         self.stop = centres + np.ceil(half).astype(np.int64)
-        self.mode = mode
+        self.modes = modes
 
     def average(self, image: Array, cval: float, extent: ValueRange) -> Array:
         """Filter a signal of ordinary values."""
         mean = image.mean(dtype=float)
         count = self.stop - self.first
-        sums = borders.window_sums(image - mean, self.first, self.stop, self.mode, cval - mean)
+        sums = borders.window_sums(image - mean, self.first, self.stop, self.modes[0], cval - mean)
         average = np.clip(sums / count + mean, extent.low, extent.high)
         tolerance = 1e-15 * (extent.high - extent.low) * (len(image) / count + 4) + 4e-16 * abs(
             mean
@@ -126,12 +130,12 @@ class Boxes:
 
     def reached(self, mask: Array, outside: bool = False) -> Array:
         """Return the samples whose box covers one of `mask`, or the `outside` of the signal."""
-        return borders.window_sums(mask, self.first, self.stop, self.mode, outside) > 0
+        return borders.window_sums(mask, self.first, self.stop, self.modes[0], outside) > 0
 
 
 def _one_pass(kernels: Octagons | Boxes, image: Array, cval: float) -> Array:
     """Filter any values. Running sums would carry NaN and enormous ones far past the kernel."""
-    constant = kernels.mode == "constant"
+    constant = "constant" in kernels.modes
     extent = value_range(image)
     if constant and not math.isfinite(cval):
         result = _one_pass(kernels, image, 0.0)
@@ -158,7 +162,7 @@ def _one_pass(kernels: Octagons | Boxes, image: Array, cval: float) -> Array:
 def _all_channels(kernels: Octagons | Boxes, planes: Array, cval: float) -> Array:
     if isinstance(kernels, Octagons) and 1 < len(planes) <= _TOGETHER and math.isfinite(cval):
         extents = [value_range(plane) for plane in planes]
-        extents = [e.including(cval) if kernels.mode == "constant" else e for e in extents]
+        extents = [e.including(cval) if "constant" in kernels.modes else e for e in extents]
         if all(extent.finite and not extent.has_enormous for extent in extents):
             return kernels.averages(planes, cval, extents)
     if len(planes) == 1:
@@ -167,13 +171,18 @@ def _all_channels(kernels: Octagons | Boxes, planes: Array, cval: float) -> Arra
 
 
 def filter_with_scales(
-    image: Array, scales: Array, iterations: int, mode: str, cval: float, channel_axis: int | None
+    image: Array,
+    scales: Array,
+    iterations: int,
+    modes: Modes,
+    cval: float,
+    channel_axis: int | None,
 ) -> Array:
     """Filter a contiguous image. `scales` are those of a single pass."""
     if not image.size:
         return image.copy()
     planes = arrays.as_c_contiguous(arrays.channels_first(image, channel_axis), image.dtype)
-    kernels = (Boxes if planes.ndim == 2 else Octagons)(scales, planes.shape[1:], mode)
+    kernels = (Boxes if planes.ndim == 2 else Octagons)(scales, planes.shape[1:], modes)
     with Progress("box splines") as progress:
         for done in range(iterations):
             progress.show(f"pass {done + 1} of {iterations}")
@@ -186,7 +195,7 @@ def box_spline_filter(
     scales: ArrayLike,
     *,
     iterations: int = 1,
-    mode: str = "reflect",
+    mode: str | Sequence[str] = "reflect",
     cval: float = 0,
     channel_axis: int | None = None,
     preserve_range: bool = False,
@@ -208,7 +217,7 @@ def box_spline_filter(
     iterations : int
         Make this many passes with ``scales / sqrt(iterations)``. The covariance stays, and the
         kernel comes closer to a Gaussian.
-    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}, or one for each axis
         How to extend the image beyond its borders, by SciPy's names.
     cval : float
         The value beyond the borders when `mode` is ``"constant"``.
@@ -254,10 +263,10 @@ def box_spline_filter(
         wanted = f"(4,) or {(*shape, 4)}"
         raise checks.InvalidArgument(f"scales must have shape {wanted}; got {np.shape(scales)}")
     iterations = checks.count(iterations, "iterations")
-    mode, cval = checks.border(mode, cval)
+    modes, cval = checks.borders(mode, cval, len(shape))
     arrays.check_out(out, image.shape)
     if iterations > 1 or scales.max(initial=0) > _LONGEST:
         scales = np.minimum(scales / math.sqrt(iterations), _LONGEST)
     values = observed(image, preserve_range)
-    result = filter_with_scales(values, np.asarray(scales), iterations, mode, cval, channel_axis)
+    result = filter_with_scales(values, np.asarray(scales), iterations, modes, cval, channel_axis)
     return arrays.write_output(result, out)

@@ -1,7 +1,7 @@
 """The elliptical Gaussian blur, in terms of sigmas and an angle."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +10,7 @@ from ..._arrays import arrays
 from ..._arrays.arrays import Array
 from ..._arrays.missing import observed, with_mask
 from ..._compat import checks
+from ..._compat.checks import Modes
 from ..gaussian.arguments import exact_gaussians
 from ..gaussian.blur import blur
 from ..variable.variable_gaussian import variable_gaussian
@@ -26,13 +27,13 @@ def direction_of(theta: Array) -> Array:
 
 
 def _fixed(
-    along: float, across: float, theta: float, shape: tuple[int, ...], mode: str, cval: float
+    along: float, across: float, theta: float, shape: tuple[int, ...], modes: Modes, cval: float
 ) -> Callable[[Array], Array]:
     if along == across or abs(math.sin(2 * theta)) < 1e-6 or not math.prod(shape):
         sigmas = (across, along) if math.cos(2 * theta) > 0 else (along, across)
-        gaussians = exact_gaussians((0, 1), sigmas, mode=mode)
+        gaussians = exact_gaussians((0, 1), sigmas, mode=modes)
         return lambda image: blur(image, gaussians, cval)
-    ellipse = FixedEllipse(along, across, theta, shape, mode)
+    ellipse = FixedEllipse(along, across, theta, shape, modes)
     return lambda image: ellipse.filter(image, cval)
 
 
@@ -45,7 +46,7 @@ def elliptical_filter(
     method: str = "box",
     iterations: int = 1,
     on_limit: str = "warn",
-    mode: str = "reflect",
+    mode: str | Sequence[str] = "reflect",
     cval: float = 0,
     channel_axis: int | None = None,
     preserve_range: bool = False,
@@ -75,7 +76,7 @@ def elliptical_filter(
     on_limit : {"warn", "ignore", "raise"}
         Box splines reach a sigma ratio of only 2.41 at 22.5 degrees. Past that the short axis
         is widened, with one warning, or silently, or not at all.
-    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}, or one for each axis
         How to extend the image beyond its borders, by SciPy's names.
     cval : float
         The value beyond the borders when `mode` is ``"constant"``.
@@ -131,10 +132,10 @@ def elliptical_filter(
             preserve_range=preserve_range,
             out=out,
         )
-    mode, cval = checks.border(mode, cval)
+    modes, cval = checks.borders(mode, cval, 2)
     arrays.check_out(out, image.shape)
     if not any(p.ndim for p in ellipse):
-        smooth = _fixed(float(along), float(across), float(angle), shape, mode, cval)
+        smooth = _fixed(float(along), float(across), float(angle), shape, modes, cval)
         result = arrays.by_channel(smooth, observed(image, preserve_range), channel_axis)
         return arrays.write_output(result, out)
     scales = scales_for(ellipse, shape, np.float32, on_limit)
@@ -142,5 +143,5 @@ def elliptical_filter(
         scales /= math.sqrt(iterations)
     values = observed(image, preserve_range)
     return arrays.write_output(
-        filter_with_scales(values, scales, iterations, mode, cval, channel_axis), out
+        filter_with_scales(values, scales, iterations, modes, cval, channel_axis), out
     )

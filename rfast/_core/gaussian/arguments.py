@@ -150,16 +150,16 @@ def exact_gaussians(
     sigma: ArrayLike,
     order: int | Sequence[int] = 0,
     spacing: ArrayLike | None = None,
-    mode: str = "reflect",
+    mode: str | Sequence[str] = "reflect",
     method: str = "auto",
 ) -> tuple[Gaussian, ...]:
     """Check the arguments, and return a Gaussian in physical units for each axis."""
     sigmas = checks.scales(sigma, "sigma", len(axes))
     sizes = checks.spacing(spacing, len(axes))
     orders = [checks.integer(n, "order", most=2) for n in checks.each(order, "order", len(axes))]
-    mode = checks.mode(mode)
+    modes = checks.modes(mode, len(axes))
     method = check_method(method)
     return tuple(
-        Gaussian(axis, s / size, n, mode, method, corrected=True, factor=size**-n)
-        for axis, s, n, size in zip(axes, sigmas, orders, sizes, strict=True)
+        Gaussian(axis, s / size, n, m, method, corrected=True, factor=size**-n)
+        for axis, s, n, m, size in zip(axes, sigmas, orders, modes, sizes, strict=True)
     )

@@ -1,7 +1,7 @@
 """Gaussian smoothing of data with gaps."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -82,7 +82,7 @@ def masked_gaussian(
     *,
     spacing: ArrayLike | None = None,
     method: str = "auto",
-    mode: str = "reflect",
+    mode: str | Sequence[str] = "reflect",
     cval: float = 0,
     channel_axis: int | None = None,
     preserve_range: bool = False,
@@ -103,7 +103,7 @@ def masked_gaussian(
         The size of a voxel. Scales and derivatives are then in its units.
     method : str
         How to compute the Gaussian; see :func:`rfast.filters.gaussian`.
-    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}, or one for each axis
         How to extend the image beyond its borders, by SciPy's names.
     cval : float
         The value beyond the borders when `mode` is ``"constant"``. It has the largest weight, and

@@ -1,6 +1,7 @@
 """The scale-normalised Laplacian of the Gaussian, with a scale for each pixel."""
 
 import math
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -10,6 +11,7 @@ from ..._arrays import arrays, gaps
 from ..._arrays.arrays import Array
 from ..._arrays.missing import observed, with_mask
 from ..._compat import checks
+from ..._compat.checks import Modes
 from ..._jit.runtime.memory import flat_input
 from .arguments import exact_gaussians
 from .blur import differentiated, sum_terms
@@ -28,15 +30,15 @@ def _scale(level: float) -> float:
 
 
 def _laplacian(
-    image: Array, sigma: float, spacing: tuple[float, ...], mode: str, cval: float
+    image: Array, sigma: float, spacing: tuple[float, ...], modes: Modes, cval: float
 ) -> Array:
-    gaussians = exact_gaussians(tuple(range(image.ndim)), sigma, 0, spacing, mode)
+    gaussians = exact_gaussians(tuple(range(image.ndim)), sigma, 0, spacing, modes)
     terms = [differentiated(gaussians, axis, 2, size) for axis, size in enumerate(spacing)]
     return sum_terms(terms, image, cval)
 
 
 def _interpolated(
-    image: Array, sigma: Array, spacing: tuple[float, ...], mode: str, cval: float
+    image: Array, sigma: Array, spacing: tuple[float, ...], modes: Modes, cval: float
 ) -> Array:
     """Interpolate, in the logarithm of sigma, between Laplacians at fixed scales."""
     position = _position(sigma, spacing)
@@ -45,7 +47,7 @@ def _interpolated(
     total = np.zeros_like(image)
     for k in np.flatnonzero(np.convolve(used, np.ones(NODES))):
         level = lowest + int(k) - NODES // 2 + 1
-        filtered = _laplacian(image, _scale(level), spacing, mode, cval)
+        filtered = _laplacian(image, _scale(level), spacing, modes, cval)
         add_level(
             flat_input(filtered),
             flat_input(position),
@@ -56,14 +58,14 @@ def _interpolated(
     return total
 
 
-def _reached(mask: Array, sigma: Array, spacing: tuple[float, ...], mode: str) -> Array:
+def _reached(mask: Array, sigma: Array, spacing: tuple[float, ...], modes: Modes) -> Array:
     """Return the pixels with one of `mask` in their own window, rounded down to a level's."""
     levels = np.floor(_position(sigma, spacing))
     reached = np.zeros_like(mask)
     for level in np.unique(levels):
-        gaussians = exact_gaussians(tuple(range(mask.ndim)), _scale(level), 2, spacing, mode)
+        gaussians = exact_gaussians(tuple(range(mask.ndim)), _scale(level), 2, spacing, modes)
         reached |= (levels == level) & gaps.widen(
-            mask, [(g.axis, g.window, mode) for g in gaussians]
+            mask, [(g.axis, g.window, g.mode) for g in gaussians]
         )
     return reached
 
@@ -73,7 +75,7 @@ def mexican_hat(
     sigma: ArrayLike,
     *,
     spacing: ArrayLike | None = None,
-    mode: str = "reflect",
+    mode: str | Sequence[str] = "reflect",
     cval: float = 0,
     channel_axis: int | None = None,
     preserve_range: bool = False,
@@ -90,7 +92,7 @@ def mexican_hat(
         its cost follows its range and not its values.
     spacing : float or sequence of float, optional
         The size of a voxel, in the units of `sigma`.
-    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}, or one for each axis
         How to extend the image beyond its borders, by SciPy's names.
     cval : float
         The value beyond the borders when `mode` is ``"constant"``.
@@ -126,15 +128,15 @@ def mexican_hat(
     scale = checks.field(sigma, "sigma", shape)
     sizes = checks.spacing(spacing, len(shape))
     scale = np.minimum(scale, 1e12 * max(sizes))
-    mode, cval = checks.border(mode, cval)
+    modes, cval = checks.borders(mode, cval, len(shape))
     arrays.check_out(out, image.shape)
 
     def hat(plane: Array) -> Array:
         if not scale.ndim:
-            result = _laplacian(plane, float(scale), sizes, mode, cval)
+            result = _laplacian(plane, float(scale), sizes, modes, cval)
         else:
-            laplacian = partial(_interpolated, sigma=scale, spacing=sizes, mode=mode, cval=cval)
-            reached = partial(_reached, sigma=scale, spacing=sizes, mode=mode)
+            laplacian = partial(_interpolated, sigma=scale, spacing=sizes, modes=modes, cval=cval)
+            reached = partial(_reached, sigma=scale, spacing=sizes, modes=modes)
             result = gaps.confine(laplacian, plane, reached, signs=False)
         result *= -np.square(scale)
         return result

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._arrays import arrays, layouts
 from ..._arrays.arrays import FLOAT32, FLOAT64, Array
-from ..._arrays.borders import extend
+from ..._arrays.borders import extend_each
 from ..._arrays.filtering import Filter
 from ..._compat import checks, originals
 from ..._jit.runtime.memory import flat, flat_input, lanes
@@ -44,7 +44,8 @@ def _by_chords(
     image: Array, footprint: Array, windows: Sequence[Window], least: bool, cval: Any
 ) -> Array:
     padding = [(max(w.before, 0), max(w.size - 1 - w.before, 0)) for w in windows]
-    padded = arrays.as_c_contiguous(extend(image, padding, windows[0].mode, cval), image.dtype)
+    padded = extend_each(image, padding, [w.mode for w in windows], cval)
+    padded = arrays.as_c_contiguous(padded, image.dtype)
     strides = layouts.steps_of(padded)
     result = np.empty_like(padded)
     corner = [max(-w.before, 0) for w in windows]
@@ -83,7 +84,6 @@ def _of_box(image: Array, windows: Sequence[Window], least: bool, cval: Any) -> 
         for _, group in itertools.groupby(windows, lambda w: w.mode if is_small else w):
             given = {w.axis: w for w in group}
             sides = [given.get(a, Window(a, 1, 0)) for a in range(image.ndim)]
-            sides[0] = sides[0]._replace(mode=next(iter(given.values())).mode)
             image = _by_chords(image, np.ones([s.size for s in sides], bool), sides, least, cval)
         return image if windows else image.copy()
     kind = image.dtype if image.itemsize <= 2 or image.dtype == FLOAT32 else FLOAT64

@@ -8,7 +8,9 @@ import numpy as np
 from ..._arrays import arrays, gaps
 from ..._arrays.arrays import Array
 from ..._arrays.bands import Halo, bands
+from ..._arrays.borders import without_constant
 from ..._arrays.kernels.value_range import value_range
+from ..._compat.checks import Modes
 from ..gaussian.arguments import exact_gaussians
 from ..gaussian.blur import blur
 from ..gaussian.masked import masked_gaussian
@@ -17,7 +19,7 @@ from .error_maps import NEARBY, WIDE, divide_by_errors, divide_dim_parts
 from .model import ChannelNoise
 
 # Takes finite channels, which it may overwrite, and the gaps that they share. Returns their noise.
-FindNoise = Callable[[Array, Array | None, str], Array]
+FindNoise = Callable[[Array, Array | None, Modes], Array]
 
 _BAND = 1 << 15  # pixels whose float64 temporaries stay in the cache
 _BRIGHT = 100  # above the transform's knee; at so many counts a bias of one does not matter
@@ -98,20 +100,24 @@ def _subtract(plane: Array, removed: Array, transform: Anscombe, target: Array) 
 
 
 def _within_constant(
-    planes: Array, models: Sequence[ChannelNoise], find_noise: FindNoise, cval: float
+    planes: Array, models: Sequence[ChannelNoise], find_noise: FindNoise, modes: Modes, cval: float
 ) -> Array:
-    padding = [(_BORDER * (size > 1),) * 2 for size in planes.shape[1:]]
+    padding = [
+        (_BORDER if mode == "constant" and size > 1 else 0,) * 2
+        for mode, size in zip(modes, planes.shape[1:], strict=True)
+    ]
     values = planes.astype(arrays.float_type(planes.dtype))
     padded = np.pad(values, [(0, 0), *padding], constant_values=cval)
     models = [
         m._replace(sigma=np.pad(m.sigma, padding, "edge")) if m.has_map else m for m in models
     ]
     inside = (slice(width, -width or None) for width, _ in padding)
-    return remove_noise(padded, models, find_noise, "reflect", 0.0)[:, *inside].copy()
+    modes = without_constant(modes, "reflect")
+    return remove_noise(padded, models, find_noise, modes, 0.0)[:, *inside].copy()
 
 
 def remove_noise(
-    planes: Array, models: Sequence[ChannelNoise], find_noise: FindNoise, mode: str, cval: float
+    planes: Array, models: Sequence[ChannelNoise], find_noise: FindNoise, modes: Modes, cval: float
 ) -> Array:
     """Return channels less their noise, as floats. Pixels that are not finite stay as they are."""
     dtype = arrays.float_type(planes.dtype)
@@ -119,10 +125,10 @@ def remove_noise(
         result = planes.astype(dtype, order="C")
         if noisy:
             models = [models[k] for k in noisy]
-            result[noisy] = remove_noise(planes[noisy], models, find_noise, mode, cval)
+            result[noisy] = remove_noise(planes[noisy], models, find_noise, modes, cval)
         return result
-    if mode == "constant":
-        return _within_constant(planes, models, find_noise, cval)
+    if "constant" in modes:
+        return _within_constant(planes, models, find_noise, modes, cval)
 
     transforms = [_transform_of(model) for model in models]
     result = np.empty(planes.shape, dtype)  # holds the transformed channels meanwhile
@@ -137,7 +143,7 @@ def remove_noise(
         shared_gaps = _fill_gaps(result)
         beyond_guess = {k: m.values - result[k][m.loud] for k, m in maps.items()}
 
-        removed = find_noise(result, shared_gaps, mode)
+        removed = find_noise(result, shared_gaps, modes)
 
         for k, transform in enumerate(transforms):
             if k in maps:

@@ -10,7 +10,7 @@ from ..._arrays.missing import observed, with_mask
 from ..._arrays.outputs import Output
 from ..._compat import checks
 from ..box import tiles
-from ..box.boxes import window_halos
+from ..box.boxes import window_halos, with_modes
 from . import ranks
 
 
@@ -20,7 +20,7 @@ def masked_median(
     *,
     footprint: ArrayLike | None = None,
     percentile: float = 50,
-    mode: str = "reflect",
+    mode: str | Sequence[str] = "reflect",
     cval: float = 0,
     channel_axis: int | None = None,
     preserve_range: bool = False,
@@ -40,7 +40,7 @@ def masked_median(
         The samples that count, in place of a box of `size`.
     percentile : float
         From 0 to 100. Between two samples it interpolates linearly.
-    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}, or one for each axis
         How to extend the image beyond its borders, by SciPy's names.
     cval : float
         The value beyond the borders when `mode` is ``"constant"``. It is missing if it is NaN.
@@ -75,8 +75,9 @@ def masked_median(
         raise checks.InvalidArgument("give either a size or a footprint")
     checks.check_plain(size, "size")
     axes = arrays.spatial_axes(image.ndim, channel_axis)
-    mode, cval = checks.border(mode, cval)
-    samples, windows = tiles.rank_footprint(image.ndim, size, footprint, mode, 0, axes)
+    modes, cval = checks.borders(mode, cval, len(axes))
+    samples, windows = tiles.rank_footprint(image.ndim, size, footprint, "reflect", 0, axes)
+    windows = with_modes(windows, axes, modes)
     if checks.number(percentile, "percentile") > 100:
         raise checks.InvalidArgument(f"percentile must be from 0 to 100; got {percentile}")
     arrays.check_out(out, image.shape)

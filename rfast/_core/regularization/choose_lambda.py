@@ -1,7 +1,7 @@
 """Chooses an R-filter's lambda from the data."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -14,6 +14,7 @@ from ..._arrays.kernels.value_range import ValueRange, value_range
 from ..._arrays.missing import check_weights, observed, weights_of, with_mask
 from ..._arrays.noise import texture_of
 from ..._compat import checks
+from ..._compat.checks import Modes
 from .r_solvers import RFilter, unit_weight
 from .stabilizer import Curvature, Stabilizer
 
@@ -24,11 +25,11 @@ _SHORT = 256  # samples; so few are worth dense matrices, and so exact traces
 _PROBED = 4000  # samples that an estimate of the trace should rest on
 
 
-def powers_of(shape: tuple[int, ...], h: Stabilizer, mode: str) -> list[Array]:
+def powers_of(shape: tuple[int, ...], h: Stabilizer, modes: Modes) -> list[Array]:
     """Return the roughness of each frequency, along each axis."""
     from .spectra import frequencies
 
-    def power(size: int) -> Array:
+    def power(size: int, mode: str) -> Array:
         if mode != "natural" or size > _SHORT:  # on a long line the ends hardly change the trace
             return h.power(frequencies(size, "wrap" if mode == "wrap" else "reflect"))
         rows: Any = [np.convolve(unit, h.taps, "valid") for unit in np.eye(size)]
@@ -38,7 +39,7 @@ def powers_of(shape: tuple[int, ...], h: Stabilizer, mode: str) -> list[Array]:
         squares = np.linalg.svdvals(rows) ** 2 if size >= len(h.taps) else np.zeros(0)
         return np.pad(squares, (0, size - len(squares)))
 
-    return [power(size) for size in shape]
+    return list(map(power, shape, modes))
 
 
 def freedom_left(lams: tuple[float, ...], powers: list[Array]) -> float:
@@ -50,14 +51,14 @@ def freedom_left(lams: tuple[float, ...], powers: list[Array]) -> float:
     return left
 
 
-def _spectral_fit(planes: Array, h: Stabilizer, mode: str) -> Fit:
+def _spectral_fit(planes: Array, h: Stabilizer, modes: Modes) -> Fit:
     from .spectra import transform
 
     energy = np.zeros(planes.shape[1:])
     for plane in planes:
         plane = np.subtract(plane, plane.mean(), dtype=float)
-        energy += transform(plane, mode, norm="ortho") ** 2 / planes.size
-    powers = powers_of(planes.shape[1:], h, mode)
+        energy += transform(plane, modes, norm="ortho") ** 2 / planes.size
+    powers = powers_of(planes.shape[1:], h, modes)
 
     def fit(lams: tuple[float, ...]) -> tuple[float, float]:
         # Sums of the energy times 1, 1 - G and (1 - G)^2, axis by axis and free of cancellation.
@@ -72,34 +73,36 @@ def _spectral_fit(planes: Array, h: Stabilizer, mode: str) -> Fit:
     return fit
 
 
-def _natural_fit(planes: Array, h: Stabilizer) -> Fit:
+def _natural_fit(planes: Array, h: Stabilizer, modes: Modes) -> Fit:
     """No transform gives the residual under natural ends, so solve."""
     from .natural import along, natural_spline
 
-    powers = powers_of(planes.shape[1:], h, "natural")
+    powers = powers_of(planes.shape[1:], h, modes)
     planes = arrays.as_c_contiguous(planes, float)
     seen = value_range(planes)
 
     def fit(lams: tuple[float, ...]) -> tuple[float, float]:
         smooth = planes
-        if isinstance(h, Curvature):
-            for axis, lam in enumerate(lams, 1):
-                smooth = along(axis, partial(natural_spline, lam=lam, derivative=0), smooth)
-        else:
-            smooth = RFilter((0.0, *lams), h, "natural").operator(planes.shape, 0.0, seen)(planes)
+        for axis, (lam, mode) in enumerate(zip(lams, modes, strict=True)):
+            if isinstance(h, Curvature) and mode == "natural":
+                smooth = along(axis + 1, partial(natural_spline, lam=lam, derivative=0), smooth)
+            else:
+                alone = tuple(lam if a == axis else 0.0 for a in range(len(lams)))
+                solver = RFilter(alone, h, modes).with_batch(0)
+                smooth = solver.operator(planes.shape, 0.0, seen)(smooth)
         return float(np.mean((planes - smooth) ** 2)), freedom_left(lams, powers)
 
     return fit
 
 
-def _dense_fit(planes: Array, weights: Array, h: Stabilizer, mode: str) -> Fit:
+def _dense_fit(planes: Array, weights: Array, h: Stabilizer, modes: Modes) -> Fit:
     """With weights no transform helps. A short series has its whole matrix, and its exact trace."""
     size = planes[0].size
     units = np.eye(size).reshape(size, *planes.shape[1:])
     seen = ValueRange(0.0, 1.0, True, 1.0)
 
     def fit(lams: tuple[float, ...]) -> tuple[float, float]:
-        smooth = RFilter((0.0, *lams), h, mode).operator(units.shape, 0.0, seen)
+        smooth = RFilter(lams, h, modes).with_batch(0).operator(units.shape, 0.0, seen)
         plain = smooth(units).reshape(size, size)
         squares = 0.0
         left = 0.0
@@ -116,7 +119,7 @@ def _dense_fit(planes: Array, weights: Array, h: Stabilizer, mode: str) -> Fit:
     return fit
 
 
-def _sampled_fit(planes: Array, weights: Array, h: Stabilizer, mode: str) -> Fit:
+def _sampled_fit(planes: Array, weights: Array, h: Stabilizer, modes: Modes) -> Fit:
     """A long series is solved by iteration, and random probes estimate its trace."""
     known = weights > 0
     count = min(math.ceil(_PROBED / known.sum()), 8)
@@ -124,7 +127,7 @@ def _sampled_fit(planes: Array, weights: Array, h: Stabilizer, mode: str) -> Fit
 
     def fit(lams: tuple[float, ...]) -> tuple[float, float]:
         squares = kept = 0.0
-        solve = RFilter(lams, h, mode).weighted
+        solve = RFilter(lams, h, modes).weighted
         for plane, w, signs, seen in zip(planes, weights, probes, known, strict=True):
             if seen.any():
                 residuals = np.where(seen, plane - solve(plane, w, 0.0, 1e-6, 200)[0], 0)
@@ -176,7 +179,7 @@ def best_lambda(
     channel_axis: int | None,
     spacing: tuple[float, ...],
     h: Stabilizer,
-    mode: str,
+    modes: Modes,
     noise: float | None,
 ) -> float:
     """Return lambda in the units of `spacing`. Padding and hot pixels do not count."""
@@ -184,7 +187,7 @@ def best_lambda(
     if noise == 0 or not image.size or max(planes.shape[1:], default=0) < 2:
         return 0.0
     box = _inside_padding(planes)
-    mode = mode if mode in ("wrap", "natural") else "reflect"
+    modes = tuple(mode if mode in ("wrap", "natural") else "reflect" for mode in modes)
     weights = arrays.channels_first(weights_of(image, weights), channel_axis)[box]
     if not weights.any():
         return 0.0
@@ -196,14 +199,14 @@ def best_lambda(
     planes = np.divide(planes, size, dtype=float)
     weights = weights / unit
     if (weights == 1).all():
-        natural = mode == "natural"
-        fit = _natural_fit(planes, h) if natural else _spectral_fit(planes, h, mode)
+        natural = "natural" in modes
+        fit = _natural_fit(planes, h, modes) if natural else _spectral_fit(planes, h, modes)
         step = 2.0 if natural else 1.0
     elif planes[0].size <= _SHORT:
-        fit = _dense_fit(planes, weights, h, mode)
+        fit = _dense_fit(planes, weights, h, modes)
         step = 2.0
     else:
-        fit = _sampled_fit(planes, weights, h, mode)
+        fit = _sampled_fit(planes, weights, h, modes)
         step = 3.0
     noise = None if noise is None else noise / size / math.sqrt(unit)
     return unit * _search(fit, step, planes.shape[1:], spacing, h, noise)
@@ -252,7 +255,7 @@ def choose_lambda(
     stabilizer: ArrayLike | None = None,
     weights: ArrayLike | None = None,
     spacing: ArrayLike | None = None,
-    mode: str = "reflect",
+    mode: str | Sequence[str] = "reflect",
     channel_axis: int | None = None,
     preserve_range: bool = False,
 ) -> float:
@@ -274,7 +277,7 @@ def choose_lambda(
         The confidence in each pixel, 1 by default and 0 where it is missing.
     spacing : float or sequence of float, optional
         The size of a voxel. Scales and derivatives are then in its units.
-    mode : str
+    mode : str or sequence of str
         As for :func:`rfast.r_filter`. ``nearest``, ``mirror`` and ``constant`` are judged as
         ``reflect``.
     channel_axis : int, optional
@@ -311,8 +314,8 @@ def choose_lambda(
     axes = arrays.spatial_axes(len(shape), channel_axis)
     noise = None if noise_sigma is None else checks.number(noise_sigma, "noise_sigma")
     sizes = checks.spacing(spacing, len(axes))
-    mode = checks.mode(mode, ("natural",))
+    modes = checks.modes(mode, len(axes), ("natural",))
     weights = None if weights is None else check_weights(weights, image, axes)
     return best_lambda(
-        observed(image, preserve_range), weights, channel_axis, sizes, h, mode, noise
+        observed(image, preserve_range), weights, channel_axis, sizes, h, modes, noise
     )

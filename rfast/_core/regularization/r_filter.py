@@ -1,6 +1,6 @@
 """Unser's regularization filter."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +10,7 @@ from ..._arrays.arrays import Array
 from ..._arrays.kernels.value_range import value_range
 from ..._arrays.missing import check_weights, observed, weights_of, with_mask
 from ..._compat import checks
+from ..._compat.checks import Modes
 from ..._host.progress import Progress
 from .choose_lambda import best_lambda, freedom_left, powers_of
 from .r_solvers import RFilter, unit_weight
@@ -37,7 +38,7 @@ def _without_outliers(
     channel_axis: int | None,
     choice: tuple[float, ...] | Callable[[Array], tuple[float, ...]],
     h: Stabilizer,
-    mode: str,
+    modes: Modes,
     cval: float,
 ) -> tuple[Array, tuple[float, ...]]:
     """Return the image with NaN for its outliers, and the lambdas that are given or chosen."""
@@ -55,11 +56,11 @@ def _without_outliers(
             planes[...] = np.where(counted | (full == 0), values, local_median(values, 7))
             lams = choice(image)
         fits = [
-            RFilter(lams, h, mode).weighted(plane, w, cval, 1e-5, 200)[0]
+            RFilter(lams, h, modes).weighted(plane, w, cval, 1e-5, 200)[0]
             for plane, w in zip(values, full * counted, strict=True)
         ]
         # A sample that counts draws the fit to itself. Undo that, to judge all alike.
-        left = freedom_left(tuple(x / unit for x in lams), powers_of(values.shape[1:], h, mode))
+        left = freedom_left(tuple(x / unit for x in lams), powers_of(values.shape[1:], h, modes))
         pull = full / unit * (1 - left) / max(left, 1e-12)
         return (values - fits) * np.sqrt(full / (1 + pull)) * (1 + counted * pull)
 
@@ -79,7 +80,7 @@ def r_filter(
     robust: bool = False,
     spacing: ArrayLike | None = None,
     max_steps: int = 2000,
-    mode: str = "reflect",
+    mode: str | Sequence[str] = "reflect",
     cval: float = 0,
     channel_axis: int | None = None,
     preserve_range: bool = False,
@@ -116,7 +117,7 @@ def r_filter(
     max_steps : int
         Weights and gaps take an iterative solver. It warns if it has not converged after this
         many steps, as may happen with wide gaps and small `lam`.
-    mode : {"reflect", "nearest", "mirror", "wrap", "constant", "natural"}
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant", "natural"}, or one for each axis
         ``"natural"`` penalises only differences inside the image, so that at order 2 a ramp
         stays a ramp. This is Whittaker's smoother.
     cval : float
@@ -160,7 +161,7 @@ def r_filter(
     lams = lambdas(lam, sigma, sizes, h)
     iterations = checks.count(iterations, "iterations")
     max_steps = checks.integer(max_steps, "max_steps", least=1, most=10**9)
-    mode, cval = checks.border(mode, cval, ("natural",))
+    modes, cval = checks.borders(mode, cval, len(axes), ("natural",))
     checks.real(cval, "cval")
     arrays.check_out(out, shape)
     weights = None if weights is None else check_weights(weights, image, axes)
@@ -169,17 +170,20 @@ def r_filter(
         return arrays.write_output(image.copy(), out)
 
     def chosen(values: Array) -> tuple[float, ...]:
-        best = best_lambda(values, weights, channel_axis, sizes, h, mode, None)
+        best = best_lambda(values, weights, channel_axis, sizes, h, modes, None)
         return lambdas(best, None, sizes, h) or ()
 
     if robust:
-        image, lams = _without_outliers(image, weights, channel_axis, lams or chosen, h, mode, cval)
+        image, lams = _without_outliers(
+            image, weights, channel_axis, lams or chosen, h, modes, cval
+        )
     lams = chosen(image) if lams is None else lams
 
     extent = value_range(image)
     if weights is None and extent.finite:
-        by_axis = dict(zip(axes, lams, strict=True))
-        whole = RFilter(tuple(by_axis.get(a, 0.0) for a in range(image.ndim)), h, mode)
+        whole = RFilter(lams, h, modes)
+        if channel_axis is not None:
+            whole = whole.with_batch(channel_axis % image.ndim)
         smooth = whole.operator(shape, cval, extent)
         with Progress("r_filter") as progress:
             for done in range(iterations):
@@ -195,7 +199,7 @@ def r_filter(
     converged = True
     for plane, w, filtered in zip(*triples, strict=True):
         for _ in range(iterations):
-            plane, done = RFilter(lams, h, mode).weighted(plane, w, cval, tolerance, max_steps)
+            plane, done = RFilter(lams, h, modes).weighted(plane, w, cval, tolerance, max_steps)
             converged &= done
         filtered[...] = plane
     if not converged:

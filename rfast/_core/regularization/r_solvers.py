@@ -10,6 +10,7 @@ import numpy as np
 from ..._arrays import gaps
 from ..._arrays.arrays import Array
 from ..._arrays.kernels.value_range import ValueRange, value_range
+from ..._compat.checks import Modes
 from ..._host.progress import Progress
 from ..gaussian.arguments import exact_gaussians
 from ..gaussian.masked import weighted_average
@@ -30,31 +31,38 @@ class RFilter(NamedTuple):
 
     lams: tuple[float, ...]  # for each axis
     stabilizer: Stabilizer
-    mode: str
+    modes: Modes
 
     @property
     def axes(self) -> tuple[int, ...]:
         """The axes along which it does anything."""
         return tuple(a for a, lam in enumerate(self.lams) if not self.stabilizer.is_idle(lam))
 
+    def with_batch(self, axis: int) -> "RFilter":
+        """Return the filter of arrays that have one more axis, along which it does nothing."""
+        lams = (*self.lams[:axis], 0.0, *self.lams[axis:])
+        return RFilter(lams, self.stabilizer, (*self.modes[:axis], "nearest", *self.modes[axis:]))
+
     def operator(self, shape: tuple[int, ...], cval: float, extent: ValueRange) -> Operator:
         """Return the filter of finite arrays whose values are of the order of their `extent`."""
-        if self.mode != "natural":
-            steps = tuple(
-                separable.Step(a, self.stabilizer.filter(self.lams[a]), self.mode)
-                for a in self.axes
-            )
+        natural = [a for a in self.axes if self.modes[a] == "natural"]
+        steps = tuple(
+            separable.Step(a, self.stabilizer.filter(self.lams[a]), self.modes[a])
+            for a in self.axes
+            if a not in natural
+        )
+        if not natural:
             return lambda image: separable.run(image, steps, cval, extent=extent)
         from .natural import Whittaker
 
-        solvers = {
-            a: Whittaker(np.ones(shape[a]), self.stabilizer, self.lams[a]) for a in self.axes
-        }
+        solvers = {a: Whittaker(np.ones(shape[a]), self.stabilizer, self.lams[a]) for a in natural}
 
         def solve(image: Array) -> Array:
+            if steps:
+                image = separable.run(image, steps, cval, extent=extent)
             for axis, solver in solvers.items():
                 image = solver.unweighted(image, axis)
-            return image if solvers else image.copy()
+            return image
 
         return solve
 
@@ -81,19 +89,20 @@ class RFilter(NamedTuple):
     def _solve(
         self, values: Array, weights: Array, cval: float, tolerance: float, steps: int
     ) -> tuple[Array, bool]:
-        if self.mode == "natural" and values.ndim == 1:
+        if self.modes == ("natural",):
             from .natural import Whittaker, along
 
             solver = Whittaker(weights, self.stabilizer, self.lams[0])
             if np.count_nonzero(weights) >= len(solver.band) - 1 and solver.band[0].all():
                 return along(0, solver, _first_guess(values, self.axes)), True
         start = _first_guess(values, self.axes)
-        offset = cval if self.mode == "constant" else float(np.median(start))
+        modes = {self.modes[axis] for axis in self.axes}
+        offset = cval if "constant" in modes else float(np.median(start))
         start -= offset
         size = np.abs(start).max() or 1.0
         start /= size
         smooth = self.operator(values.shape, 0.0, value_range(start))
-        method = _bicgstab if self.mode in ("nearest", "mirror") else _conjugate_gradients
+        method = _bicgstab if modes & {"nearest", "mirror"} else _conjugate_gradients
         counter = itertools.count(1)
 
         def shown(y: Array) -> Array:

@@ -22,7 +22,7 @@ def smoothing_spline(
     *,
     derivative: int | Sequence[int] = 0,
     spacing: ArrayLike | None = None,
-    mode: str = "reflect",
+    mode: str | Sequence[str] = "reflect",
     cval: float = 0,
     channel_axis: int | None = None,
     preserve_range: bool = False,
@@ -43,7 +43,7 @@ def smoothing_spline(
         The order of the derivative along each axis, from 0 to 2.
     spacing : float or sequence of float, optional
         The size of a voxel. `lam` and derivatives are then in its units.
-    mode : {"reflect", "nearest", "mirror", "wrap", "constant", "natural"}
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant", "natural"}, or one for each axis
         How to extend the image beyond its borders, by SciPy's names. ``"natural"`` assumes
         nothing there, so that a ramp keeps its slope up to its ends.
     cval : float
@@ -84,12 +84,12 @@ def smoothing_spline(
     sizes = checks.spacing(spacing, len(axes))
     orders = checks.each(derivative, "derivative", len(axes))
     orders = tuple(checks.integer(n, "derivative", most=2) for n in orders)
-    mode, cval = checks.border(mode, cval, ("natural",))
+    modes, cval = checks.borders(mode, cval, len(axes), ("natural",))
     checks.real(cval, "cval")
     arrays.check_out(out, image.shape)
     image = observed(image, preserve_range)
     if lams is None:
-        lams = (best_lambda(image, None, channel_axis, sizes, Curvature(2), mode, None),) * len(
+        lams = (best_lambda(image, None, channel_axis, sizes, Curvature(2), modes, None),) * len(
             axes
         )
     if any(orders) and cval:
@@ -101,24 +101,28 @@ def smoothing_spline(
         if (strength or order) and image.size
     ]
 
-    def smooth(values: Array, extent: ValueRange | None = None) -> Array:
-        if mode != "natural":
-            steps = tuple(
-                separable.Step(axis, spline_design(lam, order, factor), mode)
-                for axis, lam, order, factor in splines
-            )
-            return separable.run(values, steps, cval, extent=extent or value_range(values))
-        from .natural import along, natural_spline
+    mode_of = dict(zip(axes, modes, strict=True))
+    natural = [spline for spline in splines if mode_of[spline[0]] == "natural"]
+    steps = tuple(
+        separable.Step(axis, spline_design(strength, order, factor), mode_of[axis])
+        for axis, strength, order, factor in splines
+        if mode_of[axis] != "natural"
+    )
 
-        for axis, strength, order, factor in splines:
+    def smooth(values: Array, extent: ValueRange | None = None) -> Array:
+        if steps or not natural:
+            values = separable.run(values, steps, cval, extent=extent or value_range(values))
+        for axis, strength, order, factor in natural:
+            from .natural import along, natural_spline
+
             values = along(axis, partial(natural_spline, lam=strength, derivative=order), values)
             values *= factor
-        return values if splines else values.copy()
+        return values
 
     if (extent := value_range(image)).finite:
         return arrays.write_output(smooth(image, extent), out)
-    border = "nearest" if mode == "natural" else mode
-    halos = [(axis, max(int(4 * (2 * x) ** 0.25 + 0.5), 1), border) for axis, x, _, _ in splines]
+    borders = {axis: "nearest" if m == "natural" else m for axis, m in mode_of.items()}
+    halos = [(a, max(int(4 * (2 * x) ** 0.25 + 0.5), 1), borders[a]) for a, x, _, _ in splines]
     reached = partial(gaps.widen, halos=halos)
     return arrays.write_output(
         gaps.confine(smooth, image, reached, signs=False, axes=[axis for axis, *_ in splines]), out

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..._arrays.arrays import Array
+from ..._compat.checks import Modes
 from ..._host import threads
 
 
@@ -13,15 +14,21 @@ def frequencies(size: int, mode: str) -> Array:
     return np.pi * np.arange(size) / max(size - (mode == "mirror"), 1)
 
 
-def transform(image: Array, mode: str, *, inverse: bool = False, norm: str | None = None) -> Array:
-    """Return the real coefficients, or with `inverse` the image. The input is spoilt."""
+def _along(image: Array, axes: list[int], mode: str, inverse: bool, norm: str | None) -> Array:
     from scipy import fft
 
-    axes = [axis for axis in range(image.ndim) if image.shape[axis] > 1]
     options = {"axes": axes, "norm": norm, "workers": threads.available(), "overwrite_x": True}
-    if not axes:
-        return image.copy()
     if mode == "wrap":  # Hartley's transform: real, and Fourier's for an even filter
         spectrum = (fft.ifftn if inverse else fft.fftn)(image, **options)
         return spectrum.real + spectrum.imag if inverse else spectrum.real - spectrum.imag
     return (fft.idctn if inverse else fft.dctn)(image, 1 if mode == "mirror" else 2, **options)
+
+
+def transform(
+    image: Array, modes: Modes, *, inverse: bool = False, norm: str | None = None
+) -> Array:
+    """Return the real coefficients, or with `inverse` the image. The input is spoilt."""
+    for mode in sorted(set(modes)):
+        if axes := [a for a, size in enumerate(image.shape) if size > 1 and modes[a] == mode]:
+            image = _along(image, axes, mode, inverse, norm)
+    return image

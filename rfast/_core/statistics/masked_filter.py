@@ -12,22 +12,22 @@ from ..._arrays.missing import observed, with_mask
 from ..._arrays.outputs import Output
 from ..._compat import checks
 from ..box import tiles
-from ..box.boxes import Window, scipy_windows, window_halos
+from ..box.boxes import Window, scipy_windows, window_halos, with_modes
 from .statistics import STATISTICS, local_statistic
 
 
 def _window(
-    ndim: int, size: Any, footprint: Any, mode: str, axes: tuple[int, ...]
+    ndim: int, size: Any, footprint: Any, axes: tuple[int, ...]
 ) -> tuple[Array | None, Sequence[Window]]:
     if (size is None) == (footprint is None):
         raise checks.InvalidArgument("give either a size or a footprint")
     if footprint is not None:
-        samples, windows = tiles.rank_footprint(ndim, None, footprint, mode, 0, axes)
+        samples, windows = tiles.rank_footprint(ndim, None, footprint, "reflect", 0, axes)
         return None if samples.all() else samples, windows
     checks.check_plain(size, "size")
     given = dict(zip(axes, checks.each(size, "size", len(axes)), strict=True))
     sides = [checks.integer(given.get(axis, 1), "size", least=1) for axis in range(ndim)]
-    return None, scipy_windows(ndim, None, sides, 0, mode)
+    return None, scipy_windows(ndim, None, sides, 0, "reflect")
 
 
 def masked_filter(
@@ -37,7 +37,7 @@ def masked_filter(
     *,
     footprint: ArrayLike | None = None,
     min_count: int = 1,
-    mode: str = "reflect",
+    mode: str | Sequence[str] = "reflect",
     cval: float = 0,
     channel_axis: int | None = None,
     preserve_range: bool = False,
@@ -61,7 +61,7 @@ def masked_filter(
     min_count : int
         The result is NaN where a window has fewer known pixels than this. At 0, an empty window
         has a sum and a count of 0.
-    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}, or one for each axis
         How to extend the image beyond its borders, by SciPy's names.
     cval : float
         The value beyond the borders when `mode` is ``"constant"``. It is missing if it is NaN.
@@ -93,9 +93,10 @@ def masked_filter(
     arrays.spatial_shape(image, channel_axis, range(1, 33))
     checks.one_of(statistic, "statistic", STATISTICS)
     least = checks.integer(min_count, "min_count")
-    mode, cval = checks.border(mode, cval)
     axes = arrays.spatial_axes(image.ndim, channel_axis)
-    samples, windows = _window(image.ndim, size, footprint, mode, axes)
+    modes, cval = checks.borders(mode, cval, len(axes))
+    samples, windows = _window(image.ndim, size, footprint, axes)
+    windows = with_modes(windows, axes, modes)
     arrays.check_out(out, image.shape)
     values = observed(image, preserve_range)
     is_additive = statistic in ("sum", "count")

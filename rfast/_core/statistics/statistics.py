@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._arrays import arrays, filtering, layouts
 from ..._arrays.arrays import Array
-from ..._arrays.borders import extend
+from ..._arrays.borders import extend_each
 from ..._arrays.outputs import Output
 from ..._jit.runtime.memory import flat, flat_input
 from ..box.boxes import Window, filter_box
@@ -22,7 +22,8 @@ def _gathered(
     image: Array, footprint: Array, windows: Sequence[Window], cval: float, planes: int
 ) -> Array:
     padding = [(w.before, w.size - 1 - w.before) for w in windows]
-    padded = arrays.as_c_contiguous(extend(image, padding, windows[0].mode, cval), image.dtype)
+    padded = extend_each(image, padding, [w.mode for w in windows], cval)
+    padded = arrays.as_c_contiguous(padded, image.dtype)
     strides = layouts.flat_steps(padded.shape)
     rows = np.indices(image.shape[:-1]).reshape(image.ndim - 1, image.size // image.shape[-1])
     target = np.empty((planes, rows.shape[1], image.shape[-1]))

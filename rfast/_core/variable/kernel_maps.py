@@ -8,13 +8,17 @@ import numpy as np
 from ..._arrays import arrays
 from ..._arrays.arrays import Array
 from ..._compat import checks
+from ..._compat.checks import Modes
 from ..._jit.runtime.memory import flat_input
 from ..separable.filters import LARGEST_SIGMA
+from . import levels
 from .kernels.oriented import Maps
 from .multiscale import Kernels
 
 # Of the long sigma over the short one, or over one sample. Time and scratch grow with it.
 MOST_ELONGATION = {1: math.inf, 2: 500, 3: 50}
+_TIGHTEST = 1e-5
+_LOOSEST = 1e-2
 
 
 class Axes(NamedTuple):
@@ -23,6 +27,7 @@ class Axes(NamedTuple):
     mapped: tuple[int, ...]  # all but the channels
     blurred: tuple[int, ...]  # in array order
     spacing: tuple[float, ...]  # along those
+    modes: Modes  # likewise
 
     def of_weights(self, ndim: int) -> tuple[int, ...]:
         """Return the axes that a map of weights has. One map may serve a whole batch."""
@@ -46,7 +51,9 @@ class Arrangement(NamedTuple):
         )
 
 
-def check_blurred_axes(ndim: int, axes: Any, spacing: Any, channel_axis: int | None) -> Axes:
+def check_blurred_axes(
+    ndim: int, axes: Any, spacing: Any, mode: Any, channel_axis: int | None
+) -> Axes:
     """Check which axes are blurred. `spacing` serves them as listed, or all but channels."""
     mapped = arrays.spatial_axes(ndim, channel_axis)
     blurred = mapped if axes is None else checks.axes_of(axes, ndim)
@@ -59,7 +66,21 @@ def check_blurred_axes(ndim: int, axes: Any, spacing: Any, channel_axis: int | N
     checks.check_plain(spacing, "spacing")
     listed = mapped if np.size(spacing) == len(mapped) > len(blurred) else blurred
     sizes = dict(zip(listed, checks.spacing(spacing, len(listed)), strict=True))
-    return Axes(mapped, tuple(sorted(blurred)), tuple(sizes[axis] for axis in sorted(blurred)))
+    modes = dict(zip(blurred, checks.modes(mode, len(blurred)), strict=True))
+    blurred = tuple(sorted(blurred))
+    return Axes(mapped, blurred, tuple(sizes[a] for a in blurred), tuple(modes[a] for a in blurred))
+
+
+def check_tol(tol: Any) -> float | None:
+    """Return the bound on a kernel's relative error, if there is one."""
+    if tol is None:
+        return None
+    tol = checks.real(tol, "tol")
+    if not _TIGHTEST * (1 - 1e-6) <= tol <= _LOOSEST * (1 + 1e-6):  # float32 rounds the ends
+        raise checks.InvalidArgument(
+            f"tol must be from {_TIGHTEST:g} to {_LOOSEST:g}, or None; got {tol:g}"
+        )
+    return tol
 
 
 def broadcasts(given: tuple[int, ...], name: str, shape: tuple[int, ...]) -> tuple[int, ...]:
@@ -81,7 +102,7 @@ def check_orientation(direction: tuple[int, ...] | None, has_across: bool, rank:
         )
 
 
-def _lengths(value: Any, name: str, shape: tuple[int, ...], unit: float, kind: Any) -> Array:
+def check_sigmas(value: Any, name: str, shape: tuple[int, ...], unit: float, kind: Any) -> Array:
     """Return a map of sigmas, with all the axes of `shape`, in samples of the finest axis."""
     sigma = checks.field(value, name)
     sigma = sigma.reshape(broadcasts(sigma.shape, name, shape))
@@ -116,9 +137,9 @@ def check_maps(
     plane = tuple(shape[a] for a in axes.mapped)
     checks.check_plain(direction, "direction")
     check_orientation(None if direction is None else np.shape(direction), across is not None, rank)
-    maps = [_lengths(sigma, "sigma", plane, unit, kind)]
+    maps = [check_sigmas(sigma, "sigma", plane, unit, kind)]
     if across is not None:
-        maps.append(_lengths(across, "sigma_across", plane, unit, kind))
+        maps.append(check_sigmas(across, "sigma_across", plane, unit, kind))
     if direction is not None:
         maps.append(_directions(direction, plane, kind))
     if len(maps) < 3 or rank == 1:
@@ -132,7 +153,9 @@ def check_maps(
     return maps
 
 
-def arrange(maps: list[Array], shape: tuple[int, ...], axes: Axes) -> tuple[Arrangement, Kernels]:
+def arrange(
+    maps: list[Array], shape: tuple[int, ...], axes: Axes, tol: float | None = None
+) -> tuple[Arrangement, Kernels]:
     """Group the image's axes by whether the maps change along them, and flatten the maps."""
     varying = [a for k, a in enumerate(axes.mapped) if any(m.shape[k] > 1 for m in maps)]
     groups = [a for a in varying if a not in axes.blurred]
@@ -153,9 +176,10 @@ def arrange(maps: list[Array], shape: tuple[int, ...], axes: Axes) -> tuple[Arra
 
     spacing = tuple(size / min(axes.spacing) for size in axes.spacing)
     along, *others = map(laid_out, maps)
-    kernels = Kernels(along, along, spacing)
+    pyramid = levels.for_blurs(len(sizes), bool(others), tol)
+    kernels = Kernels(along, along, spacing, axes.modes, pyramid)
     if others:
         shortest, longest = (np.asarray(f(along, others[0])) for f in (np.minimum, np.maximum))
         flat = map(flat_input, (shortest, along, *others))
-        kernels = Kernels(shortest, longest, spacing, Maps(*flat))
+        kernels = Kernels(shortest, longest, spacing, axes.modes, pyramid, Maps(*flat))
     return Arrangement(order, (*counts, *sizes)), kernels

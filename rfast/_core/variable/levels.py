@@ -22,20 +22,53 @@ class LevelSpacing(NamedTuple):
     blur: float  # s
     narrowest: float  # the least whole sigma that a level serves
     radius: float  # of both windows, in sigmas
+    ripple: float = 0  # the kernel's error over exp(-(pi * narrowest)² / 2), at worst
+    tail: float = 0  # and over exp(-radius² / 2)
+    finest_radius: float = 0  # on the image itself, if that needs more
+    is_precise: bool = False  # whether the weights need more than four digits
 
     def radius_at(self, spacing: float) -> float:
         """Return the radius on a level. The image itself has the spacing 0."""
-        return self.radius if spacing or self is not ELLIPSOIDS else _FINEST_ELLIPSOID
+        return self.radius if spacing else max(self.radius, self.finest_radius)
+
+    @property
+    def blur_radius(self) -> float:
+        """The radius of the level's own blur."""
+        return max(self.radius, 4.6)
+
+    @property
+    def halo(self) -> float:
+        """The radius of both windows together."""
+        return math.sqrt(2) * self.blur_radius + 0.1
+
+    def within(self, tol: float) -> "LevelSpacing":
+        """Return the same ladder, with windows that keep the kernel's relative error below this."""
+        narrowest = math.sqrt(2 * math.log(self.ripple / tol)) / math.pi
+        radius = math.sqrt(2 * math.log(self.tail / tol))
+        blur = narrowest / math.sqrt(2)
+        return self._replace(blur=blur, narrowest=narrowest, radius=radius, is_precise=True)
 
 
-SIGNALS = LevelSpacing(2, 1, 1.0, 1.45, 4.6)
-IMAGES = LevelSpacing(2, 1, 0.77, 1.075, 3.55)
-VOLUMES = LevelSpacing(2**0.5, 1, 0.79, 1.12, 3.9)
-ELLIPSES = LevelSpacing(2 ** (1 / 3), 0, 0.76, 1.06, 3.3)
-ELLIPSOIDS = LevelSpacing(2 ** (1 / 4), 0, 0.76, 1.04, 3.3)
-_FINEST_ELLIPSOID = 3.8  # a narrow window loses a whole shell of voxels at a time
-BLUR_RADIUS = 4.6  # in sigmas
-HALO = 6.6  # of both windows together, in sigmas
+SIGNALS = LevelSpacing(2, 1, 1.0, 1.45, 4.6, 2, 2.7)
+IMAGES = LevelSpacing(2, 1, 0.77, 1.075, 3.55, 2.6, 5)
+VOLUMES = LevelSpacing(2**0.5, 1, 0.79, 1.12, 3.9, 3.2, 7.2)
+ELLIPSES = LevelSpacing(2 ** (1 / 3), 0, 0.76, 1.06, 3.3, 3.4, 7)
+# A narrow window loses a whole shell of voxels at a time.
+ELLIPSOIDS = LevelSpacing(2 ** (1 / 4), 0, 0.76, 1.04, 3.3, 4.5, 24, finest_radius=3.8)
+
+
+def for_blurs(rank: int, is_oriented: bool, tol: float | None) -> LevelSpacing:
+    """Return the levels that suit a kind of kernel."""
+    usual = (
+        (ELLIPSES, ELLIPSOIDS)[rank - 2] if is_oriented else (SIGNALS, IMAGES, VOLUMES)[rank - 1]
+    )
+    return usual if tol is None else usual.within(tol)
+
+
+def for_derivatives(rank: int) -> LevelSpacing:
+    """Return the levels for round kernels of up to second order."""
+    usual = for_blurs(rank, False, None)
+    return usual._replace(blur=1.02, narrowest=1.46, radius=4.8, is_precise=True)
 
 
 def _beyond_the_line(nodes: np.ndarray, sigma: float, size: int, mode: str) -> Sparse:
@@ -53,7 +86,7 @@ def _beyond_the_line(nodes: np.ndarray, sigma: float, size: int, mode: str) -> S
 
 @caches.plan
 def design_level(
-    start: float, step: float, count: int, sigma: float, size: int, mode: str
+    start: float, step: float, count: int, sigma: float, size: int, mode: str, truncate: float
 ) -> Sparse:
     """Return the matrix that blurs a line's extension, and samples it at `count` nodes."""
     nodes = start + step * np.arange(count)
@@ -61,7 +94,7 @@ def design_level(
         nodes, sigma = nodes % period, min(sigma, period + 1)  # by then the blur is the mean
     elif sigma > max(size, 64):
         return _beyond_the_line(nodes, sigma, size, mode)
-    radius = BLUR_RADIUS * sigma
+    radius = truncate * sigma
     firsts = np.ceil(nodes - radius)
     phases = (firsts - nodes)[: 1 if step % 1 == 0 and start % 1 == 0 else None, None]
     distances = phases + np.arange(int(2 * radius) + 1)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays.arrays import Array
+from ..._compat.checks import Modes
 from ..._jit.runtime.memory import flat_input
 from ..separable import sparse
 from . import levels
@@ -16,6 +17,7 @@ from .kernels.oriented import Maps, oriented_gaussians
 from .kernels.round import round_gaussians
 from .levels import LevelSpacing, design_level
 
+HEADROOM = 2.0**24  # a window's weights sum to less than this before they are normalised
 _SLAB = 1 << 16  # samples of a long axis at a time, which bounds the matrices
 _CELLS = 512  # between two nodes of a very coarse level
 _ROUNDING = 32  # boxes are multiples of this, so that their matrices are met again
@@ -38,18 +40,11 @@ class Kernels(NamedTuple):
     shortest: Array  # sigma
     longest: Array
     spacing: tuple[float, ...]
+    modes: Modes
+    pyramid: LevelSpacing
     oriented: Maps | None = None
     origin: tuple[int, ...] = (0, 0, 0)  # of a block in its whole image, whose nodes it shares
     views: tuple[View, ...] = ()  # for variances, whose outputs and maps have these shapes
-
-    @property
-    def pyramid(self) -> LevelSpacing:
-        """The levels that suit these kernels."""
-        if self.oriented:
-            return levels.ELLIPSES if len(self.spacing) == 2 else levels.ELLIPSOIDS
-        if self.views:  # squared weights fall twice as fast, and need the longest windows
-            return levels.SIGNALS
-        return (levels.SIGNALS, levels.IMAGES, levels.VOLUMES)[len(self.spacing) - 1]
 
 
 class LevelSpan(NamedTuple):
@@ -62,18 +57,23 @@ class LevelSpan(NamedTuple):
     box: Box
 
 
+def rounded(first: int, stop: int) -> tuple[int, int]:
+    """Widen a range of pixels to one that is likely to be met again."""
+    return first // _ROUNDING * _ROUNDING, -(-stop // _ROUNDING) * _ROUNDING
+
+
 def _bounds(flags: Array, box: Box) -> Box:
     """Narrow a box to the lines that are flagged."""
     narrowed = list(box)
     for axis in range(1, flags.ndim):
         found = np.flatnonzero(flags.any(tuple(a for a in range(flags.ndim) if a != axis)))
         first, stop = box[axis - 1]
-        ends = int(found[0]) // _ROUNDING, int(found[-1]) // _ROUNDING + 1
-        narrowed[axis - 1] = first + ends[0] * _ROUNDING, min(first + ends[1] * _ROUNDING, stop)
+        low, high = rounded(int(found[0]), int(found[-1]) + 1)
+        narrowed[axis - 1] = first + low, min(first + high, stop)
     return narrowed
 
 
-def _spans(k: Kernels, box: Box, finest: float, coarsest: float) -> Iterator[LevelSpan]:
+def spans(k: Kernels, box: Box, finest: float, coarsest: float) -> Iterator[LevelSpan]:
     """Yield the levels that the pixels of a box need, as judged from each line's extremes."""
     pyramid = k.pyramid
     unit = min(k.spacing)
@@ -101,13 +101,12 @@ def _spans(k: Kernels, box: Box, finest: float, coarsest: float) -> Iterator[Lev
         low = high
 
 
-def _axis(
-    k: Kernels, span: LevelSpan, axis: int, size: int, mode: str
-) -> tuple[Axis, list[sparse.Product]]:
+def _axis(k: Kernels, span: LevelSpan, axis: int, size: int) -> tuple[Axis, list[sparse.Product]]:
     """Place a level's nodes along one axis, and return the matrices that make them."""
     pyramid = k.pyramid
     first, stop = span.box[axis]
     origin = k.origin[axis]
+    mode = k.modes[axis]
     outputs, slope, offset = k.views[axis] if k.views else View(size)
     step = span.step / k.spacing[axis]
     step, blur = (step, pyramid.blur) if step >= 1 else (1.0, 0.0)
@@ -117,18 +116,28 @@ def _axis(
     lowest = math.floor((origin + offset + slope * first) / step) - halo
     count = math.ceil((origin + offset + slope * stop) / step) + halo - lowest
     if axis == len(k.spacing) - 1:
-        count += _LANES  # the last vector of a row
+        count += 2 * _LANES  # the last vectors of a row
     start = lowest * step - origin
     if step >= 8 * _CELLS and size > _SLAB // 8:  # each node would otherwise read a great many
         count_of_cells = max(math.ceil(size * _CELLS / step), _CELLS)
         cells, pitch, centre, mode = levels.design_cells(size, count_of_cells, mode)
         grid = (start - centre) / pitch, step / pitch, count, blur * step / pitch
-        matrices = [cells, design_level(*grid, len(cells.pivots), mode)]
+        matrices = [cells, design_level(*grid, len(cells.pivots), mode, pyramid.blur_radius)]
     else:
-        matrices = [design_level(start, step, count, blur * step, size, mode)]
+        matrices = [design_level(start, step, count, blur * step, size, mode, pyramid.blur_radius)]
     shift = (origin + offset) / step - lowest
     placed = Axis(outputs, first, stop, count, slope / step, shift, per_unit, blur**2, radius)
     return placed, [(axis + 2, matrix) for matrix in matrices]
+
+
+def place(
+    k: Kernels, span: LevelSpan, shape: tuple[int, ...]
+) -> tuple[Level, Sequence[list[sparse.Product]]]:
+    """Return a level of an arranged image, and for each axis the matrices that make its nodes."""
+    axes, chains = zip(*(_axis(k, span, a, n) for a, n in enumerate(shape[2:])), strict=True)
+    z, y, x = (_ABSENT, _ABSENT, *axes)[-3:]
+    window = k.pyramid.radius_at(span.step), k.pyramid.is_precise
+    return Level(z, y, x, shape[0], shape[1], span.low, span.high, *window, False), chains
 
 
 def _sum_level(k: Kernels, level: Level, nodes: Array, pixels: Array) -> None:
@@ -158,34 +167,38 @@ def _spread(nodes: Array, chains: Sequence[list[sparse.Product]]) -> Array:
     return nodes
 
 
-def _jobs(k: Kernels, sizes: list[int]) -> Iterator[LevelSpan]:
-    """Yield the levels of each slab. Coarse ones have long halos, and so get longer slabs."""
+def slabs(k: Kernels, sizes: list[int]) -> Iterator[tuple[int, float, float]]:
+    """Yield a slab's length, and its range of steps. Coarse levels have long halos and slabs."""
     finest = -1.0
     slab = _SLAB
     while finest < math.inf:
         coarsest = slab / 512 * min(k.spacing) if slab < max(sizes) else math.inf
-        slabs = [[(at, min(at + slab, size)) for at in range(0, size, slab)] for size in sizes]
-        for box in itertools.product(*slabs):
-            yield from _spans(k, list(box), finest, coarsest)
+        yield slab, finest, coarsest
         finest = coarsest
         slab *= 32
 
 
-def apply(image: Array, k: Kernels, mode: str, cval: float, adjoint: bool = False) -> Array:
+def jobs(k: Kernels, sizes: list[int]) -> Iterator[LevelSpan]:
+    """Yield the levels of each slab."""
+    for slab, finest, coarsest in slabs(k, sizes):
+        parts = [[(at, min(at + slab, size)) for at in range(0, size, slab)] for size in sizes]
+        for box in itertools.product(*parts):
+            yield from spans(k, list(box), finest, coarsest)
+
+
+def apply(image: Array, k: Kernels, cval: float, adjoint: bool = False) -> Array:
     """Filter finite values, contiguous and shaped (groups, channels, *shape), into a new array."""
     groups, channels, *shape = image.shape
     sizes = [view.size for view in k.views] or shape
     result = (np.zeros if adjoint else np.empty)((groups, channels, *sizes), image.dtype)
     pixels = np.require(image, requirements="W") if adjoint else result
-    for span in _jobs(k, sizes):
-        axes, chains = zip(*(_axis(k, span, a, n, mode) for a, n in enumerate(shape)), strict=True)
+    for span in jobs(k, sizes):
+        level, chains = place(k, span, image.shape)
         products = [product for chain in chains for product in chain]
-        z, y, x = (_ABSENT, _ABSENT, *axes)[-3:]
-        radius = k.pyramid.radius_at(span.step)
-        level = Level(z, y, x, groups, channels, span.low, span.high, radius, adjoint)
         if adjoint:
-            nodes = np.zeros((groups, channels, *(a.nodes for a in axes)), image.dtype)
-            _sum_level(k, level, nodes, pixels)
+            counts = [axis.nodes for axis in level[:3]][-len(shape) :]
+            nodes = np.zeros((groups, channels, *counts), image.dtype)
+            _sum_level(k, level._replace(adjoint=True), nodes, pixels)
             reached = [chain[0][1].transposed[0] for chain in chains]
             result[:, :, *reached] += _spread(nodes, chains)
         else:

@@ -3,6 +3,7 @@
 import functools
 import itertools
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,7 +36,6 @@ class SnrArguments(NamedTuple):
     snr: float
     widest: float
     axes: Axes
-    mode: str
     has_background: bool = False  # then only an excess counts, and not a dip
 
 
@@ -49,14 +49,14 @@ def check_request(
     channel_axis: Any,
 ) -> SnrArguments:
     """Check the arguments, for an image of this shape."""
-    which = check_blurred_axes(len(shape), axes, spacing, channel_axis)
+    which = check_blurred_axes(len(shape), axes, spacing, mode, channel_axis)
     if max_sigma is None:
         lengths = (
             max(shape[a], 8) * step for a, step in zip(which.blurred, which.spacing, strict=True)
         )
         max_sigma = max(lengths) / 8
     widest = min(checks.scale(max_sigma, "max_sigma"), LARGEST_SIGMA * min(which.spacing))
-    return SnrArguments(checks.scale(snr, "snr", positive=True), widest, which, checks.mode(mode))
+    return SnrArguments(checks.scale(snr, "snr", positive=True), widest, which)
 
 
 def check_map_shape(name: str, given: tuple[int, ...], shape: tuple[int, ...]) -> None:
@@ -88,6 +88,7 @@ def _find_sigmas(signal: Array, variance: Array, known: Array | None, r: SnrArgu
     """Search contiguous arrays without gaps, whose last axes are the blurred ones."""
     rank = len(r.axes.spacing)
     spacing = r.axes.spacing
+    modes = r.axes.modes
     real = signal.dtype.type
     sizes = signal.shape[-rank:]
     unit = min(spacing)
@@ -97,18 +98,17 @@ def _find_sigmas(signal: Array, variance: Array, known: Array | None, r: SnrArgu
     least_share = real(2 ** (rank / 2) * math.exp(-(_WINDOW**2) / 4))
 
     def blurred(values: Array, sigma: float, out: Array | None = None) -> Array:
+        method = "pyramid" if sigma >= 8 * unit else "auto"
         gaussians = tuple(
-            Gaussian(
-                axis, sigma / step, 0, r.mode, "pyramid" if sigma >= 8 * unit else "auto", _WINDOW
-            )
-            for axis, step in enumerate(spacing, values.ndim - rank)
+            Gaussian(values.ndim - rank + k, sigma / step, 0, modes[k], method, _WINDOW)
+            for k, step in enumerate(spacing)
         )
         return blur(values, gaussians, 0.0, out)
 
     def take(low: float, high: float, *blurs: Array) -> None:
         *others, by_column = (
-            squared_weights(size, r.mode, high / step, real)
-            for size, step in zip(sizes, spacing, strict=True)
+            squared_weights(size, mode, high / step, real)
+            for size, mode, step in zip(sizes, modes, spacing, strict=True)
         )
         by_row = functools.reduce(np.multiply.outer, others, np.ones(signal.shape[:-rank], real))
         a, b, c, growth = map(real, _between(low, high, spacing) if high else (0, 0, 0, 1))
@@ -221,7 +221,7 @@ def smooth_part(
 
     def smoothed(data: Array) -> Array:
         contiguous = arrays.as_c_contiguous(data, data.dtype)
-        return filter_with_maps(contiguous, maps, r.axes, None, (r.mode, 0.0), False, origin)
+        return filter_with_maps(contiguous, maps, r.axes, None, 0.0, False, origin)
 
     if exposure is None:
         return smoothed(values), sigma
@@ -239,7 +239,7 @@ def smooth_to_snr(
     max_sigma: float | None = None,
     axes: Any = None,
     spacing: ArrayLike | None = None,
-    mode: str = "reflect",
+    mode: str | Sequence[str] = "reflect",
     channel_axis: int | None = None,
 ) -> tuple[Array, Array]:
     """Blur each pixel with the narrowest Gaussian whose average reaches a signal-to-noise ratio.
@@ -272,7 +272,7 @@ def smooth_to_snr(
         others are a batch.
     spacing : float or sequence of float, optional
         The size of a voxel along each of `axes`. The sigmas are then in its units.
-    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}, or one for each axis
         How to extend the image beyond its borders, by SciPy's names. The constant is 0.
     channel_axis : int, optional
         The axis of colours or other channels. They share the sigmas, which suit their sum.

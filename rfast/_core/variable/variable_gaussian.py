@@ -1,6 +1,7 @@
 """A true Gaussian of its own at every pixel."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,26 +14,24 @@ from ..._arrays.missing import check_weights, observed, with_mask
 from ..._compat import checks
 from ..gaussian.masked import TRUSTED, average_known
 from . import multiscale
-from .kernel_maps import Axes, arrange, check_blurred_axes, check_maps
-from .multiscale import Kernels
-
-_HEADROOM = 2.0**24  # a window's weights sum to less than this before they are normalised
+from .kernel_maps import Axes, arrange, check_blurred_axes, check_maps, check_tol
+from .multiscale import HEADROOM, Kernels
 
 
-def _average(image: Array, k: Kernels, weights: Array | None, mode: str, cval: float) -> Array:
+def _average(image: Array, k: Kernels, weights: Array | None, cval: float) -> Array:
     """Average the known pixels of an arranged image, under weights of at most 1."""
     extent = value_range(image)
 
     def smooth(values: Array, border: float) -> Array:
-        if max(extent.peak, abs(border)) < float(np.finfo(image.dtype).max) / _HEADROOM:
-            return multiscale.apply(values, k, mode, border)
-        return multiscale.apply(values / _HEADROOM, k, mode, border / _HEADROOM) * _HEADROOM
+        if max(extent.peak, abs(border)) < float(np.finfo(image.dtype).max) / HEADROOM:
+            return multiscale.apply(values, k, border)
+        return multiscale.apply(values / HEADROOM, k, border / HEADROOM) * HEADROOM
 
     if extent.finite and weights is None and math.isfinite(cval):
         return smooth(image, cval)
     known = np.isfinite(image) if weights is None else np.isfinite(image) & (weights > 0)
-    coverage = multiscale.apply(known.astype(image.dtype), k, mode, float(math.isfinite(cval)))
-    border = cval if mode == "constant" else math.nan
+    coverage = multiscale.apply(known.astype(image.dtype), k, float(math.isfinite(cval)))
+    border = cval if "constant" in k.modes else math.nan
     result = average_known(smooth, image, known, weights, coverage, border)
     result[~known & (coverage <= TRUSTED)] = np.nan
     return result
@@ -55,22 +54,23 @@ def filter_with_maps(
     maps: list[Array],
     axes: Axes,
     weights: Array | None,
-    border: tuple[str, float],
+    cval: float,
     adjoint: bool,
     origin: tuple[int, ...] = (0, 0, 0),
+    tol: float | None = None,
 ) -> Array:
     """Filter a float image, which is the block at `origin` of a larger one, under checked maps."""
     if not image.size:
         return image.copy()
-    arrangement, kernels = arrange(maps, image.shape, axes)
+    arrangement, kernels = arrange(maps, image.shape, axes, tol)
     arranged = arrangement.of(image)
     kernels = kernels._replace(origin=origin)
     if weights is not None:
         weights = arrangement.of(np.broadcast_to(weights, image.shape))
     if not adjoint:
-        result = _average(arranged, kernels, weights, *border)
+        result = _average(arranged, kernels, weights, cval)
     elif value_range(arranged).finite:
-        result = multiscale.apply(arranged, kernels, *border, adjoint=True)
+        result = multiscale.apply(arranged, kernels, cval, adjoint=True)
     else:
         raise checks.InvalidArgument(
             "the adjoint needs a finite image without a mask; put 0 in its gaps"
@@ -88,7 +88,8 @@ def variable_gaussian(
     spacing: ArrayLike | None = None,
     weights: ArrayLike | None = None,
     adjoint: bool = False,
-    mode: str = "reflect",
+    tol: float | None = None,
+    mode: str | Sequence[str] = "reflect",
     cval: float = 0,
     channel_axis: int | None = None,
     preserve_range: bool = False,
@@ -97,8 +98,8 @@ def variable_gaussian(
     """Blur with a Gaussian that may change at every pixel, at the same cost for any size.
 
     Each result is the normalised average under the kernel of the output pixel.
-    The kernel is within 0.1% of the sampled Gaussian in 1-D, 1% if it is round,
-    and 2% if it is oriented (3% in 3-D). No weight is negative.
+    No weight is negative. By default the kernel is within 0.1% of the sampled Gaussian in 1-D,
+    1% if it is round, 2% for an ellipse, and about 4% for an ellipsoid. `tol` sets another bound.
 
     Parameters
     ----------
@@ -125,7 +126,10 @@ def variable_gaussian(
     adjoint : bool
         Apply the exact transpose: each input pixel spreads by its own kernel, so that the sum is
         conserved in every mode but ``"constant"``. It takes no gaps, `weights` or `cval`.
-    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+    tol : float, optional
+        A bound from 1e-2 to 1e-5 on each kernel's relative error, as a root of a sum of squares.
+        A tighter one takes longer, but still the same time at any size.
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}, or one for each axis
         How to extend the image beyond its borders, by SciPy's names.
     cval : float
         The value beyond the borders when `mode` is ``"constant"``. It has the largest weight, and
@@ -169,16 +173,17 @@ def variable_gaussian(
     >>> spun = rfast.variable_gaussian(data.camera(), 12, direction=tangent, sigma_across=1.5)
     """
     image = with_mask(image)
-    which = check_blurred_axes(image.ndim, axes, spacing, channel_axis)
+    which = check_blurred_axes(image.ndim, axes, spacing, mode, channel_axis)
     kind = arrays.float_type(image.dtype)
-    border = checks.border(mode, cval)
+    _, cval = checks.borders(which.modes, cval, len(which.modes))
     maps = check_maps(sigma, sigma_across, direction, image.shape, which, kind)
-    check_adjoint(adjoint, weights, border[1])
+    check_adjoint(adjoint, weights, cval)
+    tol = check_tol(tol)
     arrays.check_out(out, image.shape)
     if weights is not None:
         weights = check_weights(weights, image, which.of_weights(np.ndim(weights)))
         weights = weights / (weights.max(initial=0) or 1)
     values = observed(image, preserve_range)
     return arrays.write_output(
-        filter_with_maps(values, maps, which, weights, border, bool(adjoint)), out
+        filter_with_maps(values, maps, which, weights, cval, bool(adjoint), tol=tol), out
     )

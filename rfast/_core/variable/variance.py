@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,13 @@ from ..._arrays import arrays
 from ..._arrays.arrays import Array
 from ..._arrays.missing import check_weights, observed, with_mask
 from ..._compat import checks
+from ..._compat.checks import Modes
 from ..gaussian.blur import blur
 from ..gaussian.choice import Gaussian
 from ..gaussian.masked import TRUSTED
 from . import multiscale, squared_weights
 from .kernel_maps import arrange, check_blurred_axes, check_maps
+from .levels import SIGNALS
 from .multiscale import Kernels, View
 from .squared_weights import Term
 
@@ -27,32 +30,35 @@ def check_variances(values: Array, name: str, remedy: str) -> None:
 
 
 def _narrower_blur(
-    values: Array, sigma: Array, spacing: tuple[float, ...], terms: tuple[Term, ...], mode: str
+    values: Array, sigma: Array, spacing: tuple[float, ...], terms: tuple[Term, ...], modes: Modes
 ) -> Array:
     sigma = np.asarray(sigma * math.sqrt(0.5), order="C")
     if not sigma.ndim and all(t.slope and not t.offset for t in terms):
         gaussians = (
-            Gaussian(a, float(sigma) / step, 0, mode, truncate=5)
+            Gaussian(a, float(sigma) / step, 0, modes[a - 2], truncate=5)
             for a, step in enumerate(spacing, 2)
         )
         return blur(values, tuple(gaussians))
     views = tuple(View(len(t.pixels), t.slope, t.slope * t.pixels.start + t.offset) for t in terms)
-    return multiscale.apply(values, Kernels(sigma, sigma, spacing, views=views), mode, 0.0)
+    # Squared weights fall twice as fast, and need the longest windows.
+    return multiscale.apply(
+        values, Kernels(sigma, sigma, spacing, modes, SIGNALS, views=views), 0.0
+    )
 
 
-def _under_squared_weights(values: Array, k: Kernels, mode: str) -> Array:
+def _under_squared_weights(values: Array, k: Kernels) -> Array:
     """Return the sum of an arranged image under the squares of each pixel's weights."""
     shape = values.shape[2:]
     sigma = k.shortest
     for axis, size in enumerate(shape, 2):
-        if squared_weights.halves_ends(size, mode):
+        if squared_weights.halves_ends(size, k.modes[axis - 2]):
             values = values.copy()
             np.moveaxis(values, axis, 0)[:: size - 1] /= 2
 
     def part(terms: tuple[Term, ...]) -> tuple[Any, Array]:
         box: Any = (..., *(slice(t.pixels.start, t.pixels.stop) for t in terms))
         own = sigma[box] if sigma.ndim else sigma
-        result = _narrower_blur(values, own, k.spacing, terms, mode)
+        result = _narrower_blur(values, own, k.spacing, terms, k.modes)
         places = np.ix_(*(np.arange(t.pixels.start, t.pixels.stop) for t in terms))
         for term, pixels, step in zip(terms, places, k.spacing, strict=True):
             factor = term.factor(pixels, np.asarray(own / step))
@@ -62,7 +68,7 @@ def _under_squared_weights(values: Array, k: Kernels, mode: str) -> Array:
     widest = float(sigma.max())
     by_axis = [
         squared_weights.terms(n, mode, widest / step)
-        for n, step in zip(shape, k.spacing, strict=True)
+        for n, mode, step in zip(shape, k.modes, k.spacing, strict=True)
     ]
     parts = map(part, itertools.product(*by_axis))
     _, total = next(parts)
@@ -79,7 +85,7 @@ def blurred_variance(
     weights: ArrayLike | None = None,
     axes: Any = None,
     spacing: ArrayLike | None = None,
-    mode: str = "reflect",
+    mode: str | Sequence[str] = "reflect",
     cval: float = 0,
     channel_axis: int | None = None,
     out: Array | None = None,
@@ -104,7 +110,7 @@ def blurred_variance(
         others are a batch.
     spacing : float or sequence of float, optional
         The size of a voxel along each of `axes`. `sigma` is then in its units.
-    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}
+    mode : {"reflect", "nearest", "mirror", "wrap", "constant"}, or one for each axis
         How to extend the image beyond its borders, by SciPy's names.
     cval : float
         The value beyond the borders when `mode` is ``"constant"``. It has no noise, so it matters
@@ -135,9 +141,9 @@ def blurred_variance(
     50 13
     """
     variance = with_mask(variance, "variance")
-    which = check_blurred_axes(variance.ndim, axes, spacing, channel_axis)
+    which = check_blurred_axes(variance.ndim, axes, spacing, mode, channel_axis)
     kind = arrays.float_type(variance.dtype)
-    mode, cval = checks.border(mode, cval)
+    _, cval = checks.borders(which.modes, cval, len(which.modes))
     maps = check_maps(sigma, None, None, shape := variance.shape, which, kind)
     arrays.check_out(out, shape)
     if weights is not None:
@@ -154,15 +160,15 @@ def blurred_variance(
     # A power of two keeps the sums within range.
     unit = 2.0 ** (24 * (values.max(where=known, initial=0) > 1e30))
     if weights is None and outside and known.all():
-        result = _under_squared_weights(values / unit if unit > 1 else values, kernels, mode)
+        result = _under_squared_weights(values / unit if unit > 1 else values, kernels)
     else:
         mass = known.astype(kind)
-        coverage = total = multiscale.apply(mass, kernels, mode, outside)
+        coverage = total = multiscale.apply(mass, kernels, outside)
         if weights is not None:
             mass *= arrangement.of(np.broadcast_to(weights / (weights.max() or 1), shape))
-            coverage = multiscale.apply((known := mass > 0).astype(kind), kernels, mode, outside)
-            total = multiscale.apply(mass, kernels, mode, outside)
-        result = _under_squared_weights(np.where(known, values / unit, 0) * mass**2, kernels, mode)
+            coverage = multiscale.apply((known := mass > 0).astype(kind), kernels, outside)
+            total = multiscale.apply(mass, kernels, outside)
+        result = _under_squared_weights(np.where(known, values / unit, 0) * mass**2, kernels)
         with np.errstate(all="ignore"):
             result /= total**2
         result[~known & (coverage <= TRUSTED)] = np.nan

@@ -90,7 +90,7 @@ def check(shape, picks, mode, spacing, seed, dtype):
     rng = np.random.default_rng(seed)
     noisy = rng.normal(6 * np.sin(np.indices(shape).sum(axis=0) / 3) ** 9).astype(dtype)
     stages = [CASCADES[len(shape), False][k] for k in (*picks, -1)]
-    found = cascade.find_noise(noisy[None], None, stages, spacing, mode, None)[0]
+    found = cascade.find_noise(noisy[None], None, stages, spacing, (mode,) * noisy.ndim, None)[0]
 
     noisy = noisy.astype(float)
     detail = noisy - ndimage.gaussian_filter(noisy, PILOT_SIGMA / np.array(spacing), mode=mode)

@@ -228,3 +228,61 @@ def test_narrow_ellipsoids(across, ratio, direction):
         impulse, ratio * across, direction=direction, sigma_across=across
     )
     assert np.linalg.norm(ours - truth) < 0.01 * np.linalg.norm(truth)
+
+
+@pytest.mark.parametrize("tol", [1e-2, 1e-3, 1e-4, 1e-5])
+@pytest.mark.parametrize(("ndim", "ratio"), [(1, 1), (2, 1), (3, 1), (2, 3), (3, 2), (3, 0.5)])
+def test_kernels_are_within_the_tolerance(ndim, ratio, tol, rng):
+    for short in np.geomspace(0.3, [40, 10, 3.5][ndim - 1], [60, 16, 8][ndim - 1]):
+        sigma, across = short * max(ratio, 1), short * max(1 / ratio, 1)
+        shape = (int(11.5 * max(sigma, across)) + 7,) * ndim
+        pixel = shape[0] // 2 + rng.integers(-2, 3, ndim)
+        maps = {}
+        if ratio != 1:
+            maps = {"sigma_across": across, "direction": rng.normal(size=ndim).astype("f4")}
+        kernel = kernel_of(pixel, shape, sigma, tol=tol, **maps)
+        truth = sampled(offsets_from(pixel, shape).astype(float), sigma, *maps.values())
+        assert distance(kernel, truth) < tol
+
+
+@settings(max_examples=30)
+@given(st.lists(st.integers(1, 19), min_size=1, max_size=3), modes, st.booleans(), seeds)
+def test_the_adjoint_under_a_tolerance_on_any_shape(shape, mode, oriented, seed):
+    rng = np.random.default_rng(seed)
+    options = random_maps(rng, shape, oriented) | {"mode": mode, "tol": rng.choice([1e-2, 1e-5])}
+    x, y = rng.random((2, *shape))
+    forward, spread = variable_gaussian(x, **options), variable_gaussian(y, adjoint=True, **options)
+    assert np.vdot(forward, y) == pytest.approx(np.vdot(x, spread), rel=1e-10)
+
+
+@pytest.mark.parametrize("tol", [0, 0.1, 1e-6, np.nan, "tight"])
+def test_a_tolerance_out_of_range(tol):
+    with pytest.raises(ValueError, match="tol must be"):
+        variable_gaussian(noise((8, 9)), 2, tol=tol)
+
+
+def test_smoothing_a_globe_by_kilometres(rng):
+    """The manual's recipe, against sums over great-circle distances."""
+    latitude, longitude = np.radians(np.mgrid[-89.5:90, 0.5:360])
+    x, y = np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude)
+    places = np.stack([x, y, np.sin(latitude)], axis=-1)
+    field = np.sin(9 * places @ [0.6, 0.5, 0.62]) + np.sin(6 * places @ [0.1, -0.8, 0.6])
+    field = np.where(np.sin(5 * x) + np.cos(7 * y + 3 * latitude) > 0.6, np.nan, field / 4)
+    width = np.cos(latitude[:, :1])
+    sigma = 300 / 111.2
+    result = variable_gaussian(
+        field,
+        sigma / width.clip(1 / 400),
+        direction=[0, 1],
+        sigma_across=sigma,
+        weights=width,
+        mode=("reflect", "wrap"),
+        tol=1e-3,
+    )
+    sea = np.isfinite(field)
+    for rows, within in ((30, 149), 0.004), ((10, 169), 0.02), ((0, 179), 0.03):
+        for row in (*rows, *rng.integers(*rows, 3)):
+            for column in np.flatnonzero(sea[row])[::25]:
+                distance = 6371 * np.arccos((places[sea] @ places[row, column]).clip(-1, 1))
+                weights = np.exp(-0.5 * (distance / 300) ** 2) * np.cos(latitude[sea])
+                assert abs(result[row, column] - np.average(field[sea], weights=weights)) < within

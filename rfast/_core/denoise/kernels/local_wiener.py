@@ -244,7 +244,7 @@ def improve(
     noisy: Array,
     residual: Array,
     axes: tuple[Axis, Axis, Axis],
-    mode: int,
+    modes: tuple[int, int, int],
     pitch: int,
     w: Window,
     t: Hartley,
@@ -271,7 +271,7 @@ def improve(
         top, height = _span(y, strip % y.tiles)
         left, count = _span(x, task % x.tiles)
         for i in range(count):
-            columns[2 * i] = fold(left + i, x.size, mode)
+            columns[2 * i] = fold(left + i, x.size, modes[2])
             columns[2 * i + 1] = i % x.hop * pitch + i // x.hop
         kept_planes = _completed(z, front, depth)
         kept_rows = _completed(y, top, height)
@@ -279,8 +279,8 @@ def improve(
 
         for j in range(height):
             for k in range(depth):
-                plane = channel * z.size + fold(front + k, z.size, mode)
-                row = (plane * y.size + fold(top + j, y.size, mode)) * x.size
+                plane = channel * z.size + fold(front + k, z.size, modes[0])
+                row = (plane * y.size + fold(top + j, y.size, modes[1])) * x.size
                 at = k * slab + j % y.block * length
                 _read_row(noisy, residual, row, columns, count, ring, at)
                 fill(ring.changes, at, at + length, 0.0)

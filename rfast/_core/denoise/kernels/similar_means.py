@@ -60,7 +60,7 @@ def average_similar(
     noisy: Array,
     residual: Array,
     shape: Shape,
-    mode: int,
+    modes: tuple[int, int, int],
     lines: Array,
     constants: tuple[float, float, float],
     target: Array,
@@ -74,11 +74,12 @@ def average_similar(
         line = task // runs
         z = line // rows % planes
         for k in range(len(starts)):
-            plane = line // rows - z + fold(z + lines[3 * k], planes, mode)
-            starts[k] = (plane * rows + fold(line % rows + lines[3 * k + 1], rows, mode)) * columns
+            plane = line // rows - z + fold(z + lines[3 * k], planes, modes[0])
+            row = fold(line % rows + lines[3 * k + 1], rows, modes[1])
+            starts[k] = (plane * rows + row) * columns
         first = task % runs * _RUN
         for column in range(first, min(first + _RUN, columns), width(like)):
-            at = line * columns, column, columns, mode
+            at = line * columns, column, columns, modes[2]
             change = _change(noisy, residual, starts, lines, at, constants)
             before = fetch(residual, line * columns + column, like, columns - column)
             put(target, line * columns + column, before - change, columns - column)

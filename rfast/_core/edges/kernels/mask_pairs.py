@@ -34,7 +34,7 @@ def correlate_pair(
     masks: Array,
     parity: float,
     sums: tuple[float, float],
-    mode: int,
+    modes: tuple[int, int],
     cval: float,
     target: Array,
     bundle: tuple[Any, ...],
@@ -55,11 +55,11 @@ def correlate_pair(
     top, bottom = share(worker, workers, rows)
     for row in range(top - 2 * radius, bottom):
         slot = ring[(row + radius) % side * pitch :]
-        known = fold(row + radius, rows, mode)
+        known = fold(row + radius, rows, modes[0])
         if known < 0:
             slot[:pitch] = cval
         else:
-            _pad_row(image[known], radius, mode, cval, slot, like)
+            _pad_row(image[known], radius, modes[1], cval, slot, like)
         if row < top:
             continue
         for k in range(taps):

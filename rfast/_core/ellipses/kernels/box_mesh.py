@@ -59,7 +59,7 @@ class Source(NamedTuple):
     columns: int
     zoom: float  # cells to a pixel
     origin: float  # the cell of the first pixel
-    mode: int
+    modes: tuple[int, int]
     cval: float
 
 
@@ -119,10 +119,10 @@ def _integrate(
     """
     known = buffer(pitch, np.intp(0))
     for j in range(pitch):
-        known[j] = fold(left + j, source.columns, source.mode)
+        known[j] = fold(left + j, source.columns, source.modes[1])
     mean = farthest = 0.0
     for k in range(64):
-        r = fold(top + height * (2 * (k // 8) + 1) // 16, source.rows, source.mode)
+        r = fold(top + height * (2 * (k // 8) + 1) // 16, source.rows, source.modes[0])
         c = known[pitch * (2 * (k % 8) + 1) // 16]
         x = source.cval if r < 0 or c < 0 else values[r * source.columns + c]
         mean += (x - mean) / (k + 1)
@@ -130,7 +130,7 @@ def _integrate(
     sums = buffer(4 * pitch + 2 * height, 0.0)
     fill(sums, 0, len(sums), 0.0)
     for i in range(height):
-        r = fold(top + i, source.rows, source.mode)
+        r = fold(top + i, source.rows, source.modes[0])
         row = table[i * pitch :]
         running = 0.0
         line = values[max(r, 0) * source.columns :]
@@ -361,4 +361,6 @@ def filter_directly(
                 target[pixel] = values[pixel]
             elif levels[y, x] == DIRECT:
                 sides = sides_at(scales, pixel)
-                target[pixel] = direct_average(values, shape, y, x, sides, source.mode, source.cval)
+                target[pixel] = direct_average(
+                    values, shape, y, x, sides, source.modes, source.cval
+                )

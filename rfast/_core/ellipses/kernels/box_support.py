@@ -78,7 +78,7 @@ def direct_average(
     row: int,
     column: int,
     sides: Sides,
-    mode: int,
+    modes: tuple[int, int],
     cval: float,
 ) -> float:
     """Return the kernel's average round a pixel, sample by sample."""
@@ -86,9 +86,9 @@ def direct_average(
     centre = image[row * shape[1] + column] * 1.0  # differences from it keep a flat region flat
     height = math.ceil(extents(sides)[1])
     for y in range(1 - height, height):
-        r = fold(row + y, shape[0], mode)
+        r = fold(row + y, shape[0], modes[0])
         for x in range(*_span(sides, y)):
-            c = fold(column + x, shape[1], mode)
+            c = fold(column + x, shape[1], modes[1])
             weight = _weight(sides, x, y)
             total += weight * ((cval if r < 0 or c < 0 else image[r * shape[1] + c]) - centre)
             weights += weight

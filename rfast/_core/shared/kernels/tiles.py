@@ -14,7 +14,7 @@ class Tiling(NamedTuple):
     tile: Array  # the outputs of one tile
     sides: Array  # of the footprint
     before: Array  # the samples ahead of an output's own
-    mode: int
+    modes: Array
     channels: int  # that the last axis takes in; each extends by itself
     pitch: int  # from one row of the copy to the next
     size: int  # of the copy
@@ -72,10 +72,10 @@ def _stage_row(
     for k in range(first + count - stop):
         j = k if k < first else k - first + stop
         if t.channels == 1:
-            column = fold(left + j, columns, t.mode)
+            column = fold(left + j, columns, t.modes[-1])
         else:
             pixel, channel = divmod(left + j, t.channels)
-            column = fold(pixel, columns // t.channels, t.mode) * t.channels + channel
+            column = fold(pixel, columns // t.channels, t.modes[-1]) * t.channels + channel
         key = _key(fetch(image, start + column, one, 1), keys) if column >= 0 else one + outside
         store(copy, at + j, key)
 
@@ -105,7 +105,7 @@ def stage(
         stride = t.shape[last]
         for axis in range(last - 1, -1, -1):
             rest, place = divmod(rest, t.tile[axis] + t.sides[axis] - 1)
-            index = fold(corner[axis] + place - t.before[axis], t.shape[axis], t.mode)
+            index = fold(corner[axis] + place - t.before[axis], t.shape[axis], t.modes[axis])
             start = start + index * stride if min(index, start) >= 0 else -1
             stride *= t.shape[axis]
         if start < 0:

@@ -1,4 +1,4 @@
-"""What the round and the oriented kernel share: levels, their pixels, and the weights.
+"""What the kernels share: levels, their pixels, and the weights.
 
 A level is the image, blurred a little and sampled at nodes. A pixel takes the
 level that suits its shortest sigma, and sums the nodes under a Gaussian of the
@@ -13,8 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...._jit.runtime.decorators import Array, fused, inline, routine
+from ...._jit.runtime.memory import fetch
 from ...._jit.runtime.shares import share
-from ...._jit.runtime.simd import Vec, minimum, where
+from ...._jit.runtime.simd import Vec, lane_bits, lowest_bit, minimum, where, width, zeros
 
 CHANNELS = 8  # that are summed with one set of weights
 LEAST_VARIANCE = 1e-8  # in nodes; it stands for 0
@@ -46,6 +47,7 @@ class Level(NamedTuple):
     low: float
     high: float
     radius: float  # of a window, in sigmas
+    is_precise: bool
     adjoint: bool
 
 
@@ -63,19 +65,48 @@ class Line(NamedTuple):
 
 
 @fused
-def gaussian(squares: Vec, radius: float) -> Vec:
-    """Return exp(-squares / 2) to 6e-5, or 0 past the radius, as the 16th power of a series."""
-    s = minimum(squares, radius * radius)  # farther out the powers would be denormal
-    w = ((s * (-1 / 32**3 / 6) + 1 / 32**2 / 2) * s - 1 / 32) * s + 1
+def gaussian(squares: Vec, level: Level) -> Vec:
+    """Return exp(-squares / 2), or 0 past the radius, as the 16th power of a series.
+
+    It is within 6e-5, and on a precise level within 2e-7.
+    """
+    limit = level.radius * level.radius
+    s = minimum(squares, limit)  # farther out the powers would be denormal
+    if level.is_precise:
+        w = ((s * (-1 / 32**5 / 120) + 1 / 32**4 / 24) * s - 1 / 32**3 / 6) * s + 1 / 32**2 / 2
+    else:
+        w = s * (-1 / 32**3 / 6) + 1 / 32**2 / 2
+    w = (w * s - 1 / 32) * s + 1
     for _ in range(4):
         w *= w
-    return where(squares < radius * radius, w, 0)
+    return where(squares < limit, w, 0)
 
 
 @inline
 def at(values: Array, index: int) -> float:
     """Read a map, which may be one number."""
     return np.float64(values[np.uintp(index if len(values) > 1 else 0)])
+
+
+@routine
+def list_members(
+    level: Level, shortest: Array, start: int, first: int, stop: int, members: Array
+) -> int:
+    """List the columns that the level serves, in the line of the map at `start`, and count them."""
+    like = zeros(shortest)
+    count = 0
+    for column in range(first, stop, width(like)):
+        left = stop - column
+        sigma = like + shortest[0]
+        if len(shortest) > 1:
+            sigma = fetch(shortest, start + column, like, left)
+        bits = lane_bits((sigma >= level.low) & (sigma < level.high))
+        bits &= (1 << min(left, width(like))) - 1
+        while bits:
+            members[np.uintp(count)] = column + lowest_bit(bits)
+            bits = bits & (bits - 1)
+            count = count + 1
+    return count
 
 
 @inline

@@ -6,21 +6,18 @@ import numpy as np
 
 from ...._jit.parallel import parallel
 from ...._jit.runtime.decorators import Array, fused, inline, routine
-from ...._jit.runtime.memory import fetch
 from ...._jit.runtime.simd import (
     Vec,
     buffer,
     convert,
-    lane_bits,
     lane_numbers,
     load,
-    lowest_bit,
     store,
     sum_lanes,
     width,
     zeros,
 )
-from .levels import LEAST_VARIANCE, Level, Line, at, count_lines, gaussian, line_of
+from .levels import LEAST_VARIANCE, Level, Line, at, count_lines, gaussian, line_of, list_members
 
 Covariance = tuple[float, float, float, float, float, float]  # zz, zy, zx, yy, yx, xx
 
@@ -52,25 +49,6 @@ class PixelWeights(NamedTuple):
     offsets: Array  # of its first node from the centre of its row, in sigmas
     squares: Array  # the squared distance of that centre, in sigmas
     weights: Array
-
-
-@routine
-def _list_members(level: Level, line: Line, shortest: Array, members: Array) -> int:
-    """List the pixels of a line that the level serves, and return their number."""
-    like = zeros(shortest)
-    count = 0
-    for first in range(level.x.first, level.x.stop, width(like)):
-        left = level.x.stop - first
-        sigma = like + shortest[0]
-        if len(shortest) > 1:
-            sigma = fetch(shortest, line.in_maps + first, like, left)
-        bits = lane_bits((sigma >= level.low) & (sigma < level.high))
-        bits &= (1 << min(left, width(like))) - 1
-        while bits:
-            members[np.uintp(count)] = first + lowest_bit(bits)
-            bits = bits & (bits - 1)
-            count = count + 1
-    return count
 
 
 @inline
@@ -167,13 +145,13 @@ def _list_rows(
 
 
 @fused
-def _weigh(w: PixelWeights, count: int, per_x: float, radius: float, like: Vec) -> float:
+def _weigh(w: PixelWeights, count: int, per_x: float, level: Level, like: Vec) -> float:
     """Fill in the weights, and return their sum."""
     ramp = convert(lane_numbers(like), like) * per_x
     mass = like
     for i in range(count):
         offsets = ramp + w.offsets[np.uintp(i)]
-        weights = gaussian(offsets * offsets + w.squares[np.uintp(i)], radius)
+        weights = gaussian(offsets * offsets + w.squares[np.uintp(i)], level)
         store(w.weights, i * width(like), weights)
         mass += weights
     return sum_lanes(mass)
@@ -220,7 +198,7 @@ def _filter_line(
         shape = ConditionalGaussian(s[0], s[1], s[2], s[3], s[4], s[5])
         centre = column * x.scale + x.shift
         vectors = _list_rows(shape, level, line, centre, w, like)
-        mass = _weigh(w, vectors, 1 / shape.sigma_x, level.radius, like)
+        mass = _weigh(w, vectors, 1 / shape.sigma_x, level, like)
         for channel in range(line.channels):
             start = line.in_nodes + channel * z.nodes * y.nodes * x.nodes
             pixel = np.uintp(line.in_pixels + channel * z.size * y.size * x.size + column)
@@ -257,6 +235,8 @@ def oriented_gaussians(
     for task in range(count_lines(level)):
         line = line_of(level, task, worker, workers)
         if line.channels:
-            count = _list_members(level, line, maps.shortest, members)
+            count = list_members(
+                level, maps.shortest, line.in_maps, level.x.first, level.x.stop, members
+            )
             _list_shapes(maps, level, line, members, count, shapes)
             _filter_line(nodes, pixels, level, line, members, count, shapes, window, like)

@@ -46,7 +46,7 @@ class Span(NamedTuple):
 
 @fused
 def _span(
-    axis: Axis, centre: float, lanes: int, sigma: Vec, radius: float, weights: Array
+    axis: Axis, centre: float, lanes: int, sigma: Vec, level: Level, weights: Array
 ) -> tuple[Span, Vec]:
     """Weigh the nodes, and sum their weights. The first `lanes` pixels go along this axis."""
     whole = sigma * axis.per_unit
@@ -55,13 +55,13 @@ def _span(
         store(weights, 0, mass + 1)
         return Span(0, 1, weights), mass + 1
     rest = sqrt(maximum(whole * whole - axis.variance, LEAST_VARIANCE))
-    extent = radius * max_lanes(rest)
+    extent = level.radius * max_lanes(rest)
     inverse = 1 / rest
     first = int(centre - extent) + 1
     count = int(centre + max(lanes - 1, 0) * axis.scale + extent) + 1 - first
     offsets = (first - centre) - convert(lane_numbers(sigma), sigma) * (axis.scale * (lanes > 0))
     for i in range((count + 3) & -4 if lanes else count):
-        weight = gaussian((offsets * inverse) * (offsets * inverse), radius)
+        weight = gaussian((offsets * inverse) * (offsets * inverse), level)
         store(weights, i * width(sigma), weight)
         mass = mass + weight
         offsets = offsets + 1
@@ -139,9 +139,9 @@ def _filter_line(
             continue
         sigma = where(served, sigma, level.low)
         centre = column * level.x.scale + level.x.shift
-        z, mass_z = _span(level.z, line.z, 0, sigma, level.radius, weights)
-        y, mass_y = _span(level.y, line.y, 0, sigma, level.radius, weights[room:])
-        x, mass_x = _span(level.x, centre, lanes, sigma, level.radius, weights[2 * room :])
+        z, mass_z = _span(level.z, line.z, 0, sigma, level, weights)
+        y, mass_y = _span(level.y, line.y, 0, sigma, level, weights[room:])
+        x, mass_x = _span(level.x, centre, lanes, sigma, level, weights[2 * room :])
         share = where(served & (mass_x > 0), 1 / (mass_z * mass_y * mass_x), 0)
         for channel in range(line.channels):
             start = line.in_nodes + channel * level.z.nodes * plane
