@@ -4,10 +4,8 @@ Run ``python bench/zarr_objects.py``. It needs about 3 GB of disk.
 """
 
 import argparse
-import resource
-import sys
+import contextlib
 import tempfile
-import time
 from pathlib import Path
 
 import dask
@@ -16,7 +14,7 @@ import dask_image.ndmeasure
 import distributed
 import numpy as np
 from harness import table
-from zarr_volume import CHUNK, CLUSTER, in_new_process
+from zarr_volume import CHUNK, CLUSTER, Meter, in_new_process
 
 import rfast
 from rfast import chunked
@@ -48,6 +46,22 @@ def recipe(volume):
     return len(chunked.regionprops_table(labels, volume, PROPERTIES).compute()["label"])
 
 
+def recipe_in_memory(volume):
+    volume = volume.compute()
+    blurred = rfast.ndimage.gaussian_filter(volume, 1, output=np.float32)
+    mask = rfast.ndimage.binary_fill_holes(blurred > rfast.filters.threshold_otsu(blurred))
+    del blurred
+    labels, _ = rfast.ndimage.label(rfast.morphology.remove_small_objects(mask, max_size=20))
+    return len(rfast.measure.regionprops_table(labels, volume, PROPERTIES)["label"])
+
+
+def splitting(mask):
+    distance = chunked.distance_transform_edt(mask)
+    seeds = chunked.peak_local_max(distance, 3, labels=mask).compute()
+    labels = chunked.watershed(-distance, seeds, mask=mask)
+    return len(chunked.regionprops_table(labels).compute()["label"])
+
+
 def labelling(library, mask):
     return int(library.label(mask)[0].max().compute())
 
@@ -60,45 +74,61 @@ def measuring(library, volume, labels):
 
 
 def run(job, name, scheduler, folder):
-    """Return the objects, the seconds, and the peak memory of the whole process."""
+    """Return the objects, the seconds, the processor's seconds, and the peak memory."""
     library = chunked if name == "rfast" else dask_image.ndmeasure
     volume, mask = (da.from_zarr(folder / name) for name in ("volume", "mask"))
     corner = (slice(COMPARED),) * 3
     labels = rfast.ndimage.label(mask[corner].compute())[0] if job == "measure" else None
-    recipe(volume[:64, :64, :64])  # compiles
-    if scheduler == "cluster":
-        dask.config.set({"temporary-directory": str(folder)})
-        client = distributed.Client(**CLUSTER | {"memory_limit": "2GB"})
-    start = time.perf_counter()
-    if job == "measure":
-        count = measuring(library, volume[corner], labels)
-    else:
-        count = recipe(volume) if job == "recipe" else labelling(library, mask)
-    seconds = time.perf_counter() - start
-    if scheduler == "cluster":
-        client.close()
-    unit = 1 if sys.platform == "darwin" else 1024
-    return count, seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
+    jobs = {
+        "recipe": lambda part: (recipe_in_memory if scheduler == "memory" else recipe)(
+            volume[part]
+        ),
+        "split": lambda part: splitting(mask[part]),
+        "label": lambda part: labelling(library, mask[part]),
+        "measure": lambda _: measuring(library, volume[corner], labels),
+    }
+    with contextlib.ExitStack() as stack:
+        if scheduler == "cluster":
+            stack.enter_context(dask.config.set({"temporary-directory": str(folder)}))
+            stack.enter_context(distributed.Client(**CLUSTER))
+        jobs[job](corner)  # loads the kernels, in the workers too
+        with Meter() as meter:
+            count = jobs[job](...)
+    return count, meter.seconds, meter.processor_seconds, meter.peak
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sides", type=int, nargs="+", default=[512, 1024])
+    parser.add_argument("--jobs", nargs="+", default=["recipe", "split", "label", "measure"])
     parser.add_argument("--folder", help="where the temporary volumes go")
     options = parser.parse_args()
     rows = []
     for side in options.sides:
-        cases = [("recipe", "rfast", scheduler) for scheduler in ("threads", "cluster")]
+        cases = [("recipe", "rfast", scheduler) for scheduler in ("memory", "threads", "cluster")]
+        cases += [("split", "rfast", "threads")]
         for job in ("label", "measure")[: 1 + (side == options.sides[0])]:
             cases += [(job, name, "threads") for name in ("rfast", "dask-image")]
         with tempfile.TemporaryDirectory(dir=options.folder) as folder:
             in_new_process(generate, Path(folder), side)
-            for case in cases:
-                count, seconds, peak = in_new_process(run, *case, Path(folder))
+            for case in (case for case in cases if case[0] in options.jobs):
+                count, *seconds, peak = in_new_process(run, *case, Path(folder))
                 size = f"{COMPARED if case[0] == 'measure' else side}³"
-                rows.append([size, *case, f"{count:,}", f"{seconds:.3g}", f"{peak / 1e9:.2f}"])
+                rows.append(
+                    [size, *case, f"{count:,}", *(f"{s:.3g}" for s in seconds), f"{peak / 1e9:.2f}"]
+                )
                 print(*rows[-1], flush=True)
-    print(table(["Volume", "Job", "Library", "Scheduler", "Objects", "Seconds", "Peak GB"], rows))
+    header = [
+        "Volume",
+        "Job",
+        "Library",
+        "Scheduler",
+        "Objects",
+        "Seconds",
+        "Processor seconds",
+        "Peak GB",
+    ]
+    print(table(header, rows))
 
 
 if __name__ == "__main__":

@@ -1,15 +1,15 @@
 """Filters one large Zarr volume into another, beside dask-image, and deletes both.
 
-Run ``python bench/zarr_volume.py``. It needs about 20 GB of disk.
+Run ``python bench/zarr_volume.py``. It needs about 10 GB of disk.
 """
 
 import argparse
+import contextlib
 import itertools
 import logging
 import multiprocessing
-import resource
-import sys
 import tempfile
+import threading
 import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -19,18 +19,17 @@ import dask.array as da
 import dask_image.ndfilters
 import distributed
 import numpy as np
+import psutil
 import zarr
-from dask.diagnostics import ProgressBar
 from harness import table
 
 import rfast.chunked
 
-SIDE, CHUNK, SIGMA = 1024, 128, 4
+CHUNK, SIGMA = 128, 4
 CLUSTER = {
-    "processes": False,  # so that one process holds all the memory
-    "n_workers": 1,
-    "memory_limit": "2.3GB",  # a worker starts to spill at 60% of this
-    "protocol": "tcp://",
+    "n_workers": 2,
+    "threads_per_worker": 1,
+    "memory_limit": "1GB",  # for each
     "host": "127.0.0.1",
     "dashboard_address": "127.0.0.1:0",
     "silence_logs": logging.CRITICAL,
@@ -44,37 +43,51 @@ FILTERS = {
 }
 
 
-def save(volume, path, scheduler="threads"):
+class Meter:
+    """Measures the time and the peak memory of this process and its children together."""
+
+    def _processor_seconds(self):
+        return sum(sum(process.cpu_times()[:2]) for process in self._processes)
+
+    def _watch(self):
+        while not self._is_done.wait(0.02):
+            self.peak = max(self.peak, sum(p.memory_info().rss for p in self._processes))
+
+    def __enter__(self):
+        self._processes = [psutil.Process(), *psutil.Process().children(recursive=True)]
+        self.peak, self._is_done = 0, threading.Event()
+        self._starts = time.perf_counter(), self._processor_seconds()
+        threading.Thread(target=self._watch, daemon=True).start()
+        return self
+
+    def __exit__(self, *_):
+        self.seconds = time.perf_counter() - self._starts[0]
+        self.processor_seconds = self._processor_seconds() - self._starts[1]
+        self._is_done.set()
+
+
+def save(volume, path):
     """Noise does not compress, so no time goes to trying."""
     layout = {"shape": volume.shape, "chunks": volume.chunksize, "dtype": "f4"}
-    target = zarr.create_array(path, **layout, compressors=None, overwrite=True)
-    if scheduler == "threads":
-        with ProgressBar(dt=1):
-            return da.store(volume, target, lock=False)
-    # Overlaps keep chunks waiting for their neighbours. A cluster spills those to disk.
-    with (
-        dask.config.set({"temporary-directory": str(path.parent)}),
-        distributed.Client(**CLUSTER) as client,
-    ):
-        job = client.compute(da.store(volume, target, lock=False, compute=False))
-        distributed.progress(job)
-        return job.result()
+    da.store(
+        volume, zarr.create_array(path, **layout, compressors=None, overwrite=True), lock=False
+    )
 
 
-def generate(path, planes):
-    save(da.random.default_rng(0).random((planes, SIDE, SIDE), "f4", chunks=CHUNK), path)
+def generate(path, side):
+    save(da.random.default_rng(0).random((side,) * 3, "f4", chunks=CHUNK), path)
 
 
 def run(name, scheduler, folder):
-    """Return the seconds, the peak memory of the whole process, and a sample of the result."""
-    FILTERS[name](da.ones((64,) * 3, dtype="f4", chunks=32)).compute()
-    start = time.perf_counter()
-    save(FILTERS[name](da.from_zarr(folder / "in")), folder / "out", scheduler)
-    seconds = time.perf_counter() - start
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
-        1 if sys.platform == "darwin" else 1024
-    )
-    return seconds, peak, zarr.open_array(folder / "out")[:160, :160, :160]
+    """Return the seconds, the peak memory, and a sample of the result."""
+    with contextlib.ExitStack() as stack:
+        if scheduler == "cluster":
+            stack.enter_context(dask.config.set({"temporary-directory": str(folder)}))
+            stack.enter_context(distributed.Client(**CLUSTER))
+        FILTERS[name](da.ones((64,) * 3, dtype="f4", chunks=32)).compute()
+        with Meter() as meter:
+            save(FILTERS[name](da.from_zarr(folder / "in")), folder / "out")
+    return meter.seconds, meter.peak, zarr.open_array(folder / "out")[:160, :160, :160]
 
 
 def in_new_process(function, *args):
@@ -84,36 +97,27 @@ def in_new_process(function, *args):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--planes", type=int, default=2048, help="of 1024² float32")
+    parser.add_argument("--sides", type=int, nargs="+", default=[512, 1024])
     parser.add_argument("--folder", help="where the temporary volumes go")
-    parser.add_argument("--without", action="append", default=[], choices=["dask-image", "threads"])
+    parser.add_argument("--without", action="append", default=[], choices=[*FILTERS, "cluster"])
     options = parser.parse_args()
-    size, rows, samples = 4 * options.planes * SIDE**2, [], {}
-    with tempfile.TemporaryDirectory(dir=options.folder) as folder:
-        in_new_process(generate, Path(folder) / "in", options.planes)
-        for scheduler, name in itertools.product(("cluster", "threads"), FILTERS):
-            if {name, scheduler} & set(options.without):
-                continue
-            print(f"\n{name} on {scheduler}")
-            seconds, peak, samples[name] = in_new_process(run, name, scheduler, Path(folder))
-            rows.append(
-                [
-                    name,
-                    scheduler,
-                    f"{seconds:.0f}",
-                    f"{size / seconds / 1e6:.0f}",
-                    f"{peak / 1e9:.2f}",
-                ]
-            )
-    print(
-        table(
-            [f"{size / 1e9:.1f} GB, sigma {SIGMA}", "Scheduler", "Seconds", "MB/s", "Peak GB"], rows
-        )
-    )
+    rows, samples = [], {}
+    for side in options.sides:
+        with tempfile.TemporaryDirectory(dir=options.folder) as folder:
+            in_new_process(generate, Path(folder) / "in", side)
+            for scheduler, name in itertools.product(("threads", "cluster"), FILTERS):
+                if not {name, scheduler} & set(options.without):
+                    seconds, peak, samples[name] = in_new_process(
+                        run, name, scheduler, Path(folder)
+                    )
+                    rows.append(
+                        [f"{side}³", name, scheduler, f"{seconds:.3g}", f"{peak / 1e9:.2f}"]
+                    )
+                    print(*rows[-1], flush=True)
+    print(table(["Volume of float32", f"Sigma {SIGMA}", "Scheduler", "Seconds", "Peak GB"], rows))
     if "dask-image" in samples:
-        print(
-            f"The results differ by {np.abs(samples['rfast'] - samples['dask-image']).max():.1g}."
-        )
+        difference = np.abs(samples["rfast"] - samples["dask-image"]).max()
+        print(f"The results differ by {difference:.1g}.")
 
 
 if __name__ == "__main__":

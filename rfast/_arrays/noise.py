@@ -30,14 +30,19 @@ class Texture(NamedTuple):
         return self.level if abs(self.level) > 8 * self.spread else 0.0
 
 
-def sample_tiles(image: Array, sides: Sequence[int], samples: int) -> Array:
-    """Return evenly spread tiles along a new first axis, with NaN for what is not finite."""
-    long_axes = sum(size >= 2 * side for size, side in zip(image.shape, sides, strict=True))
-    thinning = max(image.size / samples, 1) ** (1 / max(long_axes, 1))
-    starts = [
+def tile_starts(shape: Sequence[int], sides: Sequence[int], samples: int) -> list[Array]:
+    """Return where evenly spread tiles start along each axis, so that they hold so many pixels."""
+    long_axes = sum(size >= 2 * side for size, side in zip(shape, sides, strict=True))
+    thinning = max(math.prod(shape) / samples, 1) ** (1 / max(long_axes, 1))
+    return [
         np.linspace(0, size - side, math.ceil(size / side / thinning)).astype(int)
-        for size, side in zip(image.shape, sides, strict=True)
+        for size, side in zip(shape, sides, strict=True)
     ]
+
+
+def sample_tiles(image: Array, sides: Sequence[int], samples: int) -> Array:
+    """Return those tiles along a new first axis, with NaN for what is not finite."""
+    starts = tile_starts(image.shape, sides, samples)
     windows = np.lib.stride_tricks.sliding_window_view(image, sides)
     tiles = windows[np.ix_(*starts)].reshape(-1, *sides).astype(float)
     return np.where(np.isfinite(tiles), tiles, np.nan)

@@ -14,14 +14,17 @@ import rfast as _r
 
 from . import (
     _binary,
+    _denoise,
     _denoisers,
     _distances,
     _ellipses,
+    _fits,
     _guided,
     _halos,
     _masked,
     _objects,
     _otsu,
+    _peaks,
     _r_filter,
     _resampling,
     _ridges,
@@ -30,13 +33,14 @@ from . import (
     _table,
     _tensors,
     _variable,
+    _watershed,
 )
 from ._forms import lazy_form as _form
 from ._forms import local as _local
+from ._forms import selecting as _selecting
 from ._variable import variable_gaussian as variable_gaussian
 
 _TWICE = "The image is read twice: first to find a maximum over all of it."
-_READ_TWICE = "The input is read twice."
 _DELAYED = "It returns a delayed object, which :func:`dask.compute` turns into the result."
 _BOUNDED = "`iterations` must be at least 1. `mask` may be lazy."
 _NUMBERS = "The constants of the formula must be numbers, not maps."
@@ -55,6 +59,7 @@ gaussian_gradient_magnitude = _local(
     _r.ndimage.gaussian_gradient_magnitude, _partial(_halos.derivatives, 1)
 )
 masked_gaussian = _form(_r.masked_gaussian, _masked.masked_gaussian, _TWICE)
+local_fit = _form(_r.local_fit, _fits.local_fit, "`weights` may be lazy.")
 r_filter = _form(
     _r.r_filter,
     _r_filter.r_filter,
@@ -71,19 +76,19 @@ elliptical_filter = _form(
 
 uniform_filter = _local(_r.ndimage.uniform_filter, _halos.window)
 uniform_filter1d = _local(_r.ndimage.uniform_filter1d, _halos.window)
-minimum_filter = _local(_r.ndimage.minimum_filter, _halos.window)
-minimum_filter1d = _local(_r.ndimage.minimum_filter1d, _halos.window)
-maximum_filter = _local(_r.ndimage.maximum_filter, _halos.window)
-maximum_filter1d = _local(_r.ndimage.maximum_filter1d, _halos.window)
-grey_erosion = _local(_r.ndimage.grey_erosion, _halos.window)
-grey_dilation = _local(_r.ndimage.grey_dilation, _halos.window)
+minimum_filter = _selecting(_r.ndimage.minimum_filter, _halos.window)
+minimum_filter1d = _selecting(_r.ndimage.minimum_filter1d, _halos.window)
+maximum_filter = _selecting(_r.ndimage.maximum_filter, _halos.window)
+maximum_filter1d = _selecting(_r.ndimage.maximum_filter1d, _halos.window)
+grey_erosion = _selecting(_r.ndimage.grey_erosion, _halos.window)
+grey_dilation = _selecting(_r.ndimage.grey_dilation, _halos.window)
 
-erosion = _local(_r.morphology.erosion, _partial(_halos.footprints, 1))
-dilation = _local(_r.morphology.dilation, _partial(_halos.footprints, 1))
-opening = _local(_r.morphology.opening, _partial(_halos.footprints, 2))
-closing = _local(_r.morphology.closing, _partial(_halos.footprints, 2))
-white_tophat = _local(_r.morphology.white_tophat, _partial(_halos.footprints, 2))
-black_tophat = _local(_r.morphology.black_tophat, _partial(_halos.footprints, 2))
+erosion = _selecting(_r.morphology.erosion, _partial(_halos.footprints, 1))
+dilation = _selecting(_r.morphology.dilation, _partial(_halos.footprints, 1))
+opening = _selecting(_r.morphology.opening, _partial(_halos.footprints, 2))
+closing = _selecting(_r.morphology.closing, _partial(_halos.footprints, 2))
+white_tophat = _selecting(_r.morphology.white_tophat, _partial(_halos.footprints, 2))
+black_tophat = _selecting(_r.morphology.black_tophat, _partial(_halos.footprints, 2))
 rolling_ball = _local(_r.restoration.rolling_ball, _halos.ball)
 
 binary_erosion = _form(_r.ndimage.binary_erosion, _partial(_binary.binary, 1), _BOUNDED)
@@ -91,11 +96,11 @@ binary_dilation = _form(_r.ndimage.binary_dilation, _partial(_binary.binary, 1),
 binary_opening = _form(_r.ndimage.binary_opening, _partial(_binary.binary, 2), _BOUNDED)
 binary_closing = _form(_r.ndimage.binary_closing, _partial(_binary.binary, 2), _BOUNDED)
 
-median_filter = _local(_r.ndimage.median_filter, _halos.window)
-rank_filter = _local(_r.ndimage.rank_filter, _halos.window)
-percentile_filter = _local(_r.ndimage.percentile_filter, _halos.window)
-median = _local(_r.filters.median, _halos.median)
-masked_median = _local(_r.masked_median, _halos.median)
+median_filter = _selecting(_r.ndimage.median_filter, _halos.window)
+rank_filter = _selecting(_r.ndimage.rank_filter, _halos.window)
+percentile_filter = _selecting(_r.ndimage.percentile_filter, _halos.window)
+median = _selecting(_r.filters.median, _halos.median)
+masked_median = _selecting(_r.masked_median, _halos.median)
 masked_filter = _local(_r.masked_filter, _halos.median)
 guided_filter = _form(_r.guided_filter, _guided.guided_filter, "`guide` may be lazy.")
 
@@ -111,6 +116,7 @@ affine_transform = _form(_r.ndimage.affine_transform, _resampling.affine_transfo
 zoom = _form(_r.ndimage.zoom, _resampling.zoom, _GATHERS)
 rescale = _form(_r.transform.rescale, _resampling.rescale, _GATHERS)
 
+denoise = _form(_r.denoise, _denoise.denoise, "The image is read twice: first to sample its noise.")
 denoise_nl_means = _form(_r.restoration.denoise_nl_means, _denoisers.nl_means)
 denoise_bilateral = _form(_r.restoration.denoise_bilateral, _denoisers.bilateral, _TWICE)
 
@@ -128,20 +134,26 @@ hessian = _form(_r.filters.hessian, _partial(_ridges.ridges, "hessian"), _NUMBER
 sato = _form(_r.filters.sato, _partial(_ridges.ridges, "sato"))
 meijering = _form(_r.filters.meijering, _partial(_ridges.ridges, "meijering"), _TWICE)
 
-label = _form(_r.ndimage.label, _objects.label, f"The count is lazy too. {_READ_TWICE}")
-binary_fill_holes = _form(_r.ndimage.binary_fill_holes, _objects.binary_fill_holes, _READ_TWICE)
-remove_small_objects = _form(
-    _r.morphology.remove_small_objects, _objects.remove_small_objects, _READ_TWICE
-)
-remove_small_holes = _form(
-    _r.morphology.remove_small_holes, _objects.remove_small_holes, _READ_TWICE
-)
+label = _form(_r.ndimage.label, _objects.label, "The count is lazy too.")
+binary_fill_holes = _form(_r.ndimage.binary_fill_holes, _objects.binary_fill_holes)
+remove_small_objects = _form(_r.morphology.remove_small_objects, _objects.remove_small_objects)
+remove_small_holes = _form(_r.morphology.remove_small_holes, _objects.remove_small_holes)
 distance_transform_edt = _form(
     _r.ndimage.distance_transform_edt,
     _distances.distance_transform_edt,
-    f"It returns only the distances. {_READ_TWICE}",
+    "It returns only the distances.",
 )
-threshold_otsu = _form(_r.filters.threshold_otsu, _otsu.threshold_otsu, _READ_TWICE)
+clear_border = _form(_r.segmentation.clear_border, _objects.clear_border, "`mask` may be lazy.")
+expand_labels = _selecting(_r.segmentation.expand_labels, _halos.expansion)
+peak_local_max = _form(_r.feature.peak_local_max, _peaks.peak_local_max, _DELAYED)
+watershed = _form(
+    _r.segmentation.watershed,
+    _watershed.watershed,
+    "It needs a `mask`, each of whose connected components must fit in memory. `markers` is an "
+    "array of labels, or an array with a row of indices for each seed, which are numbered from 1. "
+    "The labels are the whole array's, except between seeds of exactly the same height.",
+)
+threshold_otsu = _form(_r.filters.threshold_otsu, _otsu.threshold_otsu, "The image is read twice.")
 sum_labels = _form(_r.ndimage.sum_labels, _sums.sum_labels)
 mean = _form(_r.ndimage.mean, _sums.mean)
 center_of_mass = _form(_r.ndimage.center_of_mass, _sums.center_of_mass, _DELAYED)

@@ -10,7 +10,8 @@ from .._compat import checks
 from ._dask import Lazy
 from ._forms import Call
 from ._inputs import lazy, tiny_like
-from ._overlap import Function, overlapped
+from ._overlap import overlapped
+from ._sources import Function
 
 
 def _within(function: Function, block: Array, mask: Array | None = None) -> Array:
@@ -35,4 +36,4 @@ def binary(sweeps: int, c: Call) -> Lazy:
     shift = int(np.abs(c.origin).max(initial=0))
     times = sweeps * c.iterations
     halos = [Halo(times * (sides[a] // 2 + shift) if a in sides else 0) for a in range(image.ndim)]
-    return overlapped(partial(_within, function), [image, *masks], halos, bool)
+    return overlapped(partial(_within, function), [image, *masks], halos, bool, selects=True)

@@ -1,11 +1,11 @@
 """Connected regions across chunks.
 
-One pass labels each chunk, and joins the pieces that touch across faces. A second pass labels each
-chunk again, and looks its pieces up in the table.
+One pass labels each chunk, packs it, and joins the pieces that touch across faces. The result
+labels each packed chunk again, and looks its pieces up in the table.
 """
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -14,10 +14,12 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from .._arrays.arrays import Array
-from .._core.labels.components import connected_components
+from .._core.labels.components import Components, connected_components
 from ._dask import Lazy
 from ._faces import Faces
-from ._passes import Pass, Place
+from ._grid import Place
+from ._packing import Packed, packed
+from ._passes import Pass, blockwise
 
 _BEHIND = {-1: slice(1, None), 0: slice(None), 1: slice(-1)}
 
@@ -27,7 +29,20 @@ class ComponentSummary(NamedTuple):
 
     firsts: Array  # flat indices in the whole array
     sizes: Array
-    reach_outside: Array
+    reach_outside: Array  # or hold a seed, if there are seeds
+    values: Array
+
+
+class Regions(NamedTuple):
+    """What makes a region."""
+
+    structure: Array
+    ground: int = 0  # the regions are those of the pixels that are not 0, or at 1 those that are
+    by_value: bool = False  # whether only equal integers are connected
+
+    def of(self, chunk: Array) -> Components:
+        """Find them."""
+        return connected_components(chunk, *self)
 
 
 class Table(NamedTuple):
@@ -36,30 +51,48 @@ class Table(NamedTuple):
     values: Array
     starts: dict[Place, int]
     count: int  # type: ignore[assignment]  # of whole regions
+    has_seed_outside: bool  # whether a seed lies on the ground
 
 
 class _Chunk(NamedTuple):
+    pixels: Packed
     origin: Place
     pieces: ComponentSummary
     faces: Faces
+    has_seed_outside: bool
 
 
-def _value_range(
-    structure: Array, ground: int, shape: Place, origin: Place, chunk: Array
-) -> _Chunk:
-    found = connected_components(chunk, structure, ground)
-    faces = Faces(found.paint(found.labels, 0, np.empty(chunk.shape, found.labels.dtype)))
-    reach_outside = np.zeros(found.count + 1, bool)
-    for axis, unit in enumerate(np.eye(chunk.ndim, dtype=int)):
-        is_last = origin[axis] + chunk.shape[axis] == shape[axis]
+def _reach_outside(
+    regions: Regions, shape: Place, origin: Place, count: int, faces: Faces
+) -> Array:
+    """Tell, for each label from 0, whether it lies on a border that the structure crosses."""
+    found = np.zeros(count + 1, bool)
+    for axis, unit in enumerate(np.eye(len(shape), dtype=int)):
+        is_last = origin[axis] + faces.shape[axis] == shape[axis]
         for side, is_outer in (-1, origin[axis] == 0), (1, is_last):
-            if is_outer and structure.take(0, axis).any():
-                reach_outside[faces.toward(tuple(side * unit))] = True
+            if is_outer and regions.structure.take(0, axis).any():
+                found[faces.toward(tuple(side * unit))] = True
+    return found
+
+
+def _label_chunk(
+    regions: Regions, shape: Place, origin: Place, chunk: Array, seeds: Any = None
+) -> _Chunk:
+    chunk = chunk if regions.by_value or chunk.dtype == bool else chunk != 0
+    found = regions.of(chunk)
+    faces = Faces(found.paint(found.labels, 0, np.empty(chunk.shape, found.labels.dtype)))
+    if seeds is None:
+        reach_outside = _reach_outside(regions, shape, origin, found.count, faces)
+    else:
+        reach_outside = found.touched(np.ascontiguousarray(seeds))
     runs = np.flatnonzero(np.diff(np.maximum.accumulate(found.labels), prepend=0))
     rows = np.searchsorted(found.runs.firsts, runs, "right") - 1
     within = np.unravel_index(rows * found.runs.columns + found.runs.starts[runs], chunk.shape)
     firsts = np.ravel_multi_index(tuple(map(np.add, within, origin)), shape)
-    return _Chunk(origin, ComponentSummary(firsts, found.sizes()[1:], reach_outside[1:]), faces)
+    pieces = ComponentSummary(firsts, found.sizes()[1:], reach_outside[1:], chunk[within])
+    return _Chunk(
+        packed(chunk), origin, pieces, faces, seeds is not None and not chunk[seeds].all()
+    )
 
 
 def _crossings(structure: Array) -> dict[Place, Array]:
@@ -88,51 +121,59 @@ def _join(crossings: dict[Place, Array], own: _Chunk, others: dict[Place, _Chunk
             pairs = here[touches].astype(np.int64) << 32 | there[touches]
             codes.append(pairs[np.diff(pairs, prepend=0) != 0])
         links[other.origin] = np.stack(np.divmod(np.unique(np.concatenate(codes)), 1 << 32)) - 1
-    return own.origin, own.pieces, links
+    return own.origin, own.pieces, links, own.has_seed_outside
 
 
 def _table(decide: Callable[[ComponentSummary], Array], chunks: list[Any]) -> Table:
-    origins, pieces, links = zip(*chunks, strict=True)
+    origins, pieces, links, have_seeds_outside = zip(*chunks, strict=True)
     bounds = np.cumsum([0, *(len(each.firsts) for each in pieces)]).tolist()
     starts = dict(zip(origins, bounds, strict=False))
     edges = [np.empty((2, 0), np.int64)]
     for origin, found in zip(origins, links, strict=True):
         edges += [pairs + [[starts[origin]], [starts[other]]] for other, pairs in found.items()]
+    firsts, sizes, reach_outside, values = map(np.concatenate, zip(*pieces, strict=True))
     ends = np.concatenate(edges, axis=1)
+    ends = ends[:, values[ends[0]] == values[ends[1]]]
     graph = sparse.coo_array((np.ones(ends.shape[1], bool), tuple(ends)), (bounds[-1] + 1,) * 2)
-    firsts, sizes, reach_outside = map(np.concatenate, zip(*pieces, strict=True))
     owners = csgraph.connected_components(graph, directed=False)[1][:-1]
     count = int(owners.max(initial=-1)) + 1
     earliest = np.full(count, np.iinfo(np.int64).max)
     np.minimum.at(earliest, owners, firsts)
     order = np.argsort(earliest)
     owners = np.argsort(order)[owners]
-    totals = (np.bincount(owners, values, count) for values in (sizes, reach_outside))
-    return Table(decide(ComponentSummary(earliest[order], *totals))[owners], starts, count)
+    totals = (np.bincount(owners, column, count) for column in (sizes, reach_outside))
+    own_values = np.empty(count, values.dtype)
+    own_values[owners] = values
+    decided = decide(ComponentSummary(earliest[order], next(totals), next(totals), own_values))
+    return Table(decided[owners], starts, count, any(have_seeds_outside))
 
 
-def _paint(structure: Array, ground: int, origin: Place, chunk: Array, table: Table) -> Array:
-    found = connected_components(chunk, structure, ground)
+def _paint(
+    regions: Regions, seeded_ground: Any, origin: Place, chunk: Array, table: Table
+) -> Array:
+    found = regions.of(chunk)
     values = table.values[table.starts[origin] :][found.labels - 1]
-    return found.paint(values, ground, np.empty(chunk.shape, values.dtype))
+    result = found.paint(values, regions.ground, np.empty(chunk.shape, values.dtype))
+    if table.has_seed_outside and seeded_ground:
+        result[chunk == 0] = seeded_ground
+    return result
 
 
 def painted(
-    mask: Lazy,
-    structure: Array,
-    ground: int,
+    image: Lazy,
+    regions: Regions,
     decide: Callable[[ComponentSummary], Array],
     dtype: Any,
+    seeds: Sequence[Lazy] = (),
+    seeded_ground: Any = 0,
 ) -> tuple[Lazy, Lazy]:
     """Return the array in which each region has the value that `decide` gives it, and the `Table`.
 
-    The regions are those of the pixels that are not 0, or with a `ground` of 1 those that are. All
-    other pixels become `ground`.
+    All other pixels become the ground, or the `seeded_ground` if any of them holds a seed.
     """
-    crossings = _crossings(structure)
-    first = Pass("components", [mask], (structure, ground, decide))
-    value_ranges = first.each(partial(_value_range, structure, ground, mask.shape))
-    joined = first.beside(value_ranges, crossings, partial(_join, crossings))
-    table = first.summary(joined, partial(_table, decide))
-    second = Pass("paint", [mask], after=table)
-    return second.array(partial(_paint, structure, ground), dtype), table
+    crossings = _crossings(regions.structure)
+    first = Pass("components", partial(_label_chunk, regions, image.shape), [image, *seeds])
+    joined = first.beside(crossings, partial(_join, crossings))
+    table = first.summary(partial(_table, decide), keys=joined)
+    paint = partial(_paint, regions, seeded_ground)
+    return blockwise("paint", paint, [first.kept()], table, dtype), table

@@ -1,4 +1,4 @@
-"""Dask's arrays in their classic form, whose graphs rfast can build for itself.
+"""Dask's arrays in their classic form, whose graphs rfast can add to.
 
 Under the setting ``array.query-planning``, `dask.array` has other arrays, which lack much of this.
 Those are converted on their way in and out.
@@ -18,7 +18,6 @@ from dask.array.core import stack as stack
 from dask.array.routines import expand_dims as expand_dims
 from dask.array.wrap import empty as empty
 from dask.core import flatten
-from dask.highlevelgraph import HighLevelGraph
 
 Lazy = Any  # a Dask array
 _PLANS = dask.array.Array is not Array
@@ -42,11 +41,6 @@ def for_user(result: Any) -> Any:
 
     keys = list(flatten(result.__dask_keys__()))
     return from_graph(dict(result.dask), result._meta, result.chunks, keys, result.name)
-
-
-def from_tasks(name: str, tasks: Any, chunks: Any, meta: Any, *inputs: Lazy) -> Lazy:
-    """Return the array whose blocks these tasks make from those of the inputs."""
-    return Array(HighLevelGraph.from_collections(name, tasks, inputs), name, chunks, meta=meta)
 
 
 def moveaxis(array: Lazy, source: int, target: int) -> Lazy:

@@ -1,6 +1,7 @@
 """The lazy forms of non-local means and the bilateral filter."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -12,8 +13,9 @@ from .._core.denoise.bilateral import Bilateral
 from ._dask import Lazy
 from ._forms import Call
 from ._inputs import tiny_like
-from ._overlap import Function, overlapped
-from ._second_read import read_after
+from ._overlap import overlapped
+from ._passes import Pass
+from ._sources import Function
 
 
 def _halos(c: Call, halo: Halo) -> list[Halo]:
@@ -48,26 +50,18 @@ def _bilateral(block: Array, whole: Array, *, f: Bilateral, channel_axis: int | 
     return np.moveaxis(result, -1, channel_axis)
 
 
-def _summary(block: Array) -> Array:
+def _summary(_: Any, block: Array) -> Array:
     """Return the extremes, and the count, mean and variance of the values as floats."""
-    row = [np.inf, -np.inf, 0, 0, 0]
-    if block.size:
-        values = arrays.as_float(block)
-        row = [
-            block.min(),
-            block.max(),
-            block.size,
-            values.mean(dtype=float),
-            values.var(dtype=float),
-        ]
-    return np.array(row, float).reshape(*[1] * block.ndim, -1)
+    values = arrays.as_float(block)
+    moments = values.mean(dtype=float), values.var(dtype=float)
+    return np.array([block.min(), block.max(), block.size, *moments], float)
 
 
-def _extremes_and_spread(summaries: Array) -> Array:
-    lows, highs, counts, means, variances = summaries.reshape(-1, 5).T
+def _extremes_and_spread(dtype: Any, summaries: list[Array]) -> Array:
+    lows, highs, counts, means, variances = np.transpose(summaries)
     mean = np.average(means, weights=counts)
     variance = np.average(variances + (means - mean) ** 2, weights=counts)
-    return np.array([lows.min(), highs.max(), np.sqrt(variance)])
+    return np.array([lows.min(), highs.max(), np.sqrt(variance)], dtype)
 
 
 def bilateral(c: Call) -> Lazy:
@@ -78,11 +72,9 @@ def bilateral(c: Call) -> Lazy:
         raise checks.InvalidArgument(
             f"image needs two axes besides its channel_axis; got {image.shape}"
         )
-    chunks = (*[1] * image.ndim, 5)
-    meta = np.empty((0,) * len(chunks))
-    summaries = image.map_blocks(_summary, chunks=chunks, new_axis=image.ndim, meta=meta)
-    summaries = summaries.rechunk(-1).ravel()
-    whole = summaries.map_blocks(_extremes_and_spread, chunks=(3,), meta=np.empty(0)).astype(dtype)
+    if not image.size:
+        return image.astype(dtype)
+    whole = Pass("extremes", _summary, [image]).summary(partial(_extremes_and_spread, dtype))
     function = partial(_bilateral, f=f, channel_axis=c.channel_axis)
     halos = _halos(c, Halo(f.halo, f.mode == "wrap"))
-    return overlapped(function, read_after(whole, image), halos, dtype, shared=[whole])
+    return overlapped(function, [image], halos, dtype, shared=[whole])

@@ -15,7 +15,8 @@ from . import _halos
 from ._dask import Lazy
 from ._forms import Call
 from ._inputs import lazy_map, tiny_like
-from ._overlap import Function, overlapped
+from ._overlap import overlapped
+from ._sources import Function
 from ._variable import variable_gaussian
 
 

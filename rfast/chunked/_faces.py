@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._arrays.arrays import Array
-from ._passes import Place
+from ._grid import Place
 
 _ENDS = {-1: slice(1), 0: slice(None), 1: slice(-1, None)}
 

@@ -13,7 +13,8 @@ from .._compat import checks
 from .._compat.originals import replayable
 from ._dask import Lazy, for_user
 from ._inputs import lazy, tiny_like
-from ._overlap import Function, overlapped
+from ._overlap import overlapped
+from ._sources import Function
 
 P = ParamSpec("P")
 
@@ -48,12 +49,20 @@ class Call:
         """The first argument, as a Dask array."""
         return lazy(self.first, self._name)
 
-    def eager(self, **changes: Any) -> Function:
-        """Return the whole-array function of one block, with the other arguments filled in."""
-        return functools.partial(self._eager, **self.given | changes)
+    def eager(self, *without: str, **changes: Any) -> Function:
+        """Return the whole-array function of one block, with the other arguments filled in.
+
+        Those named in `without` are left out.
+        """
+        given = {name: value for name, value in self.given.items() if name not in without}
+        return functools.partial(self._eager, **given | changes)
 
     def mapped(
-        self, halos_of_call: Callable[["Call"], Sequence[Halo]], function: Function | None = None
+        self,
+        halos_of_call: Callable[["Call"], Sequence[Halo]],
+        function: Function | None = None,
+        *,
+        selects: bool = False,
     ) -> Any:
         """Filter overlapping blocks. A trial on a tiny array first checks the arguments."""
         trial = self.eager()(tiny_like(self.image))
@@ -63,7 +72,7 @@ class Call:
                 function, [self.image], halos_of_call(self), trial[0].dtype, len(trial)
             )
             return type(trial)(parts)
-        return overlapped(function, [self.image], halos_of_call(self), trial.dtype)
+        return overlapped(function, [self.image], halos_of_call(self), trial.dtype, selects=selects)
 
 
 def _help(eager: Function, note: str) -> str:
@@ -99,3 +108,10 @@ def local(
 ) -> Callable[P, Any]:
     """Return the lazy form of a filter whose outputs depend on nothing beyond its halos."""
     return lazy_form(eager, lambda call: call.mapped(halos_of_call), note)
+
+
+def selecting(
+    eager: Callable[P, Any], halos_of_call: Callable[[Call], Sequence[Halo]]
+) -> Callable[P, Any]:
+    """Like `local`, for a filter that picks among its inputs, and so never rounds otherwise."""
+    return lazy_form(eager, lambda call: call.mapped(halos_of_call, selects=True))

@@ -13,7 +13,8 @@ from ._dask import Lazy
 from ._forms import Call
 from ._halos import along
 from ._inputs import lazy, tiny_like
-from ._overlap import Function, overlapped
+from ._overlap import overlapped
+from ._sources import Function
 
 
 def _on_block(function: Function, axis: int | None, image: Array, *guide: Array) -> Array:

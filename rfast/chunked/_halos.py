@@ -106,3 +106,9 @@ def threshold_local(c: Call) -> list[Halo]:
         return [Halo(int(side) // 2, m == "wrap") for side, m in zip(sides, modes, strict=True)]
     sigma = [(side - 1) / 6 for side in sides] if c.param is None else c.param
     return halos_of(c.image.shape, arguments.twin_gaussians(c.image.ndim, sigma, c.mode, "auto"))
+
+
+def expansion(c: Call) -> list[Halo]:
+    distance = max(checks.limit(c.distance, "distance"), 0)
+    steps = zip(checks.spacing(c.spacing, c.image.ndim), c.image.shape, strict=True)
+    return [Halo(int(min(distance / step + 1, size))) for step, size in steps]

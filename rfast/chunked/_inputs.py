@@ -10,7 +10,6 @@ import numpy as np
 from dask.utils import SerializableLock
 
 from .._arrays.arrays import Array
-from .._arrays.missing import plain_weights
 from .._compat import checks
 from . import _dask as da
 from ._dask import Lazy
@@ -28,6 +27,7 @@ class _InMemory:
         self.shape = array.shape
         self.dtype = array.dtype
         self.ndim = array.ndim
+        self.chunks = None  # any box is quick to read
 
     def __getitem__(self, place: Any) -> Array:
         return np.array(self.array[place])
@@ -66,6 +66,15 @@ def _netcdf_lock() -> Any:
     return getattr(locks, "NETCDFC_LOCK", _NETCDF_LOCK)
 
 
+def is_store(array: Any) -> bool:
+    """Tell whether an array only reads a file, and so gives the same values every time."""
+    if isinstance(array, _InMemory):
+        return isinstance(array, _OnDisk)
+    is_chunked = hasattr(array, "chunks") or hasattr(array, "chunking")
+    is_opened = type(array).__module__ == "xarray.core.indexing"
+    return (is_chunked or is_opened) and not dask.is_dask_collection(array)
+
+
 def _from_store(array: Any) -> Lazy:
     """Read Zarr, HDF5 or netCDF by the chunks in which it is stored."""
     chunks = array.chunking() if hasattr(array, "chunking") else array.chunks
@@ -76,8 +85,8 @@ def _from_store(array: Any) -> Lazy:
     return da.from_array(array, chunks, asarray=False, lock=lock, meta=np.ndarray)
 
 
-def lazy(value: Any, name: str = "image") -> Lazy:
-    """Return a Dask array of known shape."""
+def lazy(value: Any, name: str = "image", *, is_list: bool = False) -> Lazy:
+    """Return a Dask array of known shape. Only the length of a list may be unknown."""
     is_labelled = hasattr(value, "dims") and hasattr(value, "coords")  # xarray's
     if isinstance(value, np.memmap) and value.ndim:
         value = _from_map(value)
@@ -88,7 +97,7 @@ def lazy(value: Any, name: str = "image") -> Lazy:
     elif (mask := checks.mask_of(value)) is not None:
         value = np.ma.array(checks.without_masks(value), mask=mask)
     array = da.asanyarray(value)
-    if any(map(math.isnan, array.shape)):
+    if not (is_list and array.ndim == 1) and any(map(math.isnan, array.shape)):
         raise checks.InvalidArgument(
             f"{name} has unknown chunk sizes; call its compute_chunk_sizes()"
         )
@@ -112,20 +121,8 @@ def lazy_map(value: Any, name: str, shape: tuple[int, ...], chunks: Any) -> Lazy
     return da.broadcast_to(array, shape).rechunk(chunks)
 
 
-def _block_weights(weights: Any) -> Array:
-    """The image is not at hand, so a NaN weight is taken to lie on a missing sample."""
-    return plain_weights(weights, lambda: True)
-
-
-def lazy_weights(weights: Any, image: Lazy, axes: tuple[int, ...]) -> Lazy:
-    """Return a checked weight for every pixel."""
-    is_lazy = dask.is_dask_collection(weights) or getattr(weights, "chunks", None)
-    given = weights = lazy(weights if is_lazy else _block_weights(weights), "weights")
-    if weights.ndim == len(axes):
-        weights = weights[tuple(slice(None) if k in axes else None for k in range(image.ndim))]
-    if weights.ndim and not checks.fits(weights.shape, image.shape):
-        raise checks.InvalidArgument(
-            f"weights must be a map of shape {image.shape}; got {given.shape}"
-        )
-    meta = plain_weights(tiny_like(weights))[(slice(0),) * weights.ndim + (...,)]
-    return da.broadcast_to(weights.map_blocks(_block_weights, meta=meta), image.shape)
+def same_shape(array: Lazy, name: str, shape: tuple[int, ...]) -> Lazy:
+    """Return an array if it has the image's shape."""
+    if array.shape != shape:
+        raise checks.Mismatch(f"{name} must have the image's shape {shape}; got {array.shape}")
+    return array

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._arrays import arrays
 from .._arrays.arrays import Array
+from .._arrays.bands import Halo
 from .._arrays.missing import observed
 from .._compat import checks
 from .._core.gaussian import masked
@@ -14,12 +15,14 @@ from .._core.gaussian.arguments import exact_gaussians
 from .._core.gaussian.blur import halos_of
 from .._core.gaussian.choice import Gaussian
 from ._forms import Call
-from ._inputs import lazy_weights, tiny_like
-from ._overlap import Core, maxima, overlapped
-from ._second_read import read_after
+from ._inputs import tiny_like
+from ._overlap import Core, overlapped
+from ._passes import maxima
+from ._weights import lazy_weights
 
 
 def _best(
+    _: Any,
     core: Core,
     image: Array,
     weights: Array | None = None,
@@ -38,8 +41,7 @@ def _average(
 ) -> Array:
     """`blocks` are the image's, perhaps the weights', and last the maxima of `_best`."""
     image = blocks[0]
-    axes = [g.axis for g in gaussians]
-    tops = blocks[-1].reshape(2, *(1 if k in axes else n for k, n in enumerate(image.shape)))
+    tops = blocks[-1]
     weights = blocks[1] / (tops[1].max() or 1) if len(blocks) == 3 else None
     average, coverage = masked.weighted_average(
         observed(image, preserve_range), weights, gaussians, cval
@@ -58,9 +60,10 @@ def masked_gaussian(c: Call) -> Any:
     if not image.size:
         return image.astype(dtype)
     # Where little is known, a recursion's far samples weigh a thousand times more than usual.
-    halo = halos_of(image.shape, gaussians, times=1.7 if any(g.recursive for g in gaussians) else 1)
-    tops = maxima(partial(_best, gaussians=gaussians, cval=cval), inputs, halo, 2, axes)
+    halos = halos_of(
+        image.shape, gaussians, times=1.7 if any(g.recursive for g in gaussians) else 1
+    )
+    halos = [halos[a] if a in axes else Halo(size) for a, size in enumerate(image.shape)]
+    tops = maxima(partial(_best, gaussians=gaussians, cval=cval), inputs, halos)
     average = partial(_average, gaussians=gaussians, cval=cval, preserve_range=c.preserve_range)
-    whole_channels = {axis: -1 for axis in range(image.ndim) if axis not in axes}
-    inputs = [array.rechunk(whole_channels) for array in read_after(tops, *inputs)]
-    return overlapped(average, inputs, halo, dtype, shared=[tops]).rechunk(image.chunks)
+    return overlapped(average, inputs, halos, dtype, shared=[tops])

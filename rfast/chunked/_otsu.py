@@ -38,6 +38,10 @@ def _widest(extents: list[Array]) -> Array:
 
 
 def _count(nbins: int, _: Place, chunk: Array, extent: Array) -> Array:
+    if not extent[0] <= chunk.min() <= chunk.max() <= extent[1]:
+        raise RuntimeError(
+            "the stored image changed between two reads; try again once it is written"
+        )
     if chunk.dtype.kind != "f":
         return levels.count_levels(chunk, int(extent[0]), int(extent[1]))
     if not levels.has_wide_bins(extent, nbins):
@@ -71,8 +75,8 @@ def threshold_otsu(c: Call) -> Lazy:
         raise checks.InvalidArgument(
             f"image must have grey pixels; got {image.dtype} of {image.shape}"
         )
-    first = Pass("extent", [image])
-    second = Pass("histogram", [image], nbins, first.summary(first.each(_extent), _widest))
-    found = second.summary(second.each(partial(_count, nbins)), partial(_threshold, nbins), _add)
+    extent = Pass("extent", _extent, [image]).summary(_widest, _widest)
+    counts = Pass("histogram", partial(_count, nbins), [image], extent)
+    found = counts.summary(partial(_threshold, nbins), _add)
     dtype = arrays.native(image.dtype if image.dtype.kind == "f" else int)
     return derived("threshold", dtype.type, [found], (), dtype)

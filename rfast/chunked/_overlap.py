@@ -1,127 +1,85 @@
 """Runs a local filter over the overlapping blocks of a Dask array."""
 
-import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
-from dask.array.overlap import ensure_minimum_chunksize
+from dask.base import tokenize
 
 from .._arrays.arrays import Array
 from .._arrays.bands import Halo
-from .._host import threads
 from . import _dask as da
 from ._dask import Lazy
-from ._neighbours import with_neighbours
+from ._graphs import as_array, sources_of
+from ._grid import Box, Place, origin_of, within
+from ._sources import Function, Mapped, Source, widest
 
-Function = Callable[..., Any]
 Core = tuple[slice, ...]  # the part of a block that is not overlap
 
 
-def _on_block(
-    *blocks: Array, function: Function, cores: Any, origins: Any, block_id: tuple[int, ...]
-) -> Array:
-    def ours(table: Any) -> tuple[Any, ...]:
-        return tuple(
-            axis[place] for axis, place in zip(table, block_id[-len(table) :], strict=False)
-        )
-
-    # Dask gives each processor a block, so a block must not ask for more.
-    with threads.limit(1):
-        return function(ours(cores), *blocks, **({"origin": ours(origins)} if origins else {}))
+def _widened(halos: Sequence[Halo], shape: Place, box: Box) -> Box:
+    """Only wrapping goes past the ends. Any other border is the function's own."""
+    region = []
+    for (start, stop), (width, wraps), size in zip(box, halos, shape, strict=True):
+        if wraps and stop - start < size and width < size:
+            region.append((start - width, stop + width))
+        else:
+            region.append((max(start - width, 0), min(stop + width, size)))
+    return tuple(region)
 
 
-def _map_blocks(
+def mapped(
+    title: str,
     function: Function,
-    arrays: Sequence[Lazy],
-    halo: Sequence[Halo],
-    dtype: Any,
-    parts: int,
-    sizes_of: Callable[[int, tuple[int, ...]], tuple[int, ...]],
-    shared: Sequence[Lazy] = (),
-    placed: bool = False,
-) -> Lazy:
-    """Map ``function(core, *blocks, *shared)``. `sizes_of` gives each axis's output chunks.
-
-    Only wrapping comes from other blocks. Every other border is the function's
-    own, which is right at the array's edge and lies outside the core elsewhere.
-    """
-    image = arrays[0]
-    chunks = []
-    halos = []
-    cores = []
-    origins = []
-    for sizes, (width, wraps) in zip(image.chunks, halo, strict=True):
-        sizes = ensure_minimum_chunksize(min(max(width, 1), sum(sizes)), sizes)
-        width, wraps = (width, wraps) if len(sizes) > 1 else (0, False)
-        halos.append((width, wraps))
-        starts = [width if wraps or k else 0 for k in range(len(sizes))]
-        cores.append(tuple(slice(s, s + size) for s, size in zip(starts, sizes, strict=True)))
-        origins.append(tuple((np.cumsum(sizes) - sizes - starts).tolist()))
-        chunks.append(sizes)
-    lead = ((parts,),) if parts else ()
-    return da.map_blocks(
-        functools.partial(
-            _on_block,
-            function=function,
-            cores=tuple(cores),
-            origins=tuple(origins) if placed else (),
-        ),
-        *(with_neighbours(array.rechunk(tuple(chunks)), halos) for array in arrays),
-        *shared,  # as a keyword, Dask would compute each a second time
-        chunks=(*lead, *(sizes_of(axis, sizes) for axis, sizes in enumerate(chunks))),
-        new_axis=[0] if parts else None,
-        meta=np.empty((0,) * (len(lead) + image.ndim), dtype),
+    arrays: Sequence[Lazy | Source],
+    halos: Sequence[Halo] | None = None,
+    summaries: Sequence[Lazy] = (),
+    **kind: bool,
+) -> Mapped:
+    """Return the source of ``function(box, region, *blocks, *summaries)``, where blocks overlap."""
+    inputs = sources_of(arrays)
+    first = inputs[0]
+    halos = halos or [Halo(0)] * len(first.chunks)
+    reach = tuple(h.width + r for h, r in zip(halos, widest(s.reach for s in inputs), strict=True))
+    names = [array.name for array in (*inputs, *summaries)]
+    name = f"{title}-{tokenize(function, names, halos, kind)}"
+    region = partial(_widened, halos, first.grid.shape)
+    grid = first.grid.merged(reach)
+    return Mapped(
+        name, first.chunks, grid, inputs, region, function, summaries, reach=reach, **kind
     )
 
 
-def _trimmed(function: Function, core: Core, *blocks: Array, **place: Any) -> Array:
-    result = function(*blocks, **place)
+def _trimmed(function: Function, is_placed: bool, box: Box, region: Box, *blocks: Array) -> Array:
+    result = function(*blocks, **({"origin": origin_of(region)} if is_placed else {}))
+    core = within(box, region)
     if isinstance(result, np.ndarray):
-        return np.require(result[core], requirements="C")
+        # A view would keep its whole block in memory.
+        return result if box == region else result[core].copy("C")
     return (np.ma if np.ma.isMaskedArray(result[0]) else np).stack([part[core] for part in result])
 
 
 def overlapped(
     function: Function,
     arrays: Sequence[Lazy],
-    halo: Sequence[Halo],
+    halos: Sequence[Halo],
     dtype: Any,
     parts: int = 0,
     shared: Sequence[Lazy] = (),
     placed: bool = False,
+    *,
+    selects: bool = False,
+    smooths: bool = True,
 ) -> Lazy:
-    """Map ``function(*blocks, *shared)`` over arrays of one shape, and 1-D ones of one chunk.
+    """Map ``function(*blocks, *shared)`` over arrays of one shape, and others of one chunk.
 
     If the function returns several `parts`, they are stacked along a new first axis.
     If it is `placed`, it also takes the `origin` of its block in the whole array.
+    `Mapped` explains the other two.
     """
-    image = arrays[0]
-    lead = (parts,) if parts else ()
-    if not image.size:
-        return da.empty(lead + image.shape, dtype=dtype)
-    trimmed = functools.partial(_trimmed, function)
-    result = _map_blocks(
-        trimmed, arrays, halo, dtype, parts, lambda _, sizes: sizes, shared, placed
-    )
-    return result.rechunk((*lead, *image.chunks))
-
-
-def maxima(
-    function: Function,
-    arrays: Sequence[Lazy],
-    halo: Sequence[Halo],
-    parts: int,
-    axes: tuple[int, ...],
-) -> Lazy:
-    """Return, as one flat chunk, the maxima over `axes` of several measures of overlapping blocks.
-
-    ``function(core, *blocks)`` gives a block's: the `parts` along a new first
-    axis, and `axes` of length 1.
-    """
-
-    def sizes_of(axis: int, sizes: tuple[int, ...]) -> tuple[int, ...]:
-        return (1,) * len(sizes) if axis in axes else sizes
-
-    by_block = _map_blocks(function, arrays, halo, float, parts, sizes_of)
-    return da.largest(by_block, tuple(axis + 1 for axis in axes)).rechunk(-1).ravel()
+    if not arrays[0].size:
+        return da.empty(((parts,) if parts else ()) + arrays[0].shape, dtype=dtype)
+    kind = {"selects": selects, "smooths": smooths and not selects}
+    source = mapped("filter", partial(_trimmed, function, placed), arrays, halos, shared, **kind)
+    return as_array(source, dtype, parts)

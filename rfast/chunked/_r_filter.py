@@ -13,7 +13,7 @@ from .._core.regularization.stabilizer import Stabilizer
 from ._dask import Lazy
 from ._forms import Call
 from ._halos import along
-from ._overlap import Function
+from ._sources import Function
 
 _NOT_LOCAL = "With gaps or weights r_filter is not local; use rfast.chunked.masked_gaussian"
 

@@ -4,8 +4,6 @@ Each chunk cuts its regions into pieces. Those travel up a tree, and a region is
 forgotten as soon as it is complete.
 """
 
-import os
-import sys
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -20,8 +18,10 @@ from .._core.regionprops.kernels import masks
 from .._core.regionprops.properties import Properties, offered
 from .._core.regionprops.skimage_class import Region
 from ._dask import Lazy
-from ._passes import Pass, Place
+from ._grid import Place
+from ._passes import Pass, available_memory
 from ._region_sums import RegionSums
+from ._sources import Source
 from ._sums import boxes_in
 
 _BYTES = 40  # for each pixel of a box, that a hull may take
@@ -63,15 +63,6 @@ class _State(NamedTuple):
     done: list[tuple[list[int], Columns]]
 
 
-def _memory() -> float:
-    """Return the bytes that this worker or this machine has."""
-    workers = getattr(sys.modules.get("distributed.worker"), "Worker", None)
-    limits = [worker.memory_manager.memory_limit for worker in getattr(workers, "_instances", ())]
-    if "SC_PHYS_PAGES" in getattr(os, "sysconf_names", ()):
-        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-    return min(filter(None, limits), default=2.0**33)
-
-
 def _moments(
     request: TableRequest,
     sums: RegionSums,
@@ -91,7 +82,7 @@ def _moments(
     if image is not None and request.needs("moments_weighted"):
         table = sums.intensities[row]
         centres = (table[-mask.ndim :] / table[masks.WEIGHT]).T
-        channels = np.moveaxis(image, -1, 0) * mask.astype(float)
+        channels = np.moveaxis(np.ma.filled(image, 0), -1, 0) * mask.astype(float)
         found["moments_weighted"] = np.stack([about(channel, 0) for channel in channels], -1)
         found["moments_weighted_central"] = np.stack(list(map(about, channels, centres)), -1)
     return found
@@ -99,11 +90,13 @@ def _moments(
 
 def _cut(request: TableRequest, origin: Place, labels: Array, *others: Any) -> _State:
     *channels, sums = others
-    image = np.stack(channels, -1) if channels else None
+    labels = np.asarray(labels)
+    library: Any = np.ma if any(map(np.ma.isMaskedArray, channels)) else np
+    image = library.stack(channels, -1) if channels else None
     index, boxes = boxes_in(labels)
     rows = np.searchsorted(sums.index, index)
     volumes = np.diff(sums.boxes[rows]).prod(axis=(1, 2), dtype=float)
-    if request.needs_boxes and volumes.max(initial=0) * _BYTES > _memory():
+    if request.needs_boxes and volumes.max(initial=0) * _BYTES > available_memory():
         raise checks.TooLarge(
             f"the box of label {index[volumes.argmax()]} has {volumes.max():.2g} pixels, too many "
             f"to measure {', '.join(request.names)} in memory; ask only for sums and moments"
@@ -132,6 +125,8 @@ def _assembled(request: TableRequest, box: Array, pieces: list[_Piece]) -> dict[
     if first.values is not None:
         shape = (*mask.shape, first.values.shape[-1])
         cache["image_intensity"] = np.zeros(shape, first.values.dtype)
+        if any(np.ma.isMaskedArray(piece.values) for piece in pieces):
+            cache["image_intensity"] = np.ma.array(cache["image_intensity"], mask=False)
     for piece in pieces:
         if piece.bits is not None:
             part = mask[piece.box]
@@ -194,8 +189,8 @@ def _gather(request: TableRequest, states: list[_State], sums: RegionSums) -> _S
     return result
 
 
-def by_pieces(request: TableRequest, labels: Lazy, channels: list[Lazy], sums: Lazy) -> Lazy:
+def by_pieces(request: TableRequest, labels: Source, channels: list[Lazy], sums: Lazy) -> Lazy:
     """Return a summary whose `done` lists some rows and their columns, until all are there."""
-    job = Pass("region-boxes", [labels, *channels], request, after=sums)
+    job = Pass("region-boxes", partial(_cut, request), [labels, *channels], sums, keeps_masks=True)
     gather = partial(_gather, request)
-    return job.summary(job.each(partial(_cut, request)), gather, gather)
+    return job.summary(gather, gather)

@@ -1,7 +1,6 @@
 """Lazy zooms and affine warps, where a block of the result reads only the input that it needs."""
 
 import functools
-import itertools
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -20,14 +19,15 @@ from .._core.interpolation.kernels.points import Mapping
 from .._core.interpolation.ranges import SCIPY_MODES, range_of, with_constant
 from .._core.interpolation.resizing import planned, scaled_shape
 from .._core.interpolation.zooms import prefilter_taps
-from .._host import threads
 from ..ndimage import gaussian_filter
 from . import _dask as da
 from ._dask import Lazy
 from ._forms import Call
+from ._graphs import as_array, source_of
+from ._grid import Box, Grid, origin_of, shape_of
 from ._inputs import tiny_like
-from ._neighbours import Piece, assemble
-from ._second_read import read_after
+from ._passes import Pass, blockwise, derived
+from ._sources import Mapped
 
 _MOST_BLOCKS = 1 << 18  # to plan them takes about half a minute
 
@@ -41,21 +41,34 @@ def _needed(low: float, high: float, size: int, mode: str) -> tuple[int, int]:
     return math.floor(np.clip(low, 0, size - 1)), math.ceil(np.clip(high, 0, size - 1)) + 1
 
 
-def _pieces(chunks: Sequence[int], start: int, stop: int) -> list[Piece]:
-    edges = itertools.pairwise(itertools.accumulate(chunks, initial=0))
-    parts = [(k, a, max(a, start), min(b, stop)) for k, (a, b) in enumerate(edges)]
-    return [(k, slice(i - a, j - a), slice(i - start, j - start)) for k, a, i, j in parts if i < j]
+def _region(mapping: Mapping, mode: str, halo: Any, shape: tuple[int, ...], box: Box) -> Box:
+    """Return the part of the input that a box of the result needs."""
+    first, stop = np.transpose(box)
+    ends = mapping.matrix * (first + mapping.shift), mapping.matrix * (stop - 1 + mapping.shift)
+    lows, highs = (f(*ends).sum(axis=1) + mapping.offset for f in (np.minimum, np.maximum))
+    if mode.endswith(("constant", "nearest")):
+        lows = np.minimum(lows, np.array(shape) - 1)
+        highs = np.maximum(highs, 0)
+    return tuple(
+        _needed(*span, mode) for span in zip(lows - halo, highs + halo, shape, strict=True)
+    )
 
 
 def _block(
-    pieces: list[list[Piece]],
+    mapping: Mapping,
+    method: warp.Method,
+    dtype: np.dtype[Any],
     prepare: Callable[[Array], Array],
-    options: tuple[Mapping, warp.Method, Output, tuple[int, ...]],
-    within: Any,
-    *blocks: Array,
+    shape: tuple[int, ...],
+    box: Box,
+    region: Box,
+    values: Array,
 ) -> Array:
-    with threads.limit(1):  # Dask gives each processor a block
-        return warp.warp(prepare(assemble(pieces, *blocks)), *options, within=within)
+    sizes = shape_of(box)
+    corner = np.array(origin_of(box))
+    part = mapping._replace(shape=np.array(sizes), rows=math.prod(sizes[:-1]), corner=corner)
+    within = shape, list(origin_of(region))
+    return warp.warp(prepare(values), part, method, Output(dtype), sizes, within=within)
 
 
 def _warped(
@@ -85,29 +98,9 @@ def _warped(
     tail = len(prefilter_taps(method.order, False).half) if method.prefilters else 0
     halo = radius + tail + method.order // 2 + 2
     name = f"warp-{tokenize(image.name, mapping, method, dtype, prepare)}"
-    tasks = {}
-    edges = [np.cumsum((0, *sizes)) for sizes in chunks]
-    for index in np.ndindex(*map(len, chunks)):
-        first, stop = (
-            np.array([e[k + i] for e, k in zip(edges, index, strict=True)]) for i in (0, 1)
-        )
-        ends = matrix * (first + mapping.shift), matrix * (stop - 1 + mapping.shift)
-        lows, highs = (f(*ends).sum(axis=1) + mapping.offset for f in (np.minimum, np.maximum))
-        if method.mode.endswith(("constant", "nearest")):
-            lows = np.minimum(lows, np.array(image.shape) - 1)
-            highs = np.maximum(highs, 0)
-        spans = [
-            _needed(*span, method.mode)
-            for span in zip(lows - halo, highs + halo, image.shape, strict=True)
-        ]
-        pieces = [_pieces(sizes, *span) for sizes, span in zip(image.chunks, spans, strict=True)]
-        sizes = stop - first
-        part = mapping._replace(shape=sizes, rows=int(sizes[:-1].prod()), corner=first)
-        options = part, method, Output(dtype), tuple(sizes.tolist())
-        within = image.shape, [start for start, _ in spans]
-        keys = itertools.product([image.name], *([piece[0] for piece in axis] for axis in pieces))
-        tasks[name, *index] = (functools.partial(_block, pieces, prepare, options, within), *keys)
-    return da.from_tasks(name, tasks, chunks, np.empty((0,) * len(shape), dtype), image)
+    region = functools.partial(_region, mapping, method.mode, halo, image.shape)
+    block = functools.partial(_block, mapping, method, dtype, prepare, image.shape)
+    return as_array(Mapped(name, chunks, Grid(chunks), [source_of(image)], region, block), dtype)
 
 
 def _method(c: Call) -> warp.Method:
@@ -144,20 +137,22 @@ def _blurred(block: Array, sigmas: list[float], method: warp.Method, preserve: b
     return gaussian_filter(values, sigmas, mode=method.mode, cval=method.cval)
 
 
+def _block_range(preserve_range: bool, _: Any, block: Array) -> Any:
+    return range_of(block, preserve_range)
+
+
+def _joint_range(ranges: list[Any]) -> Any:
+    return range_of(np.array(ranges, float))
+
+
 def _range(image: Lazy, preserve_range: bool = True) -> Lazy:
-    """Return the least and the greatest value, in one chunk."""
-
-    def of_block(block: Array) -> Array:
-        with threads.limit(1):
-            ends = range_of(block, preserve_range) if block.size else (np.nan, np.nan)
-        return np.reshape(ends, (2,) + (1,) * (block.ndim - 1))
-
-    ends = image.map_blocks(of_block, chunks=(2,) + (1,) * (image.ndim - 1), meta=np.empty(0))
-    return ends.rechunk(-1).ravel().map_blocks(lambda x: np.array(range_of(x)), chunks=(2,))
+    """Return a summary: the least and the greatest value."""
+    job = Pass("range", functools.partial(_block_range, preserve_range), [image])
+    return job.summary(_joint_range, _joint_range)
 
 
-def _widened(bounds: Any, reached: Any, cval: float) -> Array:
-    return np.array(with_constant(bounds, reached, cval))
+def _clipped(_: Any, block: Array, bounds: Any) -> Array:
+    return np.clip(block, *np.array(bounds, block.dtype))
 
 
 def rescale(c: Call) -> Lazy:
@@ -178,10 +173,10 @@ def rescale(c: Call) -> Lazy:
     prepare = functools.partial(_blurred, sigmas=sigmas, method=method, preserve=c.preserve_range)
     radius = np.ceil(7 * np.array(sigmas))
     result = _warped(image, mapping, method, dtype, np.asarray if is_whole else prepare, radius)
-    if c.clip and (order > 1 or (c.mode == "constant" and (order or any(sigmas)))):
+    if c.clip and result.size and (order > 1 or (c.mode == "constant" and (order or any(sigmas)))):
         bounds = _range(image, c.preserve_range)
         if c.mode == "constant":
-            bounds = da.map_blocks(_widened, bounds, _range(result), dtype.type(cval), dtype=float)
-        [result] = read_after(bounds, result)
-        result = da.map_blocks(np.clip, result, *bounds.astype(dtype), meta=result._meta)
+            widen = functools.partial(with_constant, cval=dtype.type(cval))
+            bounds = derived("range", widen, [bounds, _range(result)], (), object)
+        result = blockwise("clip", _clipped, [result], bounds, dtype)
     return result if c.channel_axis is None else da.moveaxis(result, -1, c.channel_axis)

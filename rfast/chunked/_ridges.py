@@ -21,17 +21,17 @@ from .._core.tensors.ridge_search import (
 from ._dask import Lazy
 from ._forms import Call
 from ._inputs import tiny_like
-from ._overlap import Core, maxima, overlapped
-from ._second_read import read_after
+from ._overlap import Core, overlapped
+from ._passes import maxima
 
 
 def _halo(image: Lazy, search: RidgeSearch) -> list[Halo]:
     return halos_of(image.shape, (g for s in search.scales for slope in s.slopes for g in slope), 2)
 
 
-def _largest(search: RidgeSearch, core: Core, block: Array) -> Array:
-    tops = largest_measures(arrays.as_float(block, preserve_range=True), search, core)
-    return np.reshape(tops, (-1, *[1] * block.ndim))
+def _largest(search: RidgeSearch, _: Any, core: Core, block: Array) -> Array:
+    values = arrays.as_float(block, preserve_range=True)
+    return np.array(largest_measures(values, search, core), float)
 
 
 def _on_block(search: RidgeSearch, block: Array, tops: Array | None = None) -> Any:
@@ -51,10 +51,7 @@ def ridges(name: str, c: Call) -> Any:
     first = search.first_pass
     parts = 2 * search.return_scale
     if first.scales:
-        axes = tuple(range(image.ndim))
-        count = len(first.scales)
-        shared = [maxima(partial(_largest, first), [image], _halo(image, first), count, axes)]
-        [image] = read_after(shared[0], image)
+        shared = [maxima(partial(_largest, first), [image], _halo(image, first))]
     call = partial(_on_block, search)
     result = overlapped(call, [image], _halo(image, search), search.dtype, parts, shared)
     return tuple(result) if parts else result

@@ -12,8 +12,12 @@ from .._core.labels import measures
 from . import _dask as da
 from ._dask import Lazy
 from ._forms import Call
+from ._grid import Place
 from ._inputs import lazy, tiny_like
-from ._passes import Pass, Place, as_delayed, derived, solid
+from ._passes import Pass, as_delayed, blockwise, derived
+from ._sources import Source
+
+_MOST_OBJECTS = 2**32
 
 
 class Sums(NamedTuple):
@@ -21,6 +25,7 @@ class Sums(NamedTuple):
 
     index: Array  # type: ignore[assignment]
     columns: Array
+    is_unsigned: bool = False  # then those from 2**63 on come first, as negative numbers
 
 
 class Groups:
@@ -46,31 +51,41 @@ def checked_labels(labels: Lazy, name: str = "labels") -> Lazy:
 
 
 def _merge(function: np.ufunc, parts: list[Sums]) -> Sums:
-    index, columns = map(np.concatenate, zip(*parts, strict=True))
+    index, columns = map(np.concatenate, zip(*(part[:2] for part in parts), strict=True))
     groups = Groups(index)
-    return Sums(groups.index, groups.reduce(function, columns))
+    return Sums(groups.index, groups.reduce(function, columns), parts[0].is_unsigned)
 
 
 def _of_chunk(with_moments: bool, origin: Place, labels: Array, image: Array) -> Sums:
-    index = measures.present(labels)
+    index = np.sort(measures.present(labels))
     regions = measures.Measures(image, labels, index)
-    if not with_moments:
-        return Sums(index, np.column_stack(regions.sums()))
-    totals, moments = regions.moments()
-    return Sums(index, np.column_stack([totals, moments + np.outer(totals, origin)]))
+    if with_moments:
+        totals, moments = regions.moments()
+        columns = totals, moments + np.outer(totals, origin)
+    else:
+        columns = regions.sums()
+    return Sums(index, np.column_stack(columns), labels.dtype.kind == "u")
 
 
-def by_label(image: Lazy, labels: Lazy, with_moments: bool = False) -> Lazy:
+def by_label(image: Lazy | Source, labels: Lazy | Source, with_moments: bool = False) -> Lazy:
     """Return the `Sums` of sizes and values, or of values and their products with each index."""
-    job = Pass("sums", [labels, image], with_moments)
     merge = partial(_merge, np.add)
-    return job.summary(job.each(partial(_of_chunk, with_moments)), merge, merge)
+    return Pass("sums", partial(_of_chunk, with_moments), [labels, image]).summary(merge, merge)
 
 
 def _rows(sums: Sums, index: Array) -> Array:
     """Return the columns of these labels, which are 0 for any that is absent."""
-    rows = np.searchsorted(sums.index, index).clip(None, len(sums.index) - 1)
-    return np.where((sums.index[rows] == index)[..., None], sums.columns[rows], 0)
+    # NumPy would compare int64 with uint64 as floats.
+    index = np.asarray(index)
+    labels = index.astype(np.uint64 if sums.is_unsigned else np.int64)
+    is_label = (labels.astype(index.dtype) == index) & ((labels < 0) == (index < 0))
+    keys = labels.astype(np.int64)
+    rows = np.searchsorted(sums.index, keys).clip(None, len(sums.index) - 1)
+    return np.where((is_label & (sums.index[rows] == keys))[..., None], sums.columns[rows], 0)
+
+
+def _is_positive(_: Place, labels: Array) -> Array:
+    return labels > 0
 
 
 def _regions(c: Call, with_moments: bool = False) -> tuple[Lazy, Lazy]:
@@ -83,9 +98,10 @@ def _regions(c: Call, with_moments: bool = False) -> tuple[Lazy, Lazy]:
         if labels.shape != image.shape:
             image, labels = da.broadcast_arrays(image, labels)
         if c.index is None:
-            labels = solid(checked_labels(labels)) > 0
+            labels = blockwise("positive", _is_positive, [checked_labels(labels)], None, bool)
     index = 1 if c.labels is None or c.index is None else c.index
-    index = lazy(np.asarray(index) if isinstance(index, range | list | tuple) else index, "index")
+    index = np.asarray(index) if isinstance(index, range | list | tuple) else index
+    index = lazy(index, "index", is_list=True)
     return by_label(image, checked_labels(labels), with_moments), index
 
 
@@ -122,6 +138,8 @@ def center_of_mass(c: Call) -> Any:
 def boxes_in(labels: Array) -> tuple[Array, Array]:
     """Return a chunk's labels above 0, and their boxes within it."""
     index = measures.present(labels)
+    if labels.dtype.kind == "u" and (index < 0).any():
+        raise checks.TooLarge(f"label {labels.max()} is past the limit of 2**63; relabel first")
     index = index[index > 0]
     if not len(index):
         return index, np.empty((0, labels.ndim, 2), np.int64)
@@ -134,15 +152,28 @@ def _bounds(origin: Place, labels: Array) -> Sums:
     return Sums(index, (boxes + np.array(origin)[:, None]) * [-1, 1])
 
 
-def _slices(max_label: int, parts: list[Sums]) -> list[Any]:
-    index, bounds = _merge(np.maximum, parts)
-    found = dict(zip(index.tolist(), measures.slices_of(bounds * [-1, 1]), strict=True))
+def _boxes(parts: list[Sums]) -> Sums:
+    index, bounds, _ = _merge(np.maximum, parts)
+    return Sums(index, bounds * [-1, 1])
+
+
+def boxes_of(labels: Lazy) -> Lazy:
+    """Return the `Sums` whose columns are the starts and the stops of the labels above 0."""
+    return Pass("boxes", _bounds, [labels]).summary(_boxes, partial(_merge, np.maximum))
+
+
+def _slices(max_label: int, boxes: Sums) -> list[Any]:
+    found = dict(zip(boxes.index.tolist(), measures.slices_of(boxes.columns), strict=True))
     top = max_label if max_label > 0 else max(found, default=0)
+    if top > _MOST_OBJECTS:
+        raise checks.TooLarge(
+            f"a list with an item for each label up to {top} is past the limit of "
+            f"{_MOST_OBJECTS}; use regionprops_table, which lists only those that occur"
+        )
     return [found.get(label) for label in range(1, top + 1)]
 
 
 def find_objects(c: Call) -> Any:
-    max_label = checks.integer(c.max_label, "max_label", least=-(2**63), most=2**32)
-    job = Pass("find-objects", [checked_labels(c.image, "input")], max_label)
-    merge = partial(_merge, np.maximum)
-    return as_delayed(job.summary(job.each(_bounds), partial(_slices, max_label), merge))
+    max_label = checks.integer(c.max_label, "max_label", least=-(2**63), most=_MOST_OBJECTS)
+    boxes = boxes_of(checked_labels(c.image, "input"))
+    return as_delayed(derived("objects", partial(_slices, max_label), [boxes], (), object))

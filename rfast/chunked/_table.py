@@ -10,7 +10,7 @@ from .._compat import checks
 from ._dask import Lazy
 from ._forms import Call
 from ._inputs import lazy
-from ._passes import as_delayed, derived
+from ._passes import as_delayed, derived, read_once
 from ._region_sums import RegionSums, region_sums
 from ._sums import checked_labels
 
@@ -74,9 +74,11 @@ def regionprops_table(c: Call) -> Any:
     names = tables.own_names(c.properties, c.extra_properties)
     request = TableRequest(names, c.separator, spacing, c.extra_properties, labels.shape, image)
     summed = {"label", "bbox", "slice", *offered(spacing, image)} - _OF_BOXES
-    inputs = [region_sums(labels, channels, "euler_number" in names.values())]
     # Where rounding decides an orientation, only the region's own mask gives the original's.
-    if later := {k: v for k, v in names.items() if v not in summed - {"orientation"}}:
+    later = {k: v for k, v in names.items() if v not in summed - {"orientation"}}
+    labels = read_once(labels) if later else labels
+    inputs = [region_sums(labels, channels, "euler_number" in names.values())]
+    if later:
         inputs.append(by_pieces(request._replace(names=later), labels, channels, inputs[0]))
     first = request._replace(names={k: v for k, v in names.items() if v in summed})
     empty = {key: column[:0] for key, column in trial.items()}

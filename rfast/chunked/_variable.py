@@ -31,8 +31,10 @@ from .._core.variable.variable_gaussian import check_adjoint, filter_with_maps
 from . import _dask as da
 from ._dask import Lazy
 from ._forms import Call, lazy_form
-from ._inputs import lazy, lazy_weights, tiny_like
-from ._overlap import Function, overlapped
+from ._inputs import lazy, tiny_like
+from ._overlap import overlapped
+from ._sources import Function
+from ._weights import lazy_weights
 
 
 def _lazy_maps(

@@ -1,26 +1,15 @@
 """The twin of `peak_local_max`."""
 
-import itertools
-import math
 from typing import Any
 
 import numpy as np
 
-from .._arrays import arrays, dtypes, filtering, layouts
+from .._arrays import arrays, dtypes
 from .._arrays.arrays import Array
-from .._arrays.outputs import Output
 from .._compat import checks, originals, releases
 from .._compat.twins import twin
-from .._core.labels.measures import present_boxes, slices_of
-from .._core.morphology import extremes
-from .._core.peaks.kernels import search
-from .._jit.runtime.memory import flat, flat_input
-
-_LARGE_BOX = 4096  # pixels
-
-
-def _limits(dtype: np.dtype[Any]) -> Any:
-    return np.finfo(dtype) if dtype.kind == "f" else np.iinfo(dtype)
+from .._core.peaks import local_maxima
+from .._jit.runtime.memory import flat
 
 
 def _interior(shape: tuple[int, ...], exclude_border: Any, min_distance: Any) -> tuple[slice, ...]:
@@ -32,121 +21,12 @@ def _interior(shape: tuple[int, ...], exclude_border: Any, min_distance: Any) ->
     return tuple(slice(w, max(side - w, 0)) for w, side in zip(widths, shape, strict=True))
 
 
-def _within(interior: tuple[slice, ...], image: Array, dtype: Any) -> Array:
-    """Return a contiguous copy that is 0 outside the interior."""
-    result = np.zeros(image.shape, dtype)
-    result[interior] = image[interior]
-    return result
-
-
-def _best(image: Array, found: Array, groups: Array, most: float, rule: tuple[Any, Any]) -> Array:
-    """Return flat indices by group and falling value, each group spaced out and cut short."""
-    spacing, norm = rule
-    order = np.argsort(-image.ravel()[found], kind="stable")
-    order = order[np.argsort(groups[order], kind="stable")]
-    found = found[order]
-    groups = groups[order]
-    if spacing > 1 and len(found):
-        points = np.stack(np.unravel_index(found, image.shape), axis=1)
-        side = max(math.ceil(spacing), 4)
-        grid = np.array(image.shape) // side + 3
-        cells = np.ravel_multi_index(tuple(points.T // side + 1), grid)
-        around = np.array(list(itertools.product(range(3), repeat=image.ndim)))
-        steps = np.ravel_multi_index(tuple(around.T), grid)
-        steps -= steps[len(steps) // 2]
-        latest = np.full(grid.prod(), -1, np.int32)
-        is_kept = np.empty(len(found), bool)
-        rule = float(spacing), float(norm)
-        search.space_out(points, groups, cells, steps, *rule, latest, is_kept, work=0)
-        found = found[is_kept]
-        groups = groups[is_kept]
-    if most >= len(found):
-        return found
-    return found[np.arange(len(found)) - np.searchsorted(groups, groups) < most]
-
-
-def _equals_maximum(image: Array, footprint: Array) -> Array:
-    window = extremes.extreme_footprint(image.ndim, None, footprint, "nearest", 0, None)
-    maximum = extremes.extremes_filter(image, [extremes.ExtremeFilter.of(*window, False, 0)])
-    return image == filtering.apply(maximum, image, Output(image.dtype))
-
-
 def _plain_peaks(image: Array, footprint: Array) -> Array:
     """Mark the pixels that equal their window's maximum, unless all do."""
     if footprint.size == 1 or image.size == 1:
         return np.ones(image.shape, bool)
-    marks = _equals_maximum(image, footprint)
+    marks = local_maxima.equals_maximum(image, footprint)
     return np.zeros(image.shape, bool) if marks.all() else marks
-
-
-def _under_crosses(mask: Array, combine: np.ufunc) -> Array:
-    """Combine each pixel with its neighbours along the axes, which are False beyond the border."""
-    result = mask.copy()
-    for axis in range(mask.ndim):
-        padded = np.pad(np.moveaxis(mask, axis, 0), [(1, 1)] + [(0, 0)] * (mask.ndim - 1))
-        lines = np.moveaxis(result, axis, 0)
-        combine(lines, combine(padded[2:], padded[:-2]), out=lines)
-    return result
-
-
-def _peaks_by_filter(image: Array, mask: Array, footprint: Array) -> Array:
-    """Mark the peaks of one region, in its box, in a time that does not depend on its values."""
-    marks = _equals_maximum(np.where(mask, image, _limits(image.dtype).min), footprint) & mask
-    if np.array_equal(marks, mask):
-        return mask & ~_under_crosses(_under_crosses(mask, np.logical_and), np.logical_or)
-    return marks
-
-
-def _thin_parts(labels: Array, pixels: Array) -> Array:
-    """Tell which of these pixels no cross of their own label covers."""
-    points = np.stack(np.unravel_index(pixels, labels.shape))
-    own = flat(labels)[pixels]
-    units = np.eye(labels.ndim, dtype=int)[..., None]
-    cross = np.concatenate([0 * units[:1], units, -units])
-    padded = np.pad(labels, 2)
-    is_covered = np.zeros(len(pixels), bool)
-    for centre in cross:
-        is_covered |= np.all([padded[*(points + 2 + centre + arm)] == own for arm in cross], axis=0)
-    return ~is_covered
-
-
-def _search(image: Array, labels: Array, footprint: Array, index: Array, boxes: Array) -> Any:
-    """Look round each pixel, nearest first. Return the peaks, and the outcome for each region."""
-    marks = np.zeros(image.shape, bool)
-    outcomes = np.full(len(index), search.COSTLY, np.uint8)
-    if footprint.size > image.size // 16 + _LARGE_BOX:  # even to list it would be slow
-        return marks, outcomes
-    offsets = np.argwhere(footprint) - np.array(footprint.shape) // 2
-    offsets = offsets[np.argsort((offsets**2).sum(axis=1))]
-    strides = layouts.flat_steps(image.shape)
-    in_row = offsets[~offsets[:, :-1].any(axis=1), -1]
-    sizes = strides, offsets, int(-1 in in_row and 1 in in_row), index, np.ascontiguousarray(boxes)
-    search.mark_peaks(
-        flat_input(image), flat(labels), *sizes, flat(marks), outcomes, work=image.size
-    )
-    return marks, outcomes
-
-
-def _labelled_peaks(image: Array, labels: Array, footprint: Array) -> Array:
-    """Mark the peaks of each label. A region that is all peaks keeps only its thin parts."""
-    top = int(labels.max())
-    if footprint.size == 1 or top < 1:
-        return labels > 0
-    if not (footprint.size and footprint[*np.array(footprint.shape) // 2]):
-        originals.fall_back("the footprint lacks its centre")
-    index, boxes = present_boxes(labels, top)
-    marks, outcomes = _search(image, labels, footprint, index, boxes)
-    is_large = np.diff(boxes).prod(axis=(1, 2)) > _LARGE_BOX
-    outcomes[is_large & (outcomes == search.FLAT)] = search.COSTLY
-    if (is_flat := outcomes == search.FLAT).any():
-        pixels = np.flatnonzero(marks)
-        pixels = pixels[np.isin(flat(labels)[pixels], index[is_flat])]
-        flat(marks)[pixels] = _thin_parts(labels, pixels)
-    is_costly = outcomes == search.COSTLY
-    for label, box in zip(index[is_costly], slices_of(boxes[is_costly]), strict=True):
-        mask = labels[box] == label
-        np.copyto(marks[box], _peaks_by_filter(image[box], mask, footprint), where=mask)
-    return marks
 
 
 def _check(image: Array, labels: Any, norm: Any, *counts: Any) -> None:
@@ -247,18 +127,22 @@ def peak_local_max(
     threshold = lowest if threshold_abs is None else threshold_abs
     if threshold_rel is not None:
         threshold = max(threshold, threshold_rel * image.max())
-    rule = min_distance, p_norm
+    groups = None
     if labels is None:
         marks = _plain_peaks(image, footprint) & (image > threshold)
-        found = np.flatnonzero(_within(interior, marks, bool))
+        found = np.flatnonzero(local_maxima.within(interior, marks, bool))
     else:
-        if np.any(_limits(image.dtype).min > threshold):
+        if np.any(local_maxima.limits(image.dtype).min > threshold):
             originals.fall_back("the background would be above the threshold")
-        labels = _within(interior, labels, np.int32)
-        found = np.flatnonzero(_labelled_peaks(image, labels, footprint) & (image > threshold))
-        found = _best(image, found, flat(labels)[found], num_peaks_per_label, rule)
-        if not len(found) and labels.max() < 1:
+        labels = local_maxima.within(interior, labels, np.int32)
+        if labels.max() < 1:
             return releases.no_peaks(image.ndim)
-    if labels is None or len(found) > num_peaks:
-        found = _best(image, np.sort(found), np.zeros(len(found), np.int32), num_peaks, rule)
-    return np.stack(np.unravel_index(found, image.shape), axis=1)
+        if not (
+            footprint.size == 1 or (footprint.size and footprint[*np.array(footprint.shape) // 2])
+        ):
+            originals.fall_back("the footprint lacks its centre")
+        marks = local_maxima.label_peaks(image, labels, footprint)
+        found = np.flatnonzero(marks & (image > threshold))
+        groups = flat(labels)[found]
+    limits = (min_distance, p_norm), num_peaks, num_peaks_per_label
+    return local_maxima.ranked(image.shape, found, flat(image)[found], groups, *limits)

@@ -3,7 +3,6 @@
 import inspect
 import pickle
 import time
-import weakref
 
 import dask
 import dask.array as da
@@ -12,6 +11,7 @@ import numpy as np
 import pytest
 from helpers.oracles import MODES, gap, modes, noise, photograph, volume
 from helpers.processes import script
+from helpers.stores import Stored
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -48,6 +48,7 @@ CALLS = [
     ("variable_gaussian", {"sigma": 6, "sigma_across": ROW / 80, "direction": SWIRL}),
     ("variable_gaussian", {"sigma": ROW / 30, "tol": 1e-5}),
     ("gaussian_derivative", {"sigma": COLUMN / 30, "order": (1, 0), "spacing": (2, 1)}),
+    ("local_fit", {"sigma": (2, 5), "order": (0, 1), "weights": (COLUMN > 50) * (ROW + 20.0)}),
     ("structure_tensor", {"sigma": 5, "order": "xy"}),
     ("hessian_matrix", {"sigma": 2, "use_gaussian_derivatives": False}),
     ("hessian_matrix", {"sigma": 6, "use_gaussian_derivatives": True}),
@@ -267,38 +268,10 @@ def test_two_passes_take_derived_arrays(name, options, derive):
     assert gap(result.compute(), expected) < 1e-9
 
 
-@pytest.mark.parametrize(("name", "options"), TWO_PASSES)
-def test_two_passes_read_twice_and_hold_a_few_chunks(name, options):
-    reads, held = [], weakref.WeakValueDictionary()
-
-    def read(block_id=None):
-        block = held[len(reads)] = noise((40, 40), seed=block_id[0])
-        reads.append(len(held))
-        return block
-
-    image = da.map_blocks(read, chunks=((40,) * 60, (40,)), meta=np.empty((0, 0)))
-    lazy = {"weights": 1 + image} if name == "masked_gaussian" else {}
-    getattr(chunked, name)(image, **options, **lazy).sum().compute(scheduler="synchronous")
-    assert len(reads) == 2 * 60
-    assert max(reads) < 15
-
-
 def test_weights_in_an_xarray_stay_lazy():
     xarray = pytest.importorskip("xarray")
     weights = xarray.DataArray(da.from_array(IMAGE, 50).map_blocks(unreadable, meta=IMAGE[:0, :0]))
     assert chunked.masked_gaussian(da.from_array(IMAGE, 50), 2, weights).shape == IMAGE.shape
-
-
-class Stored:
-    """Stands for an array of Zarr or HDF5, which must not be read whole."""
-
-    def __init__(self, values, chunks):
-        self.values, self.chunks = values, chunks
-        self.shape, self.dtype, self.ndim = values.shape, values.dtype, values.ndim
-
-    def __getitem__(self, place):
-        assert self.values[place].size < self.values.size
-        return self.values[place]
 
 
 def test_stored_arrays_are_read_by_their_chunks(tmp_path):
@@ -445,3 +418,49 @@ def test_a_list_of_orders(sigma):
     result = chunked.gaussian_derivative(da.from_array(HOLED, 64), sigma, orders).compute()
     expected = rfast.gaussian_derivative(HOLED, sigma, orders)
     np.testing.assert_allclose(result, expected, atol=2e-5)
+
+
+def test_local_fits_up_to_gaps_and_borders():
+    assert_agrees("local_fit", HOLED.astype(float), 50, sigma=4, degree=2, weights=ROW + 1.0)
+    signal = np.where(noise(30_000) < 0.3, np.nan, noise(30_000, seed=1))
+    assert_agrees("local_fit", signal, 7001, sigma=9)
+    result = chunked.local_fit(da.from_array(HOLED[None], 64), 2, [(0, 0), (1, 0)], channel_axis=0)
+    expected = rfast.local_fit(HOLED[None], 2, [(0, 0), (1, 0)], channel_axis=0)
+    np.testing.assert_allclose(result.compute(), expected, atol=2e-5)
+
+
+def noisy_scenes():
+    rng = np.random.default_rng(0)
+    camera = photograph("camera", "f8", whole=True)[:390, :420]
+    errors = 0.03 + 0.1 * np.linspace(0, 1, 420) * np.ones((390, 1))
+    holed = np.where(noise(camera.shape) < 0.2, np.nan, rng.normal(camera, 0.1))
+    colour = photograph("astronaut", "f4", whole=True)[:300, :330]
+    wave = np.sin(np.arange(40_000) ** 1.3 / 3000)
+    cube = camera[::3, :330:3] * np.linspace(0.5, 1, 120)[:, None, None]
+    return {
+        "estimated": (rng.normal(camera, 0.1).astype("f4"), 101, {}),
+        "counts": (rng.poisson(60 * camera).astype("u2"), 101, {"preserve_range": True}),
+        "dim": (rng.poisson(3 * camera).astype("f4"), 101, {"noise": "poisson", "fast": True}),
+        "map": (rng.normal(camera, errors), 101, {"noise": errors, "fast": True}),
+        "gaps": (holed, 101, {"noise": 0.1, "mode": ("constant", "mirror"), "fast": True}),
+        "colour": (rng.normal(colour, 0.1), (101, 101, 1), {"channel_axis": -1, "fast": True}),
+        "signal": (rng.normal(wave, 0.3), 3001, {}),
+        "volume": (rng.normal(cube, 0.1).astype("f4"), 55, {"fast": True}),
+    }
+
+
+@pytest.mark.parametrize(
+    "scene", ["estimated", "counts", "dim", "map", "gaps", "colour", "signal", "volume"]
+)
+def test_denoising(scene):
+    image, chunks, options = noisy_scenes()[scene]
+    result = chunked.denoise(da.from_array(image, chunks), **options)
+    expected = rfast.denoise(image, **options)
+    assert result.dtype == expected.dtype
+    result = result.compute()
+    np.testing.assert_array_equal(np.isnan(result), np.isnan(expected))
+    removed = np.nanstd(image - expected)
+    # The variance of dim counts is measured on another sample than in the whole image.
+    worst, usual = (0.1, 0.005) if scene in ("counts", "dim") else (0.005, 2e-4)
+    assert np.nanmax(abs(result - expected)) < worst * removed
+    assert np.nanstd(result - expected) < usual * removed

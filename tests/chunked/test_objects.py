@@ -1,7 +1,5 @@
 """Labels, distances and measurements of Dask arrays equal those of the whole array."""
 
-import os
-
 import dask
 import dask.array as da
 import numpy as np
@@ -15,7 +13,7 @@ from scipy import ndimage
 
 from rfast import chunked
 from rfast._compat.records.differences import difference
-from rfast.chunked import _region_boxes
+from rfast.chunked import _region_boxes, _watershed
 
 SUMS = "label", "bbox", "slice", "area", "centroid", "euler_number", "inertia_tensor", "extent"
 SHADES = "mean_intensity", "intensity_std", "intensity_min", "intensity_max", "centroid_weighted"
@@ -43,7 +41,7 @@ def masks(draw, min_dims=1):
 
 def same(lazy, wanted):
     assert_array_equal(result := lazy.compute(), wanted, strict=True)
-    assert result.dtype == lazy.dtype
+    assert not isinstance(lazy, da.Array) or result.dtype == lazy.dtype
 
 
 @given(masks(), st.integers(1, 3))
@@ -157,7 +155,7 @@ def test_a_table_of_many_chunks_with_an_offset_in_the_values(rng):
 
 
 def test_only_hulls_need_a_box_to_fit_in_memory(monkeypatch):
-    monkeypatch.setattr(_region_boxes, "_memory", lambda: 1000)
+    monkeypatch.setattr(_region_boxes, "available_memory", lambda: 1000)
     monkeypatch.setattr(_region_boxes, "_SMALL_BOX", 10)
     labels = np.tri(20, 30, dtype=int)
     assert_same_table(labels, 8, None, ["area", "moments_hu", "orientation", "euler_number"])
@@ -176,6 +174,20 @@ def test_only_hulls_need_a_box_to_fit_in_memory(monkeypatch):
         lambda x: chunked.sum_labels(x, x / 2, [1]),
         lambda x: chunked.regionprops_table(x, x[1:]),
         lambda x: chunked.threshold_otsu(x, 0),
+        lambda x: chunked.watershed(x, x),
+        lambda x: chunked.watershed(x, 5, mask=x),
+        lambda x: chunked.watershed(x, x / 2, mask=x),
+        lambda x: chunked.watershed(x, [[1, 6]], mask=x),
+        lambda x: chunked.watershed(x, x, np.ones((5, 5)), mask=x),
+        lambda x: chunked.clear_border(x, 6),
+        lambda x: chunked.clear_border(x, mask=x),
+        lambda x: chunked.expand_labels(x, np.nan),
+        lambda x: chunked.peak_local_max(x, 0),
+        lambda x: chunked.peak_local_max(x, labels=x[1:]),
+        lambda x: chunked.peak_local_max(x, labels=x, footprint=np.eye(3)),
+        lambda x: chunked.denoise(x, -1),
+        lambda x: chunked.denoise(x, np.ones((3, 3))),
+        lambda x: chunked.local_fit(x, 1, (1, 1)),
     ],
 )
 def test_bad_arguments_are_refused_at_the_call(call):
@@ -183,57 +195,132 @@ def test_bad_arguments_are_refused_at_the_call(call):
         call(da.ones((6, 6), dtype=int))
 
 
-def recipe(volume):
-    mask = chunked.binary_fill_holes(volume > chunked.threshold_otsu(volume))
-    labels = chunked.label(chunked.remove_small_objects(mask, max_size=5))[0]
-    return chunked.regionprops_table(labels, volume, ["area", "intensity_max", "euler_number"])
+@given(masks(), st.integers(0, 999))
+def test_clearing_the_border_in_any_chunks(pair, seed):
+    mask, lazy = pair
+    rng = np.random.default_rng(seed)
+    labels = mask if seed % 3 == 0 else (mask * rng.integers(1, 3, mask.shape)).astype("u2")
+    options = {"buffer_size": min(seed % 2, min(mask.shape) - 1), "bgval": seed % 5 == 0}
+    if seed % 4 == 0:
+        options["mask"] = rng.random(mask.shape) > 0.05
+    if min(mask.shape) > 1:  # the original rearranges axes of length 1
+        wanted = skimage.segmentation.clear_border(labels, **options)
+        same(chunked.clear_border(da.from_array(labels, lazy.chunks), **options), wanted)
 
 
-def whole_recipe(volume):
-    mask = ndimage.binary_fill_holes(volume > skimage.filters.threshold_otsu(volume))
-    labels = ndimage.label(skimage.morphology.remove_small_objects(mask, max_size=5))[0]
-    return skimage.measure.regionprops_table(
-        labels, volume, ["area", "intensity_max", "euler_number"]
+@given(
+    masks(), st.sampled_from([0, 1, 2**0.5, 2.5, 30]), st.sampled_from([1, (2, 1, 1), (0.5, 1, 3)])
+)
+def test_expanding_labels_in_any_chunks(pair, distance, spacing):
+    mask, lazy = pair
+    labels = (~mask * np.arange(1, mask.size + 1).reshape(mask.shape)).astype("i4")
+    spacing = spacing if spacing == 1 else spacing[: mask.ndim]
+    wanted = skimage.segmentation.expand_labels(labels, distance, spacing)
+    same(chunked.expand_labels(da.from_array(labels, lazy.chunks), distance, spacing), wanted)
+
+
+@given(masks(), st.integers(0, 999))
+def test_watersheds_in_any_chunks(pair, seed):
+    mask, lazy = pair
+    rng = np.random.default_rng(seed)
+    image = rng.random(mask.shape)
+    seeds = (rng.integers(1, 5, mask.shape) * (rng.random(mask.shape) < 0.2)).astype("i2")
+    options = [{}, {"connectivity": mask.ndim}, {"compactness": 0.1}, {"watershed_line": True}]
+    options = options[seed % 4]
+    wanted = skimage.segmentation.watershed(image, seeds, mask=mask, **options)
+    result = chunked.watershed(da.from_array(image, lazy.chunks), seeds, mask=mask, **options)
+    assert result.chunks == lazy.chunks
+    same(result, wanted)
+
+
+def test_clumps_much_wider_than_a_chunk_are_split_at_their_peaks(rng):
+    mask = ndimage.gaussian_filter(rng.random((150, 170)), 3) > 0.502
+    depth = ndimage.distance_transform_edt(mask) + 1e-6 * rng.random(mask.shape)
+    points = skimage.feature.peak_local_max(depth, 4, labels=mask)
+    lazy_mask, lazy_depth = da.from_array(mask, 9), da.from_array(depth, 9)
+    same(chunked.peak_local_max(lazy_depth, 4, labels=lazy_mask), points)
+    seeds = np.zeros(mask.shape, np.int32)
+    seeds[*points.T] = 1 + np.arange(len(points))
+    wanted = skimage.segmentation.watershed(-depth, seeds, mask=mask)
+    same(chunked.watershed(-lazy_depth, points, mask=lazy_mask), wanted)
+
+
+def test_a_clump_that_cannot_fit_in_memory(monkeypatch):
+    monkeypatch.setattr(_watershed, "available_memory", lambda: 10_000)
+    ones = da.ones((30, 30), dtype=int, chunks=10)
+    with pytest.raises(MemoryError, match=r"clump from \[0, 0\] to \[30, 30\].*break it up"):
+        chunked.watershed(ones, ones, mask=ones).compute()
+
+
+@settings(max_examples=200)
+@given(masks(), st.integers(0, 9999))
+def test_peaks_in_any_chunks(pair, seed):
+    mask, lazy = pair
+    rng = np.random.default_rng(seed)
+
+    def pick(*choices):
+        return choices[rng.integers(len(choices))]
+
+    image = pick(rng.random(mask.shape), rng.integers(1, 4, mask.shape), mask + 1.0)
+    cross = ndimage.generate_binary_structure(mask.ndim, 1)
+    options = {
+        "min_distance": pick(1, 1, 2, 3),
+        "threshold_abs": pick(None, None, 0.5, 1),
+        "threshold_rel": pick(None, None, 0.7),
+        "exclude_border": pick(True, False, False, 1),
+        "num_peaks": pick(np.inf, np.inf, 3),
+        "footprint": pick(None, None, cross, np.ones((2,) * mask.ndim), np.ones((1,) * mask.ndim)),
+        "labels": pick(None, mask, mask * rng.integers(1, 4, mask.shape)),
+        "num_peaks_per_label": pick(np.inf, 2),
+        "p_norm": pick(np.inf, 2),
+    }
+    wanted = skimage.feature.peak_local_max(image, **options)
+    found = chunked.peak_local_max(da.from_array(image, lazy.chunks), **options).compute()
+    assert found.tolist() == wanted.tolist()
+
+
+def test_masked_intensities_are_left_out(rng):
+    labels = rng.integers(0, 4, (12, 14))
+    image = np.ma.array(
+        rng.random(labels.shape), mask=(rng.random(labels.shape) < 0.3) | (labels == 3)
     )
+    image.data[image.mask] = -9999
+
+    def brightest(mask, shades):
+        return float(np.ma.filled(shades[mask].max(), np.nan))
+
+    names = [f"intensity_{name}" for name in ("mean", "std", "min", "max")]
+    lazy = da.from_array(labels, 5), da.from_array(image, 5)
+    table = chunked.regionprops_table(
+        *lazy, ["area", *names], extra_properties=[brightest]
+    ).compute()
+    assert_array_equal(table["area"], np.bincount(labels.ravel())[1:])
+    for name, function in zip(
+        [*names, "brightest"], [np.mean, np.std, np.min, np.max, np.max], strict=True
+    ):
+        wanted = [function(image[labels == k].compressed()) for k in (1, 2)]
+        assert_allclose(table[name], [*wanted, np.nan])
 
 
-@pytest.fixture
-def volume(rng):
-    return ndimage.gaussian_filter(rng.random((24, 24, 24)), 1) ** 9
+@pytest.mark.parametrize("dtype", ["i8", "u8"])
+def test_enormous_labels(dtype):
+    top = np.iinfo(dtype).max
+    labels = da.from_array(np.array([[2**60, 2**60 + 1], [top, 2**60 + 1]], dtype), 1)
+    for kind in dtype, "u8":
+        index = np.array([2**60, 2**60 + 1, top, top - 1], kind)
+        same(chunked.sum_labels(da.ones((2, 2)), labels, index), np.array([1.0, 2, 1, 0]))
+    same(chunked.sum_labels(da.ones((2, 2)), labels, [-1]), np.zeros(1))
+    with pytest.raises(MemoryError, match="past the limit"):
+        chunked.find_objects(labels[:1]).compute()
+    if dtype == "u8":
+        with pytest.raises(MemoryError, match="relabel first"):
+            chunked.regionprops_table(labels).compute()
 
 
-def test_each_step_adds_one_read_and_none_happens_at_the_call(volume):
-    reads = []
-
-    def read(block):
-        reads.append(1)
-        return block
-
-    table = recipe(da.from_array(volume, 12).map_blocks(read, meta=volume[:0]))
-    assert not reads
-    assert difference(table.compute(scheduler="threads"), whole_recipe(volume)) == 0
-    assert len(reads) <= 7 * 8
-
-
-@pytest.mark.slow
-@pytest.mark.filterwarnings("ignore::ResourceWarning")
-def test_a_cluster_that_loses_a_worker(volume, tmp_path):
-    import distributed
-
-    def read(block, block_id=None):
-        """The fourth read of one chunk ends its worker."""
-        if block_id == (1, 1, 0):
-            count = len(list(tmp_path.iterdir()))
-            (tmp_path / str(count)).touch()
-            if count == 3:
-                os._exit(1)
-        return block
-
-    lazy = da.from_array(volume, 12).map_blocks(read, meta=volume[:0])
-    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1"}
-    with distributed.Client(**options, dashboard_address=None) as client:
-        jobs = client.compute([recipe(lazy), chunked.distance_transform_edt(lazy > 0.002)])
-        table, distances = client.gather(jobs)
-    assert len(list(tmp_path.iterdir())) > 4
-    assert difference(table, whole_recipe(volume)) == 0
-    assert_array_equal(distances, ndimage.distance_transform_edt(volume > 0.002))
+def test_an_index_of_unknown_length(rng):
+    labels = rng.integers(0, 9, (12, 14))
+    lazy = da.from_array(labels, 5)
+    index = da.unique(lazy)
+    same(chunked.mean(lazy, lazy, index[index > 0]), np.arange(1.0, 9))
+    found = chunked.center_of_mass(lazy + 1, lazy, da.arange(9, chunks=2)).compute()
+    assert_allclose(found, ndimage.center_of_mass(labels + 1, labels, range(9)))

@@ -85,6 +85,22 @@ RECORDS = [
         usual=on_labels(lambda f, image, labels: f(labels)),
     ),
     Record(
+        "segmentation.expand_labels",
+        lambda f, image: f(tiled(image), 3),
+        Cost(80, 200),
+        Strategies(
+            {
+                "image": lambda call: call.labels(),
+                "distance": (0, 1, 1.5, 2**0.5, 3, 6, 200),
+                "spacing": lambda call: call.pick(1, 2, 0.7, [1, 2, 3][: call.ndim]),
+            }
+        ),
+        usual=[
+            *on_labels(lambda f, image, labels: f(labels, 3)),
+            lambda f, image: f(tiled(image), 3, 0.7),
+        ],
+    ),
+    Record(
         "segmentation.relabel_sequential",
         lambda f, image: f(tiled(image)),
         Cost(13, 120),

@@ -19,6 +19,7 @@ from ..noise.correlation import gradient_factor
 from ..noise.estimate import for_thresholds
 from ..noise.model import ChannelNoise, given_for_floats
 from ..noise.stabilize import remove_noise
+from ..noise.survey import Survey
 from .steered import Probe, Stage, average, steer
 from .wiener import Wiener, in_noise_units, refine
 
@@ -100,7 +101,7 @@ def _smooth_channels(
         return noisy - smooth_steered(noisy, factor, sizes, rule, modes, 0.0)
 
     if not all(model.is_uniform for model in models):
-        return remove_noise(planes, models, find_noise, modes, cval)
+        return remove_noise(planes, models, find_noise, modes, cval, Survey())
     levels = np.array([factor * model.sigma for model in models])
     is_noisy = levels > 0
     settings = levels[is_noisy].reshape(-1, *[1] * len(sizes)), sizes, rule, modes, cval

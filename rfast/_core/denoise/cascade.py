@@ -78,8 +78,10 @@ def run_step(
     improve(*images, axes, codes, *tables, spectrum, flat(improved), work=work)
 
 
-def _known_share(gaps: Array) -> float:
+def known_share(gaps: Array | None) -> float:
     """Return the share of known pixels round a usual one. Holes and a few gaps do not lower it."""
+    if gaps is None:
+        return 1.0
     tiles = sample_tiles(gaps, sides_of(gaps.shape), 1 << 14)
     shares = 1 - tiles.reshape(len(tiles), -1).mean(axis=1)
     return float(np.median(shares[shares > 0])) if shares.any() else 1.0
@@ -92,13 +94,15 @@ def find_noise(
     spacing: Sequence[float],
     modes: Modes,
     correlation: Array | None,
+    known: float = 1.0,
 ) -> Array:
     """Return the noise in finite channels, in float32. The finest `spacing` is 1.
 
     The values in the `gaps`, which all channels share, are a first guess. `noisy` is overwritten.
+    A usual block has this share of `known` pixels.
     """
     # Gaps hold no noise, so a block with many has less.
-    level = 1.0 if gaps is None else math.sqrt(_known_share(gaps))
+    level = 1.0 if gaps is None else math.sqrt(known)
     if level < 1:
         noisy /= level
     residual = first_residual(noisy, spacing, modes)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,10 +16,30 @@ from ..._compat.checks import Modes
 from ..noise import model
 from ..noise.estimate import estimated
 from ..noise.stabilize import remove_noise
+from ..noise.survey import Survey
 from . import cascade, channels
 from .stages import CASCADES
 
 _SHORTEST = 8  # a shorter axis would meet its own noise in the mirror, and is treated as channels
+
+
+class DenoiseRequest(NamedTuple):
+    """The checked arguments that do not depend on the noise, or on the part of the image."""
+
+    is_fast: bool
+    spacing: tuple[float, ...]
+    modes: Modes
+    cval: float
+
+    @classmethod
+    def of(cls, ndim: int, fast: Any, spacing: Any, mode: Any, cval: Any) -> "DenoiseRequest":
+        """Check the arguments."""
+        return cls(bool(fast), checks.spacing(spacing, ndim), *checks.borders(mode, cval, ndim))
+
+
+def long_axes(shape: Sequence[int]) -> list[int]:
+    """Return the axes along which the cascade runs."""
+    return [axis for axis, size in enumerate(shape) if size >= min(_SHORTEST, max(shape))]
 
 
 def _sigmas(models: Sequence[model.ChannelNoise]) -> Array:
@@ -39,10 +59,11 @@ def _find_noise(
     correlation: Array | None,
     spacing: Sequence[float],
     is_fast: bool,
+    survey: Survey,
 ) -> Array:
     """Run the cascade along the long axes, on the channels or on their cosines."""
     shape = noisy.shape[1:]
-    long = [axis for axis, size in enumerate(shape) if size >= min(_SHORTEST, max(shape))]
+    long = long_axes(shape)
     short = [axis for axis in range(len(shape)) if axis not in long]
     order = [0, *(1 + axis for axis in short + long)]
     turned = np.ascontiguousarray(noisy.transpose(order))
@@ -59,15 +80,40 @@ def _find_noise(
     mixtures = []
     for start, stop in even_parts(len(planes), -(-len(planes) // channels.MOST)):
         group = slice(start, stop)
-        if (matrix := channels.mixing_matrix(planes[group], sigmas[group])) is not None:
+        name = "mixing", start, stop
+        matrix = survey.choose(name, channels.mixing_matrix, planes[group], sigmas[group])
+        if matrix is not None:
             channels.mix_in_place(matrix, planes[group])
             mixtures.append((matrix, group))
     stages = CASCADES[len(long), is_fast]
     modes = tuple(modes[axis] for axis in long)
-    found = cascade.find_noise(planes, gaps, stages, sizes, modes, correlation)
+    known = survey.choose("known", cascade.known_share, gaps)
+    found = cascade.find_noise(planes, gaps, stages, sizes, modes, correlation, known)
     for matrix, group in mixtures:
         channels.mix_in_place(matrix.T, found[group])
     return found.reshape(turned.shape).transpose(np.argsort(order))
+
+
+def denoise_planes(
+    planes: Array,
+    models: Sequence[model.ChannelNoise],
+    r: DenoiseRequest,
+    unit: float,
+    survey: Survey,
+) -> Array:
+    """Return the channels without their noise, times the `unit` of their values."""
+    find = partial(
+        _find_noise,
+        sigmas=_sigmas(models),
+        correlation=models[0].correlation,
+        spacing=r.spacing,
+        is_fast=r.is_fast,
+        survey=survey,
+    )
+    result = remove_noise(planes, models, find, r.modes, r.cval / unit, survey)
+    if unit != 1:
+        result *= unit
+    return result
 
 
 def denoise(
@@ -133,8 +179,7 @@ def denoise(
     """
     image = with_mask(image)
     ndim = len(arrays.spatial_shape(image, channel_axis, (1, 2, 3)))
-    sizes = checks.spacing(spacing, ndim)
-    modes, cval = checks.borders(mode, cval, ndim)
+    request = DenoiseRequest.of(ndim, fast, spacing, mode, cval)
     arrays.check_out(out, image.shape)
     unit = arrays.unit_of(image.dtype, preserve_range)
     image = plain_values(image)
@@ -143,15 +188,5 @@ def denoise(
         return arrays.write_output(np.empty(image.shape, arrays.float_type(image.dtype)), out)
 
     planes = arrays.channels_first(image, channel_axis)
-    models = models or estimated(planes)
-    find = partial(
-        _find_noise,
-        sigmas=_sigmas(models),
-        correlation=models[0].correlation,
-        spacing=sizes,
-        is_fast=bool(fast),
-    )
-    result = remove_noise(planes, models, find, modes, cval / unit)
-    if unit != 1:
-        result *= unit
+    result = denoise_planes(planes, models or estimated(planes), request, unit, Survey())
     return arrays.write_output(arrays.from_channels_first(result, channel_axis), out)

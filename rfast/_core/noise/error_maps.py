@@ -10,6 +10,7 @@ from ..._arrays.noise import level_and_spread
 from ..gaussian.masked import masked_gaussian
 from . import tiles
 from .anscombe import LARGEST, Anscombe
+from .survey import Survey
 
 NEARBY = 1.0  # the sigma of the pixels that stand in for one
 WIDE = {1: 64.0, 2: 4.0, 3: 2.0}  # a sigma that averages some hundred pixels, by the axes
@@ -28,9 +29,9 @@ class Division(NamedTuple):
     values: Array  # of those
 
 
-def _divide(plane: Array, usual: Array, is_loud: Array, factors: Array) -> Division:
+def _divide(plane: Array, usual: Array, is_loud: Array, factors: Array, survey: Survey) -> Division:
     """The background, without any stars, comes off first, or the map would be printed on it."""
-    level, spread = level_and_spread(plane)
+    level, spread = survey.choose("level", level_and_spread, plane)
     background = np.where(is_loud, np.nan, plane.clip(level - spread, level + spread))
     plane -= np.nan_to_num(masked_gaussian(background, _BACKGROUND))
     plane[...] = (plane / usual).clip(-LARGEST, LARGEST)
@@ -48,7 +49,7 @@ def _errors_after(transform: Anscombe, plane: Array, sigma: Array) -> Array:
     return np.sqrt(np.maximum(1 + (errors**2 + transform.slope**2 - 1) / assumed**2, 0))
 
 
-def divide_by_errors(plane: Array, transform: Anscombe, sigma: Array) -> Division:
+def divide_by_errors(plane: Array, transform: Anscombe, sigma: Array, survey: Survey) -> Division:
     """Divide a transformed channel, in place, by a smoothed map. Exact pixels become gaps."""
     errors = _errors_after(transform, plane, sigma)
     plane[~(errors > 0)] = np.nan
@@ -66,11 +67,11 @@ def divide_by_errors(plane: Array, transform: Anscombe, sigma: Array) -> Divisio
 
     # A pixel that is more precise than its neighbours keeps more of its own value.
     factors = usual / (1 + _LEFT * np.maximum((usual / errors) ** 2 - 1, 0))
-    return _divide(plane, usual, is_loud, factors)
+    return _divide(plane, usual, is_loud, factors, survey)
 
 
-def divide_dim_parts(plane: Array, transform: Anscombe) -> Division | None:
-    """Below a few counts the transform misses a variance of 1. Measure that, and correct it."""
+def _dim_deviations(plane: Array, transform: Anscombe) -> tuple[list[float], Array] | None:
+    """Return some levels and their deviations, unless those are all about 1."""
     bright = transform.knee + _DIM
     measured = tiles.measure(plane) if value_range(plane).low < bright else None
     if measured is None:
@@ -87,6 +88,13 @@ def divide_dim_parts(plane: Array, transform: Anscombe) -> Division | None:
     deviations = np.sqrt(np.clip([*in_groups, 1], 0.15, 1.5))
     if abs(deviations - 1).max() < 0.06:
         return None
+    return [*levels, bright + 1], deviations
+
+
+def divide_dim_parts(plane: Array, transform: Anscombe, survey: Survey) -> Division | None:
+    """Below a few counts the transform misses a variance of 1. Measure that, and correct it."""
+    if (curve := survey.choose("dim", _dim_deviations, plane, transform)) is None:
+        return None
     level = masked_gaussian(plane, WIDE[plane.ndim])
-    usual = np.interp(np.nan_to_num(level), [*levels, bright + 1], deviations)
-    return _divide(plane, usual, np.zeros(plane.shape, bool), usual)
+    usual = np.interp(np.nan_to_num(level), *curve)
+    return _divide(plane, usual, np.zeros(plane.shape, bool), usual, survey)

@@ -41,8 +41,8 @@ def _without_gaps(plane: Array) -> Array:
     return plane[part][is_known[part]]
 
 
-def _of_channel(plane: Array) -> ChannelNoise:
-    measured = tiles.measure(plane)
+def _of_channel(plane: Array, samples: int = tiles.SAMPLES) -> ChannelNoise:
+    measured = tiles.measure(plane, samples)
     if plane.dtype.kind == "f" and (measured is None or len(measured.means) < 64):
         known = _without_gaps(plane)
         if len(known) < plane.size and len(known) >= tiles.TILE:
@@ -53,10 +53,10 @@ def _of_channel(plane: Array) -> ChannelNoise:
     return tiles.growing_noise(measured) or ChannelNoise(tiles.white_sigma(measured))
 
 
-def estimated(planes: Array) -> list[ChannelNoise]:
-    """Return the noise of each channel of a plain array."""
+def estimated(planes: Array, samples: int = tiles.SAMPLES) -> list[ChannelNoise]:
+    """Return the noise of each channel of a plain array, from about so many `samples`."""
     _check_size(math.prod(planes.shape[1:]), "image")
-    models = [_of_channel(plane) for plane in planes]
+    models = [_of_channel(plane, samples) for plane in planes]
     if all(model.is_absent for model in models):
         _check_size(max((np.count_nonzero(np.isfinite(p)) for p in planes), default=0), "image")
     return models

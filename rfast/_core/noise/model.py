@@ -137,6 +137,14 @@ def _for_each_channel(values: Any, name: str, count: int | None) -> list[float]:
     return values.tolist()
 
 
+def check_known(maps: Array, planes: Array) -> None:
+    """Refuse a map of errors that has none for some known pixel."""
+    if (is_unknown := np.isnan(maps)).any() and (is_unknown & ~gaps_of(planes)).any():
+        raise checks.InvalidArgument(
+            "the noise's sigma is not finite where the image is; mask those pixels of the image"
+        )
+
+
 def _sigmas(sigma: Any, image: Array, channel_axis: int | None) -> list[Any]:
     planes = arrays.channels_first(image, channel_axis)
     count = None if channel_axis is None else len(planes)
@@ -151,11 +159,8 @@ def _sigmas(sigma: Any, image: Array, channel_axis: int | None) -> list[Any]:
             "the noise's sigma must be a number, one for each channel, or a map of shape "
             f"{planes.shape[1:]}; got shape {sigma.shape}"
         )
-    if (is_unknown := np.isnan(maps)).any() and (is_unknown & ~gaps_of(planes)).any():
-        raise checks.InvalidArgument(
-            "the noise's sigma is not finite where the image is; mask those pixels of the image"
-        )
-    if maps[0].size == 1 and not is_unknown.any():
+    check_known(maps, planes)
+    if maps[0].size == 1 and not np.isnan(maps).any():
         return np.broadcast_to(maps.ravel(), len(planes)).tolist()
     return list(np.broadcast_to(maps, planes.shape))
 

@@ -17,6 +17,7 @@ from ..gaussian.masked import masked_gaussian
 from .anscombe import LARGEST, Anscombe
 from .error_maps import NEARBY, WIDE, divide_by_errors, divide_dim_parts
 from .model import ChannelNoise
+from .survey import Survey
 
 # Takes finite channels, which it may overwrite, and the gaps that they share. Returns their noise.
 FindNoise = Callable[[Array, Array | None, Modes], Array]
@@ -100,7 +101,12 @@ def _subtract(plane: Array, removed: Array, transform: Anscombe, target: Array) 
 
 
 def _within_constant(
-    planes: Array, models: Sequence[ChannelNoise], find_noise: FindNoise, modes: Modes, cval: float
+    planes: Array,
+    models: Sequence[ChannelNoise],
+    find_noise: FindNoise,
+    modes: Modes,
+    cval: float,
+    survey: Survey,
 ) -> Array:
     padding = [
         (_BORDER if mode == "constant" and size > 1 else 0,) * 2
@@ -113,11 +119,16 @@ def _within_constant(
     ]
     inside = (slice(width, -width or None) for width, _ in padding)
     modes = without_constant(modes, "reflect")
-    return remove_noise(padded, models, find_noise, modes, 0.0)[:, *inside].copy()
+    return remove_noise(padded, models, find_noise, modes, 0.0, survey)[:, *inside].copy()
 
 
 def remove_noise(
-    planes: Array, models: Sequence[ChannelNoise], find_noise: FindNoise, modes: Modes, cval: float
+    planes: Array,
+    models: Sequence[ChannelNoise],
+    find_noise: FindNoise,
+    modes: Modes,
+    cval: float,
+    survey: Survey,
 ) -> Array:
     """Return channels less their noise, as floats. Pixels that are not finite stay as they are."""
     dtype = arrays.float_type(planes.dtype)
@@ -125,20 +136,25 @@ def remove_noise(
         result = planes.astype(dtype, order="C")
         if noisy:
             models = [models[k] for k in noisy]
-            result[noisy] = remove_noise(planes[noisy], models, find_noise, modes, cval)
+            result[noisy] = remove_noise(planes[noisy], models, find_noise, modes, cval, survey)
         return result
     if "constant" in modes:
-        return _within_constant(planes, models, find_noise, modes, cval)
+        return _within_constant(planes, models, find_noise, modes, cval, survey)
 
-    transforms = [_transform_of(model) for model in models]
+    choices = [survey.part(k) for k in range(len(models))]
+    transforms = [
+        own.choose("transform", _transform_of, m) for own, m in zip(choices, models, strict=True)
+    ]
     result = np.empty(planes.shape, dtype)  # holds the transformed channels meanwhile
     maps = {}
     with np.errstate(all="ignore"):
         for k, transform in enumerate(transforms):
             _transform(planes[k], transform, result[k])
             if models[k].has_map:
-                maps[k] = divide_by_errors(result[k], transform, models[k].sigma)
-            elif transform.gain and (division := divide_dim_parts(result[k], transform)):
+                maps[k] = divide_by_errors(result[k], transform, models[k].sigma, choices[k])
+            elif transform.gain and (
+                division := divide_dim_parts(result[k], transform, choices[k])
+            ):
                 maps[k] = division
         shared_gaps = _fill_gaps(result)
         beyond_guess = {k: m.values - result[k][m.loud] for k, m in maps.items()}

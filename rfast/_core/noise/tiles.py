@@ -16,7 +16,7 @@ from ..._arrays.noise import sample_tiles
 from .model import ChannelNoise
 
 TILE = 64  # samples
-_SAMPLES = 1 << 16
+SAMPLES = 1 << 16
 _MIDDLE, _HIGH = 0.1, 0.56  # where these bands start, among the frequencies from the lowest up
 _FLAT = 1.15  # times the variance: the most power in the middle band of a flat tile
 _OUTLIER = 3  # times the variance: more power than noise gives the high band
@@ -75,7 +75,7 @@ def _is_clipped(values: Array) -> Array:
     return is_low & (np.quantile(dispersion, 0.25) > 1.3)
 
 
-def measure(plane: Array, samples: int = _SAMPLES) -> Tiles | None:
+def measure(plane: Array, samples: int = SAMPLES) -> Tiles | None:
     """Sample a channel. Return None if no tile is free of gaps and has any noise."""
     tiles = sample_tiles(plane, sides_of(plane.shape), samples)
     values = tiles.reshape(len(tiles), -1)

@@ -40,7 +40,8 @@ class Slots(NamedTuple):
 def _slot(slots: Slots, label: int) -> int:
     """Return a label's row in the table, or -1."""
     if not len(slots.keys):
-        return label - slots.first if slots.first <= label < slots.first + slots.size else -1
+        row = label - slots.first
+        return row if np.uint64(row) < np.uint64(slots.size) else -1
     low = 0
     span = slots.size
     while span > 1:
