@@ -5,6 +5,7 @@ labels each packed chunk again, and looks its pieces up in the table.
 """
 
 import itertools
+import operator
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -55,7 +56,7 @@ class Table(NamedTuple):
 
 
 class _Chunk(NamedTuple):
-    pixels: Packed
+    pixels: Packed | None
     origin: Place
     pieces: ComponentSummary
     faces: Faces
@@ -107,8 +108,10 @@ def _crossings(structure: Array) -> dict[Place, Array]:
     return found
 
 
-def _join(crossings: dict[Place, Array], own: _Chunk, others: dict[Place, _Chunk]) -> Any:
-    """Return a chunk's pieces, and for each neighbour the pairs of pieces that touch."""
+def _join(
+    crossings: dict[Place, Array], own: _Chunk, others: dict[Place, _Chunk]
+) -> dict[Place, Array]:
+    """Return, for the origin of each neighbour, the pairs of pieces that touch."""
     links = {}
     for direction, other in others.items():
         ours = own.faces.toward(direction)
@@ -121,18 +124,38 @@ def _join(crossings: dict[Place, Array], own: _Chunk, others: dict[Place, _Chunk
             pairs = here[touches].astype(np.int64) << 32 | there[touches]
             codes.append(pairs[np.diff(pairs, prepend=0) != 0])
         links[other.origin] = np.stack(np.divmod(np.unique(np.concatenate(codes)), 1 << 32)) - 1
-    return own.origin, own.pieces, links, own.has_seed_outside
+    return links
 
 
-def _table(decide: Callable[[ComponentSummary], Array], chunks: list[Any]) -> Table:
-    origins, pieces, links, have_seeds_outside = zip(*chunks, strict=True)
-    bounds = np.cumsum([0, *(len(each.firsts) for each in pieces)]).tolist()
-    starts = dict(zip(origins, bounds, strict=False))
+def _without_pixels(results: list[Any]) -> list[_Chunk]:
+    """Make one list of chunks, from chunks and from lists of them."""
+    lists = ([result] if isinstance(result, _Chunk) else result for result in results)
+    return [chunk._replace(pixels=None) for chunks in lists for chunk in chunks]
+
+
+def _edges(crossings: dict[Place, Array], chunks: list[_Chunk], starts: dict[Place, int]) -> Array:
+    """Return the pairs of pieces that touch across faces, by their numbers in the whole table."""
+    places = np.transpose(
+        [np.unique(at, return_inverse=True)[1] for at in np.transpose(list(starts))]
+    )
+    by_place = dict(zip(map(tuple, places.tolist()), chunks, strict=True))
     edges = [np.empty((2, 0), np.int64)]
-    for origin, found in zip(origins, links, strict=True):
-        edges += [pairs + [[starts[origin]], [starts[other]]] for other, pairs in found.items()]
+    for place, own in by_place.items():
+        around = {d: by_place.get(tuple(map(operator.add, place, d))) for d in crossings}
+        links = _join(crossings, own, {d: other for d, other in around.items() if other})
+        edges += [pairs + [[starts[own.origin]], [starts[at]]] for at, pairs in links.items()]
+    return np.concatenate(edges, axis=1)
+
+
+def _table(
+    crossings: dict[Place, Array], decide: Callable[[ComponentSummary], Array], results: list[Any]
+) -> Table:
+    chunks = _without_pixels(results)
+    pieces = [chunk.pieces for chunk in chunks]
+    bounds = np.cumsum([0, *(len(each.firsts) for each in pieces)]).tolist()
+    starts = {chunk.origin: start for chunk, start in zip(chunks, bounds, strict=False)}
     firsts, sizes, reach_outside, values = map(np.concatenate, zip(*pieces, strict=True))
-    ends = np.concatenate(edges, axis=1)
+    ends = _edges(crossings, chunks, starts)
     ends = ends[:, values[ends[0]] == values[ends[1]]]
     graph = sparse.coo_array((np.ones(ends.shape[1], bool), tuple(ends)), (bounds[-1] + 1,) * 2)
     owners = csgraph.connected_components(graph, directed=False)[1][:-1]
@@ -145,7 +168,7 @@ def _table(decide: Callable[[ComponentSummary], Array], chunks: list[Any]) -> Ta
     own_values = np.empty(count, values.dtype)
     own_values[owners] = values
     decided = decide(ComponentSummary(earliest[order], next(totals), next(totals), own_values))
-    return Table(decided[owners], starts, count, any(have_seeds_outside))
+    return Table(decided[owners], starts, count, any(chunk.has_seed_outside for chunk in chunks))
 
 
 def _paint(
@@ -171,9 +194,7 @@ def painted(
 
     All other pixels become the ground, or the `seeded_ground` if any of them holds a seed.
     """
-    crossings = _crossings(regions.structure)
     first = Pass("components", partial(_label_chunk, regions, image.shape), [image, *seeds])
-    joined = first.beside(crossings, partial(_join, crossings))
-    table = first.summary(partial(_table, decide), keys=joined)
+    table = first.summary(partial(_table, _crossings(regions.structure), decide), _without_pixels)
     paint = partial(_paint, regions, seeded_ground)
     return blockwise("paint", paint, [first.kept()], table, dtype), table

@@ -1,7 +1,6 @@
 """Masks and labels in little memory, so that a later pass need not compute them again."""
 
 import math
-import zlib
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,29 +9,40 @@ from .._arrays.arrays import Array
 
 
 class Packed(NamedTuple):
-    """A mask as compressed bits, or any other array as runs of equal values."""
+    """An array as runs of equal values. A mask's runs are those of words of 64 pixels."""
 
     shape: tuple[int, ...]
-    data: bytes  # the bits, or the lengths of the runs
-    values: Array | None = None  # of the runs
+    starts: Any  # marks where each run starts: in bits for a mask, and otherwise as a packed mask
+    values: Array
 
     def unpacked(self) -> Array:
         """Return the array."""
-        data = zlib.decompress(self.data)
-        if self.values is not None:
-            return np.repeat(self.values, np.frombuffer(data, np.int64)).reshape(self.shape)
-        bits = np.unpackbits(np.frombuffer(data, np.uint8), count=math.prod(self.shape))
-        return bits.view(bool).reshape(self.shape)
+        size = math.prod(self.shape)
+        if isinstance(self.starts, Packed):
+            return _repeated(self.values, self.starts.unpacked()).reshape(self.shape)
+        words = _repeated(self.values, np.unpackbits(self.starts, count=-(-size // 64)).view(bool))
+        return np.unpackbits(words.view(np.uint8), count=size).view(bool).reshape(self.shape)
+
+
+def _repeated(values: Array, is_start: Array) -> Array:
+    return np.repeat(values, np.diff(np.flatnonzero(is_start), append=len(is_start)))
+
+
+def _starts(values: Array) -> Array:
+    is_start = np.ones(len(values), bool)
+    np.not_equal(values[1:], values[:-1], out=is_start[1:])
+    return is_start
 
 
 def packed(array: Array) -> Packed:
     """Pack an array."""
-    if array.dtype == bool:
-        return Packed(array.shape, zlib.compress(np.packbits(array).data, 1))
-    values = array.ravel()
-    starts = np.flatnonzero(np.append(len(values) > 0, values[1:] != values[:-1]))
-    lengths = np.diff(starts, append=len(values)).astype(np.int64, copy=False)
-    return Packed(array.shape, zlib.compress(lengths.data, 1), values[starts])
+    if array.dtype != bool:
+        is_start = _starts(values := array.ravel())
+        return Packed(array.shape, packed(is_start), values[is_start])
+    bits = np.packbits(array)
+    words = np.append(bits, np.zeros(-len(bits) % 8, np.uint8)).view(np.uint64)
+    is_start = _starts(words)
+    return Packed(array.shape, np.packbits(is_start), words[is_start])
 
 
 def unpack_first(_: Any, result: tuple[Any, ...]) -> Array:

@@ -55,6 +55,15 @@ def _with_directions(function: Function, directions: list[Place], own: Any, *oth
     return function(own, dict(zip(directions, others, strict=True)))
 
 
+def _by_pencil(place: Place) -> tuple[Place, Place]:
+    """Order blocks by narrow pencils along the first axis, whose rims fit in a reader's cache.
+
+    Dask follows the order of the merges, which it takes from their keys.
+    """
+    side = _FAN if len(place) < 3 else 4
+    return tuple(k // side for k in place[1:]), place
+
+
 def _meta(ndim: int, dtype: Any) -> Any:
     return np.empty((0,) * ndim, dtype)
 
@@ -88,7 +97,7 @@ class Pass:
         self.grid = self._source.grid
         self.keys: Keys = {place: (self._name, *place) for place in self.grid.places()}
 
-    def add(self, title: str, place: Place, function: Function, *keys: Any) -> Key:
+    def add(self, title: str, place: tuple[Any, ...], function: Function, *keys: Any) -> Key:
         """Add the task ``function(*results, *summary)``. A list of keys gives a list of results."""
         key = (f"{title}-{self._name}", *place)
         self._tasks[key] = (partial(_alone, function), *keys, *self._shared)
@@ -115,11 +124,12 @@ class Pass:
         The results are those of the blocks, or of other `keys`.
         ``merge(results, *summary)`` first shortens the list, by making one result of several.
         """
-        level = list((keys or self.keys).values())
+        keys = keys or self.keys
+        level = [keys[place] for place in sorted(keys, key=_by_pencil)]
         while merge and len(level) > _FAN:
             title = f"merge{len(level)}"
             starts = range(0, len(level), _FAN)
-            level = [self.add(title, (k,), merge, level[k : k + _FAN]) for k in starts]
+            level = [self.add(title, (f"{k:09}",), merge, level[k : k + _FAN]) for k in starts]
         name = f"summary-{tokenize(self._name, finish)}"
         tasks = {(name,): (partial(_alone, finish), level, *self._shared)}
         layers = {self._name: self._graph()} | self._source.layers

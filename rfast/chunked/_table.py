@@ -29,7 +29,8 @@ def _table(request: Any, empty: dict[str, Array], sums: RegionSums, later: Any =
     offset = np.zeros(len(request.shape))
     properties = Properties(sums.of_image(request.image), request.spacing, offset)
     found = tables.places(sums.index, sums.boxes)
-    found["slice"] = np.fromiter(slices_of(sums.boxes), object)
+    if "slice" in request.names.values():
+        found["slice"] = np.fromiter(slices_of(sums.boxes), object)
     found |= {name: properties[name] for name in request.names.values() if name not in found}
     table = {key: np.empty(len(sums.index), column.dtype) for key, column in empty.items()}
     table |= tables.columns(request.names, found, list, request.separator)
