@@ -14,6 +14,7 @@ SECTIONS = [
     "manual",
     "programs",
     "processes",
+    "workers",
     "gaussian",
     "windows",
     "variable",

@@ -11,6 +11,7 @@ from . import ndimage as ndimage
 from . import registration as registration
 from . import restoration as restoration
 from . import segmentation as segmentation
+from . import strict as strict
 from . import transform as transform
 from . import util as util
 from ._core.denoise.adaptive import adaptive_smooth as adaptive_smooth

@@ -10,12 +10,12 @@ _LARGEST_COPY = 1 << 28  # bytes
 seen: list[str] = []  # the tests fail on any of these
 
 
-def tell(reason: str) -> None:
+def tell(reason: str, is_quiet: bool = False) -> None:
     """Warn of the first failure. Even a program that turns warnings into errors goes on."""
     is_first = not seen
     if reason not in seen:
         seen.append(reason)
-    if is_first:
+    if is_first and not is_quiet:
         message = f"{reason}. The original served the call, so the result is unaffected."
         try:
             warnings.warn(message, RuntimeWarning, stacklevel=1)

@@ -118,10 +118,13 @@ class Submodules(Finder):
             return _alias(name, lambda: earlier)
         if package in _FORMER_MODULES or package.partition(".")[0] in _FORMER_PACKAGES:
             return _alias(name, lambda: _Former(name))
-        if not package or package.startswith(("_", "chunked.", "design.")):
+        if not package or package.startswith(("_", "chunked.", "design.", "strict._")):
             return None
         is_in_ours = sys.modules[name.rpartition(".")[0]].__name__.startswith("rfast")
-        if is_in_ours and self.ask_others(name, path, target):
+        if package.startswith("strict."):
+            if (package := package.removeprefix("strict.")) in WITH_TWINS:
+                return importlib.import_module("rfast.strict._modules").spec_of(name)
+        elif is_in_ours and self.ask_others(name, path, target):
             return None
         if importlib.util.find_spec(original_of(package)) is None:
             return None

@@ -26,6 +26,9 @@ patched = contextvars.ContextVar("patched", default=False)
 # result that computes its values later passes each to it, with the original's.
 comparer: contextvars.ContextVar[Callable[[Any, Any], None] | None]
 comparer = contextvars.ContextVar("comparer", default=None)
+# While a report is made: the parts of a served call that the original computes.
+left_parts: contextvars.ContextVar[list[str] | None]
+left_parts = contextvars.ContextVar("left_parts", default=None)
 
 
 class Fallback(Exception):
@@ -50,6 +53,12 @@ def note(reason: str) -> None:
     """Tell the latest `watch` that an original is about to serve a call."""
     for reasons in _watchers[-1:]:
         reasons.append(reason)
+
+
+def note_part(name: str) -> None:
+    """Tell a report that the original computes a part of a twin's result."""
+    if (parts := left_parts.get()) is not None:
+        parts.append(name)
 
 
 def fall_back(reason: str) -> NoReturn:

@@ -1,18 +1,22 @@
 """What a person sees of a long wait: a line in a terminal or a notebook, and nothing in a log."""
 
+import contextvars
 import os
 import sys
 import time
 
 DELAY = 2.0  # seconds
 COMPILING = "rfast is compiling for this processor. That happens once for each filter and type."
+is_quiet = contextvars.ContextVar("quiet", default=False)  # during a call of `rfast.strict`
 _told: set[str] = set()
 
 
 def is_watched() -> bool:
     """Tell whether a person reads standard error."""
     stream = sys.stderr
-    if os.environ.get("RFAST_QUIET") or stream is None or getattr(stream, "closed", False):
+    if is_quiet.get() or os.environ.get("RFAST_QUIET"):
+        return False
+    if stream is None or getattr(stream, "closed", False):
         return False
     is_notebook = type(stream).__module__.startswith("ipykernel")
     return is_notebook or bool(getattr(stream, "isatty", bool)())

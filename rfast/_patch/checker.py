@@ -1,25 +1,13 @@
-"""Makes each served call both ways, and keeps the differences. The program gets the original's."""
+"""Adds up the comparisons of all the processes of a run."""
 
 import atexit
 import collections
 import dataclasses
 import math
-import os
 import sys
-from collections.abc import Callable
-from types import SimpleNamespace
-from typing import Any
 
-import numpy as np
-
-from .._arrays.caches import cached_property
-from .._compat import originals
-from .._compat.records import differences
-from .._compat.records.record import Arguments, Record, first_array
-from .._host import forks, overheads, signals
-from . import state
-
-Run = Callable[[Any, dict[str, Any]], Any]  # makes a call from its arguments and its keywords
+from .._host import forks
+from .ledger import Ledger
 
 
 @dataclasses.dataclass
@@ -31,146 +19,87 @@ class _Row:
     theirs: float = 0.0
 
 
-class Checker:
-    """Collects the comparisons of one patch."""
+def _counted(count: int, word: str, plural: str) -> str:
+    return f"{count} {word if count == 1 else plural}"
 
-    def __init__(self) -> None:
+
+class Checker:
+    """Collects the comparisons of one patch. The owner of the ledger prints their table."""
+
+    def __init__(self, ledger: Ledger | None = None) -> None:
+        self.ledger = ledger or Ledger.create()
         self._rows: dict[str, _Row] = collections.defaultdict(_Row)
+        self._told: set[str] = set()
         self._lock = forks.Lock()
-        self._process = os.getpid()
-        self.is_worker = False  # whose table nobody would read
         atexit.register(self.finish)
 
     def add(self, name: str, gap: float, most: float, seconds: list[float] | None) -> None:
         """Count the comparison of a call, or without `seconds` that of a value read later."""
         with self._lock:
-            row = self._rows[name]
-            row.gap = max(row.gap, gap)
-            row.beyond += gap > most
-            if seconds:
-                row.calls += 1
-                row.ours += seconds[0]
-                row.theirs += seconds[1]
-        if gap > most and row.beyond == 1 and self._is_in_worker():
+            if self.ledger.is_ours:
+                self._count(name, gap, most, seconds)
+            elif not self.ledger.write([name, float(gap), float(most), seconds]) and gap > most:
+                self._tell(name, gap)
+
+    def _count(self, name: str, gap: float, most: float, seconds: list[float] | None) -> None:
+        row = self._rows[name]
+        row.gap = max(row.gap, gap)
+        row.beyond += gap > most
+        if seconds:
+            row.calls += 1
+            row.ours += seconds[0]
+            row.theirs += seconds[1]
+
+    def _tell(self, name: str, gap: float) -> None:
+        """Print a difference that will be in no table."""
+        if name not in self._told:
+            self._told.add(name)
             print(f"rfast: in a worker, {name} differs by {gap:.1e}.", file=sys.stderr, flush=True)
 
-    def _is_in_worker(self) -> bool:
-        return self.is_worker or os.getpid() != self._process
+    @property
+    def has_failed(self) -> bool:
+        """Whether any difference that was counted is beyond its bound."""
+        return any(row.beyond for row in self._rows.values())
 
-    def table(self) -> str:
-        """Return the table of all comparisons so far."""
+    def _verdict(self, processes: int) -> str:
         calls = sum(row.calls for row in self._rows.values())
+        if not self._rows:
+            return "rfast checked no calls, since it served none. This says nothing of its results."
+        checked = f"rfast checked {_counted(calls, 'call', 'calls')}"
+        if processes > 1:
+            checked += f" in {processes} processes"
         wrong = sum(row.beyond > 0 for row in self._rows.values())
         verdict = f"{wrong} of the functions went beyond" if wrong else "All results were within"
-        lines = [
-            f"rfast checked {calls} call{'' if calls == 1 else 's'}. {verdict} the stated bound."
-        ]
-        if calls:
+        return f"{checked}. {verdict} the stated bound."
+
+    def _table(self) -> str:
+        sees_others = bool(self.ledger.folder)
+        others = self.ledger.close()
+        processes = len(others) + bool(self._rows)
+        for entries in others:
+            for entry in entries:
+                self._count(*entry)
+        lines = [self._verdict(processes)]
+        if self._rows:
             lines.append("    calls  difference      rfast   original  function")
         for name, row in sorted(self._rows.items()):
             gap = "unequal" if math.isinf(row.gap) else f"{row.gap:.1e}" if row.gap else "none"
             figures = f"{row.calls:9} {gap:>11} {row.ours:8.3f} s {row.theirs:8.3f} s"
             mark = "  <-- BEYOND THE BOUND" if row.beyond else ""
             lines.append(f"{figures}  {name}{mark}")
+        if not sees_others:
+            lines.append("Other processes are not counted, since no temporary folder is writable.")
         return "\n".join(lines)
 
     def cancel(self) -> None:
-        """Print no table when the program ends."""
+        """Print no table."""
         atexit.unregister(self.finish)
+        if self.ledger.is_ours:
+            self.ledger.close()
 
     def finish(self) -> None:
         """Print the table, once."""
-        self.cancel()
-        if not self._is_in_worker():
-            print(self.table(), file=sys.stderr)
-
-
-def _is_the_programs(value: Any) -> bool:
-    """Tell whether an argument is a function that could print, count or write if called twice."""
-    if isinstance(value, list | tuple):
-        return any(_is_the_programs(item) for item in value if callable(item))
-    module = getattr(value, "__module__", None) or type(value).__module__
-    known = "numpy", "scipy", "skimage", "_skimage2", "builtins"
-    return callable(value) and str(module).partition(".")[0] not in known
-
-
-def _bound(record: Record, given: Arguments, result: Any) -> float:
-    """Return the most that a call's difference may be."""
-    tolerance = record.tolerance
-    if not tolerance.double:
-        return 0.0
-    image = first_array(given["image"])
-    call = SimpleNamespace(image=image, dtype=image.dtype, ndim=image.ndim, options=given)
-    most = differences.bound(tolerance, [image, given.get("intensity_image")], result)
-    return max(most, tolerance.floor(call))
-
-
-class Comparison:
-    """One call, made by the twin on copies of its outputs and then by the original."""
-
-    def __init__(self, record: Record, given: Arguments) -> None:
-        self._record = record
-        self._given = given
-        self._outputs = [
-            value for value in map(given.get, originals.OUTPUTS) if isinstance(value, np.ndarray)
-        ]
-        self._seconds = [0.0, 0.0]
-        self._checkers = state.checkers
-
-    def _timed(self, side: int, function: Callable[..., Any], *args: Any) -> Any:
-        start = overheads.clock()
-        try:
-            return function(*args)
-        finally:
-            self._seconds[side] += overheads.clock() - start
-
-    def _quietly(self, side: int, function: Callable[..., Any], *args: Any) -> Any:
-        token = originals.comparer.set(self._count_later)
-        try:
-            with np.errstate(all="ignore"):
-                return self._timed(side, function, *args)
-        finally:
-            originals.comparer.reset(token)
-
-    def _count(self, ours: Any, theirs: Any, seconds: list[float] | None) -> None:
-        gap, most = math.inf, 0.0
-        with signals.ignoring(Exception), np.errstate(all="ignore"):  # nothing may end the program
-            most = _bound(self._record, self._given, theirs)
-            gap = differences.difference(ours, theirs, self._size, self._record.tolerance.share)
-        name = f"{self._record.original_module}.{self._record.name}"
-        for checker in self._checkers:
-            checker.add(name, gap, most, seconds)
-
-    def _count_later(self, ours: Any, theirs: Any) -> None:
-        self._count(ours, theirs, None)
-
-    @cached_property
-    def _size(self) -> float:
-        """The size to which a difference is relative."""
-        if not self._record.tolerance.double:
-            return 0.0
-        image = first_array(self._given["image"])
-        return differences.size_of(self._record.tolerance, image, self._given.get("cval") or 0)
-
-    def make(self, twin: Run, original: Run, args: Any, options: dict[str, Any]) -> Any:
-        """Return the original's result. If the twin falls back, the original has not yet run."""
-        if any(map(_is_the_programs, (*args, *options.values()))):
-            originals.fall_back("checking would call the program's own function twice")
-        copies = {id(output): output.copy("K") for output in self._outputs}
-        spare_args = [copies.get(id(value), value) for value in args]
-        spare_options = {key: copies.get(id(value), value) for key, value in options.items()}
-        ours = self._quietly(0, twin, spare_args, spare_options)
-        try:
-            result = theirs = self._timed(1, original, args, options)
-        except Exception as error:
-            if not signals.is_the_programs(error):
-                self._count(ours, error, self._seconds)
-            raise
-        if self._record.outline:  # the twin's result gives the original's values, and compares them
-            result = ours
-        if reads := self._record.outline or self._record.reads:
-            ours = self._quietly(0, reads, ours)
-            theirs = self._quietly(1, reads, theirs)
-        ours = [ours, *(copies[id(output)] for output in self._outputs)]
-        self._count(ours, [theirs, *self._outputs], self._seconds)
-        return result
+        atexit.unregister(self.finish)
+        if self.ledger.is_ours:
+            with self._lock:
+                print(self._table(), file=sys.stderr)

@@ -3,7 +3,7 @@
 import functools
 import sys
 from collections.abc import Iterable
-from types import FunctionType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 from .._compat import mirrors
@@ -11,21 +11,12 @@ from . import state, trust
 
 LIBRARIES = ("scipy.ndimage", "skimage.", "skimage2.", "_skimage2.")
 _SHARED = {"skimage._shared.filters": "filters"}  # modules that define another package's functions
-# SciPy builds these from the two parts, in the module where the originals must stay.
-_PARTS = "grey_erosion", "grey_dilation"
-_COMPOSITES = [
-    "grey_opening",
-    "grey_closing",
-    "white_tophat",
-    "black_tophat",
-    "morphological_gradient",
-    "morphological_laplace",
-]
 # SciPy's old names for its modules, which look each function up, and warn.
 _OLD_MODULES = {
     f"scipy.ndimage.{name}" for name in ("filters", "interpolation", "measurements", "morphology")
 }
 _stand_ins: dict[Any, Any] = {}  # by their originals
+fresh: set[str] = set()  # the modules that were imported while the patch was active
 
 
 @functools.cache
@@ -65,13 +56,13 @@ def _route(package: str, name: str, original: Any) -> None:
 
 def _route_composites(ndimage: ModuleType) -> None:
     """Call this once the parts are routed."""
-    for name in _COMPOSITES:
+    from .stand_ins import COMPOSITES, PARTS, with_parts
+
+    for name in COMPOSITES:
         original: Any = getattr(ndimage, name, None)
         if _is_plain(original) and original not in _stand_ins:
-            parts: Any = {part: _stand_ins.get(original.__globals__.get(part)) for part in _PARTS}
+            parts: Any = {part: _stand_ins.get(original.__globals__.get(part)) for part in PARTS}
             if all(parts.values()):
-                from .router import with_parts
-
                 _add(original, with_parts(original, parts), "ndimage")
 
 
@@ -120,8 +111,30 @@ def loaded() -> list[ModuleType]:
     ]
 
 
+def _names_in(code: CodeType) -> set[str]:
+    inner = (_names_in(constant) for constant in code.co_consts if type(constant) is CodeType)
+    return set(code.co_names).union(*inner)
+
+
+def _patch_definitions(module: ModuleType) -> None:
+    """Serve the packages that import a function from the private module that defines it.
+
+    Pickle looks an original up there, so this is safe only if nobody can hold one yet. An original
+    also stays if the module's other functions call it, since they may be serving a small call.
+    """
+    namespace = vars(module)
+    own = {k: v for k, v in namespace.items() if _is_plain(v) and v.__module__ == module.__name__}
+    found = {name: made for name, value in own.items() if (made := routed(value)) is not value}
+    if found:
+        import inspect
+
+        codes = (getattr(inspect.unwrap(value), "__code__", None) for value in own.values())
+        called = set().union(*map(_names_in, filter(None, codes)))
+        namespace.update({name: made for name, made in found.items() if name not in called})
+
+
 def patch_modules(modules: Iterable[ModuleType]) -> None:
-    """Pickle looks a function up in the module that defined it, so an original stays there."""
+    """Put the stand-ins into these modules."""
     modules = list(modules)
     if (ndimage := sys.modules.get("scipy.ndimage")) and ndimage in modules:
         for name in _twins("ndimage"):
@@ -135,6 +148,10 @@ def patch_modules(modules: Iterable[ModuleType]) -> None:
             if type(value) is FunctionType and value.__module__ != module.__name__:
                 _route_public(module, key, value)
                 namespace[key] = routed(value)
+        # SciPy's functions are routed only once the whole package is there.
+        if module.__name__ in fresh and (ndimage in modules or "scipy" not in module.__name__):
+            fresh.remove(module.__name__)
+            _patch_definitions(module)
         is_mirrored = module.__name__.removeprefix("skimage.") in mirrors.WITH_TWINS
         is_lazy = is_mirrored or module.__name__ in _OLD_MODULES
         if is_lazy and type(namespace.get("__getattr__")) is FunctionType:
@@ -148,6 +165,14 @@ def adopt(namespace: dict[str, Any]) -> None:
             public = sys.modules.get("skimage." + home.partition(".")[2].rpartition(".")[0])
             getattr(public, value.__name__, None)  # which routes it, if it has a twin
             namespace[key] = routed(value)
+
+
+def adopt_everywhere() -> None:
+    """Do the same for every module of the program."""
+    for name, module in sys.modules.copy().items():
+        # Any other type of module may import something as soon as it is looked at.
+        if type(module) is ModuleType and not name.startswith(("rfast.", *LIBRARIES)):
+            adopt(vars(module))
 
 
 def count() -> int:
@@ -179,6 +204,7 @@ def restore() -> None:
     """Put all originals back."""
     from . import stand_ins
 
+    fresh.clear()
     made = set(map(id, _stand_ins.values()))
     for namespace in map(vars, loaded()):
         for key, value in namespace.copy().items():

@@ -2,7 +2,6 @@
 
 import ast
 import sys
-from types import ModuleType
 from typing import Any
 
 from . import names
@@ -36,12 +35,9 @@ def load_ipython_extension(shell: Any) -> None:
         finally:
             print(report.finish(), file=sys.stderr)
 
-    _patches.append(begin(is_nonblocking=True))
+    _patches.append(begin(is_nonblocking=True, workers=True))
     names.adopt(shell.user_ns)
-    for name, module in sys.modules.copy().items():
-        # Any other type of module may import something as soon as it is looked at.
-        if type(module) is ModuleType and not name.startswith(("rfast.", *names.LIBRARIES)):
-            names.adopt(vars(module))
+    names.adopt_everywhere()
     shell.register_magic_function(rfast_report, "cell")
 
 

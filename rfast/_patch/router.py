@@ -6,27 +6,37 @@ import functools
 import inspect
 import sys
 from collections.abc import Callable
-from types import FunctionType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._arrays.caches import cached_property
 from .._compat import checks, failures, originals
 from .._compat.originals import call_as_user, is_subclass, replayable
+from .._compat.records import of_package
 from .._compat.records.record import Arguments, Record, first_array
-from .._host import overheads, signals, threads
+from .._host import overheads, progress, signals, threads
 from .._jit import nonblocking
-from . import state
+from . import containers, state, trust
 from .compile_queue import Job, requests
 
 Function = Callable[..., Any]
 _BRIEF = "filter1d", "find_objects"
+_PROTOCOLS = "__array_namespace__", "__dlpack__", "__array_ufunc__", "__array_interface__"
 _passing_on = contextvars.ContextVar("passing_on", default=False)
 
 
 class _Failure(originals.Fallback):
     """Falls back where the twin raised an error that it should not have."""
+
+
+class _Call(NamedTuple):
+    """A call that is large enough to gain."""
+
+    as_made: tuple[Any, dict[str, Any]]  # its arguments and its keywords
+    converted: tuple[Any, dict[str, Any]]  # the same, with NumPy's arrays for other libraries'
+    given: Arguments  # those by name
+    seconds: float  # an estimate of the original's time
 
 
 def _is_foreign(value: Any) -> bool:
@@ -35,8 +45,9 @@ def _is_foreign(value: Any) -> bool:
         return is_subclass(value) or value.dtype.type in (np.longdouble, np.clongdouble)
     if isinstance(value, type):  # such as `numpy.float32`, which has its instances' methods
         return False
-    is_array = hasattr(value, "__array_namespace__") or hasattr(value, "__dlpack__")
-    return is_array or is_subclass(value)
+    if type(value) in originals.PLAIN:
+        return False
+    return any(hasattr(type(value), name) for name in _PROTOCOLS) or is_subclass(value)
 
 
 def _in_rows(result: Any, given: tuple[Any, ...]) -> Any:
@@ -70,18 +81,19 @@ def _common_start(ours: Any, theirs: Any) -> list[str]:
     return shared
 
 
-def _threads() -> contextlib.AbstractContextManager[None]:
-    """Workers already have a core each."""
+def _is_worker() -> bool:
     processes = sys.modules.get("multiprocessing.process")
-    if not (state.has_workers and processes and processes.parent_process()):
-        return contextlib.nullcontext()
-    return threads.limit(1)
+    return bool(processes and processes.parent_process())
 
 
 class Router:
-    """Serves the calls of one original."""
+    """Serves the calls of one original.
 
-    def __init__(self, record: Record, original: Function) -> None:
+    A strict one needs no patch. It prints nothing, and waits for the compiler only to be checked.
+    """
+
+    def __init__(self, record: Record, original: Function, *, is_strict: bool = False) -> None:
+        self._is_strict = is_strict
         self.record = record
         self.original = original
         self.full_name = f"{record.original_module}.{record.name}"
@@ -129,7 +141,14 @@ class Router:
             for key in ours.keys() & theirs.keys()
         )
         positions = len(_common_start(ours, theirs)) if has_same_defaults else -1
-        return positions, None if "kwargs" in ours else set(ours)
+        keywords = ours.keys() & theirs.keys() if self._is_strict else set(ours)
+        return positions, None if "kwargs" in ours else keywords
+
+    def _threads(self) -> contextlib.AbstractContextManager[None]:
+        """Workers already have a core each."""
+        if (self._is_strict or state.is_run or state.invites) and _is_worker():
+            return threads.limit(1)
+        return contextlib.nullcontext()
 
     def _check(self, args: Any, options: dict[str, Any]) -> None:
         """Fall back for a call that the twin must not even try."""
@@ -147,7 +166,9 @@ class Router:
             twin = self._twin
             if backup.is_whole and not waits:
                 twin = functools.partial(_within, nonblocking.is_on, twin)
-            with _threads():
+            elif self._is_strict and not waits:
+                originals.fall_back("it overwrites an input that is too large to copy")
+            with self._threads():
                 result = _within(originals.patched, twin, *args, **options)
             return _in_rows(result, values)
         except (checks.InvalidArgument, originals.Fallback) as error:  # before any writing
@@ -168,7 +189,7 @@ class Router:
         """Like `_serve`, but another process compiles, and only a long call waits for it."""
         image = first_array(given["image"])
         kind = self.record.key, image.dtype.str, image.ndim
-        is_long = requests.is_worth_a_wait(kind, seconds)
+        is_long = not self._is_strict and requests.is_worth_a_wait(kind, seconds)
         while is_long or not requests.is_pending(kind):
             missing = None
             try:
@@ -191,65 +212,108 @@ class Router:
     def _pass_on(self, args: Any, options: dict[str, Any]) -> Any:
         return _within(_passing_on, call_as_user, self.original, args, options)
 
-    def _serve_both_ways(self, args: Any, options: dict[str, Any], given: Arguments) -> Any:
-        from .checker import Comparison
+    def _serve_both_ways(self, call: _Call) -> Any:
+        from .comparison import Comparison
 
         def by_twin(args: Any, options: dict[str, Any]) -> Any:
+            args, options = self._with_arrays(args, options)
             return self._serve(args, options, self.arguments(args, options), waits=True)
 
-        return Comparison(self.record, given).make(by_twin, self._pass_on, args, options)
+        return Comparison(self.record, call.given).make(by_twin, self._pass_on, *call.as_made)
 
-    def _try_twin(
-        self, args: Any, options: dict[str, Any], given: Arguments, seconds: float
-    ) -> Any:
+    def _with_arrays(self, args: Any, options: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+        record = self.record
+        parameters = list(self._parameters)
+        return containers.with_arrays(record.package, record.name, parameters, args, options)
+
+    def _try_twin(self, call: _Call) -> Any:
+        args, options = call.converted
         if any(map(_is_foreign, (*args, *options.values()))):
             originals.fall_back("an argument is a special kind of array")
         # A call from within a twin waits, or does not, as that twin's call does.
         is_outermost = not originals.patched.get()
         if is_outermost and state.checkers:
-            return self._serve_both_ways(args, options, given)
-        if is_outermost and state.is_nonblocking():
-            return self._serve_if_compiled(args, options, given, seconds)
-        return self._serve(args, options, given, waits=True)
+            return self._serve_both_ways(call)
+        if is_outermost and (state.is_nonblocking() or (self._is_strict and not state.serves_all)):
+            return self._serve_if_compiled(args, options, call.given, call.seconds)
+        return self._serve(args, options, call.given, waits=True)
 
-    def __call__(self, args: Any, options: dict[str, Any]) -> Any:
-        given = self.arguments(args, options)
+    def _why_not(self, given: Arguments) -> str:
+        """Return why a call that has no estimate goes to the original."""
         image = given["image"]
-        microseconds = self._microseconds(given)
-        is_small = not (state.serves_all or microseconds)
-        # A stand-in that was imported by name outlives the patch, and must then do nothing.
-        if (is_small and not state.reports) or not state.active or _passing_on.get():
-            if self._is_brief and isinstance(image, np.ndarray) and image.dtype.kind != "c":
-                return self.original(*args, **options)
-            return call_as_user(self.original, args, options)
+        if not isinstance(image, np.ndarray):
+            return f"its image is a {type(image).__name__}, and not an array that rfast reads"
+        with signals.ignoring(Exception):
+            if self.record.cost.seconds(given) * 1e6 < self.record.cost.least:
+                return "the call is too small to gain"
+            return "the original is quicker for such a shape or such values"
+        return "rfast cannot tell its size from its arguments"
+
+    def _route(
+        self, args: Any, options: dict[str, Any], given: Arguments, microseconds: float
+    ) -> Any:
+        """Serve a call or hand it over, and tell any report."""
         start = overheads.clock()
-        reason = "the call is too small, or of a shape or kind that does not gain"
+        reason = ""
         has_failed = False
+        parts: list[str] = []
+        token = originals.left_parts.set(parts)
         try:
             if self.record.key in state.skipped:
                 reason = "it is skipped"
-            elif not is_small:
+            elif not (state.serves_all or microseconds):
+                reason = self._why_not(given)
+            else:
                 args, options = replayable(args, options)
+                converted = self._with_arrays(args, options)
+                call = _Call(
+                    (args, options), converted, self.arguments(*converted), microseconds / 1e6
+                )
                 try:
-                    reason = ""
-                    return self._try_twin(args, options, given, microseconds / 1e6)
+                    if self._is_strict:
+                        return _within(progress.is_quiet, self._try_twin, call)
+                    return self._try_twin(call)
                 except originals.Fallback as error:
                     reason = str(error)
                     has_failed = isinstance(error, _Failure)
             originals.note(reason)
             result = self._pass_on(args, options)
             if has_failed:  # if the original raises too, the fault is the call's
-                failures.tell(reason)
+                failures.tell(reason, self._is_strict)
             return result
         finally:
-            for report in () if originals.patched.get() else state.reports:
-                report.add(self.full_name, reason, overheads.clock() - start)
+            originals.left_parts.reset(token)
+            if state.reports and not originals.patched.get():
+                self._report(reason, parts, overheads.clock() - start, microseconds / 1e6)
+
+    def _report(self, reason: str, parts: list[str], seconds: float, estimate: float) -> None:
+        from .summary import IN_PART, PASSED, SERVED
+
+        outcome = PASSED if reason else IN_PART if parts else SERVED
+        if outcome == IN_PART:
+            reason = f"the original computed {', '.join(dict.fromkeys(parts))}"
+        for report in state.reports:
+            report.add(self.full_name, outcome, reason, seconds, estimate)
+
+    def __call__(self, args: Any, options: dict[str, Any]) -> Any:
+        given = self.arguments(args, options)
+        image = given["image"]
+        # A stand-in that was imported by name outlives the patch, and must then do nothing.
+        if (self._is_strict or state.active) and not _passing_on.get():
+            if type(image) is not np.ndarray:
+                given = self.arguments(*self._with_arrays(args, options))
+            microseconds = self._microseconds(given)
+            if microseconds or state.serves_all or state.reports:
+                return self._route(args, options, given, microseconds)
+        if self._is_brief and isinstance(image, np.ndarray) and image.dtype.kind != "c":
+            return self.original(*args, **options)
+        return call_as_user(self.original, args, options)
 
 
-def with_parts(original: Any, parts: dict[str, Function]) -> Function:
-    """Return a call of a function of SciPy that has no twin, which runs it with faster parts."""
-    names = original.__globals__ | parts
-    code = original.__code__
-    rebuilt = FunctionType(code, names, None, original.__defaults__, original.__closure__)
-    rebuilt.__kwdefaults__ = original.__kwdefaults__
-    return functools.partial(call_as_user, rebuilt)
+def strict_call(package: str, name: str, original: Function) -> Function | None:
+    """Return how `rfast.strict` serves a function that has a twin, or None if it does not."""
+    record = of_package(package)[name]
+    library = record.original_module.partition(".")[0]
+    if record.is_patched and trust.is_trusted(library, record.key, warns=False):
+        return Router(record, original, is_strict=True)
+    return None

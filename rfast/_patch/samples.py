@@ -12,15 +12,21 @@ LIBRARIES = "SciPy and scikit-image"
 PARTS = IMPORTS, OWN, RFAST, LOADING, COMPILING, LIBRARIES
 
 BY_NAME = "Called under rfast's own names, by sampling"
-TOO_EARLY = "Imported before the patch, and so not replaced, by sampling"
+TOO_EARLY = "Imported before the patch or from a private module, and so not replaced, by sampling"
 NO_TWIN = "Slowest without a replacement, by sampling"
 
 _ROUTER = "rfast._patch.router"
-_COMPILERS = "rfast._jit.supervision", "rfast._patch.background"
+_COMPILERS = {
+    ("rfast._jit.kernel", "_compile"),
+    ("rfast._jit.kernel", "_build"),
+    ("rfast._jit.stock", "_build"),
+    ("rfast._patch.background", "do_now"),
+}
+_LOADERS = "rfast._jit.kernel", "rfast._jit.supervision"
 _LIBRARIES = "scipy.", "skimage.", "_skimage2."
 _WRAPPERS = "scipy._lib", "skimage._shared.utils", "_skimage2._shared.utils", "skimage._migration"
 _PLUMBING = "patch", "cli", "compat", "arrays", "host", "jit"
-_NOT_WORK = tuple(f"rfast._{name}" for name in _PLUMBING)
+_NOT_WORK = (*(f"rfast._{name}" for name in _PLUMBING), "rfast.strict")
 _WAITS = "threading", "queue", "selectors", "concurrent.futures.thread", "multiprocessing.pool"
 
 
@@ -34,6 +40,11 @@ class Sample(NamedTuple):
 
 def _module(frame: FrameType) -> str:
     return str(frame.f_globals.get("__name__", ""))
+
+
+def _is_posing(frame: FrameType) -> bool:
+    """Tell whether a frame only stands for the caller's, so that warnings point there."""
+    return frame.f_back is not None and frame.f_back.f_code.co_name == "call_as_user"
 
 
 def is_waiting(frame: FrameType) -> bool:
@@ -56,13 +67,14 @@ def sample_of(innermost: FrameType | None, originals: dict[Any, str]) -> Sample:
     """Follow a stack inward. `originals` names the code of the functions that have twins."""
     frames = []
     while innermost:
-        frames.append(innermost)
+        if not _is_posing(innermost):
+            frames.append(innermost)
         innermost = innermost.f_back
     found = Sample(OWN)
     is_routed = False
     for frame in reversed(frames):
         module = _module(frame)
-        if module in _COMPILERS and frame.f_code.co_name in ("supervised", "run", "do_now"):
+        if (module, frame.f_code.co_name) in _COMPILERS:
             return Sample(COMPILING)
         if found.part == LOADING:
             continue
@@ -71,7 +83,7 @@ def sample_of(innermost: FrameType | None, originals: dict[Any, str]) -> Sample:
             if not is_ours:
                 return Sample(IMPORTS)
             found = Sample(LOADING)
-        elif module == "rfast._jit.kernel":
+        elif module in _LOADERS:
             found = Sample(LOADING)
         elif module == _ROUTER and found.part != RFAST:
             is_routed = True
@@ -83,6 +95,10 @@ def sample_of(innermost: FrameType | None, originals: dict[Any, str]) -> Sample:
                     f"{package}.{frame.f_code.co_name}" if package != "rfast.chunked" else package
                 )
                 found = Sample(RFAST) if is_routed else Sample(RFAST, BY_NAME, name)
-        elif module.startswith(_LIBRARIES) and found.part != RFAST and not found.name:
-            found = Sample(LIBRARIES) if is_routed else _in_library(frame, originals)
+        elif module.startswith(_LIBRARIES) and found.table not in (TOO_EARLY, NO_TWIN):
+            is_for_us = is_routed or (found.part == RFAST and frame.f_code in originals)
+            found = Sample(LIBRARIES) if is_for_us else _in_library(frame, originals)
+        elif module in ("__main__", "__mp_main__"):  # a function that a library calls back
+            is_routed = False
+            found = Sample(OWN)
     return found

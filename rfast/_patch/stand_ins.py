@@ -8,9 +8,20 @@ import functools
 import inspect
 import pkgutil
 from collections.abc import Callable
+from types import FunctionType
 from typing import Any
 
 Function = Callable[..., Any]
+# SciPy builds the composites from the two parts, in a module where the originals must stay.
+PARTS = "grey_erosion", "grey_dilation"
+COMPOSITES = (
+    "grey_opening",
+    "grey_closing",
+    "white_tophat",
+    "black_tophat",
+    "morphological_gradient",
+    "morphological_laplace",
+)
 _retired: dict[str, Function] = {}
 
 
@@ -28,6 +39,17 @@ def stand_in_for(original: Any, call: Function, module: str) -> Any:
     made.original = original
     made.place = f"{module}:{original.__name__}"
     return made
+
+
+def with_parts(original: Any, parts: dict[str, Function]) -> Function:
+    """Return a call of a function of SciPy that has no twin, which runs it with faster parts."""
+    from .._compat.originals import call_as_user
+
+    names = original.__globals__ | parts
+    code = original.__code__
+    rebuilt = FunctionType(code, names, None, original.__defaults__, original.__closure__)
+    rebuilt.__kwdefaults__ = original.__kwdefaults__
+    return functools.partial(call_as_user, rebuilt)
 
 
 def install(stand_in: Any) -> None:

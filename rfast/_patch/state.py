@@ -11,7 +11,8 @@ active: list[Any] = []  # the patches, innermost last
 reports: list[Any] = []  # that are being recorded
 checkers: list[Any] = []  # that compare each served call with the original
 skipped: set[str] = set()  # the twins that some patch leaves alone
-has_workers = False  # whether the program's worker processes are patched too
+is_run = False  # whether the process is one of `run`, which patches all its workers
+invites = False  # whether some patch reaches the workers that start afresh
 serves_all = False  # whether twins also serve the calls on which they would lose
 
 

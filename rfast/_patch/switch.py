@@ -31,6 +31,7 @@ class _AfterImport(Finder):
             loader.exec_module(module)
             with state.lock:
                 if state.active:
+                    names.fresh.add(name)
                     names.patch_modules([module])
 
         loader.exec_module = run
@@ -43,14 +44,22 @@ _finder: Any = _AfterImport()
 class _Patch:
     """One call of `patch`, which a ``with`` block undoes. It is a decorator too."""
 
-    def __init__(self, is_nonblocking: bool, checks: bool, skipped: set[str]) -> None:
+    def __init__(
+        self,
+        is_nonblocking: bool,
+        checks: bool,
+        skipped: set[str],
+        invites: bool,
+        ledger: Any = None,
+    ) -> None:
         self.is_nonblocking = is_nonblocking
         self.skipped = skipped
+        self.invites = invites  # the workers that start afresh
         self.checker = None
         if checks:
             from .checker import Checker
 
-            self.checker = Checker()
+            self.checker = Checker(ledger)
 
     def __enter__(self) -> None:
         pass
@@ -82,7 +91,9 @@ class _Patch:
 
         @functools.wraps(function)
         def patched(*args: P.args, **options: P.kwargs) -> T:
-            with _start(_Patch(self.is_nonblocking, bool(self.checker), self.skipped)):
+            with _start(
+                _Patch(self.is_nonblocking, bool(self.checker), self.skipped, self.invites)
+            ):
                 return function(*args, **options)
 
         return patched
@@ -95,6 +106,12 @@ def _settle() -> None:
     """Work out what the active patches ask for together."""
     state.skipped = {key for patch in state.active for key in patch.skipped}
     state.checkers = [patch.checker for patch in state.active if patch.checker]
+    invites = any(patch.invites for patch in state.active)
+    if invites != state.invites:
+        from . import workers
+
+        workers.invite(invites)
+        state.invites = invites
 
 
 def _start(patch: _Patch) -> _Patch:
@@ -107,12 +124,23 @@ def _start(patch: _Patch) -> _Patch:
     return patch
 
 
-def begin(*, is_nonblocking: bool, check: bool = False, skip: str | Iterable[str] = ()) -> _Patch:
-    """Start a patch. Under a nonblocking one, originals serve while another process compiles."""
-    return _start(_Patch(is_nonblocking and not check, check, mirrors.twins_named(skip)))
+def begin(
+    *,
+    is_nonblocking: bool,
+    check: bool = False,
+    skip: str | Iterable[str] = (),
+    workers: bool = False,
+    ledger: Any = None,
+) -> _Patch:
+    """Start a patch. Under a nonblocking one, originals serve while another process compiles.
+
+    A check writes to the `ledger` of another process, if there is one.
+    """
+    skipped = mirrors.twins_named(skip)
+    return _start(_Patch(is_nonblocking and not check, check, skipped, workers, ledger))
 
 
-def patch(*, check: bool = False, skip: str | Iterable[str] = ()) -> _Patch:
+def patch(*, check: bool = False, skip: str | Iterable[str] = (), workers: bool = False) -> _Patch:
     """Route every function of SciPy and scikit-image that has a twin through rfast.
 
     Functions built on them, such as ``slic``, gain as far as they
@@ -129,6 +157,10 @@ def patch(*, check: bool = False, skip: str | Iterable[str] = ()) -> _Patch:
     skip : str or sequence of str
         Functions to leave alone, such as ``"gaussian"`` or ``"scipy.ndimage.label"``. One string
         may list several, with commas.
+    workers : bool
+        Also patch the workers that start afresh while the patch lasts: those of ``"spawn"``,
+        ``"forkserver"``, joblib and a local Dask cluster. Forked workers are patched anyway.
+        With this, each worker uses one thread.
 
     Returns
     -------
@@ -145,7 +177,7 @@ def patch(*, check: bool = False, skip: str | Iterable[str] = ()) -> _Patch:
     >>> with rfast.patch():
     ...     small = skimage.transform.resize(skimage.data.camera(), (32, 32))
     """
-    return begin(is_nonblocking=False, check=bool(check), skip=skip)
+    return begin(is_nonblocking=False, check=bool(check), skip=skip, workers=bool(workers))
 
 
 def unpatch() -> None:

@@ -48,15 +48,23 @@ def _verified(library: str) -> list[str] | None:
         path = os.path.join(folder, _file_name())
         with signals.ignoring(OSError, ValueError, TypeError), open(path, "rb") as file:
             return list(json.load(file))
+    return []
+
+
+@functools.cache
+def _warn(library: str, version: str) -> None:
     warnings.warn(
         f"rfast was not tested with {library} {version}, so a patch leaves its functions as they "
         "are. Run `python -m rfast verify` once, and it will use those that give the same results.",
         RuntimeWarning,
         stacklevel=1,
     )
-    return []
 
 
-def is_trusted(library: str, key: str) -> bool:
+def is_trusted(library: str, key: str, *, warns: bool = True) -> bool:
     """Tell whether a twin is known to agree with the installed release of its library."""
-    return trusts_all or (passed := _verified(library)) is None or key in passed
+    if trusts_all or (passed := _verified(library)) is None:
+        return True
+    if warns and not passed:
+        _warn(library, sys.modules[library].__version__)
+    return key in passed

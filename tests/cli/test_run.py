@@ -117,9 +117,11 @@ def test_the_report(python):
     assert (status, printed) == (0, "")
     summary, served, passed, others = re.split(r"(?m)^\w.*:$", report)
     parts = {part: float(s) for s, part in re.findall(r"([\d.]+) s +\d+%  (.*)", summary)}
-    assert sum(parts.values()) == pytest.approx(float(summary.split()[5]), abs=0.01)
+    assert sum(parts.values()) == pytest.approx(
+        float(re.search(r"ran for ([\d.]+)", summary)[1]), abs=0.01
+    )
     assert min(parts["imports"], parts["loading rfast"], parts["SciPy and scikit-image"]) > 0
-    assert "times as fast" in summary
+    assert summary.startswith("rfast: by a rough estimate, the run was")
     assert "scipy.ndimage.gaussian_filter, 2 calls" in served
     assert "gaussian_filter, 1 call: the call is too small" in passed
     assert re.search("minimum_filter, 1 call: .*NaN", passed)
@@ -145,7 +147,7 @@ def test_the_extension_in_a_real_kernel():
         slow = "segmentation.watershed(np.random.default_rng(0).random((500, 500)), 20)"
         report = execute(f"%%rfast_report\nfrom skimage import segmentation\n{slow};")
         assert "skimage.segmentation.watershed" in report
-        assert "the program ran" in execute("%%rfast_report\n1 / 0", "error")
+        assert "The program ran" in execute("%%rfast_report\n1 / 0", "error")
         execute("%unload_ext rfast")
         assert "skimage.filters.gaussian" not in execute(cell)
     finally:

@@ -6,12 +6,12 @@ import sys
 import types
 import warnings
 
-import dask.array as da
 import numpy as np
 import pytest
 import scipy.ndimage
 import skimage
 from helpers.processes import python
+from helpers.stores import Stored
 
 import rfast
 from rfast._cli import verify
@@ -155,15 +155,18 @@ def test_an_unknown_release_gets_the_twins_that_passed(wrong_filter, monkeypatch
         assert hasattr(scipy.ndimage.laplace, "original")
         assert not hasattr(scipy.ndimage.uniform_filter, "original")
     monkeypatch.setattr(scipy, "__version__", "9.0.1")
+    trust._verified.cache_clear()
+    assert not trust.is_trusted("scipy", "ndimage.laplace", warns=False)
     with pytest.warns(RuntimeWarning, match="rfast verify"):
-        assert trust._verified.__wrapped__("scipy") == []
+        assert not trust.is_trusted("scipy", "ndimage.laplace")
 
 
 def test_the_extension_reaches_the_names_that_a_package_holds(monkeypatch):
     package = types.ModuleType("analysis")
     package.blur = skimage.filters.gaussian
     package.label = scipy.ndimage.label
-    monkeypatch.setattr(notebook, "sys", types.SimpleNamespace(modules={"analysis": package}))
+    modules = {m.__name__: m for m in (*names.loaded(), package)}
+    monkeypatch.setattr(names, "sys", types.SimpleNamespace(modules=modules))
     shell = types.SimpleNamespace(user_ns={}, register_magic_function=lambda *_: None)
     notebook.load_ipython_extension(shell)
     notebook.unload_ipython_extension(shell)
@@ -171,7 +174,7 @@ def test_the_extension_reaches_the_names_that_a_package_holds(monkeypatch):
     assert package.label.original is scipy.ndimage.label
 
 
-def test_the_report_tells_early_imports_and_chunks_from_the_rest(image):
+def test_the_report_tells_early_imports_and_chunks_from_the_rest(image, monkeypatch):
     early = scipy.ndimage.generic_filter1d, skimage.transform.warp
     seen = []
 
@@ -182,8 +185,8 @@ def test_the_report_tells_early_imports_and_chunks_from_the_rest(image):
     with rfast.patch():
         early[0](image[:1], look, 1)
         early[1](image, look)
-        blocks = da.from_array(image).map_blocks(look, meta=image)
-        rfast.chunked.threshold_otsu(blocks).compute(scheduler="sync")
+        monkeypatch.setattr(Stored, "__getitem__", lambda _, place: look(image[place]))
+        rfast.chunked.threshold_otsu(Stored(image, (20, 50))).compute(scheduler="sync")
     assert [sample[1:] for sample in seen[:3]] == [
         (samples.NO_TWIN, "scipy.ndimage.generic_filter1d"),
         (samples.TOO_EARLY, "skimage.transform.warp"),

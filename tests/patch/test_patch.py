@@ -19,7 +19,7 @@ from helpers.twins import RECORDS
 import rfast
 from rfast._compat import originals
 from rfast._core.separable import separable
-from rfast._patch import names, router, state, trust
+from rfast._patch import names, router, stand_ins, state, trust
 
 
 def is_stand_in(value):
@@ -138,7 +138,7 @@ def test_blurs_that_round_after_each_axis_are_served_exactly(dtype, output, sigm
     np.testing.assert_array_equal(result, expected, strict=True)
 
 
-@pytest.mark.parametrize("name", names._COMPOSITES)
+@pytest.mark.parametrize("name", stand_ins.COMPOSITES)
 def test_scipys_composite_morphology_gains_from_its_parts(name, monkeypatch):
     image, original = (noise((30, 40)) * 200).astype("u1"), getattr(scipy.ndimage, name)
     expected = original(image, (4, 7), origin=1, axes=(0, 1))
@@ -235,7 +235,7 @@ def test_exactly_the_originals_of_twins_are_replaced():
         values = [value for module in names.loaded() for value in vars(module).values()]
         assert {v.original for v in values if is_stand_in(v)} >= wanted
         others = {v.__name__ for v in values if is_stand_in(v) and v.original not in wanted}
-        assert others == set(names._COMPOSITES)
+        assert others == set(stand_ins.COMPOSITES)
 
 
 def test_small_images_go_to_the_original(calls, monkeypatch):

@@ -32,6 +32,7 @@ def columns(
     table: dict[str, Array] = {}
     for given, name in names.items():
         if name not in found:
+            originals.note_part(name)
             with originals.as_program():
                 table |= MODULE._props_to_dict(regions(), [given], separator)
             continue

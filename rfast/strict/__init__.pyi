@@ -1,0 +1,13 @@
+from . import color as color
+from . import exposure as exposure
+from . import feature as feature
+from . import filters as filters
+from . import measure as measure
+from . import metrics as metrics
+from . import morphology as morphology
+from . import ndimage as ndimage
+from . import registration as registration
+from . import restoration as restoration
+from . import segmentation as segmentation
+from . import transform as transform
+from . import util as util
