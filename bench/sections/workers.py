@@ -28,8 +28,7 @@ def containers():
 
     def patched(form):
         with rfast.patch():
-            for _ in range(20):
-                ndimage.gaussian_filter(form, 4)
+            return [ndimage.gaussian_filter(form, 4).shape for _ in range(20)]
 
     return {name: partial(patched, form) for name, form in forms.items()}
 
@@ -38,12 +37,11 @@ def small_calls():
     image = photograph(512)[:8, :8].copy()
 
     def calls(module):
-        for _ in range(2000):
-            module.gaussian_filter(image, 1)
+        return [module.gaussian_filter(image, 1).shape for _ in range(2000)]
 
     def patched():
         with rfast.patch():
-            calls(ndimage)
+            return calls(ndimage)
 
     return {"strict": partial(calls, strict.ndimage), "patch": patched}
 

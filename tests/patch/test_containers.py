@@ -12,7 +12,7 @@ import xarray
 from helpers.oracles import noise
 from helpers.twins import RECORDS
 from scipy import ndimage
-from skimage import filters
+from skimage import filters, morphology
 
 import rfast
 from rfast._compat import originals
@@ -53,8 +53,11 @@ def test_they_are_served_and_give_the_originals_result(kind, check, capsys):
 
 @pytest.mark.falls_back("")
 def test_what_the_original_keeps_or_refuses_is_left_to_it():
+    mask = xarray.DataArray(noise(30) > 0.5)
+    wanted = morphology.remove_small_objects(mask, max_size=2)
+    assert type(wanted) is xarray.DataArray
     with rfast.patch():
-        assert type(filters.unsharp_mask(xarray.DataArray(noise((30, 30))))) is xarray.DataArray
+        assert type(morphology.remove_small_objects(mask, max_size=2)) is type(wanted)
         with pytest.raises(AttributeError):
             filters.sobel(PIL.Image.fromarray(noise((30, 30), "f4")))
 
