@@ -28,6 +28,7 @@ SECTIONS = [
     "masks",
     "regions",
     "segmentation",
+    "outlines",
     "constant",
     "tuned",
     "ranks",

@@ -1,6 +1,7 @@
 from . import chunked as chunked
 from . import color as color
 from . import design as design
+from . import draw as draw
 from . import exposure as exposure
 from . import feature as feature
 from . import filters as filters

@@ -32,6 +32,7 @@ WITH_TWINS = (
     "color",
     "util",
     "segmentation",
+    "draw",
 )
 
 # Pickles of release 0.3 name the private modules in which functions and splines were defined.

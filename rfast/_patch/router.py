@@ -241,12 +241,12 @@ class Router:
     def _why_not(self, given: Arguments) -> str:
         """Return why a call that has no estimate goes to the original."""
         image = given["image"]
-        if not isinstance(image, np.ndarray):
-            return f"its image is a {type(image).__name__}, and not an array that rfast reads"
         with signals.ignoring(Exception):
             if self.record.cost.seconds(given) * 1e6 < self.record.cost.least:
                 return "the call is too small to gain"
             return "the original is quicker for such a shape or such values"
+        if not isinstance(image, np.ndarray):
+            return f"its image is a {type(image).__name__}, and not an array that rfast reads"
         return "rfast cannot tell its size from its arguments"
 
     def _route(

@@ -16,7 +16,7 @@ from .._core.labels.measures import slices_of
 from .._core.regionprops import batches, tables
 from .._core.regionprops.kernels import masks
 from .._core.regionprops.properties import Properties, offered
-from .._core.regionprops.skimage_class import Region
+from .._core.regionprops.region import RegionProperties
 from ._dask import Lazy
 from ._grid import Place
 from ._passes import Pass, available_memory
@@ -160,7 +160,7 @@ def _measure(request: TableRequest, sums: RegionSums, complete: dict[int, list[_
             image = np.broadcast_to(image.dtype.type(0), shape)
         options = {"spacing": request.spacing, "extra_properties": request.extras}
         places = zip(slices_of(boxes), index.tolist(), strict=True)
-        made = [Region(*place, labels, image, True, **options) for place in places]
+        made = [RegionProperties(*place, labels, image, True, **options) for place in places]
         for region, cache in zip(made, caches, strict=True):
             region._cache = cache
         return made

@@ -4,6 +4,7 @@ from ._spaces import rgb2lab as rgb2lab
 from ._spaces import lab2rgb as lab2rgb
 from ._spaces import rgb2hsv as rgb2hsv
 from ._spaces import hsv2rgb as hsv2rgb
+from ._labels import label2rgb as label2rgb
 from skimage.color import (
     ahx_from_rgb as ahx_from_rgb,
     bex_from_rgb as bex_from_rgb,
@@ -27,7 +28,6 @@ from skimage.color import (
     hpx_from_rgb as hpx_from_rgb,
     lab2lch as lab2lch,
     lab2xyz as lab2xyz,
-    label2rgb as label2rgb,
     lch2lab as lch2lab,
     luv2rgb as luv2rgb,
     luv2xyz as luv2xyz,

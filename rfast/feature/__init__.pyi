@@ -15,6 +15,9 @@ from ._structure import structure_tensor as structure_tensor
 from ._peaks import peak_local_max as peak_local_max
 from ._binary_patterns import local_binary_pattern as local_binary_pattern
 from ._template import match_template as match_template
+from ._cooccurrence import graycomatrix as graycomatrix
+from ._cooccurrence import graycoprops as graycoprops
+from ._hog import hog as hog
 from skimage.feature import (
     BRIEF as BRIEF,
     CENSURE as CENSURE,
@@ -33,12 +36,9 @@ from skimage.feature import (
     draw_haar_like_feature as draw_haar_like_feature,
     draw_multiblock_lbp as draw_multiblock_lbp,
     fisher_vector as fisher_vector,
-    graycomatrix as graycomatrix,
-    graycoprops as graycoprops,
     haar_like_feature as haar_like_feature,
     haar_like_feature_coord as haar_like_feature_coord,
     hessian_matrix_det as hessian_matrix_det,
-    hog as hog,
     learn_gmm as learn_gmm,
     match_descriptors as match_descriptors,
     multiblock_lbp as multiblock_lbp,

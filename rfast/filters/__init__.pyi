@@ -21,6 +21,7 @@ from ._global_thresholds import threshold_otsu as threshold_otsu
 from ._global_thresholds import threshold_yen as threshold_yen
 from ._global_thresholds import threshold_triangle as threshold_triangle
 from ._global_thresholds import threshold_li as threshold_li
+from ._global_thresholds import threshold_multiotsu as threshold_multiotsu
 from skimage.filters import (
     LPIFilter2D as LPIFilter2D,
     apply_hysteresis_threshold as apply_hysteresis_threshold,
@@ -46,7 +47,6 @@ from skimage.filters import (
     threshold_isodata as threshold_isodata,
     threshold_mean as threshold_mean,
     threshold_minimum as threshold_minimum,
-    threshold_multiotsu as threshold_multiotsu,
     try_all_threshold as try_all_threshold,
     wiener as wiener,
     window as window,

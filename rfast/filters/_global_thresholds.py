@@ -1,4 +1,4 @@
-"""The twins that choose one threshold for a whole image."""
+"""The twins that choose thresholds for a whole image."""
 
 import functools
 from collections.abc import Callable
@@ -12,6 +12,7 @@ from .._arrays.kernels.value_range import value_range
 from .._compat import checks, originals
 from .._compat.twins import original_of, twin
 from .._core.histogram import levels
+from .._core.histogram.classes import thresholds_of
 from .._core.histogram.kernels import tables
 from .._jit.runtime.memory import flat_input
 
@@ -54,6 +55,11 @@ def _histogram(image: Any, nbins: Any) -> tuple[Array, Array]:
     return levels.count_bins(image, edges), (edges[:-1] + edges[1:]) / 2.0
 
 
+def _warn_of_colours(image: Array | None) -> None:
+    if image is not None and image.ndim > 2 and image.shape[-1] in (3, 4):
+        originals.warn(f"an image of shape {image.shape} looks like RGB; convert it to grey first")
+
+
 @twin()
 def threshold_otsu(image: Array | None = None, nbins: int = 256, *, hist: Any = None) -> Any:
     """Return the threshold that leaves the least variance within the two classes (Otsu, 1979).
@@ -76,7 +82,7 @@ def threshold_otsu(image: Array | None = None, nbins: int = 256, *, hist: Any = 
 
     See Also
     --------
-    threshold_li, threshold_local
+    threshold_li, threshold_local, threshold_multiotsu
 
     Examples
     --------
@@ -89,9 +95,76 @@ def threshold_otsu(image: Array | None = None, nbins: int = 256, *, hist: Any = 
     if hist is not None:
         originals.fall_back("the histogram is given")
     hist = _histogram(image, nbins)
-    if image is not None and image.ndim > 2 and image.shape[-1] in (3, 4):
-        originals.warn(f"an image of shape {image.shape} looks like RGB; convert it to grey first")
+    _warn_of_colours(image)
     return original_of("filters.threshold_otsu")(hist=hist)
+
+
+def _given_histogram(hist: Any) -> tuple[Array, Array]:
+    """Return counts and centres, without the empty bins at both ends."""
+    counts, centres = hist if isinstance(hist, tuple | list) else (hist, np.arange(hist.size))
+    if not (isinstance(counts, np.ndarray) and isinstance(centres, np.ndarray)):
+        originals.fall_back("the histogram is not made of arrays")
+    if counts.dtype.kind not in "uif" or counts.ndim != 1 or counts.shape != centres.shape:
+        originals.fall_back("the histogram is not two rows of numbers")
+    if not (counts.min(initial=0) >= 0 and 1e-9 < counts.sum(dtype=float) * len(counts) < 1e18):
+        originals.fall_back("the counts are negative, tiny or huge")
+    first, last = np.flatnonzero(counts)[[0, -1]]
+    return counts[first : last + 1], centres[first : last + 1]
+
+
+@twin()
+def threshold_multiotsu(
+    image: Array | None = None, classes: int = 3, nbins: int = 256, *, hist: Any = None
+) -> Array:
+    """Return the thresholds that leave the least variance within several classes.
+
+    A drop-in replacement for :func:`skimage.filters.threshold_multiotsu`, with the same ties. A
+    further class adds little to its time.
+
+    Parameters
+    ----------
+    image : ndarray
+        A grey image.
+    classes : int
+        The number of classes.
+    nbins : int
+        The number of bins for floats. Integers have one for each value.
+    hist : ndarray or tuple, optional
+        Counts, or counts and the centres of their bins, to use in place of an image.
+
+    Returns
+    -------
+    ndarray
+        The rising thresholds, one fewer than the classes.
+
+    See Also
+    --------
+    threshold_otsu
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rfast import filters
+    >>> filters.threshold_multiotsu(np.array([0, 1, 2, 10, 11, 12, 20, 21]))
+    array([ 2, 12])
+    """
+    if not (isinstance(classes, int | np.integer) and classes > 1):
+        originals.fall_back("classes is not an integer above 1")
+    originals.fall_back_if_patched_and_fused()
+    if hist is None:
+        counts, centres = _histogram(image, nbins)
+        counts = counts / counts.sum()
+    else:
+        counts, centres = _given_histogram(hist)
+    shares = counts.astype(np.float32)
+    used = np.flatnonzero(shares)
+    if len(used) < classes:
+        raise checks.InvalidArgument(
+            f"only {len(used)} bins are in use, too few for {classes} classes; ask for fewer "
+            "classes, or for more bins"
+        )
+    _warn_of_colours(image)
+    return centres[used[:-1] if len(used) == classes else thresholds_of(shares, int(classes) - 1)]
 
 
 @twin()

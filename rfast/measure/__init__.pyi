@@ -3,6 +3,8 @@
 from ._label import label as label
 from ._regionprops import regionprops as regionprops
 from ._regionprops import regionprops_table as regionprops_table
+from ._outlines import find_contours as find_contours
+from ._outlines import grid_points_in_poly as grid_points_in_poly
 from skimage.measure import (
     CircleModel as CircleModel,
     EllipseModel as EllipseModel,
@@ -13,8 +15,6 @@ from skimage.measure import (
     blur_effect as blur_effect,
     centroid as centroid,
     euler_number as euler_number,
-    find_contours as find_contours,
-    grid_points_in_poly as grid_points_in_poly,
     inertia_tensor as inertia_tensor,
     inertia_tensor_eigvals as inertia_tensor_eigvals,
     intersection_coeff as intersection_coeff,

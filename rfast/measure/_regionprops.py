@@ -10,6 +10,7 @@ from .._arrays.arrays import Array
 from .._compat import checks, originals
 from .._compat.twins import twin
 from .._core.labels.measures import present_boxes, slices_of
+from .._core.outlines.hulls import hull_of
 from .._core.regionprops import batches, tables
 from .._core.regionprops.on_demand import RegionInputs
 from .._core.regionprops.properties import offered
@@ -76,6 +77,8 @@ def _load_kernels(inputs: RegionInputs) -> None:
     properties = inputs.properties(np.ones(1, np.int64), corner)
     for name in inputs.offered & {"area_filled", "euler_number", "area_convex", "intensity_max"}:
         properties[name]
+    if inputs.labels.ndim == 3:
+        hull_of(np.ones((2, 2, 2), bool))
 
 
 @twin()
@@ -198,6 +201,8 @@ def regionprops_table(
         label_image, intensity_image, cache, extra_properties, spacing, None
     )
     names = tables.own_names(properties, extra_properties)
+    if nonblocking.is_on.get() and tables.OF_HULLS.intersection(names.values()):
+        _load_kernels(inputs)
     found = _measure(inputs, index, boxes, inputs.offered.intersection(names.values()))
     regions = partial(regions_like, first, inputs, index, boxes)
     return tables.columns(names, found | tables.places(index, boxes), regions, separator)

@@ -14,11 +14,12 @@ from ._skeleton import skeletonize as skeletonize
 from ._reconstruction import reconstruction as reconstruction
 from ._reconstruction import h_maxima as h_maxima
 from ._reconstruction import h_minima as h_minima
+from ._hulls import convex_hull_image as convex_hull_image
+from ._skeleton import thin as thin
 from skimage.morphology import (
     area_closing as area_closing,
     area_opening as area_opening,
     ball as ball,
-    convex_hull_image as convex_hull_image,
     convex_hull_object as convex_hull_object,
     diameter_closing as diameter_closing,
     diameter_opening as diameter_opening,
@@ -44,5 +45,4 @@ from skimage.morphology import (
     pad_footprint as pad_footprint,
     remove_objects_by_distance as remove_objects_by_distance,
     star as star,
-    thin as thin,
 )

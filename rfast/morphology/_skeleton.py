@@ -1,4 +1,7 @@
-"""The twin of `skeletonize`."""
+"""The twins of `skeletonize` and `thin`."""
+
+import functools
+import math
 
 import numpy as np
 
@@ -15,20 +18,36 @@ from .._jit.runtime.memory import flat
 _FIRST = "03 06 0b 0c 0e 83 86 8f 9f a1 c2 c6 cf e3 e7 f3"
 _SECOND = "18 1a 38 3e 3f 60 68 6c 7e b0 c0 e0 f8 f9 fc"
 _BOTH = "07 0a 0f 1c 1e 1f 28 3c 70 78 7c 82 87 a0 c1 c3 c7 e1 f0 f1"
-_STEPS = [np.array(list(bytes.fromhex(own + _BOTH))) for own in (_FIRST, _SECOND)]
+_ZHANG = [np.array(list(bytes.fromhex(own + _BOTH))) for own in (_FIRST, _SECOND)]
 
 
-def _by_zhang(mask: Array) -> Array:
+def _is_removed(pattern: int, turn: int) -> bool:
+    """Apply the three conditions of Guo and Hall (1989). Their second step is half a `turn` on."""
+    # They number the neighbours anticlockwise from the right.
+    x = [pattern >> (3 - turn - k) % 8 & 1 for k in range(9)]
+    crossings = sum(not x[k] and (x[k + 1] or x[k + 2]) for k in (0, 2, 4, 6))
+    neighbours = min(sum(x[k] | x[k + 1] for k in range(first, 8, 2)) for first in (0, 1))
+    return crossings == 1 and 2 <= neighbours <= 3 and not (x[0] and (x[1] or x[2] or not x[7]))
+
+
+@functools.cache
+def _guo_hall() -> list[Array]:
+    return [np.array([p for p in range(256) if _is_removed(p, turn)]) for turn in (0, 4)]
+
+
+def _by_tables(mask: Array, steps: list[Array], most: float = math.inf) -> Array:
+    """Take two steps in turn, until nothing changes or both have been taken `most` times."""
     rows, columns = mask.shape
     stride = columns // 64 + 1  # words; each row ends in a zero
     old, new = np.zeros((2, (rows + 2) * stride + 2 + REGISTER // 8), "<u8")
     packed = old[stride + 1 :][: rows * stride].view(np.uint8).reshape(rows, -1)
     packed[:, : (columns + 7) // 8] = np.packbits(mask, axis=1, bitorder="little")
     changed = np.ones(1, bool)
-    while changed[0]:
+    while changed[0] and most > 0:
         changed[0] = False
-        thinning_2d.thin(old, stride, _STEPS[0], new, changed, work=mask.size // 16)
-        thinning_2d.thin(new, stride, _STEPS[1], old, changed, work=mask.size // 16)
+        most -= 1
+        thinning_2d.thin(old, stride, steps[0], new, changed, work=mask.size // 16)
+        thinning_2d.thin(new, stride, steps[1], old, changed, work=mask.size // 16)
     return np.unpackbits(packed, axis=1, count=columns, bitorder="little").view(bool)
 
 
@@ -68,7 +87,7 @@ def skeletonize(image: Array, *, method: str | None = None) -> Array:
 
     See Also
     --------
-    rfast.ndimage.distance_transform_edt
+    thin, rfast.ndimage.distance_transform_edt
 
     Examples
     --------
@@ -85,4 +104,40 @@ def skeletonize(image: Array, *, method: str | None = None) -> Array:
         return mask.copy()
     if mask.ndim == 3:
         return _by_lee(mask)
-    return _by_lee(mask[None])[0] if method == "lee" else _by_zhang(mask)
+    return _by_lee(mask[None])[0] if method == "lee" else _by_tables(mask, _ZHANG)
+
+
+@twin()
+def thin(image: Array, max_num_iter: int | None = None) -> Array:
+    """Peel the objects of a mask layer by layer, and keep them connected (Guo and Hall, 1989).
+
+    A drop-in replacement for :func:`skimage.morphology.thin`.
+
+    Parameters
+    ----------
+    image : ndarray
+        A 2-D mask. Every value but 0 belongs to an object.
+    max_num_iter : int, optional
+        The most layers to peel. By default, lines of one pixel remain.
+
+    Returns
+    -------
+    ndarray of bool
+        The thinned mask.
+
+    See Also
+    --------
+    skeletonize
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rfast import morphology
+    >>> bar = np.ones((7, 20))
+    >>> [int(morphology.thin(bar, layers)[:, 10].sum()) for layers in (1, 2, None)]
+    [5, 3, 1]
+    """
+    mask = arrays.real_numbers(image).astype(bool, copy=False)
+    if mask.ndim != 2 or not mask.size:
+        raise checks.InvalidArgument(f"image must be 2-D, and not empty; got shape {mask.shape}")
+    return _by_tables(mask, _guo_hall(), checks.limit(max_num_iter or math.inf, "max_num_iter"))

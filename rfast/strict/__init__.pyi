@@ -1,4 +1,5 @@
 from . import color as color
+from . import draw as draw
 from . import exposure as exposure
 from . import feature as feature
 from . import filters as filters

@@ -39,6 +39,9 @@ RELEASED = {
     "vectorized_filter": (2e-5, 1e-13),
     "rgb2lab lab2rgb": (2e-4, 1e-12),
     "match_template": (2e-3, 1e-9),
+    "graycoprops": (1e-12, 1e-12),
+    "hog": (5e-7, 5e-7),
+    "label2rgb": (1e-6, 1e-14),
     "optical_flow_ilk": (1e-3, 1e-3),
 }
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from .record import Call, Cost, Function, Record, Strategies, Tolerance
+from .sample_calls import on_labels, tiled
 
 
 def _in_colour(function: Function, image: Any) -> Any:
@@ -20,6 +21,13 @@ def _lab(call: Call) -> Any:
     colours = _colours(call)
     is_plain = call.dtype.kind != "f" or call.kind == "offset"
     return colours if is_plain else colours * np.array([100, -90, 60], colours.dtype)
+
+
+def _labels_or_image(call: Call) -> Any:
+    """Draw the labels, which come first, and then the parameter that is called `image`."""
+    if hasattr(call, "first"):
+        return call.pick(call.image, _colours(call))
+    return call.labels() % 7 - call.pick(0, 0, 0, 1)
 
 
 _STRATEGIES = Strategies(
@@ -50,4 +58,25 @@ RECORDS = [
     ),
     Record("color.rgb2hsv", _in_colour, Cost(54, 150), _STRATEGIES, fallback=_FOR_HSV),
     Record("color.hsv2rgb", _in_colour, Cost(25, 150), _STRATEGIES, fallback=_FOR_HSV),
+    Record(
+        "color.label2rgb",
+        lambda f, image: f(tiled(image), image),
+        Cost(60, 100),
+        Strategies(
+            {
+                "image": _labels_or_image,
+                "colors": (None, ["red", "gold"], [(0.2, 0.4, 1, 0.5)]),
+                "bg_label": (0, 0, -1, 2, 9),
+                "bg_color": (None, (1, 1, 1), (0.5, 0, 0)),
+                "image_alpha": (1, 0.6),
+                "kind": ("overlay", "avg"),
+                "saturation": (0, 0.4, 1),
+                "channel_axis": (-1,),
+            },
+            served=0.6,
+        ),
+        Tolerance(1e-6, 1e-14, "1e-14 of the result, and 1e-6 for a float32 image", power=0),
+        fallback="The labels are floats or far apart, or the image has negative values or NaN.",
+        usual=on_labels(lambda f, image, labels: f(labels, image)),
+    ),
 ]

@@ -52,6 +52,15 @@ def any_footprint(call: Call) -> np.ndarray:
     return call.flags([call.pick(3, 6, 9, 13) for _ in range(call.count)], call.pick(0.8, 1))
 
 
+def polygon_of(call: Call) -> object:
+    """Draw vertices, which may cross, repeat, lie on pixels or far outside the image."""
+    vertices = call.rng.uniform(-0.3, 1.3, (call.pick(1, 2, 3, 4, 9, 40), 2)) * call.shape
+    grain = call.pick(1e-9, 1, 1, 0.5, 0.1, 1 / 3)
+    vertices = np.round(vertices / grain) * grain
+    vertices[0] *= call.pick(1, 1, 1, 1e9)
+    return call.pick(call.awkward(vertices), vertices.tolist(), vertices.astype("f4"))
+
+
 RANKS = Strategies({"footprint": any_footprint}, served=0.35, is_unsafe=breaks_ranks)
 
 FLAT = Deviation(
@@ -127,6 +136,7 @@ LARGE_INTEGERS = Deviation(
     lambda call: call.dtype == "i8" and call.options.get("mode") in ("max", "ignore"),
 )
 
+FOR_POLYGONS = "A vertex is NaN, infinite or beyond 10¹³."
 WITH_GAPS = "The image has NaN or infinity."
 FOR_EXTREMES = (
     "There is a `structure`, or NaN under a box, or a `cval` or output type that does not suit the "

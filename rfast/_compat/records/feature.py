@@ -2,8 +2,10 @@
 
 from typing import Any
 
+import numpy as np
+
 from . import common, slow_cases, work
-from .record import Cost, Deviation, Record, Strategies, Tolerance
+from .record import Arguments, Call, Cost, Deviation, Record, Strategies, Tolerance
 from .sample_calls import each, given, tiled
 
 
@@ -11,6 +13,34 @@ def _of_tensor(function: Any, image: Any) -> Any:
     return function([image / 2, image / 3, image / 4])
 
 
+def _with_channels(call: Call) -> Any:
+    return call.pick(call.image, np.stack([call.image, call.picture(), call.image], axis=-1))
+
+
+def _counting(a: Arguments) -> float:
+    """Return the work of `graycomatrix`. Only for a small image can the twin skip most of it."""
+    cells = (a["levels"] or 256) ** 2
+    passes = 2 * bool(a["symmetric"]) + 3 * bool(a["normed"])
+    saved = passes * cells if a["image"].size < cells // 4 else a["image"].size - cells
+    return len(a["distances"]) * len(a["angles"]) * saved
+
+
+def _matrices(image: Any) -> Any:
+    side = min(image.shape[:2])
+    return image[:side, :side].astype("u4").reshape(side, side, 1, -1)
+
+
+def _draw_matrices(call: Call) -> Any:
+    shape = (call.pick(1, 2, 7, 64),) * 2 + (call.pick(1, 2), call.pick(1, 3, 4))
+    counts = call.rng.integers(1, 50, shape) * call.flags(shape, call.pick(0.002, 0.1, 1))
+    return call.awkward(call.pick(counts.astype("u4"), counts / 977, counts))
+
+
+_ANGLES = [0, np.pi / 4, np.pi / 2, 3 * np.pi / 4]
+_PROPERTIES = (
+    *("contrast", "dissimilarity", "homogeneity", "ASM", "energy", "correlation"),
+    *("mean", "variance", "std", "entropy"),
+)
 _ORDERED = Strategies({"order": ("rc", "xy")})
 _TENSORS = Strategies(
     {"image": lambda call: [call.picture() for _ in range(3)]}, types=("f4", "f8")
@@ -164,5 +194,55 @@ RECORDS = [
         ),
         Tolerance(2e-3, 1e-9, power=0),
         fallback="An image has NaN. Under a patch, a window has very little contrast.",
+    ),
+    Record(
+        "feature.graycomatrix",
+        lambda f, image: f(image.astype("u1"), [1], _ANGLES, symmetric=True, normed=True),
+        Cost(1.2, 80, _counting),
+        Strategies(
+            {
+                "distances": ([1], [1, 2.5], [0, 30]),
+                "angles": ([0], _ANGLES, [-2, np.pi / 6]),
+                "levels": (256, 256, 251, 300),
+                "symmetric": (False, True),
+                "normed": (False, True),
+            },
+            ndims=(2,),
+            types=("u1", "u2"),
+        ),
+        usual=[lambda f, image: f(image.astype("u1")[:9], [1], _ANGLES)],
+    ),
+    Record(
+        "feature.graycoprops",
+        lambda f, image: f(_matrices(image)),
+        Cost(4, 45),
+        Strategies({"image": _draw_matrices, "prop": _PROPERTIES}, always=("prop",)),
+        Tolerance(1e-12, 1e-12, power=0),
+        fallback="A cell is negative or NaN. For the correlation, only one level is constant.",
+        usual=[lambda f, image: f(_matrices(image) / 2)],
+    ),
+    Record(
+        "feature.hog",
+        given(),
+        Cost(130, 150),
+        Strategies(
+            {
+                "image": _with_channels,
+                "channel_axis": lambda call: -1 if call.first.ndim == 3 else None,
+                "orientations": (1, 4, 8, 9, 12),
+                "pixels_per_cell": ((8, 8), (3, 5), (1, 2)),
+                "cells_per_block": ((1, 1), (2, 2), (1, 3)),
+                "block_norm": ("L1", "L1-sqrt", "L2", "L2-Hys"),
+                "visualize": (False, True),
+                "transform_sqrt": (False, True),
+                "feature_vector": (False, True),
+            },
+            always=("channel_axis",),
+            ndims=(2,),
+            smallest=17,
+        ),
+        Tolerance(5e-7, 5e-7, "5e-7 of 1, or of the picture's greatest value", power=0),
+        fallback=common.WITH_GAPS,
+        colour=[given(channel_axis=-1)],
     ),
 ]

@@ -166,4 +166,11 @@ RECORDS = [
         Tolerance(0, 1e-13),
         fallback="The image is flat, boolean or has NaN, or an argument is a function.",
     ),
+    Record(
+        "filters.threshold_multiotsu",
+        given(4),
+        Cost(1.5, 200, work.combinations),
+        _LEVELS.but(classes=(2, 3, 4)),
+        fallback="The image is flat or boolean, or has NaN.",
+    ),
 ]

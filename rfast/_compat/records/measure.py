@@ -6,7 +6,7 @@ import numpy as np
 
 from . import common, slow_cases
 from .record import Arguments, Call, Cost, Function, Record, Strategies, Tolerance
-from .sample_calls import given, of_mask, on_labels, tiled
+from .sample_calls import given, of_mask, on_labels, outline, tiled
 
 _SIZES = "num_pixels", "area", "area_bbox", "area_filled", "extent", "equivalent_diameter_area"
 _PLACES = "label", "bbox", "centroid", "centroid_local", "euler_number"
@@ -131,5 +131,25 @@ RECORDS = [
         _MEASURES,
         fallback=_FALLBACK,
         usual=on_labels(_as_table),
+    ),
+    Record(
+        "measure.grid_points_in_poly",
+        lambda f, image: f(image.shape, outline(image)),
+        Cost(1.0, 25, lambda a: a["shape"][0] * a["shape"][1] * len(a["verts"])),
+        common.PLANES.but(
+            image=lambda call: call.shape, verts=common.polygon_of, binarize=(False, True)
+        ),
+        fallback=common.FOR_POLYGONS,
+    ),
+    Record(
+        "measure.find_contours",
+        lambda f, image: f(image, image.mean()),
+        Cost(40, 15),
+        common.PLANES.but(
+            level=(None, 0, 0.5, 0.3, 100, 300.5),
+            fully_connected=("low", "high"),
+            positive_orientation=("low", "high"),
+        ),
+        fallback="A contour passes an infinite value.",
     ),
 ]

@@ -118,4 +118,22 @@ RECORDS = [
         Cost(40, 370, lambda a: a["image"].size * (1 + 9 * (a["image"].ndim == 3))),
         common.MASKS.but(method=(None, "lee", "zhang")),
     ),
+    Record("morphology.thin", of_mask, Cost(150, 60), common.MASKS._replace(ndims=(2,))),
+    Record(
+        "morphology.convex_hull_image",
+        of_mask,
+        Cost(30, 0, lambda a: (a["image"].size + 5000) * (1 + 9 * (a["image"].ndim == 3))),
+        Strategies(
+            {
+                "offset_coordinates": (False, True),
+                "tolerance": (1e-10, 1e-10, 0.3, 0),
+                "include_borders": (False, True),
+            },
+            ndims=(2, 2, 3),
+            types=("?",),
+            kinds=("dots", "blocks"),
+            served=0.5,
+        ),
+        fallback="The mask is empty or flat, or a voxel lies exactly at the tolerance.",
+    ),
 ]

@@ -123,3 +123,22 @@ def reduced(a: Arguments) -> float:
 def histogram(a: Arguments) -> float:
     """Return the work of a global threshold. Integers are much quicker to count."""
     return a["image"].size * (1 if a["image"].dtype.kind == "f" else 0.2)
+
+
+def polygon_tests(rows: Any, columns: Any) -> float:
+    """Return how often a pixel is tested against an edge. A few vertices tell the box."""
+    step = len(rows) // 6 + 1
+    ys = np.asarray(rows[::step]).tolist()
+    xs = np.asarray(columns[::step]).tolist()
+    return (len(rows) + 20) * (max(ys) - max(min(ys), 0) + 1) * (max(xs) - max(min(xs), 0) + 1)
+
+
+def combinations(a: Arguments) -> float:
+    """Return the work of `threshold_multiotsu`, which tries every combination of bins."""
+    hist = a["hist"]
+    if hist is None:
+        bins = a["nbins"] if a["image"].dtype.kind == "f" else int(np.ptp(a["image"])) + 1
+    else:
+        bins = len(hist[0] if isinstance(hist, tuple | list) else hist)
+    search = bins**2 / 2 + min(math.comb(bins, a["classes"] - 1), 1e15)
+    return search + (0 if hist is not None else 2 * histogram(a))

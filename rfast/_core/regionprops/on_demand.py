@@ -135,16 +135,21 @@ class BatchValues:
         measured.add(name)
         return measured, row
 
-    def measure(self, name: str, row: int) -> tuple[Measured | None, int]:
-        """Return values that include a region's property, if rfast can, and its row among them."""
-        if name not in self.inputs.offered or name in self._requested.failed:
-            return None, row
+    def attempt(self, name: str, function: Callable[..., Any], *args: Any) -> Any:
+        """Compute a property as a part of the call that made the regions, or return None."""
+        if name in self._requested.failed:
+            return None
         try:
-            return self._context.copy().run(self._measure, name, row)
+            return self._context.copy().run(function, *args)
         except Exception as error:
             if not self.inputs.is_patched or signals.is_the_programs(error):
                 raise
             if not isinstance(error, nonblocking.NotCompiled):
                 failures.tell(f"rfast failed in {name} ({type(error).__name__}: {error})")
             self._requested.failed.add(name)
-            return None, row
+            return None
+
+    def measure(self, name: str, row: int) -> tuple[Measured | None, int]:
+        """Return values that include a region's property, if rfast can, and its row among them."""
+        is_offered = name in self.inputs.offered
+        return (is_offered and self.attempt(name, self._measure, name, row)) or (None, row)

@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 
 from ..._arrays.arrays import Array
+from ..._compat import originals
+from ..outlines.hulls import hull_of
 from . import batches
 from .on_demand import BatchValues, RegionInputs, Requested
 from .properties import OF_INTENSITIES
@@ -90,6 +92,32 @@ def _batched(name: str) -> property:
     return property(read, doc=getattr(Original, name).__doc__)
 
 
+def _hull(mask: Array) -> Array | None:
+    try:
+        return hull_of(mask)
+    except originals.Fallback:
+        originals.note_part("image_convex")
+        return None
+
+
+def _image_convex(region: Any) -> Any:
+    """Return a region's hull. In a volume, its area and its solidity come from that."""
+    name = "image_convex"
+    cache = region._cache
+    if region._ndim != 3 or name in cache or not unchanged_test(name)():
+        return super(RegionProperties, region).image_convex
+    batch = getattr(cache, "batch", None)
+    hull = batch.attempt(name, _hull, region.image) if batch else _hull(region.image)
+    if hull is None:
+        return super(RegionProperties, region).image_convex
+    if batch and batch.compare:
+        batch.compare(hull, theirs := super(RegionProperties, region).image_convex)
+        return theirs
+    if region._cache_active:
+        cache[name] = hull
+    return hull
+
+
 def _as_original(region: Any) -> Any:
     """Return scikit-image's object for a region, without the values that rfast has rounded."""
     plain = object.__new__(Original)
@@ -100,6 +128,8 @@ def _as_original(region: Any) -> Any:
 
 class RegionProperties(Original):
     """The properties of one region, as :func:`skimage.measure.regionprops` describes them."""
+
+    image_convex = property(_image_convex, doc=Original.image_convex.__doc__)
 
     def __eq__(self, other: object) -> bool:
         """Compare scikit-image's own values, since equality allows no rounding error."""

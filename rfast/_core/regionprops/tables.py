@@ -11,6 +11,7 @@ from ..._compat import originals
 from .skimage_class import MODULE
 
 OLD_NAMES: dict[str, str] = MODULE.PROPS
+OF_HULLS = {"area_convex", "solidity"}  # regions only count these, in a hull that rfast makes
 
 
 def own_names(properties: Iterable[str], extras: Any) -> dict[str, str]:
@@ -32,7 +33,8 @@ def columns(
     table: dict[str, Array] = {}
     for given, name in names.items():
         if name not in found:
-            originals.note_part(name)
+            if name not in OF_HULLS:
+                originals.note_part(name)
             with originals.as_program():
                 table |= MODULE._props_to_dict(regions(), [given], separator)
             continue

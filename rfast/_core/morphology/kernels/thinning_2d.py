@@ -1,4 +1,4 @@
-"""One step of Zhang and Suen's thinning (1984), with a pixel in each bit."""
+"""One step of thinning by a table of patterns, with a pixel in each bit."""
 
 from ...._jit.parallel import parallel
 from ...._jit.runtime.decorators import Array, inline, routine

@@ -1,0 +1,1 @@
+"""Polygons, convex hulls and contours."""
