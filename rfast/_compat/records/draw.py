@@ -6,7 +6,7 @@ import numpy as np
 
 from .common import FOR_POLYGONS, polygon_of
 from .record import Arguments, Call, Cost, Function, Record, Strategies
-from .sample_calls import outline
+from .sample_calls import outline, plane
 from .work import polygon_tests
 
 
@@ -17,7 +17,7 @@ def _in_rows(call: Call) -> Any:
 
 
 def _polygon(function: Function, image: Any) -> Any:
-    return function(*outline(image).T, image.shape)
+    return function(*outline(image).T, plane(image))
 
 
 def _of_polygon(a: Arguments) -> float:
@@ -32,7 +32,7 @@ RECORDS = [
     Record(
         "draw.polygon",
         _polygon,
-        Cost(1.2, 30, _of_polygon),
+        Cost(1.2, 50, _of_polygon),
         Strategies(
             {
                 "image": _in_rows,
@@ -46,8 +46,8 @@ RECORDS = [
     ),
     Record(
         "draw.polygon2mask",
-        lambda f, image: f(image.shape, outline(image)),
-        Cost(1.2, 25, _of_mask),
+        lambda f, image: f(plane(image), outline(image)),
+        Cost(1.2, 40, _of_mask),
         Strategies({"image": lambda call: call.shape, "polygon": polygon_of}, ndims=(2,)),
         fallback=FOR_POLYGONS,
     ),

@@ -215,7 +215,7 @@ RECORDS = [
     Record(
         "feature.graycoprops",
         lambda f, image: f(_matrices(image)),
-        Cost(4, 45),
+        Cost(4, 60, is_slower=lambda a: len(a["P"]) < 16),
         Strategies({"image": _draw_matrices, "prop": _PROPERTIES}, always=("prop",)),
         Tolerance(1e-12, 1e-12, power=0),
         fallback="A cell is negative or NaN. For the correlation, only one level is constant.",
@@ -223,7 +223,7 @@ RECORDS = [
     ),
     Record(
         "feature.hog",
-        given(),
+        given(9, (4, 4), (2, 2)),
         Cost(130, 150),
         Strategies(
             {

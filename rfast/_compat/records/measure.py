@@ -6,7 +6,7 @@ import numpy as np
 
 from . import common, slow_cases
 from .record import Arguments, Call, Cost, Function, Record, Strategies, Tolerance
-from .sample_calls import given, of_mask, on_labels, outline, tiled
+from .sample_calls import given, of_mask, on_labels, outline, plane, tiled
 
 _SIZES = "num_pixels", "area", "area_bbox", "area_filled", "extent", "equivalent_diameter_area"
 _PLACES = "label", "bbox", "centroid", "centroid_local", "euler_number"
@@ -134,8 +134,8 @@ RECORDS = [
     ),
     Record(
         "measure.grid_points_in_poly",
-        lambda f, image: f(image.shape, outline(image)),
-        Cost(1.0, 25, lambda a: a["shape"][0] * a["shape"][1] * len(a["verts"])),
+        lambda f, image: f(plane(image), outline(image)),
+        Cost(1.0, 40, lambda a: a["shape"][0] * a["shape"][1] * len(a["verts"])),
         common.PLANES.but(
             image=lambda call: call.shape, verts=common.polygon_of, binarize=(False, True)
         ),

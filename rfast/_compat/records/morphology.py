@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from . import common, slow_cases, work
-from .record import Call, Cost, Record, Strategies
+from .record import Arguments, Call, Cost, Record, Strategies
 from .sample_calls import boxes, disc, given, of_mask, on_labels
 
 _GREY = Strategies({"mode": (*common.MODES, "max", "min", "ignore")})
@@ -28,6 +28,16 @@ _HEIGHTS = Strategies(
     {"h": (0.1, 1, 20.0), "footprint": _neighbours}, served=0.6, is_unsafe=common.has_gaps
 )
 _FOR_HEIGHTS = "The image has NaN or infinity, or it holds integers and `h` has a fraction."
+
+
+def _hull_work(a: Arguments) -> float:
+    return (a["image"].size + 5000) * (10 if a["image"].ndim == 3 else 1)
+
+
+def _has_no_hull(a: Arguments) -> bool:
+    """Tell whether the mask is empty, or is a volume with one plane."""
+    mask = a["image"]
+    return (mask.ndim == 3 and 1 in mask.shape) or not mask.any()
 
 
 RECORDS = [
@@ -122,7 +132,7 @@ RECORDS = [
     Record(
         "morphology.convex_hull_image",
         of_mask,
-        Cost(30, 0, lambda a: (a["image"].size + 5000) * (1 + 9 * (a["image"].ndim == 3))),
+        Cost(30, 0, _hull_work, _has_no_hull),
         Strategies(
             {
                 "offset_coordinates": (False, True),

@@ -31,11 +31,16 @@ def disc(radius: int) -> Any:
     return (steps[:, None] ** 2 + steps**2 <= radius**2).astype(np.uint8)
 
 
+def plane(image: Any) -> Any:
+    """Return the first two sides of an image. A signal is one column."""
+    return (*image.shape, 1)[:2]
+
+
 def outline(image: Any) -> Any:
     """Return the vertices of a star that nearly fills an image's first plane."""
     angles = np.linspace(0, 2 * np.pi, 60, endpoint=False)
     star = (0.4 + 0.08 * np.cos(7 * angles)) * np.array([np.sin(angles), np.cos(angles)])
-    return (0.5 + star.T) * image.shape[:2]
+    return (0.5 + star.T) * plane(image)
 
 
 def boxes(*sides: int) -> list[SampleCall]:

@@ -18,8 +18,10 @@ Extent = tuple[list[float], list[float]]  # the least and the greatest coordinat
 
 def plane_shape(shape: Any) -> tuple[int, int]:
     """Return the two sides that an argument gives."""
-    if not (isinstance(shape, tuple | list | np.ndarray) and len(shape) == 2):
-        originals.fall_back("the shape does not have two sides")
+    if len(shape) < 2:
+        raise checks.WrongShape(f"the shape must have rows and columns; got {shape}")
+    if len(shape) > 2:
+        originals.fall_back("the shape has channels")
     rows, columns = shape
     return checks.integer(rows, "shape"), checks.integer(columns, "shape")
 
