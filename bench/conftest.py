@@ -16,6 +16,7 @@ SECTIONS = [
     "processes",
     "workers",
     "gaussian",
+    "papers",
     "windows",
     "variable",
     "derivatives",

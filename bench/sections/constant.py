@@ -94,6 +94,7 @@ WIDTHS = [
     widths("`masked_filter`, maximum", partial(rfast.masked_filter, HOLED, "max"), 5),
     widths("`rank.maximum`", lambda n: rfast.filters.rank.maximum(BYTES, np.ones((n, n))), 5),
     widths("`guided_filter`", partial(rfast.guided_filter, GREY, eps=0.01), 2),
+    widths("`guided_filter`", partial(rfast.guided_filter, GREY, eps=0.01), 7),
     widths("`resize_labels`", lambda s: rfast.resize_labels(organs(96), (192,) * 3, sigma=s), 0.5),
     *(
         widths("`variable_gaussian` of a signal", partial(rfast.variable_gaussian, SIGNAL), sigma)

@@ -103,7 +103,7 @@ peaks = partial(race, "feature.peak_local_max")
 COMPARED = [
     flood(
         "distances, with tied seeds",
-        2,
+        3.5,
         lambda: (-cells()[2], cells()[3], {"mask": cells()[0]}),
         flooders,
     ),

@@ -1,15 +1,19 @@
-"""What a patch costs on small images."""
+"""What a patch gains and costs on small images."""
 
 import timeit
 import warnings
 
-from harness import limit_table, photograph
+import numpy as np
+import skimage
+from harness import limit_table, photograph, table, verdict
+from scipy import ndimage
 
 import rfast
 from rfast._compat.records import all_records
 
 RACES = []
 SIDES = (16, 24, 32, 48, 64, 96, 128)
+AIMS = {16: 1, 32: 1.5, 64: 3}
 
 
 def slowdown(twin, side, dtype, turns=2):
@@ -35,7 +39,48 @@ def worst(side):
     return max((slowdown(twins[key], side, dtype, 30), key) for key, dtype in calls[-15:])
 
 
+def common_calls(side):
+    image = ndimage.gaussian_filter(np.random.default_rng(0).random((side, side)), 2)
+    mask = image > np.median(image)
+    labels = ndimage.label(mask)[0]
+    return {
+        "`label`": lambda: ndimage.label(mask),
+        "`find_objects`": lambda: ndimage.find_objects(labels),
+        "`gaussian_filter`": lambda: ndimage.gaussian_filter(image, 1.5),
+        "`maximum_filter`": lambda: ndimage.maximum_filter(image, 3),
+        "`binary_erosion`": lambda: ndimage.binary_erosion(mask),
+        "`distance_transform_edt`": lambda: ndimage.distance_transform_edt(mask),
+        "`median_filter`": lambda: ndimage.median_filter(image, 3),
+        "`shift`": lambda: ndimage.shift(image, (0.3, -0.4)),
+        "`center_of_mass`": lambda: ndimage.center_of_mass(image),
+        "`measure.label`": lambda: skimage.measure.label(mask),
+    }
+
+
+def gain(call):
+    with rfast.patch(check=True):  # which waits for the compiler
+        call()
+    plain, patched = [], []
+    for _ in range(9):
+        plain.append(timeit.timeit(call, number=300))
+        with rfast.patch():
+            patched.append(timeit.timeit(call, number=300))
+    return np.median(np.divide(plain, patched))
+
+
+def gains():
+    found = {side: {k: gain(call) for k, call in common_calls(side).items()} for side in AIMS}
+    rows = [[name, *(f"{found[side][name]:.2f}" for side in AIMS)] for name in found[16]]
+    means = {side: np.exp(np.log(list(found[side].values())).mean()) for side in AIMS}
+    cells = [
+        f"{means[side]:.1f} ({aim}: {verdict(means[side] >= aim)})" for side, aim in AIMS.items()
+    ]
+    return table(["Gain", *(f"{side}²" for side in AIMS)], [*rows, ["Geometric mean", *cells]])
+
+
 def report(out):
+    yield "### Many small calls under a patch"
+    yield gains()
     yield "### The cost of a patch\n\nTimes over the unpatched ones."
     rows = []
     with warnings.catch_warnings(action="ignore"):

@@ -38,6 +38,9 @@ def gaussian(image, sigma, aim):
 
 WEIGHTS = RNG.random((31, 31))
 TURN = transform.SimilarityTransform(rotation=0.2)
+ROTATION = cv2.getRotationMatrix2D((511.5, 511.5), 20, 1)
+POINTS = np.indices(SMALL.shape, "f4")
+POINTS += 4 * np.sin(POINTS[::-1] / 30)
 MATCH = twin_race("a template of 64²", "feature.match_template", 5, SMALL, SMALL[300:364, 200:264])
 RACES = [
     twin_race("uint8", "color.rgb2lab", 15, PHOTO),
@@ -65,20 +68,38 @@ RACES = [
     twin_race("RGB of float64", "transform.warp", 8, RGB, TURN),
     against(
         "`rescale` by 2, linear",
-        1,
+        1.2,
         partial(rfast.transform.rescale, SMALL, 2, order=1),
         OpenCV=partial(cv2.resize, SMALL, None, fx=2, fy=2),
     ),
     against(
         "The 3x3 median of uint8",
-        1,
+        1.2,
         partial(rfast.ndimage.median_filter, BYTES, 3, mode="nearest"),
         OpenCV=partial(cv2.medianBlur, BYTES, 3),
     ),
+    against(
+        "SciPy's linear rotation",
+        1,
+        partial(rfast.ndimage.rotate, SMALL, 20, reshape=False, order=1),
+        OpenCV=partial(cv2.warpAffine, SMALL, ROTATION, SMALL.shape),
+    ),
+    against(
+        "`map_coordinates`, linear",
+        1,
+        partial(rfast.ndimage.map_coordinates, SMALL, POINTS, order=1),
+        OpenCV=partial(cv2.remap, SMALL, POINTS[1], POINTS[0], cv2.INTER_LINEAR),
+    ),
+    against(
+        "`transform.rotate`",
+        0.8,
+        partial(rfast.transform.rotate, SMALL, 20),
+        OpenCV=partial(cv2.warpAffine, SMALL, ROTATION, SMALL.shape),
+    ),
     gaussian(BYTES, 1, 1),
     gaussian(GREY, 4, 2.3),
-    gaussian(GREY, 8, 4),
-    gaussian(GREY, 16, None),
+    gaussian(GREY, 8, 4.5),
+    gaussian(GREY, 16, 12),
     gaussian(GREY.astype(float), 1, 2),
     gaussian(GREY.astype(float), 4, 2),
     twin_race("float32", "metrics.structural_similarity", 25, GREY, GREY**2, data_range=1),

@@ -1,5 +1,6 @@
 """The calls that the warm-up makes. A kernel is compiled for each type that reaches it."""
 
+import re
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
@@ -12,6 +13,7 @@ from .._arrays.arrays import Array
 from .._compat.records import of_package
 from .._compat.records.record import SampleCall
 from .._compat.records.sample_calls import DISCS, each, on_labels
+from .._patch import fast_path
 
 DTYPES = ("float64", "float32", "uint8", "uint16", "int16", "bool")
 
@@ -77,6 +79,14 @@ OWN: dict[str, list[SampleCall]] = {
 }
 
 
+def _small_calls(image: Array) -> Iterator[tuple[str, Callable[[], object]]]:
+    """Yield calls that reach each kernel of the fast paths."""
+    for key in sorted(fast_path.KEYS):
+        args = {"filter": [3], "shift": [(1, 1)]}.get(re.split("[._]", key)[-1], [])
+        for plane in image, image.astype(np.int64):
+            yield key, partial(fast_path.function_of(key), plane, *args)
+
+
 def calls(package: str, dtype: str) -> Iterator[tuple[str, Callable[[], object]]]:
     """Yield a package's calls, by function. A function need not accept every image."""
     rng = np.random.default_rng(0)
@@ -93,6 +103,8 @@ def calls(package: str, dtype: str) -> Iterator[tuple[str, Callable[[], object]]
     if package:
         records = of_package(package).values()
         functions = [(r.key, r.function, [r.sample, *r.usual], [*r.colour]) for r in records]
+    if package == "ndimage":
+        yield from _small_calls(np.eye(20, dtype=dtype))
     for name, function, sample_calls, colour in functions:
         yield from (
             (name, partial(sample_call, function, grey))

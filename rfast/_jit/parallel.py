@@ -65,7 +65,7 @@ class _Launcher(Kernel):
         self._stock.run(workers, args)
         return 0
 
-    def __call__(self, *args: Any, work: int, title: str = "") -> None:
+    def _share_out(self, args: Any, work: int, title: str) -> int:
         workers = work // _PIXELS_PER_WORKER
         pieces = work // _PIXELS_PER_PIECE
         busy = loops.busy
@@ -73,11 +73,17 @@ class _Launcher(Kernel):
             workers = min(workers, threads.available())
         if workers > 1 and busy.acquire(blocking=False):
             try:
-                failed = self._run(workers, args, pieces, title)
+                return self._run(workers, args, pieces, title)
             finally:
                 busy.release()
-        else:
-            failed = self._run(1, args, pieces, title)
+        return self._run(1, args, pieces, title)
+
+    def __call__(self, *args: Any, work: int, title: str = "") -> None:
+        failed = None
+        if work < _PIXELS_PER_WORKER and self._entries:  # a small call counts its microseconds
+            failed = self._entries[0](0, 0, 0, 1, 1, args)
+        if failed is None:
+            failed = self._share_out(args, work, title)
         if failed and setting("BOUNDSCHECK"):
             raise IndexError(f"{self.__name__} went out of bounds")
         if failed:

@@ -57,7 +57,7 @@ def _rehearse(job: Job) -> nonblocking.Missing | None:
     record = all_records()[job.kind[0]]
     originals.patched.set(True)
     try:
-        if arguments := _affordable(record, job.arguments):
+        if arguments := job.arguments and _affordable(record, job.arguments):
             with nonblocking.on(), threads.limit(1), _limited():
                 record.function(**arguments)
     except nonblocking.NotCompiled as error:

@@ -17,7 +17,7 @@ from .._compat.records import of_package
 from .._compat.records.record import Arguments, Record, first_array
 from .._host import overheads, progress, signals, threads
 from .._jit import nonblocking
-from . import containers, state, trust
+from . import containers, fast_path, state, trust
 from .compile_queue import Job, requests
 
 Function = Callable[..., Any]
@@ -96,9 +96,12 @@ class Router:
         self._is_strict = is_strict
         self.record = record
         self.original = original
+        self._key = record.key
         self.full_name = f"{record.original_module}.{record.name}"
         # These take a few microseconds, and have no warning that must point at the caller's line.
         self._is_brief = record.package == "ndimage" and record.name.endswith(_BRIEF)
+        has_fast_path = record.key in fast_path.KEYS
+        self._fast_path = fast_path.FastPath(record.key, is_strict) if has_fast_path else None
 
     @cached_property
     def _twin(self) -> Function:
@@ -259,7 +262,7 @@ class Router:
         parts: list[str] = []
         token = originals.left_parts.set(parts)
         try:
-            if self.record.key in state.skipped:
+            if self._key in state.skipped:
                 reason = "it is skipped"
             elif not (state.serves_all or microseconds):
                 reason = self._why_not(given)
@@ -295,11 +298,38 @@ class Router:
         for report in state.reports:
             report.add(self.full_name, outcome, reason, seconds, estimate)
 
+    def _watch_fast_path(self, path: fast_path.FastPath, args: Any, options: Any) -> Any:
+        """Try the fast path under a report or a check. A check waits, so that it sees all."""
+        if originals.patched.get():
+            return None
+        serve = functools.partial(path.serve, waits=bool(state.checkers))
+        start = overheads.clock()
+        if (result := serve(args, options)) is None:
+            return None
+        given = self.arguments(args, options)
+        if state.checkers:
+            from .comparison import Comparison
+
+            result = Comparison(self.record, given).make(serve, self._pass_on, args, options)
+        seconds = overheads.clock() - start
+        # An estimate leaves out the original's checks, which take longer than all of this call.
+        self._report("", [], seconds, max(self.record.cost.seconds(given), seconds))
+        return result
+
     def __call__(self, args: Any, options: dict[str, Any]) -> Any:
+        # A stand-in that was imported by name outlives the patch, and must then do nothing.
+        is_on = (self._is_strict or state.active) and not _passing_on.get()
+        path = self._fast_path
+        if path and is_on and not (state.serves_all or self._key in state.skipped):
+            if state.reports or state.checkers:
+                result = self._watch_fast_path(path, args, options)
+            else:
+                result = path.serve(args, options)
+            if result is not None:
+                return result
         given = self.arguments(args, options)
         image = given["image"]
-        # A stand-in that was imported by name outlives the patch, and must then do nothing.
-        if (self._is_strict or state.active) and not _passing_on.get():
+        if is_on:
             if type(image) is not np.ndarray:
                 given = self.arguments(*self._with_arrays(args, options))
             microseconds = self._microseconds(given)

@@ -3,6 +3,7 @@
 from ._polygons import polygon as polygon
 from ._polygons import polygon2mask as polygon2mask
 from skimage.draw import (
+    _bezier_segment as _bezier_segment,
     bezier_curve as bezier_curve,
     circle_perimeter as circle_perimeter,
     circle_perimeter_aa as circle_perimeter_aa,

@@ -255,9 +255,9 @@ def test_every_subpackage_of_scikit_image_is_reachable():
         assert "skimage" not in sys.modules
         from rfast import filters, measure, io, img_as_float
         from rfast.color import rgb2gray
-        import rfast.draw, rfast.util.dtype, skimage
+        import rfast.graph, rfast.util.dtype, skimage
         assert io is skimage.io and rgb2gray is skimage.color.rgb2gray
-        assert rfast.draw is skimage.draw and rfast.util.dtype is skimage.util.dtype
+        assert rfast.graph is skimage.graph and rfast.util.dtype is skimage.util.dtype
         assert measure.ransac is skimage.measure.ransac
         print(all(hasattr(rfast, name) for name in skimage.__all__), hasattr(rfast, "nothing"))
     """

@@ -166,7 +166,7 @@ def test_other_names_fall_through():
         _ = rfast.filters.no_such_filter
 
 
-@pytest.mark.parametrize("name", ["draw", "filters.rank.generic", "feature.peak"])
+@pytest.mark.parametrize("name", ["graph", "draw.draw3d", "filters.rank.generic", "feature.peak"])
 def test_submodules_fall_through(name):
     assert importlib.import_module(f"rfast.{name}") is importlib.import_module(f"skimage.{name}")
     assert sys.modules[f"skimage.{name}"].__spec__.name == f"skimage.{name}"

@@ -10,6 +10,7 @@ from ...._jit.runtime.memory import fetch, put
 from ...._jit.runtime.shares import share
 from ...._jit.runtime.simd import (
     Vec,
+    buffer,
     count_bits,
     lane_bits,
     load_between,
@@ -201,3 +202,31 @@ def paint(worker: int, workers: int, runs: Runs, values: Array, ground: int, tar
                 put(target, i, like + values[run], end - i)
     for i in range(at, end, width(like)):
         put(target, i, like + ground, end - i)
+
+
+_find_runs = routine(find_runs.function)  # type: ignore[attr-defined]
+_join_runs = routine(join_runs.function)  # type: ignore[attr-defined]
+_number_regions = routine(number_regions.function)  # type: ignore[attr-defined]
+_paint = routine(paint.function)  # type: ignore[attr-defined]
+
+
+@parallel
+def label_plane(
+    worker: int, workers: int, mask: Array, columns: int, links: Links, target: Array, count: Array
+) -> None:
+    """Take all those steps at once, for a mask so small that the calls would cost more."""
+    rule = RunRule(1, 0, True)
+    firsts = buffer(len(mask) // columns + 1, 0)
+    nothing = buffer(0, target)
+    firsts[0] = 0
+    _find_runs(0, 1, mask, rule, Runs(columns, firsts, nothing, nothing))
+    for row in range(1, len(firsts)):
+        firsts[row] += firsts[row - 1]
+    size = firsts[len(firsts) - 1]
+    runs = Runs(columns, firsts, buffer(size, target), buffer(size, target))
+    labels = buffer(size, target)
+    if size:
+        _find_runs(0, 1, mask, rule, runs)
+    _join_runs(0, 1, runs, nothing, links, 1, False, labels)
+    _number_regions(0, 1, labels, count)
+    _paint(0, 1, runs, labels, 0, target)

@@ -1,0 +1,1 @@
+"""Fast paths for the commonest calls on small planes."""
