@@ -14,6 +14,7 @@ from .._compat.twins import original_of, twin
 from .._core.histogram import levels
 from .._core.histogram.classes import thresholds_of
 from .._core.histogram.kernels import tables
+from .._jit.runtime.decorators import REGISTER
 from .._jit.runtime.memory import flat_input
 
 Means = Callable[[Any], tuple[Any, Any]]  # of the values up to a level, and of those above it
@@ -272,7 +273,7 @@ def _means_of_sorted(values: Array) -> Means:
 
 def _means_in_order(values: Array) -> Means:
     """In float32, only NumPy's own sums of the same lists settle on the same threshold."""
-    sides = np.empty((2, len(values) + 1), values.dtype)
+    sides = np.empty((2, len(values) + REGISTER), values.dtype)
     sizes = np.zeros(2, np.int64)
 
     def means(level: Any) -> Any:

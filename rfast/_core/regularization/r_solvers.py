@@ -8,22 +8,30 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import gaps
-from ..._arrays.arrays import Array
+from ..._arrays.arrays import Array, write_output
 from ..._arrays.kernels.value_range import ValueRange, value_range
 from ..._compat.checks import Modes
 from ..._host.progress import Progress
+from ..._jit.runtime.memory import flat
 from ..gaussian.arguments import exact_gaussians
-from ..gaussian.masked import weighted_average
+from ..gaussian.blur import blur
 from ..separable import separable
+from .kernels import conjugate
 from .stabilizer import Stabilizer
 
-Operator = Callable[[Array], Array]
+Operator = Callable[..., Array]  # of an image, and optionally of where to put the result
+_PARTS = 64
 
 
 def unit_weight(weights: Array) -> float:
     """Return the weight that counts as 1: the largest, unless that is far above the usual."""
     positive = weights[weights > 0]
-    return float(min(positive.max(), 16 * np.median(positive))) if positive.size else 1.0
+    if not positive.size:
+        return 1.0
+    largest = float(positive.max())
+    if largest <= 16 * positive.min():
+        return largest
+    return min(largest, float(16 * np.median(positive)))
 
 
 class RFilter(NamedTuple):
@@ -52,17 +60,17 @@ class RFilter(NamedTuple):
             if a not in natural
         )
         if not natural:
-            return lambda image: separable.run(image, steps, cval, extent=extent)
+            return lambda image, out=None: separable.run(image, steps, cval, out, extent=extent)
         from .natural import Whittaker
 
         solvers = {a: Whittaker(np.ones(shape[a]), self.stabilizer, self.lams[a]) for a in natural}
 
-        def solve(image: Array) -> Array:
+        def solve(image: Array, out: Array | None = None) -> Array:
             if steps:
                 image = separable.run(image, steps, cval, extent=extent)
             for axis, solver in solvers.items():
                 image = solver.unweighted(image, axis)
-            return image
+            return write_output(image, out)
 
         return solve
 
@@ -97,17 +105,19 @@ class RFilter(NamedTuple):
                 return along(0, solver, _first_guess(values, self.axes)), True
         start = _first_guess(values, self.axes)
         modes = {self.modes[axis] for axis in self.axes}
-        offset = cval if "constant" in modes else float(np.median(start))
+        offset = (
+            cval if "constant" in modes else float(np.median(start.flat[:: start.size // 9999 | 1]))
+        )
         start -= offset
-        size = np.abs(start).max() or 1.0
+        size = value_range(start).peak or 1.0
         start /= size
         smooth = self.operator(values.shape, 0.0, value_range(start))
         method = _bicgstab if modes & {"nearest", "mirror"} else _conjugate_gradients
         counter = itertools.count(1)
 
-        def shown(y: Array) -> Array:
+        def shown(y: Array, out: Array | None = None) -> Array:
             progress.show(f"{next(counter)} passes so far")
-            return smooth(y)
+            return smooth(y, out)
 
         with np.errstate(all="ignore"), Progress("r_filter is filling gaps") as progress:
             result, converged = method(shown, start, weights, tolerance, steps)
@@ -127,12 +137,19 @@ class RFilter(NamedTuple):
 def _first_guess(values: Array, axes: tuple[int, ...]) -> Array:
     """Fill each gap with the narrowest Gaussian average that reaches it."""
     guess = values.copy()
+    is_gap = np.isnan(values)
+    level = values.flat[is_gap.argmin()]  # differences from it keep a flat image flat
     sigma = 1.0
     while (missing := np.isnan(guess)).any() and sigma < max(values.shape):
-        average, _ = weighted_average(values, None, exact_gaussians(axes, sigma), 0.0)
-        np.copyto(guess, average, where=missing)
+        sums = values - level
+        np.copyto(sums, 0, where=is_gap)
+        masses = (~is_gap).astype(float)
+        for array in sums, masses:
+            blur(array, exact_gaussians(axes, sigma), 0.0, array)
+        with np.errstate(all="ignore"):
+            guess[missing] = sums[missing] / masses[missing] + level
         sigma *= 3
-    return gaps.filled(guess, axes)
+    return gaps.filled(guess, axes) if missing.any() else guess
 
 
 def _conjugate_gradients(
@@ -142,25 +159,28 @@ def _conjugate_gradients(
 
     Every direction is R of something known, so the ill-conditioned R^-1 is never applied.
     """
-    y = smooth(x)
+    y = np.ascontiguousarray(smooth(x))
     excess = w - 1.0
     residual = excess * (x - y)
-    direction = smooth(residual)
-    rough = residual.copy()
-    size = np.vdot(residual, direction)
-    goal = tolerance**2 * np.vdot(w * x, w * x)
+    weighted = w * x
+    goal = tolerance**2 * np.vdot(weighted, weighted)
+    smoothed = smooth(residual, weighted)
+    arrays = y, residual, smoothed, np.zeros_like(y), np.zeros_like(y), excess
+    state = conjugate.Vectors(*map(flat, arrays))
+    sums = np.empty(_PARTS)
+
+    def step(kind: int, factor: float = 0.0) -> float:
+        conjugate.take_step(state, kind, float(factor), sums, work=x.size // 2)
+        return sums.sum()
+
+    size = previous = step(conjugate.MEASURE)
     for _ in range(iterations):
         if size <= goal:
             break
-        response = excess * direction + rough
-        step = size / np.vdot(direction, response)
-        y += step * direction
-        residual -= step * response
-        smoothed = smooth(residual)
+        step(conjugate.ADVANCE, size / step(conjugate.TURN, size / previous))
+        smooth(residual, smoothed)
         previous = size
-        size = np.vdot(residual, smoothed)
-        direction = smoothed + size / previous * direction
-        rough = residual + size / previous * rough
+        size = step(conjugate.MEASURE)
     return y, bool(size <= goal)
 
 

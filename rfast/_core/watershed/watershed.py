@@ -100,6 +100,7 @@ def _flood_components(terrain: basins.Terrain, found: Components, largest: int) 
     buckets = basins.Buckets(0.0, 0.0, last_tie, none, none, none[:0])
     heap, state = _run(terrain, partial(basins.flood, terrain, buckets))
     items = heap.reshape(-1, 2)[1 : state[basins.COUNT] + 1]
+    items = items[np.argsort(items[:, 1] & INDEX)]  # which makes the search much quicker
     homes = components_of(items[:, 1] & INDEX)
     starts = np.cumsum(np.bincount(homes, minlength=found.count + 1))
     work = 8 * int((runs.stops - runs.starts).sum())

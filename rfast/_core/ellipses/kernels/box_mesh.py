@@ -13,7 +13,7 @@ import numpy as np
 
 from ...._jit.parallel import parallel
 from ...._jit.runtime.decorators import Array, allocating, fused, inline, routine
-from ...._jit.runtime.memory import DOUBLES, fill, fold, put
+from ...._jit.runtime.memory import DOUBLES, fetch, fill, fold, put
 from ...._jit.runtime.shares import vectors
 from ...._jit.runtime.simd import (
     Vec,
@@ -21,11 +21,14 @@ from ...._jit.runtime.simd import (
     address_of,
     buffer,
     convert,
+    gather,
     gather_four,
     lane,
     lane_bits,
     lane_numbers,
     load,
+    lowest_bit,
+    max_lanes,
     maximum,
     minimum,
     prefetch,
@@ -50,6 +53,7 @@ _CANCELLATION = 2e11
 _ROUNDING = 1e-17  # that error again, with room to spare
 _HALO = 4  # cells round the supports, for interpolation and for the sums to start
 _SIGNS = tuple(itertools.product((1.0, -1.0), repeat=3))
+_TAP_SIGNS = np.repeat(np.prod(_SIGNS, axis=1), 2)
 
 
 class Source(NamedTuple):
@@ -109,6 +113,50 @@ def classify(worker: int, workers: int, scales: Array, levels: Array, extents: A
         put(extents, i, convert(minimum(halo, HALOS[-1]) + 1, np.int32), len(levels) - i)
 
 
+@routine
+def _read_row(
+    values: Array, source: Source, row: int, left: int, known: Array, mean: float, line: Array
+) -> float:
+    """Copy a row of the extended source, less the mean. Return the greatest magnitude."""
+    like = zeros(DOUBLES)
+    start = row * source.columns
+    farthest = like
+    for j in range(0, len(known), width(like)):
+        if row >= 0 and 0 <= left + j <= source.columns - width(like):
+            x = load(values, start + left + j, like)
+        else:
+            columns = load(known, j, lane_numbers(like))
+            x = gather(values, max(start, 0), maximum(columns, 0), like)
+            x = where((columns < 0) | (like + row < 0), source.cval, x)
+        store(line, j, x - mean)
+        farthest = maximum(farthest, absolute(x - mean))
+    return max_lanes(farthest)
+
+
+@inline
+def _accumulate(sums: Array, at: int, x: Vec) -> Vec:
+    x += load(sums, at, x)
+    store(sums, at, x)
+    return x
+
+
+@routine
+def _sum_row(line: Array, pitch: int, sums: Array, places: tuple[int, ...], row: Array) -> None:
+    """Take the four sums one row further. The line starts after a vector of zeros."""
+    like = zeros(DOUBLES)
+    lanes = width(like)
+    running = like
+    for j in range(0, pitch, lanes):
+        # Each lane's sum exceeds that of a vector ago by the samples since then.
+        recent = load(line, j + 1, like)
+        for k in range(2, lanes + 1):
+            recent += load(line, j + k, like)
+        running += recent
+        rising = _accumulate(sums, places[0] + j, running)
+        upright = _accumulate(sums, places[1] + j, rising)
+        put(row, j, _accumulate(sums, places[2] + j, upright), pitch - j)
+
+
 @allocating
 def _integrate(
     values: Array, source: Source, top: int, left: int, height: int, pitch: int, table: Array
@@ -117,8 +165,10 @@ def _integrate(
 
     Return that mean, and the farthest that a value lies from it.
     """
-    known = buffer(pitch, np.intp(0))
-    for j in range(pitch):
+    lanes = len(DOUBLES)
+    span = pitch + -pitch % lanes
+    known = buffer(span, np.intp(0))
+    for j in range(span):
         known[j] = fold(left + j, source.columns, source.modes[1])
     mean = farthest = 0.0
     for k in range(64):
@@ -126,29 +176,16 @@ def _integrate(
         c = known[pitch * (2 * (k % 8) + 1) // 16]
         x = source.cval if r < 0 or c < 0 else values[r * source.columns + c]
         mean += (x - mean) / (k + 1)
-    # Sliding a view along these arrays moves a sum along its diagonal.
-    sums = buffer(4 * pitch + 2 * height, 0.0)
+    line = buffer(lanes + span, 0.0)
+    sums = buffer(3 * span + 2 * height, 0.0)
+    fill(line, 0, lanes, 0.0)
     fill(sums, 0, len(sums), 0.0)
     for i in range(height):
         r = fold(top + i, source.rows, source.modes[0])
-        row = table[i * pitch :]
-        running = 0.0
-        line = values[max(r, 0) * source.columns :]
-        for j in range(pitch):
-            c = known[j]
-            x = (source.cval if r < 0 or c < 0 else line[np.uintp(c)]) - mean
-            running = running + x
-            farthest = max(farthest, abs(x))
-            row[j] = running
-        rising = sums[height - i :]
-        upright = sums[pitch + height :]
-        falling = sums[2 * pitch + height + i :]
-        for j in range(pitch):
-            rising[j] += row[j]
-        for j in range(pitch):
-            upright[j] += rising[j]
-        for j in range(pitch):
-            row[j] = falling[j] = falling[j] + upright[j]
+        farthest = max(farthest, _read_row(values, source, r, left, known, mean, line[lanes:]))
+        # Sliding along an array moves a sum along its diagonal.
+        places = span + height - i, 0, 2 * span + height + i
+        _sum_row(line, pitch, sums, places, table[i * pitch :])
     return mean, farthest
 
 
@@ -220,12 +257,11 @@ def _mesh(table: Array, start: int, pitch: int, corners: Array, within: Array, x
     lanes = width(x)
     total = zeros(x)
     for tap in range(16):
-        s1, s2, s3 = _SIGNS[tap >> 1]
         u = load(within, 2 * tap * lanes, x)
         v = load(within, (2 * tap + 1) * lanes, x)
         # The rows of pixels to come will need this.
-        prefetch(address_of(table, start + corners[tap * lanes] + 4 * pitch))
-        total += s1 * s2 * s3 * _interpolate(table, start, pitch, corners, tap * lanes, u, v)
+        prefetch(address_of(table, start + corners[np.uintp(tap * lanes)] + 4 * pitch))
+        total += _TAP_SIGNS[tap] * _interpolate(table, start, pitch, corners, tap * lanes, u, v)
     return total
 
 
@@ -240,21 +276,35 @@ def _list_pixels(
     xs: Array,
 ) -> tuple[int, int, int, int]:
     """List a tile's pixels of one level. Return their count, reach, and first and last column."""
+    like = lane_numbers(zeros(DOUBLES))
+    lanes = width(like)
     rows, columns = levels.shape
     top, left = corner
+    stop = min(left + tile, columns)
     count = 0
-    extent = 0
-    x_low = columns
-    x_high = 0
+    extent = x_high = zeros(like)
+    x_low = extent + columns
     for row in range(top, min(top + tile, rows)):
-        for column in range(left, min(left + tile, columns)):
-            if levels[np.uintp(row), np.uintp(column)] == level:
-                ys[np.uintp(count)], xs[np.uintp(count)] = row, column
+        for column in range(left, stop, lanes):
+            x = like + column
+            is_listed = (fetch(levels[row], column, like, stop - column) == level) & (x < stop)
+            bits = lane_bits(is_listed)
+            if not bits:
+                continue
+            reach = fetch(extents[row], column, like, stop - column)
+            extent = where(is_listed, maximum(extent, reach), extent)
+            x_low = where(is_listed, minimum(x_low, x), x_low)
+            x_high = where(is_listed, maximum(x_high, x), x_high)
+            store(ys, count, zeros(like) + row)
+            store(xs, count, x)
+            if bits == (1 << lanes) - 1:
+                count += lanes
+                continue
+            while bits:
+                xs[np.uintp(count)] = column + lowest_bit(bits)
                 count += 1
-                extent = max(extent, extents[np.uintp(row), np.uintp(column)])
-                x_low = min(x_low, column)
-                x_high = max(x_high, column)
-    return count, extent, x_low, x_high
+                bits &= bits - 1
+    return count, max_lanes(extent), -max_lanes(0 - x_low), max_lanes(x_high)
 
 
 @inline
@@ -262,6 +312,11 @@ def _put_averages(
     values: Array, target: Array, pixels: Vec, average: Vec, tolerance: Vec, on_image: bool
 ) -> None:
     """An average within its own error of the pixel's value, as in a flat region, is that value."""
+    first = lane(pixels, 0)
+    if on_image and not lane_bits(pixels != lane_numbers(pixels) + first):
+        own = load(values, first, average)
+        store(target, first, where(absolute(average - own) <= tolerance, own, average))
+        return
     for k in range(width(average)):
         pixel = lane(pixels, k)
         result = lane(average, k)

@@ -11,9 +11,11 @@ from ...._jit.runtime.simd import (
     absolute,
     buffer,
     convert,
+    count_bits,
     gather,
     lane_bits,
     load,
+    lowest_bit,
     maximum,
     minimum,
     rint,
@@ -96,11 +98,10 @@ def divide(
             size = min(width(like), len(values) - start)
             value = fetch(values, start, like, size)
             wanted = (lane_bits(value > level[0]) ^ -side) & ((1 << size) - 1)
-            if wanted == (1 << width(like)) - 1:
-                store(target, count, value)
-                count = count + size
-            elif wanted:
-                for j in range(size):
-                    target[np.uintp(count)] = values[np.uintp(start + j)]
-                    count = count + (wanted >> j & 1)
+            while wanted:  # a whole vector for each run; the next overwrites what is too much
+                rest = wanted & (wanted + (wanted & -wanted))
+                first = start + lowest_bit(wanted)
+                store(target, count, fetch(values, first, like, len(values) - first))
+                count = count + count_bits(wanted ^ rest)
+                wanted = rest
         sizes[side] = count

@@ -287,6 +287,61 @@ def _fill_piece(
         put(target, to + j, _storable(load(room.results, j, like), limits), count - j)
 
 
+@inline
+def _is_constant_outside(s: Spline) -> bool:
+    """Tell whether points well beyond the image get the constant, to its last bit."""
+    return s.point_mode == CONSTANT or (s.tap_mode == GRID_CONSTANT and s.cval == 0)
+
+
+@routine
+def _fill_bilinear(
+    values: Array,
+    s: Spline,
+    room: RowScratch,
+    limits: Limits,
+    target: Array,
+    to: int,
+    first: int,
+    count: int,
+) -> int:
+    """Interpolate a plane in two short loops, up to a vector on its border. Return that place."""
+    like = zeros(DOUBLES)
+    lanes = width(like)
+    every = (1 << lanes) - 1
+    pitch = s.strides[0]
+    top = s.firsts[0]
+    left = s.firsts[1]
+    stop = count
+    for j in range(first, count, lanes):
+        y = load(room.firsts, j, like)
+        x = load(room.firsts, PIECE + j, like)
+        start = (floor(y) - top) * pitch + (floor(x) - left)
+        is_inside = (y >= top) & (y < s.stops[0] - 1) & (x >= left) & (x < s.stops[1] - 1)
+        if lane_bits(is_inside & (start < s.starts)) != every:
+            is_outside = (y < -1) | (y > s.sizes[0]) | (x < -1) | (x > s.sizes[1])
+            is_outside &= absolute(y) + absolute(x) < WILD
+            if not _is_constant_outside(s) or lane_bits(is_outside) != every:
+                stop = j
+                break
+            start = like - 1
+        store(room.indices, j, start)
+    for j in range(first, stop, lanes):
+        total = like + s.cval
+        index = room.indices[np.uintp(j)]
+        if index >= 0:
+            prefetch(address_of(values, 3 * index - 2 * room.earlier[np.uintp(j)] + pitch))
+            room.earlier[np.uintp(j)] = index
+            y = load(room.firsts, j, like)
+            x = load(room.firsts, PIECE + j, like)
+            up = 1.0 - (y - floor(y))
+            back = 1.0 - (x - floor(x))
+            a, b, _, _ = unstack(gather_four(values, 0, room.indices, j, like) * up)
+            c, d, _, _ = unstack(gather_four(values, pitch, room.indices, j, like) * (1.0 - up))
+            total = like + a * back + b * (1.0 - back) + c * back + d * (1.0 - back)
+        put(target, to + j, _storable(total, limits), count - j)
+    return stop
+
+
 @parallel
 def interpolate(
     worker: int,
@@ -327,4 +382,16 @@ def interpolate(
         count = min(PIECE, columns - left)
         for row in range(top, min(top + _ROWS, m.rows)):
             locate(m, axes, row, left, count, firsts)
-            _fill_piece(values, s, m, room, limits, fixed, target, row * columns + left, count)
+            to = row * columns + left
+            if len(fixed[0]) != 2 or len(fixed[1]) != 2 or not s.starts:
+                _fill_piece(values, s, m, room, limits, fixed, target, to, count)
+                continue
+            j = _fill_bilinear(values, s, room, limits, target, to, np.intp(0), count)
+            while j < count:
+                # The general way takes one vector, or all the rest if it has to fold them.
+                taken = min(lanes, count - j) if _is_constant_outside(s) else count - j
+                for k in range(0, taken, lanes):
+                    store(firsts, k, load(firsts, j + k, zeros(DOUBLES)))
+                    store(firsts, PIECE + k, load(firsts, PIECE + j + k, zeros(DOUBLES)))
+                _fill_piece(values, s, m, room, limits, fixed, target, to + j, taken)
+                j = _fill_bilinear(values, s, room, limits, target, to, j + taken, count)

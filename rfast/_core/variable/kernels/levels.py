@@ -15,7 +15,7 @@ import numpy as np
 from ...._jit.runtime.decorators import Array, fused, inline, routine
 from ...._jit.runtime.memory import fetch
 from ...._jit.runtime.shares import share
-from ...._jit.runtime.simd import Vec, lane_bits, lowest_bit, minimum, where, width, zeros
+from ...._jit.runtime.simd import Vec, lane_bits, lowest_bit, where, width, zeros
 
 CHANNELS = 8  # that are summed with one set of weights
 LEAST_VARIANCE = 1e-8  # in nodes; it stands for 0
@@ -65,21 +65,19 @@ class Line(NamedTuple):
 
 
 @fused
-def gaussian(squares: Vec, level: Level) -> Vec:
-    """Return exp(-squares / 2), or 0 past the radius, as the 16th power of a series.
+def gaussian(s: Vec, level: Level) -> Vec:
+    """Return exp(-s / 2), or 0 past the radius, as the 16th power of a series.
 
     It is within 6e-5, and on a precise level within 2e-7.
     """
-    limit = level.radius * level.radius
-    s = minimum(squares, limit)  # farther out the powers would be denormal
     if level.is_precise:
         w = ((s * (-1 / 32**5 / 120) + 1 / 32**4 / 24) * s - 1 / 32**3 / 6) * s + 1 / 32**2 / 2
     else:
         w = s * (-1 / 32**3 / 6) + 1 / 32**2 / 2
-    w = (w * s - 1 / 32) * s + 1
+    w = where(s < level.radius * level.radius, (w * s - 1 / 32) * s + 1, 0)
     for _ in range(4):
         w *= w
-    return where(squares < limit, w, 0)
+    return w
 
 
 @inline

@@ -6,20 +6,24 @@ import numpy as np
 
 from ...._jit.parallel import parallel
 from ...._jit.runtime.decorators import Array, fused, inline, routine
+from ...._jit.runtime.memory import DOUBLES, fetch
 from ...._jit.runtime.simd import (
     Vec,
     buffer,
     convert,
+    gather,
     lane_numbers,
     load,
+    maximum,
+    sqrt,
     store,
     sum_lanes,
     width,
     zeros,
 )
-from .levels import LEAST_VARIANCE, Level, Line, at, count_lines, gaussian, line_of, list_members
+from .levels import LEAST_VARIANCE, Level, Line, count_lines, gaussian, line_of, list_members
 
-Covariance = tuple[float, float, float, float, float, float]  # zz, zy, zx, yy, yx, xx
+Covariance = tuple[Vec, ...]  # zz, zy, zx, yy, yx, xx
 
 
 class Maps(NamedTuple):
@@ -32,14 +36,23 @@ class Maps(NamedTuple):
 
 
 class ConditionalGaussian(NamedTuple):
-    """A Gaussian as a chain: z; then y, given z; then x, given both. All in nodes."""
+    """A Gaussian as a chain: z; then y, given z; then x, given both. All in nodes.
 
-    sigma_z: float
-    sigma_y: float
-    sigma_x: float
-    y_by_z: float  # how the centre moves
-    x_by_z: float
-    x_by_y: float
+    Each field is a number, or a vector with a lane for each of several pixels.
+    """
+
+    sigma_z: Any
+    sigma_y: Any
+    sigma_x: Any
+    y_by_z: Any  # how the centre moves
+    x_by_z: Any
+    x_by_y: Any
+    per_z: Any  # the reciprocals of the sigmas
+    per_y: Any
+    per_x: Any
+
+
+_FIELDS = len(ConditionalGaussian._fields)
 
 
 class PixelWeights(NamedTuple):
@@ -63,16 +76,22 @@ def _next_member(k: int, count: int, adjoint: bool) -> int:
     return k % leap + 1 if k % leap + 1 < leap else count
 
 
+@inline
+def _read(values: Array, pixels: Vec, rank: int, item: int) -> Vec:
+    """Read one of the `rank` numbers of some pixels, from a map that may have only one pixel."""
+    return gather(values, item, pixels * (rank if len(values) > rank else 0), zeros(DOUBLES))
+
+
 @fused
-def _covariance(m: Maps, pixel: int, solid: bool) -> Covariance:
+def _covariance(m: Maps, pixels: Vec, solid: bool) -> Covariance:
     rank = 3 if solid else 2
-    last = (pixel * rank if len(m.direction) > rank else 0) + rank - 1
-    z = at(m.direction, last - 2) if solid else 0.0
-    y = at(m.direction, last - 1)
-    x = at(m.direction, last)
-    along = at(m.along, pixel) ** 2
-    across = at(m.across, pixel) ** 2
-    excess = (along - across) / (z * z + y * y + x * x)
+    z = _read(m.direction, pixels, rank, 0) if solid else zeros(DOUBLES)
+    y = _read(m.direction, pixels, rank, rank - 2)
+    x = _read(m.direction, pixels, rank, rank - 1)
+    along = _read(m.along, pixels, 1, 0)
+    across = _read(m.across, pixels, 1, 0)
+    across *= across
+    excess = (along * along - across) / (z * z + y * y + x * x)
     zz = across + excess * z * z
     yy = across + excess * y * y
     xx = across + excess * x * x
@@ -85,24 +104,39 @@ def _shape(c: Covariance, level: Level) -> ConditionalGaussian:
     z = level.z.per_unit
     y = level.y.per_unit
     x = level.x.per_unit
-    zz = max(c[0] * z * z - level.z.variance, 0.0) + LEAST_VARIANCE
+    zz = maximum(c[0] * z * z - level.z.variance, 0.0) + LEAST_VARIANCE
     zy = c[1] * z * y
     zx = c[2] * z * x
     y_by_z = zy / zz
     x_by_z = zx / zz
-    yy = max(c[3] * y * y - level.y.variance - zy * y_by_z, 0.0) + LEAST_VARIANCE
+    yy = maximum(c[3] * y * y - level.y.variance - zy * y_by_z, 0.0) + LEAST_VARIANCE
     yx = c[4] * y * x - zy * x_by_z
     x_by_y = yx / yy
-    xx = max(c[5] * x * x - level.x.variance - zx * x_by_z - yx * x_by_y, 0.0) + LEAST_VARIANCE
-    return ConditionalGaussian(np.sqrt(zz), np.sqrt(yy), np.sqrt(xx), y_by_z, x_by_z, x_by_y)
+    xx = maximum(c[5] * x * x - level.x.variance - zx * x_by_z - yx * x_by_y, 0.0) + LEAST_VARIANCE
+    s = sqrt(zz), sqrt(yy), sqrt(xx)
+    return ConditionalGaussian(*s, y_by_z, x_by_z, x_by_y, 1 / s[0], 1 / s[1], 1 / s[2])
 
 
 @routine
 def _list_shapes(m: Maps, level: Level, line: Line, members: Array, count: int, out: Array) -> None:
-    for k in range(count):
-        shape = _shape(_covariance(m, line.in_maps + members[k], level.z.nodes > 1), level)
-        for i in range(6):
-            out[np.uintp(6 * k + i)] = shape[i]
+    """Find the shapes of a vector of pixels at a time. Each field has a part of `out`."""
+    like = lane_numbers(zeros(DOUBLES))
+    for k in range(0, count, width(like)):
+        pixels = fetch(members, k, like, count - k) + line.in_maps
+        shape = _shape(_covariance(m, pixels, level.z.nodes > 1), level)
+        for i in range(_FIELDS):
+            store(out, i * (len(out) // _FIELDS) + k, shape[i])
+
+
+@inline
+def _shape_at(shapes: Array, k: int) -> ConditionalGaussian:
+    step = len(shapes) // _FIELDS
+
+    def field(i: int) -> float:
+        return shapes[np.uintp(i * step + k)]
+
+    sigmas = field(0), field(1), field(2)
+    return ConditionalGaussian(*sigmas, field(3), field(4), field(5), field(6), field(7), field(8))
 
 
 @fused
@@ -114,20 +148,18 @@ def _list_rows(
     pitch = level.x.nodes
     lanes = width(like)
     count = 0
-    ramp = convert(lane_numbers(zeros(w.squares)), w.squares)
+    ramp = convert(lane_numbers(zeros(DOUBLES)), np.float64)
+    downwards = lane_numbers(ramp) * pitch
     first = 0
     stop = 1
     if level.z.nodes > 1:
         first = int(line.z - radius * s.sigma_z) + 1
         stop = int(line.z + radius * s.sigma_z) + 1
-    per_z = 1 / s.sigma_z
-    per_y = 1 / s.sigma_y
-    per_x = 1 / s.sigma_x
     for plane in range(first, stop):
         dz = plane - line.z
-        square = (dz * per_z) ** 2
+        square = (dz * s.per_z) ** 2
         y = line.y + s.y_by_z * dz
-        left = np.sqrt(max(radius * radius - square, 0.0))
+        left = np.sqrt(max(radius * radius - square, 0.0)) if square else radius
         top = int(y - left * s.sigma_y) + 1
         half = left * s.sigma_x
         rows = int(y + left * s.sigma_y) + 1 - top
@@ -136,10 +168,10 @@ def _list_rows(
                 dy = ramp + (top + row - y)
                 centres = dy * s.x_by_y + (x + s.x_by_z * dz)
                 columns = convert(centres - half, np.int32) + (1 + part)
-                starts = (lane_numbers(ramp) + (plane * level.y.nodes + top + row)) * pitch
+                starts = downwards + (plane * level.y.nodes + top + row) * pitch
                 store(w.places, count + row, starts + columns)
-                store(w.offsets, count + row, (convert(columns, ramp) - centres) * per_x)
-                store(w.squares, count + row, dy * per_y * (dy * per_y) + square)
+                store(w.offsets, count + row, (convert(columns, ramp) - centres) * s.per_x)
+                store(w.squares, count + row, dy * s.per_y * (dy * s.per_y) + square)
             count += rows
     return count
 
@@ -167,6 +199,21 @@ def _gather(w: PixelWeights, count: int, nodes: Array, start: int, pivot: Vec) -
 
 
 @fused
+def _mean(
+    w: PixelWeights, count: int, per_x: float, level: Level, nodes: Array, start: int, pivot: Vec
+) -> float:
+    """Weigh and gather in one loop, since a single channel needs each weight only once."""
+    ramp = convert(lane_numbers(pivot), pivot) * per_x
+    mass = total = pivot - pivot
+    for i in range(count):
+        offsets = ramp + w.offsets[np.uintp(i)]
+        weights = gaussian(offsets * offsets + w.squares[np.uintp(i)], level)
+        mass += weights
+        total += weights * (load(nodes, start + w.places[np.uintp(i)], pivot) - pivot)
+    return sum_lanes(total) / sum_lanes(mass)
+
+
+@fused
 def _scatter(w: PixelWeights, count: int, nodes: Array, start: int, line: Line, value: Vec) -> None:
     for i in range(count):
         place = w.places[np.uintp(i)]
@@ -191,14 +238,20 @@ def _filter_line(
     y = level.y
     x = level.x
     k = 0
+    is_single = line.channels == 1 and not level.adjoint
     row = (int(line.z + 0.5) * y.nodes + int(line.y + 0.5)) * x.nodes
     while k < count:
         column = members[np.uintp(k)]
-        s = shapes[6 * k :]
-        shape = ConditionalGaussian(s[0], s[1], s[2], s[3], s[4], s[5])
+        shape = _shape_at(shapes, k)
         centre = column * x.scale + x.shift
         vectors = _list_rows(shape, level, line, centre, w, like)
-        mass = _weigh(w, vectors, 1 / shape.sigma_x, level, like)
+        if is_single:
+            pivot = nodes[np.uintp(line.in_nodes + row + int(centre + 0.5))]
+            mean = _mean(w, vectors, shape.per_x, level, nodes, line.in_nodes, like + pivot)
+            pixels[np.uintp(line.in_pixels + column)] = pivot + mean
+            k += 1
+            continue
+        mass = _weigh(w, vectors, shape.per_x, level, like)
         for channel in range(line.channels):
             start = line.in_nodes + channel * z.nodes * y.nodes * x.nodes
             pixel = np.uintp(line.in_pixels + channel * z.size * y.size * x.size + column)
@@ -226,9 +279,9 @@ def oriented_gaussians(
     most = level.x.stop - level.x.first
     real = bundle[0]
     members = buffer(most, np.intp(0))
-    shapes = buffer(6 * most, 0.0)
+    shapes = buffer(_FIELDS * (most + len(DOUBLES)), 0.0)
     places = buffer(vectors, np.intp(0))
-    squares = buffer(vectors, 0.0)
+    squares = buffer(vectors, real)
     window = PixelWeights(
         places, buffer(vectors, real), squares, buffer(vectors * width(like), real)
     )
