@@ -11,6 +11,7 @@ from . import (
     masks,
     measurements,
     neighbourhoods,
+    outlines,
     ranks,
     regions,
     segmentation,
@@ -69,6 +70,12 @@ TWINS = [
     RESIZE,
     MAP,
     MEANS,
+    pick(outlines, "`polygon`, 300", "`polygon`, 300 vertices in 512²"),
+    pick(outlines, "`convex_hull_image`"),
+    pick(outlines, "`find_contours`, 1024²"),
+    pick(outlines, "`threshold_multiotsu`, 14"),
+    pick(outlines, "`graycomatrix`"),
+    pick(outlines, "`hog`"),
     pick(tuned, "`rgb2lab`", "`rgb2lab`, 1024² uint8"),
 ]
 GAUSSIANS = [

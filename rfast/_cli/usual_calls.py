@@ -1,6 +1,5 @@
 """The calls that the warm-up makes. A kernel is compiled for each type that reaches it."""
 
-import re
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
@@ -82,7 +81,7 @@ OWN: dict[str, list[SampleCall]] = {
 def _small_calls(image: Array) -> Iterator[tuple[str, Callable[[], object]]]:
     """Yield calls that reach each kernel of the fast paths."""
     for key in sorted(fast_path.KEYS):
-        args = {"filter": [3], "shift": [(1, 1)]}.get(re.split("[._]", key)[-1], [])
+        args: Any = [3] if key.endswith("filter") else [(1, 1)] if key.endswith("shift") else []
         for plane in image, image.astype(np.int64):
             yield key, partial(fast_path.function_of(key), plane, *args)
 

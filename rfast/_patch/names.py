@@ -51,7 +51,7 @@ def _route(package: str, name: str, original: Any) -> None:
     if original not in _stand_ins and trust.is_trusted(library, f"{package}.{name}"):
         from .router import Router
 
-        _add(original, Router(_twins(package)[name], original), package)
+        _add(original, Router(_twins(package)[name], original).call, package)
 
 
 def _route_composites(ndimage: ModuleType) -> None:

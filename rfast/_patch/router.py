@@ -316,7 +316,8 @@ class Router:
         self._report("", [], seconds, max(self.record.cost.seconds(given), seconds))
         return result
 
-    def __call__(self, args: Any, options: dict[str, Any]) -> Any:
+    def call(self, args: Any, options: dict[str, Any]) -> Any:
+        """Serve a call of the original, in whichever way is best."""
         # A stand-in that was imported by name outlives the patch, and must then do nothing.
         is_on = (self._is_strict or state.active) and not _passing_on.get()
         path = self._fast_path
@@ -345,5 +346,5 @@ def strict_call(package: str, name: str, original: Function) -> Function | None:
     record = of_package(package)[name]
     library = record.original_module.partition(".")[0]
     if record.is_patched and trust.is_trusted(library, record.key, warns=False):
-        return Router(record, original, is_strict=True)
+        return Router(record, original, is_strict=True).call
     return None

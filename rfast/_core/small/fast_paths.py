@@ -1,7 +1,7 @@
 """The commonest forms of some calls, on a plane so small that a twin's checks would outlast them.
 
 Each function has its original's first parameters, and gets a plain 2-D array that is not empty. It
-returns what a patch promises, or None for any call that is at all unusual. Most work in float64,
+returns the original's very bits, or None for any call that is at all unusual. Most work in float64,
 so that one kernel serves all types.
 """
 
@@ -11,19 +11,23 @@ from typing import Any
 import numpy as np
 
 from ..._arrays.arrays import FLOAT32, FLOAT64, Array
+from ..._compat import originals
 from ..._jit.runtime.memory import CONSTANT, MODE_CODES
 from ..labels.kernels import runs
 from ..morphology.kernels.distances import AxisLines, first_axis, later_axis
 from .kernels import measures, shifts, windows
 
 _BOOL = np.dtype(bool)
+_UINT16 = np.dtype(np.uint16)
 _INT32 = np.dtype(np.int32)
 _INT64 = np.dtype(np.int64)
 _FLOATS = {FLOAT32, FLOAT64}
 _LABELS = {*map(np.dtype, "bBhH"), _INT32, _INT64}
 _EXACT = {*_FLOATS, *_LABELS} - {_INT64}  # in float64
 _MASKS = {*_EXACT, _INT64, _BOOL}
-_MOST_LABELS = 255
+_MOST_LABELS = 126  # NumPy keeps arrays as small as their boxes at hand
+_LONGEST = 500  # side of a shift; the powers of its pole would then be denormal
+_sum = np.add.reduce
 _WIDEST = 7  # window; beyond that, the originals and the twins have better methods
 _WIDEST_SIGMA = 6
 _NO_INDICES = np.empty(0, np.int32)
@@ -86,28 +90,28 @@ def ndimage_find_objects(input: Array, *more: Any, **others: Any) -> Any:
     """Find the boxes of a few labels."""
     if more or others or input.dtype not in _LABELS:
         return None
-    boxes = np.zeros(4 * (_MOST_LABELS + 1), np.int64)
+    boxes = np.empty((_MOST_LABELS + 1, 4), _UINT16)
     labels = _flat(input, _INT64 if input.itemsize == 8 else _INT32)
     measures.find_boxes(labels, input.shape[1], boxes, work=0)
     if (count := boxes.item(0)) > _MOST_LABELS:
         return None
-    ends = iter(boxes[4 : 4 * count + 4].tolist())
-    return [
-        (slice(top, bottom), slice(left, right)) if bottom else None
-        for top, bottom, left, right in zip(ends, ends, ends, ends, strict=True)
-    ]
+    found = []
+    for top, bottom, left, right in boxes[1 : count + 1].tolist():
+        found.append((slice(top, bottom), slice(left, right)) if bottom else None)
+    return found
 
 
 def ndimage_center_of_mass(input: Array, *more: Any, **others: Any) -> Any:
     """Find the centre of a whole plane."""
-    if more or others or not (input.dtype in _EXACT or input.dtype == _BOOL):
+    if more or others or input.dtype not in _MASKS:
         return None
-    if input.dtype == _BOOL:
-        input = input.astype(np.uint8)
-    centre = np.empty(2)
-    measures.find_centre(_flat(input, FLOAT64), input.shape[1], centre, work=0)
-    row = centre[0]
-    return (row, centre[1]) if row == row else None
+    # NumPy's own sums give SciPy's bits. It spends most of its time on other things.
+    total = _sum(input, None)
+    if not 0 < abs(float(total)) < 1e30:
+        return None
+    rows, columns = input.shape
+    down = _sum(input * np.arange(rows, dtype=float)[:, None], None)
+    return down / total, _sum(input * np.arange(columns, dtype=float), None) / total
 
 
 def ndimage_distance_transform_edt(input: Array, *more: Any, **others: Any) -> Any:
@@ -145,6 +149,8 @@ def ndimage_gaussian_filter(
     if more or others or code is None or input.dtype not in _FLOATS:
         return None
     if not (isinstance(sigma, float | int) and 0.3 <= sigma <= _WIDEST_SIGMA):
+        return None
+    if originals.scipy_fuses():
         return None
     weights = _half_bell(float(sigma))
     if min(input.shape) < max(len(weights), 8):  # most of the work would be on the halo
@@ -229,6 +235,8 @@ def ndimage_shift(
     """Shift floats by a linear or a cubic spline."""
     if more or others or input.dtype not in _FLOATS or min(input.shape) < 4:
         return None
+    if max(input.shape) > _LONGEST:
+        return None
     if type(shift) is np.ndarray and shift.dtype == FLOAT64:
         shift = shift.tolist()
     if not (type(shift) in (tuple, list) and len(shift) == 2 and type(order) is int):
@@ -236,11 +244,12 @@ def ndimage_shift(
     down, across = shift
     if not (isinstance(down, float | int) and isinstance(across, float | int) and order in (1, 3)):
         return None
-    if not abs(down) + abs(across) < 1e9:
+    if not abs(down) + abs(across) < 1e9 or originals.scipy_fuses():
         return None
-    result = np.empty(input.shape)
+    result = np.zeros(input.shape)
     is_unusual = np.empty(1, bool)
     image = _flat(input, FLOAT64)
     steps = float(down), float(across)
-    shifts.shift(image, input.shape, steps, order == 3, result.ravel(), is_unusual, work=0)
+    powers = shifts.POLE ** (len(input) - 1), shifts.POLE ** (input.shape[1] - 1)
+    shifts.shift(image, input.shape, steps, order, powers, result.ravel(), is_unusual, work=0)
     return None if is_unusual[0] else result.astype(input.dtype, copy=False)

@@ -155,3 +155,14 @@ def test_a_stack_of_labels_turns_as_its_planes_do(angle, axes, mode):
     options = {"order": 0, "mode": mode, "cval": 11}
     expected = ndimage.rotate(labels, angle, axes, **options)
     np.testing.assert_array_equal(rfast.ndimage.rotate(labels, angle, axes, **options), expected)
+
+
+@pytest.mark.parametrize("mode", ["constant", "grid-constant", "nearest", "mirror"])
+@pytest.mark.parametrize(("dtype", "cval"), [("f4", 0), ("f8", 0), ("f8", 0.3), ("u1", 7)])
+def test_a_large_linear_warp_across_the_borders(rng, mode, dtype, cval):
+    """So many outputs take a loop of their own, which leaves the borders to the general one."""
+    image = rng.uniform(0, 255, (90, 121)).astype(dtype)
+    rows, columns = np.indices((261, 259)) - 130
+    points = np.array([0.6 * rows + 0.2 * columns + 45, 0.75 * columns - 0.25 * rows + 60])
+    results = both("map_coordinates", image, points, order=1, mode=mode, cval=cval)
+    np.testing.assert_array_equal(*results, strict=True)

@@ -1,4 +1,4 @@
-"""The fast paths give what a patch promises, or leave the call alone."""
+"""The fast paths give the original's very bits, or leave the call alone."""
 
 import numpy as np
 import pytest
@@ -21,17 +21,10 @@ def is_served_alike(key, image, *args, **options):
     if ours is None:
         return False
     theirs = RECORDS[key].original(image, *args, **options)
-    tolerance = RECORDS[key].tolerance
     if key == "ndimage.find_objects":
         assert ours == theirs
     else:
-        size = max(image.shape) if "center" in key else differences.size_of(tolerance, image)
-        bound = (
-            0
-            if "gaussian" in key and not originals.scipy_fuses()
-            else differences.bound(tolerance, image, 0)
-        )
-        assert differences.difference(ours, theirs, size) <= bound, key
+        assert differences.difference(ours, theirs) == 0, key
     return True
 
 
@@ -75,6 +68,10 @@ def test_windows_of_any_shape(image, mode, size):
 STEPS = st.sampled_from([0, 1, -2, 0.3, -0.5, 1e-17, 7.9, 100])
 
 
+UNFUSED = pytest.mark.skipif(originals.scipy_fuses(), reason="the originals serve these builds")
+
+
+@UNFUSED
 @given(planes("f4 f8", 9), st.sampled_from(MODES), st.sampled_from([0.4, 1, 2.1]), STEPS, STEPS)
 def test_blurs_and_shifts_of_any_shape(image, mode, sigma, down, across):
     assert is_served_alike("ndimage.gaussian_filter", image, sigma, mode=mode)
@@ -83,6 +80,7 @@ def test_blurs_and_shifts_of_any_shape(image, mode, sigma, down, across):
     assert is_served_alike("ndimage.shift", image, np.array([down, across], float), order=1)
 
 
+@UNFUSED
 @pytest.mark.parametrize("value", [np.nan, np.inf, -1e300])
 def test_values_that_are_not_ordinary(rng, value):
     image = rng.random((12, 13))
@@ -92,7 +90,7 @@ def test_values_that_are_not_ordinary(rng, value):
     assert is_served_alike("ndimage.binary_erosion", image)
     for key in "ndimage.median_filter", "ndimage.maximum_filter":
         assert is_served_alike(key, image, 3) == (value == value)
-    assert not is_served_alike("ndimage.shift", image, (0.5, 0))
+    assert is_served_alike("ndimage.shift", image, (0.5, 0), order=1)
     assert not is_served_alike("ndimage.center_of_mass", image)
 
 
@@ -120,6 +118,7 @@ def test_true_may_be_stored_as_255(rng):
         ("ndimage.maximum_filter", [], {"footprint": np.zeros((3, 3))}),
         ("ndimage.binary_erosion", [], {"iterations": 2}),
         ("ndimage.shift", [(np.nan, 0)], {}),
+        ("ndimage.shift", [(3e-16, 0)], {}),
         ("ndimage.shift", [(1, 0)], {"order": 2}),
     ],
 )

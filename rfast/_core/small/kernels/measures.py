@@ -1,17 +1,14 @@
-"""The boxes of a small plane's labels, and its centre of mass."""
+"""The boxes of a small plane's labels."""
 
 import numpy as np
 
 from ...._jit.parallel import parallel
 from ...._jit.runtime.decorators import Array
-from ...._jit.runtime.memory import DOUBLES, fetch
+from ...._jit.runtime.memory import fetch
 from ...._jit.runtime.simd import (
-    absolute,
     lane_bits,
-    lane_numbers,
     load_between,
     lowest_bit,
-    sum_lanes,
     width,
     zeros,
 )
@@ -19,11 +16,13 @@ from ...._jit.runtime.simd import (
 
 @parallel
 def find_boxes(worker: int, workers: int, labels: Array, columns: int, boxes: Array) -> None:
-    """Fill zeros with the greatest label, and then each label's start and stop on each axis.
+    """Find each label's start and stop on each axis, or zeros if it is absent.
 
-    Labels for which there is no room are left out.
+    The first row gets the greatest label, or the number of rows if that has no room.
     """
     like = zeros(labels)
+    for k in range(4 * len(boxes)):
+        boxes[np.uintp(k >> 2), np.uintp(k & 3)] = 0
     for row in range(len(labels) // columns):
         for j in range(0, columns, width(like)):
             at = row * columns + j
@@ -36,33 +35,12 @@ def find_boxes(worker: int, workers: int, labels: Array, columns: int, boxes: Ar
                 column = j + lowest_bit(ends)
                 ends &= ends - 1
                 label = np.int64(labels[np.uintp(row * columns + column)])
-                boxes[0] = max(boxes[0], label)
-                if label < len(boxes) // 4:
-                    k = 4 * label
-                    if not boxes[k + 1]:
-                        boxes[k] = row
-                        boxes[k + 2] = column
-                    boxes[k + 1] = row + 1
-                    boxes[k + 2] = min(boxes[k + 2], column)
-                    boxes[k + 3] = max(boxes[k + 3], column + 1)
-
-
-@parallel
-def find_centre(worker: int, workers: int, image: Array, columns: int, centre: Array) -> None:
-    """Find the centre's row and column. They are NaN if the weights nearly cancel, or overflow."""
-    like = zeros(DOUBLES)
-    total = magnitude = down = across = like
-    for row in range(len(image) // columns):
-        in_row = across_row = like
-        for j in range(0, columns, width(like)):
-            values = fetch(image, row * columns + j, like, columns - j)
-            in_row += values
-            across_row += values * (lane_numbers(like) + j)
-            magnitude += absolute(values)
-        total += in_row
-        down += in_row * row
-        across += across_row
-    weight = sum_lanes(total)
-    is_safe = 1e-30 < sum_lanes(magnitude) < min(4 * abs(weight), 1e30)
-    centre[0] = sum_lanes(down) / weight if is_safe else np.nan
-    centre[1] = sum_lanes(across) / weight if is_safe else np.nan
+                boxes[0, 0] = max(boxes[0, 0], min(label, len(boxes)))
+                if label < len(boxes):
+                    box = boxes[label]
+                    if not box[1]:
+                        box[0] = row
+                        box[2] = column
+                    box[1] = row + 1
+                    box[2] = min(box[2], column)
+                    box[3] = max(box[3], column + 1)

@@ -22,7 +22,7 @@ Shape = tuple[int, int]
 
 
 @routine
-def _pad(image: Array, shape: Shape, halo: int, mode: int, padded: Array) -> bool:
+def pad(image: Array, shape: Shape, halo: int, mode: int, padded: Array) -> bool:
     """Extend a plane on all sides, and tell whether it has NaN. The constant is 0."""
     like = zeros(image)
     rows, columns = shape
@@ -49,7 +49,7 @@ def _pad(image: Array, shape: Shape, halo: int, mode: int, padded: Array) -> boo
 
 
 @allocating
-def _room(image: Array, shape: Shape, halo: int) -> Array:
+def room_for(image: Array, shape: Shape, halo: int) -> Array:
     """Allocate a padded plane, with zeros after it for the vectors that overshoot."""
     size = (shape[0] + 2 * halo) * (shape[1] + 2 * halo)
     room = buffer(size + 2 * width(zeros(image)), image)
@@ -95,8 +95,8 @@ def blur(
     result: Array,
 ) -> None:
     """Correlate along both axes. What passes between them may be rounded to float32."""
-    padded = _room(image, shape, len(weights) - 1)
-    _pad(image, shape, len(weights) - 1, mode, padded)
+    padded = room_for(image, shape, len(weights) - 1)
+    pad(image, shape, len(weights) - 1, mode, padded)
     _blur(padded, shape, weights, is_single, result)
 
 
@@ -121,8 +121,8 @@ def median(
     """Find the median of each 3 by 3 window, from its sorted columns."""
     rows, columns = shape
     pitch = columns + 2
-    padded = _room(image, shape, 1)
-    has_nan[0] = _pad(image, shape, 1, mode, padded)
+    padded = room_for(image, shape, 1)
+    has_nan[0] = pad(image, shape, 1, mode, padded)
     for row in range(rows):
         for column in range(0, columns, width(zeros(image))):
             a = _sorted_column(padded, row * pitch + column, pitch)
@@ -151,8 +151,8 @@ def extreme(
     rows, columns = shape
     offsets, halo = window
     pitch = columns + 2 * halo
-    padded = _room(image, shape, halo)
-    has_nan[0] = _pad(image, shape, halo, mode, padded)
+    padded = room_for(image, shape, halo)
+    has_nan[0] = pad(image, shape, halo, mode, padded)
     steps = buffer(len(offsets), 0)
     for k in range(len(offsets)):
         steps[k] = (halo + offsets[k, 0]) * pitch + halo + offsets[k, 1]
