@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import skimage
 from helpers.oracles import modes, noise, photograph
+from helpers.twins import both
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage
@@ -14,6 +15,7 @@ from scipy.spatial.transform import Rotation
 
 import rfast
 from rfast import chunked
+from rfast._compat import originals
 
 MODES = ["constant", "grid-constant", "nearest", "mirror", "reflect", "wrap", "grid-wrap"]
 IMAGE = photograph("camera", "f4")[:270, :251]
@@ -37,9 +39,12 @@ def test_interpolation_of_any_shape(shape, order, mode, spread):
 def test_wild_coordinates_of_any_shape(order, mode):
     wild = [np.nan, np.inf, -np.inf, 1e300, -1e300, 2.0**63, 1e12 + 0.25, -1e12, 3.0]
     points, image = np.array(np.meshgrid(wild, wild)), 1 + noise((40, 41)).astype("f8")
-    result = rfast.ndimage.map_coordinates(image, points, order=order, mode=mode, cval=1.5)
+    with originals.watch() as reasons:
+        result = rfast.ndimage.map_coordinates(image, points, order=order, mode=mode, cval=1.5)
     expected = ndimage.map_coordinates(image, points, None, order, mode, 1.5)
-    np.testing.assert_allclose(result, expected, atol=1e-13)
+    # Where a twin falls back, SciPy may read beyond the image, and differ from call to call.
+    is_settled = (abs(points) < 2.0**63).all(axis=0) | (not reasons)
+    np.testing.assert_allclose(result[is_settled], expected[is_settled], atol=1e-13)
 
 
 @pytest.mark.slow

@@ -122,7 +122,7 @@ def test_true_may_be_stored_as_255(rng):
         ("ndimage.shift", [(1, 0)], {"order": 2}),
     ],
 )
-def test_unusual_calls_are_left_alone(key, args, options):
+def test_unusual_calls_of_any_shape_are_left_alone(key, args, options):
     assert fast_path.function_of(key)(np.eye(9), *args, **options) is None
 
 

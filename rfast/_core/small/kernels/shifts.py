@@ -129,7 +129,9 @@ def shift(
     top, bottom, first_row = _weigh(rows, steps[0], order, downs)
     left, right, first_column = _weigh(columns, steps[1], order, acrosses)
     is_unusual[0] = min(top, left) < 0
-    for row in range(top, 0 if is_unusual[0] else bottom):
+    if is_unusual[0]:
+        return
+    for row in range(top, bottom):
         for j in range(left, right, len(DOUBLES)):
             at = (row + first_row + _HALO) * pitch + j + first_column + _HALO
             if order == 3:
