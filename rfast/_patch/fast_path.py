@@ -77,7 +77,7 @@ class FastPath:
         try:
             function = function or self._load(waits)
             return function and function(*args, **options)
-        except (FloatingPointError, RuntimeWarning):  # the original will raise the same
+        except (TypeError, FloatingPointError, RuntimeWarning):  # the original will raise the same
             return None
         except Exception as error:
             if signals.is_the_programs(error):

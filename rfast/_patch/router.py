@@ -16,6 +16,7 @@ from .._compat.originals import call_as_user, is_subclass, replayable
 from .._compat.records import of_package
 from .._compat.records.record import Arguments, Record, first_array
 from .._host import overheads, progress, signals, threads
+from .._host.settings import setting
 from .._jit import nonblocking
 from . import containers, fast_path, state, trust
 from .compile_queue import Job, requests
@@ -100,7 +101,7 @@ class Router:
         self.full_name = f"{record.original_module}.{record.name}"
         # These take a few microseconds, and have no warning that must point at the caller's line.
         self._is_brief = record.package == "ndimage" and record.name.endswith(_BRIEF)
-        has_fast_path = record.key in fast_path.KEYS
+        has_fast_path = record.key in fast_path.KEYS and not setting("DISABLE_JIT")
         self._fast_path = fast_path.FastPath(record.key, is_strict) if has_fast_path else None
 
     @cached_property

@@ -6,6 +6,7 @@ so that one kernel serves all types.
 """
 
 import functools
+import math
 from typing import Any
 
 import numpy as np
@@ -25,9 +26,8 @@ _FLOATS = {FLOAT32, FLOAT64}
 _LABELS = {*map(np.dtype, "bBhH"), _INT32, _INT64}
 _EXACT = {*_FLOATS, *_LABELS} - {_INT64}  # in float64
 _MASKS = {*_EXACT, _INT64, _BOOL}
-_MOST_LABELS = 126  # NumPy keeps arrays as small as their boxes at hand
-_LONGEST = 500  # side of a shift; the powers of its pole would then be denormal
-_sum = np.add.reduce
+_MOST_LABELS = 126  # their boxes take under 1 KB, which NumPy allocates quickest
+_LONGEST = 500  # side of a shifted plane; beyond it, the powers of the pole are denormal
 _WIDEST = 7  # window; beyond that, the originals and the twins have better methods
 _WIDEST_SIGMA = 6
 _NO_INDICES = np.empty(0, np.int32)
@@ -105,13 +105,14 @@ def ndimage_center_of_mass(input: Array, *more: Any, **others: Any) -> Any:
     """Find the centre of a whole plane."""
     if more or others or input.dtype not in _MASKS:
         return None
-    # NumPy's own sums give SciPy's bits. It spends most of its time on other things.
-    total = _sum(input, None)
+    # These are SciPy's sums. On a small plane, most of its time goes to the checks round them.
+    total = np.add.reduce(input, None)
     if not 0 < abs(float(total)) < 1e30:
         return None
     rows, columns = input.shape
-    down = _sum(input * np.arange(rows, dtype=float)[:, None], None)
-    return down / total, _sum(input * np.arange(columns, dtype=float), None) / total
+    down = np.add.reduce(input * np.arange(rows, dtype=float)[:, None], None)
+    across = np.add.reduce(input * np.arange(columns, dtype=float), None)
+    return down / total, across / total
 
 
 def ndimage_distance_transform_edt(input: Array, *more: Any, **others: Any) -> Any:
@@ -179,7 +180,7 @@ def ndimage_median_filter(
 
 @functools.lru_cache(maxsize=64)
 def _window(bits: bytes, sign: int) -> Window:
-    side = round(len(bits) ** 0.5)
+    side = math.isqrt(len(bits))
     offsets = np.argwhere(np.frombuffer(bits, bool).reshape(side, side)) - side // 2
     return np.ascontiguousarray(sign * offsets, np.int64), side // 2
 
