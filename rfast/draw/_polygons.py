@@ -27,8 +27,10 @@ def polygon(r: ArrayLike, c: ArrayLike, shape: Sequence[int] | None = None) -> t
 
     Returns
     -------
-    rr, cc : ndarray of int
-        The pixels' rows and columns, row by row.
+    rr : ndarray of int
+        The pixels' rows, in rising order.
+    cc : ndarray of int
+        Their columns.
 
     See Also
     --------
