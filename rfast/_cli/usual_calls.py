@@ -78,7 +78,7 @@ OWN: dict[str, list[SampleCall]] = {
 }
 
 
-def _small_calls(image: Array) -> Iterator[tuple[str, Callable[[], object]]]:
+def small_calls(image: Array) -> Iterator[tuple[str, Callable[[], object]]]:
     """Yield calls that reach each kernel of the fast paths."""
     for key in sorted(fast_path.KEYS):
         args: Any = [3] if key.endswith("filter") else [(1, 1)] if key.endswith("shift") else []
@@ -103,7 +103,7 @@ def calls(package: str, dtype: str) -> Iterator[tuple[str, Callable[[], object]]
         records = of_package(package).values()
         functions = [(r.key, r.function, [r.sample, *r.usual], [*r.colour]) for r in records]
     if package == "ndimage":
-        yield from _small_calls(np.eye(20, dtype=dtype))
+        yield from small_calls(np.eye(20, dtype=dtype))
     for name, function, sample_calls, colour in functions:
         yield from (
             (name, partial(sample_call, function, grey))

@@ -11,6 +11,7 @@ import rfast
 from rfast._cli import usual_calls
 from rfast._compat.mirrors import WITH_TWINS
 from rfast._jit.kernel import Kernel
+from rfast._patch import fast_path
 
 pytestmark = pytest.mark.falls_back("")  # a call that goes to an original compiles nothing either
 
@@ -29,8 +30,18 @@ def nothing_compiles(monkeypatch):
 def test_the_warm_ups_calls_are_valid(package):
     """It ignores a function's refusals, and so would also ignore a misspelt argument."""
     for name, call in usual_calls.calls(package, "float64"):
-        if call.args[1].shape[:2] == (72, 72):
+        if np.shape(call.args[-1])[:2] == (72, 72):
             assert call() is not None, name
+
+
+def test_every_fast_path_serves_one_of_the_warm_ups_calls():
+    served = {
+        name
+        for dtype in ("bool", "float64")
+        for name, call in usual_calls.small_calls(np.eye(20, dtype=dtype))
+        if call() is not None
+    }
+    assert served == fast_path.KEYS
 
 
 @pytest.mark.parametrize("dtype", ["u1", "u2", "f4", "f8"])
