@@ -43,7 +43,10 @@ def measured(record):
     losses = [0]
     for dtype in ("u1", "f8"):
         for side in SIDES:
-            work, theirs, ours = timed(record, image_of(side, dtype))
+            try:
+                work, theirs, ours = timed(record, image_of(side, dtype))
+            except ValueError:  # the image is too small for the sample call
+                continue
             if theirs > MARGIN * ours:
                 break
         # An original that serves the call itself is never overtaken, and sets no limit.
