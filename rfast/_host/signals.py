@@ -15,19 +15,25 @@ def _was_given(frame: FrameType, interrupted: FrameType) -> bool:
     return any(value is interrupted for value in (*values, *packed))
 
 
-def is_the_programs(error: BaseException) -> bool:
-    """Tell whether an error is of the program's own class, or comes from a signal handler."""
+def _is_handler(frame: FrameType) -> bool:
+    """Look a frame up among the installed handlers. That is slow, and no library's is there."""
+    if str(frame.f_globals.get("__name__")).partition(".")[0] in _LIBRARIES:
+        return False
     import signal
 
+    handlers = map(signal.getsignal, signal.valid_signals())
+    return any(getattr(handler, "__code__", None) is frame.f_code for handler in handlers)
+
+
+def is_the_programs(error: BaseException) -> bool:
+    """Tell whether an error is of the program's own class, or comes from a signal handler."""
     package = type(error).__module__.partition(".")[0]
     if package not in _LIBRARIES and package not in sys.stdlib_module_names:
         return True
-    handlers = map(signal.getsignal, signal.valid_signals())
-    codes = {getattr(handler, "__code__", None) for handler in handlers}
     entry = error.__traceback__
     while entry and entry.tb_next:
         frame = entry.tb_next.tb_frame
-        if frame.f_code in codes or _was_given(frame, entry.tb_frame):
+        if _was_given(frame, entry.tb_frame) or _is_handler(frame):
             return True
         entry = entry.tb_next
     return False

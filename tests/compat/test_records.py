@@ -3,10 +3,13 @@
 import runpy
 from pathlib import Path
 
+import numpy as np
 import pytest
 from helpers.twins import RECORDS
 
 from rfast._compat import mirrors
+from rfast._patch.router import Router
+from rfast._verification.strategies import RandomCall
 
 DOCS = Path(__file__).parents[2] / "docs"
 # The largest difference in float32 and in float64. All other twins are exact.
@@ -64,3 +67,20 @@ def test_the_stubs_and_the_records_name_the_same_twins():
 def test_the_manuals_tables_are_current():
     page = (DOCS / "twins.md").read_text(encoding="utf-8")
     assert runpy.run_path(DOCS / "listing.py")["refreshed"](page) == page, "run docs/listing.py"
+
+
+def is_numbers(value):
+    return isinstance(value, tuple) and all(isinstance(part, int | float) for part in value)
+
+
+@pytest.mark.parametrize("record", RECORDS.values(), ids=RECORDS)
+def test_arrays_of_parameters_have_the_estimate_of_tuples(record):
+    """A call without an estimate would never reach its twin."""
+    if not (record.has_original and record.is_patched):
+        pytest.skip("a patch does not route this function")
+    router = Router(record, record.original)
+    for seed in range(12):
+        call = RandomCall(record, seed)
+        arrays = {name: np.array(v) for name, v in call.options.items() if is_numbers(v)}
+        wanted = router._microseconds(router.arguments([call.first], call.options))
+        assert router._microseconds(router.arguments([call.first], call.options | arrays)) == wanted

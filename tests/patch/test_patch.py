@@ -303,6 +303,7 @@ def test_the_hybrid_hessian_of_a_drawn_box():
     [
         ((41, 41), lambda x: scipy.ndimage.zoom(x, 50), True),
         ((60, 60), lambda x: scipy.ndimage.median_filter(x, 15), True),
+        ((400, 400), lambda x: scipy.ndimage.gaussian_filter(x, np.array([2.0, 3.0])), True),
         ((400, 400, 1), lambda x: scipy.ndimage.label(x > 0.5), True),
         ((400, 400, 3), lambda x: scipy.ndimage.label(x > 0.5), False),
         ((900, 900), lambda x: scipy.ndimage.map_coordinates(x, np.ones((2, 9)), order=1), False),

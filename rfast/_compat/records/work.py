@@ -12,7 +12,10 @@ Work = Callable[[Arguments], float]
 
 
 def _mean(value: Any) -> float:
-    return value if type(value) in (int, float) else float(np.mean(value))
+    if type(value) in (int, float):
+        return value
+    values = [0] if value is None else np.asarray(value).ravel().tolist()
+    return sum(values) / len(values)  # much quicker than NumPy's mean
 
 
 def _volume(sides: Any, ndim: int) -> float:
@@ -21,7 +24,7 @@ def _volume(sides: Any, ndim: int) -> float:
 
 def blur(sigma: str = "sigma") -> Work:
     """Return the work of a Gaussian of this parameter. A pass costs as much as 20 of its taps."""
-    return lambda a: a["image"].size * (2.5 + _mean(a[sigma] or 0))
+    return lambda a: a["image"].size * (2.5 + _mean(a[sigma]))
 
 
 def blur_of_all_axes(a: Arguments) -> float:
