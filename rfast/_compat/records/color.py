@@ -61,7 +61,7 @@ RECORDS = [
     Record(
         "color.label2rgb",
         lambda f, image: f(tiled(image), image),
-        Cost(60, 100),
+        Cost(90, 350),
         Strategies(
             {
                 "image": _labels_or_image,

@@ -32,7 +32,7 @@ RECORDS = [
     Record(
         "draw.polygon",
         _polygon,
-        Cost(1.2, 50, _of_polygon),
+        Cost(2.4, 100, _of_polygon),
         Strategies(
             {
                 "image": _in_rows,
@@ -47,7 +47,7 @@ RECORDS = [
     Record(
         "draw.polygon2mask",
         lambda f, image: f(plane(image), outline(image)),
-        Cost(1.2, 40, _of_mask),
+        Cost(2.4, 85, _of_mask),
         Strategies({"image": lambda call: call.shape, "polygon": polygon_of}, ndims=(2,)),
         fallback=FOR_POLYGONS,
     ),

@@ -224,7 +224,7 @@ RECORDS = [
     Record(
         "feature.hog",
         given(9, (4, 4), (2, 2)),
-        Cost(130, 150),
+        Cost(400, 400),
         Strategies(
             {
                 "image": _with_channels,

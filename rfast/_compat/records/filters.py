@@ -169,7 +169,7 @@ RECORDS = [
     Record(
         "filters.threshold_multiotsu",
         given(4),
-        Cost(1.5, 200, work.combinations),
+        Cost(15, 600, work.combinations),
         _LEVELS.but(classes=(2, 3, 4)),
         fallback="The image is flat or boolean, or has NaN.",
     ),

@@ -135,7 +135,7 @@ RECORDS = [
     Record(
         "measure.grid_points_in_poly",
         lambda f, image: f(plane(image), outline(image)),
-        Cost(1.0, 40, lambda a: a["shape"][0] * a["shape"][1] * len(a["verts"])),
+        Cost(1.7, 100, lambda a: a["shape"][0] * a["shape"][1] * len(a["verts"])),
         common.PLANES.but(
             image=lambda call: call.shape, verts=common.polygon_of, binarize=(False, True)
         ),
@@ -144,7 +144,7 @@ RECORDS = [
     Record(
         "measure.find_contours",
         lambda f, image: f(image, image.mean()),
-        Cost(40, 15),
+        Cost(80, 45),
         common.PLANES.but(
             level=(None, 0, 0.5, 0.3, 100, 300.5),
             fully_connected=("low", "high"),

@@ -128,11 +128,11 @@ RECORDS = [
         Cost(40, 370, lambda a: a["image"].size * (1 + 9 * (a["image"].ndim == 3))),
         common.MASKS.but(method=(None, "lee", "zhang")),
     ),
-    Record("morphology.thin", of_mask, Cost(150, 60), common.MASKS._replace(ndims=(2,))),
+    Record("morphology.thin", of_mask, Cost(400, 60), common.MASKS._replace(ndims=(2,))),
     Record(
         "morphology.convex_hull_image",
         of_mask,
-        Cost(30, 0, _hull_work, _has_no_hull),
+        Cost(60, 0, _hull_work, _has_no_hull),
         Strategies(
             {
                 "offset_coordinates": (False, True),

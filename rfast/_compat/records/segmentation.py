@@ -87,7 +87,7 @@ RECORDS = [
     Record(
         "segmentation.expand_labels",
         lambda f, image: f(tiled(image), 3),
-        Cost(80, 200),
+        Cost(60, 400),
         Strategies(
             {
                 "image": lambda call: call.labels(),
