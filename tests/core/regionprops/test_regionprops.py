@@ -329,3 +329,16 @@ def test_a_patch_keeps_the_bound_where_float32_sums_drift(channels, rng):
     wanted = skimage.measure.regionprops_table(*args)
     with rfast.patch():
         assert difference(skimage.measure.regionprops_table(*args), wanted, 1.0) < 2e-5
+
+
+def test_scattered_labels_are_copied_only_for_costly_properties(rng):
+    labels, image = rng.integers(1, 41, (400, 400)), rng.random((400, 400))
+    regions = measure.regionprops(labels, image)
+    for region in regions:
+        assert region.area == np.count_nonzero(labels == region.label)
+        assert region.intensity_max == image[labels == region.label].max()
+    assert not any(region._cache.batch.measured for region in regions)
+
+    wanted = [region.euler_number for region in skimage.measure.regionprops(labels)]
+    assert [region.euler_number for region in regions] == wanted
+    assert all(region._cache.batch.measured for region in regions)
