@@ -16,9 +16,14 @@ MOST_PIXELS = 1 << 22  # in the boxes of a batch, unless one box is larger
 _OVERHEAD = 256  # a region costs as much as this many pixels
 
 
+def box_sizes(boxes: Array) -> Array:
+    """Return the number of pixels in each box."""
+    return (boxes[..., 1] - boxes[..., 0]).prod(axis=1)
+
+
 def spans(boxes: Array, most: int = MOST_PIXELS) -> Iterator[slice]:
     """Divide the regions into batches."""
-    ends = np.cumsum((boxes[..., 1] - boxes[..., 0]).prod(axis=1) + _OVERHEAD)
+    ends = np.cumsum(box_sizes(boxes) + _OVERHEAD)
     first = 0
     while first < len(boxes):
         before = ends[first - 1] if first else 0

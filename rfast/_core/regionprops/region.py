@@ -21,18 +21,16 @@ from .skimage_class import unchanged_test
 _UNCACHED_PIXELS = 1 << 18
 _MOST_OVERLAP = 8  # the pixels in all boxes, over those of the image
 _ROUNDED = "inertia_tensor", "inertia_tensor_eigvals"  # cached, and not to scikit-image's last bit
+_STATISTICS = "intensity_mean", "intensity_std", "intensity_min", "intensity_max"
 _CACHED = "num_pixels", "area", "area_convex", *_ROUNDED
 _UNCACHED = (
     *("centroid", "centroid_local", "area_filled", "euler_number"),
     *("perimeter", "perimeter_crofton", "feret_diameter_max"),
-    *("intensity_mean", "intensity_std", "intensity_min", "intensity_max"),
+    *_STATISTICS,
     "centroid_weighted_local",
 )
 # scikit-image needs about one pass over a box for these.
-_CHEAP = {
-    *("num_pixels", "area", "centroid"),
-    *("intensity_mean", "intensity_std", "intensity_min", "intensity_max"),
-}
+_CHEAP = {"num_pixels", "area", "centroid", *_STATISTICS}
 # scikit-image counts these in a cached image, to which the program may have written.
 _COUNTED_IN = {"area_filled": "image_filled", "area_convex": "image_convex"}
 
@@ -155,7 +153,7 @@ def regions_like(first: Any, inputs: RegionInputs, index: Array, boxes: Array) -
     """Return a region for each label, with the other attributes of one that scikit-image made."""
     shared = vars(first)
     # The boxes of scattered labels span the image, and copies of them would double the memory.
-    pixels = (boxes[..., 1] - boxes[..., 0]).prod(axis=1).sum()
+    pixels = batches.box_sizes(boxes).sum()
     if pixels > max(batches.MOST_PIXELS, _MOST_OVERLAP * inputs.labels.size):
         inputs = inputs._replace(offered=inputs.offered - _CHEAP)
     requested = Requested(len(index), bool(first._cache_active))
